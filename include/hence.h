@@ -1,0 +1,326 @@
+/* Hence: a persistent RDF store with Datalog reasoning.
+ *
+ * Errors. A call that can fail returns a hence_status, and hence_error() then describes the
+ * failure. The library never prints or exits.
+ *
+ * Threads. A hence_store may be shared by any number of threads. A transaction, and whatever was
+ * made from it, serves one thread at a time; a write transaction must stay on the thread that
+ * began it. No handle survives fork().
+ *
+ * Ownership. Arguments are borrowed for the duration of the call unless its comment says more.
+ *
+ * Structs that start with `size` may grow in later versions. Initialise them with HENCE_INIT, which
+ * sets the size and gives every other field its default. A null pointer to options means all
+ * defaults. */
+#ifndef HENCE_H
+#define HENCE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define HENCE_API __attribute__((visibility("default")))
+#define HENCE_MUST_USE __attribute__((warn_unused_result))
+
+/* Declares a variable of a struct type that starts with `size`: HENCE_INIT(hence_input, in); */
+#define HENCE_INIT(type, name) type name = {.size = sizeof(type)}
+
+/* ---- Errors ---- */
+
+typedef enum hence_status {
+    HENCE_OK = 0,
+    HENCE_END = 1,        /* No more data; not a failure. */
+    HENCE_SYNTAX = 2,     /* Malformed text. The message starts FILE:LINE:COLUMN. */
+    HENCE_INVALID = 3,    /* Well-formed but unacceptable: an unsafe rule, a wrong argument. */
+    HENCE_NOT_FOUND = 4,  /* No such store, file, graph or fact. */
+    HENCE_EXISTS = 5,     /* The thing to create is there already. */
+    HENCE_LIMIT = 6,      /* A stated limit or a budget was passed. */
+    HENCE_TIMEOUT = 7,    /* The time limit ran out. */
+    HENCE_CANCELLED = 8,  /* hence_cancel_request() was called. */
+    HENCE_NO_MEMORY = 9,  /* An allocation failed. */
+    HENCE_IO = 10,        /* The operating system reported a failure. */
+    HENCE_CORRUPT = 11,   /* Stored data is damaged. */
+    HENCE_VERSION = 12,   /* The store, log or backup has a newer format. */
+    HENCE_VIOLATION = 13, /* The commit would leave a constraint violation. */
+    HENCE_DENIED = 14     /* The options forbid it: writing, the network, local files. */
+} hence_status;
+
+/* Describes this thread's last failure. Valid until the thread's next call into the library. */
+HENCE_API const char *hence_error(void);
+
+/* The library's version, such as "1.0.0". The text is static. */
+HENCE_API const char *hence_version(void);
+
+/* ---- Terms and output ---- */
+
+typedef enum hence_term_kind {
+    HENCE_UNBOUND = 0,
+    HENCE_IRI = 1,
+    HENCE_BLANK = 2,
+    HENCE_LITERAL = 3
+} hence_term_kind;
+
+/* An RDF term in UTF-8. Terms from the library have a NUL after `text`, which a literal may also
+ * contain, and always name a literal's datatype. */
+typedef struct hence_term {
+    hence_term_kind kind;
+    const char *text; /* The IRI, the label without "_:", or the lexical form. */
+    size_t text_size;
+    const char *datatype; /* Null stands for xsd:string, or rdf:langString with a language. */
+    const char *language; /* Null if there is none. */
+} hence_term;
+
+/* Takes output piece by piece. If `write` returns false, the caller fails with HENCE_IO. */
+typedef struct hence_sink {
+    bool (*write)(void *context, const char *bytes, size_t size);
+    void *context;
+} hence_sink;
+
+typedef enum hence_facts {
+    HENCE_FACTS_ALL = 0,
+    HENCE_FACTS_EXPLICIT = 1,
+    HENCE_FACTS_DERIVED = 2 /* Leaves out what is also explicit. */
+} hence_facts;
+
+/* ---- Stores ---- */
+
+typedef struct hence_store hence_store;
+
+typedef enum hence_equality {
+    HENCE_EQUALITY_OFF = 0,
+    HENCE_EQUALITY_ON = 1,
+    HENCE_EQUALITY_UNA = 2
+} hence_equality;
+
+typedef struct hence_create_options {
+    size_t size;
+    hence_equality equality;
+    bool log_derived; /* The change feed also gives derived facts. */
+} hence_create_options;
+
+/* Makes an empty store in a new or empty directory and opens it. HENCE_EXISTS if the directory
+ * holds anything. Close `*store` with hence_close(). */
+HENCE_API HENCE_MUST_USE hence_status hence_create(const char *path,
+                                                   const hence_create_options *options,
+                                                   hence_store **store);
+
+/* Opens a store; this does no reasoning. HENCE_NOT_FOUND if the directory is missing or empty.
+ * A process may open the same store more than once. Close `*store` with hence_close(). */
+HENCE_API HENCE_MUST_USE hence_status hence_open(const char *path, hence_store **store);
+
+/* Frees the handle, which may be null. Its transactions must have ended. */
+HENCE_API void hence_close(hence_store *store);
+
+/* Closes the store and deletes its files, unless its version is above `newest_version`, which
+ * gives HENCE_EXISTS: so it never deletes a commit that the caller does not know of. The directory
+ * goes too if hence_create() made it for this handle. Frees the handle whatever the result. */
+HENCE_API HENCE_MUST_USE hence_status hence_destroy(hence_store *store, uint64_t newest_version);
+
+/* ---- Transactions ---- */
+
+/* A flag that stops the transactions that were given it, within a second. */
+typedef struct hence_cancel hence_cancel;
+
+/* Returns null without memory. Free the flag after the transactions that use it. */
+HENCE_API hence_cancel *hence_cancel_new(void);
+/* Raises the flag. Safe from any thread and from a signal handler. */
+HENCE_API void hence_cancel_request(hence_cancel *cancel);
+/* Lowers the flag again. Safe from any thread. */
+HENCE_API void hence_cancel_reset(hence_cancel *cancel);
+/* Frees the flag, which may be null. */
+HENCE_API void hence_cancel_free(hence_cancel *cancel);
+
+typedef struct hence_progress {
+    const char *phase; /* "reading", "reasoning", "writing" and the like. */
+    uint64_t facts;    /* Handled so far in this phase. */
+    uint64_t stratum;  /* Counted from 1; 0 outside reasoning. */
+    uint64_t strata;
+    double seconds; /* Since the phase began. */
+} hence_progress;
+
+typedef enum hence_access {
+    HENCE_READ = 0,
+    HENCE_WRITE = 1
+} hence_access;
+
+/* How a change reaches derived facts. Every choice gives the same facts. */
+typedef enum hence_maintenance {
+    HENCE_MAINTAIN_BY_COST = 0,       /* Incrementally, until recomputing looks cheaper. */
+    HENCE_MAINTAIN_INCREMENTALLY = 1, /* Never recompute. */
+    HENCE_MAINTAIN_BY_STRATUM = 2     /* Recompute each stratum that the change reaches. */
+} hence_maintenance;
+
+typedef struct hence_txn_options {
+    size_t size;
+    double timeout;     /* Seconds from hence_begin(); 0 for none. */
+    uint64_t memory;    /* Bytes; past them work spills to disk. 0 suits the machine. */
+    uint64_t max_facts; /* Most facts that rules may derive; 0 for no limit. */
+    unsigned threads;   /* 0 for one a core. */
+    hence_maintenance maintenance;
+    hence_cancel *cancel; /* Must outlive the transaction. */
+    bool allow_network;
+    bool deny_files; /* Keeps LOAD and imports in the given text from reading local files. */
+    /* The callbacks may run on any of the transaction's threads, one call at a time. */
+    void (*on_warning)(void *context, const char *message);
+    void (*on_progress)(void *context, const hence_progress *progress);
+    void *context;
+} hence_txn_options;
+
+typedef struct hence_txn hence_txn;
+
+/* Begins a transaction on a snapshot of the newest commit. Readers never wait; a writer waits for
+ * the previous one, and says so through `on_warning`. End it with hence_commit() or
+ * hence_rollback(). */
+HENCE_API HENCE_MUST_USE hence_status hence_begin(hence_store *store, hence_access access,
+                                                  const hence_txn_options *options,
+                                                  hence_txn **txn);
+
+typedef struct hence_report {
+    size_t size;
+    uint64_t version;
+    uint64_t explicit_facts;
+    uint64_t total_facts;
+    uint64_t rules;
+    uint64_t explicit_added;
+    uint64_t explicit_removed;
+    uint64_t derived_added; /* Here "derived" leaves out what is also explicit. */
+    uint64_t derived_removed;
+    uint64_t derivations;       /* Rule instances matched, forwards or backwards. */
+    uint64_t strata_recomputed; /* As opposed to maintained. */
+    double parse_seconds;
+    double reason_seconds;
+    double commit_seconds;
+} hence_report;
+
+/* Brings derived facts up to date and makes the transaction durable. Frees `txn` whatever the
+ * result; after a failure the store is as it was. `report` may be null. */
+HENCE_API HENCE_MUST_USE hence_status hence_commit(hence_txn *txn, hence_report *report);
+
+/* Drops the transaction's changes and frees it. Ends a read transaction too. `txn` may be null. */
+HENCE_API void hence_rollback(hence_txn *txn);
+
+/* ---- Changing a store ----
+ * These need a write transaction. Once one of them has failed, the transaction can only be rolled
+ * back. Reasoning happens at the commit, or earlier when the transaction reads its own changes. */
+
+typedef struct hence_input {
+    size_t size;
+    const char *path; /* A file, or "-" for standard input. With `text`, its name in messages. */
+    const char *text; /* Read in place of a file if not null. */
+    size_t text_size;
+    const char *format; /* "nt", "ttl", "dlog" and so on; by default told from the path. */
+    const char *graph;  /* The named graph that a triple format stands for. */
+    const char *base;   /* For relative IRIs; by default the file's own IRI. */
+    bool lenient;       /* Skips malformed statements, with a warning for each. */
+} hence_input;
+
+/* Adds the facts, rules or axioms of one input. Its blank nodes are fresh. */
+HENCE_API HENCE_MUST_USE hence_status hence_load(hence_txn *txn, const hence_input *input);
+
+/* Takes away the facts, rules or axioms of one input. Those not there are counted in a warning. */
+HENCE_API HENCE_MUST_USE hence_status hence_remove(hence_txn *txn, const hence_input *input);
+
+/* Reasons now rather than at the commit. */
+HENCE_API HENCE_MUST_USE hence_status hence_reason(hence_txn *txn);
+
+/* Recomputes every derived fact from the explicit ones. */
+HENCE_API HENCE_MUST_USE hence_status hence_remat(hence_txn *txn);
+
+/* ---- Reading a store ---- */
+
+typedef struct hence_export_options {
+    size_t size;
+    const char *format; /* "nq" (the default), "nt", "ttl" or "trig". */
+    const char *graph;  /* Only this named graph. */
+    hence_facts facts;
+} hence_export_options;
+
+/* Writes facts to `sink`. Those that RDF forbids are left out and counted in a warning. */
+HENCE_API HENCE_MUST_USE hence_status hence_export(hence_txn *txn,
+                                                   const hence_export_options *options,
+                                                   hence_sink sink);
+
+/* Writes the rules by stratum, as text that hence_load() and hence_remove() take as "dlog". */
+HENCE_API HENCE_MUST_USE hence_status hence_rules(hence_txn *txn, hence_sink sink);
+
+typedef struct hence_summary {
+    size_t size;
+    uint64_t version;
+    uint64_t explicit_facts;
+    uint64_t total_facts;
+    uint64_t rules;
+    uint64_t terms;
+    uint64_t data_bytes; /* The length of the data file. */
+    uint32_t format;
+    hence_equality equality;
+    bool log_derived;
+} hence_summary;
+
+/* Fills in `summary` at a cost that does not depend on the store's size. */
+HENCE_API HENCE_MUST_USE hence_status hence_summarise(hence_txn *txn, hence_summary *summary);
+
+/* Writes a fuller report, with tables and strata, as one JSON object or as text for people. */
+HENCE_API HENCE_MUST_USE hence_status hence_info(hence_txn *txn, bool json, hence_sink sink);
+
+/* ---- SPARQL ---- */
+
+typedef struct hence_request {
+    size_t size;
+    const char *text;
+    size_t text_size;
+    const char *name;  /* In messages; "<query>" by default. */
+    const char *base;  /* For relative IRIs. */
+    hence_facts facts; /* What patterns see. */
+    /* If either list is not empty, they replace the text's FROM or USING clauses. */
+    const char *const *default_graphs;
+    size_t default_graph_count;
+    const char *const *named_graphs;
+    size_t named_graph_count;
+} hence_request;
+
+typedef enum hence_result_kind {
+    HENCE_RESULT_ROWS = 0,    /* SELECT */
+    HENCE_RESULT_BOOLEAN = 1, /* ASK: one row with no columns if true, else none. */
+    HENCE_RESULT_GRAPH = 2    /* CONSTRUCT and DESCRIBE: rows of subject, predicate and object. */
+} hence_result_kind;
+
+/* A query's answers, computed as they are asked for. */
+typedef struct hence_result hence_result;
+
+/* Parses and plans a query. Free `*result` before the transaction ends or changes again. */
+HENCE_API HENCE_MUST_USE hence_status hence_query(hence_txn *txn, const hence_request *request,
+                                                  hence_result **result);
+
+/* Runs a SPARQL update in a write transaction. */
+HENCE_API HENCE_MUST_USE hence_status hence_update(hence_txn *txn, const hence_request *request);
+
+/* Which form the query has. */
+HENCE_API hence_result_kind hence_result_kind_of(const hence_result *result);
+/* The number of columns. */
+HENCE_API size_t hence_result_width(const hence_result *result);
+/* A column's variable, without the question mark. The result owns the text. */
+HENCE_API const char *hence_result_name(const hence_result *result, size_t column);
+
+/* Moves to the next row, or gives HENCE_END. */
+HENCE_API HENCE_MUST_USE hence_status hence_result_next(hence_result *result);
+/* A cell of the current row. Its texts last until the result moves on. */
+HENCE_API HENCE_MUST_USE hence_status hence_result_term(hence_result *result, size_t column,
+                                                        hence_term *term);
+
+/* In place of rows: gives the answers as text, a piece at a time, and then HENCE_END. A piece lasts
+ * until the next call. `format` is "tsv", "csv", "json", "xml" or "table", or for a graph "nt",
+ * "nq", "ttl" or "trig"; only the first call's counts. */
+HENCE_API HENCE_MUST_USE hence_status hence_result_read(hence_result *result, const char *format,
+                                                        const char **bytes, size_t *size);
+
+/* Frees the result, which may be null. */
+HENCE_API void hence_result_free(hence_result *result);
+
+#ifdef __cplusplus
+}
+#endif
+#endif

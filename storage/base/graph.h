@@ -1,0 +1,36 @@
+/* Directed graphs over numbered nodes. Nothing here recurses. */
+#ifndef HENCE_GRAPH_H
+#define HENCE_GRAPH_H
+#include "storage/base/memory.h"
+
+struct edge {
+    uint32_t from;
+    uint32_t to;
+    uint32_t label;
+};
+
+/* All zeros is empty. */
+struct graph {
+    VECTOR(struct edge) edges; /* Once finished, grouped by the node they leave. */
+    size_t node_count;
+    size_t *starts; /* Of each node's edges, and then their end. */
+};
+
+static inline MUST_USE hence_status graph_add(struct graph *graph, uint32_t from, uint32_t to,
+                                              uint32_t label)
+{
+    return VECTOR_PUSH(graph->edges, (struct edge){from, to, label});
+}
+
+/* To be called after the last edge and before those below. */
+MUST_USE hence_status graph_finish(struct graph *graph, size_t node_count);
+void graph_free(struct graph *graph);
+
+/* Numbers the strongly connected components so that no edge leads to a lower one. The caller frees
+ * `*components`, which has each node's. */
+MUST_USE hence_status graph_components(const struct graph *graph, uint32_t **components,
+                                       uint32_t *count);
+
+/* For each node that `start` reaches, the one before it on a shortest path. The caller frees it. */
+MUST_USE hence_status graph_search(const struct graph *graph, uint32_t start, uint32_t **previous);
+#endif

@@ -1,0 +1,154 @@
+#include "storage/base/region.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <stdio.h>
+#include <sys/mman.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
+
+#define HUGE_PAGE ((size_t)2 << 20)
+#define SMALLEST_SPILL ((size_t)256 << 10)
+/* Spilling stops short of a full disk, which would hurt other programs too. */
+#define DISK_RESERVE ((uint64_t)64 << 20)
+
+static size_t round_up(size_t size, size_t unit)
+{
+    return (size + unit - 1) / unit * unit;
+}
+
+static int open_nameless(const char *directory)
+{
+    int file = open(directory, O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
+    if (file < 0 && (errno == EOPNOTSUPP || errno == EISDIR)) {
+        char path[PATH_MAX];
+        (void)snprintf(path, sizeof path, "%s/spill-XXXXXX", directory);
+        file = mkostemp(path, O_CLOEXEC);
+        if (file >= 0) {
+            unlink(path);
+        }
+    }
+    return file;
+}
+
+static hence_status map_file(int file, const char *directory, size_t size, struct region *region)
+{
+    struct statvfs disk;
+    if (fstatvfs(file, &disk) == 0 && disk.f_bavail * disk.f_frsize < size + DISK_RESERVE) {
+        return FAIL(HENCE_LIMIT,
+                    "the work passed its memory budget, and the disk that holds %s "
+                    "is too full to take the rest",
+                    directory);
+    }
+    /* Without its blocks, a write to the mapping would raise SIGBUS on a full disk. */
+    errno = posix_fallocate(file, 0, (off_t)size);
+    void *data = errno ? MAP_FAILED : mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_SHARED, file, 0);
+    if (data == MAP_FAILED) {
+        return FAIL_ERRNO("cannot spill %zu bytes to %s", size, directory);
+    }
+    (void)madvise(data, size, MADV_HUGEPAGE);
+    *region = (struct region){data, size, REGION_SPILLED};
+    return HENCE_OK;
+}
+
+static hence_status spill(const struct control *control, size_t size, struct region *region)
+{
+    const char *directory = control->spill_directory;
+    int file = directory ? open_nameless(directory) : -1;
+    if (file < 0) {
+        /* A reader may not be allowed to write beside the store. */
+        directory = secure_getenv("TMPDIR");
+        directory = directory ? directory : "/var/tmp";
+        file = open_nameless(directory);
+    }
+    if (file < 0) {
+        return FAIL_ERRNO("cannot make a spill file in %s", directory);
+    }
+    const hence_status status = map_file(file, directory, size, region);
+    close(file);
+    return status;
+}
+
+static bool map_private(size_t size, struct region *region)
+{
+    size = round_up(size, HUGE_PAGE);
+    void *data = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (data == MAP_FAILED) {
+        return false;
+    }
+    (void)madvise(data, size, MADV_HUGEPAGE);
+    *region = (struct region){data, size, REGION_MAPPED};
+    return true;
+}
+
+hence_status region_new(struct control *control, size_t size, struct region *region)
+{
+    *region = (struct region){0};
+    /* A quarter of the budget is left to LMDB's dirty pages and to small allocations. */
+    if (size >= SMALLEST_SPILL && !control_has_room(control, size + control->options.memory / 4)) {
+        return spill(control, size, region);
+    }
+    if (size < HUGE_PAGE) {
+        void *data = malloc(MAX(size, 1));
+        if (!data) {
+            return FAIL_MEMORY();
+        }
+        *region = (struct region){data, size, REGION_HEAP};
+    } else if (!map_private(size, region)) {
+        return spill(control, size, region);
+    }
+    atomic_fetch_add_explicit(&control->memory_used, region->size, memory_order_relaxed);
+    return HENCE_OK;
+}
+
+hence_status region_zeroed(struct control *control, size_t size, struct region *region)
+{
+    TRY(region_new(control, size, region));
+    if (region->kind == REGION_HEAP) {
+        memset(region->data, 0, size);
+    }
+    return HENCE_OK;
+}
+
+hence_status region_reserve(struct control *control, struct region *region, size_t used,
+                            size_t size)
+{
+    if (region->data && size <= region->size) {
+        return HENCE_OK;
+    }
+    struct region grown;
+    TRY(region_new(control, MAX(size, region->size * 2), &grown));
+    if (region->data) {
+        memcpy(grown.data, region->data, used);
+    }
+    region_free(control, region);
+    *region = grown;
+    return HENCE_OK;
+}
+
+void region_trim(struct control *control, struct region *region, size_t size)
+{
+    size = round_up(MAX(size, 1), HUGE_PAGE);
+    if (region->kind == REGION_MAPPED && size < region->size) {
+        munmap((char *)region->data + size, region->size - size);
+        atomic_fetch_sub_explicit(&control->memory_used, region->size - size, memory_order_relaxed);
+        region->size = size;
+    }
+}
+
+void region_free(struct control *control, struct region *region)
+{
+    if (!region->data) {
+        return;
+    }
+    if (region->kind != REGION_SPILLED) {
+        atomic_fetch_sub_explicit(&control->memory_used, region->size, memory_order_relaxed);
+    }
+    if (region->kind == REGION_HEAP) {
+        free(region->data);
+    } else {
+        munmap(region->data, region->size);
+    }
+    *region = (struct region){0};
+}
