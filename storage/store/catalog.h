@@ -1,0 +1,85 @@
+/* What a store says about itself: its header and its tables. */
+#ifndef HENCE_CATALOG_H
+#define HENCE_CATALOG_H
+#include "storage/base/keymap.h"
+#include "storage/store/kv.h"
+#include "storage/tuples/row.h"
+
+enum {
+    STORE_FORMAT = 1,
+    IDENTITY_SIZE = 16
+};
+
+/* A segment is a sorted sequence of blocks. Those below OWN_SEGMENTS are the graphs' indexes and
+ * the dictionary's, in pairs, so that one can be rewritten into its partner (number ^ 1) by pure
+ * appends. Later ones share a database, with their number in front of each key, and a rewrite
+ * takes a new number. */
+typedef uint32_t segment_id;
+
+struct header {
+    uint8_t identity[IDENTITY_SIZE]; /* Of this history of commits. */
+    uint64_t label_tag;              /* Sets this store's blank node labels apart from others'. */
+    uint64_t version;
+    uint64_t commit_time; /* Microseconds since 1970, UTC. */
+    uint64_t equality;    /* A hence_equality. */
+    uint64_t log_derived;
+    uint64_t next_term;
+    uint64_t next_blank;
+    uint64_t next_segment;
+    uint64_t term_segment; /* The dictionary's index from hash to id. */
+    uint64_t rule_count;
+    uint64_t rule_stamp; /* Random, and new whenever the rules change. */
+    uint64_t file_size;  /* The data file is at least this long. */
+};
+
+struct index {
+    segment_id segment;
+    uint8_t *columns; /* The table's columns, in the order that the rows have them. */
+};
+
+struct table {
+    struct text name;
+    unsigned arity;
+    uint64_t total;
+    uint64_t explicit_count;
+    unsigned index_count;
+    struct index *indexes; /* The first has the order of a part's key and rows. */
+    bool dirty;            /* Differs from its stored record. */
+    bool replaced;         /* The transaction holds all of its facts; stored ones do not count. */
+};
+
+struct catalog {
+    struct header header;
+    VECTOR(struct table) tables; /* By id. Tables are never dropped. */
+    struct textmap names;
+    struct arena arena;
+};
+
+/* A table whose name starts with this is the product's own: not counted, listed or exported. */
+#define HIDDEN_TABLE_MARK "%"
+
+static inline bool table_is_hidden(const struct table *table)
+{
+    return text_starts(table->name, TEXT(HIDDEN_TABLE_MARK));
+}
+
+/* The catalog of a new store. */
+MUST_USE hence_status catalog_create(struct catalog *catalog, const hence_create_options *options);
+/* HENCE_END if the store was never finished; HENCE_VERSION if its format is newer. */
+MUST_USE hence_status catalog_read(struct catalog *catalog, struct kv *kv);
+MUST_USE hence_status catalog_write(struct catalog *catalog, struct kv *kv);
+void catalog_free(struct catalog *catalog);
+
+/* Tables are told apart by name and arity. Finds one, or makes it empty. Making one moves the
+ * others' structs. */
+MUST_USE hence_status catalog_table(struct catalog *catalog, struct text name, unsigned arity,
+                                    table_id *table);
+/* HENCE_END if there is none. */
+MUST_USE hence_status catalog_find_table(struct catalog *catalog, struct text name, unsigned arity,
+                                         table_id *table);
+
+/* Over the tables that are not hidden. */
+void catalog_count(const struct catalog *catalog, uint64_t *explicit_count, uint64_t *total);
+
+MUST_USE hence_status random_bytes(void *bytes, size_t size);
+#endif

@@ -1,0 +1,198 @@
+/* txn_flush(): from a transaction's sets to LMDB. */
+#include "storage/store/changes.h"
+#include "storage/store/segment.h"
+#include "storage/store/statistics.h"
+#include "storage/terms/dictionary_store.h"
+
+typedef VECTOR(struct slice) slice_list;
+
+struct table_change {
+    slice_list slices;
+    uint64_t counts[3]; /* Of rows, by their mark. */
+    uint64_t retracted;
+};
+
+struct flush {
+    struct txn *txn;
+    struct table_change *tables;
+    VECTOR(segment_id) outdated;
+};
+
+static hence_status gather_set(struct flush *flush, const struct tupleset *set, enum row_mark mark)
+{
+    for (size_t i = 0; i < set->parts.count; i++) {
+        const struct part *part = &set->parts.items[i];
+        struct table_change *change = &flush->tables[part->name.table];
+        if (mark == MARK_REMOVED && txn_table(flush->txn, part->name.table)->replaced) {
+            continue;
+        }
+        change->counts[mark] += part->count;
+        change->retracted += set == &flush->txn->retracted ? part->count : 0;
+        for (size_t j = 0; j < part->runs.count; j++) {
+            const struct run *run = part->runs.items[j];
+            TRY(VECTOR_PUSH(change->slices,
+                            (struct slice){run_rows(run), run->count, part->name.key, mark}));
+        }
+    }
+    return HENCE_OK;
+}
+
+static hence_status gather(struct flush *flush)
+{
+    struct txn *txn = flush->txn;
+    for (size_t id = 0; id < txn->catalog.tables.count; id++) {
+        struct table_change *change = &flush->tables[id];
+        *change = (struct table_change){.slices = change->slices};
+        change->slices.count = 0;
+    }
+    TRY(gather_set(flush, &txn->asserted, MARK_EXPLICIT));
+    TRY(gather_set(flush, &txn->derived, MARK_DERIVED));
+    TRY(gather_set(flush, &txn->retracted, MARK_REMOVED));
+    return gather_set(flush, &txn->withdrawn, MARK_REMOVED);
+}
+
+static hence_status choose_rewrites(struct flush *flush)
+{
+    struct txn *txn = flush->txn;
+    TRY(gather(flush));
+    for (table_id id = 0; id < txn->catalog.tables.count; id++) {
+        const uint64_t *counts = flush->tables[id].counts;
+        const struct table *table = txn_table(txn, id);
+        if (!table->replaced &&
+            segment_worth_rewriting(table->total, counts[0] + counts[1] + counts[2])) {
+            TRY(txn_take_table(txn, id, true));
+        }
+    }
+    return gather(flush);
+}
+
+static hence_status write_index(struct flush *flush, table_id id, struct index *index)
+{
+    struct txn *txn = flush->txn;
+    const struct table *table = txn_table(txn, id);
+    const unsigned width = table->arity - table_is_graph(id);
+    uint8_t sources[MAX_ARITY + 1];
+    for (unsigned at = 0; at < table->arity; at++) {
+        sources[at] = FROM_KEY;
+        for (uint8_t position = 0; position < width; position++) {
+            sources[at] = part_column(id, position) == index->columns[at] ? position : sources[at];
+        }
+    }
+    sources[table->arity] = FROM_MARK;
+    const slice_list *slices = &flush->tables[id].slices;
+    const struct sort_input input = {slices->items, slices->count, width, sources,
+                                     table->arity + 1};
+    if (table->replaced) {
+        TRY(VECTOR_PUSH(flush->outdated, index->segment));
+    }
+    struct sorted rows;
+    hence_status status = sorted_make(&txn->control, &input, &rows);
+    if (status == HENCE_OK) {
+        status = table->replaced ? segment_write(txn, index->segment, &rows, &index->segment)
+                                 : segment_patch(txn, index->segment, &rows);
+    }
+    sorted_free(&rows);
+    return status;
+}
+
+static hence_status write_tables(struct flush *flush, bool replaced)
+{
+    struct txn *txn = flush->txn;
+    for (table_id id = 0; id < txn->catalog.tables.count; id++) {
+        struct table *table = txn_table(txn, id);
+        const struct table_change *change = &flush->tables[id];
+        const bool untouched = change->slices.count == 0 && (!replaced || table->total == 0);
+        if (table->replaced != replaced || untouched) {
+            continue;
+        }
+        for (unsigned i = 0; i < table->index_count; i++) {
+            TRY(write_index(flush, id, &table->indexes[i]));
+        }
+        table->total = (replaced ? 0 : table->total) + change->counts[MARK_EXPLICIT] +
+                       change->counts[MARK_DERIVED] - change->counts[MARK_REMOVED];
+        table->explicit_count = (replaced ? 0 : table->explicit_count) +
+                                change->counts[MARK_EXPLICIT] - change->retracted;
+        table->dirty = true;
+    }
+    return HENCE_OK;
+}
+
+struct survivors {
+    struct txn *txn;
+    uint64_t count;
+};
+
+static hence_status count_survivor(void *context, table_id table, unsigned arity,
+                                   const term_id *tuple)
+{
+    (void)arity;
+    struct survivors *survivors = context;
+    enum row_mark mark;
+    TRY(reader_stored_mark(&survivors->txn->reader, table, tuple, &mark));
+    survivors->count += mark == MARK_DERIVED && !table_is_hidden(txn_table(survivors->txn, table));
+    return HENCE_OK;
+}
+
+/* txn_rebuild() has counted the explicit changes. */
+static hence_status count_rebuilt(struct txn *txn)
+{
+    uint64_t explicit_count = 0;
+    uint64_t total = 0;
+    catalog_count(&txn->catalog, &explicit_count, &total);
+    struct survivors survivors = {txn, 0};
+    TRY(total > explicit_count ? tupleset_each(&txn->derived, count_survivor, &survivors)
+                               : HENCE_OK);
+    const uint64_t added = txn_count_visible(txn, &txn->derived) - survivors.count;
+    const uint64_t removed = total - explicit_count - survivors.count;
+    txn->counts.derived_added += added;
+    txn->counts.derived_removed += removed;
+    txn->changed |= added || removed;
+    return HENCE_OK;
+}
+
+/* Whatever can be staged comes first, and all that a reader could see after it. */
+static hence_status write_all(struct flush *flush)
+{
+    struct txn *txn = flush->txn;
+    TRY(choose_rewrites(flush));
+    TRY(txn_start_writing(txn));
+    TRY(write_tables(flush, true));
+    TRY(dictionary_flush(txn));
+    txn->only_staged = false;
+    TRY(write_tables(flush, false));
+    for (size_t i = 0; i < flush->outdated.count; i++) {
+        TRY(segment_drop(txn, flush->outdated.items[i]));
+    }
+    TRY(statistics_flush(txn));
+    if (entries_changed(&txn->entries, ENTRY_RULE, ENTRY_AXIOM)) {
+        TRY(random_bytes(&txn->catalog.header.rule_stamp, sizeof txn->catalog.header.rule_stamp));
+    }
+    return entries_flush(txn);
+}
+
+hence_status txn_flush(struct txn *txn)
+{
+    control_phase(&txn->control, "writing");
+    TRY(tupleset_cancel(&txn->derived, &txn->withdrawn));
+    if (txn->rebuilding) {
+        TRY(count_rebuilt(txn));
+    } else {
+        txn_count_changes(txn);
+    }
+    struct flush flush = {.txn = txn};
+    TRY(ALLOCATE(flush.tables, txn->catalog.tables.count));
+    const hence_status status = write_all(&flush);
+    for (table_id id = 0; id < txn->catalog.tables.count; id++) {
+        free(flush.tables[id].slices.items);
+        txn_table(txn, id)->replaced = false;
+    }
+    free(flush.tables);
+    free(flush.outdated.items);
+    tupleset_clear(&txn->asserted);
+    tupleset_clear(&txn->retracted);
+    tupleset_clear(&txn->derived);
+    tupleset_clear(&txn->withdrawn);
+    txn->rebuilding = false;
+    txn_forget_reads(txn);
+    return status;
+}

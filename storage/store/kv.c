@@ -1,0 +1,421 @@
+#include "storage/store/kv.h"
+
+#include "storage/tuples/block.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <linux/magic.h>
+#include <lmdb.h>
+#include <pthread.h>
+#include <stdio.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+#include <sys/statfs.h>
+
+/* Address space is all that a map costs, so it is made too large ever to need growing. */
+#define LARGEST_MAP ((size_t)1 << 43)
+#define SMALLEST_MAP ((size_t)1 << 24)
+#define NEARLY_FULL ((uint64_t)4 << 20)
+
+enum {
+    MOST_READERS = 2046
+};
+
+struct environment {
+    struct environment *next;
+    unsigned references;
+    dev_t device;
+    ino_t inode;
+    char *data_path;
+    MDB_env *env;
+    MDB_dbi databases[DB_COUNT];
+    bool read_only;
+};
+
+static pthread_mutex_t registry_lock = PTHREAD_MUTEX_INITIALIZER;
+static struct environment *registry;
+
+static bool disk_is_full(const struct environment *environment)
+{
+    struct statfs disk;
+    return statfs(environment->data_path, &disk) == 0 &&
+           disk.f_bavail * (uint64_t)disk.f_bsize < NEARLY_FULL;
+}
+
+static hence_status describe(const struct environment *environment, int code)
+{
+    const char *path = environment->data_path;
+    switch (code) {
+    case ENOMEM:
+        return FAIL_MEMORY();
+    case MDB_CORRUPTED:
+    case MDB_PAGE_NOTFOUND:
+    case MDB_INVALID:
+    case MDB_INCOMPATIBLE:
+    case MDB_KEYEXIST:
+        return FAIL(HENCE_CORRUPT, "%s is damaged: %s", path, mdb_strerror(code));
+    case MDB_VERSION_MISMATCH:
+        return FAIL(HENCE_VERSION, "%s was written by another version of LMDB", path);
+    case MDB_MAP_FULL:
+    case MDB_MAP_RESIZED:
+        return FAIL(HENCE_LIMIT, "%s has outgrown the address space that this process may use",
+                    path);
+    case MDB_TXN_FULL:
+        return FAIL(HENCE_LIMIT, "the change is too large for one transaction");
+    case MDB_READERS_FULL:
+        return FAIL(HENCE_LIMIT, "more than %d readers are using %s", MOST_READERS, path);
+    default:
+        /* LMDB reports a short write as EIO. */
+        return FAIL(HENCE_IO, "%s: %s", path,
+                    mdb_strerror(code == EIO && disk_is_full(environment) ? ENOSPC : code));
+    }
+}
+
+static inline hence_status outcome(const struct environment *environment, int code)
+{
+    if (code == MDB_SUCCESS || code == MDB_NOTFOUND) {
+        return code == MDB_SUCCESS ? HENCE_OK : HENCE_END;
+    }
+    return describe(environment, code);
+}
+
+static int open_map(struct environment *environment, const char *directory, size_t size)
+{
+    const unsigned flags = MDB_NOTLS | (environment->read_only ? MDB_RDONLY : 0U);
+    int code = mdb_env_create(&environment->env);
+    if (code != MDB_SUCCESS) {
+        return code;
+    }
+    mdb_env_set_maxdbs(environment->env, DB_COUNT);
+    mdb_env_set_maxreaders(environment->env, MOST_READERS);
+    mdb_env_set_mapsize(environment->env, size);
+    code = mdb_env_open(environment->env, directory, flags, 0666);
+    if (code != MDB_SUCCESS) {
+        mdb_env_close(environment->env);
+        environment->env = NULL;
+    }
+    return code;
+}
+
+static int open_largest_map(struct environment *environment, const char *directory)
+{
+    size_t size = LARGEST_MAP;
+    struct rlimit limit;
+    while (getrlimit(RLIMIT_AS, &limit) == 0 && size > limit.rlim_cur / 2 && size > SMALLEST_MAP) {
+        size /= 2;
+    }
+    int code = open_map(environment, directory, size);
+    if (code == EACCES || code == EROFS) {
+        environment->read_only = true;
+        code = open_map(environment, directory, size);
+    }
+    while ((code == ENOMEM || code == EINVAL) && size > SMALLEST_MAP) {
+        size /= 2;
+        code = open_map(environment, directory, size);
+    }
+    return code;
+}
+
+static int open_databases(struct environment *environment, bool create)
+{
+    static const char *const names[] = {"meta", "terms", "entries", "statistics", "segments"};
+    MDB_txn *txn = NULL;
+    int code = mdb_txn_begin(environment->env, NULL, create ? 0 : MDB_RDONLY, &txn);
+    if (code != MDB_SUCCESS) {
+        return code;
+    }
+    for (unsigned i = 0; i < DB_COUNT && code == MDB_SUCCESS; i++) {
+        char numbered[32];
+        (void)snprintf(numbered, sizeof numbered, "segment%u", i - DB_OWN_SEGMENTS);
+        code = mdb_dbi_open(txn, i < DB_OWN_SEGMENTS ? names[i] : numbered, create ? MDB_CREATE : 0,
+                            &environment->databases[i]);
+        /* A newer format may have other databases, and must get as far as being refused by name. */
+        code = code == MDB_NOTFOUND && i > DB_META ? MDB_SUCCESS : code;
+    }
+    if (code != MDB_SUCCESS) {
+        mdb_txn_abort(txn);
+        return code;
+    }
+    return mdb_txn_commit(txn);
+}
+
+static bool is_remote(const char *directory)
+{
+    struct statfs disk;
+    if (statfs(directory, &disk) != 0) {
+        return false;
+    }
+    const uint32_t type = (uint32_t)disk.f_type;
+    return type == NFS_SUPER_MAGIC || type == SMB_SUPER_MAGIC || type == CIFS_SUPER_MAGIC ||
+           type == SMB2_SUPER_MAGIC || type == CEPH_SUPER_MAGIC || type == AFS_FS_MAGIC;
+}
+
+static hence_status start(struct environment *environment, const char *directory, bool create)
+{
+    if (is_remote(directory)) {
+        return FAIL(HENCE_INVALID, "%s is on a network file system, where a store is not safe",
+                    directory);
+    }
+    TRY(outcome(environment, open_largest_map(environment, directory)));
+    mdb_reader_check(environment->env, NULL);
+    const int code = open_databases(environment, create);
+    if (code == MDB_NOTFOUND) {
+        return FAIL(HENCE_NOT_FOUND, "there is no store at %s", directory);
+    }
+    TRY(outcome(environment, code));
+    struct stat file;
+    if (stat(environment->data_path, &file) != 0) {
+        return FAIL_ERRNO("%s", environment->data_path);
+    }
+    environment->device = file.st_dev;
+    environment->inode = file.st_ino;
+    return HENCE_OK;
+}
+
+static void environment_free(struct environment *environment)
+{
+    mdb_env_close(environment->env);
+    free(environment->data_path);
+    free(environment);
+}
+
+static hence_status find_or_start(const char *directory, bool create, struct environment **found)
+{
+    char path[PATH_MAX];
+    (void)snprintf(path, sizeof path, "%s/" DATA_FILE, directory);
+    struct stat file;
+    const bool exists = stat(path, &file) == 0;
+    if (!exists && errno != ENOENT) {
+        return FAIL_ERRNO("%s", path);
+    }
+    if (!create && (!exists || file.st_size == 0)) {
+        return FAIL(HENCE_NOT_FOUND, "there is no store at %s", directory);
+    }
+    for (*found = registry; exists && *found; *found = (*found)->next) {
+        if ((*found)->device == file.st_dev && (*found)->inode == file.st_ino) {
+            (*found)->references++;
+            return HENCE_OK;
+        }
+    }
+    struct environment *environment = NULL;
+    TRY(ALLOCATE(environment, 1));
+    environment->data_path = strdup(path);
+    const hence_status status =
+        environment->data_path ? start(environment, directory, create) : FAIL_MEMORY();
+    if (status != HENCE_OK) {
+        environment_free(environment);
+        return status;
+    }
+    environment->references = 1;
+    environment->next = registry;
+    *found = registry = environment;
+    return HENCE_OK;
+}
+
+hence_status environment_open(const char *directory, bool create, struct environment **environment)
+{
+    pthread_mutex_lock(&registry_lock);
+    const hence_status status = find_or_start(directory, create, environment);
+    pthread_mutex_unlock(&registry_lock);
+    if (status != HENCE_OK) {
+        *environment = NULL;
+    }
+    return status;
+}
+
+void environment_retain(struct environment *environment)
+{
+    pthread_mutex_lock(&registry_lock);
+    environment->references++;
+    pthread_mutex_unlock(&registry_lock);
+}
+
+void environment_release(struct environment *environment)
+{
+    pthread_mutex_lock(&registry_lock);
+    if (environment && --environment->references == 0) {
+        struct environment **link = &registry;
+        while (*link != environment) {
+            link = &(*link)->next;
+        }
+        *link = environment->next;
+        environment_free(environment);
+    }
+    pthread_mutex_unlock(&registry_lock);
+}
+
+bool environment_is_current(const struct environment *environment)
+{
+    struct stat file;
+    return stat(environment->data_path, &file) == 0 && file.st_dev == environment->device &&
+           file.st_ino == environment->inode;
+}
+
+uint64_t environment_file_size(const struct environment *environment)
+{
+    int descriptor = -1;
+    struct stat file;
+    mdb_env_get_fd(environment->env, &descriptor);
+    return fstat(descriptor, &file) == 0 ? (uint64_t)file.st_size : 0;
+}
+
+hence_status kv_begin(struct environment *environment, bool write, struct kv *kv)
+{
+    *kv = (struct kv){.environment = environment};
+    if (write) {
+        /* A reader that was killed would keep freed pages from being used again. */
+        mdb_reader_check(environment->env, NULL);
+    }
+    const unsigned flags = write ? 0 : MDB_RDONLY;
+    int code = mdb_txn_begin(environment->env, NULL, flags, &kv->txn);
+    if (code == MDB_READERS_FULL) {
+        mdb_reader_check(environment->env, NULL);
+        code = mdb_txn_begin(environment->env, NULL, flags, &kv->txn);
+    }
+    return outcome(environment, code);
+}
+
+hence_status kv_commit(struct kv *kv)
+{
+    const int code = mdb_txn_commit(kv->txn);
+    kv->txn = NULL;
+    return outcome(kv->environment, code);
+}
+
+void kv_abort(struct kv *kv)
+{
+    if (kv->txn) {
+        mdb_txn_abort(kv->txn);
+        kv->txn = NULL;
+    }
+}
+
+static MDB_val value_of(struct text text)
+{
+    return (MDB_val){text.size, (void *)text.data};
+}
+
+static struct text text_in(MDB_val value)
+{
+    return (struct text){value.mv_data, value.mv_size};
+}
+
+hence_status kv_get(const struct kv *kv, enum database database, struct text key,
+                    struct text *value)
+{
+    MDB_val sought = value_of(key);
+    MDB_val found = {0};
+    const int code = mdb_get(kv->txn, kv->environment->databases[database], &sought, &found);
+    *value = text_in(found);
+    return outcome(kv->environment, code);
+}
+
+hence_status kv_put(struct kv *kv, enum database database, struct text key, struct text value)
+{
+    MDB_val pair[] = {value_of(key), value_of(value)};
+    kv->bytes_written += key.size + value.size;
+    return outcome(kv->environment,
+                   mdb_put(kv->txn, kv->environment->databases[database], &pair[0], &pair[1], 0));
+}
+
+hence_status kv_delete(struct kv *kv, enum database database, struct text key)
+{
+    MDB_val sought = value_of(key);
+    const int code = mdb_del(kv->txn, kv->environment->databases[database], &sought, NULL);
+    return status_finished(outcome(kv->environment, code));
+}
+
+hence_status kv_delete_range(struct kv *kv, enum database database, struct text first,
+                             size_t shared)
+{
+    struct kv_cursor cursor;
+    TRY(kv_cursor_open(kv, database, &cursor));
+    hence_status status = HENCE_OK;
+    while (status == HENCE_OK && (status = kv_seek(&cursor, first)) == HENCE_OK &&
+           text_starts(cursor.key, (struct text){first.data, shared})) {
+        status = outcome(kv->environment, mdb_cursor_del(cursor.cursor, 0));
+    }
+    kv_cursor_close(&cursor);
+    return status_finished(status);
+}
+
+hence_status kv_empty(struct kv *kv, enum database database)
+{
+    return outcome(kv->environment, mdb_drop(kv->txn, kv->environment->databases[database], 0));
+}
+
+void kv_start_sealed(struct buffer *value)
+{
+    value->size = 0;
+    buffer_add(value, (const char[CHECKSUM_SIZE]){0}, CHECKSUM_SIZE);
+}
+
+hence_status kv_put_sealed(struct kv *kv, enum database database, struct text key,
+                           struct buffer *value)
+{
+    TRY(buffer_status(value));
+    checksum_seal((uint8_t *)value->data, value->size);
+    return kv_put(kv, database, key, buffer_view(value));
+}
+
+hence_status kv_get_sealed(const struct kv *kv, enum database database, struct text key,
+                           struct text *body)
+{
+    struct text value;
+    TRY(kv_get(kv, database, key, &value));
+    if (!checksum_open(value, body)) {
+        return FAIL(HENCE_CORRUPT, "%s is damaged: a record fails its checksum",
+                    kv->environment->data_path);
+    }
+    return HENCE_OK;
+}
+
+hence_status kv_cursor_open(struct kv *kv, enum database database, struct kv_cursor *cursor)
+{
+    *cursor = (struct kv_cursor){.kv = kv};
+    return outcome(kv->environment,
+                   mdb_cursor_open(kv->txn, kv->environment->databases[database], &cursor->cursor));
+}
+
+void kv_cursor_close(struct kv_cursor *cursor)
+{
+    if (cursor->cursor) {
+        mdb_cursor_close(cursor->cursor);
+        cursor->cursor = NULL;
+    }
+}
+
+static hence_status move(struct kv_cursor *cursor, struct text sought, MDB_cursor_op operation)
+{
+    MDB_val key = value_of(sought);
+    MDB_val value = {0};
+    const int code = mdb_cursor_get(cursor->cursor, &key, &value, operation);
+    cursor->key = text_in(key);
+    cursor->value = text_in(value);
+    return outcome(cursor->kv->environment, code);
+}
+
+hence_status kv_seek(struct kv_cursor *cursor, struct text key)
+{
+    return move(cursor, key, key.size ? MDB_SET_RANGE : MDB_FIRST);
+}
+
+hence_status kv_seek_before(struct kv_cursor *cursor, struct text key)
+{
+    const hence_status status = kv_seek(cursor, key);
+    TRY(status_finished(status));
+    return move(cursor, key, status == HENCE_END ? MDB_LAST : MDB_PREV);
+}
+
+hence_status kv_next(struct kv_cursor *cursor)
+{
+    return move(cursor, TEXT(""), MDB_NEXT);
+}
+
+hence_status kv_append(struct kv_cursor *cursor, struct text key, struct text value)
+{
+    MDB_val pair[] = {value_of(key), value_of(value)};
+    cursor->kv->bytes_written += key.size + value.size;
+    return outcome(cursor->kv->environment,
+                   mdb_cursor_put(cursor->cursor, &pair[0], &pair[1], MDB_APPEND));
+}

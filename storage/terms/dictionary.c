@@ -1,0 +1,431 @@
+#include "storage/terms/dictionary.h"
+
+#include "storage/store/txn.h"
+#include "storage/terms/dictionary_store.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+#define KNOWN_BIT ((uint64_t)1 << 31)
+#define NUMBER_MASK (KNOWN_BIT - 1)
+#define MAX_TERM_SIZE ((size_t)1 << 30)
+#define LARGEST_CHUNK ((size_t)16 << 20)
+#define BLANK_LABEL "b%06" PRIx64 "n%" PRIu64
+
+enum {
+    FIRST_SLOTS = 256,
+    FIRST_CHUNK = 4096,
+    VOCABULARY_SLOTS = 256,
+    VOCABULARY_SIZE = 80
+};
+enum {
+    LABEL_SIZE = 48,
+    LABEL_NUMBER_OFFSET = 8
+};
+
+/* The vocabulary is the same in every store, so it is not stored. */
+static struct {
+    char encoded[ID_FIRST_FREE][VOCABULARY_SIZE];
+    uint32_t hashes[ID_FIRST_FREE];
+    uint8_t slots[VOCABULARY_SLOTS];
+} vocabulary;
+
+static struct text vocabulary_encoded(term_id id)
+{
+    return (struct text){vocabulary.encoded[id], term_vocabulary(id).size + 1};
+}
+
+static void index_vocabulary(void)
+{
+    for (term_id id = ID_UNDEF + 1; id < ID_FIRST_FREE; id++) {
+        vocabulary.encoded[id][0] = MARK_IRI;
+        memcpy(vocabulary.encoded[id] + 1, term_vocabulary(id).data, term_vocabulary(id).size);
+        vocabulary.hashes[id] = term_hash(vocabulary_encoded(id));
+        uint8_t at = (uint8_t)vocabulary.hashes[id];
+        while (vocabulary.slots[at]) {
+            at++;
+        }
+        vocabulary.slots[at] = (uint8_t)id;
+    }
+}
+
+static term_id find_in_vocabulary(struct text encoded, uint32_t hash)
+{
+    for (uint8_t at = (uint8_t)hash; vocabulary.slots[at]; at++) {
+        const term_id id = vocabulary.slots[at];
+        if (vocabulary.hashes[id] == hash && text_equal(vocabulary_encoded(id), encoded)) {
+            return id;
+        }
+    }
+    return ID_NONE;
+}
+
+void dictionary_init(struct dictionary *dictionary, struct control *control)
+{
+    static pthread_once_t indexed = PTHREAD_ONCE_INIT;
+    pthread_once(&indexed, index_vocabulary);
+    *dictionary = (struct dictionary){.control = control, .lock = PTHREAD_MUTEX_INITIALIZER};
+}
+
+void dictionary_free(struct dictionary *dictionary)
+{
+    struct control *control = dictionary->control;
+    for (size_t i = 0; i < RECORD_PAGES; i++) {
+        region_free(control, &dictionary->pages[i]);
+    }
+    for (size_t i = 0; i < dictionary->chunks.count; i++) {
+        region_free(control, &dictionary->chunks.items[i]);
+    }
+    free(dictionary->chunks.items);
+    region_free(control, &dictionary->known);
+    region_free(control, &dictionary->slots);
+    buffer_free(&dictionary->scratch);
+    dictionary_init(dictionary, control);
+}
+
+static struct text record_text(const char *record)
+{
+    uint32_t size = 0;
+    memcpy(&size, record, sizeof size);
+    return (struct text){record + sizeof size, size};
+}
+
+static unsigned page_of(size_t number)
+{
+    return bit_width((number >> FIRST_PAGE_BITS) + 1) - 1;
+}
+
+static const char **record_place(const struct dictionary *dictionary, size_t number)
+{
+    const unsigned page = page_of(number);
+    const size_t first = (((size_t)1 << page) - 1) << FIRST_PAGE_BITS;
+    return (const char **)dictionary->pages[page].data + (number - first);
+}
+
+struct text dictionary_new_term(const struct dictionary *dictionary, size_t number)
+{
+    return record_text(*record_place(dictionary, number));
+}
+
+static hence_status store_record(struct dictionary *dictionary, struct text encoded,
+                                 const char **record)
+{
+    const uint32_t size = (uint32_t)encoded.size;
+    const size_t needed = sizeof size + encoded.size;
+    if (needed > dictionary->chunk_left) {
+        const size_t usual = MIN(MAX(dictionary->text_size, FIRST_CHUNK), LARGEST_CHUNK);
+        struct region chunk;
+        TRY(VECTOR_RESERVE(dictionary->chunks, 1));
+        TRY(region_new(dictionary->control, MAX(needed, usual), &chunk));
+        dictionary->chunks.items[dictionary->chunks.count++] = chunk;
+        dictionary->chunk_next = chunk.data;
+        dictionary->chunk_left = chunk.size;
+    }
+    memcpy(dictionary->chunk_next, &size, sizeof size);
+    memcpy(dictionary->chunk_next + sizeof size, encoded.data, size);
+    *record = dictionary->chunk_next;
+    dictionary->chunk_next += needed;
+    dictionary->chunk_left -= needed;
+    dictionary->text_size += needed;
+    return HENCE_OK;
+}
+
+static void place_slot(struct dictionary *dictionary, uint64_t slot)
+{
+    uint64_t *slots = dictionary->slots.data;
+    size_t at = dictionary_home(dictionary, (uint32_t)(slot >> 32));
+    while (slots[at]) {
+        at = (at + 1) & (dictionary->slot_count - 1);
+    }
+    slots[at] = slot;
+}
+
+static hence_status make_room(struct dictionary *dictionary)
+{
+    const size_t count = dictionary->new_count + dictionary->known_count;
+    if (count < dictionary->slot_count / 8 * 5) {
+        return HENCE_OK;
+    }
+    if (count >= NUMBER_MASK / 2) {
+        return FAIL(HENCE_LIMIT, "one transaction may name about a billion different terms");
+    }
+    struct region old = dictionary->slots;
+    const size_t old_count = dictionary->slot_count;
+    const size_t slot_count = MAX(old_count * 2, FIRST_SLOTS);
+    struct region slots;
+    TRY(region_zeroed(dictionary->control, slot_count * sizeof(uint64_t), &slots));
+    dictionary->slots = slots;
+    dictionary->slot_count = slot_count;
+    for (size_t i = 0; i < old_count; i++) {
+        if (((const uint64_t *)old.data)[i]) {
+            place_slot(dictionary, ((const uint64_t *)old.data)[i]);
+        }
+    }
+    region_free(dictionary->control, &old);
+    return HENCE_OK;
+}
+
+static hence_status remember_new(struct dictionary *dictionary, struct text encoded, uint32_t hash)
+{
+    const size_t number = dictionary->new_count;
+    const unsigned page = page_of(number);
+    TRY(make_room(dictionary));
+    if (!dictionary->pages[page].data) {
+        TRY(region_new(dictionary->control, sizeof(char *) << (page + FIRST_PAGE_BITS),
+                       &dictionary->pages[page]));
+    }
+    TRY(store_record(dictionary, encoded, record_place(dictionary, number)));
+    place_slot(dictionary, (uint64_t)hash << 32 | (number + 1));
+    __atomic_store_n(&dictionary->new_count, number + 1, __ATOMIC_RELEASE);
+    return HENCE_OK;
+}
+
+static hence_status remember_known(struct dictionary *dictionary, struct text encoded,
+                                   uint32_t hash, term_id id)
+{
+    struct known_term known = {.id = id};
+    const size_t used = dictionary->known_count * sizeof known;
+    TRY(make_room(dictionary));
+    TRY(region_reserve(dictionary->control, &dictionary->known, used, used + sizeof known));
+    TRY(store_record(dictionary, encoded, &known.record));
+    ((struct known_term *)dictionary->known.data)[dictionary->known_count++] = known;
+    place_slot(dictionary, (uint64_t)hash << 32 | KNOWN_BIT | dictionary->known_count);
+    return HENCE_OK;
+}
+
+static term_id find_in_memory(const struct txn *txn, struct text encoded, uint32_t hash)
+{
+    const struct dictionary *dictionary = &txn->dictionary;
+    const uint64_t *slots = dictionary->slots.data;
+    for (size_t at = dictionary_home(dictionary, hash); slots && slots[at];
+         at = (at + 1) & (dictionary->slot_count - 1)) {
+        if (slots[at] >> 32 != hash) {
+            continue;
+        }
+        const size_t number = (slots[at] & NUMBER_MASK) - 1;
+        const struct known_term found =
+            slots[at] & KNOWN_BIT ? ((const struct known_term *)dictionary->known.data)[number]
+                                  : (struct known_term){*record_place(dictionary, number),
+                                                        txn->catalog.header.next_term + number};
+        if (term_encoding_matches(record_text(found.record), encoded)) {
+            return found.id;
+        }
+    }
+    return ID_NONE;
+}
+
+hence_status dictionary_resolve(struct reader *reader, struct text encoded, uint32_t hash, bool add,
+                                term_id *id)
+{
+    struct txn *txn = reader->txn;
+    if ((*id = find_in_memory(txn, encoded, hash)) || (*id = find_in_vocabulary(encoded, hash))) {
+        return HENCE_OK;
+    }
+    if (encoded.size > MAX_TERM_SIZE) {
+        return FAIL(HENCE_LIMIT, "a term is longer than the limit of 1 GiB");
+    }
+    if (txn->catalog.header.next_term > ID_FIRST_FREE) {
+        struct text stored;
+        TRY(dictionary_find_stored(reader, encoded, hash, id, &stored));
+        if (*id) {
+            return remember_known(&txn->dictionary, stored, hash, *id);
+        }
+    }
+    if (add) {
+        TRY(remember_new(&txn->dictionary, encoded, hash));
+        *id = txn->catalog.header.next_term + txn->dictionary.new_count - 1;
+    }
+    return HENCE_OK;
+}
+
+enum purpose {
+    TO_FIND,
+    TO_ADD,
+    TO_COMPUTE
+};
+
+/* Resolves what the caller, who holds the lock, has put in the scratch buffer. */
+static hence_status resolve_scratch(struct reader *reader, enum purpose purpose, term_id *id)
+{
+    struct dictionary *dictionary = &reader->txn->dictionary;
+    const struct text encoded = buffer_view(&dictionary->scratch);
+    const size_t count = dictionary->new_count;
+    TRY(buffer_status(&dictionary->scratch));
+    TRY(dictionary_resolve(reader, encoded, term_hash(encoded), purpose != TO_FIND, id));
+    if (purpose == TO_COMPUTE && dictionary->new_count > count) {
+        dictionary->computed_size += encoded.size;
+        if (dictionary->computed_size > dictionary->control->options.memory / 4) {
+            return FAIL(HENCE_LIMIT,
+                        "computed terms have filled a quarter of the memory budget "
+                        "of %" PRIu64 " MiB",
+                        dictionary->control->options.memory >> 20);
+        }
+    }
+    return HENCE_OK;
+}
+
+static hence_status resolve_term(struct reader *reader, const struct term *term,
+                                 enum purpose purpose, term_id *id)
+{
+    if (term->kind != TERM_IRI && term->kind != TERM_LITERAL) {
+        return FAIL(HENCE_INVALID, "only IRIs and literals can be made from their text");
+    }
+    if (term->kind == TERM_LITERAL && (*id = term_inline(term->text, term->datatype))) {
+        return HENCE_OK;
+    }
+    struct dictionary *dictionary = &reader->txn->dictionary;
+    pthread_mutex_lock(&dictionary->lock);
+    dictionary->scratch.size = 0;
+    term_encode(term, &dictionary->scratch);
+    const hence_status status = resolve_scratch(reader, purpose, id);
+    pthread_mutex_unlock(&dictionary->lock);
+    return status;
+}
+
+hence_status dictionary_add(struct reader *reader, const struct term *term, term_id *id)
+{
+    return resolve_term(reader, term, TO_ADD, id);
+}
+
+hence_status dictionary_compute(struct reader *reader, const struct term *term, term_id *id)
+{
+    return resolve_term(reader, term, TO_COMPUTE, id);
+}
+
+static struct text blank_label(const struct txn *txn, uint64_t number,
+                               char space[static LABEL_SIZE])
+{
+    (void)snprintf(space, LABEL_SIZE, BLANK_LABEL, txn->catalog.header.label_tag, number);
+    return text_of(space);
+}
+
+static term_id find_blank(const struct txn *txn, struct text label)
+{
+    uint64_t number = 0;
+    for (size_t i = LABEL_NUMBER_OFFSET; i < label.size; i++) {
+        number = number * 10 + (uint8_t)(label.data[i] - '0');
+    }
+    char space[LABEL_SIZE];
+    const bool exists = number > 0 && number < txn->catalog.header.next_blank;
+    return exists && text_equal(blank_label(txn, number, space), label) ? id_make(TAG_BLANK, number)
+                                                                        : ID_NONE;
+}
+
+hence_status dictionary_find(struct reader *reader, const struct term *term, term_id *id)
+{
+    if (term->kind != TERM_BLANK && term->kind != TERM_COMPOUND) {
+        return resolve_term(reader, term, TO_FIND, id);
+    }
+    char start[1 + DIGEST_SIZE];
+    if (!term_parse_compound_label(term->text, start)) {
+        *id = find_blank(reader->txn, term->text);
+        return HENCE_OK;
+    }
+    const struct text encoded = {start, sizeof start};
+    pthread_mutex_lock(&reader->txn->dictionary.lock);
+    const hence_status status = dictionary_resolve(reader, encoded, term_hash(encoded), false, id);
+    pthread_mutex_unlock(&reader->txn->dictionary.lock);
+    return status;
+}
+
+term_id dictionary_new_blank(struct txn *txn)
+{
+    return id_make(TAG_BLANK, txn->catalog.header.next_blank++);
+}
+
+/* Appends what identifies a term in any copy of the store, whatever its id is there. */
+static hence_status add_identity(struct reader *reader, term_id id, struct buffer *out)
+{
+    if (id_tag(id) != TAG_DICTIONARY || id < ID_FIRST_FREE) {
+        buffer_char(out, 0);
+        buffer_varint(out, id);
+        return HENCE_OK;
+    }
+    struct text encoded;
+    TRY(dictionary_encoded(reader, id, &encoded));
+    struct decoder body = {.rest = text_after(encoded, 1)};
+    const char mark = encoded.data[0];
+    const term_id datatype = mark == MARK_TYPED ? decoder_varint(&body) : ID_NONE;
+    buffer_char(out, mark);
+    buffer_sized(out, mark == MARK_COMPOUND ? decoder_bytes(&body, DIGEST_SIZE) : body.rest);
+    if (datatype) {
+        TRY(dictionary_encoded(reader, datatype, &encoded));
+        buffer_sized(out, encoded);
+    }
+    return HENCE_OK;
+}
+
+hence_status dictionary_compound(struct reader *reader, const term_id *parts, size_t count,
+                                 bool add, term_id *id)
+{
+    struct dictionary *dictionary = &reader->txn->dictionary;
+    struct buffer *scratch = &dictionary->scratch;
+    pthread_mutex_lock(&dictionary->lock);
+    scratch->size = 0;
+    hence_status status = HENCE_OK;
+    for (size_t i = 0; i < count && status == HENCE_OK; i++) {
+        status = add_identity(reader, parts[i], scratch);
+    }
+    const struct digest digest = hash_digest(scratch->data, scratch->size);
+    uint8_t start[1 + DIGEST_SIZE] = {MARK_COMPOUND};
+    big_endian_put(start + 1, digest.high, 8);
+    big_endian_put(start + 9, digest.low, 8);
+    scratch->size = 0;
+    buffer_add(scratch, start, sizeof start);
+    for (size_t i = 0; i < count; i++) {
+        buffer_varint(scratch, parts[i]);
+    }
+    status = status == HENCE_OK ? resolve_scratch(reader, add ? TO_COMPUTE : TO_FIND, id) : status;
+    pthread_mutex_unlock(&dictionary->lock);
+    return status;
+}
+
+hence_status dictionary_encoded(struct reader *reader, term_id id, struct text *encoded)
+{
+    const struct txn *txn = reader->txn;
+    const term_id first_new = txn->catalog.header.next_term;
+    if (id <= ID_UNDEF ||
+        id >= first_new + __atomic_load_n(&txn->dictionary.new_count, __ATOMIC_ACQUIRE)) {
+        return FAIL(HENCE_CORRUPT, "id %" PRIu64 " names no term", id);
+    }
+    if (id >= ID_FIRST_FREE && id < first_new) {
+        return dictionary_read_stored(reader, id, encoded);
+    }
+    *encoded = id < ID_FIRST_FREE ? vocabulary_encoded(id)
+                                  : dictionary_new_term(&txn->dictionary, id - first_new);
+    return HENCE_OK;
+}
+
+hence_status dictionary_kind(struct reader *reader, term_id id, enum term_kind *kind)
+{
+    if (id_tag(id) != TAG_DICTIONARY || id == ID_UNDEF) {
+        *kind = id_tag(id) == TAG_BLANK ? TERM_BLANK : TERM_LITERAL;
+        *kind = id == ID_UNDEF ? TERM_UNDEF : *kind;
+        return HENCE_OK;
+    }
+    struct text encoded;
+    TRY(dictionary_encoded(reader, id, &encoded));
+    *kind = encoded.data[0] == MARK_COMPOUND ? TERM_COMPOUND : TERM_LITERAL;
+    *kind = encoded.data[0] == MARK_IRI ? TERM_IRI : *kind;
+    return HENCE_OK;
+}
+
+hence_status dictionary_term(struct reader *reader, term_id id, struct arena *arena,
+                             struct term *term)
+{
+    char space[LABEL_SIZE];
+    if (id == ID_UNDEF) {
+        *term = (struct term){.kind = TERM_UNDEF, .text = TEXT("")};
+        return HENCE_OK;
+    }
+    if (id_tag(id) == TAG_BLANK) {
+        *term = (struct term){.kind = TERM_BLANK};
+        return text_copy(arena, blank_label(reader->txn, id_payload(id), space), &term->text);
+    }
+    if (term_of_inline(id, space, term)) {
+        return text_copy(arena, term->text, &term->text);
+    }
+    struct text encoded;
+    TRY(dictionary_encoded(reader, id, &encoded));
+    return term_decode(encoded, arena, term);
+}

@@ -1,0 +1,205 @@
+#include "storage/terms/dictionary_store.h"
+
+#include "storage/store/segment.h"
+#include "storage/terms/term_block.h"
+
+#include <inttypes.h>
+
+enum {
+    CACHED_BLOCKS = 1024,
+    ID_KEY_SIZE = 9,
+    PIECE_TERMS = TERM_BLOCK_TERMS * 128
+};
+enum {
+    LARGEST_KEPT_TEXTS = 1 << 16
+};
+
+struct cached_block {
+    term_id first;
+    struct term_block block;
+};
+
+struct term_cache {
+    struct kv_cursor blocks;
+    struct cursor hashes;
+    struct cached_block *cached[CACHED_BLOCKS];
+};
+
+void term_cache_free(struct term_cache *cache)
+{
+    if (!cache) {
+        return;
+    }
+    for (size_t i = 0; i < CACHED_BLOCKS; i++) {
+        if (cache->cached[i]) {
+            buffer_free(&cache->cached[i]->block.texts);
+            free(cache->cached[i]);
+        }
+    }
+    kv_cursor_close(&cache->blocks);
+    cursor_close(&cache->hashes);
+    free(cache);
+}
+
+static struct text id_key(term_id id, uint8_t space[static ID_KEY_SIZE])
+{
+    return (struct text){(const char *)space, block_key(&id, 1, space)};
+}
+
+static hence_status missing(term_id id)
+{
+    return FAIL(HENCE_CORRUPT, "term %" PRIu64 " is missing from the dictionary", id);
+}
+
+static hence_status load_block(struct reader *reader, term_id id, struct cached_block *cached)
+{
+    struct kv_cursor *cursor = &reader->term_cache->blocks;
+    TRY(cursor->cursor ? HENCE_OK : kv_cursor_open(&reader->kv, DB_TERMS, cursor));
+    uint8_t space[ID_KEY_SIZE];
+    const hence_status status = kv_seek(cursor, id_key(id, space));
+    TRY(status == HENCE_END ? missing(id) : status);
+    if (cached->block.texts.capacity > LARGEST_KEPT_TEXTS) {
+        buffer_free(&cached->block.texts);
+    }
+    TRY(term_block_open(&cached->block, cursor->value));
+    const term_id last =
+        big_endian_get((const uint8_t *)cursor->key.data + 1, (unsigned)cursor->key.size - 1);
+    cached->first = last + 1 - cached->block.count;
+    return id - cached->first < cached->block.count ? HENCE_OK : missing(id);
+}
+
+hence_status dictionary_read_stored(struct reader *reader, term_id id, struct text *encoded)
+{
+    TRY(reader->term_cache ? HENCE_OK : ALLOCATE(reader->term_cache, 1));
+    struct cached_block **cached =
+        &reader->term_cache->cached[id / TERM_BLOCK_TERMS % CACHED_BLOCKS];
+    TRY(*cached ? HENCE_OK : ALLOCATE(*cached, 1));
+    if (id - (*cached)->first >= (*cached)->block.count) {
+        TRY(load_block(reader, id, *cached));
+    }
+    TRY(term_block_get(&(*cached)->block, id - (*cached)->first, encoded));
+    return encoded->size ? HENCE_OK : missing(id);
+}
+
+hence_status dictionary_find_stored(struct reader *reader, struct text sought, uint32_t hash,
+                                    term_id *id, struct text *encoded)
+{
+    *id = ID_NONE;
+    TRY(reader->term_cache ? HENCE_OK : ALLOCATE(reader->term_cache, 1));
+    struct cursor *cursor = &reader->term_cache->hashes;
+    if (!cursor->rows) {
+        TRY(cursor_open(cursor, &reader->kv, (segment_id)reader->txn->catalog.header.term_segment,
+                        2));
+    }
+    hence_status status = cursor_seek(cursor, (const term_id[]){hash}, 1);
+    for (; status == HENCE_OK; status = cursor_next_row(cursor)) {
+        const term_id *row = cursor_row(cursor, cursor->position);
+        if (row[0] != hash) {
+            break;
+        }
+        TRY(dictionary_read_stored(reader, row[1], encoded));
+        if (term_encoding_matches(*encoded, sought)) {
+            *id = row[1];
+            break;
+        }
+    }
+    return status_finished(status);
+}
+
+struct term_writer {
+    const struct dictionary *dictionary;
+    term_id first;
+    term_id *hashes; /* A (hash, id) row for each new term. */
+};
+
+static hence_status encode_terms(void *context, size_t piece, struct buffer *pairs)
+{
+    const struct term_writer *writer = context;
+    const term_id aligned = writer->first / TERM_BLOCK_TERMS * TERM_BLOCK_TERMS;
+    const term_id end =
+        MIN(aligned + (piece + 1) * PIECE_TERMS, writer->first + writer->dictionary->new_count);
+    struct buffer block = {0};
+    for (term_id id = MAX(aligned + piece * PIECE_TERMS, writer->first); id < end;) {
+        struct text terms[TERM_BLOCK_TERMS];
+        const size_t count = MIN(end - id, TERM_BLOCK_TERMS - id % TERM_BLOCK_TERMS);
+        for (size_t i = 0; i < count; i++) {
+            terms[i] = dictionary_new_term(writer->dictionary, id + i - writer->first);
+        }
+        const size_t taken = term_block_encode(terms, count, &block);
+        for (size_t i = 0; i < taken; i++, id++) {
+            writer->hashes[(id - writer->first) * 2] = term_hash(terms[i]);
+            writer->hashes[(id - writer->first) * 2 + 1] = id;
+        }
+        uint8_t space[ID_KEY_SIZE];
+        buffer_sized(pairs, id_key(id - 1, space));
+        buffer_sized(pairs, buffer_view(&block));
+    }
+    const hence_status status = buffer_status(&block);
+    buffer_free(&block);
+    return status;
+}
+
+/* Appends the stored (hash, id) rows, of which there are at most `room`. */
+static hence_status read_hashes(struct txn *txn, term_id *rows, size_t room, size_t *count)
+{
+    struct cursor cursor;
+    TRY(cursor_open(&cursor, txn_kv(txn), (segment_id)txn->catalog.header.term_segment, 2));
+    hence_status status = cursor_seek(&cursor, NULL, 0);
+    for (; status == HENCE_OK && room > 0; status = cursor_next_row(&cursor), room--) {
+        row_copy(rows + (*count)++ * 2, cursor_row(&cursor, cursor.position), 2);
+    }
+    cursor_close(&cursor);
+    return status == HENCE_OK ? FAIL(HENCE_CORRUPT, "the dictionary's index has too many terms")
+                              : status_finished(status);
+}
+
+static hence_status write_hashes(struct txn *txn, const term_id *rows, size_t count, bool rewrite)
+{
+    static const uint8_t sources[] = {0, 1, FROM_MARK};
+    const struct slice slice = {rows, count, 0, MARK_DERIVED};
+    const segment_id old = (segment_id)txn->catalog.header.term_segment;
+    segment_id written = old;
+    struct sorted sorted;
+    hence_status status =
+        sorted_make(&txn->control, &(struct sort_input){&slice, 1, 2, sources, 3}, &sorted);
+    if (status == HENCE_OK) {
+        status =
+            rewrite ? segment_write(txn, old, &sorted, &written) : segment_patch(txn, old, &sorted);
+    }
+    sorted_free(&sorted);
+    txn->only_staged = false;
+    txn->catalog.header.term_segment = written;
+    return status == HENCE_OK && rewrite ? segment_drop(txn, old) : status;
+}
+
+static hence_status write_terms(struct txn *txn, term_id *hashes, size_t stored, bool rewrite)
+{
+    struct header *header = &txn->catalog.header;
+    struct term_writer writer = {&txn->dictionary, header->next_term, hashes};
+    size_t count = txn->dictionary.new_count;
+    /* A transaction that failed may have left blocks past the last term. */
+    uint8_t space[ID_KEY_SIZE];
+    TRY(kv_delete_range(txn_kv(txn), DB_TERMS, id_key(writer.first, space), 0));
+    TRY(append_pieces(txn, DB_TERMS,
+                      (writer.first % TERM_BLOCK_TERMS + count + PIECE_TERMS - 1) / PIECE_TERMS,
+                      encode_terms, &writer));
+    header->next_term += count;
+    dictionary_free(&txn->dictionary);
+    TRY(rewrite ? read_hashes(txn, hashes, stored, &count) : HENCE_OK);
+    return write_hashes(txn, hashes, count, rewrite);
+}
+
+hence_status dictionary_flush(struct txn *txn)
+{
+    const size_t count = txn->dictionary.new_count;
+    if (count == 0) {
+        return HENCE_OK;
+    }
+    const size_t stored = txn->catalog.header.next_term - ID_FIRST_FREE;
+    const bool rewrite = segment_worth_rewriting(stored, count);
+    struct region hashes;
+    TRY(region_new(&txn->control, (count + (rewrite ? stored : 0)) * 2 * sizeof(term_id), &hashes));
+    const hence_status status = write_terms(txn, hashes.data, stored, rewrite);
+    region_free(&txn->control, &hashes);
+    return status;
+}

@@ -1,0 +1,15 @@
+/* The dictionary on disk: blocks of terms by id, and a segment of (hash, id) rows. */
+#ifndef HENCE_DICTIONARY_STORE_H
+#define HENCE_DICTIONARY_STORE_H
+#include "storage/terms/dictionary.h"
+
+/* The texts are valid until the reader next uses the dictionary. */
+MUST_USE hence_status dictionary_read_stored(struct reader *reader, term_id id,
+                                             struct text *encoded);
+/* Gives ID_NONE for a term that is not there. */
+MUST_USE hence_status dictionary_find_stored(struct reader *reader, struct text sought,
+                                             uint32_t hash, term_id *id, struct text *encoded);
+
+/* Writes the transaction's new terms. */
+MUST_USE hence_status dictionary_flush(struct txn *txn);
+#endif

@@ -1,0 +1,159 @@
+#include "storage/tuples/block.h"
+
+#include "storage/base/hash.h"
+
+/* Twelve such blocks fill an LMDB page. Smaller ones waste space; larger ones slow a probe. */
+enum {
+    NARROW_TARGET = 312,
+    WIDE_TARGET = 1200,
+    BYTES_A_COLUMN = 60,
+    TAG_BITS = 3
+};
+
+size_t block_target_size(unsigned arity)
+{
+    return MIN(MAX((size_t)arity * BYTES_A_COLUMN, NARROW_TARGET), WIDE_TARGET);
+}
+
+void checksum_seal(uint8_t *value, size_t size)
+{
+    big_endian_put(value, hash_bytes(value + CHECKSUM_SIZE, size - CHECKSUM_SIZE), CHECKSUM_SIZE);
+}
+
+bool checksum_open(struct text value, struct text *body)
+{
+    if (value.size < CHECKSUM_SIZE) {
+        return false;
+    }
+    *body = text_after(value, CHECKSUM_SIZE);
+    return big_endian_get((const uint8_t *)value.data, CHECKSUM_SIZE) ==
+           (uint32_t)hash_bytes(body->data, body->size);
+}
+
+size_t block_key(const term_id *ids, unsigned count, uint8_t *out)
+{
+    size_t size = 0;
+    for (unsigned i = 0; i < count; i++) {
+        const unsigned length = (bit_width(id_payload(ids[i])) + 7) / 8;
+        out[size++] = (uint8_t)((unsigned)id_tag(ids[i]) << 4 | length);
+        big_endian_put(out + size, id_payload(ids[i]), length);
+        size += length;
+    }
+    return size;
+}
+
+/* An id after the column that changed: a step from the one above it, or itself if shorter. */
+static inline uint64_t encode_follower(term_id id, term_id above)
+{
+    const uint64_t whole = (id_payload(id) << TAG_BITS | id >> TAG_SHIFT) << 1 | 1;
+    const uint64_t step = zigzag((int64_t)(id - above)) << 1;
+    return id_tag(id) == id_tag(above) && step < whole ? step : whole;
+}
+
+static inline term_id decode_follower(uint64_t code, term_id above)
+{
+    const uint64_t value = code >> 1;
+    const term_id whole = (value & ((1U << TAG_BITS) - 1)) << TAG_SHIFT | value >> TAG_BITS;
+    return code & 1 ? whole : above + (uint64_t)unzigzag(value);
+}
+
+ALWAYS_INLINE size_t encode_rows(const term_id *rows, size_t count, unsigned arity, size_t target,
+                                 uint8_t *out, size_t *size)
+{
+    static const term_id zeros[MAX_ARITY];
+    const unsigned column_bits = bit_width(arity - 1);
+    const unsigned step_bits = 6 - column_bits;
+    const term_id *above = zeros;
+    uint8_t *at = out + CHECKSUM_SIZE + 1;
+    size_t taken = 0;
+    for (; taken < MIN(count, BLOCK_MAX_ROWS); taken++, above = rows, rows += arity + 1) {
+        unsigned column = 0;
+        while (column + 1 < arity && rows[column] == above[column]) {
+            column++;
+        }
+        const uint64_t step = rows[column] - above[column];
+        const uint64_t rest = step >> step_bits;
+        uint8_t *next = at;
+        *next++ =
+            (uint8_t)((rest ? 0x80U : 0U) | (step & ((1U << step_bits) - 1)) << (column_bits + 1) |
+                      column << 1 | (rows[arity] == MARK_EXPLICIT));
+        if (rest) {
+            next = varint_put(next, rest);
+        }
+        while (++column < arity) {
+            next = varint_put(next, encode_follower(rows[column], above[column]));
+        }
+        if (taken > 0 && (size_t)(next - out) > target) {
+            break;
+        }
+        at = next;
+    }
+    out[CHECKSUM_SIZE] = (uint8_t)taken;
+    *size = (size_t)(at - out);
+    checksum_seal(out, *size);
+    return taken;
+}
+
+size_t block_encode(const term_id *rows, size_t count, unsigned arity, size_t target,
+                    uint8_t out[static BLOCK_MAX_SIZE], size_t *size)
+{
+    return arity == 3 ? encode_rows(rows, count, 3, target, out, size)
+                      : encode_rows(rows, count, arity, target, out, size);
+}
+
+ALWAYS_INLINE const uint8_t *next_number(const uint8_t *at, const uint8_t *end, uint64_t *value)
+{
+    if (at < end && *at < 0x80) {
+        *value = *at;
+        return at + 1;
+    }
+    return varint_get(at, end, value);
+}
+
+ALWAYS_INLINE bool decode_rows(const uint8_t *at, const uint8_t *end, unsigned arity, size_t count,
+                               term_id *restrict rows)
+{
+    const unsigned column_bits = bit_width(arity - 1);
+    term_id row[MAX_ARITY];
+    memset(row, 0, arity * sizeof *row);
+    for (size_t i = 0; i < count; i++, rows += arity + 1) {
+        if (at >= end) {
+            return false;
+        }
+        const unsigned head = *at++;
+        const unsigned changed = head >> 1 & ((1U << column_bits) - 1);
+        uint64_t rest = 0;
+        if (changed >= arity || ((head & 0x80) && !(at = next_number(at, end, &rest)))) {
+            return false;
+        }
+        const uint64_t step = rest << (6 - column_bits) | (head & 0x7F) >> (column_bits + 1);
+#pragma GCC unroll 4
+        for (unsigned column = 0; column < arity; column++) {
+            if (column > changed) {
+                uint64_t code = 0;
+                if (!(at = next_number(at, end, &code))) {
+                    return false;
+                }
+                row[column] = decode_follower(code, row[column]);
+            } else if (column == changed) {
+                row[column] += step;
+            }
+            rows[column] = row[column];
+        }
+        rows[arity] = MARK_DERIVED + (head & 1);
+    }
+    return at == end;
+}
+
+hence_status block_decode(struct text block, unsigned arity, term_id *rows, size_t *count)
+{
+    struct text body;
+    if (!checksum_open(block, &body) || body.size == 0) {
+        return FAIL(HENCE_CORRUPT, "a block of facts fails its checksum");
+    }
+    const uint8_t *start = (const uint8_t *)body.data;
+    *count = start[0];
+    const bool whole = arity == 3 ? decode_rows(start + 1, start + body.size, 3, *count, rows)
+                                  : decode_rows(start + 1, start + body.size, arity, *count, rows);
+    return whole && *count ? HENCE_OK : FAIL(HENCE_CORRUPT, "a block of facts is malformed");
+}

@@ -1,0 +1,38 @@
+/* The packed form of sorted rows on disk; docs/formats.md gives the bytes. */
+#ifndef HENCE_BLOCK_H
+#define HENCE_BLOCK_H
+#include "storage/base/text.h"
+#include "storage/tuples/row.h"
+
+enum {
+    BLOCK_MAX_ROWS = 255,
+    BLOCK_MAX_SIZE = 2560, /* No encoded block is longer. */
+    BLOCK_KEY_MAX_SIZE = MAX_ARITY * 9,
+    CHECKSUM_SIZE = 4
+};
+
+/* Here each row is `arity` ids and then its mark. */
+enum row_mark {
+    MARK_REMOVED = 0, /* Only in changes; never stored. */
+    MARK_DERIVED = 1,
+    MARK_EXPLICIT = 2
+};
+
+/* The size at which a block of this arity is full. */
+size_t block_target_size(unsigned arity);
+
+/* Packs leading rows, at least one, until `target` bytes would be passed. Returns their number. */
+size_t block_encode(const term_id *rows, size_t count, unsigned arity, size_t target,
+                    uint8_t out[static BLOCK_MAX_SIZE], size_t *size);
+
+/* `rows` needs room for BLOCK_MAX_ROWS. Any bytes are safe to pass. */
+MUST_USE hence_status block_decode(struct text block, unsigned arity, term_id *rows, size_t *count);
+
+/* Writes ids so that the order of the bytes is theirs. Returns the length. */
+size_t block_key(const term_id *ids, unsigned count, uint8_t *out);
+
+/* Sets the checksum at the front of a stored value from the bytes after it. */
+void checksum_seal(uint8_t *value, size_t size);
+/* Gives the bytes after the checksum; false if they do not match it. */
+bool checksum_open(struct text value, struct text *body);
+#endif

@@ -1,0 +1,347 @@
+#include "storage/tuples/run.h"
+
+#include "storage/base/parallel.h"
+
+enum {
+    PIECE_ROWS = 1 << 16
+};
+
+static uint64_t next_serial(void)
+{
+    static atomic_uint_fast64_t serial;
+    return atomic_fetch_add_explicit(&serial, 1, memory_order_relaxed) + 1;
+}
+
+hence_status run_adopt(struct control *control, struct region rows, size_t count, unsigned width,
+                       struct run **run)
+{
+    if (ALLOCATE(*run, 1) != HENCE_OK) {
+        region_free(control, &rows);
+        return HENCE_NO_MEMORY;
+    }
+    **run = (struct run){.region = rows,
+                         .count = count,
+                         .width = width,
+                         .serial = next_serial(),
+                         .lock = PTHREAD_MUTEX_INITIALIZER};
+    return HENCE_OK;
+}
+
+hence_status run_sort(struct control *control, const struct sort_input *input, struct run **run)
+{
+    struct region rows;
+    size_t count = 0;
+    TRY(sorted_rows(control, input, &rows, &count));
+    return run_adopt(control, rows, count, input->columns, run);
+}
+
+hence_status run_copy(struct control *control, const struct run *run, struct run **copy)
+{
+    const size_t size = run->count * run->width * sizeof(term_id);
+    struct region rows;
+    TRY(region_new(control, size, &rows));
+    memcpy(rows.data, run_rows(run), size);
+    return run_adopt(control, rows, run->count, run->width, copy);
+}
+
+static void forget_derived(struct control *control, struct run *run)
+{
+    for (struct reordering *order = atomic_load(&run->reorderings); order;) {
+        struct reordering *next = order->next;
+        region_free(control, &order->rows);
+        free(order);
+        order = next;
+    }
+    atomic_store_explicit(&run->reorderings, NULL, memory_order_relaxed);
+    free(run->sketches);
+    run->sketches = NULL;
+}
+
+void run_free(struct control *control, struct run *run)
+{
+    if (run) {
+        forget_derived(control, run);
+        region_free(control, &run->region);
+        free(run);
+    }
+}
+
+void run_shorten(struct control *control, struct run *run, size_t count)
+{
+    if (count < run->count) {
+        forget_derived(control, run);
+        region_trim(control, &run->region, count * run->width * sizeof(term_id));
+        run->count = count;
+        run->serial = next_serial();
+    }
+}
+
+static const term_id *find_reordering(struct run *run, const uint8_t *sources)
+{
+    for (struct reordering *order = atomic_load(&run->reorderings); order; order = order->next) {
+        if (memcmp(order->sources, sources, run->width) == 0) {
+            return order->rows.data;
+        }
+    }
+    return NULL;
+}
+
+/* Takes `rows` over, on failure too. */
+static hence_status attach_reordering(struct control *control, struct run *run,
+                                      const uint8_t *sources, struct region rows)
+{
+    struct reordering *order = memory_zeroed(1, sizeof *order + run->width);
+    if (!order) {
+        region_free(control, &rows);
+        return HENCE_NO_MEMORY;
+    }
+    order->next = atomic_load(&run->reorderings);
+    order->rows = rows;
+    memcpy(order->sources, sources, run->width);
+    atomic_store(&run->reorderings, order);
+    return HENCE_OK;
+}
+
+static hence_status reorder(struct control *control, struct run *run, const uint8_t *sources)
+{
+    const struct slice slice = {.rows = run_rows(run), .count = run->count};
+    const struct sort_input input = {&slice, 1, run->width, sources, run->width};
+    struct region rows;
+    size_t count = 0;
+    TRY(sorted_rows(control, &input, &rows, &count));
+    return attach_reordering(control, run, sources, rows);
+}
+
+hence_status run_reordered(struct control *control, struct run *run, const uint8_t *sources,
+                           const term_id **rows)
+{
+    unsigned same = 0;
+    while (same < run->width && sources[same] == same) {
+        same++;
+    }
+    *rows = same == run->width ? run_rows(run) : find_reordering(run, sources);
+    if (*rows) {
+        return HENCE_OK;
+    }
+    pthread_mutex_lock(&run->lock);
+    const hence_status status =
+        find_reordering(run, sources) ? HENCE_OK : reorder(control, run, sources);
+    pthread_mutex_unlock(&run->lock);
+    *rows = find_reordering(run, sources);
+    return status;
+}
+
+hence_status run_sketches(struct run *run, const struct sketch **sketches)
+{
+    hence_status status = HENCE_OK;
+    pthread_mutex_lock(&run->lock);
+    if (!run->sketches && (status = ALLOCATE(run->sketches, run->width)) == HENCE_OK) {
+        for (unsigned column = 0; column < run->width; column++) {
+            sketch_add(&run->sketches[column], run_rows(run) + column, run->count, run->width);
+        }
+    }
+    *sketches = run->sketches;
+    pthread_mutex_unlock(&run->lock);
+    return status;
+}
+
+/* Two sorted arrays, worked on in pieces of the first. */
+struct pairing {
+    struct control *control;
+    const term_id *first;
+    size_t first_count;
+    const term_id *second;
+    size_t second_count;
+    unsigned width;
+    term_id *out;
+    size_t *kept; /* For each piece, by a subtraction. */
+};
+
+static size_t piece_count(const struct pairing *pairing)
+{
+    return (pairing->first_count + PIECE_ROWS - 1) / PIECE_ROWS;
+}
+
+/* Where the second array's share of a piece starts. */
+static size_t second_start(const struct pairing *pairing, size_t piece)
+{
+    if (piece == 0 || piece >= piece_count(pairing)) {
+        return piece ? pairing->second_count : 0;
+    }
+    const unsigned width = pairing->width;
+    return rows_bisect(pairing->second, width, 0, pairing->second_count,
+                       pairing->first + piece * PIECE_ROWS * width, width, false);
+}
+
+ALWAYS_INLINE void merge_rows(const struct pairing *pairing, size_t piece, unsigned width)
+{
+    const size_t first = piece * PIECE_ROWS;
+    const size_t second = second_start(pairing, piece);
+    const term_id *a = pairing->first + first * width;
+    const term_id *a_end = pairing->first + MIN(first + PIECE_ROWS, pairing->first_count) * width;
+    const term_id *b = pairing->second + second * width;
+    const term_id *b_end = pairing->second + second_start(pairing, piece + 1) * width;
+    term_id *out = pairing->out + (first + second) * width;
+    for (; a < a_end && b < b_end; out += width) {
+        if (row_compare(a, b, width) < 0) {
+            row_copy(out, a, width);
+            a += width;
+        } else {
+            row_copy(out, b, width);
+            b += width;
+        }
+    }
+    memcpy(out, a, (size_t)(a_end - a) * sizeof *a);
+    memcpy(out + (a_end - a), b, (size_t)(b_end - b) * sizeof *b);
+}
+
+static hence_status merge_piece(void *context, size_t piece, unsigned worker)
+{
+    (void)worker;
+    const struct pairing *pairing = context;
+    if (pairing->width == 2) {
+        merge_rows(pairing, piece, 2);
+    } else {
+        merge_rows(pairing, piece, pairing->width);
+    }
+    return pairing->first_count > PIECE_ROWS ? control_check(pairing->control) : HENCE_OK;
+}
+
+static hence_status merge_arrays(struct pairing pairing, struct region *rows)
+{
+    if (pairing.first_count < pairing.second_count) {
+        pairing = (struct pairing){.control = pairing.control,
+                                   .width = pairing.width,
+                                   .first = pairing.second,
+                                   .first_count = pairing.second_count,
+                                   .second = pairing.first,
+                                   .second_count = pairing.first_count};
+    }
+    const size_t count = pairing.first_count + pairing.second_count;
+    TRY(region_new(pairing.control, count * pairing.width * sizeof(term_id), rows));
+    pairing.out = rows->data;
+    const hence_status status =
+        parallel_run(pairing.control, piece_count(&pairing), merge_piece, &pairing);
+    if (status != HENCE_OK) {
+        region_free(pairing.control, rows);
+    }
+    return status;
+}
+
+static struct pairing pair_runs(struct control *control, const struct run *first,
+                                const struct run *second)
+{
+    return (struct pairing){.control = control,
+                            .width = first->width,
+                            .first = run_rows(first),
+                            .first_count = first->count,
+                            .second = run_rows(second),
+                            .second_count = second->count};
+}
+
+static hence_status merge_reorderings(struct control *control, struct run *older, struct run *newer,
+                                      struct run *merged)
+{
+    for (struct reordering *order = atomic_load(&older->reorderings); order; order = order->next) {
+        struct pairing pairing = pair_runs(control, older, newer);
+        pairing.first = order->rows.data;
+        TRY(run_reordered(control, newer, order->sources, &pairing.second));
+        struct region rows;
+        TRY(merge_arrays(pairing, &rows));
+        TRY(attach_reordering(control, merged, order->sources, rows));
+    }
+    return HENCE_OK;
+}
+
+hence_status run_merge(struct control *control, struct run *older, struct run *newer,
+                       struct run **merged)
+{
+    struct region rows;
+    TRY(merge_arrays(pair_runs(control, older, newer), &rows));
+    TRY(run_adopt(control, rows, older->count + newer->count, older->width, merged));
+    const hence_status status = merge_reorderings(control, older, newer, *merged);
+    if (status != HENCE_OK) {
+        run_free(control, *merged);
+        *merged = NULL;
+    }
+    return status;
+}
+
+/* Moves the rows that stay to the front of the piece, and returns their number. */
+ALWAYS_INLINE size_t subtract_rows(const struct pairing *pairing, size_t piece, unsigned width)
+{
+    term_id *rows = pairing->out + piece * PIECE_ROWS * width;
+    const size_t count = MIN(pairing->first_count - piece * PIECE_ROWS, PIECE_ROWS);
+    const term_id *other = pairing->second;
+    const size_t other_count = pairing->second_count;
+    size_t kept = 0;
+    size_t settled = 0; /* Rows before this one have been moved or dropped. */
+    size_t at = 0;
+    size_t other_at = rows_bisect(other, width, 0, other_count, rows, width, false);
+    while (at < count && other_at < other_count) {
+        const int order = row_compare(rows + at * width, other + other_at * width, width);
+        if (order < 0) {
+            at = rows_gallop(rows, width, at + 1, count, other + other_at * width, width, false);
+        } else if (order > 0) {
+            other_at = rows_gallop(other, width, other_at + 1, other_count, rows + at * width,
+                                   width, false);
+        } else {
+            if (kept != settled && at > settled) {
+                memmove(rows + kept * width, rows + settled * width,
+                        (at - settled) * width * sizeof *rows);
+            }
+            kept += at - settled;
+            settled = ++at;
+            other_at++;
+        }
+    }
+    if (kept != settled) {
+        memmove(rows + kept * width, rows + settled * width,
+                (count - settled) * width * sizeof *rows);
+    }
+    return kept + count - settled;
+}
+
+static hence_status subtract_piece(void *context, size_t piece, unsigned worker)
+{
+    (void)worker;
+    const struct pairing *pairing = context;
+    pairing->kept[piece] = pairing->width == 2 ? subtract_rows(pairing, piece, 2)
+                                               : subtract_rows(pairing, piece, pairing->width);
+    return pairing->first_count > PIECE_ROWS ? control_check(pairing->control) : HENCE_OK;
+}
+
+static bool ends_before(const struct run *run, const struct run *other)
+{
+    const term_id *last = run_rows(run) + (run->count - 1) * run->width;
+    return row_compare(last, run_rows(other), run->width) < 0;
+}
+
+hence_status run_subtract(struct control *control, struct run *run, const struct run *other)
+{
+    if (!run->count || !other->count || ends_before(run, other) || ends_before(other, run)) {
+        return HENCE_OK;
+    }
+    struct pairing pairing = pair_runs(control, run, other);
+    const size_t pieces = piece_count(&pairing);
+    size_t only_piece = 0;
+    pairing.out = run->region.data;
+    pairing.kept = &only_piece;
+    if (pieces > 1) {
+        TRY(ALLOCATE(pairing.kept, pieces));
+    }
+    const hence_status status =
+        parallel_run_if(other->count >= PIECE_ROWS / 8, control, pieces, subtract_piece, &pairing);
+    size_t count = 0;
+    for (size_t piece = 0; piece < pieces; count += pairing.kept[piece++]) {
+        if (count != piece * PIECE_ROWS) {
+            memmove(pairing.out + count * run->width, pairing.out + piece * PIECE_ROWS * run->width,
+                    pairing.kept[piece] * run->width * sizeof(term_id));
+        }
+    }
+    if (pairing.kept != &only_piece) {
+        free(pairing.kept);
+    }
+    run_shorten(control, run, count);
+    return status;
+}

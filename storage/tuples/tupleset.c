@@ -1,0 +1,401 @@
+#include "storage/tuples/tupleset.h"
+
+/* A run is merged into the one before it unless that is this many times larger. */
+enum {
+    RUN_RATIO = 2,
+    CHECK_INTERVAL = 1 << 14
+};
+
+void tupleset_init(struct tupleset *set, struct control *control)
+{
+    *set = (struct tupleset){
+        .control = control, .numbers = {.key_words = 2}, .whole_lock = PTHREAD_MUTEX_INITIALIZER};
+}
+
+static void part_free(struct control *control, struct part *part)
+{
+    for (size_t i = 0; i < part->runs.count; i++) {
+        run_free(control, part->runs.items[i]);
+    }
+    free(part->runs.items);
+    *part = (struct part){0};
+}
+
+static void drop_whole(struct tupleset *set, table_id table)
+{
+    if (table_is_graph(table)) {
+        part_free(set->control, &set->wholes[table]);
+        set->has_whole[table] = false;
+    }
+}
+
+void tupleset_clear(struct tupleset *set)
+{
+    for (size_t i = 0; i < set->parts.count; i++) {
+        part_free(set->control, &set->parts.items[i]);
+    }
+    drop_whole(set, TABLE_TRIPLES);
+    drop_whole(set, TABLE_QUADS);
+    keymap_clear(&set->numbers);
+    set->parts.count = 0;
+    set->count = 0;
+    set->version++;
+}
+
+void tupleset_free(struct tupleset *set)
+{
+    tupleset_clear(set);
+    keymap_free(&set->numbers);
+    free(set->parts.items);
+    set->parts.items = NULL;
+    set->parts.capacity = 0;
+}
+
+static struct part *find_part(const struct tupleset *set, table_id table, term_id key)
+{
+    const size_t number = keymap_find(&set->numbers, (const uint64_t[]){table, key});
+    struct part *part = number == KEYMAP_ABSENT ? NULL : &set->parts.items[number];
+    return part && part->count ? part : NULL;
+}
+
+const struct part *tupleset_part(const struct tupleset *set, table_id table, term_id key)
+{
+    return find_part(set, table, key);
+}
+
+bool part_contains(const struct part *part, const term_id *row)
+{
+    for (size_t i = 0; part && i < part->runs.count; i++) {
+        const struct run *run = part->runs.items[i];
+        const unsigned width = run->width;
+        const size_t at = rows_bisect(run_rows(run), width, 0, run->count, row, width, false);
+        if (at < run->count && row_compare(run_rows(run) + at * width, row, width) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool tupleset_contains(const struct tupleset *set, table_id table, unsigned arity,
+                       const term_id *tuple)
+{
+    if (set->count == 0) {
+        return false;
+    }
+    const struct part_name name = part_of_tuple(table, arity, tuple);
+    term_id row[MAX_ARITY];
+    row_of_tuple(name, tuple, row);
+    return part_contains(find_part(set, table, name.key), row);
+}
+
+/* Takes `run` over, on failure too. */
+static hence_status part_add(struct control *control, struct part *part, struct run *run)
+{
+    if (VECTOR_PUSH(part->runs, run) != HENCE_OK) {
+        run_free(control, run);
+        return HENCE_NO_MEMORY;
+    }
+    part->count += run->count;
+    while (part->runs.count > 1) {
+        struct run **last = &part->runs.items[part->runs.count - 2];
+        if (last[0]->count > last[1]->count * RUN_RATIO) {
+            break;
+        }
+        struct run *merged = NULL;
+        TRY(run_merge(control, last[0], last[1], &merged));
+        run_free(control, last[0]);
+        run_free(control, last[1]);
+        last[0] = merged;
+        part->runs.count--;
+    }
+    return HENCE_OK;
+}
+
+static hence_status add_to_whole(struct tupleset *set, table_id table, const struct slice *slices,
+                                 size_t count)
+{
+    static const uint8_t tuple_order[] = {1, FROM_KEY, 0, 2};
+    const unsigned arity = table == TABLE_QUADS ? 4 : 3;
+    const struct sort_input input = {slices, count, arity - 1, tuple_order, arity};
+    struct run *run = NULL;
+    TRY(run_sort(set->control, &input, &run));
+    return part_add(set->control, &set->wholes[table], run);
+}
+
+static hence_status make_whole(struct tupleset *set, table_id table)
+{
+    VECTOR(struct slice) slices = {0};
+    hence_status status = HENCE_OK;
+    for (size_t i = 0; i < set->parts.count; i++) {
+        const struct part *part = &set->parts.items[i];
+        for (size_t j = 0; part->name.table == table && j < part->runs.count; j++) {
+            const struct run *run = part->runs.items[j];
+            const struct slice slice = {run_rows(run), run->count, part->name.key, 0};
+            status = status == HENCE_OK ? VECTOR_PUSH(slices, slice) : status;
+        }
+    }
+    if (status == HENCE_OK && slices.count) {
+        status = add_to_whole(set, table, slices.items, slices.count);
+    }
+    free(slices.items);
+    set->has_whole[table] = status == HENCE_OK;
+    return status;
+}
+
+hence_status tupleset_whole(struct tupleset *set, table_id table, const struct part **whole)
+{
+    pthread_mutex_lock(&set->whole_lock);
+    const hence_status status = set->has_whole[table] ? HENCE_OK : make_whole(set, table);
+    pthread_mutex_unlock(&set->whole_lock);
+    *whole = &set->wholes[table];
+    return status;
+}
+
+static hence_status prepare_for_run(struct tupleset *set, struct part_name name,
+                                    const struct run *run, size_t *number)
+{
+    TRY(VECTOR_RESERVE(set->parts, 1));
+    TRY(keymap_add(&set->numbers, (const uint64_t[]){name.table, name.key}, number));
+    if (*number == set->parts.count) {
+        set->parts.items[set->parts.count++] = (struct part){.name = name};
+    }
+    if (table_is_graph(name.table) && set->has_whole[name.table]) {
+        const struct slice slice = {run_rows(run), run->count, name.key, 0};
+        TRY(add_to_whole(set, name.table, &slice, 1));
+    }
+    return HENCE_OK;
+}
+
+hence_status tupleset_add_run(struct tupleset *set, struct part_name name, struct run *run)
+{
+    size_t number = 0;
+    const hence_status status = run->count ? prepare_for_run(set, name, run, &number) : HENCE_OK;
+    if (status != HENCE_OK || run->count == 0) {
+        run_free(set->control, run);
+        return status;
+    }
+    set->count += run->count;
+    set->version++;
+    return part_add(set->control, &set->parts.items[number], run);
+}
+
+static hence_status subtract_part(struct control *control, struct run *run,
+                                  const struct part *other)
+{
+    for (size_t i = 0; other && i < other->runs.count; i++) {
+        TRY(run_subtract(control, run, other->runs.items[i]));
+    }
+    return HENCE_OK;
+}
+
+typedef VECTOR(struct slice) slice_list;
+
+static struct bag_part *find_bag_part(struct bag *bag, struct part_name name)
+{
+    const size_t number = keymap_find(&bag->numbers, (const uint64_t[]){name.table, name.key});
+    return number == KEYMAP_ABSENT ? NULL : &bag->parts.items[number];
+}
+
+static hence_status add_bag_parts(struct tupleset *set, struct bag *bags, size_t count,
+                                  struct part_name name, slice_list *slices)
+{
+    slices->count = 0;
+    for (size_t i = 0; i < count; i++) {
+        const struct bag_part *part = find_bag_part(&bags[i], name);
+        for (struct bag_chunk *chunk = part ? part->chunk : NULL; chunk; chunk = chunk->previous) {
+            const struct slice slice = {chunk->rows.data, bag_chunk_count(part, chunk), 0, 0};
+            TRY(VECTOR_PUSH(*slices, slice));
+        }
+    }
+    /* Oldest first, because input that arrives in order sorts faster. */
+    for (size_t i = 0; i < slices->count / 2; i++) {
+        const struct slice held = slices->items[i];
+        slices->items[i] = slices->items[slices->count - 1 - i];
+        slices->items[slices->count - 1 - i] = held;
+    }
+    const struct sort_input input = {slices->items, slices->count, name.width, sort_same_columns,
+                                     name.width};
+    struct run *run = NULL;
+    TRY(run_sort(set->control, &input, &run));
+    for (size_t i = 0; i < count; i++) {
+        struct bag_part *part = find_bag_part(&bags[i], name);
+        if (part) {
+            bag_release(&bags[i], part);
+        }
+    }
+    const hence_status status =
+        subtract_part(set->control, run, find_part(set, name.table, name.key));
+    if (status != HENCE_OK) {
+        run_free(set->control, run);
+        return status;
+    }
+    return tupleset_add_run(set, name, run);
+}
+
+hence_status tupleset_add_bags(struct tupleset *set, struct bag *bags, size_t count)
+{
+    slice_list slices = {0};
+    hence_status status = HENCE_OK;
+    for (size_t i = 0; i < count; i++) {
+        for (size_t j = 0; j < bags[i].parts.count && status == HENCE_OK; j++) {
+            const struct bag_part *part = &bags[i].parts.items[j];
+            if (part->chunk) {
+                status = add_bag_parts(set, bags + i, count - i, part->name, &slices);
+            }
+        }
+        bag_clear(&bags[i]);
+    }
+    free(slices.items);
+    return status;
+}
+
+hence_status tupleset_absorb(struct tupleset *set, struct tupleset *other)
+{
+    hence_status status = HENCE_OK;
+    for (size_t i = 0; i < other->parts.count; i++) {
+        struct part *part = &other->parts.items[i];
+        for (size_t j = 0; j < part->runs.count && status == HENCE_OK; j++) {
+            status = tupleset_add_run(set, part->name, part->runs.items[j]);
+            part->runs.items[j] = NULL;
+        }
+    }
+    tupleset_clear(other);
+    return status;
+}
+
+hence_status tupleset_add_copy(struct tupleset *set, const struct tupleset *other)
+{
+    for (size_t i = 0; i < other->parts.count; i++) {
+        const struct part *part = &other->parts.items[i];
+        for (size_t j = 0; j < part->runs.count; j++) {
+            struct run *copy = NULL;
+            TRY(run_copy(set->control, part->runs.items[j], &copy));
+            TRY(tupleset_add_run(set, part->name, copy));
+        }
+    }
+    return HENCE_OK;
+}
+
+/* Brings the counts up to date after runs have lost rows. */
+static void recount(struct tupleset *set, struct part *part)
+{
+    size_t count = 0;
+    size_t runs = 0;
+    for (size_t i = 0; i < part->runs.count; i++) {
+        struct run *run = part->runs.items[i];
+        count += run->count;
+        if (run->count) {
+            part->runs.items[runs++] = run;
+        } else {
+            run_free(set->control, run);
+        }
+    }
+    part->runs.count = runs;
+    if (count != part->count) {
+        set->count -= part->count - count;
+        set->version++;
+        part->count = count;
+        drop_whole(set, part->name.table);
+    }
+}
+
+hence_status tupleset_subtract(struct tupleset *set, const struct tupleset *other)
+{
+    const struct tupleset *fewer = set->parts.count < other->parts.count ? set : other;
+    hence_status status = HENCE_OK;
+    for (size_t i = 0; i < fewer->parts.count && status == HENCE_OK; i++) {
+        const struct part_name name = fewer->parts.items[i].name;
+        struct part *part = find_part(set, name.table, name.key);
+        const struct part *unwanted = find_part(other, name.table, name.key);
+        if (part && unwanted) {
+            for (size_t j = 0; j < part->runs.count && status == HENCE_OK; j++) {
+                status = subtract_part(set->control, part->runs.items[j], unwanted);
+            }
+            recount(set, part);
+        }
+    }
+    return status;
+}
+
+/* Copies the tuples of `a` that `b` has too, looking only at the parts that both have. */
+static hence_status find_shared(const struct tupleset *a, const struct tupleset *b,
+                                struct tupleset *shared, struct tupleset *unshared)
+{
+    for (size_t i = 0; i < a->parts.count; i++) {
+        const struct part *part = &a->parts.items[i];
+        const bool both = find_part(b, part->name.table, part->name.key) != NULL;
+        for (size_t j = 0; both && j < part->runs.count; j++) {
+            struct run *copy = NULL;
+            TRY(run_copy(a->control, part->runs.items[j], &copy));
+            TRY(tupleset_add_run(shared, part->name, copy));
+        }
+    }
+    TRY(tupleset_add_copy(unshared, shared));
+    TRY(tupleset_subtract(unshared, b));
+    return tupleset_subtract(shared, unshared);
+}
+
+hence_status tupleset_cancel(struct tupleset *a, struct tupleset *b)
+{
+    struct tupleset shared;
+    struct tupleset unshared;
+    tupleset_init(&shared, a->control);
+    tupleset_init(&unshared, a->control);
+    hence_status status = a->count < b->count ? find_shared(a, b, &shared, &unshared)
+                                              : find_shared(b, a, &shared, &unshared);
+    status = status == HENCE_OK ? tupleset_subtract(a, &shared) : status;
+    status = status == HENCE_OK ? tupleset_subtract(b, &shared) : status;
+    tupleset_free(&shared);
+    tupleset_free(&unshared);
+    return status;
+}
+
+static hence_status retain_rows(struct control *control, struct part_name name, struct run *run,
+                                row_test *test, void *context)
+{
+    term_id *rows = run->region.data;
+    size_t kept = 0;
+    for (size_t i = 0; i < run->count; i++) {
+        if (i % CHECK_INTERVAL == CHECK_INTERVAL - 1) {
+            TRY(control_check(control));
+        }
+        bool keep = false;
+        TRY(test(context, name, rows + i * name.width, &keep));
+        if (keep) {
+            row_copy(rows + kept++ * name.width, rows + i * name.width, name.width);
+        }
+    }
+    run_shorten(control, run, kept);
+    return HENCE_OK;
+}
+
+hence_status tupleset_retain(struct tupleset *set, row_test *test, void *context)
+{
+    for (size_t i = 0; i < set->parts.count; i++) {
+        struct part *part = &set->parts.items[i];
+        for (size_t j = 0; j < part->runs.count; j++) {
+            TRY(retain_rows(set->control, part->name, part->runs.items[j], test, context));
+        }
+        recount(set, part);
+    }
+    return HENCE_OK;
+}
+
+hence_status tupleset_each(const struct tupleset *set, tuple_visitor *visit, void *context)
+{
+    term_id tuple[MAX_ARITY];
+    for (size_t i = 0; i < set->parts.count; i++) {
+        const struct part *part = &set->parts.items[i];
+        for (size_t j = 0; j < part->runs.count; j++) {
+            const struct run *run = part->runs.items[j];
+            for (size_t row = 0; row < run->count; row++) {
+                if (row % CHECK_INTERVAL == CHECK_INTERVAL - 1) {
+                    TRY(control_check(set->control));
+                }
+                tuple_of_row(part->name, run_rows(run) + row * run->width, tuple);
+                TRY(visit(context, part->name.table, part_arity(part->name), tuple));
+            }
+        }
+    }
+    return HENCE_OK;
+}
