@@ -1,0 +1,201 @@
+#include "storage/rdf/batch.h"
+
+enum {
+    FIRST_SLOTS = 256,
+    PREFETCH_DISTANCE = 12
+};
+
+static uint32_t *free_slot(const struct batch *batch, uint32_t hash)
+{
+    size_t at = hash & (batch->slot_count - 1);
+    while (batch->slots[at]) {
+        at = (at + 1) & (batch->slot_count - 1);
+    }
+    return &batch->slots[at];
+}
+
+static hence_status grow_slots(struct batch *batch)
+{
+    const size_t count = MAX(batch->slot_count * 4, FIRST_SLOTS);
+    uint32_t *slots = NULL;
+    TRY(ALLOCATE(slots, count));
+    free(batch->slots);
+    batch->slots = slots;
+    batch->slot_count = count;
+    for (uint32_t i = 0; i < batch->terms.count; i++) {
+        *free_slot(batch, batch->terms.items[i].hash) = i + 1;
+    }
+    return HENCE_OK;
+}
+
+hence_status batch_term(struct batch *batch, struct text encoded, bool copy, uint32_t *number)
+{
+    if (encoded.size > UINT32_MAX) {
+        return FAIL(HENCE_LIMIT, "a term is longer than the limit of 1 GiB");
+    }
+    TRY(batch->terms.count * 3 < batch->slot_count ? HENCE_OK : grow_slots(batch));
+    const uint32_t hash = term_hash(encoded);
+    size_t at = hash & (batch->slot_count - 1);
+    for (; batch->slots[at]; at = (at + 1) & (batch->slot_count - 1)) {
+        const struct batch_term *term = &batch->terms.items[batch->slots[at] - 1];
+        if (term->hash == hash && text_equal((struct text){term->data, term->size}, encoded)) {
+            *number = batch->slots[at] - 1;
+            return HENCE_OK;
+        }
+    }
+    TRY(copy ? text_copy(&batch->copies, encoded, &encoded) : HENCE_OK);
+    *number = (uint32_t)batch->terms.count;
+    TRY(VECTOR_PUSH(batch->terms, (struct batch_term){encoded.data, (uint32_t)encoded.size, hash}));
+    batch->slots[at] = *number + 1;
+    return HENCE_OK;
+}
+
+void batch_drop_last(struct batch *batch)
+{
+    size_t at = batch->terms.items[batch->terms.count - 1].hash & (batch->slot_count - 1);
+    while (batch->slots[at] != batch->terms.count) {
+        at = (at + 1) & (batch->slot_count - 1);
+    }
+    batch->slots[at] = 0;
+    batch->terms.count--;
+}
+
+static hence_status add_scratch(struct batch *batch, uint32_t *number)
+{
+    TRY(buffer_status(&batch->scratch));
+    return batch_term(batch, buffer_view(&batch->scratch), true, number);
+}
+
+static hence_status add_term(struct batch *batch, struct term term, uint32_t *number)
+{
+    batch->scratch.size = 0;
+    term_encode(&term, &batch->scratch);
+    return add_scratch(batch, number);
+}
+
+hence_status batch_iri(struct batch *batch, struct text iri, uint32_t *number)
+{
+    return add_term(batch, term_iri(iri), number);
+}
+
+hence_status batch_string(struct batch *batch, struct text text, struct text language,
+                          uint32_t *number)
+{
+    return add_term(batch,
+                    language.size ? term_tagged(text, language) : term_literal(text, ID_XSD_STRING),
+                    number);
+}
+
+hence_status batch_blank(struct batch *batch, struct text label, uint32_t *number)
+{
+    batch->scratch.size = 0;
+    buffer_text(&batch->scratch, TEXT("_:"));
+    buffer_text(&batch->scratch, label);
+    return add_scratch(batch, number);
+}
+
+hence_status batch_typed(struct batch *batch, struct text lexical, uint32_t datatype,
+                         uint32_t *number)
+{
+    batch->scratch.size = 0;
+    buffer_char(&batch->scratch, MARK_TYPED);
+    buffer_varint(&batch->scratch, datatype);
+    buffer_text(&batch->scratch, lexical);
+    return add_scratch(batch, number);
+}
+
+static hence_status resolve_typed(struct batch *batch, struct loader *loader, struct text encoded,
+                                  term_id *id)
+{
+    struct decoder body = {.rest = text_after(encoded, 1)};
+    const term_id datatype = batch->ids.items[decoder_varint(&body)];
+    *id = term_inline(body.rest, datatype);
+    if (*id || !datatype) {
+        return HENCE_OK;
+    }
+    const struct term term = term_literal(body.rest, datatype);
+    batch->scratch.size = 0;
+    term_encode(&term, &batch->scratch);
+    TRY(buffer_status(&batch->scratch));
+    encoded = buffer_view(&batch->scratch);
+    return dictionary_resolve(&loader->txn->reader, encoded, term_hash(encoded), !loader->removal,
+                              id);
+}
+
+hence_status batch_resolve(struct batch *batch, struct loader *loader)
+{
+    const struct batch_term *terms = batch->terms.items;
+    const size_t count = batch->terms.count;
+    struct txn *txn = loader->txn;
+    TRY(VECTOR_RESERVE(batch->ids, count));
+    for (size_t i = 0; i < count; i++) {
+        dictionary_prefetch(&txn->dictionary, terms[MIN(i + PREFETCH_DISTANCE, count - 1)].hash);
+        const struct text encoded = {terms[i].data, terms[i].size};
+        term_id *id = &batch->ids.items[i];
+        if (encoded.data[0] == MARK_BLANK) {
+            TRY(loader_blank(loader, text_after(encoded, 2), id));
+        } else if (encoded.data[0] == MARK_TYPED) {
+            TRY(resolve_typed(batch, loader, encoded, id));
+        } else {
+            TRY(dictionary_resolve(&txn->reader, encoded, terms[i].hash, !loader->removal, id));
+        }
+    }
+    control_advance(&txn->control, batch->statements.count);
+    /* A removal may have to set statements aside, which only one thread may do. */
+    for (size_t i = 0; loader->removal && i < batch->statements.count; i++) {
+        const uint32_t *local = batch->statements.items[i].terms;
+        const term_id *ids = batch->ids.items;
+        const term_id quad[] = {ids[local[0]], ids[local[1]], ids[local[2]],
+                                local[3] == NO_GRAPH ? ID_NONE : ids[local[3]]};
+        TRY(local[3] == NO_GRAPH ? loader_triple(loader, quad, ID_NONE)
+                                 : loader_fact(loader, TABLE_QUADS, quad));
+    }
+    return HENCE_OK;
+}
+
+hence_status batch_deliver(struct batch *batch, struct loader *loader, unsigned worker)
+{
+    enum {
+        RECENT = 64
+    };
+    struct bag *bag = &loader->txn->pending[worker];
+    const term_id *ids = batch->ids.items;
+    /* The parts that were used lately, by the predicate's local number. */
+    size_t recent[RECENT] = {0};
+    for (size_t i = 0; !loader->removal && i < batch->statements.count; i++) {
+        const uint32_t *local = batch->statements.items[i].terms;
+        const term_id row[] = {ids[local[COLUMN_O]], ids[local[COLUMN_S]],
+                               local[COLUMN_G] == NO_GRAPH ? loader->graph : ids[local[COLUMN_G]]};
+        const struct part_name name = {row[2] ? TABLE_QUADS : TABLE_TRIPLES, row[2] ? 3 : 2,
+                                       ids[local[COLUMN_P]]};
+        size_t *number = &recent[local[COLUMN_P] % RECENT];
+        struct bag_part *part = *number < bag->parts.count ? &bag->parts.items[*number] : NULL;
+        if (!part || part->name.key != name.key || part->name.table != name.table) {
+            TRY(bag_part(bag, name, &part));
+            *number = (size_t)(part - bag->parts.items);
+        }
+        TRY(row[2] ? bag_push(bag, part, row, 3) : bag_push(bag, part, row, 2));
+    }
+    return HENCE_OK;
+}
+
+void batch_clear(struct batch *batch)
+{
+    if (batch->slots) {
+        memset(batch->slots, 0, batch->slot_count * sizeof *batch->slots);
+    }
+    batch->terms.count = 0;
+    batch->statements.count = 0;
+    arena_reset(&batch->copies);
+}
+
+void batch_free(struct batch *batch)
+{
+    free(batch->terms.items);
+    free(batch->statements.items);
+    free(batch->ids.items);
+    free(batch->slots);
+    arena_free(&batch->copies);
+    buffer_free(&batch->scratch);
+    *batch = (struct batch){0};
+}

@@ -1,0 +1,8 @@
+/* Writes a store's graphs as RDF. */
+#ifndef HENCE_EXPORT_H
+#define HENCE_EXPORT_H
+#include "storage/store/txn.h"
+
+MUST_USE hence_status export_facts(struct txn *txn, const hence_export_options *options,
+                                   hence_sink sink);
+#endif

@@ -1,0 +1,37 @@
+/* Takes what one input says into a transaction: its terms, its blank nodes and its facts. */
+#ifndef HENCE_LOADER_H
+#define HENCE_LOADER_H
+#include "storage/input/stream.h"
+#include "storage/rdf/prefixes.h"
+#include "storage/store/txn.h"
+
+struct loader {
+    struct txn *txn;
+    const hence_input *input;
+    const char *name;
+    bool removal;
+    term_id graph; /* For facts that name none: ID_NONE for the default graph. */
+    struct prefixes prefixes;
+    struct textmap labels; /* The input's blank nodes. */
+    uint64_t placeholders; /* In a removal, blank nodes that name no stored one. */
+    uint64_t absent_units; /* In a removal, rules and axioms that the store lacks. */
+};
+
+/* Keeps `input`. Call loader_free() after a failure too. */
+MUST_USE hence_status loader_start(struct loader *loader, struct txn *txn, const hence_input *input,
+                                   bool removal);
+/* To be called once the whole input has been read. */
+MUST_USE hence_status loader_finish(struct loader *loader);
+void loader_free(struct loader *loader);
+
+/* The node that a label stands for in this input. */
+MUST_USE hence_status loader_blank(struct loader *loader, struct text label, term_id *id);
+/* A node without a label. */
+term_id loader_new_blank(struct loader *loader);
+
+/* Adds or removes a fact. In a removal, ID_NONE stands for a term that the store does not know. */
+MUST_USE hence_status loader_fact(struct loader *loader, table_id table, const term_id *tuple);
+/* The same for a triple in `graph`, or in the input's own graph if that is ID_NONE. */
+MUST_USE hence_status loader_triple(struct loader *loader, const term_id triple[static 3],
+                                    term_id graph);
+#endif
