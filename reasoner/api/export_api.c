@@ -1,0 +1,10 @@
+#include "reasoner/api/handles.h"
+#include "storage/rdf/export.h"
+
+hence_status hence_export(hence_txn *txn, const hence_export_options *options, hence_sink sink)
+{
+    hence_export_options settled;
+    sized_read(&settled, sizeof settled, options);
+    TRY(handle_start_read(txn));
+    return export_facts(&txn->txn, &settled, sink);
+}

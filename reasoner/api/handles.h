@@ -1,0 +1,38 @@
+/* What the public handles are made of. */
+#ifndef HENCE_HANDLES_H
+#define HENCE_HANDLES_H
+#include "reasoner/rules/program.h"
+
+struct hence_store {
+    struct store store;
+    pthread_mutex_t lock;
+    struct program *program; /* Of some recent commit, so that the next need not build it. */
+};
+
+struct hence_txn {
+    struct txn txn;
+    hence_store *owner;
+    struct program *program; /* As of the last flush; null until needed. */
+    bool spoilt;             /* A change has failed. */
+    bool remat;
+    unsigned open_results; /* While any is open, no change can be flushed. */
+    hence_report report;
+};
+
+/* The handle around a transaction that hence_begin() made. */
+static inline hence_txn *handle_of(struct txn *txn)
+{
+    return (hence_txn *)((char *)txn - offsetof(hence_txn, txn));
+}
+
+/* Every public function that changes a store starts with the first and returns the second. */
+MUST_USE hence_status handle_start_change(hence_txn *txn);
+hence_status handle_end_change(hence_txn *txn, hence_status status);
+
+/* Every public function that reads starts with this. In a write transaction it reasons over the
+ * changes so far and flushes them, so that readers need look only at LAYERS_NEW. */
+MUST_USE hence_status handle_start_read(hence_txn *txn);
+
+/* The program as of the last flush, borrowed until the next. */
+MUST_USE hence_status handle_program(hence_txn *txn, const struct program **program);
+#endif

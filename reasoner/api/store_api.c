@@ -1,0 +1,60 @@
+/* The public functions on stores. */
+#include "reasoner/api/handles.h"
+
+const char *hence_version(void)
+{
+    return HENCE_VERSION_TEXT;
+}
+
+static hence_status new_handle(hence_store **store)
+{
+    TRY(ALLOCATE(*store, 1));
+    pthread_mutex_init(&(*store)->lock, NULL);
+    return HENCE_OK;
+}
+
+static hence_status keep_if_open(hence_status status, hence_store **store)
+{
+    if (status != HENCE_OK) {
+        hence_close(*store);
+        *store = NULL;
+    }
+    return status;
+}
+
+hence_status hence_create(const char *path, const hence_create_options *options,
+                          hence_store **store)
+{
+    TRY(new_handle(store));
+    return keep_if_open(store_create(path, options, &(*store)->store), store);
+}
+
+hence_status hence_open(const char *path, hence_store **store)
+{
+    TRY(new_handle(store));
+    return keep_if_open(store_open(path, &(*store)->store), store);
+}
+
+void hence_close(hence_store *store)
+{
+    if (store) {
+        program_release(store->program);
+        store_close(&store->store);
+        pthread_mutex_destroy(&store->lock);
+        free(store);
+    }
+}
+
+hence_status hence_destroy(hence_store *store, uint64_t newest_version)
+{
+    struct txn txn;
+    hence_status status = txn_begin(&txn, &store->store, true, NULL);
+    if (status == HENCE_OK) {
+        status = txn.catalog.header.version > newest_version
+                     ? FAIL(HENCE_EXISTS, "%s has newer commits, and was kept", store->store.path)
+                     : store_delete(&store->store);
+    }
+    txn_end(&txn);
+    hence_close(store);
+    return status;
+}

@@ -1,0 +1,210 @@
+/* The public functions on transactions, and the road of a commit. */
+#include "reasoner/api/constraints.h"
+#include "reasoner/api/formats.h"
+#include "reasoner/api/handles.h"
+#include "reasoner/materialise/reason.h"
+#include "storage/store/changes.h"
+
+#include <inttypes.h>
+
+hence_status hence_begin(hence_store *store, hence_access access, const hence_txn_options *options,
+                         hence_txn **txn)
+{
+    TRY(ALLOCATE(*txn, 1));
+    (*txn)->owner = store;
+    const hence_status status =
+        txn_begin(&(*txn)->txn, &store->store, access == HENCE_WRITE, options);
+    if (status != HENCE_OK) {
+        hence_rollback(*txn);
+        *txn = NULL;
+    }
+    return status;
+}
+
+void hence_rollback(hence_txn *txn)
+{
+    if (txn) {
+        txn_end(&txn->txn);
+        program_release(txn->program);
+        free(txn);
+    }
+}
+
+/* Only a program whose rules and tables have all been committed may be shared. */
+static void share_program(hence_txn *txn)
+{
+    hence_store *store = txn->owner;
+    pthread_mutex_lock(&store->lock);
+    struct program *previous = store->program;
+    store->program = program_retain(txn->program);
+    pthread_mutex_unlock(&store->lock);
+    program_release(previous);
+}
+
+hence_status handle_program(hence_txn *txn, const struct program **program)
+{
+    hence_store *store = txn->owner;
+    pthread_mutex_lock(&store->lock);
+    if (!txn->program && store->program &&
+        store->program->stamp == txn->txn.catalog.header.rule_stamp) {
+        txn->program = program_retain(store->program);
+    }
+    pthread_mutex_unlock(&store->lock);
+    if (!txn->program) {
+        TRY(program_load(&txn->txn, true, &txn->program));
+        if (!txn->txn.flushed) {
+            share_program(txn);
+        }
+    }
+    *program = txn->program;
+    return HENCE_OK;
+}
+
+static hence_status check_unspoilt(const hence_txn *txn)
+{
+    return txn->spoilt ? FAIL(HENCE_INVALID, "a change has failed, so the transaction can only be "
+                                             "rolled back")
+                       : HENCE_OK;
+}
+
+hence_status handle_start_change(hence_txn *txn)
+{
+    TRY(check_unspoilt(txn));
+    return txn->txn.writable ? HENCE_OK : FAIL(HENCE_DENIED, "the transaction is for reading only");
+}
+
+hence_status handle_end_change(hence_txn *txn, hence_status status)
+{
+    txn->spoilt |= status != HENCE_OK;
+    return status;
+}
+
+/* Adds the time since `*mark` to a figure of the report, and moves the mark. */
+static void charge(double *seconds, double *mark)
+{
+    const double now = clock_seconds();
+    *seconds += now - *mark;
+    *mark = now;
+}
+
+/* `*changed` is null if the rules are as they were. */
+static hence_status reason_and_flush(hence_txn *txn, struct program **changed, double *mark)
+{
+    struct txn *own = &txn->txn;
+    struct reason_request request = {.remat = txn->remat};
+    TRY(handle_program(txn, &request.old));
+    if (entries_changed(&own->entries, ENTRY_RULE, ENTRY_AXIOM)) {
+        TRY(program_load(own, false, changed));
+    }
+    request.program = *changed ? *changed : request.old;
+    TRY(reason(own, &request, &txn->report));
+    charge(&txn->report.reason_seconds, mark);
+    TRY(txn_flush(own));
+    charge(&txn->report.commit_seconds, mark);
+    return HENCE_OK;
+}
+
+/* One step of a transaction: settles its explicit changes, reasons, and hands all to LMDB. */
+static hence_status apply_changes(hence_txn *txn)
+{
+    struct txn *own = &txn->txn;
+    double mark = clock_seconds();
+    TRY(txn_settle(own));
+    charge(&txn->report.parse_seconds, &mark);
+    if (!txn->remat && !txn_has_changes(own)) {
+        return HENCE_OK;
+    }
+    if (txn->open_results) {
+        return FAIL(HENCE_INVALID, "the transaction's query results must be freed before it can "
+                                   "apply further changes");
+    }
+    struct program *changed = NULL;
+    const hence_status status = reason_and_flush(txn, &changed, &mark);
+    txn->remat = false;
+    if (changed) {
+        changed->stamp = own->catalog.header.rule_stamp;
+        program_release(txn->program);
+        txn->program = changed;
+    }
+    return status;
+}
+
+hence_status hence_reason(hence_txn *txn)
+{
+    TRY(handle_start_change(txn));
+    return handle_end_change(txn, apply_changes(txn));
+}
+
+hence_status handle_start_read(hence_txn *txn)
+{
+    return txn->txn.writable ? hence_reason(txn) : HENCE_OK;
+}
+
+hence_status hence_remat(hence_txn *txn)
+{
+    TRY(handle_start_change(txn));
+    txn->remat = true;
+    return HENCE_OK;
+}
+
+static hence_status change_by_input(hence_txn *txn, const hence_input *input, bool removal)
+{
+    hence_input settled;
+    sized_read(&settled, sizeof settled, input);
+    TRY(handle_start_change(txn));
+    double mark = clock_seconds();
+    const hence_status status = read_input(&txn->txn, &settled, removal);
+    charge(&txn->report.parse_seconds, &mark);
+    return handle_end_change(txn, status);
+}
+
+hence_status hence_load(hence_txn *txn, const hence_input *input)
+{
+    return change_by_input(txn, input, false);
+}
+
+hence_status hence_remove(hence_txn *txn, const hence_input *input)
+{
+    return change_by_input(txn, input, true);
+}
+
+static hence_status commit_changes(hence_txn *txn)
+{
+    struct txn *own = &txn->txn;
+    TRY(hence_reason(txn));
+    double mark = clock_seconds();
+    TRY(own->flushed ? check_constraints(own) : HENCE_OK);
+    if (own->absent_removals) {
+        control_warn(&own->control,
+                     "%" PRIu64 " of the facts to remove %s derived or absent; only "
+                     "explicit facts can be removed",
+                     own->absent_removals, own->absent_removals == 1 ? "is" : "are");
+    }
+    TRY(control_check(&own->control));
+    txn_stamp(own);
+    TRY(txn_commit(own));
+    charge(&txn->report.commit_seconds, &mark);
+    if (txn->program) {
+        share_program(txn);
+    }
+    return HENCE_OK;
+}
+
+hence_status hence_commit(hence_txn *txn, hence_report *report)
+{
+    const hence_status status = txn->txn.writable ? commit_changes(txn) : HENCE_OK;
+    if (status == HENCE_OK) {
+        const struct txn *own = &txn->txn;
+        hence_report *full = &txn->report;
+        full->version = own->catalog.header.version;
+        full->rules = own->catalog.header.rule_count;
+        catalog_count(&own->catalog, &full->explicit_facts, &full->total_facts);
+        full->explicit_added = own->counts.explicit_added;
+        full->explicit_removed = own->counts.explicit_removed;
+        full->derived_added = own->counts.derived_added;
+        full->derived_removed = own->counts.derived_removed;
+        sized_write(report, full, sizeof *full);
+    }
+    hence_rollback(txn);
+    return status;
+}

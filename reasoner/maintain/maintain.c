@@ -1,0 +1,407 @@
+#include "reasoner/maintain/maintain.h"
+
+#include "reasoner/maintain/agenda.h"
+#include "reasoner/maintain/prover.h"
+#include "reasoner/maintain/touched.h"
+#include "reasoner/materialise/saturate.h"
+#include "reasoner/materialise/stratum_record.h"
+
+enum {
+    LEAST_BUDGET = 100000, /* Below this much work, recomputing cannot gain anything to speak of. */
+    COST_OF_A_ROUND = 200
+};
+
+/* The maintenance of one stratum. */
+struct pass {
+    struct reasoning *reasoning;
+    struct agenda *agenda;
+    struct txn *txn;
+    uint32_t stratum;
+    struct stratum_agenda *todo;
+    job_list losses; /* Find the heads of instances that may no longer hold. */
+    job_list gains;  /* Find those of instances that may be new. */
+    struct prover *prover;
+    struct bag disproved;
+    struct tupleset doubtful;
+    struct tupleset unasserted;
+    struct tupleset lost; /* Withdrawn by this pass. */
+};
+
+static struct job *last_job(const job_list *jobs)
+{
+    return jobs->items[jobs->count - 1];
+}
+
+static hence_status copy_seeds(const struct seeds *from, struct seeds *to)
+{
+    for (size_t i = 0; i < from->variables.count; i++) {
+        TRY(VECTOR_PUSH(to->variables, from->variables.items[i]));
+    }
+    to->rows.key_words = from->rows.key_words;
+    for (size_t i = 0, number = 0; i < from->rows.count; i++) {
+        TRY(keymap_add(&to->rows, keymap_key(&from->rows, i), &number));
+    }
+    return HENCE_OK;
+}
+
+/* Through a negation or an aggregate any change can both take away and give, so the clause is
+ * evaluated before and after, for the touched values only. */
+static hence_status add_nested_jobs(struct pass *pass, const struct use *use, unsigned triggers)
+{
+    struct reasoning *reasoning = pass->reasoning;
+    const struct clause *clause = &reasoning->program->clauses.items[use->clause];
+    TRY(job_add(reasoning, &pass->losses, clause, NO_PIVOT,
+                (struct view){.after = LAYERS_KEPT, .nested = LAYERS_OLD}));
+    TRY(job_add(reasoning, &pass->gains, clause, NO_PIVOT, plain_view(LAYERS_NEW)));
+    struct job *loss = last_job(&pass->losses);
+    struct job *gain = last_job(&pass->gains);
+    loss->seeded = gain->seeded = true;
+    TRY(triggers & TRIGGER_ADDED ? find_touched(reasoning, use, false, &loss->seeds) : HENCE_OK);
+    TRY(triggers & TRIGGER_GONE ? find_touched(reasoning, use, true, &loss->seeds) : HENCE_OK);
+    return copy_seeds(&loss->seeds, &gain->seeds);
+}
+
+/* Adds a job for each positive atom that the trigger has reached. */
+static hence_status add_pivot_jobs(struct pass *pass, enum trigger trigger, struct view view,
+                                   job_list *jobs)
+{
+    const struct program *program = pass->reasoning->program;
+    for (size_t i = 0; i < pass->todo->uses.count; i++) {
+        const uint32_t number = pass->todo->uses.items[i];
+        const struct use *use = &program->uses.items[number];
+        if (!use->nested && !pass->agenda->is_new[use->clause] &&
+            (pass->agenda->triggers[number] & trigger)) {
+            TRY(job_add(pass->reasoning, jobs, &program->clauses.items[use->clause], use->literal,
+                        view));
+        }
+    }
+    return HENCE_OK;
+}
+
+static hence_status find_doubtful(struct pass *pass)
+{
+    const struct program *program = pass->reasoning->program;
+    for (size_t i = 0; i < pass->todo->uses.count; i++) {
+        const uint32_t number = pass->todo->uses.items[i];
+        const struct use *use = &program->uses.items[number];
+        if (use->nested && !pass->agenda->is_new[use->clause]) {
+            TRY(add_nested_jobs(pass, use, pass->agenda->triggers[number]));
+        }
+    }
+    TRY(add_pivot_jobs(pass, TRIGGER_GONE,
+                       (struct view){LAYERS_KEPT, LAYER_GONE, LAYERS_OLD, LAYERS_OLD},
+                       &pass->losses));
+    TRY(tupleset_add_bags(&pass->doubtful, &pass->todo->doubtful, 1));
+    return jobs_run(pass->reasoning, &pass->losses, false, &pass->doubtful);
+}
+
+/* A fact that was explicit has been checked already, and so has one that is withdrawn. */
+static hence_status check_doubtful(void *context, table_id table, unsigned arity,
+                                   const term_id *tuple)
+{
+    struct pass *pass = context;
+    const struct txn *txn = pass->txn;
+    if (tupleset_contains(&txn->withdrawn, table, arity, tuple) ||
+        tupleset_contains(&txn->retracted, table, arity, tuple)) {
+        return HENCE_OK;
+    }
+    return prover_check(pass->prover, table, tuple, &pass->disproved);
+}
+
+static hence_status check_unasserted(void *context, table_id table, unsigned arity,
+                                     const term_id *tuple)
+{
+    (void)arity;
+    struct pass *pass = context;
+    return prover_check(pass->prover, table, tuple, &pass->disproved);
+}
+
+/* Facts that were explicit are hidden already. They stand in `fresh` while they are checked, since
+ * they may support each other's proofs; those that have one come back as derived. What follows from
+ * them is among the doubtful facts either way. */
+static hence_status check_first_round(struct pass *pass, struct tupleset *disproved)
+{
+    struct txn *txn = pass->txn;
+    TRY(tupleset_add_bags(&pass->unasserted, &pass->todo->unasserted, 1));
+    TRY(tupleset_add_copy(&txn->fresh, &pass->unasserted));
+    TRY(tupleset_each(&pass->unasserted, check_unasserted, pass));
+    TRY(tupleset_add_bags(disproved, &pass->disproved, 1));
+    TRY(tupleset_subtract(&txn->fresh, disproved));
+    TRY(tupleset_subtract(disproved, &pass->unasserted));
+    TRY(agenda_trigger(pass->agenda, &txn->fresh, TRIGGER_ADDED));
+    return tupleset_absorb(&txn->derived, &txn->fresh);
+}
+
+static hence_status run_deletion_rounds(struct pass *pass, struct recursion *recursion,
+                                        struct tupleset *disproved)
+{
+    struct txn *txn = pass->txn;
+    const bool recursive = pass->reasoning->program->strata.items[pass->stratum].recursive;
+    TRY(check_first_round(pass, disproved));
+    while (pass->doubtful.count || disproved->count) {
+        TRY(tupleset_each(&pass->doubtful, check_doubtful, pass));
+        tupleset_clear(&pass->doubtful);
+        TRY(tupleset_add_bags(disproved, &pass->disproved, 1));
+        control_advance(&txn->control, disproved->count);
+        TRY(tupleset_add_copy(&txn->withdrawn, disproved));
+        TRY(tupleset_add_copy(&pass->lost, disproved));
+        TRY(tupleset_absorb(&txn->fresh, disproved));
+        TRY(recursive ? recursion_step(recursion, false, &pass->doubtful) : HENCE_OK);
+        tupleset_clear(&txn->fresh);
+        TRY(prover_spend(pass->prover, COST_OF_A_ROUND));
+    }
+    return HENCE_OK;
+}
+
+/* HENCE_END if it has cost more than the budget. */
+static hence_status delete_unprovable(struct pass *pass, uint64_t budget)
+{
+    struct recursion recursion = {pass->reasoning,
+                                  pass->stratum,
+                                  {LAYERS_KEPT, LAYER_FRESH, LAYERS_KEPT | LAYER_FRESH, LAYERS_OLD},
+                                  .round = 0};
+    struct tupleset disproved;
+    tupleset_init(&disproved, &pass->txn->control);
+    hence_status status = prover_new(pass->reasoning, pass->stratum, budget, &pass->prover);
+    status = status == HENCE_OK ? find_doubtful(pass) : status;
+    status = status == HENCE_OK ? run_deletion_rounds(pass, &recursion, &disproved) : status;
+    tupleset_clear(&pass->txn->fresh);
+    tupleset_free(&disproved);
+    recursion_free(&recursion);
+    prover_free(pass->prover);
+    jobs_free(pass->reasoning, &pass->losses);
+    return status;
+}
+
+static hence_status insert_new(struct pass *pass)
+{
+    const struct program *program = pass->reasoning->program;
+    TRY(add_pivot_jobs(pass, TRIGGER_ADDED,
+                       (struct view){LAYERS_KEPT, LAYER_ADDED, LAYERS_NEW, LAYERS_NEW},
+                       &pass->gains));
+    for (size_t i = 0; i < pass->todo->new_clauses.count; i++) {
+        TRY(job_add(pass->reasoning, &pass->gains,
+                    &program->clauses.items[pass->todo->new_clauses.items[i]], NO_PIVOT,
+                    plain_view(LAYERS_NEW)));
+    }
+    return saturate(pass->reasoning, pass->stratum, &pass->gains);
+}
+
+static hence_status collect_own_facts(struct pass *pass, struct keymap *seen, struct bag *bag)
+{
+    const struct program *program = pass->reasoning->program;
+    const struct stratum *own = &program->strata.items[pass->stratum];
+    for (uint32_t i = 0; i < own->member_count; i++) {
+        const struct atom *head = stratum_clause(program, own, i)->head;
+        uint64_t key[1 + MAX_ARITY] = {head->table};
+        atom_pattern(head, key + 1);
+        const size_t known = seen->count;
+        size_t number = 0;
+        TRY(keymap_add(seen, key, &number));
+        TRY(number < known ? HENCE_OK
+                           : scan_collect(&pass->txn->reader, head->table, LAYERS_KEPT,
+                                          HENCE_FACTS_DERIVED, key + 1, bag));
+    }
+    return tupleset_add_bags(&pass->doubtful, bag, 1);
+}
+
+/* Whatever the pass has derived so far holds in the new state, and may stay. */
+static hence_status recompute(struct pass *pass)
+{
+    struct keymap seen = {
+        .key_words = 1 + pass->reasoning->program->strata.items[pass->stratum].widest_head};
+    tupleset_clear(&pass->doubtful);
+    bag_clear(&pass->disproved);
+    const hence_status status = collect_own_facts(pass, &seen, &pass->disproved);
+    keymap_free(&seen);
+    TRY(status);
+    TRY(tupleset_add_copy(&pass->txn->withdrawn, &pass->doubtful));
+    TRY(tupleset_absorb(&pass->lost, &pass->doubtful));
+    pass->reasoning->strata_recomputed++;
+    return saturate_whole(pass->reasoning, pass->stratum);
+}
+
+/* Higher strata are to see only the net change. */
+static hence_status report_losses(struct pass *pass)
+{
+    struct tupleset *back = &pass->doubtful;
+    TRY(tupleset_add_copy(back, &pass->lost));
+    TRY(tupleset_cancel(&pass->lost, &pass->txn->derived));
+    TRY(tupleset_subtract(back, &pass->lost));
+    TRY(tupleset_subtract(&pass->txn->withdrawn, back));
+    return agenda_trigger(pass->agenda, &pass->lost, TRIGGER_GONE);
+}
+
+static hence_status run_pass(struct pass *pass)
+{
+    struct reasoning *reasoning = pass->reasoning;
+    struct txn *txn = pass->txn;
+    const hence_maintenance mode = txn->control.options.maintenance;
+    struct stratum_record record;
+    TRY(stratum_record_get(txn, reasoning->program, pass->stratum, &record));
+    const uint64_t before = txn->derived.count - txn->withdrawn.count;
+    const uint64_t budget =
+        mode == HENCE_MAINTAIN_BY_COST ? MAX(record.cost, LEAST_BUDGET) : UINT64_MAX;
+    const hence_status status =
+        mode == HENCE_MAINTAIN_BY_STRATUM ? HENCE_END : delete_unprovable(pass, budget);
+    TRY(status_finished(status));
+    const uint64_t cost_before = reasoning_cost(reasoning);
+    TRY(status == HENCE_END ? recompute(pass) : insert_new(pass));
+    TRY(report_losses(pass));
+    const int64_t change = (int64_t)(txn->derived.count - txn->withdrawn.count - before);
+    const uint64_t facts =
+        (uint64_t)MAX((int64_t)record.facts + change - (int64_t)pass->todo->promoted, 0);
+    const uint64_t cost = reasoning_cost(reasoning) - cost_before;
+    if (status == HENCE_END) {
+        record.cost = cost;
+    } else if (facts > record.facts) {
+        record.cost += cost;
+    } else if (facts < record.facts) {
+        record.cost = (uint64_t)((double)record.cost * (double)facts / (double)record.facts);
+    }
+    record.facts = facts;
+    return stratum_record_put(txn, reasoning->program, pass->stratum, record);
+}
+
+static hence_status maintain_stratum(struct reasoning *reasoning, struct agenda *agenda,
+                                     uint32_t stratum)
+{
+    struct control *control = &reasoning->txn->control;
+    struct pass pass = {.reasoning = reasoning,
+                        .agenda = agenda,
+                        .txn = reasoning->txn,
+                        .stratum = stratum,
+                        .todo = agenda->strata[stratum]};
+    bag_init(&pass.disproved, control);
+    tupleset_init(&pass.doubtful, control);
+    tupleset_init(&pass.unasserted, control);
+    tupleset_init(&pass.lost, control);
+    control_stratum(control, stratum + 1, reasoning->program->strata.count);
+    const hence_status status = run_pass(&pass);
+    jobs_free(reasoning, &pass.gains);
+    bag_free(&pass.disproved);
+    tupleset_free(&pass.doubtful);
+    tupleset_free(&pass.unasserted);
+    tupleset_free(&pass.lost);
+    return status;
+}
+
+struct maintenance {
+    struct reasoning *reasoning;
+    struct agenda agenda;
+    struct bag orphans; /* Derived facts that no head of the new program matches. */
+};
+
+/* Null for a fact that no stratum owns. */
+static hence_status owner_agenda(struct maintenance *maintenance, table_id table,
+                                 const term_id *tuple, struct stratum_agenda **own)
+{
+    const uint32_t stratum = program_owner(maintenance->reasoning->program, table, tuple);
+    *own = NULL;
+    return stratum == NO_STRATUM ? HENCE_OK : agenda_for(&maintenance->agenda, stratum, own);
+}
+
+static hence_status assign_unasserted(void *context, table_id table, unsigned arity,
+                                      const term_id *tuple)
+{
+    struct stratum_agenda *own = NULL;
+    TRY(owner_agenda(context, table, tuple, &own));
+    return own ? bag_add(&own->unasserted, table, arity, tuple) : HENCE_OK;
+}
+
+static hence_status assign_promoted(void *context, table_id table, unsigned arity,
+                                    const term_id *tuple)
+{
+    (void)arity;
+    struct stratum_agenda *own = NULL;
+    TRY(owner_agenda(context, table, tuple, &own));
+    if (own) {
+        own->promoted++;
+    }
+    return HENCE_OK;
+}
+
+static hence_status assign_doubtful(void *context, table_id table, unsigned arity,
+                                    const term_id *tuple)
+{
+    struct maintenance *maintenance = context;
+    struct stratum_agenda *own = NULL;
+    enum row_mark mark;
+    TRY(reader_mark(&maintenance->reasoning->txn->reader, table, tuple, &mark));
+    if (mark != MARK_DERIVED) {
+        return HENCE_OK;
+    }
+    TRY(owner_agenda(maintenance, table, tuple, &own));
+    return bag_add(own ? &own->doubtful : &maintenance->orphans, table, arity, tuple);
+}
+
+static hence_status doubt_removed_rules(struct maintenance *maintenance, const struct program *old,
+                                        job_list *jobs, struct tupleset *heads)
+{
+    struct reasoning *reasoning = maintenance->reasoning;
+    for (size_t i = 0; i < old->clauses.count; i++) {
+        if (!program_has(reasoning->program, &old->clauses.items[i])) {
+            TRY(job_add(reasoning, jobs, &old->clauses.items[i], NO_PIVOT, plain_view(LAYERS_OLD)));
+        }
+    }
+    TRY(jobs_run(reasoning, jobs, false, heads));
+    TRY(tupleset_each(heads, assign_doubtful, maintenance));
+    return tupleset_add_bags(&reasoning->txn->withdrawn, &maintenance->orphans, 1);
+}
+
+static hence_status note_rule_changes(struct maintenance *maintenance, const struct program *old)
+{
+    struct reasoning *reasoning = maintenance->reasoning;
+    const struct program *program = reasoning->program;
+    for (uint32_t i = 0; i < program->clauses.count; i++) {
+        if (!program_has(old, &program->clauses.items[i])) {
+            struct stratum_agenda *own = NULL;
+            maintenance->agenda.is_new[i] = true;
+            TRY(agenda_for(&maintenance->agenda, program->clauses.items[i].stratum, &own));
+            TRY(VECTOR_PUSH(own->new_clauses, i));
+        }
+    }
+    job_list jobs = {0};
+    struct tupleset heads;
+    tupleset_init(&heads, &reasoning->txn->control);
+    const hence_status status = doubt_removed_rules(maintenance, old, &jobs, &heads);
+    tupleset_free(&heads);
+    jobs_free(reasoning, &jobs);
+    return status;
+}
+
+static hence_status trigger_fresh(void *context, const struct tupleset *fresh)
+{
+    return agenda_trigger(context, fresh, TRIGGER_ADDED);
+}
+
+static hence_status maintain_all(struct maintenance *maintenance, const struct program *old)
+{
+    struct reasoning *reasoning = maintenance->reasoning;
+    struct txn *txn = reasoning->txn;
+    struct agenda *agenda = &maintenance->agenda;
+    TRY(agenda_init(agenda, reasoning->program, &txn->control));
+    TRY(tupleset_each(&txn->withdrawn, assign_promoted, maintenance));
+    TRY(old != reasoning->program ? note_rule_changes(maintenance, old) : HENCE_OK);
+    TRY(tupleset_each(&txn->retracted, assign_unasserted, maintenance));
+    TRY(agenda_trigger(agenda, &txn->asserted, TRIGGER_ADDED));
+    TRY(agenda_trigger(agenda, &txn->retracted, TRIGGER_GONE));
+    TRY(agenda_trigger(agenda, &txn->withdrawn, TRIGGER_GONE));
+    reasoning->on_fresh = trigger_fresh;
+    reasoning->context = agenda;
+    for (uint32_t stratum = 0; stratum < reasoning->program->strata.count; stratum++) {
+        TRY(agenda->strata[stratum] ? maintain_stratum(reasoning, agenda, stratum) : HENCE_OK);
+    }
+    return HENCE_OK;
+}
+
+hence_status maintain(struct reasoning *reasoning, const struct program *old)
+{
+    struct maintenance maintenance = {.reasoning = reasoning};
+    bag_init(&maintenance.orphans, &reasoning->txn->control);
+    const hence_status status = maintain_all(&maintenance, old);
+    reasoning->on_fresh = NULL;
+    agenda_free(&maintenance.agenda);
+    bag_free(&maintenance.orphans);
+    return status;
+}

@@ -1,0 +1,9 @@
+/* Incremental maintenance: Backward/Forward, one stratum at a time. See docs/maintenance.md. */
+#ifndef HENCE_MAINTAIN_H
+#define HENCE_MAINTAIN_H
+#include "reasoner/materialise/reasoning.h"
+
+/* The stored facts follow from the `old` program. After txn_promote(), changes the transaction's
+ * derived and withdrawn facts so that all follow from the reasoning's program. */
+MUST_USE hence_status maintain(struct reasoning *reasoning, const struct program *old);
+#endif

@@ -1,0 +1,18 @@
+/* Brings a transaction's derived facts up to date with its explicit changes. */
+#ifndef HENCE_REASON_H
+#define HENCE_REASON_H
+#include "reasoner/materialise/reasoning.h"
+
+struct reason_request {
+    const struct program *program;
+    const struct program *old; /* What the stored facts follow from. May be `program` itself. */
+    bool remat;
+};
+
+/* The explicit changes must be settled. Adds to the report's derivations and strata. */
+MUST_USE hence_status reason(struct txn *txn, const struct reason_request *request,
+                             hence_report *report);
+
+/* Evaluates every stratum whole, over whatever facts the transaction has. */
+MUST_USE hence_status materialise(struct reasoning *reasoning);
+#endif

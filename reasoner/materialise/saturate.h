@@ -1,0 +1,31 @@
+/* Semi-naive evaluation of one stratum. */
+#ifndef HENCE_SATURATE_H
+#define HENCE_SATURATE_H
+#include "reasoner/materialise/job.h"
+
+/* The jobs that follow the transaction's fresh facts into one stratum's recursive atoms. They are
+ * found through the index, and keep their plans from round to round. Start with the first three
+ * fields. */
+struct recursion {
+    struct reasoning *reasoning;
+    uint32_t stratum;
+    struct view view;
+    job_list all;
+    VECTOR(uint32_t) uses; /* Of `all`. */
+    job_list due;
+    uint64_t round;
+};
+
+/* Runs one round, as jobs_run() does. */
+MUST_USE hence_status recursion_step(struct recursion *recursion, bool only_new,
+                                     struct tupleset *heads);
+void recursion_free(struct recursion *recursion);
+
+/* Runs `first`, then the stratum's recursive clauses on what is new until nothing is, and adds it
+ * all to the transaction's derived facts. */
+MUST_USE hence_status saturate(struct reasoning *reasoning, uint32_t stratum,
+                               const job_list *first);
+
+/* The same, starting with every clause of the stratum over all facts. */
+MUST_USE hence_status saturate_whole(struct reasoning *reasoning, uint32_t stratum);
+#endif
