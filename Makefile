@@ -1,0 +1,42 @@
+# Every target installs the Debian packages that it needs and lacks.
+BUILD ?= build
+JOBS ?= $(shell nproc)
+MAKEFLAGS += --no-print-directory
+
+.PHONY: all demo test test-sanitized lint format bench clean
+
+all:
+	@scripts/install-packages build
+	cmake -S . -B $(BUILD) -DCMAKE_BUILD_TYPE=Release
+	cmake --build $(BUILD) -j $(JOBS) --target hence
+
+demo: all
+	@examples/demo $(BUILD)/hence
+
+test:
+	@scripts/install-packages build test
+	cmake -S . -B $(BUILD) -DCMAKE_BUILD_TYPE=Release -DHENCE_TESTS=ON -DHENCE_WERROR=ON
+	cmake --build $(BUILD) -j $(JOBS)
+	ctest --test-dir $(BUILD) -j $(JOBS) --output-on-failure
+
+test-sanitized:
+	@scripts/install-packages build test
+	cmake -S . -B $(BUILD)-asan -DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS='-O1 -g1' \
+	      -DHENCE_TESTS=ON -DHENCE_SANITIZE=address,undefined
+	cmake --build $(BUILD)-asan -j $(JOBS)
+	ctest --test-dir $(BUILD)-asan -j $(JOBS) --output-on-failure
+
+lint:
+	@scripts/install-packages build test lint
+	cmake -S . -B $(BUILD) -DCMAKE_BUILD_TYPE=Release -DHENCE_TESTS=ON -DHENCE_WERROR=ON
+	scripts/lint $(BUILD)
+
+format:
+	git ls-files '*.c' '*.h' | xargs clang-format -i
+
+bench: all
+	@scripts/install-packages bench
+	/usr/bin/python3 bench/run.py --hence $(BUILD)/hence $(BENCH)
+
+clean:
+	rm -rf $(BUILD) $(BUILD)-*

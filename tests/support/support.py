@@ -1,0 +1,46 @@
+"""What the tests of the command line share."""
+import json
+import os
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+SHARED = ROOT.parent / "shared"
+HENCE = os.environ.get("HENCE", str(ROOT / "build" / "hence"))
+SANITIZED = bool(os.environ.get("HENCE_SANITIZE"))
+PREFIX = "PREFIX : <http://example.org/>\n"
+
+
+class CommandTest(unittest.TestCase):
+    """Runs the program in a temporary directory."""
+
+    def setUp(self):
+        directory = tempfile.TemporaryDirectory(prefix="hence-test-")
+        self.addCleanup(directory.cleanup)
+        self.directory = Path(directory.name)
+
+    def write(self, name, contents):
+        path = self.directory / name
+        path.write_bytes(contents.encode() if isinstance(contents, str) else contents)
+        return name
+
+    def hence(self, *words, status=0, stdin=None, **options):
+        """Checks the exit status, and returns the finished process with its output as text."""
+        done = subprocess.run(
+            [HENCE, *map(str, words)], cwd=self.directory, capture_output=True, timeout=300,
+            input=stdin.encode() if isinstance(stdin, str) else stdin or b"", **options)
+        done.stdout = done.stdout.decode(errors="replace")
+        done.stderr = done.stderr.decode(errors="replace")
+        self.assertEqual(done.returncode, status, f"hence {words}: {done.stderr}")
+        return done
+
+    def json(self, *words, **options):
+        return json.loads(self.hence(*words, "--json", **options).stdout)
+
+    def shared(self, relative):
+        path = SHARED / relative
+        if not path.exists():
+            self.skipTest(f"../shared/{relative} is absent")
+        return path

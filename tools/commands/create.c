@@ -1,0 +1,25 @@
+#include "tools/cli/terminal.h"
+
+static const struct flag flags[] = {
+    {"--equality", "MODE", "what owl:sameAs means: off (the default), on or una", NULL},
+    {"--log-derived", NULL, "let the change feed give derived facts too", NULL},
+    {0}};
+
+static enum exit_code run(const struct arguments *arguments)
+{
+    static const char *const modes[] = {"off", "on", "una", NULL};
+    int mode = HENCE_EQUALITY_OFF;
+    if (!flag_choice(arguments, "--equality", modes, &mode)) {
+        return EXIT_USAGE;
+    }
+    HENCE_INIT(hence_create_options, options);
+    options.equality = (hence_equality)mode;
+    options.log_derived = flag_given(arguments, "--log-derived");
+    hence_store *store = NULL;
+    const enum exit_code code = conclude(hence_create(arguments->operands[0], &options, &store));
+    hence_close(store);
+    return code;
+}
+
+const struct command command_create = {
+    "create", "STORE", "Make an empty store.", "hence create kb --equality on", 1, 1, {flags}, run};
