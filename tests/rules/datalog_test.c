@@ -58,13 +58,13 @@ static void printed_rules_remove_themselves(void **state)
     struct fixture *f = *state;
     assert_ok(load_text(f, "dlog",
                         ":A[:a] . :C[?x] :- :B[?x], NOT EXISTS ?y IN :p[?x, ?y] .\n"
-                        ":B[?x], [?x, :says, \"a\\\"b\"@en] :g :- :A[?x] ."));
+                        ":B[?x] :- :A[?x] . [?x, :says, \"a\\\"b\"@en] :g :- :A[?x] ."));
     struct buffer rules = {0};
     hence_txn *txn = fixture_begin(f, HENCE_READ);
     assert_ok(hence_rules(txn, buffer_sink(&rules)));
     hence_rollback(txn);
     const char *text = buffer_terminated(&rules);
-    assert_true(strstr(text, ":B[?x], :says") < strstr(text, ":C[?x] :- "));
+    assert_true(strstr(text, ":B[?x] :- ") < strstr(text, ":C[?x] :- "));
     assert_ok(remove_text(f, "dlog", text));
     assert_int_equal(f->report.rules, 0);
     assert_facts(f, HENCE_FACTS_ALL, ":a rdf:type :A");
