@@ -153,13 +153,14 @@ static hence_status run_deletion_rounds(struct pass *pass, struct recursion *rec
     return HENCE_OK;
 }
 
-/* HENCE_END if it has cost more than the budget. */
+/* HENCE_END if it has cost more than the budget. Only old clauses spread doubt, since only their
+ * heads are sure to be stored. */
 static hence_status delete_unprovable(struct pass *pass, uint64_t budget)
 {
     struct recursion recursion = {pass->reasoning,
                                   pass->stratum,
                                   {LAYERS_KEPT, LAYER_FRESH, LAYERS_KEPT | LAYER_FRESH, LAYERS_OLD},
-                                  .round = 0};
+                                  .skipped = pass->agenda->is_new};
     struct tupleset disproved;
     tupleset_init(&disproved, &pass->txn->control);
     hence_status status = prover_new(pass->reasoning, pass->stratum, budget, &pass->prover);

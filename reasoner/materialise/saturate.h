@@ -4,12 +4,13 @@
 #include "reasoner/materialise/job.h"
 
 /* The jobs that follow the transaction's fresh facts into one stratum's recursive atoms. They are
- * found through the index, and keep their plans from round to round. Start with the first three
+ * found through the index, and keep their plans from round to round. Start with the first four
  * fields. */
 struct recursion {
     struct reasoning *reasoning;
     uint32_t stratum;
     struct view view;
+    const bool *skipped; /* By clause; may be null. */
     job_list all;
     VECTOR(uint32_t) uses; /* Of `all`. */
     job_list due;
