@@ -17,7 +17,8 @@ static hence_status note_due(void *context, uint32_t bucket, size_t rows)
         const struct use *use = &program->uses.items[number];
         const struct clause *clause = &program->clauses.items[use->clause];
         struct job **job = &reasoning->recursive_jobs[number];
-        if (!use->recursive || clause->stratum != recursion->stratum || (recursion->skipped && recursion->skipped[use->clause])) {
+        if (!use->recursive || clause->stratum != recursion->stratum ||
+            (recursion->skipped && recursion->skipped[use->clause])) {
             continue;
         }
         if (!*job) {
