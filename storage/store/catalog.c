@@ -22,7 +22,8 @@ static const size_t header_fields[] = {
     offsetof(struct header, log_derived),  offsetof(struct header, next_term),
     offsetof(struct header, next_blank),   offsetof(struct header, next_segment),
     offsetof(struct header, term_segment), offsetof(struct header, rule_count),
-    offsetof(struct header, rule_stamp),   offsetof(struct header, file_size)};
+    offsetof(struct header, rule_stamp),   offsetof(struct header, file_size),
+    offsetof(struct header, unused_terms)};
 
 static uint64_t *header_field(struct header *header, size_t number)
 {

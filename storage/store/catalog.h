@@ -28,8 +28,9 @@ struct header {
     uint64_t next_segment;
     uint64_t term_segment; /* The dictionary's index from hash to id. */
     uint64_t rule_count;
-    uint64_t rule_stamp; /* Random, and new whenever the rules change. */
-    uint64_t file_size;  /* The data file is at least this long. */
+    uint64_t rule_stamp;   /* Random, and new whenever the rules change. */
+    uint64_t file_size;    /* The data file is at least this long. */
+    uint64_t unused_terms; /* Ids below `next_term` that compaction has emptied. */
 };
 
 struct index {

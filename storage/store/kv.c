@@ -1,8 +1,10 @@
 #include "storage/store/kv.h"
 
+#include "storage/store/pages.h"
 #include "storage/tuples/block.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <limits.h>
 #include <linux/magic.h>
 #include <lmdb.h>
@@ -11,6 +13,7 @@
 #include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/statfs.h>
+#include <unistd.h>
 
 /* Address space is all that a map costs, so it is made too large ever to need growing. */
 #define LARGEST_MAP ((size_t)1 << 43)
@@ -18,7 +21,8 @@
 #define NEARLY_FULL ((uint64_t)4 << 20)
 
 enum {
-    MOST_READERS = 2046
+    MOST_READERS = 2046,
+    SNAPSHOT_ATTEMPTS = 1000
 };
 
 struct environment {
@@ -53,6 +57,7 @@ static hence_status describe(const struct environment *environment, int code)
     case MDB_INVALID:
     case MDB_INCOMPATIBLE:
     case MDB_KEYEXIST:
+    case MDB_BAD_DBI:
         return FAIL(HENCE_CORRUPT, "%s is damaged: %s", path, mdb_strerror(code));
     case MDB_VERSION_MISMATCH:
         return FAIL(HENCE_VERSION, "%s was written by another version of LMDB", path);
@@ -77,6 +82,29 @@ static inline hence_status outcome(const struct environment *environment, int co
         return code == MDB_SUCCESS ? HENCE_OK : HENCE_END;
     }
     return describe(environment, code);
+}
+
+static hence_status name_file(const struct environment *environment, hence_status status)
+{
+    if (status != HENCE_CORRUPT && status != HENCE_IO) {
+        return status;
+    }
+    return FAIL(status, "%s%s: %s", environment->data_path,
+                status == HENCE_CORRUPT ? " is damaged" : "", hence_error());
+}
+
+static hence_status begin_checked(struct kv *kv, const struct control *control)
+{
+    int file = -1;
+    mdb_env_get_fd(kv->environment->env, &file);
+    hence_status status = HENCE_END;
+    for (unsigned i = 0; i < SNAPSHOT_ATTEMPTS && status == HENCE_END; i++) {
+        kv_abort(kv);
+        TRY(kv_begin(kv->environment, false, kv));
+        status = pages_check(file, kv_snapshot(kv), control);
+    }
+    return name_file(kv->environment,
+                     status == HENCE_END ? FAIL(HENCE_CORRUPT, "its newest root is lost") : status);
 }
 
 static int open_map(struct environment *environment, const char *directory, size_t size)
@@ -116,21 +144,20 @@ static int open_largest_map(struct environment *environment, const char *directo
     return code;
 }
 
-static int open_databases(struct environment *environment, bool create)
+static int open_databases(struct environment *environment, MDB_txn *txn, bool create)
 {
     static const char *const names[] = {"meta", "terms", "entries", "statistics", "segments"};
-    MDB_txn *txn = NULL;
-    int code = mdb_txn_begin(environment->env, NULL, create ? 0 : MDB_RDONLY, &txn);
-    if (code != MDB_SUCCESS) {
-        return code;
-    }
+    int code = MDB_SUCCESS;
     for (unsigned i = 0; i < DB_COUNT && code == MDB_SUCCESS; i++) {
         char numbered[32];
         (void)snprintf(numbered, sizeof numbered, "segment%u", i - DB_OWN_SEGMENTS);
         code = mdb_dbi_open(txn, i < DB_OWN_SEGMENTS ? names[i] : numbered, create ? MDB_CREATE : 0,
                             &environment->databases[i]);
         /* A newer format may have other databases, and must get as far as being refused by name. */
-        code = code == MDB_NOTFOUND && i > DB_META ? MDB_SUCCESS : code;
+        if (code == MDB_NOTFOUND && i > DB_META) {
+            environment->databases[i] = UINT_MAX;
+            code = MDB_SUCCESS;
+        }
     }
     if (code != MDB_SUCCESS) {
         mdb_txn_abort(txn);
@@ -150,15 +177,34 @@ static bool is_remote(const char *directory)
            type == SMB2_SUPER_MAGIC || type == CEPH_SUPER_MAGIC || type == AFS_FS_MAGIC;
 }
 
+static hence_status check_start(const struct environment *environment)
+{
+    const int file = open(environment->data_path, O_RDONLY | O_CLOEXEC);
+    if (file < 0) {
+        return errno == ENOENT ? HENCE_OK : FAIL_ERRNO("%s", environment->data_path);
+    }
+    const hence_status status = lseek(file, 0, SEEK_END) > 0 ? pages_check_start(file) : HENCE_OK;
+    close(file);
+    return name_file(environment, status);
+}
+
 static hence_status start(struct environment *environment, const char *directory, bool create)
 {
     if (is_remote(directory)) {
         return FAIL(HENCE_INVALID, "%s is on a network file system, where a store is not safe",
                     directory);
     }
+    TRY(check_start(environment));
     TRY(outcome(environment, open_largest_map(environment, directory)));
     mdb_reader_check(environment->env, NULL);
-    const int code = open_databases(environment, create);
+    struct kv kv = {.environment = environment};
+    const hence_status status =
+        create ? kv_begin(environment, true, &kv) : begin_checked(&kv, NULL);
+    if (status != HENCE_OK) {
+        kv_abort(&kv);
+        return status;
+    }
+    const int code = open_databases(environment, kv.txn, create);
     if (code == MDB_NOTFOUND) {
         return FAIL(HENCE_NOT_FOUND, "there is no store at %s", directory);
     }
@@ -288,6 +334,30 @@ void kv_abort(struct kv *kv)
         mdb_txn_abort(kv->txn);
         kv->txn = NULL;
     }
+}
+
+hence_status kv_restart_checked(struct kv *kv, const struct control *control)
+{
+    TRY(begin_checked(kv, control));
+    for (unsigned i = 0; i < DB_COUNT; i++) {
+        if (kv->environment->databases[i] == UINT_MAX) {
+            return name_file(kv->environment, FAIL(HENCE_CORRUPT, "a database is missing"));
+        }
+    }
+    return HENCE_OK;
+}
+
+uint64_t kv_snapshot(const struct kv *kv)
+{
+    return mdb_txn_id(kv->txn);
+}
+
+hence_status kv_count(const struct kv *kv, enum database database, uint64_t *records)
+{
+    MDB_stat about = {0};
+    const int code = mdb_stat(kv->txn, kv->environment->databases[database], &about);
+    *records = about.ms_entries;
+    return outcome(kv->environment, code);
 }
 
 static MDB_val value_of(struct text text)

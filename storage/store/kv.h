@@ -1,6 +1,7 @@
 /* The store's LMDB environment, as ordered maps of bytes. No other file sees LMDB. */
 #ifndef HENCE_KV_H
 #define HENCE_KV_H
+#include "storage/base/control.h"
 #include "storage/base/text.h"
 
 #define DATA_FILE "data.mdb"
@@ -47,6 +48,12 @@ MUST_USE hence_status kv_begin(struct environment *environment, bool write, stru
 MUST_USE hence_status kv_commit(struct kv *kv);
 /* Does nothing if it has ended. */
 void kv_abort(struct kv *kv);
+
+/* Moves a reader that has no cursor to the newest snapshot, and verifies all of its pages. */
+MUST_USE hence_status kv_restart_checked(struct kv *kv, const struct control *control);
+/* The same for two readers exactly when they see the same data. */
+uint64_t kv_snapshot(const struct kv *kv);
+MUST_USE hence_status kv_count(const struct kv *kv, enum database database, uint64_t *records);
 
 /* HENCE_END if there is no such key. */
 MUST_USE hence_status kv_get(const struct kv *kv, enum database database, struct text key,

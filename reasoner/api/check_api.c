@@ -1,0 +1,164 @@
+/* hence_check(). */
+#include "reasoner/api/handles.h"
+#include "reasoner/materialise/reason.h"
+#include "storage/check/check.h"
+#include "storage/rdf/spell.h"
+#include "storage/store/scan.h"
+
+#include <inttypes.h>
+
+enum {
+    SHOWN_FACTS = 5
+};
+
+/* The facts that a fresh materialisation and the store do not share, in one direction. */
+struct difference {
+    struct speller speller;
+    enum row_mark mark;
+    uint64_t count;
+    struct buffer shown;
+};
+
+static hence_status note_fact(struct difference *difference, table_id table, const term_id *tuple)
+{
+    const struct table *stored = txn_table(difference->speller.reader->txn, table);
+    if (difference->count++ >= SHOWN_FACTS) {
+        return HENCE_OK;
+    }
+    buffer_string(&difference->shown, "\n ");
+    if (!table_is_graph(table)) {
+        buffer_format(&difference->shown, " %.*s:", TEXT_SHOWN(stored->name));
+    }
+    for (unsigned i = 0; i < stored->arity; i++) {
+        buffer_char(&difference->shown, ' ');
+        TRY(spell_id(&difference->speller, tuple[i], &difference->shown));
+    }
+    return HENCE_OK;
+}
+
+static hence_status note_if_missing(void *context, table_id table, unsigned arity,
+                                    const term_id *tuple)
+{
+    (void)arity;
+    struct difference *difference = context;
+    enum row_mark mark;
+    TRY(reader_stored_mark(difference->speller.reader, table, tuple, &mark));
+    return mark == difference->mark ? HENCE_OK : note_fact(difference, table, tuple);
+}
+
+static hence_status note_if_unfounded(void *context, table_id table, unsigned arity,
+                                      const term_id *tuple)
+{
+    struct difference *difference = context;
+    const struct txn *txn = difference->speller.reader->txn;
+    const bool founded = tupleset_contains(&txn->derived, table, arity, tuple) ||
+                         tupleset_contains(&txn->asserted, table, arity, tuple);
+    return founded ? HENCE_OK : note_fact(difference, table, tuple);
+}
+
+static hence_status report_difference(struct checker *checker, struct difference *difference,
+                                      const char *fault)
+{
+    hence_status status = HENCE_OK;
+    if (difference->count) {
+        status = FAIL(HENCE_CORRUPT, "%" PRIu64 " %s %s:%s", difference->count,
+                      difference->count == 1 ? "fact is" : "facts are", fault,
+                      buffer_terminated(&difference->shown));
+    }
+    difference->count = difference->shown.size = 0;
+    return checker_note(checker, TEXT("derived facts"), status);
+}
+
+static hence_status compare_facts(struct checker *checker, struct difference *difference)
+{
+    struct txn *txn = checker->txn;
+    difference->mark = MARK_EXPLICIT;
+    TRY(tupleset_each(&txn->asserted, note_if_missing, difference));
+    difference->mark = MARK_DERIVED;
+    TRY(tupleset_each(&txn->derived, note_if_missing, difference));
+    const uint64_t shared = txn->asserted.count + txn->derived.count - difference->count;
+    TRY(report_difference(checker, difference, "derivable and not stored"));
+    uint64_t stored = 0;
+    for (table_id table = 0; table < txn->catalog.tables.count; table++) {
+        stored += txn_table(txn, table)->total;
+        txn_table(txn, table)->replaced = false;
+    }
+    for (table_id table = 0; stored != shared && table < txn->catalog.tables.count; table++) {
+        TRY(scan_each(&txn->reader, table, LAYERS_OLD, HENCE_FACTS_ALL, NULL, note_if_unfounded,
+                      difference));
+    }
+    return report_difference(checker, difference, "stored and not derivable");
+}
+
+/* Lets a read transaction hold changes that will never be written. Without the writer's lock other
+ * threads get its snapshot only if no commit has come since; failing that it works alone. */
+static hence_status allow_scratch_changes(struct txn *txn)
+{
+    unsigned *threads = &txn->control.options.threads;
+    for (unsigned worker = 1; worker < *threads; worker++) {
+        struct reader *reader = NULL;
+        TRY(txn_reader(txn, worker, &reader));
+        if (kv_snapshot(&reader->kv) != kv_snapshot(txn_kv(txn))) {
+            txn_forget_reads(txn);
+            *threads = 1;
+        }
+    }
+    txn->writable = true;
+    TRY(ALLOCATE(txn->pending, *threads));
+    for (unsigned i = 0; i < *threads; i++) {
+        bag_init(&txn->pending[i], &txn->control);
+    }
+    return HENCE_OK;
+}
+
+static hence_status check_rules(hence_txn *txn, struct checker *checker)
+{
+    TRY(checker->options->deep ? allow_scratch_changes(&txn->txn) : HENCE_OK);
+    /* Not the handle's shared program, which would hide damage done since it was loaded. */
+    TRY(program_load(&txn->txn, true, &txn->program));
+    if (!checker->options->deep) {
+        return HENCE_OK;
+    }
+    const struct reason_request request = {
+        .program = txn->program, .old = txn->program, .remat = true};
+    TRY(reason(&txn->txn, &request, &txn->report));
+    control_phase(&txn->txn.control, "comparing");
+    struct difference difference = {.speller = {.reader = &txn->txn.reader}};
+    const hence_status status = compare_facts(checker, &difference);
+    speller_free(&difference.speller);
+    buffer_free(&difference.shown);
+    return status;
+}
+
+static hence_status check_snapshot(hence_txn *txn, struct checker *checker)
+{
+    struct txn *own = &txn->txn;
+    control_phase(&own->control, "checking");
+    TRY(kv_restart_checked(txn_kv(own), &own->control));
+    catalog_free(&own->catalog);
+    TRY(catalog_read(&own->catalog, txn_kv(own)));
+    TRY(hence_summarise(txn, checker->options->summary));
+    TRY(check_terms(checker));
+    TRY(check_tables(checker));
+    TRY(check_entries(checker));
+    return checker->problems ? HENCE_OK : check_rules(txn, checker);
+}
+
+hence_status hence_check(hence_store *store, const hence_check_options *options,
+                         const hence_txn_options *limits)
+{
+    hence_check_options settled;
+    sized_read(&settled, sizeof settled, options);
+    hence_txn *txn = NULL;
+    struct checker checker = {.options = &settled};
+    hence_status status = hence_begin(store, HENCE_READ, limits, &txn);
+    if (status == HENCE_OK) {
+        checker.txn = &txn->txn;
+        status = check_snapshot(txn, &checker);
+        checker_free(&checker);
+    }
+    status = checker_note(&checker, TEXT(""), status);
+    hence_rollback(txn);
+    return status == HENCE_OK && checker.problems ? FAIL(HENCE_CORRUPT, "%s", checker.first)
+                                                  : status;
+}

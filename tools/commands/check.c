@@ -1,0 +1,95 @@
+#include "tools/cli/work.h"
+
+#include <inttypes.h>
+
+static const struct flag flags[] = {
+    {"--deep", NULL, "also compare the derived facts with a fresh materialisation", NULL},
+    {"--json", NULL, "print one JSON object", NULL},
+    {0}};
+
+struct findings {
+    bool json;
+    size_t count;
+};
+
+static void print_json_string(const char *text)
+{
+    putchar('"');
+    for (const unsigned char *at = (const unsigned char *)text; *at; at++) {
+        printf(*at < ' ' || *at == '"' || *at == '\\' ? "\\u%04x" : "%c", *at);
+    }
+    putchar('"');
+}
+
+static void show_problem(void *context, const char *message)
+{
+    struct findings *findings = context;
+    clear_progress();
+    if (findings->json) {
+        printf("%s", findings->count ? ", " : "{\"problems\": [");
+        print_json_string(message);
+    } else {
+        failure("%s", message);
+    }
+    findings->count++;
+}
+
+static void show_verdict(const struct findings *findings, const hence_check_options *options,
+                         hence_status status)
+{
+    const hence_summary *summary = options->summary;
+    if (findings->json) {
+        printf("%s], \"ok\": %s, \"deep\": %s", findings->count ? "" : "{\"problems\": [",
+               status == HENCE_OK ? "true" : "false", options->deep ? "true" : "false");
+        if (summary->format) {
+            printf(", \"version\": %" PRIu64 ", \"explicit\": %" PRIu64 ", \"total\": %" PRIu64
+                   ", \"rules\": %" PRIu64,
+                   summary->version, summary->explicit_facts, summary->total_facts, summary->rules);
+        }
+        puts("}");
+    } else if (status == HENCE_OK) {
+        printf("ok: version %" PRIu64 ", %" PRIu64 " facts%s\n", summary->version,
+               summary->total_facts, options->deep ? ", the same as a fresh materialisation" : "");
+    }
+}
+
+static enum exit_code run(const struct arguments *arguments)
+{
+    hence_txn_options limits;
+    if (!options_from_flags(arguments, &limits)) {
+        return EXIT_USAGE;
+    }
+    HENCE_INIT(hence_summary, summary);
+    struct findings findings = {.json = flag_given(arguments, "--json")};
+    const hence_check_options options = {.size = sizeof options,
+                                         .deep = flag_given(arguments, "--deep"),
+                                         .summary = &summary,
+                                         .on_problem = show_problem,
+                                         .context = &findings};
+    hence_store *store = NULL;
+    hence_status status = hence_open(arguments->operands[0], &store);
+    if (status == HENCE_OK) {
+        status = hence_check(store, &options, &limits);
+    } else if (status == HENCE_CORRUPT) {
+        show_problem(&findings, hence_error());
+    }
+    clear_progress();
+    if (status == HENCE_OK || findings.count) {
+        show_verdict(&findings, &options, status);
+    }
+    const enum exit_code code =
+        status == HENCE_CORRUPT ? failure("%s is damaged: %zu problem%s", arguments->operands[0],
+                                          findings.count, findings.count == 1 ? "" : "s")
+                                : conclude(status);
+    hence_close(store);
+    return code;
+}
+
+const struct command command_check = {"check",
+                                      "STORE",
+                                      "Verify a store, without writing to it.",
+                                      "hence check kb --deep",
+                                      1,
+                                      1,
+                                      {flags, limit_flags},
+                                      run};
