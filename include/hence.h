@@ -266,6 +266,44 @@ HENCE_API HENCE_MUST_USE hence_status hence_summarise(hence_txn *txn, hence_summ
 /* Writes a fuller report, with tables and strata, as one JSON object or as text for people. */
 HENCE_API HENCE_MUST_USE hence_status hence_info(hence_txn *txn, bool json, hence_sink sink);
 
+/* ---- Settings ---- */
+
+typedef struct hence_setting {
+    size_t size;
+    const char *name;
+    const char *value;
+    const char *default_value;
+    const char *meaning;
+} hence_setting;
+
+/* Changes one of the store's settings in a write transaction; a null `value` restores its default.
+ * HENCE_NOT_FOUND for an unknown name, HENCE_INVALID for a value that does not suit it. */
+HENCE_API HENCE_MUST_USE hence_status hence_set(hence_txn *txn, const char *name,
+                                                const char *value);
+
+/* Calls `visit` for every setting, with texts that last for that call. */
+HENCE_API HENCE_MUST_USE hence_status hence_settings(
+    hence_txn *txn, void (*visit)(void *context, const hence_setting *setting), void *context);
+
+/* ---- Looking after a store ----
+ * These run beside other threads' and processes' transactions. Their `limits` are as for
+ * hence_begin(), and may be null. */
+
+typedef struct hence_check_options {
+    size_t size;
+    bool deep;              /* Also compares the derived facts with a fresh materialisation. */
+    hence_summary *summary; /* If not null, filled in for the version that is checked. */
+    void (*on_problem)(void *context, const char *message);
+    void *context;
+} hence_check_options;
+
+/* Verifies the newest commit: pages, checksums, terms, indexes, counts, rules and log. Writes
+ * nothing, and is safe on a damaged store, as is hence_open(). HENCE_CORRUPT if there is a problem;
+ * hence_error() then gives the first, and `on_problem` has been given each. */
+HENCE_API HENCE_MUST_USE hence_status hence_check(hence_store *store,
+                                                  const hence_check_options *options,
+                                                  const hence_txn_options *limits);
+
 /* ---- SPARQL ---- */
 
 typedef struct hence_request {
