@@ -6,11 +6,11 @@
 int main(int count, char **words)
 {
     if (!interrupts_start()) {
-        return failure("out of memory");
+        return (int)failure("out of memory");
     }
     const enum exit_code code = run_command_line(count, words);
     if (fflush(stdout) != 0 && errno != EPIPE && code == EXIT_DONE) {
-        return failure("the output could not be written: %s", strerror(errno));
+        return (int)failure("the output could not be written: %s", strerror(errno));
     }
     return (int)code;
 }

@@ -88,7 +88,7 @@ void txn_end(struct txn *txn)
 hence_status txn_reader(struct txn *txn, unsigned worker, struct reader **reader)
 {
     *reader = worker ? txn->other_readers[worker] : &txn->reader;
-    if (*reader) {
+    if (worker == 0 || *reader) {
         return HENCE_OK;
     }
     TRY(ALLOCATE(*reader, 1));
