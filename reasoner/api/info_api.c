@@ -59,10 +59,11 @@ static void print_tables(const struct catalog *catalog, bool json, struct buffer
             buffer_json(out, table->name);
             buffer_format(out,
                           ", \"arity\": %u, \"explicit\": %" PRIu64 ", \"total\": %" PRIu64 "}",
-                          table->arity, table->explicit_count, table->total);
+                          table->arity, catalog_explicit_count(catalog, table), table->total);
         } else {
             buffer_format(out, "%9u %12" PRIu64 " %12" PRIu64 "  %.*s\n", table->arity,
-                          table->explicit_count, table->total, TEXT_SHOWN(table->name));
+                          catalog_explicit_count(catalog, table), table->total,
+                          TEXT_SHOWN(table->name));
         }
     }
     buffer_string(out, json ? "]" : "");

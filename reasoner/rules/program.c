@@ -92,6 +92,19 @@ static hence_status build(struct txn *txn, bool before_changes, struct program *
     if (program->units.count) {
         qsort(program->units.items, program->units.count, sizeof(struct unit *), compare_units);
     }
+    return program_finish(program, &txn->control);
+}
+
+hence_status program_new(struct program **program)
+{
+    TRY(ALLOCATE(*program, 1));
+    (*program)->references = 1;
+    (*program)->numbers.key_words = 2;
+    return HENCE_OK;
+}
+
+hence_status program_finish(struct program *program, struct control *control)
+{
     for (size_t i = 0; i < program->units.count; i++) {
         const struct unit *unit = program->units.items[i];
         for (size_t rule = 0; rule < unit->rule_count; rule++) {
@@ -100,17 +113,15 @@ static hence_status build(struct txn *txn, bool before_changes, struct program *
             }
         }
     }
-    TRY(control_check(&txn->control));
+    TRY(control_check(control));
     TRY(stratify(program));
     return index_atoms(program);
 }
 
 hence_status program_load(struct txn *txn, bool before_changes, struct program **program)
 {
-    TRY(ALLOCATE(*program, 1));
-    (*program)->references = 1;
+    TRY(program_new(program));
     (*program)->stamp = txn->catalog.header.rule_stamp;
-    (*program)->numbers.key_words = 2;
     const hence_status status = build(txn, before_changes, *program);
     if (status != HENCE_OK) {
         program_release(*program);
@@ -129,6 +140,9 @@ void program_release(struct program *program)
 {
     if (!program || atomic_fetch_sub(&program->references, 1) > 1) {
         return;
+    }
+    if (program->rewriting) {
+        program->free_rewriting(program->rewriting);
     }
     arena_free(&program->arena);
     free(program->units.items);

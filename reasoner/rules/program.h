@@ -51,11 +51,17 @@ struct program {
     struct pattern_index heads;    /* Of clauses, in scope 0. */
     /* Of uses: all in scope 0, and the recursive ones again in their stratum's number plus one. */
     struct pattern_index bodies;
+    /* Its latest form under equality, which a transaction takes out and puts back. May be null. */
+    _Atomic(struct rewriting *) rewriting;
+    void (*free_rewriting)(struct rewriting *rewriting);
 };
 
 /* Builds the program of the transaction's units or, with `before_changes`, of those at its last
  * flush. Refuses one that cannot be stratified. */
 MUST_USE hence_status program_load(struct txn *txn, bool before_changes, struct program **program);
+/* For a program that is made by other means: an empty one, and once its units are in, the rest. */
+MUST_USE hence_status program_new(struct program **program);
+MUST_USE hence_status program_finish(struct program *program, struct control *control);
 struct program *program_retain(struct program *program);
 /* `program` may be null. */
 void program_release(struct program *program);

@@ -112,6 +112,22 @@ static void write_rule(struct writer *writer, const struct rule *rule)
     write_body(writer, &rule->body);
 }
 
+static hence_status check_monotonic(const struct rule *rule)
+{
+    for (size_t i = 0; i < rule->body.count; i++) {
+        const struct literal *literal = &rule->body.literals[i];
+        if (literal_is_nested(literal) || literal->atom.facts != HENCE_FACTS_ALL) {
+            return FAIL(HENCE_INVALID,
+                        "a store with equality refuses rules with %s: an equality can add to any "
+                        "relation, so none can be completed before the rule is applied",
+                        literal->kind == LITERAL_NEGATION    ? "negation"
+                        : literal->kind == LITERAL_AGGREGATE ? "aggregates"
+                                                             : "atoms that see only some facts");
+        }
+    }
+    return HENCE_OK;
+}
+
 static hence_status put_unit(struct txn *txn, const struct unit *unit, struct writer *writer)
 {
     buffer_sized(&writer->out, unit->language);
@@ -120,6 +136,7 @@ static hence_status put_unit(struct txn *txn, const struct unit *unit, struct wr
     buffer_varint(&writer->out, unit->rule_count);
     for (size_t i = 0; i < unit->rule_count; i++) {
         TRY(rule_check(&unit->rules[i]));
+        TRY(txn->catalog.header.equality ? check_monotonic(&unit->rules[i]) : HENCE_OK);
         write_rule(writer, &unit->rules[i]);
     }
     TRY(buffer_status(&writer->out));

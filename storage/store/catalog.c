@@ -47,6 +47,20 @@ static hence_status name_key(struct catalog *catalog, struct text name, unsigned
     return HENCE_OK;
 }
 
+/* Equality's tables are known by their names. */
+static void link_table(struct catalog *catalog, table_id id)
+{
+    const struct text name = catalog->tables.items[id].name;
+    if (text_equal(name, TEXT(CLASS_TABLE))) {
+        catalog->classes = id;
+    } else if (text_starts(name, TEXT(GIVEN_TABLE_MARK))) {
+        const unsigned long served = strtoul(name.data + strlen(GIVEN_TABLE_MARK), NULL, 10);
+        if (served < id) {
+            catalog->tables.items[served].given = id;
+        }
+    }
+}
+
 static hence_status add_table(struct catalog *catalog, struct text name, unsigned arity,
                               unsigned index_count, struct table **added)
 {
@@ -66,6 +80,7 @@ static hence_status add_table(struct catalog *catalog, struct text name, unsigne
     }
     *added = &catalog->tables.items[catalog->tables.count++];
     **added = table;
+    link_table(catalog, (table_id)catalog->tables.count - 1);
     return HENCE_OK;
 }
 
@@ -77,7 +92,10 @@ static hence_status new_table(struct catalog *catalog, struct text name, unsigne
     const bool graph = catalog->tables.count <= TABLE_QUADS;
     const bool covered = arity == LARGEST_COVERED_ARITY;
     struct table *table = NULL;
-    TRY(add_table(catalog, name, arity, covered ? COUNT_OF(covering) : arity, &table));
+    const unsigned usual = covered ? COUNT_OF(covering) : arity;
+    /* A given table is only ever searched by its leading columns. */
+    TRY(add_table(catalog, name, arity, text_starts(name, TEXT(GIVEN_TABLE_MARK)) ? 1 : usual,
+                  &table));
     for (unsigned i = 0; i < table->index_count; i++) {
         const unsigned order = graph && i < 2 ? 1 - i : i;
         for (unsigned at = 0; at < arity; at++) {
@@ -271,13 +289,18 @@ hence_status catalog_table(struct catalog *catalog, struct text name, unsigned a
     return new_table(catalog, name, arity);
 }
 
+uint64_t catalog_explicit_count(const struct catalog *catalog, const struct table *table)
+{
+    return table->explicit_count + (table->given ? catalog->tables.items[table->given].total : 0);
+}
+
 void catalog_count(const struct catalog *catalog, uint64_t *explicit_count, uint64_t *total)
 {
     *explicit_count = *total = 0;
     for (size_t id = 0; id < catalog->tables.count; id++) {
         const struct table *table = &catalog->tables.items[id];
         if (!table_is_hidden(table)) {
-            *explicit_count += table->explicit_count;
+            *explicit_count += catalog_explicit_count(catalog, table);
             *total += table->total;
         }
     }

@@ -45,6 +45,7 @@ struct table {
     uint64_t explicit_count;
     unsigned index_count;
     struct index *indexes; /* The first has the order of a part's key and rows. */
+    table_id given;        /* Has its explicit facts that are not normal (classes.h); 0 if none. */
     bool dirty;            /* Differs from its stored record. */
     bool replaced;         /* The transaction holds all of its facts; stored ones do not count. */
 };
@@ -52,12 +53,16 @@ struct table {
 struct catalog {
     struct header header;
     VECTOR(struct table) tables; /* By id. Tables are never dropped. */
+    table_id classes; /* Pairs of a representative and another name; 0 if there is none. */
     struct textmap names;
     struct arena arena;
 };
 
 /* A table whose name starts with this is the product's own: not counted, listed or exported. */
 #define HIDDEN_TABLE_MARK "%"
+#define CLASS_TABLE HIDDEN_TABLE_MARK "classes"
+#define GIVEN_TABLE_MARK \
+    HIDDEN_TABLE_MARK "given:" /* The id of the table that it serves follows. */
 
 static inline bool table_is_hidden(const struct table *table)
 {
@@ -79,6 +84,8 @@ MUST_USE hence_status catalog_table(struct catalog *catalog, struct text name, u
 MUST_USE hence_status catalog_find_table(struct catalog *catalog, struct text name, unsigned arity,
                                          table_id *table);
 
+/* A table's explicit facts, as they were given. Under equality they may outnumber its total. */
+uint64_t catalog_explicit_count(const struct catalog *catalog, const struct table *table);
 /* Over the tables that are not hidden. */
 void catalog_count(const struct catalog *catalog, uint64_t *explicit_count, uint64_t *total);
 

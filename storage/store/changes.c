@@ -1,21 +1,22 @@
 #include "storage/store/changes.h"
 
+#include "storage/store/classes.h"
 #include "storage/store/scan.h"
 
-struct mark_filter {
+struct explicit_filter {
     struct reader *reader;
-    enum row_mark mark;
-    bool keep_marked;
+    bool keep_explicit;
 };
 
-static hence_status test_mark(void *context, struct part_name name, const term_id *row, bool *keep)
+static hence_status test_explicit(void *context, struct part_name name, const term_id *row,
+                                  bool *keep)
 {
-    const struct mark_filter *filter = context;
+    const struct explicit_filter *filter = context;
     term_id tuple[MAX_ARITY];
     tuple_of_row(name, row, tuple);
-    enum row_mark mark;
-    TRY(reader_stored_mark(filter->reader, name.table, tuple, &mark));
-    *keep = (mark == filter->mark) == filter->keep_marked;
+    bool explicit = false;
+    TRY(given_contains(filter->reader, name.table, tuple, &explicit));
+    *keep = explicit == filter->keep_explicit;
     return HENCE_OK;
 }
 
@@ -34,8 +35,8 @@ static hence_status settle_additions(struct txn *txn, struct tupleset *batch)
     TRY(tupleset_cancel(batch, &txn->retracted));
     TRY(tupleset_subtract(batch, &txn->asserted));
     if (meets_stored(txn, batch)) {
-        struct mark_filter filter = {&txn->reader, MARK_EXPLICIT, false};
-        TRY(tupleset_retain(batch, test_mark, &filter));
+        struct explicit_filter filter = {&txn->reader, false};
+        TRY(tupleset_retain(batch, test_explicit, &filter));
     }
     return tupleset_absorb(&txn->asserted, batch);
 }
@@ -45,8 +46,8 @@ static hence_status settle_removals(struct txn *txn, struct tupleset *batch)
     TRY(tupleset_cancel(batch, &txn->asserted));
     const size_t named = batch->count;
     TRY(tupleset_subtract(batch, &txn->retracted));
-    struct mark_filter filter = {&txn->reader, MARK_EXPLICIT, true};
-    TRY(tupleset_retain(batch, test_mark, &filter));
+    struct explicit_filter filter = {&txn->reader, true};
+    TRY(tupleset_retain(batch, test_explicit, &filter));
     txn->absent_removals += named - batch->count;
     return tupleset_absorb(&txn->retracted, batch);
 }

@@ -136,14 +136,15 @@ static hence_status count_survivor(void *context, table_id table, unsigned arity
 /* txn_rebuild() has counted the explicit changes. */
 static hence_status count_rebuilt(struct txn *txn)
 {
-    uint64_t explicit_count = 0;
-    uint64_t total = 0;
-    catalog_count(&txn->catalog, &explicit_count, &total);
+    uint64_t stored = 0;
+    for (table_id id = 0; id < txn->catalog.tables.count; id++) {
+        const struct table *table = txn_table(txn, id);
+        stored += table_is_hidden(table) ? 0 : table->total - table->explicit_count;
+    }
     struct survivors survivors = {txn, 0};
-    TRY(total > explicit_count ? tupleset_each(&txn->derived, count_survivor, &survivors)
-                               : HENCE_OK);
+    TRY(stored ? tupleset_each(&txn->derived, count_survivor, &survivors) : HENCE_OK);
     const uint64_t added = txn_count_visible(txn, &txn->derived) - survivors.count;
-    const uint64_t removed = total - explicit_count - survivors.count;
+    const uint64_t removed = stored - survivors.count;
     txn->counts.derived_added += added;
     txn->counts.derived_removed += removed;
     txn->changed |= added || removed;

@@ -1,5 +1,6 @@
 #include "storage/store/scan.h"
 
+#include "storage/store/expansion.h"
 #include "storage/store/statistics.h"
 #include "storage/tuples/range.h"
 
@@ -39,6 +40,7 @@ struct scan_state {
     bool unique; /* All columns are bound. */
     size_t share;
     size_t shares;
+    struct expansion *expansion; /* If not null it finds the matches, laid out as `memory` says. */
 
     enum key_use key_use;
     struct scan_layout memory;
@@ -201,6 +203,13 @@ hence_status scan_init(struct scan *scan, struct reader *reader, const struct sc
     state->arity = txn_table(txn, spec->table)->arity;
     state->unique = spec->bound == all_columns(state->arity);
     state->shares = 1;
+    const bool keyed = table_is_graph(spec->table) && (spec->constant & column_bit(COLUMN_P));
+    if (expansion_is_needed(txn, spec->table, spec->layers, spec->facts,
+                            keyed ? slots[spec->slots[COLUMN_P]] : ID_NONE)) {
+        state->memory.width = state->arity;
+        TRY(plan_moves(&state->memory, state, sort_same_columns, state->arity, false));
+        return expansion_new(reader, spec, &state->expansion);
+    }
     state->set_count = layer_sets(txn, spec->layers, spec->facts, state->sets);
     state->reads_stored = (spec->layers & LAYER_STORED) && txn_has_stored(txn, spec->table);
     TRY(plan_memory(state));
@@ -226,6 +235,7 @@ void scan_free(struct scan *scan)
         free(state->memory.outputs);
         free(state->stored.outputs);
         cursor_close(&state->cursor);
+        expansion_free(state->expansion);
         run_free(control, state->copy);
         free(state);
     }
@@ -390,6 +400,11 @@ static hence_status update_copy(struct scan *scan)
 hence_status scan_open(struct scan *scan)
 {
     struct scan_state *state = scan->state;
+    if (state->expansion) {
+        scan->at = scan->end = NULL;
+        scan->finished = false;
+        return expansion_open(state->expansion, scan->slots, state->share, state->shares);
+    }
     TRY(state->reads_stored ? update_copy(scan) : HENCE_OK);
     uint64_t version = 1;
     for (size_t i = 0; i < state->set_count; i++) {
@@ -528,9 +543,23 @@ static hence_status refill_from_stored(struct scan *scan)
     }
 }
 
+static hence_status refill_from_expansion(struct scan *scan)
+{
+    const term_id *tuples = NULL;
+    size_t count = 0;
+    TRY(expansion_next(scan->state->expansion, &tuples, &count));
+    scan->layout = &scan->state->memory;
+    scan->at = tuples;
+    scan->end = tuples + count * scan->state->arity;
+    return HENCE_OK;
+}
+
 hence_status scan_refill(struct scan *scan)
 {
     struct scan_state *state = scan->state;
+    if (state->expansion) {
+        return refill_from_expansion(scan);
+    }
     while (state->next_source < state->sources.count) {
         if (refill_from_memory(scan, &state->sources.items[state->next_source++])) {
             scan->finished = state->unique || (state->next_source == state->sources.count &&

@@ -12,6 +12,8 @@ enum layer {
     LAYER_ADDED = 4,     /* Asserted and derived. */
     LAYER_GONE = 8,      /* Retracted and withdrawn. */
     LAYER_FRESH = 16,
+    /* With LAYERS_NEW: under equality, the normal facts and not every name's (expansion.h). */
+    LAYER_AS_STORED = 32,
     LAYERS_OLD = LAYER_STORED,
     LAYERS_KEPT = LAYER_STORED | LAYER_HIDE_GONE,
     LAYERS_NEW = LAYERS_KEPT | LAYER_ADDED

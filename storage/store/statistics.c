@@ -1,7 +1,8 @@
 #include "storage/store/statistics.h"
 
 #include "storage/base/parallel.h"
-#include "storage/store/scan.h"
+#include "storage/store/classes.h"
+#include "storage/store/expansion.h"
 
 #include <math.h>
 
@@ -186,9 +187,9 @@ static hence_status estimate_part(struct estimator *estimator, const struct part
     return estimator->with_distinct ? merge_part_sketches(part, &estimator->record) : HENCE_OK;
 }
 
-hence_status estimate_pattern(struct reader *reader, table_id table, unsigned layers,
-                              hence_facts facts, const term_id *pattern, bool with_distinct,
-                              struct estimate *estimate)
+static hence_status estimate_rows(struct reader *reader, table_id table, unsigned layers,
+                                  hence_facts facts, const term_id *pattern, bool with_distinct,
+                                  struct estimate *estimate)
 {
     const bool graph = table_is_graph(table);
     struct estimator estimator;
@@ -225,6 +226,34 @@ hence_status estimate_pattern(struct reader *reader, table_id table, unsigned la
         estimate->distinct[column] = MAX(MIN(distinct, estimator.rows), 1);
     }
     return HENCE_OK;
+}
+
+/* Goes by the normal facts, and by the equalities that every term has without their being stored.
+ */
+static hence_status estimate_expanded(struct reader *reader, table_id table, const term_id *pattern,
+                                      bool with_distinct, struct estimate *estimate)
+{
+    const struct table *own = txn_table(reader->txn, table);
+    term_id normal[MAX_ARITY] = {0};
+    TRY(class_normalise(reader, pattern, own->arity, normal));
+    TRY(estimate_rows(reader, table, LAYERS_NEW, HENCE_FACTS_ALL, normal, with_distinct, estimate));
+    if (table == TABLE_TRIPLES && normal[COLUMN_P] == ID_OWL_SAME_AS) {
+        const double terms = normal[COLUMN_S] || normal[COLUMN_O] ? 1 : (double)own->total + 1;
+        estimate->rows = estimate->distinct[COLUMN_S] = estimate->distinct[COLUMN_O] = terms;
+    } else if (reader->txn->asserted.count || (table == TABLE_TRIPLES && !normal[COLUMN_P])) {
+        estimate->rows += 1;
+    }
+    return HENCE_OK;
+}
+
+hence_status estimate_pattern(struct reader *reader, table_id table, unsigned layers,
+                              hence_facts facts, const term_id *pattern, bool with_distinct,
+                              struct estimate *estimate)
+{
+    const term_id predicate = table_is_graph(table) ? pattern[COLUMN_P] : ID_NONE;
+    return expansion_is_needed(reader->txn, table, layers, facts, predicate)
+               ? estimate_expanded(reader, table, pattern, with_distinct, estimate)
+               : estimate_rows(reader, table, layers, facts, pattern, with_distinct, estimate);
 }
 
 /* The net change of each record's count, by table, predicate and class. */

@@ -1,5 +1,7 @@
 #include "storage/store/txn.h"
 
+#include "storage/store/classes.h"
+
 #include <time.h>
 #include <unistd.h>
 
@@ -48,6 +50,8 @@ static void reader_forget(struct reader *reader)
     cursor_close(&reader->fact_cursor);
     term_cache_free(reader->term_cache);
     reader->term_cache = NULL;
+    class_cache_free(reader->class_cache);
+    reader->class_cache = NULL;
 }
 
 void txn_forget_reads(struct txn *txn)

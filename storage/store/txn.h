@@ -14,6 +14,7 @@ struct reader {
     struct txn *txn;
     struct kv kv;
     struct term_cache *term_cache;
+    struct class_cache *class_cache;
     struct cursor fact_cursor; /* For reader_stored_mark(). */
 };
 
@@ -53,6 +54,8 @@ struct txn {
     struct tupleset withdrawn; /* Only derived in the snapshot. */
     struct tupleset fresh;     /* The reasoner's newest facts, which are in none of the above. */
     bool rebuilding;           /* See txn_rebuild(). */
+    /* Which terms are equal, while the reasoner works on a store with equality. Otherwise null. */
+    struct partition *partition;
 
     struct change_counts counts; /* Of what has been flushed. */
 };
