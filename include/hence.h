@@ -209,14 +209,25 @@ HENCE_API void hence_rollback(hence_txn *txn);
 
 typedef struct hence_input {
     size_t size;
-    const char *path; /* A file, or "-" for standard input. With `text`, its name in messages. */
+    /* A file, a directory, or "-" for standard input. With `text`, its name in messages. */
+    const char *path;
     const char *text; /* Read in place of a file if not null. */
     size_t text_size;
-    const char *format; /* "nt", "ttl", "dlog" and so on; by default told from the path. */
-    const char *graph;  /* The named graph that a triple format stands for. */
-    const char *base;   /* For relative IRIs; by default the file's own IRI. */
-    bool lenient;       /* Skips malformed statements, with a warning for each. */
+    const char *format;   /* "nt", "ttl", "dlog" and so on; by default told from path or content. */
+    const char *graph;    /* The named graph that a triple format stands for. */
+    const char *base;     /* For relative IRIs; by default the file's own IRI. */
+    bool lenient;         /* Skips malformed statements, with a warning for each. */
+    const char *encoding; /* As iconv names it; by default UTF-8, or what the file marks. */
+    hence_sink rejects;   /* If `write` is set, takes the text of the skipped statements. */
 } hence_input;
+
+/* Gives `sink` the text of one file as hence_load() would read it: unpacked, converted to UTF-8 and
+ * without a leading byte-order mark. For queries and scripts; it needs no store. Of `options`, the
+ * cancel flag and the limits count. A damaged archive gives HENCE_SYNTAX, perhaps after some text.
+ */
+HENCE_API HENCE_MUST_USE hence_status hence_read_text(const hence_input *input,
+                                                      const hence_txn_options *options,
+                                                      hence_sink sink);
 
 /* Adds the facts, rules or axioms of one input. Its blank nodes are fresh. */
 HENCE_API HENCE_MUST_USE hence_status hence_load(hence_txn *txn, const hence_input *input);
@@ -235,7 +246,7 @@ HENCE_API HENCE_MUST_USE hence_status hence_remat(hence_txn *txn);
 typedef struct hence_export_options {
     size_t size;
     const char *format; /* "nq" (the default), "nt", "ttl" or "trig". */
-    const char *graph;  /* Only this named graph. */
+    const char *graph;  /* Only this named graph. Without it, "nt" and "ttl" give the default. */
     hence_facts facts;
 } hence_export_options;
 
@@ -243,6 +254,12 @@ typedef struct hence_export_options {
 HENCE_API HENCE_MUST_USE hence_status hence_export(hence_txn *txn,
                                                    const hence_export_options *options,
                                                    hence_sink sink);
+
+/* The same to a file, which a failure leaves as it was. Its extension is the default format, and a
+ * further .zst or .gz compresses it. */
+HENCE_API HENCE_MUST_USE hence_status hence_export_file(hence_txn *txn,
+                                                        const hence_export_options *options,
+                                                        const char *path);
 
 /* Writes the rules by stratum, as text that hence_load() and hence_remove() take as "dlog". */
 HENCE_API HENCE_MUST_USE hence_status hence_rules(hence_txn *txn, hence_sink sink);

@@ -8,3 +8,12 @@ hence_status hence_export(hence_txn *txn, const hence_export_options *options, h
     TRY(handle_start_read(txn));
     return export_facts(&txn->txn, &settled, sink);
 }
+
+hence_status hence_export_file(hence_txn *txn, const hence_export_options *options,
+                               const char *path)
+{
+    hence_export_options settled;
+    sized_read(&settled, sizeof settled, options);
+    TRY(handle_start_read(txn));
+    return export_file(&txn->txn, &settled, path);
+}

@@ -1,25 +1,22 @@
 #include "storage/input/stream.h"
 
+#include "storage/input/decode.h"
+#include "storage/input/unpack.h"
+#include "storage/input/zip.h"
+
 #include <errno.h>
-#include <fcntl.h>
-#include <poll.h>
-#include <unistd.h>
-#include <zstd.h>
+#include <fts.h>
+#include <sys/stat.h>
 
 enum {
-    RAW_SIZE = 1 << 17,
-    POLL_MILLISECONDS = 100
+    SHORTEST_ARCHIVE = 10,
+    SIGNATURE_SIZE = 64
 };
 
 struct stream {
-    struct control *control;
-    const char *name;
-    int file;
-    bool owns_file;
-    char *space;
-    struct text raw; /* Read, and not yet used. */
-    ZSTD_DStream *zstd;
-    bool inside_frame;
+    struct source *text;
+    struct source *archive; /* What `zip` reads. */
+    struct zip *zip;
 };
 
 const char *input_name(const hence_input *input)
@@ -30,114 +27,169 @@ const char *input_name(const hence_input *input)
     return strcmp(input->path, "-") == 0 ? "<stdin>" : input->path;
 }
 
-static hence_status read_file(struct stream *stream, char *bytes, size_t size, size_t *got)
+/* Browsers unpack files and keep their names, so such a name is held only against what is no text.
+ */
+static hence_status check_unpacked(struct source *source)
 {
-    for (*got = 0; stream->file >= 0 && *got < size;) {
-        TRY(control_check(stream->control));
-        struct pollfd waiting = {.fd = stream->file, .events = POLLIN};
-        if (poll(&waiting, 1, POLL_MILLISECONDS) <= 0) {
-            continue;
-        }
-        const ssize_t count = read(stream->file, bytes + *got, size - *got);
-        if (count == 0) {
-            break;
-        }
-        if (count < 0 && errno != EINTR && errno != EAGAIN) {
-            return FAIL_ERRNO("cannot read %s", stream->name);
-        }
-        *got += count > 0 ? (size_t)count : 0;
+    const struct text name = text_of(source->name);
+    if (name_without_packing(name).size == name.size) {
+        return HENCE_OK;
     }
-    return HENCE_OK;
+    TRY(source_look(source, SIGNATURE_SIZE));
+    bool binary = source->ahead.size < SHORTEST_ARCHIVE;
+    for (size_t i = 0; i < MIN(source->ahead.size, SIGNATURE_SIZE); i++) {
+        binary |= (uint8_t)source->ahead.data[i] < '\t';
+    }
+    return binary ? FAIL(HENCE_SYNTAX, "%s: the start of this archive is damaged or cut short",
+                         source->name)
+                  : HENCE_OK;
 }
 
-static hence_status refill(struct stream *stream)
+static hence_status make_text(struct stream *stream, const hence_input *input)
 {
-    stream->raw.data = stream->space;
-    return read_file(stream, stream->space, RAW_SIZE, &stream->raw.size);
+    TRY(decode_source(&stream->text, input->encoding));
+    /* Only files are carried between systems; text from a program stays exactly as it is. */
+    return input->text ? HENCE_OK : decode_line_ends(&stream->text);
+}
+
+/* Leaves either the text ready to read, or `zip` open. */
+static hence_status open_input(struct control *control, const hence_input *input,
+                               struct stream *stream)
+{
+    if (!input->path && !input->text) {
+        return FAIL(HENCE_INVALID, "an input needs a path or a text");
+    }
+    TRY(source_open(control, input, input_name(input), &stream->text));
+    TRY(unpack_source(&stream->text));
+    TRY(source_look(stream->text, SHORTEST_ARCHIVE));
+    if (is_zip(stream->text->ahead)) {
+        stream->archive = stream->text;
+        stream->text = NULL;
+        return zip_open(stream->archive, &stream->zip);
+    }
+    TRY(stream->text->below || input->text ? HENCE_OK : check_unpacked(stream->text));
+    return make_text(stream, input);
+}
+
+static hence_status open_member(struct stream *stream, const hence_input *input)
+{
+    source_close(stream->text);
+    stream->text = NULL;
+    TRY(zip_next(stream->zip, &stream->text));
+    TRY(unpack_source(&stream->text));
+    return make_text(stream, input);
+}
+
+static void release(struct stream *stream)
+{
+    source_close(stream->text);
+    zip_close(stream->zip);
+    source_close(stream->archive);
 }
 
 hence_status stream_open(struct control *control, const hence_input *input, struct stream **stream)
 {
     TRY(ALLOCATE(*stream, 1));
-    struct stream *self = *stream;
-    *self = (struct stream){.control = control, .name = input_name(input), .file = -1};
-    if (input->text) {
-        self->raw = (struct text){input->text, input->text_size};
-    } else {
-        self->owns_file = strcmp(input->path, "-") != 0;
-        self->file = self->owns_file ? open(input->path, O_RDONLY | O_CLOEXEC) : STDIN_FILENO;
-        if (self->file < 0) {
-            return errno == ENOENT ? FAIL(HENCE_NOT_FOUND, "%s: no such file", input->path)
-                                   : FAIL_ERRNO("cannot open %s", input->path);
-        }
-        TRY(ALLOCATE(self->space, RAW_SIZE));
-        TRY(refill(self));
+    TRY(open_input(control, input, *stream));
+    const struct zip *zip = (*stream)->zip;
+    if (zip && zip_count(zip) != 1) {
+        return FAIL(HENCE_INVALID, "%s: the archive holds %zu files, and one is wanted here",
+                    input_name(input), zip_count(zip));
     }
-    if (text_starts(self->raw, TEXT("\x28\xB5\x2F\xFD")) && !(self->zstd = ZSTD_createDStream())) {
-        return FAIL_MEMORY();
-    }
-    return HENCE_OK;
+    return zip ? open_member(*stream, input) : HENCE_OK;
 }
 
 void stream_close(struct stream *stream)
 {
     if (stream) {
-        if (stream->owns_file && stream->file >= 0) {
-            close(stream->file);
-        }
-        ZSTD_freeDStream(stream->zstd);
-        free(stream->space);
+        release(stream);
         free(stream);
     }
 }
 
-static hence_status read_packed(struct stream *stream, ZSTD_outBuffer *out)
-{
-    while (out->pos < out->size) {
-        TRY(stream->raw.size ? HENCE_OK : refill(stream));
-        ZSTD_inBuffer in = {stream->raw.data, stream->raw.size, 0};
-        const size_t before = out->pos;
-        const size_t hint = ZSTD_decompressStream(stream->zstd, out, &in);
-        if (ZSTD_isError(hint)) {
-            return FAIL(HENCE_SYNTAX, "%s: damaged zstd data: %s", stream->name,
-                        ZSTD_getErrorName(hint));
-        }
-        if (in.pos == 0 && out->pos == before) {
-            return stream->inside_frame
-                       ? FAIL(HENCE_SYNTAX, "%s: the zstd data is cut short", stream->name)
-                       : HENCE_OK;
-        }
-        stream->inside_frame = hint != 0;
-        stream->raw = in.pos ? text_after(stream->raw, in.pos) : stream->raw;
-    }
-    return HENCE_OK;
-}
-
 hence_status stream_read(struct stream *stream, char *bytes, size_t size, size_t *got)
 {
-    if (stream->zstd) {
-        ZSTD_outBuffer out = {bytes, size, 0};
-        const hence_status status = read_packed(stream, &out);
-        *got = out.pos;
-        return status;
-    }
-    const size_t held = MIN(stream->raw.size, size);
-    if (held) {
-        memcpy(bytes, stream->raw.data, held);
-        stream->raw = text_after(stream->raw, held);
-    }
-    TRY(read_file(stream, bytes + held, size - held, got));
-    *got += held;
-    return HENCE_OK;
+    return source_read(stream->text, bytes, size, got);
 }
 
 hence_status stream_read_all(struct stream *stream, struct buffer *text)
 {
-    for (size_t got = RAW_SIZE; got == RAW_SIZE; text->size += got) {
-        if (!buffer_reserve(text, RAW_SIZE)) {
-            return FAIL_MEMORY();
-        }
-        TRY(stream_read(stream, text->data + text->size, RAW_SIZE, &got));
-    }
+    return source_read_all(stream->text, text);
+}
+
+hence_status stream_peek(struct stream *stream, struct text *head, bool *is_all)
+{
+    TRY(source_look(stream->text, SOURCE_WINDOW));
+    const struct text ahead = stream->text->ahead;
+    *head = (struct text){ahead.data, MIN(ahead.size, SOURCE_WINDOW)};
+    *is_all = stream->text->ended && head->size == ahead.size;
     return HENCE_OK;
+}
+
+struct walk {
+    struct control *control;
+    stream_visitor *visit;
+    void *context;
+};
+
+static hence_status visit_file(const struct walk *walk, const hence_input *input, bool among_others)
+{
+    struct stream stream = {0};
+    hence_status status = open_input(walk->control, input, &stream);
+    if (status == HENCE_OK && !stream.zip) {
+        status = walk->visit(walk->context, input, &stream, among_others);
+    }
+    while (status == HENCE_OK && stream.zip && (status = open_member(&stream, input)) == HENCE_OK) {
+        hence_input member = *input;
+        member.path = stream.text->name;
+        status =
+            walk->visit(walk->context, &member, &stream, among_others || zip_count(stream.zip) > 1);
+    }
+    release(&stream);
+    return status_finished(status);
+}
+
+static int by_name(const FTSENT **a, const FTSENT **b)
+{
+    return strcmp((*a)->fts_name, (*b)->fts_name);
+}
+
+static hence_status visit_tree(const struct walk *walk, hence_input file, FTS *tree)
+{
+    for (;;) {
+        TRY(control_check(walk->control));
+        errno = 0;
+        FTSENT *entry = fts_read(tree);
+        if (!entry) {
+            return errno ? FAIL_ERRNO("cannot read the directory") : HENCE_OK;
+        }
+        const unsigned kind = entry->fts_info;
+        file.path = entry->fts_path;
+        if (entry->fts_level > 0 && entry->fts_name[0] == '.') {
+            fts_set(tree, entry, FTS_SKIP);
+        } else if (kind == FTS_F) {
+            TRY(visit_file(walk, &file, true));
+        } else if (kind == FTS_DNR || kind == FTS_ERR || kind == FTS_NS || kind == FTS_SLNONE) {
+            errno = entry->fts_errno ? entry->fts_errno : ENOENT;
+            return FAIL_ERRNO("cannot read %s", entry->fts_path);
+        }
+    }
+}
+
+hence_status stream_each(struct control *control, const hence_input *input, stream_visitor *visit,
+                         void *context)
+{
+    const struct walk walk = {control, visit, context};
+    struct stat about;
+    if (input->text || !input->path || strcmp(input->path, "-") == 0 ||
+        stat(input->path, &about) != 0 || !S_ISDIR(about.st_mode)) {
+        return visit_file(&walk, input, false);
+    }
+    FTS *tree = fts_open((char *[]){(char *)input->path, NULL}, FTS_LOGICAL | FTS_NOCHDIR, by_name);
+    if (!tree) {
+        return FAIL_ERRNO("cannot read %s", input->path);
+    }
+    const hence_status status = visit_tree(&walk, *input, tree);
+    fts_close(tree);
+    return status;
 }

@@ -5,4 +5,7 @@
 
 MUST_USE hence_status export_facts(struct txn *txn, const hence_export_options *options,
                                    hence_sink sink);
+/* As hence_export_file(). */
+MUST_USE hence_status export_file(struct txn *txn, const hence_export_options *options,
+                                  const char *path);
 #endif

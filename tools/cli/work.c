@@ -21,6 +21,7 @@ const struct flag input_flags[] = {
     {"--format", "F", "nt nq ttl trig rdf dlog ofn rls ymris obl (default: by extension)", NULL},
     {"--graph", "IRI", "the named graph that triples go in", NULL},
     {"--base", "IRI", "the base for relative IRIs (default: the file's own)", NULL},
+    {"--encoding", "NAME", "such as windows-1252 (default: UTF-8, or what the file marks)", NULL},
     {0}};
 
 bool options_from_flags(const struct arguments *arguments, hence_txn_options *options)
@@ -59,6 +60,7 @@ hence_input input_from_flags(const struct arguments *arguments, const char *path
                          .format = flag_value(arguments, "--format"),
                          .graph = flag_value(arguments, "--graph"),
                          .base = flag_value(arguments, "--base"),
+                         .encoding = flag_value(arguments, "--encoding"),
                          .lenient = flag_given(arguments, "--lenient")};
 }
 

@@ -1,23 +1,36 @@
 #include "tools/cli/work.h"
 
+#include <string.h>
+
 static const struct flag flags[] = {
-    {"--facts", "WHICH", "explicit (the default), derived or all", NULL}, {0}};
+    {"--output", "FILE", "write this file, compressed if it ends in .zst or .gz", "-o"},
+    {"--format", "F", "nq, nt, ttl or trig (default: by the file's extension, else nq)", NULL},
+    {"--graph", "IRI", "only this named graph; without it nt and ttl give the default graph", NULL},
+    {"--facts", "WHICH", "explicit (the default), derived or all", NULL},
+    {0}};
 
 static hence_status write_facts(hence_txn *txn, const struct arguments *arguments, void *options)
 {
-    (void)arguments;
-    return hence_export(txn, options, file_sink(stdout));
+    const char *path = flag_value(arguments, "--output");
+    return path && strcmp(path, "-") != 0 ? hence_export_file(txn, options, path)
+                                          : hence_export(txn, options, file_sink(stdout));
 }
 
 static enum exit_code run(const struct arguments *arguments)
 {
+    static const char *const formats[] = {"nq", "nt", "ttl", "trig", NULL};
     HENCE_INIT(hence_export_options, options);
     options.facts = HENCE_FACTS_EXPLICIT;
-    return facts_from_flags(arguments, &options.facts)
-               ? run_reading(arguments, write_facts, &options)
-               : EXIT_USAGE;
+    options.graph = flag_value(arguments, "--graph");
+    int format = -1;
+    if (!facts_from_flags(arguments, &options.facts) ||
+        !flag_choice(arguments, "--format", formats, &format)) {
+        return EXIT_USAGE;
+    }
+    options.format = format < 0 ? NULL : formats[format];
+    return run_reading(arguments, write_facts, &options);
 }
 
 const struct command command_export = {
-    "export", "STORE", "Write facts as RDF.", "hence export kb --facts all",
+    "export", "STORE", "Write facts as RDF.", "hence export kb --facts all -o kb.ttl.zst",
     1,        1,       {flags, limit_flags},  run};
