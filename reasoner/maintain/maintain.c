@@ -1,5 +1,6 @@
 #include "reasoner/maintain/maintain.h"
 
+#include "reasoner/closure/shrink.h"
 #include "reasoner/maintain/agenda.h"
 #include "reasoner/maintain/prover.h"
 #include "reasoner/maintain/touched.h"
@@ -61,15 +62,15 @@ static hence_status add_nested_jobs(struct pass *pass, const struct use *use, un
     return copy_seeds(&loss->seeds, &gain->seeds);
 }
 
-/* Adds a job for each positive atom that the trigger has reached. */
-static hence_status add_pivot_jobs(struct pass *pass, enum trigger trigger, struct view view,
-                                   job_list *jobs)
+/* Adds a job for each positive atom, recursive or not, that the trigger has reached. */
+static hence_status add_pivot_jobs(struct pass *pass, enum trigger trigger, bool recursive,
+                                   struct view view, job_list *jobs)
 {
     const struct program *program = pass->reasoning->program;
     for (size_t i = 0; i < pass->todo->uses.count; i++) {
         const uint32_t number = pass->todo->uses.items[i];
         const struct use *use = &program->uses.items[number];
-        if (!use->nested && !pass->agenda->is_new[use->clause] &&
+        if (!use->nested && use->recursive == recursive && !pass->agenda->is_new[use->clause] &&
             (pass->agenda->triggers[number] & trigger)) {
             TRY(job_add(pass->reasoning, jobs, &program->clauses.items[use->clause], use->literal,
                         view));
@@ -78,6 +79,17 @@ static hence_status add_pivot_jobs(struct pass *pass, enum trigger trigger, stru
     return HENCE_OK;
 }
 
+static hence_status doubt_heads(struct pass *pass, bool recursive)
+{
+    TRY(add_pivot_jobs(pass, TRIGGER_GONE, recursive,
+                       (struct view){LAYERS_KEPT, LAYER_GONE, LAYERS_OLD, LAYERS_OLD},
+                       &pass->losses));
+    TRY(jobs_run(pass->reasoning, &pass->losses, false, &pass->doubtful));
+    jobs_free(pass->reasoning, &pass->losses);
+    return HENCE_OK;
+}
+
+/* The facts that the change puts in doubt from outside the stratum's own recursion. */
 static hence_status find_doubtful(struct pass *pass)
 {
     const struct program *program = pass->reasoning->program;
@@ -88,11 +100,9 @@ static hence_status find_doubtful(struct pass *pass)
             TRY(add_nested_jobs(pass, use, pass->agenda->triggers[number]));
         }
     }
-    TRY(add_pivot_jobs(pass, TRIGGER_GONE,
-                       (struct view){LAYERS_KEPT, LAYER_GONE, LAYERS_OLD, LAYERS_OLD},
-                       &pass->losses));
     TRY(tupleset_add_bags(&pass->doubtful, &pass->todo->doubtful, 1));
-    return jobs_run(pass->reasoning, &pass->losses, false, &pass->doubtful);
+    TRY(tupleset_add_bags(&pass->unasserted, &pass->todo->unasserted, 1));
+    return doubt_heads(pass, false);
 }
 
 /* A fact that was explicit has been checked already, and so has one that is withdrawn. */
@@ -122,7 +132,6 @@ static hence_status check_unasserted(void *context, table_id table, unsigned ari
 static hence_status check_first_round(struct pass *pass, struct tupleset *disproved)
 {
     struct txn *txn = pass->txn;
-    TRY(tupleset_add_bags(&pass->unasserted, &pass->todo->unasserted, 1));
     TRY(tupleset_add_copy(&txn->fresh, &pass->unasserted));
     TRY(tupleset_each(&pass->unasserted, check_unasserted, pass));
     TRY(tupleset_add_bags(disproved, &pass->disproved, 1));
@@ -137,6 +146,7 @@ static hence_status run_deletion_rounds(struct pass *pass, struct recursion *rec
 {
     struct txn *txn = pass->txn;
     const bool recursive = pass->reasoning->program->strata.items[pass->stratum].recursive;
+    TRY(doubt_heads(pass, true));
     TRY(check_first_round(pass, disproved));
     while (pass->doubtful.count || disproved->count) {
         TRY(tupleset_each(&pass->doubtful, check_doubtful, pass));
@@ -153,6 +163,18 @@ static hence_status run_deletion_rounds(struct pass *pass, struct recursion *rec
     return HENCE_OK;
 }
 
+static hence_status delete_from_closure(struct pass *pass, const struct shrinking *shrinking)
+{
+    struct txn *txn = pass->txn;
+    TRY(shrink_closure(pass->reasoning, shrinking));
+    tupleset_clear(&pass->doubtful);
+    TRY(tupleset_add_bags(&pass->lost, shrinking->lost, 1));
+    TRY(tupleset_add_copy(&txn->withdrawn, &pass->lost));
+    TRY(tupleset_add_bags(&txn->fresh, shrinking->kept, 1));
+    TRY(agenda_trigger(pass->agenda, &txn->fresh, TRIGGER_ADDED));
+    return tupleset_absorb(&txn->derived, &txn->fresh);
+}
+
 /* HENCE_END if it has cost more than the budget. Only old clauses spread doubt, since only their
  * heads are sure to be stored. */
 static hence_status delete_unprovable(struct pass *pass, uint64_t budget)
@@ -165,7 +187,14 @@ static hence_status delete_unprovable(struct pass *pass, uint64_t budget)
     tupleset_init(&disproved, &pass->txn->control);
     hence_status status = prover_new(pass->reasoning, pass->stratum, budget, &pass->prover);
     status = status == HENCE_OK ? find_doubtful(pass) : status;
-    status = status == HENCE_OK ? run_deletion_rounds(pass, &recursion, &disproved) : status;
+    const struct shrinking shrinking = {pass->stratum, &pass->doubtful,  &pass->unasserted,
+                                        budget,        &pass->disproved, &pass->todo->unasserted};
+    bool shrinks = false;
+    status = status == HENCE_OK ? shrinking_pays(pass->reasoning, &shrinking, &shrinks) : status;
+    if (status == HENCE_OK) {
+        status = shrinks ? delete_from_closure(pass, &shrinking)
+                         : run_deletion_rounds(pass, &recursion, &disproved);
+    }
     tupleset_clear(&pass->txn->fresh);
     tupleset_free(&disproved);
     recursion_free(&recursion);
@@ -177,15 +206,15 @@ static hence_status delete_unprovable(struct pass *pass, uint64_t budget)
 static hence_status insert_new(struct pass *pass)
 {
     const struct program *program = pass->reasoning->program;
-    TRY(add_pivot_jobs(pass, TRIGGER_ADDED,
-                       (struct view){LAYERS_KEPT, LAYER_ADDED, LAYERS_NEW, LAYERS_NEW},
-                       &pass->gains));
+    const struct view view = {LAYERS_KEPT, LAYER_ADDED, LAYERS_NEW, LAYERS_NEW};
+    TRY(add_pivot_jobs(pass, TRIGGER_ADDED, false, view, &pass->gains));
+    TRY(add_pivot_jobs(pass, TRIGGER_ADDED, true, view, &pass->gains));
     for (size_t i = 0; i < pass->todo->new_clauses.count; i++) {
         TRY(job_add(pass->reasoning, &pass->gains,
                     &program->clauses.items[pass->todo->new_clauses.items[i]], NO_PIVOT,
                     plain_view(LAYERS_NEW)));
     }
-    return saturate(pass->reasoning, pass->stratum, &pass->gains);
+    return saturate_added(pass->reasoning, pass->stratum, &pass->gains);
 }
 
 static hence_status collect_own_facts(struct pass *pass, struct keymap *seen, struct bag *bag)

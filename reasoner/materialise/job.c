@@ -3,8 +3,6 @@
 #include "storage/base/parallel.h"
 #include "storage/store/changes.h"
 
-#include <inttypes.h>
-
 enum {
     SHARE_COST = 8192, /* Less work than this is not worth handing to another thread. */
     SHARES_A_WORKER = 8,
@@ -101,16 +99,6 @@ struct round {
     VECTOR(struct task) tasks;
 };
 
-static hence_status check_fact_limit(const struct reasoning *reasoning, size_t more)
-{
-    const uint64_t limit = reasoning->txn->control.options.max_facts;
-    if (limit && reasoning->derived + more > limit) {
-        return FAIL(HENCE_LIMIT, "the rules derive more than the limit of %" PRIu64 " facts",
-                    limit);
-    }
-    return HENCE_OK;
-}
-
 static hence_status sort_heads(const struct round *round, struct worker *worker)
 {
     struct txn *txn = round->reasoning->txn;
@@ -125,7 +113,7 @@ static hence_status sort_heads(const struct round *round, struct worker *worker)
     status = status == HENCE_OK ? tupleset_absorb(&worker->found, &batch) : status;
     tupleset_free(&batch);
     return status == HENCE_OK && round->only_new
-               ? check_fact_limit(round->reasoning, worker->found.count)
+               ? reasoning_check_limit(round->reasoning, worker->found.count)
                : status;
 }
 
@@ -308,7 +296,7 @@ static hence_status run_round(struct round *round, const job_list *jobs, struct 
         TRY(tupleset_subtract(&reasoning->workers[i].found, heads));
         TRY(tupleset_absorb(heads, &reasoning->workers[i].found));
     }
-    return round->only_new ? check_fact_limit(reasoning, heads->count) : HENCE_OK;
+    return round->only_new ? reasoning_check_limit(reasoning, heads->count) : HENCE_OK;
 }
 
 hence_status jobs_run(struct reasoning *reasoning, const job_list *jobs, bool only_new,

@@ -1,5 +1,7 @@
 #include "reasoner/materialise/reasoning.h"
 
+#include <inttypes.h>
+
 hence_status reasoning_init(struct reasoning *reasoning, struct txn *txn,
                             const struct program *program)
 {
@@ -49,4 +51,14 @@ uint64_t reasoning_cost(const struct reasoning *reasoning)
         cost += reasoning->workers[i].context.operations;
     }
     return cost;
+}
+
+hence_status reasoning_check_limit(const struct reasoning *reasoning, size_t more)
+{
+    const uint64_t limit = reasoning->txn->control.options.max_facts;
+    if (limit && reasoning->derived + more > limit) {
+        return FAIL(HENCE_LIMIT, "the rules derive more than the limit of %" PRIu64 " facts",
+                    limit);
+    }
+    return HENCE_OK;
 }

@@ -38,6 +38,9 @@ MUST_USE hence_status reasoning_init(struct reasoning *reasoning, struct txn *tx
                                      const struct program *program);
 void reasoning_free(struct reasoning *reasoning);
 
+/* Fails if `more` further facts would pass the limit on derived ones. */
+MUST_USE hence_status reasoning_check_limit(const struct reasoning *reasoning, size_t more);
+
 uint64_t reasoning_derivations(const struct reasoning *reasoning);
 /* The work so far, in rows touched. */
 uint64_t reasoning_cost(const struct reasoning *reasoning);

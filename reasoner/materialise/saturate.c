@@ -18,7 +18,8 @@ static hence_status note_due(void *context, uint32_t bucket, size_t rows)
         const struct clause *clause = &program->clauses.items[use->clause];
         struct job **job = &reasoning->recursive_jobs[number];
         if (!use->recursive || clause->stratum != recursion->stratum ||
-            (recursion->skipped && recursion->skipped[use->clause])) {
+            (recursion->skipped && recursion->skipped[use->clause]) ||
+            (recursion->skips_transitive && clause->closure.kind == CLOSURE_TRANSITIVE)) {
             continue;
         }
         if (!*job) {
@@ -69,11 +70,14 @@ void recursion_free(struct recursion *recursion)
     free(recursion->due.items);
 }
 
-static hence_status run_rounds(struct recursion *recursion, struct tupleset *next)
+static hence_status run_rounds(struct recursion *recursion, struct closures *closures,
+                               struct tupleset *next)
 {
     struct reasoning *reasoning = recursion->reasoning;
     struct txn *txn = reasoning->txn;
-    const bool recursive = reasoning->program->strata.items[recursion->stratum].recursive;
+    const bool recursive =
+        reasoning->program->strata.items[recursion->stratum].recursive && !closures->linear;
+    TRY(closures_extend(closures, next));
     while (next->count) {
         reasoning->derived += next->count;
         control_advance(&txn->control, next->count);
@@ -81,24 +85,41 @@ static hence_status run_rounds(struct recursion *recursion, struct tupleset *nex
         TRY(reasoning->on_fresh ? reasoning->on_fresh(reasoning->context, &txn->fresh) : HENCE_OK);
         TRY(recursive ? recursion_step(recursion, true, next) : HENCE_OK);
         TRY(tupleset_absorb(&txn->derived, &txn->fresh));
+        TRY(closures_extend(closures, next));
     }
     return HENCE_OK;
 }
 
-hence_status saturate(struct reasoning *reasoning, uint32_t stratum, const job_list *first)
+static hence_status saturate_from(struct reasoning *reasoning, uint32_t stratum,
+                                  enum closure_start start, const job_list *first)
 {
     struct recursion recursion = {reasoning,
                                   stratum,
                                   {LAYERS_NEW, LAYER_FRESH, LAYERS_NEW | LAYER_FRESH, LAYERS_NEW},
-                                  .round = 0};
+                                  .skips_transitive = true};
+    struct closures closures;
+    job_list others = {0};
     struct tupleset next;
     tupleset_init(&next, &reasoning->txn->control);
     reasoning->epoch++;
-    hence_status status = jobs_run(reasoning, first, true, &next);
-    status = status == HENCE_OK ? run_rounds(&recursion, &next) : status;
+    hence_status status = closures_init(&closures, reasoning, stratum, start, first, &others);
+    status = status == HENCE_OK ? jobs_run(reasoning, &others, true, &next) : status;
+    status = status == HENCE_OK ? run_rounds(&recursion, &closures, &next) : status;
+    closures_free(&closures);
+    free(others.items);
     tupleset_free(&next);
     recursion_free(&recursion);
     return status;
+}
+
+hence_status saturate(struct reasoning *reasoning, uint32_t stratum, const job_list *first)
+{
+    return saturate_from(reasoning, stratum, CLOSE_FOLLOWING, first);
+}
+
+hence_status saturate_added(struct reasoning *reasoning, uint32_t stratum, const job_list *first)
+{
+    return saturate_from(reasoning, stratum, CLOSE_ADDED, first);
 }
 
 hence_status saturate_whole(struct reasoning *reasoning, uint32_t stratum)
@@ -111,7 +132,7 @@ hence_status saturate_whole(struct reasoning *reasoning, uint32_t stratum)
         status = job_add(reasoning, &jobs, stratum_clause(program, own, i), NO_PIVOT,
                          plain_view(LAYERS_NEW));
     }
-    status = status == HENCE_OK ? saturate(reasoning, stratum, &jobs) : status;
+    status = status == HENCE_OK ? saturate_from(reasoning, stratum, CLOSE_ALL, &jobs) : status;
     jobs_free(reasoning, &jobs);
     return status;
 }

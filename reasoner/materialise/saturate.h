@@ -1,7 +1,7 @@
 /* Semi-naive evaluation of one stratum. */
 #ifndef HENCE_SATURATE_H
 #define HENCE_SATURATE_H
-#include "reasoner/materialise/job.h"
+#include "reasoner/closure/closures.h"
 
 /* The jobs that follow the transaction's fresh facts into one stratum's recursive atoms. They are
  * found through the index, and keep their plans from round to round. Start with the first four
@@ -11,6 +11,7 @@ struct recursion {
     uint32_t stratum;
     struct view view;
     const bool *skipped; /* By clause; may be null. */
+    bool skips_transitive;
     job_list all;
     VECTOR(uint32_t) uses; /* Of `all`. */
     job_list due;
@@ -26,6 +27,10 @@ void recursion_free(struct recursion *recursion);
  * all to the transaction's derived facts. */
 MUST_USE hence_status saturate(struct reasoning *reasoning, uint32_t stratum,
                                const job_list *first);
+
+/* The same, for jobs that start from all the facts that the transaction has added. */
+MUST_USE hence_status saturate_added(struct reasoning *reasoning, uint32_t stratum,
+                                     const job_list *first);
 
 /* The same, starting with every clause of the stratum over all facts. */
 MUST_USE hence_status saturate_whole(struct reasoning *reasoning, uint32_t stratum);

@@ -2,6 +2,7 @@
  * several threads share it. */
 #ifndef HENCE_PROGRAM_H
 #define HENCE_PROGRAM_H
+#include "reasoner/rules/closure_shape.h"
 #include "reasoner/rules/pattern_index.h"
 #include "reasoner/rules/unit.h"
 
@@ -15,6 +16,7 @@ struct clause {
     bool recursive;
     uint32_t first_use;
     uint32_t use_count;
+    struct closure_shape closure;
 };
 
 /* A table atom somewhere in a clause's body. */
@@ -34,6 +36,10 @@ struct stratum {
     unsigned widest_head; /* The greatest arity. */
     bool recursive;
     struct digest digest; /* Of its clauses, in any order. */
+    uint32_t recursive_uses;
+    const struct clause **closures; /* Its clauses that have a closure's shape. */
+    uint32_t closure_count;
+    bool has_guards; /* Some of those do. */
 };
 
 #define NO_STRATUM UINT32_MAX

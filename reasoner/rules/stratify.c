@@ -249,6 +249,26 @@ static hence_status form_strata(struct stratifier *stratifier, uint32_t componen
     return HENCE_OK;
 }
 
+static hence_status find_closures(struct program *program)
+{
+    for (size_t i = 0; i < program->clauses.count; i++) {
+        struct clause *clause = &program->clauses.items[i];
+        struct stratum *stratum = &program->strata.items[clause->stratum];
+        if (!clause->recursive) {
+            continue;
+        }
+        for (uint32_t use = 0; use < clause->use_count; use++) {
+            stratum->recursive_uses += program->uses.items[clause->first_use + use].recursive;
+        }
+        TRY(closure_shape_of(clause->rule, clause->head, &program->arena, &clause->closure));
+        if (clause->closure.kind != CLOSURE_NONE) {
+            TRY(ARENA_PUSH(&program->arena, stratum->closures, stratum->closure_count, clause));
+            stratum->has_guards |= clause->closure.guard.count > 0;
+        }
+    }
+    return HENCE_OK;
+}
+
 hence_status stratify(struct program *program)
 {
     struct stratifier stratifier = {
@@ -260,6 +280,7 @@ hence_status stratify(struct program *program)
     }
     status = status == HENCE_OK ? mark_recursion(&stratifier) : status;
     status = status == HENCE_OK ? form_strata(&stratifier, count) : status;
+    status = status == HENCE_OK ? find_closures(program) : status;
     for (size_t i = 0; i < stratifier.tables.count; i++) {
         free(stratifier.tables.items[i].heads.items);
         free(stratifier.tables.items[i].bodies.items);

@@ -198,15 +198,22 @@ static struct model_rule closure_rule(struct generator *generator, int level)
     enum {
         X = MODEL_VARIABLE,
         Y,
-        Z
+        Z,
+        P
     };
-    const int own = MODEL_PREDICATE + level * NAMES_A_LEVEL + below(generator, NAMES_A_LEVEL);
+    const bool guarded = !is_layered(generator) && one_in(generator, 3, WITH_VARIABLE_PREDICATES);
+    const int own =
+        guarded ? P : MODEL_PREDICATE + level * NAMES_A_LEVEL + below(generator, NAMES_A_LEVEL);
     const int other = MODEL_PREDICATE + below(generator, (level + 1) * NAMES_A_LEVEL);
     const int graph = one_in(generator, 8, WITH_GRAPHS) ? MODEL_GRAPH : 0;
     const int table = graph ? MODEL_QUADS : MODEL_TRIPLES;
     const int shape = below(generator, 7);
     struct model_rule rule = {
         .heads = {{table, {X, own, Z, graph}}}, .head_count = 1, .level = level};
+    if (guarded) {
+        rule.body[rule.body_count++].atom =
+            (struct model_atom){MODEL_TRIPLES, {P, other, MODEL_VARIABLE + ORDINARY_VARIABLES}};
+    }
     if (shape < 2) {
         rule.body[rule.body_count++].atom =
             (struct model_atom){table, {shape ? Z : X, shape ? own : other, shape ? X : Z, graph}};
