@@ -283,6 +283,30 @@ HENCE_API HENCE_MUST_USE hence_status hence_summarise(hence_txn *txn, hence_summ
 /* Writes a fuller report, with tables and strata, as one JSON object or as text for people. */
 HENCE_API HENCE_MUST_USE hence_status hence_info(hence_txn *txn, bool json, hence_sink sink);
 
+/* ---- Explanations ---- */
+
+typedef enum hence_proofs {
+    HENCE_PROOFS_SHORTEST = 0,  /* One proof with the fewest rule applications. */
+    HENCE_PROOFS_ALL = 1,       /* That, and the other ways to derive each derived fact. */
+    HENCE_PROOFS_EXHAUSTIVE = 2 /* Those of explicit facts too. */
+} hence_proofs;
+
+typedef struct hence_explain_options {
+    size_t size;
+    hence_proofs proofs;
+    bool json;      /* One JSON object in place of an indented tree. */
+    uint64_t limit; /* Most rule instances to show besides the shortest proof's; 0 for 1000. */
+    uint64_t depth; /* Most levels of rule instances to show; 0 for all. */
+} hence_explain_options;
+
+/* Writes why a fact holds or, if it does not, where each rule that could derive it fails; both are
+ * HENCE_OK, and `*holds`, unless null, tells them apart. `fact` is a Datalog atom without
+ * variables, such as ":Animal[:kiki]", and is called "<fact>" in messages. HENCE_LIMIT if the
+ * memory budget runs out before any proof is found. */
+HENCE_API HENCE_MUST_USE hence_status hence_explain(hence_txn *txn, const char *fact,
+                                                    const hence_explain_options *options,
+                                                    hence_sink sink, bool *holds);
+
 /* ---- Settings ---- */
 
 typedef struct hence_setting {

@@ -1,0 +1,49 @@
+/* hence_explain(): why a fact holds, or why it does not. */
+#include "reasoner/api/handles.h"
+#include "reasoner/datalog/datalog.h"
+#include "reasoner/proof/selection.h"
+#include "reasoner/proof/wording.h"
+
+enum {
+    USUAL_LIMIT = 1000
+};
+
+static hence_status explain(struct proof *proof, const char *fact,
+                            const hence_explain_options *options, hence_sink sink)
+{
+    table_id table = 0;
+    term_id tuple[MAX_ARITY];
+    uint32_t goal = 0;
+    TRY(datalog_read_fact(proof->txn, "<fact>", text_of(fact), &table, tuple));
+    TRY(proof_fact(proof, table, tuple, &goal));
+    TRY(proof_holds(proof) ? select_proofs(proof, options) : select_failures(proof));
+    struct wording wording;
+    hence_status status = wording_start(&wording, proof, options, sink);
+    if (status == HENCE_OK) {
+        status = options->json ? write_proof_json(&wording) : write_proof_text(&wording);
+    }
+    wording_free(&wording);
+    return status;
+}
+
+hence_status hence_explain(hence_txn *txn, const char *fact, const hence_explain_options *options,
+                           hence_sink sink, bool *holds)
+{
+    hence_explain_options settled;
+    sized_read(&settled, sizeof settled, options);
+    settled.limit = settled.limit ? settled.limit : USUAL_LIMIT;
+    if ((unsigned)settled.proofs > HENCE_PROOFS_EXHAUSTIVE) {
+        return FAIL(HENCE_INVALID, "there is no such choice of proofs");
+    }
+    const struct program *program = NULL;
+    TRY(handle_start_read(txn));
+    TRY(handle_program(txn, &program));
+    struct proof proof;
+    proof_init(&proof, &txn->txn, program);
+    const hence_status status = explain(&proof, fact, &settled, sink);
+    if (holds && proof.facts.count) {
+        *holds = proof_holds(&proof);
+    }
+    proof_free(&proof);
+    return status;
+}

@@ -1,0 +1,11 @@
+/* Finds a proof of the goal with the fewest steps, where a fact that is used twice counts twice.
+ *
+ * Facts are expanded nearest the goal first, while the costs of those that have a proof flow back
+ * towards it. The search ends once no fact is left that is near enough to give a shorter proof. */
+#ifndef HENCE_PROOF_SHORTEST_H
+#define HENCE_PROOF_SHORTEST_H
+#include "reasoner/proof/proof.h"
+
+/* The goal must hold. Leaves the proof in the facts' `best`. */
+MUST_USE hence_status shortest_find(struct proof *proof);
+#endif
