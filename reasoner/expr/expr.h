@@ -60,11 +60,16 @@ MUST_USE hence_status expr_parse_primary(struct parser *parser, const struct exp
 MUST_USE hence_status expr_print(struct speller *speller, const struct expr *expr,
                                  const struct text *names, struct buffer *out);
 
-/* One thread's scratch space and caches. */
+/* Whether evaluating it again on the same slots gives the same value, EXPR_EXTERNAL aside. */
+bool expr_is_deterministic(const struct expr *expr);
+
+/* One thread's scratch space and caches. NOW() is constant for its lifetime. */
 struct evaluator;
 
 MUST_USE hence_status evaluator_new(struct reader *reader, struct evaluator **evaluator);
 void evaluator_free(struct evaluator *evaluator);
+/* Makes BNODE(label) give new nodes. It does so anyway once one of its calls is evaluated again. */
+void evaluator_next_solution(struct evaluator *evaluator);
 
 /* A slot that holds ID_NONE or ID_UNDEF is unbound. An error in SPARQL's sense is no failure: the
  * value is then ID_NONE. */

@@ -1,0 +1,31 @@
+/* The inside of an evaluator, for the functions that keep state. */
+#ifndef HENCE_EVALUATOR_H
+#define HENCE_EVALUATOR_H
+#include "reasoner/expr/function.h"
+
+enum {
+    RESOURCE_BITS = 11,
+    CONSTANT_BITS = 5
+};
+
+struct evaluator {
+    struct reader *reader;
+    struct arena arena;
+    struct buffer result;
+    struct buffer spelling;
+    struct buffer keys[2];
+    struct regex_cache *regexes;
+    struct value now;
+    struct textmap labels;     /* The nodes that BNODE(label) has made for this solution. */
+    struct keymap label_sites; /* The calls that made them. */
+    struct arena constant_texts;
+    struct value constants[1 << CONSTANT_BITS]; /* By hash of the id. */
+    term_id resources[1 << RESOURCE_BITS];      /* Ids known to be no literals, by hash. */
+};
+
+/* Whether the id is an IRI or a blank node; false too if that cannot be read. */
+bool evaluator_is_resource(struct evaluator *evaluator, term_id id);
+
+/* Fails if a text of this size is past the limit or the memory budget. */
+MUST_USE hence_status evaluator_check_size(const struct evaluator *evaluator, size_t size);
+#endif
