@@ -70,6 +70,27 @@ static hence_status parse_separator(struct lexer *lexer, struct aggregate_call *
     return lexer->token.kind == TOKEN_STRING ? lexer_next(lexer) : EXPECTED(lexer, "a string");
 }
 
+/* In a rule, COUNT takes any number of arguments. */
+static hence_status parse_arguments(struct parser *parser, const struct expr_scope *scope,
+                                    struct aggregate_call *call)
+{
+    struct lexer *lexer = &parser->lexer;
+    const enum fold fold = call->function->fold;
+    const bool any_number = fold == FOLD_COUNT && scope->in_rule;
+    if (fold == FOLD_COUNT && lexer_at(lexer, "*")) {
+        return lexer_next(lexer);
+    }
+    for (bool more = !any_number || !lexer_at(lexer, ")"); more;) {
+        struct expr argument;
+        TRY(call->argument_count ? lexer_expect(lexer, ",") : HENCE_OK);
+        TRY(expr_parse(parser, scope, &argument));
+        TRY(ARENA_PUSH(parser->arena, call->arguments, call->argument_count, argument));
+        more =
+            any_number ? lexer_at(lexer, ",") : fold == FOLD_ARGUMENT && call->argument_count < 2;
+    }
+    return HENCE_OK;
+}
+
 hence_status aggregate_parse(struct parser *parser, const struct expr_scope *scope,
                              struct aggregate_call *call)
 {
@@ -84,17 +105,10 @@ hence_status aggregate_parse(struct parser *parser, const struct expr_scope *sco
         return LEXER_FAIL(HENCE_INVALID, lexer, lexer->token.start,
                           "%s is not deterministic, so a rule cannot use it", function->name);
     }
-    bool all_rows = false;
     TRY(lexer_next(lexer));
     TRY(lexer_expect(lexer, "("));
     TRY(lexer_accept(lexer, "DISTINCT", &call->distinct));
-    TRY(function->fold == FOLD_COUNT ? lexer_accept(lexer, "*", &all_rows) : HENCE_OK);
-    call->argument_count = all_rows ? 0 : function->fold == FOLD_ARGUMENT ? 2 : 1;
-    TRY(all_rows ? HENCE_OK : ARENA_NEW(parser->arena, call->arguments, call->argument_count));
-    for (size_t i = 0; i < call->argument_count; i++) {
-        TRY(i ? lexer_expect(lexer, ",") : HENCE_OK);
-        TRY(expr_parse(parser, scope, &call->arguments[i]));
-    }
+    TRY(parse_arguments(parser, scope, call));
     TRY(function->fold == FOLD_CONCAT ? parse_separator(lexer, call) : HENCE_OK);
     return lexer_expect(lexer, ")");
 }
@@ -120,6 +134,7 @@ struct accumulator {
     struct evaluator *evaluator;
     const struct aggregate_call *call;
     struct keymap seen; /* For DISTINCT. */
+    VECTOR(term_id) row;
     uint64_t count;
     bool failed;
     term_id best;
@@ -135,7 +150,7 @@ hence_status accumulator_new(struct evaluator *evaluator, const struct aggregate
     TRY(ALLOCATE(*accumulator, 1));
     (*accumulator)->evaluator = evaluator;
     (*accumulator)->call = call;
-    (*accumulator)->seen.key_words = 1;
+    (*accumulator)->seen.key_words = (unsigned)MAX(call->argument_count, 1);
     sum_clear(&(*accumulator)->sum);
     return HENCE_OK;
 }
@@ -146,6 +161,7 @@ void accumulator_free(struct accumulator *accumulator)
         keymap_free(&accumulator->seen);
         buffer_free(&accumulator->text);
         free(accumulator->factors.items);
+        free(accumulator->row.items);
         free(accumulator);
     }
 }
@@ -224,14 +240,34 @@ static hence_status add_value(struct accumulator *accumulator, const struct expr
     return HENCE_OK;
 }
 
+/* Counts a row if all the arguments have values. */
+static hence_status count_row(struct accumulator *accumulator, const term_id *slots)
+{
+    const struct aggregate_call *call = accumulator->call;
+    accumulator->row.count = 0;
+    for (size_t i = 0; i < call->argument_count; i++) {
+        term_id id = ID_NONE;
+        TRY(expr_evaluate(accumulator->evaluator, &call->arguments[i], slots, &id));
+        if (id == ID_NONE) {
+            return HENCE_OK;
+        }
+        TRY(VECTOR_PUSH(accumulator->row, id));
+    }
+    size_t number = accumulator->count;
+    TRY(call->distinct && call->argument_count
+            ? keymap_add(&accumulator->seen, accumulator->row.items, &number)
+            : HENCE_OK);
+    accumulator->count += number == accumulator->count;
+    return HENCE_OK;
+}
+
 hence_status accumulator_add(struct accumulator *accumulator, const term_id *slots)
 {
     const struct aggregate_call *call = accumulator->call;
-    if (call->argument_count == 0) {
-        accumulator->count++;
-        return HENCE_OK;
-    }
     const enum fold fold = call->function->fold;
+    if (fold == FOLD_COUNT && call->argument_count != 1) {
+        return count_row(accumulator, slots);
+    }
     const bool by_value = fold >= FOLD_SUM && fold <= FOLD_CONCAT;
     const struct expr *expr = &call->arguments[call->argument_count - 1];
     term_id id = ID_NONE;
