@@ -154,6 +154,25 @@ typedef enum hence_maintenance {
     HENCE_MAINTAIN_BY_STRATUM = 2     /* Recompute each stratum that the change reaches. */
 } hence_maintenance;
 
+typedef enum hence_monitor_kind {
+    HENCE_MONITOR_OFF = 0,
+    HENCE_MONITOR_SUMMARY = 1, /* The time taken, and each table's size before and after. */
+    HENCE_MONITOR_PROFILE = 2  /* Also the work of each rule in each phase; slows reasoning. */
+} hence_monitor_kind;
+
+/* Asks for a report each time that a transaction has reasoned, or has failed to. */
+typedef struct hence_monitor_options {
+    size_t size;
+    hence_monitor_kind kind;
+    bool plans;       /* A profile also gives each plan, with the rows after each step. */
+    bool json;        /* A report is one line of JSON in place of text for people. */
+    uint64_t entries; /* A profile lists this many rules, the busiest first; 0 for 20. */
+    double interval;  /* Seconds between reports while reasoning goes on; 0 for none. */
+    /* Runs like the transaction's callbacks. The text lasts for the call. */
+    void (*on_report)(void *context, const char *report);
+    void *context;
+} hence_monitor_options;
+
 typedef struct hence_txn_options {
     size_t size;
     double timeout;     /* Seconds from hence_begin(); 0 for none. */
@@ -168,6 +187,7 @@ typedef struct hence_txn_options {
     void (*on_warning)(void *context, const char *message);
     void (*on_progress)(void *context, const hence_progress *progress);
     void *context;
+    const hence_monitor_options *monitor; /* May be null. Must outlive the transaction. */
 } hence_txn_options;
 
 typedef struct hence_txn hence_txn;
@@ -263,6 +283,17 @@ HENCE_API HENCE_MUST_USE hence_status hence_export_file(hence_txn *txn,
 
 /* Writes the rules by stratum, as text that hence_load() and hence_remove() take as "dlog". */
 HENCE_API HENCE_MUST_USE hence_status hence_rules(hence_txn *txn, hence_sink sink);
+
+typedef struct hence_rule_stats_options {
+    size_t size;
+    bool json;
+    bool with_rules; /* Lists each stratum's rules, those that axioms stand for included. */
+} hence_rule_stats_options;
+
+/* Writes how many recursive and non-recursive rule heads each stratum has. */
+HENCE_API HENCE_MUST_USE hence_status hence_rule_stats(hence_txn *txn,
+                                                       const hence_rule_stats_options *options,
+                                                       hence_sink sink);
 
 typedef struct hence_summary {
     size_t size;

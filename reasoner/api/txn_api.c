@@ -3,6 +3,7 @@
 #include "reasoner/api/formats.h"
 #include "reasoner/api/handles.h"
 #include "reasoner/materialise/reason.h"
+#include "reasoner/monitor/monitor.h"
 #include "storage/store/changes.h"
 
 #include <inttypes.h>
@@ -119,7 +120,9 @@ static hence_status apply_changes(hence_txn *txn)
                                    "apply further changes");
     }
     struct program *changed = NULL;
-    const hence_status status = reason_and_flush(txn, &changed, &mark);
+    hence_status status = monitor_start(own, &txn->report);
+    status = status == HENCE_OK ? reason_and_flush(txn, &changed, &mark) : status;
+    status = monitor_finish(own, status);
     txn->remat = false;
     if (changed) {
         changed->stamp = own->catalog.header.rule_stamp;

@@ -2,6 +2,7 @@
 
 #include "reasoner/closure/extend.h"
 #include "reasoner/closure/reach.h"
+#include "reasoner/monitor/monitor.h"
 #include "storage/store/changes.h"
 #include "storage/store/statistics.h"
 
@@ -277,6 +278,8 @@ static hence_status close_relation(struct closures *closures, const struct close
                               .steps = {.control = control},
                               .result = {.control = control}};
     tupleset_init(&closing.facts, control);
+    const size_t before = next->count;
+    monitor_enter(reasoning, closing.clause);
     hence_status status = pairs_copy(&closing.edges, next, closing.relation);
     if (status == HENCE_OK) {
         status = closed ? close_transitive(&closing, closed,
@@ -285,6 +288,7 @@ static hence_status close_relation(struct closures *closures, const struct close
     }
     status = status == HENCE_END ? reasoning_check_limit(reasoning, SIZE_MAX / 2) : status;
     status = status == HENCE_OK && closing.result.count ? deliver(&closing, next) : status;
+    monitor_leave(reasoning, 1, next->count - before);
     reasoning->busiest = status == HENCE_OK ? reasoning->busiest : closing.clause;
     pairs_free(&closing.edges);
     pairs_free(&closing.steps);

@@ -6,6 +6,7 @@
 #include "reasoner/maintain/touched.h"
 #include "reasoner/materialise/saturate.h"
 #include "reasoner/materialise/stratum_record.h"
+#include "reasoner/monitor/monitor.h"
 
 enum {
     LEAST_BUDGET = 100000, /* Below this much work, recomputing cannot gain anything to speak of. */
@@ -166,7 +167,12 @@ static hence_status run_deletion_rounds(struct pass *pass, struct recursion *rec
 static hence_status delete_from_closure(struct pass *pass, const struct shrinking *shrinking)
 {
     struct txn *txn = pass->txn;
-    TRY(shrink_closure(pass->reasoning, shrinking));
+    monitor_enter(pass->reasoning,
+                  pass->reasoning->program->strata.items[pass->stratum].closures[0]);
+    const hence_status status = shrink_closure(pass->reasoning, shrinking);
+    monitor_leave(pass->reasoning, pass->doubtful.count + pass->unasserted.count,
+                  shrinking->lost->count);
+    TRY(status);
     tupleset_clear(&pass->doubtful);
     TRY(tupleset_add_bags(&pass->lost, shrinking->lost, 1));
     TRY(tupleset_add_copy(&txn->withdrawn, &pass->lost));
@@ -185,6 +191,7 @@ static hence_status delete_unprovable(struct pass *pass, uint64_t budget)
                                   .skipped = pass->agenda->is_new};
     struct tupleset disproved;
     tupleset_init(&disproved, &pass->txn->control);
+    monitor_phase(pass->reasoning, PHASE_DELETION);
     hence_status status = prover_new(pass->reasoning, pass->stratum, budget, &pass->prover);
     status = status == HENCE_OK ? find_doubtful(pass) : status;
     const struct shrinking shrinking = {pass->stratum, &pass->doubtful,  &pass->unasserted,
@@ -214,6 +221,7 @@ static hence_status insert_new(struct pass *pass)
                     &program->clauses.items[pass->todo->new_clauses.items[i]], NO_PIVOT,
                     plain_view(LAYERS_NEW)));
     }
+    monitor_phase(pass->reasoning, PHASE_ADDITION);
     return saturate_added(pass->reasoning, pass->stratum, &pass->gains);
 }
 
@@ -248,6 +256,7 @@ static hence_status recompute(struct pass *pass)
     TRY(tupleset_add_copy(&pass->txn->withdrawn, &pass->doubtful));
     TRY(tupleset_absorb(&pass->lost, &pass->doubtful));
     pass->reasoning->strata_recomputed++;
+    monitor_phase(pass->reasoning, PHASE_RECOMPUTE);
     return saturate_whole(pass->reasoning, pass->stratum);
 }
 
@@ -374,6 +383,7 @@ static hence_status doubt_removed_rules(struct maintenance *maintenance, const s
             TRY(job_add(reasoning, jobs, &old->clauses.items[i], NO_PIVOT, plain_view(LAYERS_OLD)));
         }
     }
+    monitor_phase(reasoning, PHASE_RULE_DELETION);
     TRY(jobs_run(reasoning, jobs, false, heads));
     TRY(tupleset_each(heads, assign_doubtful, maintenance));
     return tupleset_add_bags(&reasoning->txn->withdrawn, &maintenance->orphans, 1);

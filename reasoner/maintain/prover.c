@@ -1,5 +1,7 @@
 #include "reasoner/maintain/prover.h"
 
+#include "reasoner/monitor/monitor.h"
+
 #define NONE UINT32_MAX
 
 enum {
@@ -328,6 +330,14 @@ static hence_status enumerate(struct prover *prover)
     return status_finished(status);
 }
 
+static hence_status enumerate_watched(struct prover *prover, struct frame frame)
+{
+    monitor_enter_backward(prover->reasoning, prover->rules.items[frame.rule].clause);
+    const hence_status status = enumerate(prover);
+    monitor_leave(prover->reasoning, !frame.join, is_proved(prover, frame.goal));
+    return status;
+}
+
 static hence_status schedule_rules(void *context, uint32_t bucket, size_t rows)
 {
     (void)rows;
@@ -364,7 +374,8 @@ static hence_status work_off_stack(struct prover *prover)
         const bool needed = !is_proved(prover, frame.goal);
         TRY(steps % CHECK_INTERVAL ? HENCE_OK : prover_spend(prover, 0));
         if (needed && frame.rule != NONE) {
-            TRY(enumerate(prover));
+            TRY(prover->reasoning->txn->monitor ? enumerate_watched(prover, frame)
+                                                : enumerate(prover));
             continue;
         }
         prover->stack.count--;

@@ -1,5 +1,6 @@
 #include "reasoner/materialise/job.h"
 
+#include "reasoner/monitor/monitor.h"
 #include "storage/base/parallel.h"
 #include "storage/store/changes.h"
 
@@ -230,7 +231,8 @@ static hence_status run_task(void *context, size_t number, unsigned worker_numbe
     atomic_fetch_add_explicit(&job->matches, outlet.matches + (status != HENCE_OK),
                               memory_order_relaxed);
     /* Only a recursive job runs again, and a stratum may have very many others. */
-    if (job->shares == 1 && job->view.pivot != LAYER_FRESH) {
+    if (job->shares == 1 && job->view.pivot != LAYER_FRESH &&
+        !monitor_wants_joins(round->reasoning)) {
         free_joins(round->reasoning, job);
     }
     return status;
@@ -299,6 +301,20 @@ static hence_status run_round(struct round *round, const job_list *jobs, struct 
     return round->only_new ? reasoning_check_limit(reasoning, heads->count) : HENCE_OK;
 }
 
+/* One job at a time, so that each has its own time and its own new facts. */
+static hence_status run_profiled(struct round *round, const job_list *jobs, struct tupleset *heads)
+{
+    hence_status status = HENCE_OK;
+    for (size_t i = 0; i < jobs->count && status == HENCE_OK; i++) {
+        const size_t before = heads->count;
+        round->tasks.count = 0;
+        monitor_enter_job(round->reasoning, jobs->items[i]);
+        status = run_round(round, &(job_list){jobs->items + i, 1, 1}, heads);
+        monitor_leave_job(round->reasoning, jobs->items[i], heads->count - before);
+    }
+    return status;
+}
+
 hence_status jobs_run(struct reasoning *reasoning, const job_list *jobs, bool only_new,
                       struct tupleset *heads)
 {
@@ -307,7 +323,8 @@ hence_status jobs_run(struct reasoning *reasoning, const job_list *jobs, bool on
     struct round round = {reasoning, only_new, MIN(affordable, MOST_UNSORTED), {0}};
     /* Heads that were left out as new ones are facts from then on; others may not be. */
     reasoning->epoch += !only_new;
-    const hence_status status = run_round(&round, jobs, heads);
+    const hence_status status =
+        (monitor_profiles(reasoning) ? run_profiled : run_round)(&round, jobs, heads);
     reasoning->epoch += !only_new;
     free(round.tasks.items);
     uint64_t most = 0;

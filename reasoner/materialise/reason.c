@@ -3,6 +3,7 @@
 #include "reasoner/maintain/maintain.h"
 #include "reasoner/materialise/saturate.h"
 #include "reasoner/materialise/stratum_record.h"
+#include "reasoner/monitor/monitor.h"
 #include "storage/store/changes.h"
 
 /* Removing one fact, or adding one, costs about as much as rebuilding this many stored ones. */
@@ -15,6 +16,7 @@ enum {
 hence_status materialise(struct reasoning *reasoning)
 {
     const struct program *program = reasoning->program;
+    monitor_phase(reasoning, PHASE_MATERIALISE);
     for (uint32_t stratum = 0; stratum < program->strata.count; stratum++) {
         const struct stratum_record before = {reasoning->derived, reasoning_cost(reasoning)};
         control_stratum(&reasoning->txn->control, stratum + 1, program->strata.count);

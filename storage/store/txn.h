@@ -56,6 +56,7 @@ struct txn {
     bool rebuilding;           /* See txn_rebuild(). */
     /* Which terms are equal, while the reasoner works on a store with equality. Otherwise null. */
     struct partition *partition;
+    struct monitor *monitor; /* While the reasoner works and is being watched. Otherwise null. */
 
     struct change_counts counts; /* Of what has been flushed. */
 };

@@ -1,5 +1,7 @@
 #include "tools/cli/work.h"
 
+#include "tools/cli/monitoring.h"
+
 enum {
     MOST_THREADS = 1024
 };
@@ -15,6 +17,10 @@ const struct flag commit_flags[] = {
     {"--json", NULL, "print the commit's report as JSON", NULL},
     {"--max-facts", "N", "give up once the rules have derived this many facts", NULL},
     {"--maintain", "MODE", "auto (the default), incremental or recompute", NULL},
+    {"--monitor", "KIND", "report on the reasoning: summary or profile", NULL},
+    {"--monitor-plans", NULL, "in a profile, show each rule's plans", NULL},
+    {"--monitor-entries", "N", "in a profile, list this many rules (default: 20)", NULL},
+    {"--monitor-every", "SECONDS", "also report this often while reasoning goes on", NULL},
     {0}};
 
 const struct flag input_flags[] = {
@@ -38,7 +44,8 @@ bool options_from_flags(const struct arguments *arguments, hence_txn_options *op
                        flag_size(arguments, "--memory", &options->memory) &&
                        flag_number(arguments, "--threads", 1, MOST_THREADS, &threads) &&
                        flag_number(arguments, "--max-facts", 1, UINT64_MAX, &options->max_facts) &&
-                       flag_choice(arguments, "--maintain", modes, &mode);
+                       flag_choice(arguments, "--maintain", modes, &mode) &&
+                       monitor_from_flags(arguments, options);
     options->threads = (unsigned)threads;
     options->maintenance = (hence_maintenance)mode;
     return valid;
