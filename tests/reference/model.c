@@ -201,6 +201,17 @@ static void solve(const struct model_facts *facts, const struct model_literal *b
     }
 }
 
+void model_match(const struct model_facts *facts, const struct model_rule *rule,
+                 void (*visit)(void *context, const int *values), void *context)
+{
+    assignments solutions = {0};
+    solve(facts, rule->body, rule->body_count, (struct assignment){{0}}, &solutions);
+    for (size_t i = 0; i < solutions.count; i++) {
+        visit(context, solutions.items[i].values);
+    }
+    free(solutions.items);
+}
+
 static bool apply(struct model_facts *facts, const struct model_rule *rule)
 {
     assignments solutions = {0};

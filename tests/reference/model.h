@@ -83,6 +83,10 @@ void model_free(struct model_facts *facts);
 /* Adds all that follows. */
 void model_close(struct model_facts *facts, const struct model_rule *const *rules, size_t count);
 
+/* Visits each match of the rule's body. `values` has each variable's term, or 0 for a local one. */
+void model_match(const struct model_facts *facts, const struct model_rule *rule,
+                 void (*visit)(void *context, const int *values), void *context);
+
 /* As Datalog, with a final dot. */
 void model_print_fact(struct model_atom fact, struct buffer *out);
 /* With the body in an order that the seed chooses, which must not matter. */
