@@ -88,6 +88,7 @@ void control_init(struct control *control, const hence_txn_options *options,
     static pthread_once_t measured = PTHREAD_ONCE_INIT;
     pthread_once(&measured, measure_machine);
     *control = (struct control){.spill_directory = spill_directory,
+                                .mappings = {.lock = PTHREAD_MUTEX_INITIALIZER},
                                 .report_lock = PTHREAD_MUTEX_INITIALIZER,
                                 .progress = {.phase = "starting"}};
     hence_txn_options *own = &control->options;
@@ -100,6 +101,7 @@ void control_init(struct control *control, const hence_txn_options *options,
 
 void control_free(struct control *control)
 {
+    mappings_release(&control->mappings);
     pool_free(control->pool);
     control->pool = NULL;
 }

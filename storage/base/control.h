@@ -1,6 +1,7 @@
 /* What governs a transaction's work: cancellation, time, memory, threads and reports. */
 #ifndef HENCE_CONTROL_H
 #define HENCE_CONTROL_H
+#include "storage/base/mapping.h"
 #include "storage/base/memory.h"
 
 #include <pthread.h>
@@ -15,6 +16,7 @@ struct control {
     double deadline;           /* On clock_seconds(); 0 for none. */
     atomic_size_t memory_used; /* By regions in memory, and whatever else was charged. */
     const char *spill_directory;
+    struct spare_mappings mappings;
     struct pool *pool;
     pthread_mutex_t report_lock;
     hence_progress progress;

@@ -8,7 +8,6 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
-#define HUGE_PAGE ((size_t)2 << 20)
 #define SMALLEST_SPILL ((size_t)256 << 10)
 /* Spilling stops short of a full disk, which would hurt other programs too. */
 #define DISK_RESERVE ((uint64_t)64 << 20)
@@ -70,43 +69,43 @@ static hence_status spill(const struct control *control, size_t size, struct reg
     return status;
 }
 
-static bool map_private(size_t size, struct region *region)
-{
-    size = round_up(size, HUGE_PAGE);
-    void *data = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (data == MAP_FAILED) {
-        return false;
-    }
-    (void)madvise(data, size, MADV_HUGEPAGE);
-    *region = (struct region){data, size, REGION_MAPPED};
-    return true;
-}
-
-hence_status region_new(struct control *control, size_t size, struct region *region)
+static hence_status allocate(struct control *control, size_t size, struct region *region,
+                             bool *cleared)
 {
     *region = (struct region){0};
+    *cleared = true;
     /* A quarter of the budget is left to LMDB's dirty pages and to small allocations. */
     if (size >= SMALLEST_SPILL && !control_has_room(control, size + control->options.memory / 4)) {
         return spill(control, size, region);
     }
     if (size < HUGE_PAGE) {
-        void *data = malloc(MAX(size, 1));
-        if (!data) {
-            return FAIL_MEMORY();
-        }
-        *region = (struct region){data, size, REGION_HEAP};
-    } else if (!map_private(size, region)) {
-        return spill(control, size, region);
+        *cleared = false;
+        *region = (struct region){malloc(MAX(size, 1)), size, REGION_HEAP};
+    } else {
+        const size_t rounded = round_up(size, HUGE_PAGE);
+        *region = (struct region){mapping_take(&control->mappings, rounded, cleared), rounded,
+                                  REGION_MAPPED};
+    }
+    if (!region->data) {
+        *region = (struct region){0};
+        return size < HUGE_PAGE ? FAIL_MEMORY() : spill(control, size, region);
     }
     atomic_fetch_add_explicit(&control->memory_used, region->size, memory_order_relaxed);
     return HENCE_OK;
 }
 
+hence_status region_new(struct control *control, size_t size, struct region *region)
+{
+    bool cleared = false;
+    return allocate(control, size, region, &cleared);
+}
+
 hence_status region_zeroed(struct control *control, size_t size, struct region *region)
 {
-    TRY(region_new(control, size, region));
-    if (region->kind == REGION_HEAP) {
-        memset(region->data, 0, size);
+    bool cleared = false;
+    TRY(allocate(control, size, region, &cleared));
+    if (!cleared) {
+        memset(region->data, 0, region->size);
     }
     return HENCE_OK;
 }
@@ -131,7 +130,8 @@ void region_trim(struct control *control, struct region *region, size_t size)
 {
     size = round_up(MAX(size, 1), HUGE_PAGE);
     if (region->kind == REGION_MAPPED && size < region->size) {
-        munmap((char *)region->data + size, region->size - size);
+        mapping_give(&control->mappings,
+                     (struct mapping){(char *)region->data + size, region->size - size});
         atomic_fetch_sub_explicit(&control->memory_used, region->size - size, memory_order_relaxed);
         region->size = size;
     }
@@ -147,6 +147,8 @@ void region_free(struct control *control, struct region *region)
     }
     if (region->kind == REGION_HEAP) {
         free(region->data);
+    } else if (region->kind == REGION_MAPPED) {
+        mapping_give(&control->mappings, (struct mapping){region->data, region->size});
     } else {
         munmap(region->data, region->size);
     }

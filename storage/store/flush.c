@@ -86,7 +86,7 @@ static hence_status write_index(struct flush *flush, table_id id, struct index *
         TRY(VECTOR_PUSH(flush->outdated, index->segment));
     }
     struct sorted rows;
-    hence_status status = sorted_make(&txn->control, &input, &rows);
+    hence_status status = sorted_make_distinct(&txn->control, &input, &rows);
     if (status == HENCE_OK) {
         status = table->replaced ? segment_write(txn, index->segment, &rows, &index->segment)
                                  : segment_patch(txn, index->segment, &rows);

@@ -1,6 +1,5 @@
 #include "storage/store/statistics.h"
 
-#include "storage/base/parallel.h"
 #include "storage/store/classes.h"
 #include "storage/store/expansion.h"
 
@@ -70,14 +69,15 @@ hence_status statistics_count(struct reader *reader, table_id table, term_id pre
     return HENCE_OK;
 }
 
-static hence_status merge_part_sketches(const struct part *part, struct record *record)
+static hence_status merge_part_sketches(struct control *control, const struct part *part,
+                                        struct record *record)
 {
     if (table_is_graph(part->name.table)) {
         sketch_add(&record->sketches[COLUMN_P], &part->name.key, 1, 1);
     }
     for (size_t i = 0; i < part->runs.count; i++) {
         const struct sketch *sketches = NULL;
-        TRY(run_sketches(part->runs.items[i], &sketches));
+        TRY(run_sketches(control, part->runs.items[i], &sketches));
         for (unsigned at = 0; at < part->name.width; at++) {
             sketch_merge(&record->sketches[part_column(part->name.table, at)], &sketches[at]);
         }
@@ -168,7 +168,7 @@ static hence_status estimate_run(struct estimator *estimator, struct run *run)
     for (unsigned at = length; at < run->width && rows > 1; at++) {
         if (estimator->pattern[part_column(estimator->table, at)]) {
             const struct sketch *sketches = NULL;
-            TRY(run_sketches(run, &sketches));
+            TRY(run_sketches(&estimator->reader->txn->control, run, &sketches));
             rows = MAX(rows / MAX(sketch_estimate(&sketches[at]), 1), 1);
         }
     }
@@ -184,7 +184,9 @@ static hence_status estimate_part(struct estimator *estimator, const struct part
     for (size_t i = 0; i < part->runs.count; i++) {
         TRY(estimate_run(estimator, part->runs.items[i]));
     }
-    return estimator->with_distinct ? merge_part_sketches(part, &estimator->record) : HENCE_OK;
+    return estimator->with_distinct
+               ? merge_part_sketches(&estimator->reader->txn->control, part, &estimator->record)
+               : HENCE_OK;
 }
 
 static hence_status estimate_rows(struct reader *reader, table_id table, unsigned layers,
@@ -260,7 +262,6 @@ hence_status estimate_pattern(struct reader *reader, table_id table, unsigned la
 struct update {
     struct txn *txn;
     struct keymap deltas;
-    VECTOR(struct run *) added_runs;
     struct buffer value;
 };
 
@@ -302,19 +303,9 @@ static hence_status count_set(struct update *update, const struct tupleset *set,
         for (size_t j = 0; j < part->runs.count; j++) {
             struct run *run = part->runs.items[j];
             TRY(part->name.key == ID_RDF_TYPE ? count_classes(update, table, run, sign) : HENCE_OK);
-            TRY(gone ? HENCE_OK : VECTOR_PUSH(update->added_runs, run));
         }
     }
     return HENCE_OK;
-}
-
-static hence_status sketch_run(void *context, size_t task, unsigned worker)
-{
-    (void)worker;
-    const struct update *update = context;
-    const struct sketch *sketches = NULL;
-    TRY(run_sketches(update->added_runs.items[task], &sketches));
-    return control_check(&update->txn->control);
 }
 
 static hence_status merge_set_sketches(const struct tupleset *set, struct record_name name,
@@ -322,11 +313,12 @@ static hence_status merge_set_sketches(const struct tupleset *set, struct record
 {
     if (name.predicate || !table_is_graph(name.table)) {
         const struct part *part = tupleset_part(set, name.table, name.predicate);
-        return part ? merge_part_sketches(part, record) : HENCE_OK;
+        return part ? merge_part_sketches(set->control, part, record) : HENCE_OK;
     }
     for (size_t i = 0; i < set->parts.count; i++) {
         const struct part *part = &set->parts.items[i];
-        TRY(part->name.table == name.table ? merge_part_sketches(part, record) : HENCE_OK);
+        TRY(part->name.table == name.table ? merge_part_sketches(set->control, part, record)
+                                           : HENCE_OK);
     }
     return HENCE_OK;
 }
@@ -368,8 +360,6 @@ static hence_status apply_update(struct update *update)
     TRY(count_set(update, &txn->derived, false));
     TRY(count_set(update, &txn->retracted, true));
     TRY(count_set(update, &txn->withdrawn, true));
-    TRY(parallel_run_if(txn->asserted.count + txn->derived.count >= PARALLEL_ROWS, &txn->control,
-                        update->added_runs.count, sketch_run, update));
     for (size_t i = 0; i < update->deltas.count; i++) {
         const uint64_t *key = keymap_key(&update->deltas, i);
         TRY(write_record(update, (struct record_name){(table_id)key[0], key[1], key[2]},
@@ -383,7 +373,6 @@ hence_status statistics_flush(struct txn *txn)
     struct update update = {.txn = txn, .deltas = {.key_words = 3, .value_words = 1}};
     const hence_status status = apply_update(&update);
     keymap_free(&update.deltas);
-    free(update.added_runs.items);
     buffer_free(&update.value);
     return status;
 }

@@ -49,7 +49,7 @@ static inline size_t digit_of(struct digit digit, uint64_t value)
 }
 
 /* Each level of recursion settles at least five bits of the word. */
-static void sort_words(uint64_t *words, uint64_t *spare, size_t count)
+VECTORISED static void sort_words(uint64_t *words, uint64_t *spare, size_t count)
 {
     if (count <= FEW_ROWS) {
         insertion_sort(words, count, 1);
@@ -238,7 +238,7 @@ static void place_buckets(struct split *split)
 }
 
 static hence_status sort_into(struct control *control, uint64_t *from, uint64_t *to, size_t count,
-                              unsigned width, size_t task_rows);
+                              unsigned width, size_t task_rows, uint64_t most);
 
 static hence_status run_split(struct split *split)
 {
@@ -252,16 +252,17 @@ static hence_status run_split(struct split *split)
         const size_t count = split->starts[bucket + 1] - split->starts[bucket];
         if (count > split->task_rows) {
             TRY(sort_into(control, split->to + start, split->from + start, count, split->width,
-                          split->task_rows));
+                          split->task_rows, 0));
             memcpy(split->to + start, split->from + start, count * split->width * sizeof(uint64_t));
         }
     }
     return HENCE_OK;
 }
 
-/* Leaves the sorted rows in `to`, and `from` spoilt. Buckets over `task_rows` are split again. */
+/* Leaves the sorted rows in `to`, and `from` spoilt. Buckets over `task_rows` are split again.
+ * `most` bounds the first column, or is 0 if that is to be measured. */
 static hence_status sort_into(struct control *control, uint64_t *from, uint64_t *to, size_t count,
-                              unsigned width, size_t task_rows)
+                              unsigned width, size_t task_rows, uint64_t most)
 {
     struct split *split = NULL;
     TRY(ALLOCATE(split, 1));
@@ -275,7 +276,8 @@ static hence_status sort_into(struct control *control, uint64_t *from, uint64_t 
     /* Buckets of a few thousand rows are sorted within the cache. */
     const unsigned bits = MIN(bit_width(count) - 10, DIGIT_BITS);
     hence_status status = HENCE_OK;
-    if (!find_digit(from, count, width, &split->column, bits, &split->digit)) {
+    split->digit = choose_digit(0, most, bits);
+    if (!most && !find_digit(from, count, width, &split->column, bits, &split->digit)) {
         memcpy(to, from, count * width * sizeof *to);
     } else if ((status = ALLOCATE(split->positions, split->pieces)) == HENCE_OK) {
         status = run_split(split);
@@ -285,7 +287,8 @@ static hence_status sort_into(struct control *control, uint64_t *from, uint64_t 
     return status;
 }
 
-hence_status radix_sort(struct control *control, struct region *rows, size_t count, unsigned width)
+static hence_status sort_region(struct control *control, struct region *rows, size_t count,
+                                unsigned width, uint64_t most)
 {
     if (count <= FEW_ROWS / 2) {
         insertion_sort(rows->data, count, width);
@@ -299,11 +302,22 @@ hence_status radix_sort(struct control *control, struct region *rows, size_t cou
     } else {
         const size_t share = count / ((size_t)control->options.threads * 4);
         status = sort_into(control, rows->data, other.data, count, width,
-                           MIN(MAX(share, SPLIT_ROWS), TASK_ROWS));
+                           MIN(MAX(share, SPLIT_ROWS), TASK_ROWS), most);
         const struct region spoilt = *rows;
         *rows = other;
         other = spoilt;
     }
     region_free(control, &other);
     return status;
+}
+
+hence_status radix_sort(struct control *control, struct region *rows, size_t count, unsigned width)
+{
+    return sort_region(control, rows, count, width, 0);
+}
+
+hence_status radix_sort_words(struct control *control, struct region *words, size_t count,
+                              unsigned bits)
+{
+    return sort_region(control, words, count, 1, bits ? UINT64_MAX >> (64 - bits) : 0);
 }

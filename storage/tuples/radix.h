@@ -6,4 +6,7 @@
 /* Sorts the `count` rows in `rows`, which it may replace by another region. */
 MUST_USE hence_status radix_sort(struct control *control, struct region *rows, size_t count,
                                  unsigned width);
+/* The same for single words, of which only the low `bits` are used. */
+MUST_USE hence_status radix_sort_words(struct control *control, struct region *words, size_t count,
+                                       unsigned bits);
 #endif

@@ -5,6 +5,15 @@
 #include "storage/base/status.h"
 #include "storage/terms/id.h"
 
+/* Compiles a function both for AVX2 and without, and picks one when the program starts. Sanitizers
+ * start too late for that, so the tests also cover the plain form. */
+#if defined(__x86_64__) && !defined(__clang__) && !defined(__SANITIZE_ADDRESS__) && \
+    !defined(__SANITIZE_THREAD__)
+#define VECTORISED __attribute__((target_clones("arch=x86-64-v3", "default")))
+#else
+#define VECTORISED
+#endif
+
 typedef uint32_t table_id;
 
 enum {

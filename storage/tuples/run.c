@@ -3,7 +3,11 @@
 #include "storage/base/parallel.h"
 
 enum {
-    PIECE_ROWS = 1 << 16
+    PIECE_ROWS = 1 << 16,
+    SPARSE_RATIO = 6,  /* From here on, testing a filter beats searching. */
+    ROWS_A_CHECK = 24, /* A search costs about as much as putting this many rows in a filter. */
+    FEWEST_FILTERED = 1 << 12,
+    BATCH = 64
 };
 
 static uint64_t next_serial(void)
@@ -53,6 +57,8 @@ static void forget_derived(struct control *control, struct run *run)
         order = next;
     }
     atomic_store_explicit(&run->reorderings, NULL, memory_order_relaxed);
+    filter_free(control, atomic_exchange(&run->filter, NULL));
+    atomic_store_explicit(&run->sparse_checks, 0, memory_order_relaxed);
     free(run->sketches);
     run->sketches = NULL;
 }
@@ -131,15 +137,40 @@ hence_status run_reordered(struct control *control, struct run *run, const uint8
     return status;
 }
 
-hence_status run_sketches(struct run *run, const struct sketch **sketches)
+struct sketching {
+    const struct run *run;
+    struct sketch *sketches; /* For each worker and column. */
+};
+
+static hence_status sketch_piece(void *context, size_t piece, unsigned worker)
 {
-    hence_status status = HENCE_OK;
-    pthread_mutex_lock(&run->lock);
-    if (!run->sketches && (status = ALLOCATE(run->sketches, run->width)) == HENCE_OK) {
-        for (unsigned column = 0; column < run->width; column++) {
-            sketch_add(&run->sketches[column], run_rows(run) + column, run->count, run->width);
-        }
+    const struct sketching *sketching = context;
+    const struct run *run = sketching->run;
+    for (unsigned column = 0; column < run->width; column++) {
+        struct sketch sketch = sketching->sketches[worker * run->width + column];
+        sketch_add(&sketch, run_rows(run) + piece * PIECE_ROWS * run->width + column,
+                   MIN(run->count - piece * PIECE_ROWS, PIECE_ROWS), run->width);
+        sketching->sketches[worker * run->width + column] = sketch;
     }
+    return HENCE_OK;
+}
+
+static hence_status make_sketches(struct control *control, struct run *run)
+{
+    const size_t count = (size_t)control->options.threads * run->width;
+    TRY(ALLOCATE(run->sketches, count));
+    TRY(parallel_run(control, (run->count + PIECE_ROWS - 1) / PIECE_ROWS, sketch_piece,
+                     &(struct sketching){run, run->sketches}));
+    for (size_t i = run->width; i < count; i++) {
+        sketch_merge(&run->sketches[i % run->width], &run->sketches[i]);
+    }
+    return HENCE_OK;
+}
+
+hence_status run_sketches(struct control *control, struct run *run, const struct sketch **sketches)
+{
+    pthread_mutex_lock(&run->lock);
+    const hence_status status = run->sketches ? HENCE_OK : make_sketches(control, run);
     *sketches = run->sketches;
     pthread_mutex_unlock(&run->lock);
     return status;
@@ -154,7 +185,8 @@ struct pairing {
     size_t second_count;
     unsigned width;
     term_id *out;
-    size_t *kept; /* For each piece, by a subtraction. */
+    const struct filter *filter; /* Of the second, or null. */
+    size_t *kept;                /* For each piece, by a subtraction. */
 };
 
 static size_t piece_count(const struct pairing *pairing)
@@ -302,12 +334,65 @@ ALWAYS_INLINE size_t subtract_rows(const struct pairing *pairing, size_t piece, 
     return kept + count - settled;
 }
 
+/* The same, searching only for the rows that pass the filter. */
+ALWAYS_INLINE size_t subtract_filtered(const struct pairing *pairing, size_t piece, unsigned width)
+{
+    term_id *rows = pairing->out + piece * PIECE_ROWS * width;
+    const size_t count = MIN(pairing->first_count - piece * PIECE_ROWS, PIECE_ROWS);
+    size_t kept = 0;
+    size_t other_at = 0;
+    for (size_t first = 0; first < count; first += BATCH) {
+        const size_t size = MIN(count - first, BATCH);
+        uint64_t hashes[BATCH];
+        for (size_t i = 0; i < size; i++) {
+            hashes[i] = hash_words(rows + (first + i) * width, width);
+            __builtin_prefetch(filter_word(pairing->filter, hashes[i]));
+        }
+        for (size_t i = 0; i < size; i++) {
+            const term_id *row = rows + (first + i) * width;
+            if (filter_may_have(pairing->filter, hashes[i])) {
+                other_at = rows_gallop(pairing->second, width, other_at, pairing->second_count, row,
+                                       width, false);
+                if (other_at < pairing->second_count &&
+                    row_compare(pairing->second + other_at * width, row, width) == 0) {
+                    continue;
+                }
+            }
+            row_copy(rows + kept++ * width, row, width);
+        }
+    }
+    return kept;
+}
+
+ALWAYS_INLINE size_t subtract_either_way(const struct pairing *pairing, size_t piece,
+                                         unsigned width)
+{
+    return pairing->filter ? subtract_filtered(pairing, piece, width)
+                           : subtract_rows(pairing, piece, width);
+}
+
+static const struct filter *filter_for(struct control *control, struct run *run, size_t checked)
+{
+    if (run->count < FEWEST_FILTERED || checked > run->count / SPARSE_RATIO) {
+        return NULL;
+    }
+    /* The one thread that crosses the threshold makes it, while others go on without. */
+    const size_t threshold = run->count / ROWS_A_CHECK;
+    const size_t before =
+        atomic_fetch_add_explicit(&run->sparse_checks, checked, memory_order_relaxed);
+    if (before < threshold && before + checked >= threshold) {
+        atomic_store(&run->filter, filter_of_rows(control, run_rows(run), run->count, run->width));
+    }
+    return atomic_load(&run->filter);
+}
+
 static hence_status subtract_piece(void *context, size_t piece, unsigned worker)
 {
     (void)worker;
     const struct pairing *pairing = context;
-    pairing->kept[piece] = pairing->width == 2 ? subtract_rows(pairing, piece, 2)
-                                               : subtract_rows(pairing, piece, pairing->width);
+    pairing->kept[piece] = pairing->width == 2
+                               ? subtract_either_way(pairing, piece, 2)
+                               : subtract_either_way(pairing, piece, pairing->width);
     return pairing->first_count > PIECE_ROWS ? control_check(pairing->control) : HENCE_OK;
 }
 
@@ -317,7 +402,7 @@ static bool ends_before(const struct run *run, const struct run *other)
     return row_compare(last, run_rows(other), run->width) < 0;
 }
 
-hence_status run_subtract(struct control *control, struct run *run, const struct run *other)
+hence_status run_subtract(struct control *control, struct run *run, struct run *other)
 {
     if (!run->count || !other->count || ends_before(run, other) || ends_before(other, run)) {
         return HENCE_OK;
@@ -325,6 +410,7 @@ hence_status run_subtract(struct control *control, struct run *run, const struct
     struct pairing pairing = pair_runs(control, run, other);
     const size_t pieces = piece_count(&pairing);
     size_t only_piece = 0;
+    pairing.filter = filter_for(control, other, run->count);
     pairing.out = run->region.data;
     pairing.kept = &only_piece;
     if (pieces > 1) {

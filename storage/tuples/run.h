@@ -1,6 +1,7 @@
 /* A run: distinct rows in sorted order, with copies in other column orders made on demand. */
 #ifndef HENCE_RUN_H
 #define HENCE_RUN_H
+#include "storage/tuples/filter.h"
 #include "storage/tuples/sketch.h"
 #include "storage/tuples/sorted.h"
 
@@ -18,6 +19,9 @@ struct run {
     pthread_mutex_t lock;
     _Atomic(struct reordering *) reorderings;
     struct sketch *sketches;
+    /* Made once enough few-row runs have been checked against this one. */
+    _Atomic(struct filter *) filter;
+    atomic_size_t sparse_checks;
 };
 
 static inline const term_id *run_rows(const struct run *run)
@@ -39,15 +43,15 @@ MUST_USE hence_status run_reordered(struct control *control, struct run *run,
                                     const uint8_t *sources, const term_id **rows);
 
 /* One sketch for each column, owned by the run. */
-MUST_USE hence_status run_sketches(struct run *run, const struct sketch **sketches);
+MUST_USE hence_status run_sketches(struct control *control, struct run *run,
+                                   const struct sketch **sketches);
 
 /* Makes one run of two that share no row, with the reorderings that `older` has. */
 MUST_USE hence_status run_merge(struct control *control, struct run *older, struct run *newer,
                                 struct run **merged);
 
 /* Drops the rows that `other` has too, at a cost that follows the smaller run if there are none. */
-MUST_USE hence_status run_subtract(struct control *control, struct run *run,
-                                   const struct run *other);
+MUST_USE hence_status run_subtract(struct control *control, struct run *run, struct run *other);
 
 /* To be called after moving the rows that stay to the front. */
 void run_shorten(struct control *control, struct run *run, size_t count);

@@ -20,19 +20,21 @@ struct piece {
     size_t first;
 };
 
+/* Every id of a column lies between these, which are much cheaper to find than its extremes. */
 struct bounds {
-    term_id least;
-    term_id most;
-    uint64_t payloads; /* All of them, or-ed. */
+    term_id least; /* The bits that all have. */
+    term_id most;  /* The bits that any has. */
 };
 
-#define EMPTY_BOUNDS ((struct bounds){UINT64_MAX, 0, 0})
+#define EMPTY_BOUNDS ((struct bounds){UINT64_MAX, 0})
 
 struct sorter {
     const struct sort_input *input;
     struct sorted *sorted;
     VECTOR(struct piece) pieces;
-    struct bounds *ranges; /* For each worker and column. */
+    unsigned bits;                      /* Of a packed word. */
+    const struct field *pair_fields[2]; /* If the rows are pairs and each half is used once. */
+    struct bounds *ranges;              /* For each worker and column. */
 };
 
 static term_id slice_constant(const struct slice *slice, uint8_t source)
@@ -40,9 +42,28 @@ static term_id slice_constant(const struct slice *slice, uint8_t source)
     return source == FROM_KEY ? slice->key : slice->mark;
 }
 
-static inline struct bounds range_with(struct bounds range, term_id id)
+static inline struct bounds widen(struct bounds bounds, struct bounds other)
 {
-    return (struct bounds){MIN(range.least, id), MAX(range.most, id), range.payloads | id};
+    return (struct bounds){bounds.least & other.least, bounds.most | other.most};
+}
+
+ALWAYS_INLINE void measure_rows(const term_id *rows, size_t count, unsigned width,
+                                struct bounds *restrict found)
+{
+    term_id least[MAX_ARITY + 1];
+    term_id most[MAX_ARITY + 1];
+    for (unsigned at = 0; at < width; at++) {
+        least[at] = most[at] = rows[at];
+    }
+    for (const term_id *row = rows; row < rows + count * width; row += width) {
+        for (unsigned at = 0; at < width; at++) {
+            least[at] &= row[at];
+            most[at] |= row[at];
+        }
+    }
+    for (unsigned at = 0; at < width; at++) {
+        found[at] = (struct bounds){least[at], most[at]};
+    }
 }
 
 static hence_status measure_piece(void *context, size_t task, unsigned worker)
@@ -50,18 +71,18 @@ static hence_status measure_piece(void *context, size_t task, unsigned worker)
     const struct sorter *sorter = context;
     const struct sort_input *input = sorter->input;
     const struct slice slice = sorter->pieces.items[task].slice;
-    const size_t width = input->width;
+    struct bounds found[MAX_ARITY + 1];
+    if (input->width == 2) {
+        measure_rows(slice.rows, slice.count, 2, found);
+    } else {
+        measure_rows(slice.rows, slice.count, input->width, found);
+    }
     for (unsigned column = 0; column < input->columns; column++) {
-        struct bounds range = sorter->ranges[worker * input->columns + column];
+        struct bounds *bounds = &sorter->ranges[worker * input->columns + column];
         const uint8_t source = input->sources[column];
-        if (source >= FROM_KEY) {
-            range = range_with(range, slice_constant(&slice, source));
-        } else {
-            for (size_t i = 0; i < slice.count; i++) {
-                range = range_with(range, slice.rows[i * width + source]);
-            }
-        }
-        sorter->ranges[worker * input->columns + column] = range;
+        const term_id constant = slice_constant(&slice, source);
+        *bounds = widen(*bounds,
+                        source >= FROM_KEY ? (struct bounds){constant, constant} : found[source]);
     }
     return control_check(sorter->sorted->control);
 }
@@ -92,7 +113,7 @@ static struct field field_for(struct bounds range)
         const uint8_t bits = (uint8_t)bit_width(range.most - range.least);
         return (struct field){.base = range.least, .payload_bits = bits, .bits = bits};
     }
-    const uint8_t bits = (uint8_t)bit_width(id_payload(range.payloads));
+    const uint8_t bits = (uint8_t)bit_width(id_payload(range.most));
     return (struct field){.payload_bits = bits,
                           .bits = (uint8_t)(bits + bit_width(range.most >> TAG_SHIFT))};
 }
@@ -109,25 +130,31 @@ static hence_status choose_fields(struct sorter *sorter, size_t total)
     TRY(parallel_run_if(total >= PARALLEL_ROWS, sorted->control, sorter->pieces.count,
                         measure_piece, sorter));
     unsigned bits = 0;
+    unsigned halves = 0;
     for (unsigned column = input->columns; column-- > 0;) {
         struct bounds range = EMPTY_BOUNDS;
         for (size_t i = column; i < range_count; i += input->columns) {
-            const struct bounds part = sorter->ranges[i];
-            range = (struct bounds){MIN(range.least, part.least), MAX(range.most, part.most),
-                                    range.payloads | part.payloads};
+            range = widen(range, sorter->ranges[i]);
         }
         const bool ranked = input->sources[column] == FROM_KEY && !sorted->keys;
         if (ranked) {
             TRY(rank_keys(input, sorted));
-            range = (struct bounds){0, sorted->key_count - 1, 0};
+            range = (struct bounds){0, sorted->key_count - 1};
         }
         struct field *field = &sorted->fields[column];
         *field = field_for(range);
         field->ranked = ranked;
+        field->mask = field->bits ? UINT64_MAX >> (64 - field->bits) : 0;
         field->shift = (uint8_t)(field->bits ? bits : 0);
         bits += field->bits;
+        if (input->width == 2 && input->sources[column] < 2) {
+            sorter->pair_fields[input->sources[column]] = field;
+            halves++;
+        }
     }
+    sorter->pair_fields[0] = halves == 2 ? sorter->pair_fields[0] : NULL;
     sorted->packed = bits <= 64;
+    sorter->bits = bits;
     return HENCE_OK;
 }
 
@@ -137,7 +164,7 @@ static inline uint64_t pack(struct field field, term_id id)
     return ((value >> TAG_SHIFT) << field.payload_bits | id_payload(value)) << field.shift;
 }
 
-static hence_status pack_piece(void *context, size_t task, unsigned worker)
+VECTORISED static hence_status pack_piece(void *context, size_t task, unsigned worker)
 {
     (void)worker;
     const struct sorter *sorter = context;
@@ -155,6 +182,14 @@ static hence_status pack_piece(void *context, size_t task, unsigned worker)
             }
             shared |= pack(sorted->fields[column], id);
         }
+    }
+    if (width == 2 && sorter->pair_fields[0] && sorter->pair_fields[1]) {
+        const struct field fields[] = {*sorter->pair_fields[0], *sorter->pair_fields[1]};
+        for (size_t i = 0; i < slice.count; i++) {
+            words[i] = shared | pack(fields[0], slice.rows[i * 2]) |
+                       pack(fields[1], slice.rows[i * 2 + 1]);
+        }
+        return control_check(sorted->control);
     }
     for (size_t i = 0; i < slice.count; i++) {
         words[i] = shared;
@@ -237,8 +272,8 @@ static hence_status gather_few(const struct sort_input *input, size_t total, str
     return HENCE_OK;
 }
 
-hence_status sorted_make(struct control *control, const struct sort_input *input,
-                         struct sorted *sorted)
+hence_status sorted_make_distinct(struct control *control, const struct sort_input *input,
+                                  struct sorted *sorted)
 {
     memset(sorted, 0, offsetof(struct sorted, fields));
     sorted->control = control;
@@ -253,13 +288,59 @@ hence_status sorted_make(struct control *control, const struct sort_input *input
     free(sorter.pieces.items);
     free(sorter.ranges);
     TRY(status);
-    TRY(radix_sort(control, &sorted->data, total, sorted->packed ? 1 : input->columns));
+    sorted->count = total;
+    return sorted->packed ? radix_sort_words(control, &sorted->data, total, sorter.bits)
+                          : radix_sort(control, &sorted->data, total, input->columns);
+}
+
+hence_status sorted_make(struct control *control, const struct sort_input *input,
+                         struct sorted *sorted)
+{
+    TRY(sorted_make_distinct(control, input, sorted));
+    const size_t total = sorted->count;
     sorted->count = sorted->packed ? drop_duplicates(sorted->data.data, total, 1)
                                    : drop_duplicates(sorted->data.data, total, input->columns);
     return HENCE_OK;
 }
 
-void sorted_read(const struct sorted *sorted, size_t first, size_t count, term_id *restrict out)
+static inline term_id unpack(struct field field, uint64_t word)
+{
+    const uint64_t value = word >> field.shift & field.mask;
+    return ((value >> field.payload_bits) << TAG_SHIFT |
+            (value & (((uint64_t)1 << field.payload_bits) - 1))) +
+           field.base;
+}
+
+ALWAYS_INLINE void unpack_rows(const struct sorted *sorted, const uint64_t *words, size_t count,
+                               unsigned columns, term_id *restrict out)
+{
+    struct field fields[MAX_ARITY + 1];
+    memcpy(fields, sorted->fields, columns * sizeof *fields);
+    for (size_t i = 0; i < count; i++) {
+        for (unsigned column = 0; column < columns; column++) {
+            out[i * columns + column] = unpack(fields[column], words[i]);
+        }
+    }
+    for (unsigned column = 0; column < columns; column++) {
+        for (size_t i = 0; fields[column].ranked && i < count; i++) {
+            out[i * columns + column] = sorted->keys[out[i * columns + column]];
+        }
+    }
+}
+
+VECTORISED static void unpack_words(const struct sorted *sorted, const uint64_t *words,
+                                    size_t count, term_id *out)
+{
+    if (sorted->columns == 2) {
+        unpack_rows(sorted, words, count, 2, out);
+    } else if (sorted->columns == 4) {
+        unpack_rows(sorted, words, count, 4, out);
+    } else {
+        unpack_rows(sorted, words, count, sorted->columns, out);
+    }
+}
+
+void sorted_read(const struct sorted *sorted, size_t first, size_t count, term_id *out)
 {
     const size_t columns = sorted->columns;
     const uint64_t *words = sorted->data.data;
@@ -267,23 +348,7 @@ void sorted_read(const struct sorted *sorted, size_t first, size_t count, term_i
         memcpy(out, words + first * columns, count * columns * sizeof *out);
         return;
     }
-    words += first;
-    for (size_t column = 0; column < columns; column++) {
-        const struct field field = sorted->fields[column];
-        const uint64_t mask = field.bits ? UINT64_MAX >> (64 - field.bits) : 0;
-        const uint64_t payload_mask = ((uint64_t)1 << field.payload_bits) - 1;
-        if (field.ranked) {
-            for (size_t i = 0; i < count; i++) {
-                out[i * columns + column] = sorted->keys[words[i] >> field.shift & mask];
-            }
-            continue;
-        }
-        for (size_t i = 0; i < count; i++) {
-            const uint64_t value = words[i] >> field.shift & mask;
-            out[i * columns + column] =
-                ((value >> field.payload_bits) << TAG_SHIFT | (value & payload_mask)) + field.base;
-        }
-    }
+    unpack_words(sorted, words + first, count, out);
 }
 
 void sorted_free(struct sorted *sorted)

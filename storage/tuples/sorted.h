@@ -33,6 +33,7 @@ struct sort_input {
 /* How a column lies in a packed word. */
 struct field {
     term_id base;
+    uint64_t mask;
     uint8_t payload_bits;
     uint8_t bits;
     uint8_t shift;
@@ -53,6 +54,9 @@ struct sorted {
 /* Release `*sorted` with sorted_free(), after a failure too. */
 MUST_USE hence_status sorted_make(struct control *control, const struct sort_input *input,
                                   struct sorted *sorted);
+/* The same, for rows that are known to have no duplicates. */
+MUST_USE hence_status sorted_make_distinct(struct control *control, const struct sort_input *input,
+                                           struct sorted *sorted);
 /* Writes `count` rows, starting with row `first`, to `out`. Safe from several threads. */
 void sorted_read(const struct sorted *sorted, size_t first, size_t count, term_id *out);
 void sorted_free(struct sorted *sorted);
