@@ -1,0 +1,121 @@
+"""Small and large changes to a materialised store, and opening one."""
+import random
+import shutil
+import subprocess
+from pathlib import Path
+
+import inputs
+from harness import Bench, Run, agree, median_run, missed, show_bytes, show_seconds
+
+SAMPLES = 7
+
+
+def sample(bench: Bench, data: Path, count: int, seed: int = 0) -> Path:
+    """Random lines, found by seeking since the file may be large."""
+    chooser = random.Random(seed)
+    path = bench.path("sample.nt")
+    size = data.stat().st_size
+    with data.open("rb") as source, path.open("wb") as out:
+        if count > 100000:
+            share = count / sum(1 for _ in source)
+            source.seek(0)
+            out.writelines(line for line in source if chooser.random() < share)
+        for _ in range(count if count <= 100000 else 0):
+            source.seek(chooser.randrange(size - 1000))
+            source.readline()
+            out.write(source.readline())
+    return path
+
+
+def round_trip(bench: Bench, store: Path, data: Path, count: int, repeats: int) -> tuple[Run, Run]:
+    """Removes random facts and adds them again; the median of each."""
+    total = bench.hence("info", store, "--json").report["total"]
+    removals, additions = [], []
+    for seed in range(repeats):
+        facts = sample(bench, data, count, seed)
+        removals.append(bench.hence("remove", store, facts, "--json"))
+        additions.append(bench.hence("load", store, facts, "--json"))
+        agree("facts after a round trip", additions[-1].report["total"], total)
+    return median_run(removals), median_run(additions)
+
+
+def loaded(bench: Bench, universities: int) -> tuple[Path, Path, Run]:
+    data = bench.generate("lubm", universities)
+    store = bench.path(f"lubm{universities}")
+    return data, store, bench.hence("load", store, data, bench.rules("lubm"), "--json")
+
+
+def against_remat(bench: Bench, data: Path, store: Path, explicit: int) -> None:
+    copy = bench.path("copy")
+    shutil.copytree(store, copy)
+    remat = bench.repeat(lambda: bench.hence("remat", copy, "--json"))
+    for count, target in ((100, 100), (5000, 10)):
+        for verb, run in zip(("Removing", "Adding"), round_trip(bench, store, data, count, SAMPLES)):
+            bench.faster(f"{verb} {count} facts", run.commit_seconds, "remat", remat.commit_seconds,
+                         target)
+            if count == 100:
+                ratio = remat.report["derivations"] / max(run.report["derivations"], 1)
+                bench.row("Its derivations", str(run.report["derivations"]),
+                          f"remat {remat.report['derivations']}", ratio,
+                          "at least 200" + missed(ratio >= 200))
+    counts = [1, *(explicit // share for share in (400, 200, 100, 50, 20, 5, 2))]
+    runs = [(run, count) for count in counts for run in round_trip(bench, store, data, count, 1)]
+    worst, count = max(runs, key=lambda pair: pair[0].commit_seconds)
+    bench.within(f"The slowest update from 1 fact to half the store ({count} facts)",
+                 worst.commit_seconds, "remat", remat.commit_seconds, 1.5)
+
+
+def opening(bench: Bench, store: Path) -> None:
+    if query := bench.shared("corpora/lubm/queries/q01.rq"):
+        large, small = (median_run([bench.hence("query", path, query) for _ in range(31)])
+                        for path in (store, loaded(bench, 1)[1]))
+        agree("q01", sorted(large.output.splitlines()), sorted(small.output.splitlines()))
+        bench.within("Opening the store and answering q01", large.seconds, "LUBM(1)", small.seconds, 2)
+
+
+def closure(bench: Bench) -> None:
+    size = (1000, 5000) if bench.quick else (10000, 100000)
+    data = bench.generate("dag", *size)
+    store = bench.path("closure")
+    bench.hence("load", store, data, bench.rules("closure"))
+    remat = bench.hence("remat", store, "--json")
+    for verb, run in zip(("Removing", "Adding"), round_trip(bench, store, data, 1, SAMPLES)):
+        bench.faster(f"{verb} one edge of the closure of `dag {size[0]} {size[1]}`",
+                     run.commit_seconds, "remat", remat.commit_seconds)
+
+
+def growth(bench: Bench) -> None:
+    """One store at a time, so that both are measured with nothing else in the disk's queue."""
+    small, large = (round_trip(bench, store, data, 100, SAMPLES)[0]
+                    for data, store, _ in (loaded(bench, size) for size in (20, 200)))
+    bench.within("Removing 100 facts from LUBM(200)", large.commit_seconds, "LUBM(20)",
+                 small.commit_seconds, 2)
+
+
+def beyond_memory(bench: Bench, data: Path, small_store: Path, small: Run) -> None:
+    """The input is piped, being 22 GB of text. LUBM(50) is a part of it."""
+    store = bench.path("huge")
+    bench.hence("load", store, bench.rules("lubm"))
+    with subprocess.Popen(inputs.generator("lubm", "1000"), stdout=subprocess.PIPE) as source:
+        run = bench.hence("load", store, "-", "--format", "nt", "--memory", "2G", "--json",
+                          stdin=source.stdout)
+    total = run.report["total"]
+    bench.row(f"LUBM(1000) with `--memory 2G`, {total} facts", show_seconds(run.seconds),
+              f"{show_bytes((store / 'data.mdb').stat().st_size)} on disk")
+    bench.within("The same, for a million facts", run.seconds / total * 1e6, "LUBM(50)",
+                 small.seconds / small.report["total"] * 1e6, 1.5)
+    large, usual = (round_trip(bench, path, data, 100, SAMPLES)[0] for path in (store, small_store))
+    bench.within("Removing 100 facts from it", large.commit_seconds, "LUBM(50)", usual.commit_seconds)
+    bench.path("huge")
+
+
+def run(bench: Bench) -> None:
+    bench.heading(f"Updates, on LUBM({bench.universities}) unless they say otherwise")
+    data, store, load = loaded(bench, bench.universities)
+    opening(bench, store)
+    if bench.full:
+        beyond_memory(bench, data, store, load)
+    against_remat(bench, data, store, load.report["explicit"])
+    closure(bench)
+    if not bench.quick:
+        growth(bench)
