@@ -1,7 +1,9 @@
 #include "reasoner/api/formats.h"
 
 #include "reasoner/datalog/datalog.h"
+#include "storage/input/unpack.h"
 #include "storage/rdf/read.h"
+#include "storage/rdf/sniff.h"
 
 #include <inttypes.h>
 
@@ -16,8 +18,9 @@ struct format {
 static const struct format formats[] = {
     {"nt", " nt ntriples ", read_ntriples, NULL},
     {"nq", " nq nquads ", read_nquads, NULL},
-    {"ttl", " ttl turtle ", read_turtle, NULL},
+    {"ttl", " ttl turtle n3 ", read_turtle, NULL},
     {"trig", " trig ", read_trig, NULL},
+    {"rdf", " rdf rdfxml rdfs ", read_rdfxml, NULL},
     {DATALOG_FORMAT, " dlog datalog ", NULL, datalog_read},
 };
 
@@ -33,45 +36,64 @@ static const struct format *format_named(struct text name)
     return NULL;
 }
 
-/* The last extension that names a format, so that one for packing may follow it. */
-static const struct format *format_of_path(const char *path)
+/* What follows the file name's last dot, an extension for packing aside. */
+static struct text extension_of(const char *path)
 {
     const char *slash = strrchr(path, '/');
-    struct text name = text_of(slash ? slash + 1 : path);
-    for (int tries = 0; tries < 2; tries++) {
-        const char *dot = memrchr(name.data, '.', name.size);
-        const size_t stem = dot ? (size_t)(dot - name.data) : 0;
-        const struct format *format = dot ? format_named(text_after(name, stem + 1)) : NULL;
-        if (format) {
-            return format;
-        }
-        name.size = stem;
-    }
-    return NULL;
+    const struct text name = name_without_packing(text_of(slash ? slash + 1 : path));
+    const char *dot = memrchr(name.data, '.', name.size);
+    return text_after(name, dot ? (size_t)(dot + 1 - name.data) : name.size);
 }
 
-static hence_status choose_format(const hence_input *input, const struct format **format)
+/* Whether files with this extension come in any of the formats. */
+static bool is_vague(struct text extension)
 {
-    *format = input->format ? format_named(text_of(input->format))
-                            : format_of_path(input->path ? input->path : "");
-    if (*format) {
-        return HENCE_OK;
-    }
+    return extension.size == 0 || text_equal_folded(extension, TEXT("owl")) ||
+           text_equal_folded(extension, TEXT("txt")) || text_equal_folded(extension, TEXT("xml"));
+}
+
+static hence_status refuse_format(const hence_input *input, const char *foreign)
+{
     struct buffer names = {0};
     for (size_t i = 0; i < COUNT_OF(formats); i++) {
         buffer_format(&names, " %s", formats[i].name);
     }
-    status_describe("%s: %s; --format takes:%s", input_name(input),
-                    input->format ? "unknown format" : "cannot tell its format",
-                    buffer_terminated(&names));
+    if (foreign) {
+        status_describe("%s: this is %s, which Hence does not read; convert it to one of:%s",
+                        input_name(input), foreign, buffer_terminated(&names));
+    } else {
+        status_describe("%s: %s; --format takes:%s", input_name(input),
+                        input->format ? "unknown format" : "cannot tell its format",
+                        buffer_terminated(&names));
+    }
     buffer_free(&names);
     return HENCE_INVALID;
 }
 
-static hence_status read_format(struct loader *loader, struct stream *stream)
+/* HENCE_END for a file that lies among the data and is none, such as a README. */
+static hence_status choose_format(const hence_input *input, struct stream *stream,
+                                  bool among_others, const struct format **format)
 {
-    const struct format *format = NULL;
-    TRY(choose_format(loader->input, &format));
+    const struct text extension = extension_of(input->path ? input->path : "");
+    *format = format_named(input->format ? text_of(input->format) : extension);
+    /* People use .rdf for RDF in any syntax. */
+    if (input->format || (*format && (*format)->read_stream != read_rdfxml)) {
+        return *format ? HENCE_OK : refuse_format(input, NULL);
+    }
+    if (among_others && !*format && !is_vague(extension)) {
+        return HENCE_END;
+    }
+    struct text head;
+    bool is_all = false;
+    TRY(stream_peek(stream, &head, &is_all));
+    const struct sniffed sniffed = sniff_format(head, is_all);
+    *format = sniffed.format || sniffed.foreign ? format_named(text_of(sniffed.format)) : *format;
+    return *format ? HENCE_OK : among_others ? HENCE_END : refuse_format(input, sniffed.foreign);
+}
+
+static hence_status read_format(struct loader *loader, struct stream *stream,
+                                const struct format *format)
+{
     if (format->read_stream) {
         return format->read_stream(loader, stream);
     }
@@ -82,26 +104,47 @@ static hence_status read_format(struct loader *loader, struct stream *stream)
     return status;
 }
 
-hence_status read_input(struct txn *txn, const hence_input *input, bool removal)
+struct change {
+    struct txn *txn;
+    bool removal;
+    size_t files;
+};
+
+static hence_status read_file(void *context, const hence_input *input, struct stream *stream,
+                              bool among_others)
 {
-    if (!input->path && !input->text) {
-        return FAIL(HENCE_INVALID, "an input needs a path or a text");
+    struct change *change = context;
+    struct control *control = &change->txn->control;
+    const struct format *format = NULL;
+    hence_status status = choose_format(input, stream, among_others, &format);
+    if (status == HENCE_END) {
+        control_warn(control, "%s: skipped, as it is in no format that Hence reads",
+                     input_name(input));
+        return HENCE_OK;
     }
+    TRY(status);
+    change->files++;
     struct loader loader;
-    struct stream *stream = NULL;
-    hence_status status = loader_start(&loader, txn, input, removal);
-    status = status == HENCE_OK ? stream_open(&txn->control, input, &stream) : status;
-    status = status == HENCE_OK ? read_format(&loader, stream) : status;
+    status = loader_start(&loader, change->txn, input, change->removal);
+    status = status == HENCE_OK ? read_format(&loader, stream, format) : status;
     status = status == HENCE_OK ? loader_finish(&loader) : status;
     if (status == HENCE_OK && loader.absent_units) {
-        control_warn(&txn->control,
-                     "%s: %" PRIu64 " of the rules or axioms to remove %s not in "
-                     "the store",
+        control_warn(control,
+                     "%s: %" PRIu64 " of the rules or axioms to remove %s not in the store",
                      loader.name, loader.absent_units, loader.absent_units == 1 ? "is" : "are");
     }
-    stream_close(stream);
     loader_free(&loader);
     return status;
+}
+
+hence_status read_input(struct txn *txn, const hence_input *input, bool removal)
+{
+    struct change change = {txn, removal, 0};
+    TRY(stream_each(&txn->control, input, read_file, &change));
+    if (change.files == 0) {
+        control_warn(&txn->control, "%s: it holds no files to read", input_name(input));
+    }
+    return HENCE_OK;
 }
 
 hence_status deliver_unit(struct loader *loader, struct lexer *lexer, size_t offset,

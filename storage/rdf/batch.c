@@ -1,5 +1,7 @@
 #include "storage/rdf/batch.h"
 
+#include "storage/xsd/value.h"
+
 enum {
     FIRST_SLOTS = 256,
     PREFETCH_DISTANCE = 12
@@ -50,14 +52,28 @@ hence_status batch_term(struct batch *batch, struct text encoded, bool copy, uin
     return HENCE_OK;
 }
 
-void batch_drop_last(struct batch *batch)
+void batch_rewind(struct batch *batch, struct batch_mark mark)
 {
-    size_t at = batch->terms.items[batch->terms.count - 1].hash & (batch->slot_count - 1);
-    while (batch->slots[at] != batch->terms.count) {
-        at = (at + 1) & (batch->slot_count - 1);
+    /* Newest first, so that no other term's probe passes the slot that is emptied. */
+    for (; batch->terms.count > mark.terms; batch->terms.count--) {
+        size_t at = batch->terms.items[batch->terms.count - 1].hash & (batch->slot_count - 1);
+        while (batch->slots[at] != batch->terms.count) {
+            at = (at + 1) & (batch->slot_count - 1);
+        }
+        batch->slots[at] = 0;
     }
-    batch->slots[at] = 0;
-    batch->terms.count--;
+    batch->statements.count = mark.statements;
+}
+
+hence_status batch_anonymous(struct batch *batch, uint32_t *number)
+{
+    static const char encoded[] = {MARK_ANONYMOUS, 0};
+    TRY(batch->terms.count * 3 < batch->slot_count ? HENCE_OK : grow_slots(batch));
+    *number = (uint32_t)batch->terms.count;
+    const uint32_t hash = (uint32_t)(hash_mix(0, *number) >> 32);
+    TRY(VECTOR_PUSH(batch->terms, (struct batch_term){encoded, 1, hash}));
+    *free_slot(batch, hash) = *number + 1;
+    return HENCE_OK;
 }
 
 static hence_status add_scratch(struct batch *batch, uint32_t *number)
@@ -73,9 +89,13 @@ static hence_status add_term(struct batch *batch, struct term term, uint32_t *nu
     return add_scratch(batch, number);
 }
 
-hence_status batch_iri(struct batch *batch, struct text iri, uint32_t *number)
+hence_status batch_iri(struct batch *batch, struct text start, struct text end, uint32_t *number)
 {
-    return add_term(batch, term_iri(iri), number);
+    batch->scratch.size = 0;
+    buffer_char(&batch->scratch, MARK_IRI);
+    buffer_text(&batch->scratch, start);
+    buffer_text(&batch->scratch, end);
+    return add_scratch(batch, number);
 }
 
 hence_status batch_string(struct batch *batch, struct text text, struct text language,
@@ -104,12 +124,23 @@ hence_status batch_typed(struct batch *batch, struct text lexical, uint32_t data
     return add_scratch(batch, number);
 }
 
+/* A removal sets statements aside and a redirection calls back, which one thread at a time may do.
+ */
+static bool is_serial(const struct loader *loader)
+{
+    return loader->removal || loader->redirect;
+}
+
 static hence_status resolve_typed(struct batch *batch, struct loader *loader, struct text encoded,
                                   term_id *id)
 {
     struct decoder body = {.rest = text_after(encoded, 1)};
     const term_id datatype = batch->ids.items[decoder_varint(&body)];
     *id = term_inline(body.rest, datatype);
+    const bool surely_valid = *id && id_tag(*id) != TAG_DATE;
+    if (!surely_valid && !is_serial(loader) && !literal_is_valid(body.rest, datatype)) {
+        TRY(VECTOR_PUSH(batch->ill_typed, (uint32_t)(id - batch->ids.items)));
+    }
     if (*id || !datatype) {
         return HENCE_OK;
     }
@@ -120,6 +151,23 @@ static hence_status resolve_typed(struct batch *batch, struct loader *loader, st
     encoded = buffer_view(&batch->scratch);
     return dictionary_resolve(&loader->txn->reader, encoded, term_hash(encoded), !loader->removal,
                               id);
+}
+
+static int by_number(const void *a, const void *b)
+{
+    return (*(const uint32_t *)a > *(const uint32_t *)b) -
+           (*(const uint32_t *)a < *(const uint32_t *)b);
+}
+
+static void count_ill_typed(const struct batch *batch, struct loader *loader)
+{
+    for (size_t i = 0; batch->ill_typed.count && i < batch->statements.count; i++) {
+        const uint32_t *object = &batch->statements.items[i].terms[COLUMN_O];
+        if (bsearch(object, batch->ill_typed.items, batch->ill_typed.count, sizeof *object,
+                    by_number)) {
+            loader_count_ill_typed(loader, batch->ids.items[*object]);
+        }
+    }
 }
 
 hence_status batch_resolve(struct batch *batch, struct loader *loader)
@@ -134,21 +182,21 @@ hence_status batch_resolve(struct batch *batch, struct loader *loader)
         term_id *id = &batch->ids.items[i];
         if (encoded.data[0] == MARK_BLANK) {
             TRY(loader_blank(loader, text_after(encoded, 2), id));
+        } else if (encoded.data[0] == MARK_ANONYMOUS) {
+            *id = loader_new_blank(loader);
         } else if (encoded.data[0] == MARK_TYPED) {
             TRY(resolve_typed(batch, loader, encoded, id));
         } else {
             TRY(dictionary_resolve(&txn->reader, encoded, terms[i].hash, !loader->removal, id));
         }
     }
+    count_ill_typed(batch, loader);
     control_advance(&txn->control, batch->statements.count);
-    /* A removal may have to set statements aside, which only one thread may do. */
-    for (size_t i = 0; loader->removal && i < batch->statements.count; i++) {
+    for (size_t i = 0; is_serial(loader) && i < batch->statements.count; i++) {
         const uint32_t *local = batch->statements.items[i].terms;
         const term_id *ids = batch->ids.items;
-        const term_id quad[] = {ids[local[0]], ids[local[1]], ids[local[2]],
-                                local[3] == NO_GRAPH ? ID_NONE : ids[local[3]]};
-        TRY(local[3] == NO_GRAPH ? loader_triple(loader, quad, ID_NONE)
-                                 : loader_fact(loader, TABLE_QUADS, quad));
+        const term_id triple[] = {ids[local[0]], ids[local[1]], ids[local[2]]};
+        TRY(loader_triple(loader, triple, batch_graph(batch, local[COLUMN_G])));
     }
     return HENCE_OK;
 }
@@ -162,10 +210,11 @@ hence_status batch_deliver(struct batch *batch, struct loader *loader, unsigned 
     const term_id *ids = batch->ids.items;
     /* The parts that were used lately, by the predicate's local number. */
     size_t recent[RECENT] = {0};
-    for (size_t i = 0; !loader->removal && i < batch->statements.count; i++) {
+    for (size_t i = 0; !is_serial(loader) && i < batch->statements.count; i++) {
         const uint32_t *local = batch->statements.items[i].terms;
+        const term_id graph = batch_graph(batch, local[COLUMN_G]);
         const term_id row[] = {ids[local[COLUMN_O]], ids[local[COLUMN_S]],
-                               local[COLUMN_G] == NO_GRAPH ? loader->graph : ids[local[COLUMN_G]]};
+                               graph ? graph : loader->graph};
         const struct part_name name = {row[2] ? TABLE_QUADS : TABLE_TRIPLES, row[2] ? 3 : 2,
                                        ids[local[COLUMN_P]]};
         size_t *number = &recent[local[COLUMN_P] % RECENT];
@@ -186,6 +235,7 @@ void batch_clear(struct batch *batch)
     }
     batch->terms.count = 0;
     batch->statements.count = 0;
+    batch->ill_typed.count = 0;
     arena_reset(&batch->copies);
 }
 
@@ -194,6 +244,7 @@ void batch_free(struct batch *batch)
     free(batch->terms.items);
     free(batch->statements.items);
     free(batch->ids.items);
+    free(batch->ill_typed.items);
     free(batch->slots);
     arena_free(&batch->copies);
     buffer_free(&batch->scratch);

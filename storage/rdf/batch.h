@@ -7,10 +7,13 @@
 /* In a batch, a blank node is this mark, a colon and its label, and a typed literal has its
  * datatype's local number in place of an id. */
 enum {
-    MARK_BLANK = '_'
+    MARK_BLANK = '_',
+    MARK_ANONYMOUS = '[' /* Alone: a blank node without a label. */
 };
 
-#define NO_GRAPH UINT32_MAX
+/* In place of a term's number: the input's own graph, and the batch's `inherited`. */
+#define OWN_GRAPH UINT32_MAX
+#define INHERITED_GRAPH (UINT32_MAX - 1)
 
 struct batch_term {
     const char *data; /* Encoded. */
@@ -27,7 +30,9 @@ struct batch {
     VECTOR(struct batch_term) terms;
     VECTOR(struct batch_statement) statements;
     VECTOR(term_id) ids;
-    uint32_t *slots; /* Term numbers plus one. */
+    term_id inherited; /* The graph that was open where the batch began; see batch_graph(). */
+    VECTOR(uint32_t) ill_typed; /* The numbers of such literals, ascending. */
+    uint32_t *slots;            /* Term numbers plus one. */
     size_t slot_count;
     struct arena copies;
     struct buffer scratch;
@@ -37,11 +42,24 @@ struct batch {
  * bytes must last until the batch is cleared. */
 MUST_USE hence_status batch_term(struct batch *batch, struct text encoded, bool copy,
                                  uint32_t *number);
-/* Takes back the newest term. */
-void batch_drop_last(struct batch *batch);
 
-/* These copy. */
-MUST_USE hence_status batch_iri(struct batch *batch, struct text iri, uint32_t *number);
+struct batch_mark {
+    size_t terms;
+    size_t statements;
+};
+
+static inline struct batch_mark batch_mark(const struct batch *batch)
+{
+    return (struct batch_mark){batch->terms.count, batch->statements.count};
+}
+
+/* Takes back what was added since the mark. */
+void batch_rewind(struct batch *batch, struct batch_mark mark);
+
+MUST_USE hence_status batch_anonymous(struct batch *batch, uint32_t *number);
+/* These copy. The IRI is given in two parts. */
+MUST_USE hence_status batch_iri(struct batch *batch, struct text start, struct text end,
+                                uint32_t *number);
 MUST_USE hence_status batch_blank(struct batch *batch, struct text label, uint32_t *number);
 /* With an empty language, a plain string. */
 MUST_USE hence_status batch_string(struct batch *batch, struct text text, struct text language,
@@ -51,6 +69,16 @@ MUST_USE hence_status batch_typed(struct batch *batch, struct text lexical, uint
 
 /* Gives the terms their ids. One thread at a time, in the order of the input. */
 MUST_USE hence_status batch_resolve(struct batch *batch, struct loader *loader);
+/* Then the id of a statement's graph: ID_NONE for the input's own, and in a removal ID_UNDEF for
+ * one that the store does not know. */
+static inline term_id batch_graph(const struct batch *batch, uint32_t number)
+{
+    if (number >= INHERITED_GRAPH) {
+        return number == OWN_GRAPH ? ID_NONE : batch->inherited;
+    }
+    return batch->ids.items[number] ? batch->ids.items[number] : ID_UNDEF;
+}
+
 /* Then hands the statements to the transaction. Workers may do so side by side. */
 MUST_USE hence_status batch_deliver(struct batch *batch, struct loader *loader, unsigned worker);
 

@@ -2,6 +2,7 @@
 #ifndef HENCE_LOADER_H
 #define HENCE_LOADER_H
 #include "storage/input/stream.h"
+#include "storage/rdf/blank_removal.h"
 #include "storage/rdf/prefixes.h"
 #include "storage/store/txn.h"
 
@@ -12,9 +13,18 @@ struct loader {
     bool removal;
     term_id graph; /* For facts that name none: ID_NONE for the default graph. */
     struct prefixes prefixes;
-    struct textmap labels; /* The input's blank nodes. */
-    uint64_t placeholders; /* In a removal, blank nodes that name no stored one. */
-    uint64_t absent_units; /* In a removal, rules and axioms that the store lacks. */
+    struct textmap labels;          /* The input's blank nodes. */
+    uint64_t placeholders;          /* In a removal, blank nodes that name no stored one. */
+    uint64_t absent_units;          /* In a removal, rules and axioms that the store lacks. */
+    struct blank_facts blank_facts; /* In a removal, the facts that have placeholders. */
+    uint64_t rejected;
+    uint64_t ill_typed;
+    term_id first_ill_typed;
+
+    /* If set after loader_start(), takes the triples in place of the graphs: one call at a time, in
+     * the order of the input, and with ID_NONE for the default graph. */
+    hence_status (*redirect)(void *context, const term_id quad[static 4]);
+    void *redirect_context;
 };
 
 /* Keeps `input`. Call loader_free() after a failure too. */
@@ -34,4 +44,10 @@ MUST_USE hence_status loader_fact(struct loader *loader, table_id table, const t
 /* The same for a triple in `graph`, or in the input's own graph if that is ID_NONE. */
 MUST_USE hence_status loader_triple(struct loader *loader, const term_id triple[static 3],
                                     term_id graph);
+
+/* For a lenient input: reports the malformed statement that hence_error() describes, as skipped. */
+MUST_USE hence_status loader_reject(struct loader *loader, struct text statement);
+
+/* For readers that do not go through loader_fact(), which does this itself. */
+void loader_count_ill_typed(struct loader *loader, term_id literal);
 #endif

@@ -7,7 +7,8 @@ enum {
     SPELLING_BITS =
         8, /* For each column, so that one statement's terms never push each other out. */
     SPELLINGS = 4 << SPELLING_BITS,
-    LONGEST_KEPT = 1 << 12
+    LONGEST_KEPT = 1 << 12,
+    MOST_OBJECTS = 1000 /* In one statement, since a reader holds a statement in memory. */
 };
 
 struct spelling {
@@ -173,8 +174,10 @@ static void write_grouped(struct rdf_writer *writer, const term_id quad[static 4
     if (!writer->begun) {
         write_prefixes(writer, out);
     }
-    if (quad[COLUMN_S] != writer->subject || graph != writer->graph) {
+    if (quad[COLUMN_S] != writer->subject || graph != writer->graph ||
+        writer->objects == MOST_OBJECTS) {
         close_up(writer, graph, out);
+        writer->objects = 0;
         buffer_char(out, '\n');
         if (graph && graph != writer->graph) {
             buffer_text(out, texts[COLUMN_G]);
@@ -192,6 +195,7 @@ static void write_grouped(struct rdf_writer *writer, const term_id quad[static 4
     }
     buffer_char(out, ' ');
     buffer_text(out, texts[COLUMN_O]);
+    writer->objects++;
     writer->subject = quad[COLUMN_S];
     writer->predicate = quad[COLUMN_P];
     writer->graph = graph;

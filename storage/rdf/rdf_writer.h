@@ -13,7 +13,8 @@ struct rdf_writer {
     bool begun;
     term_id subject; /* Of the open statement, if there is one. */
     term_id predicate;
-    term_id graph; /* Of the open block, if there is one. */
+    size_t objects; /* In the open statement. */
+    term_id graph;  /* Of the open block, if there is one. */
 };
 
 /* `format` is "nt", "nq", "ttl" or "trig"; else HENCE_INVALID. The last two use the store's

@@ -1,24 +1,15 @@
+/* Each item gets a new reader, because an N-Quads reader grows with every line. */
 #include "storage/rdf/serd_reader.h"
 
-#include "storage/rdf/iri.h"
-#include "storage/rdf/read.h"
-
 #include <serd/serd.h>
-
-enum {
-    BATCH_STATEMENTS = 8192,
-    PAGE_SIZE = 4096
-};
+#include <stdio.h>
 
 struct reading {
-    struct loader *loader; /* Null for a single line. */
-    struct stream *stream;
-    struct text line;
+    struct guard *guard;
+    uint32_t graph;
     struct batch *batch;
-    struct buffer iri;
+    VECTOR(uint32_t) anonymous; /* The terms of the nodes that serd calls b1, b2 and so on. */
     hence_status status;
-    unsigned error_line;
-    struct line_error error;
 };
 
 static struct text node_text(const SerdNode *node)
@@ -26,49 +17,46 @@ static struct text node_text(const SerdNode *node)
     return node ? (struct text){(const char *)node->buf, node->n_bytes} : TEXT("");
 }
 
-static hence_status expand(struct reading *reading, const SerdNode *node)
+static hence_status add_blank(struct reading *reading, struct text label, uint32_t *number)
 {
-    const struct text text = node_text(node);
-    reading->iri.size = 0;
-    if (node->type == SERD_URI) {
-        iri_resolve(reading->loader ? reading->loader->prefixes.base : TEXT(""), text,
-                    &reading->iri);
-        return buffer_status(&reading->iri);
+    if (label.data[0] == GUARD_LABEL_MARK) {
+        return batch_blank(reading->batch, text_after(label, 1), number);
     }
-    const char *colon = memchr(text.data, ':', text.size);
-    const struct text name = {text.data, colon ? (size_t)(colon - text.data) : 0};
-    struct text start;
-    if (!colon || !reading->loader ||
-        prefixes_find(&reading->loader->prefixes, name, &start) != HENCE_OK) {
-        (void)snprintf(reading->error.message, sizeof reading->error.message, "undeclared prefix");
-        return HENCE_SYNTAX;
+    size_t serial = 0;
+    for (size_t i = 1; i < label.size; i++) {
+        serial = serial * 10 + (size_t)(label.data[i] - '0');
     }
-    buffer_text(&reading->iri, start);
-    buffer_text(&reading->iri, text_after(text, name.size + 1));
-    return buffer_status(&reading->iri);
+    while (reading->anonymous.count <= serial) {
+        TRY(VECTOR_PUSH(reading->anonymous, UINT32_MAX));
+    }
+    uint32_t *known = &reading->anonymous.items[serial];
+    TRY(*known == UINT32_MAX ? batch_anonymous(reading->batch, known) : HENCE_OK);
+    *number = *known;
+    return HENCE_OK;
 }
 
 static hence_status add_node(struct reading *reading, const SerdNode *node, uint32_t *number)
 {
+    const struct text text = node_text(node);
     if (node->type == SERD_BLANK) {
-        return batch_blank(reading->batch, node_text(node), number);
+        return add_blank(reading, text, number);
     }
-    TRY(expand(reading, node));
-    return batch_iri(reading->batch, buffer_view(&reading->iri), number);
-}
-
-static hence_status deliver(struct reading *reading)
-{
-    TRY(batch_resolve(reading->batch, reading->loader));
-    TRY(batch_deliver(reading->batch, reading->loader, 0));
-    batch_clear(reading->batch);
-    return HENCE_OK;
+    if (node->type == SERD_URI) {
+        return batch_iri(reading->batch, text, TEXT(""), number);
+    }
+    size_t prefix = 0;
+    size_t colon = 1;
+    for (size_t weight = 1; text.data[colon] != ':'; colon++, weight *= 10) {
+        prefix += weight * (size_t)(text.data[colon] - '0');
+    }
+    return batch_iri(reading->batch, reading->guard->scope->iris.items[prefix],
+                     text_after(text, colon + 1), number);
 }
 
 static hence_status add_statement(struct reading *reading, const SerdNode *const nodes[static 4],
                                   const SerdNode *datatype, const SerdNode *language)
 {
-    struct batch_statement statement = {{0, 0, 0, NO_GRAPH}};
+    struct batch_statement statement = {{0, 0, 0, reading->graph}};
     for (size_t i = 0; i < 4; i++) {
         uint32_t *number = &statement.terms[i];
         if (nodes[i] && nodes[i]->type != SERD_LITERAL) {
@@ -80,17 +68,7 @@ static hence_status add_statement(struct reading *reading, const SerdNode *const
             TRY(batch_string(reading->batch, node_text(nodes[i]), node_text(language), number));
         }
     }
-    TRY(VECTOR_PUSH(reading->batch->statements, statement));
-    return reading->loader && reading->batch->statements.count >= BATCH_STATEMENTS
-               ? deliver(reading)
-               : HENCE_OK;
-}
-
-/* serd drops some callbacks' failures, so the first one is kept here. */
-static SerdStatus latch(struct reading *reading, hence_status status)
-{
-    reading->status = reading->status == HENCE_OK ? status : reading->status;
-    return reading->status == HENCE_OK ? SERD_SUCCESS : SERD_ERR_UNKNOWN;
+    return VECTOR_PUSH(reading->batch->statements, statement);
 }
 
 static SerdStatus on_statement(void *handle, SerdStatementFlags flags, const SerdNode *graph,
@@ -99,101 +77,49 @@ static SerdStatus on_statement(void *handle, SerdStatementFlags flags, const Ser
                                const SerdNode *language)
 {
     (void)flags;
+    struct reading *reading = handle;
     const SerdNode *const nodes[] = {subject, predicate, object, graph};
-    return latch(handle, add_statement(handle, nodes, datatype, language));
-}
-
-static SerdStatus on_base(void *handle, const SerdNode *iri)
-{
-    struct reading *reading = handle;
-    return latch(reading, reading->loader
-                              ? prefixes_set_base(&reading->loader->prefixes, node_text(iri))
-                              : HENCE_SYNTAX);
-}
-
-static SerdStatus on_prefix(void *handle, const SerdNode *name, const SerdNode *iri)
-{
-    struct reading *reading = handle;
-    hence_status status = reading->loader ? expand(reading, iri) : HENCE_SYNTAX;
-    if (status == HENCE_OK) {
-        status = prefixes_declare(&reading->loader->prefixes, node_text(name),
-                                  buffer_view(&reading->iri));
+    /* serd drops some callbacks' failures, so the first one is kept here. */
+    if (reading->status == HENCE_OK) {
+        reading->status = add_statement(reading, nodes, datatype, language);
     }
-    return latch(reading, status);
+    return reading->status == HENCE_OK ? SERD_SUCCESS : SERD_ERR_UNKNOWN;
 }
 
 static SerdStatus on_error(void *handle, const SerdError *error)
 {
     struct reading *reading = handle;
+    struct fault *fault = &reading->guard->fault;
     if (reading->status == HENCE_OK) {
-        reading->error_line = error->line;
-        reading->error.column = error->col;
-        (void)vsnprintf(reading->error.message, sizeof reading->error.message, error->fmt,
-                        *error->args);
-        reading->error.message[strcspn(reading->error.message, "\n")] = 0;
+        reading->status = HENCE_SYNTAX;
+        (void)vsnprintf(fault->message, FAULT_SIZE, error->fmt, *error->args);
+        fault->message[strcspn(fault->message, "\n")] = 0;
     }
-    return latch(reading, HENCE_SYNTAX);
+    return SERD_ERR_BAD_SYNTAX;
 }
 
-static size_t on_read(void *bytes, size_t size, size_t count, void *handle)
+hence_status serd_read_item(struct guard *guard, uint32_t graph, struct batch *batch)
 {
-    struct reading *reading = handle;
-    size_t got = MIN(size * count, reading->line.size);
-    if (reading->stream) {
-        latch(reading, stream_read(reading->stream, bytes, size * count, &got));
-    } else {
-        memcpy(bytes, reading->line.data, got);
-        reading->line = text_after(reading->line, got);
+    struct reading reading = {.guard = guard, .graph = graph, .batch = batch};
+    buffer_char(&guard->respelled, '\n');
+    const char *text = buffer_terminated(&guard->respelled);
+    TRY(buffer_status(&guard->respelled));
+    SerdReader *reader = serd_reader_new(syntax_is_lines(guard->syntax) ? SERD_NQUADS : SERD_TURTLE,
+                                         &reading, NULL, NULL, NULL, on_statement, NULL);
+    if (!reader) {
+        return FAIL_MEMORY();
     }
-    return got;
-}
-
-static int on_read_error(void *handle)
-{
-    return ((const struct reading *)handle)->status != HENCE_OK;
-}
-
-static hence_status run_serd(struct reading *reading, SerdSyntax syntax)
-{
-    SerdReader *reader =
-        serd_reader_new(syntax, reading, NULL, on_base, on_prefix, on_statement, NULL);
-    serd_reader_set_error_sink(reader, on_error, reading);
-    const SerdStatus status =
-        serd_reader_read_source(reader, on_read, on_read_error, reading, NULL, PAGE_SIZE);
+    serd_reader_set_strict(reader, true);
+    serd_reader_set_error_sink(reader, on_error, &reading);
+    const size_t before = batch->statements.count;
+    const SerdStatus result = serd_reader_read_string(reader, (const uint8_t *)text);
     serd_reader_free(reader);
-    buffer_free(&reading->iri);
-    latch(reading, status > SERD_FAILURE ? HENCE_SYNTAX : HENCE_OK);
-    return reading->status;
-}
-
-hence_status serd_read_line(struct text line, bool quads, struct batch *batch,
-                            struct line_error *error)
-{
-    struct reading reading = {.line = line, .batch = batch, .error = {1, "malformed statement"}};
-    const hence_status status = run_serd(&reading, quads ? SERD_NQUADS : SERD_NTRIPLES);
-    *error = reading.error;
-    return status;
-}
-
-static hence_status read_document(struct loader *loader, struct stream *stream, SerdSyntax syntax)
-{
-    struct batch batch = {0};
-    struct reading reading = {
-        .loader = loader, .stream = stream, .batch = &batch, .error = {1, "malformed statement"}};
-    hence_status status = run_serd(&reading, syntax);
-    status = status == HENCE_OK ? deliver(&reading) : status;
-    batch_free(&batch);
-    return status == HENCE_SYNTAX ? FAIL(status, "%s:%u:%zu: %s", loader->name, reading.error_line,
-                                         reading.error.column, reading.error.message)
-                                  : status;
-}
-
-hence_status read_turtle(struct loader *loader, struct stream *stream)
-{
-    return read_document(loader, stream, SERD_TURTLE);
-}
-
-hence_status read_trig(struct loader *loader, struct stream *stream)
-{
-    return read_document(loader, stream, SERD_TRIG);
+    free(reading.anonymous.items);
+    guard->fault.at = guard->start;
+    if (reading.status == HENCE_OK &&
+        (result > SERD_FAILURE || batch->statements.count == before)) {
+        (void)snprintf(guard->fault.message, FAULT_SIZE, "malformed statement");
+        return HENCE_SYNTAX;
+    }
+    return reading.status;
 }

@@ -2,13 +2,9 @@
 #ifndef HENCE_SERD_READER_H
 #define HENCE_SERD_READER_H
 #include "storage/rdf/batch.h"
+#include "storage/rdf/guard.h"
 
-struct line_error {
-    size_t column;
-    char message[160];
-};
-
-/* Adds one line's statement to the batch, or gives HENCE_SYNTAX and fills in `error`. */
-MUST_USE hence_status serd_read_line(struct text line, bool quads, struct batch *batch,
-                                     struct line_error *error);
+/* Adds the triples of the item that the guard has just passed. Those that name no graph get
+ * `graph`. HENCE_SYNTAX comes with the guard's fault. */
+MUST_USE hence_status serd_read_item(struct guard *guard, uint32_t graph, struct batch *batch);
 #endif

@@ -1,22 +1,83 @@
 #include "tools/cli/work.h"
 
-static const struct flag flags[] = {
-    {"--lenient", NULL, "skip malformed statements, and report each", NULL}, {0}};
+#include <errno.h>
+#include <limits.h>
+#include <string.h>
+#include <sys/stat.h>
 
-static hence_status load_files(hence_txn *txn, const struct arguments *arguments, void *context)
+static const struct flag flags[] = {
+    {"--lenient", NULL, "skip malformed statements, and report each", NULL},
+    {"--rejects", "FILE", "where --lenient writes them (default: STORE.rejects)", NULL},
+    {0}};
+
+/* The file is made at the first reject. */
+struct rejects {
+    char path[PATH_MAX];
+    FILE *file;
+    int error;
+};
+
+static bool write_reject(void *context, const char *bytes, size_t size)
 {
-    (void)context;
+    struct rejects *rejects = context;
+    rejects->file = rejects->file ? rejects->file : fopen(rejects->path, "we");
+    if (!rejects->file || fwrite(bytes, 1, size, rejects->file) < size || fflush(rejects->file)) {
+        rejects->error = errno;
+    }
+    return !rejects->error;
+}
+
+static hence_status load_files(hence_txn *txn, const struct arguments *arguments, void *rejects)
+{
     hence_status status = HENCE_OK;
     for (int i = 1; i < arguments->operand_count && status == HENCE_OK; i++) {
-        const hence_input input = input_from_flags(arguments, arguments->operands[i]);
+        hence_input input = input_from_flags(arguments, arguments->operands[i]);
+        input.rejects = (hence_sink){write_reject, rejects};
         status = hence_load(txn, &input);
     }
     return status;
 }
 
+static bool is_input(const struct arguments *arguments, const char *path)
+{
+    struct stat own;
+    struct stat other;
+    for (int i = 1; i < arguments->operand_count && stat(path, &own) == 0; i++) {
+        if (stat(arguments->operands[i], &other) == 0 && own.st_dev == other.st_dev &&
+            own.st_ino == other.st_ino) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static enum exit_code run(const struct arguments *arguments)
 {
-    return run_writing(arguments, true, load_files, NULL);
+    struct rejects rejects = {0};
+    const char *given = flag_value(arguments, "--rejects");
+    const char *stem = given ? given : arguments->operands[0];
+    size_t size = strlen(stem);
+    while (size > 1 && stem[size - 1] == '/') {
+        size--;
+    }
+    (void)snprintf(rejects.path, PATH_MAX, "%.*s%s", (int)size, stem, given ? "" : ".rejects");
+    if (flag_given(arguments, "--lenient") ? is_input(arguments, rejects.path) : given != NULL) {
+        return usage_error(arguments->command,
+                           flag_given(arguments, "--lenient")
+                               ? "%s is an input; name another file with --rejects"
+                               : "--rejects %s needs --lenient",
+                           rejects.path);
+    }
+    const enum exit_code code = run_writing(arguments, true, load_files, &rejects);
+    if (rejects.error) {
+        failure("cannot write %s: %s", rejects.path, strerror(rejects.error));
+    } else if (rejects.file) {
+        (void)fprintf(stderr, "the skipped statements are in %s\n", rejects.path);
+    }
+    if (rejects.file) {
+        (void)fclose(rejects.file);
+    }
+    return code;
 }
 
 const struct command command_load = {

@@ -1,0 +1,23 @@
+/* Removes facts whose blank nodes name no stored node. Each connected group of them takes away one
+ * whole group of explicit facts with the same shape. */
+#ifndef HENCE_BLANK_REMOVAL_H
+#define HENCE_BLANK_REMOVAL_H
+#include "storage/rdf/shape.h"
+
+struct txn;
+
+/* Distinct facts with placeholders, as shape.h spells them. All zeros is empty. */
+struct blank_facts {
+    VECTOR(uint64_t) words;
+    struct keymap digests;
+};
+
+MUST_USE hence_status blank_facts_add(struct control *control, struct blank_facts *facts,
+                                      table_id table, unsigned arity, const term_id *tuple);
+void blank_facts_free(struct blank_facts *facts);
+
+/* The values of `labels` that are stored nodes count as constants, in the store's groups too. Facts
+ * of a group without a match are counted as absent. */
+MUST_USE hence_status blank_facts_remove(struct txn *txn, const struct blank_facts *facts,
+                                         const struct textmap *labels);
+#endif
