@@ -61,7 +61,7 @@ void jobs_free(const struct reasoning *reasoning, job_list *jobs)
     *jobs = (job_list){0};
 }
 
-static hence_status plan_job(struct reasoning *reasoning, struct job *job)
+hence_status job_plan(struct reasoning *reasoning, struct job *job)
 {
     const struct rule *rule = job->clause->rule;
     bool bound[MAX_RULE_VARIABLES];
@@ -251,7 +251,7 @@ static hence_status schedule(struct round *round, struct job *job, double *total
 {
     struct reasoning *reasoning = round->reasoning;
     atomic_store_explicit(&job->matches, 0, memory_order_relaxed);
-    TRY(job->plan ? HENCE_OK : plan_job(reasoning, job));
+    TRY(job->plan ? HENCE_OK : job_plan(reasoning, job));
     if (job->plan->top.empty) {
         job_unplan(reasoning, job);
         return HENCE_OK;

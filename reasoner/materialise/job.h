@@ -44,6 +44,8 @@ typedef VECTOR(struct job *) job_list;
 /* Appends a new job, which the list's owner frees. */
 MUST_USE hence_status job_add(const struct reasoning *reasoning, job_list *jobs,
                               const struct clause *clause, uint32_t pivot, struct view view);
+/* Makes the plan. Only a caller that runs the job itself needs this. */
+MUST_USE hence_status job_plan(struct reasoning *reasoning, struct job *job);
 /* Drops the plan, so that the next run makes another. */
 void job_unplan(const struct reasoning *reasoning, struct job *job);
 /* Frees the jobs and leaves the list empty and usable. */

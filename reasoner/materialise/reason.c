@@ -1,5 +1,6 @@
 #include "reasoner/materialise/reason.h"
 
+#include "reasoner/equality/equality.h"
 #include "reasoner/maintain/maintain.h"
 #include "reasoner/materialise/saturate.h"
 #include "reasoner/materialise/stratum_record.h"
@@ -49,6 +50,9 @@ static hence_status update_derived(struct reasoning *reasoning,
                                    const struct reason_request *request)
 {
     struct txn *txn = reasoning->txn;
+    if (txn->catalog.header.equality) {
+        return reason_with_equality(reasoning, request, should_rebuild(txn, request));
+    }
     if (request->old != request->program) {
         TRY(stratum_records_prune(txn, request->old, request->program));
     }

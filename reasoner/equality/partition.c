@@ -1,0 +1,181 @@
+#include "reasoner/equality/partition.h"
+
+#include "storage/store/classes.h"
+
+enum {
+    LARGE_CLASS = 32
+};
+
+void partition_init(struct partition *partition, bool over_stored)
+{
+    *partition = (struct partition){.numbers = {.key_words = 1}, .over_stored = over_stored};
+}
+
+void partition_free(struct partition *partition)
+{
+    keymap_free(&partition->numbers);
+    free(partition->members.items);
+    free(partition->outdated.items);
+    partition_init(partition, partition->over_stored);
+}
+
+size_t partition_bytes(const struct partition *partition)
+{
+    return partition->members.count * (sizeof(struct member) + 4 * sizeof(term_id));
+}
+
+bool partition_update(const struct partition *partition, term_id *tuple, unsigned arity)
+{
+    bool outdated = false;
+    for (unsigned i = 0; i < arity; i++) {
+        const term_id current = partition_current(partition, tuple[i]);
+        outdated |= current != tuple[i];
+        tuple[i] = current;
+    }
+    return outdated;
+}
+
+hence_status partition_find(const struct partition *partition, struct reader *reader, term_id name,
+                            term_id *representative)
+{
+    const size_t number = keymap_find(&partition->numbers, &name);
+    if (number != KEYMAP_ABSENT) {
+        *representative =
+            partition->members.items[partition_root(partition, number)].representative;
+        return HENCE_OK;
+    }
+    *representative = name;
+    return partition->over_stored ? class_representative(reader, name, representative) : HENCE_OK;
+}
+
+hence_status partition_normalise(const struct partition *partition, struct reader *reader,
+                                 const term_id *tuple, unsigned arity, term_id *normal)
+{
+    for (unsigned i = 0; i < arity; i++) {
+        TRY(partition_find(partition, reader, tuple[i], &normal[i]));
+    }
+    return HENCE_OK;
+}
+
+static hence_status outside_names(const struct partition *partition, struct reader *reader,
+                                  const term_id *name, const term_id **names, size_t *count)
+{
+    *names = name;
+    *count = 1;
+    return partition->over_stored && txn_has_classes(reader->txn)
+               ? class_names(reader, *name, names, count)
+               : HENCE_OK;
+}
+
+hence_status partition_names(const struct partition *partition, struct reader *reader, term_id name,
+                             id_list *names)
+{
+    const size_t first = keymap_find(&partition->numbers, &name);
+    if (first == KEYMAP_ABSENT) {
+        const term_id *stored = NULL;
+        size_t count = 0;
+        TRY(outside_names(partition, reader, &name, &stored, &count));
+        TRY(VECTOR_RESERVE(*names, count));
+        memcpy(names->items + names->count, stored, count * sizeof *stored);
+        names->count += count;
+        return HENCE_OK;
+    }
+    size_t number = first;
+    do {
+        TRY(VECTOR_PUSH(*names, partition_name(partition, number)));
+        number = partition->members.items[number].next;
+    } while (number != first);
+    return HENCE_OK;
+}
+
+hence_status partition_isolate(struct partition *partition, term_id name, term_id stored)
+{
+    size_t number = 0;
+    if (partition->members.count == UINT32_MAX) {
+        return FAIL(HENCE_LIMIT, "a commit may make at most %u terms equal to others", UINT32_MAX);
+    }
+    TRY(VECTOR_RESERVE(partition->members, 1));
+    TRY(keymap_add(&partition->numbers, &name, &number));
+    if (number < partition->members.count) {
+        return FAIL(HENCE_CORRUPT, "the store has a term in two classes of equal terms");
+    }
+    partition->members.items[partition->members.count++] =
+        (struct member){(uint32_t)number, (uint32_t)number, 1, name, stored};
+    return HENCE_OK;
+}
+
+static void link_roots(struct partition *partition, uint32_t larger, uint32_t smaller)
+{
+    struct member *kept = &partition->members.items[larger];
+    struct member *joining = &partition->members.items[smaller];
+    const uint32_t next = kept->next;
+    kept->next = joining->next;
+    joining->next = next;
+    joining->parent = larger;
+    kept->size += joining->size;
+}
+
+/* Takes the term's whole class in, if it is not a member yet. */
+static hence_status find_root(struct partition *partition, struct reader *reader, term_id name,
+                              uint32_t *root)
+{
+    const size_t number = keymap_find(&partition->numbers, &name);
+    if (number != KEYMAP_ABSENT) {
+        *root = partition_root(partition, number);
+        return HENCE_OK;
+    }
+    const term_id *names = NULL;
+    size_t count = 0;
+    *root = (uint32_t)partition->members.count;
+    TRY(outside_names(partition, reader, &name, &names, &count));
+    for (uint32_t i = 0; i < count; i++) {
+        TRY(partition_isolate(partition, names[i], name));
+        if (i > 0) {
+            link_roots(partition, *root, *root + i);
+        }
+    }
+    return HENCE_OK;
+}
+
+hence_status partition_unite(struct partition *partition, struct reader *reader, term_id left,
+                             term_id right)
+{
+    uint32_t roots[2];
+    if (left == right) {
+        return HENCE_OK;
+    }
+    TRY(find_root(partition, reader, left, &roots[0]));
+    TRY(find_root(partition, reader, right, &roots[1]));
+    if (roots[0] == roots[1]) {
+        return HENCE_OK;
+    }
+    struct member *members = partition->members.items;
+    const bool swapped = members[roots[0]].size < members[roots[1]].size;
+    struct member *larger = &members[roots[swapped]];
+    const term_id other = members[roots[!swapped]].representative;
+    const bool yields =
+        other < larger->representative && (larger->size < LARGE_CLASS || other == ID_OWL_SAME_AS);
+    TRY(VECTOR_PUSH(partition->outdated, yields ? larger->representative : other));
+    larger->representative = yields ? other : larger->representative;
+    link_roots(partition, roots[swapped], roots[!swapped]);
+    return HENCE_OK;
+}
+
+hence_status partition_canonicalise(struct partition *partition)
+{
+    struct member *members = partition->members.items;
+    for (uint32_t root = 0; root < partition->members.count; root++) {
+        if (members[root].parent != root || members[root].size < LARGE_CLASS) {
+            continue;
+        }
+        term_id least = partition_name(partition, root);
+        for (uint32_t number = members[root].next; number != root; number = members[number].next) {
+            least = MIN(least, partition_name(partition, number));
+        }
+        if (least != members[root].representative) {
+            TRY(VECTOR_PUSH(partition->outdated, members[root].representative));
+            members[root].representative = least;
+        }
+    }
+    return HENCE_OK;
+}

@@ -1,0 +1,230 @@
+#include "reasoner/equality/shape.h"
+
+#include "reasoner/equality/class_tables.h"
+
+bool atom_has_argument(const struct atom *atom, struct argument argument)
+{
+    for (unsigned i = 0; i < atom->arity; i++) {
+        if (argument_equal(atom->arguments[i], argument)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool atom_equal(const struct atom *a, const struct atom *b)
+{
+    bool equal = a->table == b->table;
+    for (unsigned i = 0; equal && i < a->arity; i++) {
+        equal = argument_equal(a->arguments[i], b->arguments[i]);
+    }
+    return equal;
+}
+
+hence_status atom_copy(struct arena *arena, const struct atom *atom, struct atom *copy)
+{
+    struct argument *arguments =
+        arena_copy(arena, atom->arguments, atom->arity * sizeof *arguments);
+    *copy = *atom;
+    copy->arguments = arguments;
+    return arguments ? HENCE_OK : HENCE_NO_MEMORY;
+}
+
+bool shape_mentions(const struct shape *shape, struct argument argument, const struct atom *except)
+{
+    for (size_t i = 0; i < shape->atom_count; i++) {
+        const struct atom *atom = &shape->body.literals[i].atom;
+        if (atom != except && atom->table == TABLE_TRIPLES && atom_has_argument(atom, argument)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static hence_status too_large(void)
+{
+    return FAIL(HENCE_LIMIT,
+                "under equality a rule may have at most %d variables and %d parts, where each "
+                "variable of an expression counts as one more of both",
+                MAX_RULE_VARIABLES, MAX_BODY_LITERALS);
+}
+
+static hence_status add_literal(struct shape *shape, struct arena *arena, struct literal literal)
+{
+    return shape->body.count < MAX_BODY_LITERALS
+               ? ARENA_PUSH(arena, shape->body.literals, shape->body.count, literal)
+               : too_large();
+}
+
+hence_status shape_add_builtin(struct shape *shape, struct arena *arena,
+                               const struct builtin *builtin, const struct argument *arguments,
+                               unsigned arity)
+{
+    struct literal literal = {.kind = LITERAL_BUILTIN, .builtin = builtin, .atom.arity = arity};
+    literal.atom.arguments = arena_copy(arena, arguments, arity * sizeof *arguments);
+    return literal.atom.arguments ? add_literal(shape, arena, literal) : HENCE_NO_MEMORY;
+}
+
+/* What is known of each of the rule's own variables. */
+struct shaping {
+    const struct rule *rule;
+    struct arena *arena;
+    struct shape *shape;
+    bool in_head[MAX_RULE_VARIABLES];
+    bool in_atoms[MAX_RULE_VARIABLES];
+    bool in_tests[MAX_RULE_VARIABLES];
+    bool in_computing[MAX_RULE_VARIABLES];
+    bool assigned[MAX_RULE_VARIABLES];
+    uint32_t stand_ins[MAX_RULE_VARIABLES]; /* What atoms have in its place. */
+};
+
+static void survey(struct shaping *shaping, const struct atom *head)
+{
+    const struct rule *rule = shaping->rule;
+    bool *const marks[] = {shaping->in_head, shaping->in_atoms, shaping->in_tests,
+                           shaping->in_computing, shaping->assigned};
+    for (size_t i = 0; i < COUNT_OF(marks); i++) {
+        memset(marks[i], 0, rule->variable_count);
+    }
+    atom_mark_variables(head, shaping->in_head);
+    for (size_t i = 0; i < rule->body.count; i++) {
+        const struct literal *literal = &rule->body.literals[i];
+        literal_mark_shared(literal, literal->kind == LITERAL_ATOM     ? shaping->in_atoms
+                                     : literal->kind == LITERAL_FILTER ? shaping->in_tests
+                                                                       : shaping->in_computing);
+        if (literal->kind == LITERAL_BIND) {
+            shaping->assigned[literal->variable] = true;
+        }
+    }
+}
+
+static hence_status choose_stand_ins(struct shaping *shaping)
+{
+    const struct rule *rule = shaping->rule;
+    struct shape *shape = shaping->shape;
+    for (uint32_t v = 0; v < rule->variable_count; v++) {
+        const bool both = (shaping->in_tests[v] || shaping->in_computing[v]) &&
+                          (shaping->in_head[v] || shaping->in_atoms[v]);
+        shaping->stand_ins[v] = both ? shape->variable_count++ : v;
+    }
+    if (shape->variable_count == rule->variable_count) {
+        return HENCE_OK;
+    }
+    TRY(shape->variable_count > MAX_RULE_VARIABLES
+            ? too_large()
+            : ARENA_NEW(shaping->arena, shape->names, shape->variable_count));
+    for (uint32_t v = 0; v < rule->variable_count; v++) {
+        shape->names[v] = rule->names[v];
+        if (shaping->stand_ins[v] != v) {
+            /* A profile shows it, and no user's variable has such a name. */
+            char *name = arena_copy(shaping->arena, rule->names[v].data, rule->names[v].size);
+            TRY(name ? HENCE_OK : HENCE_NO_MEMORY);
+            name[rule->names[v].size] = '~';
+            shape->names[shaping->stand_ins[v]] = (struct text){name, rule->names[v].size + 1};
+        }
+    }
+    return HENCE_OK;
+}
+
+static void unify_equal_variables(struct shaping *shaping)
+{
+    const struct rule *rule = shaping->rule;
+    uint32_t *stand_ins = shaping->stand_ins;
+    for (size_t i = 0; i < rule->body.count; i++) {
+        const struct literal *literal = &rule->body.literals[i];
+        const struct argument *arguments = literal->atom.arguments;
+        if (literal->kind != LITERAL_ATOM || !atom_is_equality(&literal->atom) ||
+            arguments[COLUMN_S].constant || arguments[COLUMN_O].constant) {
+            continue;
+        }
+        const uint32_t kept = stand_ins[arguments[COLUMN_S].variable];
+        const uint32_t dropped = stand_ins[arguments[COLUMN_O].variable];
+        for (uint32_t v = 0; v < rule->variable_count; v++) {
+            stand_ins[v] = stand_ins[v] == dropped ? kept : stand_ins[v];
+        }
+    }
+}
+
+static hence_status substitute(const struct shaping *shaping, struct atom *atom)
+{
+    TRY(atom_copy(shaping->arena, atom, atom));
+    for (unsigned i = 0; i < atom->arity; i++) {
+        struct argument *argument = &atom->arguments[i];
+        argument->variable = argument->constant ? 0 : shaping->stand_ins[argument->variable];
+    }
+    return HENCE_OK;
+}
+
+static hence_status add_atoms(const struct shaping *shaping)
+{
+    struct shape *shape = shaping->shape;
+    for (size_t i = 0; i < shaping->rule->body.count; i++) {
+        struct literal literal = shaping->rule->body.literals[i];
+        if (literal.kind == LITERAL_ATOM) {
+            TRY(substitute(shaping, &literal.atom));
+            TRY(add_literal(shape, shaping->arena, literal));
+        }
+    }
+    shape->atom_count = shape->body.count;
+    for (size_t i = shape->atom_count; i-- > 0;) {
+        struct literal *literal = &shape->body.literals[i];
+        const struct argument *arguments = literal->atom.arguments;
+        if (atom_is_equality(&literal->atom) &&
+            argument_equal(arguments[COLUMN_S], arguments[COLUMN_O]) &&
+            shape_mentions(shape, arguments[COLUMN_S], &literal->atom)) {
+            shape->body.count = --shape->atom_count;
+            *literal = shape->body.literals[shape->atom_count];
+        }
+    }
+    return HENCE_OK;
+}
+
+static hence_status tie_to_stand_in(const struct shaping *shaping, uint32_t variable)
+{
+    struct shape *shape = shaping->shape;
+    const uint32_t stand_in = shaping->stand_ins[variable];
+    const struct argument pair[] = {variable_argument(stand_in), variable_argument(variable)};
+    TRY(shape_add_builtin(shape, shaping->arena, &builtin_name, pair, 2));
+    if (!shaping->in_atoms[variable]) {
+        return HENCE_OK;
+    }
+    shape->computes_class |= shaping->assigned[variable];
+    return ARENA_PUSH(shaping->arena, shape->class_variables, shape->class_variable_count,
+                      stand_in);
+}
+
+static hence_status add_others(const struct shaping *shaping, bool tests)
+{
+    const struct rule *rule = shaping->rule;
+    for (size_t i = 0; i < rule->body.count; i++) {
+        const struct literal *literal = &rule->body.literals[i];
+        if (literal->kind != LITERAL_ATOM && (literal->kind == LITERAL_FILTER) == tests) {
+            TRY(add_literal(shaping->shape, shaping->arena, *literal));
+        }
+    }
+    for (uint32_t v = 0; v < rule->variable_count; v++) {
+        const bool due =
+            tests ? shaping->in_tests[v] && !shaping->in_computing[v] : shaping->in_computing[v];
+        TRY(due && shaping->stand_ins[v] != v ? tie_to_stand_in(shaping, v) : HENCE_OK);
+    }
+    return HENCE_OK;
+}
+
+hence_status shape_make(const struct clause *clause, struct arena *arena, struct shape *shape)
+{
+    const struct rule *rule = clause->rule;
+    struct shaping shaping;
+    shaping.rule = rule;
+    shaping.arena = arena;
+    shaping.shape = shape;
+    *shape = (struct shape){
+        .head = *clause->head, .names = rule->names, .variable_count = rule->variable_count};
+    survey(&shaping, clause->head);
+    TRY(choose_stand_ins(&shaping));
+    unify_equal_variables(&shaping);
+    TRY(substitute(&shaping, &shape->head));
+    TRY(add_atoms(&shaping));
+    TRY(add_others(&shaping, false));
+    shape->test_start = shape->body.count;
+    return add_others(&shaping, true);
+}
