@@ -3,7 +3,7 @@ BUILD ?= build
 JOBS ?= $(shell nproc)
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all demo test test-sanitized lint format bench clean
+.PHONY: all demo test test-sanitized test-long lint format bench clean
 
 all:
 	@scripts/install-packages build
@@ -25,6 +25,10 @@ test-sanitized:
 	      -DHENCE_TESTS=ON -DHENCE_SANITIZE=address,undefined
 	cmake --build $(BUILD)-asan -j $(JOBS)
 	ctest --test-dir $(BUILD)-asan -j $(JOBS) --output-on-failure
+
+# A million commits by Backward/Forward alone, each compared with the reference reasoner.
+test-long: test
+	HENCE_COMMITS=1000000 $(BUILD)/tests/random_history_test by_backward_forward_alone
 
 lint:
 	@scripts/install-packages build test lint
