@@ -261,6 +261,62 @@ HENCE_API HENCE_MUST_USE hence_status hence_reason(hence_txn *txn);
 /* Recomputes every derived fact from the explicit ones. */
 HENCE_API HENCE_MUST_USE hence_status hence_remat(hence_txn *txn);
 
+/* ---- Data sources ----
+ * A source is a table whose rows come from a delimited file. The rows are stored, so the file may
+ * go. All but hence_sources() change the store, on the terms above. `name` is the table's: a word,
+ * a prefixed name or <IRI>. docs/sources.md lists the options. */
+
+typedef struct hence_option {
+    const char *key;
+    const char *value;
+} hence_option;
+
+/* Reads the file that the option "file" names. HENCE_EXISTS if the name is taken. A cell that does
+ * not suit its column gives HENCE_INVALID, with its row and column. */
+HENCE_API HENCE_MUST_USE hence_status hence_source_add(hence_txn *txn, const char *name,
+                                                       const hence_option *options, size_t count);
+
+/* Reads the file again and applies the difference; with a null `name`, for every source. `options`
+ * replace those stored under the same keys. HENCE_NOT_FOUND if there is no such source. */
+HENCE_API HENCE_MUST_USE hence_status hence_source_refresh(hence_txn *txn, const char *name,
+                                                           const hence_option *options,
+                                                           size_t count);
+
+/* Takes away a source and its rows. HENCE_NOT_FOUND if there is no such source. */
+HENCE_API HENCE_MUST_USE hence_status hence_source_remove(hence_txn *txn, const char *name);
+
+/* Writes each source's name, size and options, as one JSON object or as text for people. */
+HENCE_API HENCE_MUST_USE hence_status hence_sources(hence_txn *txn, bool json, hence_sink sink);
+
+/* ---- A program's own functions ---- */
+
+/* One application of a function. It lasts until the callback returns. */
+typedef struct hence_call hence_call;
+
+typedef struct hence_function {
+    size_t size;
+    const char *iri;
+    unsigned fewest; /* Arguments. */
+    unsigned most;   /* UINT_MAX for any number. */
+    bool varies;     /* Equal arguments may give different results, so only queries may call it. */
+    /* Gives its result through hence_return(); giving none is an error in SPARQL's sense, which
+     * fails one match. A status other than HENCE_OK fails the whole operation. It runs on several
+     * threads at once, and must not use the transaction. The arguments last for the call. */
+    hence_status (*apply)(void *context, const hence_term *arguments, size_t count,
+                          hence_call *call);
+    void *context; /* Must outlive the store handle. */
+} hence_function;
+
+/* Lets rules and queries on this handle call a function by its IRI, until hence_close(). Safe from
+ * any thread. HENCE_EXISTS if the IRI is taken. Through a handle that lacks a function that the
+ * rules call, a store can be read, and takes no change but the removal of those rules. */
+HENCE_API HENCE_MUST_USE hence_status hence_register_function(hence_store *store,
+                                                              const hence_function *function);
+
+/* Copies `term` as the call's result; only the callback's own thread may call this. A blank node
+ * must be one that the store has. HENCE_INVALID for a malformed term. */
+HENCE_API HENCE_MUST_USE hence_status hence_return(hence_call *call, const hence_term *term);
+
 /* ---- Reading a store ---- */
 
 typedef struct hence_export_options {

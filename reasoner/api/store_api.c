@@ -1,5 +1,6 @@
 /* The public functions on stores. */
 #include "reasoner/api/handles.h"
+#include "reasoner/expr/registry.h"
 
 const char *hence_version(void)
 {
@@ -39,6 +40,7 @@ void hence_close(hence_store *store)
 {
     if (store) {
         program_release(store->program);
+        registry_free(&store->store);
         store_close(&store->store);
         pthread_mutex_destroy(&store->lock);
         free(store);

@@ -1,6 +1,7 @@
 /* The public functions on transactions, and the road of a commit. */
 #include "reasoner/api/constraints.h"
 #include "reasoner/api/formats.h"
+#include "reasoner/api/functions.h"
 #include "reasoner/api/handles.h"
 #include "reasoner/materialise/reason.h"
 #include "reasoner/monitor/monitor.h"
@@ -98,6 +99,9 @@ static hence_status reason_and_flush(hence_txn *txn, struct program **changed, d
         TRY(program_load(own, false, changed));
     }
     request.program = *changed ? *changed : request.old;
+    TRY(check_functions(own->store, request.program));
+    /* Maintenance would evaluate the rules that have gone. */
+    request.remat |= check_functions(own->store, request.old) != HENCE_OK;
     TRY(reason(own, &request, &txn->report));
     charge(&txn->report.reason_seconds, mark);
     TRY(txn_flush(own));

@@ -233,7 +233,10 @@ hence_status parse_head(struct rule_parser *parser, struct atom *atom)
 
 static struct expr_scope scope_of(struct rule_parser *parser)
 {
-    return (struct expr_scope){.variable = find_variable, .context = parser, .in_rule = true};
+    return (struct expr_scope){.variable = find_variable,
+                               .context = parser,
+                               .in_rule = true,
+                               .any_function = parser->loader && parser->loader->removal};
 }
 
 static hence_status parse_computation(struct rule_parser *parser, struct literal *literal)

@@ -48,7 +48,8 @@ struct expr_scope {
     /* Tried first at each primary expression; HENCE_END to decline. May be null. */
     hence_status (*primary)(void *context, struct expr *expr);
     void *context;
-    bool in_rule; /* Refuses what is not deterministic. */
+    bool in_rule;      /* Refuses what is not deterministic. */
+    bool any_function; /* Takes an unknown IRI as a function, for a rule that is being removed. */
 };
 
 MUST_USE hence_status expr_parse(struct parser *parser, const struct expr_scope *scope,

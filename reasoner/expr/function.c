@@ -1,5 +1,5 @@
 /* Finding functions by name. */
-#include "reasoner/expr/function.h"
+#include "reasoner/expr/registry.h"
 
 #define XPATH "http://www.w3.org/2005/xpath-functions"
 
@@ -49,21 +49,27 @@ static struct text keyword_of(struct text name)
     return from ? (struct text){local.data, (size_t)(from - local.data)} : local;
 }
 
-hence_status function_find(struct txn *txn, struct text name, const struct function **function)
+const struct function *function_built_in(struct text name)
 {
-    (void)txn;
     const struct text sought = keyword_of(name);
     const bool is_iri = sought.size && memchr(sought.data, ':', sought.size);
     for (size_t table = 0; table < COUNT_OF(tables); table++) {
         for (size_t i = 0; i < tables[table]->count; i++) {
-            *function = &tables[table]->items[i];
-            const struct text own = function_name(*function);
+            const struct function *function = &tables[table]->items[i];
+            const struct text own = function_name(function);
             if (is_iri ? text_equal(own, sought) : text_equal_folded(own, sought)) {
-                return HENCE_OK;
+                return function;
             }
         }
     }
-    return HENCE_END;
+    return NULL;
+}
+
+hence_status function_find(struct txn *txn, struct text name, const struct function **function)
+{
+    *function = function_built_in(name);
+    *function = *function ? *function : registry_find(txn->store, name);
+    return *function ? HENCE_OK : HENCE_END;
 }
 
 struct text function_name(const struct function *function)

@@ -69,6 +69,9 @@ struct function_table {
 #define DECLARE_TABLE(table) extern const struct function_table table;
 FUNCTION_TABLES(DECLARE_TABLE)
 
+/* As function_find(), without registered functions. Null if there is none. */
+const struct function *function_built_in(struct text name);
+
 /* A call whose arguments are in place already. HENCE_INVALID if their number is wrong. */
 MUST_USE hence_status expr_apply(const struct function *function, struct expr *arguments,
                                  size_t count, struct expr *call);

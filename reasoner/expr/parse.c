@@ -1,5 +1,5 @@
 /* SPARQL's expression grammar, with `idiv` and `mod` among the products. */
-#include "reasoner/expr/function.h"
+#include "reasoner/expr/registry.h"
 
 struct reading {
     struct parser *parser;
@@ -122,7 +122,9 @@ static hence_status read_call(struct reading *reading, struct text name, const s
 {
     const struct function *function = NULL;
     hence_status status = function_find(reading->parser->txn, name, &function);
-    if (status == HENCE_END && first->kind != TOKEN_WORD && !reading->scope->in_rule) {
+    if (status == HENCE_END && first->kind != TOKEN_WORD && reading->scope->any_function) {
+        status = registry_stand_in(reading->parser->arena, name, &function);
+    } else if (status == HENCE_END && first->kind != TOKEN_WORD && !reading->scope->in_rule) {
         status = stand_in(reading, name, first->start, &function);
     }
     if (status == HENCE_END) {

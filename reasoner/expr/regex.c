@@ -87,6 +87,11 @@ static hence_status compile(struct regex *regex, struct text pattern, struct tex
     if (has_flag(flags, 'q')) {
         options |= PCRE2_LITERAL;
         buffer_text(source, pattern);
+    } else if (has_flag(flags, 'P')) {
+        options |= PCRE2_UCP | PCRE2_NEVER_BACKSLASH_C |
+                   (has_flag(flags, 'W') ? PCRE2_ANCHORED | PCRE2_ENDANCHORED : 0);
+        buffer_string(source, "(?C1)");
+        buffer_text(source, pattern);
     } else {
         options |= PCRE2_UCP | PCRE2_DOLLAR_ENDONLY | PCRE2_MATCH_UNSET_BACKREF |
                    (has_flag(flags, 's') ? PCRE2_DOTALL : 0) |
@@ -111,15 +116,10 @@ static hence_status compile(struct regex *regex, struct text pattern, struct tex
                                                                                 : HENCE_OK;
 }
 
-hence_status regex_get(struct evaluator *evaluator, struct text pattern, struct text flags,
-                       struct regex **regex)
+/* Besides XPath's flags there are P, for Perl's syntax, and W, for the whole subject. */
+static hence_status look_up(struct evaluator *evaluator, struct text pattern, struct text flags,
+                            struct regex **regex)
 {
-    *regex = NULL;
-    for (size_t i = 0; i < flags.size; i++) {
-        if (!has_flag(TEXT("smixq"), flags.data[i])) {
-            return HENCE_OK;
-        }
-    }
     TRY(open_cache(evaluator));
     struct buffer *key = &evaluator->regexes->scratch;
     key->size = 0;
@@ -141,6 +141,25 @@ hence_status regex_get(struct evaluator *evaluator, struct text pattern, struct 
     }
     *regex = entry->code ? entry : NULL;
     return HENCE_OK;
+}
+
+hence_status regex_get(struct evaluator *evaluator, struct text pattern, struct text flags,
+                       struct regex **regex)
+{
+    *regex = NULL;
+    for (size_t i = 0; i < flags.size; i++) {
+        if (!has_flag(TEXT("smixq"), flags.data[i])) {
+            return HENCE_OK;
+        }
+    }
+    return look_up(evaluator, pattern, flags, regex);
+}
+
+hence_status regex_get_perl(struct evaluator *evaluator, struct text pattern, bool whole,
+                            struct regex **regex)
+{
+    *regex = NULL;
+    return look_up(evaluator, pattern, whole ? TEXT("PW") : TEXT("P"), regex);
 }
 
 hence_status regex_match(struct regex *regex, struct text subject, size_t start)

@@ -12,6 +12,11 @@ void regex_cache_free(struct regex_cache *cache);
 MUST_USE hence_status regex_get(struct evaluator *evaluator, struct text pattern, struct text flags,
                                 struct regex **regex);
 
+/* The same for a pattern in the syntax that Perl, Java and Rust share. With `whole`, a match must
+ * span the subject. */
+MUST_USE hence_status regex_get_perl(struct evaluator *evaluator, struct text pattern, bool whole,
+                                     struct regex **regex);
+
 /* Looks from offset `start` on. HENCE_END if there is no match, HENCE_LIMIT if it costs too much to
  * tell. */
 MUST_USE hence_status regex_match(struct regex *regex, struct text subject, size_t start);

@@ -64,10 +64,7 @@ static hence_status datatype_of(struct call *call)
 /* Only what an RDF file could hold. */
 static hence_status return_iri(struct call *call, const struct buffer *buffer)
 {
-    bool valid = iri_is_absolute(buffer_view(buffer));
-    for (size_t i = 0; i < buffer->size; i++) {
-        valid &= iri_allows(buffer->data[i]);
-    }
+    const bool valid = iri_is_well_formed(buffer_view(buffer));
     TRY(call_return_buffer(call, TEXT("")));
     *call->result =
         (struct value){.kind = valid ? VALUE_IRI : VALUE_ERROR, .text = call->result->text};
@@ -131,26 +128,11 @@ static hence_status make_typed(struct call *call)
     return HENCE_OK;
 }
 
-static bool is_language_tag(struct text tag)
-{
-    size_t run = 0;
-    for (size_t i = 0; i < tag.size; i++) {
-        const int lower = tag.data[i] | 0x20;
-        const bool digit = tag.data[i] >= '0' && tag.data[i] <= '9';
-        if (tag.data[i] == '-' ? run == 0
-                               : !(lower >= 'a' && lower <= 'z') && !(digit && run < i)) {
-            return false;
-        }
-        run = tag.data[i] == '-' ? 0 : run + 1;
-    }
-    return run > 0;
-}
-
 static hence_status make_tagged(struct call *call)
 {
     const struct value *given = call->arguments;
     if (given[0].kind == VALUE_STRING && given[1].kind == VALUE_STRING &&
-        is_language_tag(given[1].text)) {
+        language_tag_is_valid(given[1].text)) {
         *call->result = value_text(given[0].text, given[1].text);
     }
     return HENCE_OK;

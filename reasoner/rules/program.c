@@ -17,6 +17,7 @@ static hence_status add_unit(void *context, const struct entry *entry)
     TRY(control_check(&loading->txn->control));
     TRY(ARENA_NEW(&program->arena, unit, 1));
     TRY(unit_decode(loading->txn, entry, &program->arena, unit));
+    program->has_stand_ins |= unit->has_stand_ins;
     return VECTOR_PUSH(program->units, unit);
 }
 

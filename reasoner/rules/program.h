@@ -47,6 +47,7 @@ struct stratum {
 struct program {
     atomic_uint references;
     uint64_t stamp;
+    bool has_stand_ins; /* Some unit does. */
     struct arena arena;
     VECTOR(struct unit *) units;
     VECTOR(struct clause) clauses;

@@ -2,6 +2,7 @@
  * functions go by name. docs/formats.md has the layout. */
 #include "reasoner/rules/unit.h"
 
+#include "reasoner/expr/registry.h"
 #include "reasoner/rules/builtin.h"
 
 /* What a table's number is in the bytes if it is no graph, and a name follows. */
@@ -160,6 +161,7 @@ hence_status unit_add(struct txn *txn, const struct unit *unit)
 struct unit_reader {
     struct txn *txn;
     struct arena *arena;
+    struct unit *unit;
     struct decoder in;
     const term_id *terms;
     size_t terms_left;
@@ -246,9 +248,12 @@ static hence_status read_exprs(struct unit_reader *reader, unsigned depth, struc
         struct expr *arguments = NULL;
         size_t argument_count = 0;
         TRY(read_exprs(reader, depth + 1, &arguments, &argument_count));
-        const hence_status status =
-            expr_call(reader->txn, reader->arena, name, arguments, argument_count, expr);
-        TRY(status == HENCE_INVALID ? unknown("function", name) : status);
+        const struct function *function = NULL;
+        if (function_find(reader->txn, name, &function) != HENCE_OK || function->varies) {
+            TRY(registry_stand_in(reader->arena, name, &function));
+            reader->unit->has_stand_ins = true;
+        }
+        TRY(expr_apply(function, arguments, argument_count, expr));
     }
     return HENCE_OK;
 }
@@ -345,8 +350,11 @@ static hence_status read_rule(struct unit_reader *reader, struct rule *rule, str
 hence_status unit_decode(struct txn *txn, const struct entry *entry, struct arena *arena,
                          struct unit *unit)
 {
-    struct unit_reader reader = {
-        .txn = txn, .arena = arena, .terms = entry->terms, .terms_left = entry->term_count};
+    struct unit_reader reader = {.txn = txn,
+                                 .arena = arena,
+                                 .unit = unit,
+                                 .terms = entry->terms,
+                                 .terms_left = entry->term_count};
     *unit = (struct unit){.kind = entry->kind};
     TRY(text_copy(arena, entry->name, &unit->text));
     TRY(text_copy(arena, entry->data, &reader.in.rest));

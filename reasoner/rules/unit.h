@@ -15,6 +15,7 @@ struct unit {
     uint64_t line;
     struct rule *rules;
     size_t rule_count;
+    bool has_stand_ins;     /* After decoding: it calls a function that was not registered. */
     struct digest *digests; /* After decoding: of each rule, the same in whichever unit it is. */
 };
 

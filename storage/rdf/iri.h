@@ -13,6 +13,16 @@ static inline bool iri_allows(char byte)
            value != '}' && value != '|' && value != '^' && value != '`' && value != '\\';
 }
 
+/* Whether it is absolute, and has no byte that needs an escape. */
+static inline bool iri_is_well_formed(struct text iri)
+{
+    bool allowed = true;
+    for (size_t i = 0; i < iri.size; i++) {
+        allowed &= iri_allows(iri.data[i]);
+    }
+    return allowed && iri_is_absolute(iri);
+}
+
 /* Appends `reference` resolved against `base`. An absolute one is kept as it is. */
 void iri_resolve(struct text base, struct text reference, struct buffer *out);
 

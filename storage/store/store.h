@@ -8,6 +8,7 @@ struct store {
     char *path; /* Absolute. */
     struct environment *environment;
     bool made_directory;
+    _Atomic(struct registered *) functions; /* The reasoner's: see reasoner/expr/registry.h. */
 };
 
 MUST_USE hence_status store_create(const char *path, const hence_create_options *options,

@@ -120,6 +120,21 @@ bool literal_is_valid(struct text lexical, term_id datatype)
     return value.kind != VALUE_ILL_TYPED;
 }
 
+bool language_tag_is_valid(struct text tag)
+{
+    size_t run = 0;
+    for (size_t i = 0; i < tag.size; i++) {
+        const int lower = tag.data[i] | 0x20;
+        const bool digit = tag.data[i] >= '0' && tag.data[i] <= '9';
+        if (tag.data[i] == '-' ? run == 0
+                               : !(lower >= 'a' && lower <= 'z') && !(digit && run < i)) {
+            return false;
+        }
+        run = tag.data[i] == '-' ? 0 : run + 1;
+    }
+    return run > 0;
+}
+
 void value_numeral(const struct value *value, char space[static NUMBER_TEXT_SIZE],
                    struct numeral *numeral)
 {

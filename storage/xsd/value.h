@@ -121,6 +121,7 @@ void value_of_term(const struct term *term, struct value *value);
 bool value_of_inline(term_id id, struct value *value);
 /* False only for a known datatype that has no such spelling. */
 bool literal_is_valid(struct text lexical, term_id datatype);
+bool language_tag_is_valid(struct text tag);
 
 /* Appends the canonical spelling of a number, boolean, date or duration, and else the text. */
 void value_spell(const struct value *value, struct buffer *out);

@@ -1,0 +1,325 @@
+#include "storage/sources/records.h"
+
+#include <inttypes.h>
+#include <unicase.h>
+
+enum {
+    SAMPLE_ROWS = 100,
+    MOST_TITLE_ROWS = 20
+};
+
+void records_close(struct records *records)
+{
+    delimited_free(&records->reader);
+    stream_close(records->stream);
+    arena_free(&records->arena);
+}
+
+/* The row's width without the empty cells at its end. */
+static size_t filled_width(const struct delimited *reader)
+{
+    size_t width = reader->cells.count;
+    while (width && text_trim(reader->cells.items[width - 1].text).size == 0) {
+        width--;
+    }
+    return width;
+}
+
+/* What the start of the file looks like with one delimiter. */
+struct shape {
+    size_t rows;
+    size_t width;    /* The commonest. */
+    size_t agreeing; /* Rows of that width. */
+    size_t filled;   /* The greatest filled width. */
+};
+
+static struct shape shape_of(const struct records *records, struct text head, char delimiter)
+{
+    struct delimited trial = {
+        .name = "", .rest = head, .delimiter = delimiter, .quote = records->mapping->quote};
+    size_t widths[SAMPLE_ROWS];
+    struct shape shape = {0};
+    for (size_t seen = 0; shape.rows < SAMPLE_ROWS && delimited_next(&trial) == HENCE_OK; seen++) {
+        if (seen < records->mapping->skipped_rows || filled_width(&trial) == 0) {
+            continue;
+        }
+        size_t same = 0;
+        widths[shape.rows++] = trial.cells.count;
+        for (size_t i = 0; i < shape.rows; i++) {
+            same += widths[i] == trial.cells.count;
+        }
+        if (same > shape.agreeing || (same == shape.agreeing && trial.cells.count > shape.width)) {
+            shape.agreeing = same;
+            shape.width = trial.cells.count;
+        }
+        shape.filled = MAX(shape.filled, filled_width(&trial));
+    }
+    delimited_free(&trial);
+    return shape;
+}
+
+static bool commas_are_in_numbers(struct text head)
+{
+    bool all = true;
+    for (size_t i = 0; i < head.size; i++) {
+        all &= head.data[i] != ',' ||
+               (i > 0 && i + 1 < head.size && hex_value(head.data[i - 1]) >= 0 &&
+                head.data[i + 1] >= '0' && head.data[i + 1] <= '9');
+    }
+    return all;
+}
+
+/* The delimiter that gives the most rows of one width. A comma needs no evidence. */
+static char guess_delimiter(const struct records *records, struct text head)
+{
+    const struct shape by_comma = shape_of(records, head, ',');
+    size_t best = by_comma.width > 1 ? by_comma.agreeing : 0;
+    char chosen = ',';
+    for (const char *other = "\t;|"; *other; other++) {
+        const struct shape shape = shape_of(records, head, *other);
+        if (shape.width == 1 || shape.agreeing * 2 < shape.rows || shape.agreeing < MAX(best, 1)) {
+            continue;
+        }
+        if (shape.agreeing > best ||
+            (chosen == ',' && (*other == '\t' || commas_are_in_numbers(head)))) {
+            best = shape.agreeing;
+            chosen = *other;
+        } else if (chosen == ',' && !records->quiet) {
+            control_warn(records->reader.control,
+                         "%s could be divided by ',' or by '%c', and is read by ','; the option "
+                         "delimiter settles it",
+                         records->reader.name, *other);
+        }
+    }
+    return chosen;
+}
+
+/* Excel's first line "sep=;". Gives its length, or 0. */
+static size_t read_sep_line(struct text head, char *delimiter)
+{
+    const size_t at = text_starts(head, TEXT("\""));
+    if (head.size < at + 5 || !text_equal_folded((struct text){head.data + at, 4}, TEXT("sep=")) ||
+        is_line_end(head.data[at + 4])) {
+        return 0;
+    }
+    size_t end = at + 5 + (at && head.size > 6 && head.data[6] == '"');
+    while (end < head.size && head.data[end] == head.data[at + 4]) {
+        end++;
+    }
+    if (end < head.size && !is_line_end(head.data[end])) {
+        return 0;
+    }
+    if (!*delimiter) {
+        *delimiter = head.data[at + 4];
+    }
+    return end + (end < head.size) + text_starts(text_after(head, end), TEXT("\r\n"));
+}
+
+static hence_status start_reader(struct records *records, struct shape *shape)
+{
+    struct delimited *reader = &records->reader;
+    struct text head;
+    bool is_all = false;
+    TRY(stream_peek(records->stream, &head, &is_all));
+    const size_t sep_line = read_sep_line(head, &reader->delimiter);
+    head = text_after(head, sep_line);
+    if (!reader->delimiter) {
+        reader->delimiter = guess_delimiter(records, head);
+    }
+    *shape = shape_of(records, head, reader->delimiter);
+    reader->stream = records->stream;
+    for (size_t i = 0; i < records->mapping->skipped_rows + (sep_line > 0); i++) {
+        TRY(delimited_next(reader));
+    }
+    return HENCE_OK;
+}
+
+/* The next character that matters in a field's name, in lower case; 0 at the end. */
+static uint32_t next_significant(struct text *name)
+{
+    for (uint32_t character = 0; name->size;) {
+        *name = text_after(*name, MAX(utf8_decode(*name, &character), 1));
+        if (character > ' ' && character != '_' && character != '-' && character != 0xA0) {
+            return uc_tolower(character);
+        }
+    }
+    return 0;
+}
+
+static bool names_are_alike(struct text a, struct text b)
+{
+    uint32_t character = 0;
+    do {
+        character = next_significant(&a);
+        if (character != next_significant(&b)) {
+            return false;
+        }
+    } while (character);
+    return true;
+}
+
+/* Gives the number of cells that the name could mean. */
+static size_t find_field(const struct delimited *reader, struct piece *piece)
+{
+    size_t found = 0;
+    for (int exact = 1; exact >= 0 && !found; exact--) {
+        for (size_t i = 0; i < reader->cells.count; i++) {
+            if ((exact ? text_equal : names_are_alike)(reader->cells.items[i].text, piece->text)) {
+                piece->field = i;
+                found++;
+            }
+        }
+    }
+    return found;
+}
+
+/* HENCE_NOT_FOUND if the current row lacks a name that a template uses. */
+static hence_status find_fields(struct records *records)
+{
+    const struct delimited *reader = &records->reader;
+    for (size_t i = 0; i < MAX_ARITY; i++) {
+        const struct column *column = &records->mapping->columns[i];
+        for (size_t j = 0; j < column->piece_count; j++) {
+            struct piece *piece = &column->pieces[j];
+            const size_t found = piece->kind == PIECE_NAMED ? find_field(reader, piece) : 1;
+            if (found == 1) {
+                continue;
+            }
+            struct buffer names = {0};
+            for (size_t k = 0; k < MIN(reader->cells.count, (size_t)MAX_ARITY); k++) {
+                buffer_format(&names, "%s'%.*s'", k ? ", " : "",
+                              TEXT_SHOWN(reader->cells.items[k].text));
+            }
+            status_describe(POSITION_FORMAT "the header has %s field '%.*s'; it has %s",
+                            POSITION_SHOWN(reader->name, reader->cells.items[0].position),
+                            found ? "more than one" : "no", TEXT_SHOWN(piece->text),
+                            buffer_terminated(&names));
+            buffer_free(&names);
+            return found ? HENCE_INVALID : HENCE_NOT_FOUND;
+        }
+    }
+    return HENCE_OK;
+}
+
+static hence_status next_filled(struct delimited *reader)
+{
+    do {
+        TRY(delimited_next(reader));
+    } while (filled_width(reader) == 0);
+    return HENCE_OK;
+}
+
+static bool is_title(const struct delimited *reader, const struct shape *shape)
+{
+    return filled_width(reader) == 1 && shape->filled > 1 && shape->width > 1;
+}
+
+/* The header is the first row with the names that the templates use or, if they use none, the
+ * first that is no title. */
+static hence_status find_header(struct records *records, const struct shape *shape)
+{
+    struct delimited *reader = &records->reader;
+    struct text complaint = {0};
+    bool complaint_is_firm = false;
+    for (size_t passed = 0; passed < MOST_TITLE_ROWS; passed++) {
+        hence_status status = next_filled(reader);
+        if (status == HENCE_END && passed) {
+            break;
+        }
+        TRY(status);
+        const bool title = is_title(reader, shape);
+        status = find_fields(records);
+        if (status == HENCE_NOT_FOUND && !complaint_is_firm) {
+            TRY(text_copy(&records->arena, text_of(hence_error()), &complaint));
+            complaint_is_firm = !title;
+        } else if (status != HENCE_NOT_FOUND && (!title || records->mapping->uses_names)) {
+            if (passed && !records->quiet) {
+                control_warn(reader->control,
+                             POSITION_FORMAT
+                             "this is taken as the header, and what is above it as a title",
+                             POSITION_SHOWN(reader->name, reader->cells.items[0].position));
+            }
+            return status;
+        }
+    }
+    return complaint.size ? FAIL(HENCE_INVALID, "%s", complaint.data)
+                          : FAIL(HENCE_INVALID,
+                                 "%s:1:1: no header was found; the option skip passes "
+                                 "over a long title",
+                                 reader->name);
+}
+
+static hence_status read_start(struct records *records)
+{
+    struct shape shape;
+    TRY(start_reader(records, &shape));
+    records->width = shape.width;
+    if (!records->mapping->header) {
+        return HENCE_OK;
+    }
+    TRY(find_header(records, &shape));
+    const struct delimited *reader = &records->reader;
+    records->width = MAX(filled_width(reader), MIN(shape.filled, reader->cells.count));
+    TRY(ARENA_NEW(&records->arena, records->names, records->width));
+    for (size_t i = 0; i < records->width; i++) {
+        TRY(text_copy(&records->arena, reader->cells.items[i].text, &records->names[i]));
+    }
+    return HENCE_OK;
+}
+
+hence_status records_open(struct records *records, struct control *control, struct mapping *mapping,
+                          bool quiet)
+{
+    *records = (struct records){.reader = {.control = control,
+                                           .name = input_name(&mapping->input),
+                                           .delimiter = mapping->delimiter,
+                                           .quote = mapping->quote},
+                                .mapping = mapping,
+                                .quiet = quiet};
+    TRY(stream_open(control, &mapping->input, &records->stream));
+    return status_finished(read_start(records));
+}
+
+/* As where files were joined. */
+static bool repeats_header(const struct records *records)
+{
+    bool same = records->names && records->width > 1;
+    for (size_t i = 0; same && i < records->width; i++) {
+        same = text_equal(records_cell(records, i).text, records->names[i]);
+    }
+    return same;
+}
+
+hence_status records_next(struct records *records)
+{
+    struct delimited *reader = &records->reader;
+    hence_status status = HENCE_OK;
+    while ((status = next_filled(reader)) == HENCE_OK && repeats_header(records)) {
+        if (!records->quiet) {
+            control_warn(reader->control, POSITION_FORMAT "a repeated header is passed over",
+                         POSITION_SHOWN(reader->name, reader->cells.items[0].position));
+        }
+    }
+    if (status == HENCE_END && records->short_rows && !records->quiet) {
+        control_warn(reader->control,
+                     "%s:%zu:1: %" PRIu64
+                     " row%s fewer than %zu cells; the missing ones count as empty",
+                     reader->name, records->first_short_line + 1, records->short_rows,
+                     records->short_rows == 1 ? " has" : "s have", records->width);
+    }
+    TRY(status);
+    records->row++;
+    /* The sample holds no whole row if the first is very long. */
+    records->width = records->width ? records->width : reader->cells.count;
+    if (filled_width(reader) > records->width) {
+        return FAIL(HENCE_SYNTAX,
+                    POSITION_FORMAT "row %" PRIu64 " has %zu cells where %zu are expected; a cell "
+                                    "that holds '%c' must be in quotes",
+                    POSITION_SHOWN(reader->name, reader->cells.items[records->width].position),
+                    records->row, reader->cells.count, records->width, reader->delimiter);
+    }
+    if (reader->cells.count < records->width && records->short_rows++ == 0) {
+        records->first_short_line = reader->cells.items[0].position.line;
+    }
+    return HENCE_OK;
+}

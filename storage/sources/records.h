@@ -1,0 +1,37 @@
+/* The data rows of a source's file: its delimiter is found, and titles, headers and empty rows are
+ * passed over. */
+#ifndef HENCE_RECORDS_H
+#define HENCE_RECORDS_H
+#include "storage/input/delimited.h"
+#include "storage/sources/mapping.h"
+
+struct records {
+    struct stream *stream;
+    struct delimited reader;
+    struct mapping *mapping;
+    bool quiet;         /* Gives no warnings, as on a second reading. */
+    size_t width;       /* 0 for an empty file. */
+    struct text *names; /* Of the fields; null without a header. */
+    uint64_t row;       /* The current one's number, counted from 1. */
+    uint64_t short_rows;
+    size_t first_short_line;
+    struct arena arena;
+};
+
+/* Reads past the header, and gives the templates' named fields their numbers. Call
+ * records_close() after a failure too. */
+MUST_USE hence_status records_open(struct records *records, struct control *control,
+                                   struct mapping *mapping, bool quiet);
+void records_close(struct records *records);
+
+/* Moves to the next row, or gives HENCE_END. */
+MUST_USE hence_status records_next(struct records *records);
+
+/* A field that the row lacks is empty. */
+static inline struct cell records_cell(const struct records *records, size_t field)
+{
+    const struct cell *cells = records->reader.cells.items;
+    const size_t count = records->reader.cells.count;
+    return field < count ? cells[field] : (struct cell){TEXT(""), cells[count - 1].position};
+}
+#endif

@@ -1,0 +1,360 @@
+#include "storage/sources/rows.h"
+
+#include "storage/rdf/iri.h"
+#include "storage/sources/records.h"
+#include "storage/store/changes.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+
+/* The functor of the nodes in a bnode column, so that equal cells always give one node. */
+#define CELL_NODE "urn:hence:cell"
+
+enum {
+    KEY_SIZE = 32
+};
+
+/* What a column's cells have shown. */
+struct survey {
+    unsigned evidence;
+    bool any;
+    bool not_integers;
+    bool not_decimals;
+};
+
+struct pass {
+    struct txn *txn;
+    struct mapping *mapping;
+    struct records records;
+    struct buffer text;
+    struct buffer spelling;
+    struct survey surveys[MAX_ARITY];
+    table_id table;
+    term_id cell_node;
+};
+
+static bool is_field(const struct piece *piece)
+{
+    return piece->kind == PIECE_NUMBERED || piece->kind == PIECE_NAMED;
+}
+
+static bool is_parsed(const struct column *column)
+{
+    return column->kind == TERM_LITERAL && datatype_kind(column->datatype) < VALUE_STRING;
+}
+
+static bool is_numeric(const struct column *column)
+{
+    return is_parsed(column) && datatype_kind(column->datatype) <= VALUE_DOUBLE;
+}
+
+static unsigned *convention_of(struct column *column)
+{
+    return datatype_kind(column->datatype) == VALUE_MOMENT ? &column->date_order
+                                                           : &column->decimal_mark;
+}
+
+/* A cell that starts the IRI keeps its own structure; any other must not add to the template's. */
+static void add_escaped(struct buffer *out, struct text text)
+{
+    const bool whole = out->size == 0 && iri_is_absolute(text);
+    for (size_t i = 0; i < text.size; i++) {
+        const char byte = text.data[i];
+        const bool escaped_already = i + 2 < text.size && hex_value(text.data[i + 1]) >= 0 &&
+                                     hex_value(text.data[i + 2]) >= 0;
+        if (!iri_allows(byte) || byte == 0x7F ||
+            (whole ? byte == '%' && !escaped_already : strchr("%/?#[]", byte) != NULL)) {
+            buffer_format(out, "%%%02X", (unsigned char)byte);
+        } else {
+            buffer_char(out, byte);
+        }
+    }
+}
+
+/* Fills in the template. Gives false if a field that it uses is empty. */
+static bool fill(struct pass *pass, const struct column *column)
+{
+    bool full = true;
+    pass->text.size = 0;
+    for (size_t i = 0; i < column->piece_count; i++) {
+        const struct piece *piece = &column->pieces[i];
+        if (piece->kind == PIECE_TEXT) {
+            buffer_text(&pass->text, piece->text);
+        } else if (piece->kind == PIECE_ROW) {
+            buffer_format(&pass->text, "%" PRIu64, pass->records.row);
+        } else {
+            struct text text = records_cell(&pass->records, piece->field).text;
+            text = column->datatype == ID_XSD_STRING ? text : text_trim(text);
+            full &= text.size > 0;
+            (column->kind == TERM_IRI ? add_escaped : buffer_text)(&pass->text, text);
+        }
+    }
+    return full;
+}
+
+static hence_status refuse_cell(const struct pass *pass, const struct column *column,
+                                struct text text, const char *cause)
+{
+    const struct records *records = &pass->records;
+    const struct piece *first = NULL;
+    for (size_t i = column->piece_count; i-- > 0;) {
+        first = is_field(&column->pieces[i]) ? &column->pieces[i] : first;
+    }
+    const size_t field = first ? first->field : 0;
+    const bool named = first && records->names && field < records->width;
+    text.size = utf8_valid_prefix((struct text){text.data, MIN(text.size, (size_t)200)});
+    return FAIL(HENCE_INVALID, POSITION_FORMAT "row %" PRIu64 ", column %zu%s%s%s: '%.*s' %s%s",
+                POSITION_SHOWN(records->reader.name, records_cell(records, field).position),
+                records->row, field + 1, named ? " (" : "", named ? records->names[field].data : "",
+                named ? ")" : "", TEXT_SHOWN(text), cause,
+                records->row == 1 && !records->names
+                    ? "; if this row is a header, set the option header true"
+                    : "");
+}
+
+static hence_status refuse_literal(const struct pass *pass, const struct column *column,
+                                   struct text text, enum reading reading)
+{
+    char cause[200];
+    const size_t number = (size_t)(column - pass->mapping->columns) + 1;
+    const bool is_date = column->datatype >= ID_XSD_DATE_TIME && column->datatype <= ID_XSD_DATE;
+    if (reading == READING_INVALID) {
+        (void)snprintf(cause, sizeof cause, "is not a valid xsd:%s%s",
+                       term_vocabulary(column->datatype).data + sizeof XSD - 1,
+                       is_date ? " (a year needs four digits)" : "");
+    } else if (is_date) {
+        (void)snprintf(cause, sizeof cause,
+                       "may have the day or the month first, and its column does not settle which; "
+                       "set the option %zu.date-order to dmy or mdy",
+                       number);
+    } else {
+        (void)snprintf(cause, sizeof cause,
+                       "depends on the decimal separator, and its column does not settle that; set "
+                       "the option %zu.decimal-separator to '.' or ','",
+                       number);
+    }
+    return refuse_cell(pass, column, text, cause);
+}
+
+static hence_status make_literal(struct pass *pass, struct column *column, struct text text,
+                                 term_id *id)
+{
+    struct term term = term_literal(text, column->datatype ? column->datatype : ID_XSD_STRING);
+    if (is_parsed(column)) {
+        if (column->datatype == ID_XSD_INTEGER && (*id = term_inline(text, ID_XSD_INTEGER))) {
+            return HENCE_OK;
+        }
+        pass->spelling.size = 0;
+        const enum reading reading =
+            spelling_read(text, column->datatype, *convention_of(column), &pass->spelling);
+        TRY(buffer_status(&pass->spelling));
+        if (reading == READING_VALID) {
+            term.text = buffer_view(&pass->spelling);
+        } else if (reading == READING_INVALID && column->invalid_as_string) {
+            term.datatype = ID_XSD_STRING;
+        } else {
+            return refuse_literal(pass, column, text, reading);
+        }
+    }
+    return dictionary_add(&pass->txn->reader, &term, id);
+}
+
+static hence_status make_term(struct pass *pass, struct column *column, term_id *id)
+{
+    struct reader *reader = &pass->txn->reader;
+    const bool full = fill(pass, column);
+    struct text text = buffer_view(&pass->text);
+    TRY(buffer_status(&pass->text));
+    if (!full && column->if_empty != IF_EMPTY_LEAVE) {
+        /* An empty text is no date, boolean or node, so those have no default of their own. */
+        const bool has_own =
+            is_numeric(column) || (column->kind == TERM_LITERAL && !is_parsed(column));
+        if (column->if_empty == IF_EMPTY_ABSENT || !(has_own || column->fallback.data)) {
+            *id = ID_UNDEF;
+            return HENCE_OK;
+        }
+        text = column->fallback.data ? column->fallback : text_of(is_numeric(column) ? "0" : "");
+    }
+    if (column->kind == TERM_LITERAL) {
+        return make_literal(pass, column, text, id);
+    }
+    if (column->kind == TERM_BLANK) {
+        const struct term label = term_literal(text, ID_XSD_STRING);
+        TRY(pass->cell_node ? HENCE_OK : dictionary_iri(reader, TEXT(CELL_NODE), &pass->cell_node));
+        TRY(dictionary_add(reader, &label, id));
+        return dictionary_compound(reader, (const term_id[]){pass->cell_node, *id}, 2, true, id);
+    }
+    return iri_is_well_formed(text)
+               ? dictionary_iri(reader, text, id)
+               : refuse_cell(
+                     pass, column, text,
+                     "is not an absolute IRI; use a template such as http://example.org/{1}");
+}
+
+static hence_status check_fields(const struct pass *pass)
+{
+    const struct records *records = &pass->records;
+    for (size_t i = 0; i < pass->mapping->column_count; i++) {
+        const struct column *column = &pass->mapping->columns[i];
+        for (size_t j = 0; j < column->piece_count; j++) {
+            if (is_field(&column->pieces[j]) && column->pieces[j].field >= records->width) {
+                return FAIL(HENCE_INVALID,
+                            "%s:1:1: column %zu needs field %zu, but with the delimiter '%c' the "
+                            "file has %zu",
+                            records->reader.name, i + 1, column->pieces[j].field + 1,
+                            records->reader.delimiter, records->width);
+            }
+        }
+    }
+    return HENCE_OK;
+}
+
+static hence_status add_all(struct pass *pass)
+{
+    TRY(records_open(&pass->records, &pass->txn->control, pass->mapping, false));
+    for (;;) {
+        term_id tuple[MAX_ARITY];
+        TRY(records_next(&pass->records));
+        TRY(pass->records.row == 1 ? check_fields(pass) : HENCE_OK);
+        for (size_t i = 0; i < pass->mapping->column_count; i++) {
+            TRY(make_term(pass, &pass->mapping->columns[i], &tuple[i]));
+        }
+        TRY(txn_change_fact(pass->txn, false, pass->table, tuple));
+    }
+}
+
+static hence_status finish_pass(struct pass *pass, hence_status status)
+{
+    records_close(&pass->records);
+    buffer_free(&pass->text);
+    buffer_free(&pass->spelling);
+    return status_finished(status);
+}
+
+hence_status rows_add(struct txn *txn, struct mapping *mapping, table_id table)
+{
+    struct pass pass = {.txn = txn, .mapping = mapping, .table = table};
+    return finish_pass(&pass, add_all(&pass));
+}
+
+/* Only what is plainly a number counts: 007 and +44 are codes. */
+static void survey_untyped(struct survey *survey, struct text text, bool comma_is_free)
+{
+    const struct text digits = text_after(text, text_starts(text, TEXT("-")));
+    size_t marks = 0;
+    bool plain = digits.size > 0;
+    for (size_t i = 0; plain && i < digits.size; i++) {
+        const char byte = digits.data[i];
+        const bool is_mark = byte == '.' || (byte == ',' && comma_is_free);
+        marks += is_mark;
+        plain = is_mark ? i > 0 && i + 1 < digits.size
+                        : byte >= '0' && byte <= '9' && (i != 1 || digits.data[0] != '0');
+    }
+    survey->any = true;
+    survey->not_integers |= !plain || marks;
+    survey->not_decimals |= !plain || marks > 1;
+    survey->evidence |= plain ? spelling_evidence(text, ID_XSD_DECIMAL) : 0;
+}
+
+/* Gives false once further cells can change nothing. */
+static bool survey_cell(struct pass *pass, struct column *column, struct survey *survey)
+{
+    const bool untyped = column->kind == TERM_LITERAL && !column->datatype;
+    const bool has_conventions = is_numeric(column) || (column->datatype >= ID_XSD_DATE_TIME &&
+                                                        column->datatype <= ID_XSD_DATE);
+    if (untyped ? survey->not_decimals : !has_conventions || *convention_of(column)) {
+        return false;
+    }
+    const bool full = fill(pass, column);
+    if (full && untyped) {
+        survey_untyped(survey, buffer_view(&pass->text), pass->records.reader.delimiter != ',');
+    } else if (full) {
+        survey->evidence |= spelling_evidence(buffer_view(&pass->text), column->datatype);
+    }
+    return true;
+}
+
+static hence_status keep_option(struct mapping *mapping, size_t number, const char *suffix,
+                                struct text value)
+{
+    char key[KEY_SIZE];
+    (void)snprintf(key, sizeof key, "%zu.%s", number + 1, suffix);
+    return mapping_set(mapping, text_of(key), value);
+}
+
+static hence_status conclude(struct pass *pass, size_t number)
+{
+    struct column *column = &pass->mapping->columns[number];
+    const struct survey *survey = &pass->surveys[number];
+    if (column->kind == TERM_LITERAL && !column->datatype) {
+        column->datatype = !survey->any || survey->not_decimals ? ID_XSD_STRING
+                           : survey->not_integers               ? ID_XSD_DECIMAL
+                                                                : ID_XSD_INTEGER;
+        const struct text name = text_after(term_vocabulary(column->datatype), sizeof XSD - 1);
+        TRY(survey->any ? keep_option(pass->mapping, number, "datatype", name) : HENCE_OK);
+    }
+    unsigned *convention = convention_of(column);
+    *convention = *convention ? *convention : survey->evidence;
+    return HENCE_OK;
+}
+
+static hence_status settle_width(struct pass *pass)
+{
+    struct mapping *mapping = pass->mapping;
+    const size_t width = pass->records.width;
+    if (width == 0 || width > MAX_ARITY) {
+        return width
+                   ? FAIL(HENCE_LIMIT,
+                          "%s:1:1: the file has %zu fields and a table at most %d columns; choose "
+                          "some with the option columns and templates",
+                          pass->records.reader.name, width, MAX_ARITY)
+                   : FAIL(HENCE_INVALID, "%s:1:1: the file is empty, so set the option columns",
+                          pass->records.reader.name);
+    }
+    char space[NUMBER_TEXT_SIZE];
+    struct prefixes prefixes = {.txn = pass->txn};
+    TRY(mapping_set(mapping, TEXT("columns"), integer_spell((wide)width, space)));
+    /* Again, to refuse options for columns that turn out not to be there. */
+    const hence_input input = mapping->input;
+    struct column columns[MAX_ARITY];
+    memcpy(columns, mapping->columns, sizeof columns);
+    const hence_status status = mapping_settle(mapping, &prefixes);
+    memcpy(mapping->columns, columns, sizeof columns);
+    mapping->input = input;
+    prefixes_free(&prefixes);
+    return status;
+}
+
+static hence_status survey_all(struct pass *pass)
+{
+    struct mapping *mapping = pass->mapping;
+    TRY(records_open(&pass->records, &pass->txn->control, mapping, true));
+    hence_status status = records_next(&pass->records);
+    TRY(status_finished(status));
+    TRY(mapping->column_count ? HENCE_OK : settle_width(pass));
+    for (size_t i = 0; i < mapping->column_count; i++) {
+        struct column *column = &mapping->columns[i];
+        const bool is_bare = column->piece_count == 1 && is_field(column->pieces);
+        if (column->kind == TERM_LITERAL && !column->datatype && !is_bare) {
+            column->datatype = ID_XSD_STRING;
+        }
+    }
+    while (status == HENCE_OK) {
+        bool open = false;
+        for (size_t i = 0; i < mapping->column_count; i++) {
+            open |= survey_cell(pass, &mapping->columns[i], &pass->surveys[i]);
+        }
+        status = open ? records_next(&pass->records) : HENCE_END;
+    }
+    TRY(status_finished(status));
+    for (size_t i = 0; i < mapping->column_count; i++) {
+        TRY(conclude(pass, i));
+    }
+    return buffer_status(&pass->text);
+}
+
+hence_status rows_survey(struct txn *txn, struct mapping *mapping)
+{
+    struct pass pass = {.txn = txn, .mapping = mapping};
+    return finish_pass(&pass, survey_all(&pass));
+}
