@@ -36,11 +36,11 @@ struct shape {
 static struct shape shape_of(const struct records *records, struct text head, char delimiter)
 {
     struct delimited trial = {
-        .name = "", .rest = head, .delimiter = delimiter, .quote = records->mapping->quote};
+        .name = "", .rest = head, .delimiter = delimiter, .quote = records->recipe->quote};
     size_t widths[SAMPLE_ROWS];
     struct shape shape = {0};
     for (size_t seen = 0; shape.rows < SAMPLE_ROWS && delimited_next(&trial) == HENCE_OK; seen++) {
-        if (seen < records->mapping->skipped_rows || filled_width(&trial) == 0) {
+        if (seen < records->recipe->skipped_rows || filled_width(&trial) == 0) {
             continue;
         }
         size_t same = 0;
@@ -128,7 +128,7 @@ static hence_status start_reader(struct records *records, struct shape *shape)
     }
     *shape = shape_of(records, head, reader->delimiter);
     reader->stream = records->stream;
-    for (size_t i = 0; i < records->mapping->skipped_rows + (sep_line > 0); i++) {
+    for (size_t i = 0; i < records->recipe->skipped_rows + (sep_line > 0); i++) {
         TRY(delimited_next(reader));
     }
     return HENCE_OK;
@@ -178,7 +178,7 @@ static hence_status find_fields(struct records *records)
 {
     const struct delimited *reader = &records->reader;
     for (size_t i = 0; i < MAX_ARITY; i++) {
-        const struct column *column = &records->mapping->columns[i];
+        const struct column *column = &records->recipe->columns[i];
         for (size_t j = 0; j < column->piece_count; j++) {
             struct piece *piece = &column->pieces[j];
             const size_t found = piece->kind == PIECE_NAMED ? find_field(reader, piece) : 1;
@@ -232,7 +232,7 @@ static hence_status find_header(struct records *records, const struct shape *sha
         if (status == HENCE_NOT_FOUND && !complaint_is_firm) {
             TRY(text_copy(&records->arena, text_of(hence_error()), &complaint));
             complaint_is_firm = !title;
-        } else if (status != HENCE_NOT_FOUND && (!title || records->mapping->uses_names)) {
+        } else if (status != HENCE_NOT_FOUND && (!title || records->recipe->uses_names)) {
             if (passed && !records->quiet) {
                 control_warn(reader->control,
                              POSITION_FORMAT
@@ -254,7 +254,7 @@ static hence_status read_start(struct records *records)
     struct shape shape;
     TRY(start_reader(records, &shape));
     records->width = shape.width;
-    if (!records->mapping->header) {
+    if (!records->recipe->header) {
         return HENCE_OK;
     }
     TRY(find_header(records, &shape));
@@ -267,16 +267,16 @@ static hence_status read_start(struct records *records)
     return HENCE_OK;
 }
 
-hence_status records_open(struct records *records, struct control *control, struct mapping *mapping,
+hence_status records_open(struct records *records, struct control *control, struct recipe *recipe,
                           bool quiet)
 {
     *records = (struct records){.reader = {.control = control,
-                                           .name = input_name(&mapping->input),
-                                           .delimiter = mapping->delimiter,
-                                           .quote = mapping->quote},
-                                .mapping = mapping,
+                                           .name = input_name(&recipe->input),
+                                           .delimiter = recipe->delimiter,
+                                           .quote = recipe->quote},
+                                .recipe = recipe,
                                 .quiet = quiet};
-    TRY(stream_open(control, &mapping->input, &records->stream));
+    TRY(stream_open(control, &recipe->input, &records->stream));
     return status_finished(read_start(records));
 }
 

@@ -3,12 +3,12 @@
 #ifndef HENCE_RECORDS_H
 #define HENCE_RECORDS_H
 #include "storage/input/delimited.h"
-#include "storage/sources/mapping.h"
+#include "storage/sources/recipe.h"
 
 struct records {
     struct stream *stream;
     struct delimited reader;
-    struct mapping *mapping;
+    struct recipe *recipe;
     bool quiet;         /* Gives no warnings, as on a second reading. */
     size_t width;       /* 0 for an empty file. */
     struct text *names; /* Of the fields; null without a header. */
@@ -21,7 +21,7 @@ struct records {
 /* Reads past the header, and gives the templates' named fields their numbers. Call
  * records_close() after a failure too. */
 MUST_USE hence_status records_open(struct records *records, struct control *control,
-                                   struct mapping *mapping, bool quiet);
+                                   struct recipe *recipe, bool quiet);
 void records_close(struct records *records);
 
 /* Moves to the next row, or gives HENCE_END. */

@@ -24,7 +24,7 @@ struct survey {
 
 struct pass {
     struct txn *txn;
-    struct mapping *mapping;
+    struct recipe *recipe;
     struct records records;
     struct buffer text;
     struct buffer spelling;
@@ -116,7 +116,7 @@ static hence_status refuse_literal(const struct pass *pass, const struct column 
                                    struct text text, enum reading reading)
 {
     char cause[200];
-    const size_t number = (size_t)(column - pass->mapping->columns) + 1;
+    const size_t number = (size_t)(column - pass->recipe->columns) + 1;
     const bool is_date = column->datatype >= ID_XSD_DATE_TIME && column->datatype <= ID_XSD_DATE;
     if (reading == READING_INVALID) {
         (void)snprintf(cause, sizeof cause, "is not a valid xsd:%s%s",
@@ -194,8 +194,8 @@ static hence_status make_term(struct pass *pass, struct column *column, term_id 
 static hence_status check_fields(const struct pass *pass)
 {
     const struct records *records = &pass->records;
-    for (size_t i = 0; i < pass->mapping->column_count; i++) {
-        const struct column *column = &pass->mapping->columns[i];
+    for (size_t i = 0; i < pass->recipe->column_count; i++) {
+        const struct column *column = &pass->recipe->columns[i];
         for (size_t j = 0; j < column->piece_count; j++) {
             if (is_field(&column->pieces[j]) && column->pieces[j].field >= records->width) {
                 return FAIL(HENCE_INVALID,
@@ -211,13 +211,13 @@ static hence_status check_fields(const struct pass *pass)
 
 static hence_status add_all(struct pass *pass)
 {
-    TRY(records_open(&pass->records, &pass->txn->control, pass->mapping, false));
+    TRY(records_open(&pass->records, &pass->txn->control, pass->recipe, false));
     for (;;) {
         term_id tuple[MAX_ARITY];
         TRY(records_next(&pass->records));
         TRY(pass->records.row == 1 ? check_fields(pass) : HENCE_OK);
-        for (size_t i = 0; i < pass->mapping->column_count; i++) {
-            TRY(make_term(pass, &pass->mapping->columns[i], &tuple[i]));
+        for (size_t i = 0; i < pass->recipe->column_count; i++) {
+            TRY(make_term(pass, &pass->recipe->columns[i], &tuple[i]));
         }
         TRY(txn_change_fact(pass->txn, false, pass->table, tuple));
     }
@@ -231,9 +231,9 @@ static hence_status finish_pass(struct pass *pass, hence_status status)
     return status_finished(status);
 }
 
-hence_status rows_add(struct txn *txn, struct mapping *mapping, table_id table)
+hence_status rows_add(struct txn *txn, struct recipe *recipe, table_id table)
 {
-    struct pass pass = {.txn = txn, .mapping = mapping, .table = table};
+    struct pass pass = {.txn = txn, .recipe = recipe, .table = table};
     return finish_pass(&pass, add_all(&pass));
 }
 
@@ -274,24 +274,24 @@ static bool survey_cell(struct pass *pass, struct column *column, struct survey 
     return true;
 }
 
-static hence_status keep_option(struct mapping *mapping, size_t number, const char *suffix,
+static hence_status keep_option(struct recipe *recipe, size_t number, const char *suffix,
                                 struct text value)
 {
     char key[KEY_SIZE];
     (void)snprintf(key, sizeof key, "%zu.%s", number + 1, suffix);
-    return mapping_set(mapping, text_of(key), value);
+    return recipe_set(recipe, text_of(key), value);
 }
 
 static hence_status conclude(struct pass *pass, size_t number)
 {
-    struct column *column = &pass->mapping->columns[number];
+    struct column *column = &pass->recipe->columns[number];
     const struct survey *survey = &pass->surveys[number];
     if (column->kind == TERM_LITERAL && !column->datatype) {
         column->datatype = !survey->any || survey->not_decimals ? ID_XSD_STRING
                            : survey->not_integers               ? ID_XSD_DECIMAL
                                                                 : ID_XSD_INTEGER;
         const struct text name = text_after(term_vocabulary(column->datatype), sizeof XSD - 1);
-        TRY(survey->any ? keep_option(pass->mapping, number, "datatype", name) : HENCE_OK);
+        TRY(survey->any ? keep_option(pass->recipe, number, "datatype", name) : HENCE_OK);
     }
     unsigned *convention = convention_of(column);
     *convention = *convention ? *convention : survey->evidence;
@@ -300,7 +300,7 @@ static hence_status conclude(struct pass *pass, size_t number)
 
 static hence_status settle_width(struct pass *pass)
 {
-    struct mapping *mapping = pass->mapping;
+    struct recipe *recipe = pass->recipe;
     const size_t width = pass->records.width;
     if (width == 0 || width > MAX_ARITY) {
         return width
@@ -313,27 +313,27 @@ static hence_status settle_width(struct pass *pass)
     }
     char space[NUMBER_TEXT_SIZE];
     struct prefixes prefixes = {.txn = pass->txn};
-    TRY(mapping_set(mapping, TEXT("columns"), integer_spell((wide)width, space)));
+    TRY(recipe_set(recipe, TEXT("columns"), integer_spell((wide)width, space)));
     /* Again, to refuse options for columns that turn out not to be there. */
-    const hence_input input = mapping->input;
+    const hence_input input = recipe->input;
     struct column columns[MAX_ARITY];
-    memcpy(columns, mapping->columns, sizeof columns);
-    const hence_status status = mapping_settle(mapping, &prefixes);
-    memcpy(mapping->columns, columns, sizeof columns);
-    mapping->input = input;
+    memcpy(columns, recipe->columns, sizeof columns);
+    const hence_status status = recipe_settle(recipe, &prefixes);
+    memcpy(recipe->columns, columns, sizeof columns);
+    recipe->input = input;
     prefixes_free(&prefixes);
     return status;
 }
 
 static hence_status survey_all(struct pass *pass)
 {
-    struct mapping *mapping = pass->mapping;
-    TRY(records_open(&pass->records, &pass->txn->control, mapping, true));
+    struct recipe *recipe = pass->recipe;
+    TRY(records_open(&pass->records, &pass->txn->control, recipe, true));
     hence_status status = records_next(&pass->records);
     TRY(status_finished(status));
-    TRY(mapping->column_count ? HENCE_OK : settle_width(pass));
-    for (size_t i = 0; i < mapping->column_count; i++) {
-        struct column *column = &mapping->columns[i];
+    TRY(recipe->column_count ? HENCE_OK : settle_width(pass));
+    for (size_t i = 0; i < recipe->column_count; i++) {
+        struct column *column = &recipe->columns[i];
         const bool is_bare = column->piece_count == 1 && is_field(column->pieces);
         if (column->kind == TERM_LITERAL && !column->datatype && !is_bare) {
             column->datatype = ID_XSD_STRING;
@@ -341,20 +341,20 @@ static hence_status survey_all(struct pass *pass)
     }
     while (status == HENCE_OK) {
         bool open = false;
-        for (size_t i = 0; i < mapping->column_count; i++) {
-            open |= survey_cell(pass, &mapping->columns[i], &pass->surveys[i]);
+        for (size_t i = 0; i < recipe->column_count; i++) {
+            open |= survey_cell(pass, &recipe->columns[i], &pass->surveys[i]);
         }
         status = open ? records_next(&pass->records) : HENCE_END;
     }
     TRY(status_finished(status));
-    for (size_t i = 0; i < mapping->column_count; i++) {
+    for (size_t i = 0; i < recipe->column_count; i++) {
         TRY(conclude(pass, i));
     }
     return buffer_status(&pass->text);
 }
 
-hence_status rows_survey(struct txn *txn, struct mapping *mapping)
+hence_status rows_survey(struct txn *txn, struct recipe *recipe)
 {
-    struct pass pass = {.txn = txn, .mapping = mapping};
+    struct pass pass = {.txn = txn, .recipe = recipe};
     return finish_pass(&pass, survey_all(&pass));
 }

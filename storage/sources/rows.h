@@ -1,12 +1,12 @@
 /* From a source's records to its table's rows. */
 #ifndef HENCE_SOURCE_ROWS_H
 #define HENCE_SOURCE_ROWS_H
-#include "storage/sources/mapping.h"
+#include "storage/sources/recipe.h"
 
 /* Reads the file for what the options leave open: the number of columns, their datatypes and the
  * conventions of numbers and dates. The first two become options, so that a refresh keeps them. */
-MUST_USE hence_status rows_survey(struct txn *txn, struct mapping *mapping);
+MUST_USE hence_status rows_survey(struct txn *txn, struct recipe *recipe);
 
 /* After that: adds each row as an explicit fact. */
-MUST_USE hence_status rows_add(struct txn *txn, struct mapping *mapping, table_id table);
+MUST_USE hence_status rows_add(struct txn *txn, struct recipe *recipe, table_id table);
 #endif

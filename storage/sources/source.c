@@ -13,7 +13,7 @@ struct source {
     struct txn *txn;
     struct buffer name;
     struct prefixes prefixes;
-    struct mapping mapping;
+    struct recipe recipe;
     struct buffer contents; /* Of a pipe, which cannot be read twice. */
     struct buffer scratch;
     bool exists;
@@ -25,7 +25,7 @@ static hence_status source_close(struct source *source, hence_status status)
     buffer_free(&source->contents);
     buffer_free(&source->scratch);
     prefixes_free(&source->prefixes);
-    mapping_free(&source->mapping);
+    recipe_free(&source->recipe);
     return status;
 }
 
@@ -57,9 +57,9 @@ static hence_status source_open(struct source *source, struct txn *txn, const ch
     TRY(expand_name(source, text_of(name)));
     struct entry entry;
     const hence_status status =
-        entry_get(txn, ENTRY_SOURCE, buffer_view(&source->name), &source->mapping.arena, &entry);
+        entry_get(txn, ENTRY_SOURCE, buffer_view(&source->name), &source->recipe.arena, &entry);
     source->exists = status == HENCE_OK;
-    return source->exists ? mapping_decode(&source->mapping, entry.data) : status_finished(status);
+    return source->exists ? recipe_decode(&source->recipe, entry.data) : status_finished(status);
 }
 
 static hence_status require(const struct source *source)
@@ -69,10 +69,10 @@ static hence_status require(const struct source *source)
                                  TEXT_SHOWN(buffer_view(&source->name)));
 }
 
-static hence_status table_of(struct txn *txn, struct text name, const struct mapping *mapping,
+static hence_status table_of(struct txn *txn, struct text name, const struct recipe *recipe,
                              table_id *table)
 {
-    const char *columns = mapping_get(mapping, "columns");
+    const char *columns = recipe_get(recipe, "columns");
     const unsigned long arity = columns ? strtoul(columns, NULL, 10) : 0;
     return arity >= 1 && arity <= MAX_ARITY
                ? catalog_table(&txn->catalog, name, (unsigned)arity, table)
@@ -84,7 +84,7 @@ static hence_status remove_rows(struct source *source)
 {
     struct txn *txn = source->txn;
     table_id table = 0;
-    TRY(table_of(txn, buffer_view(&source->name), &source->mapping, &table));
+    TRY(table_of(txn, buffer_view(&source->name), &source->recipe, &table));
     TRY(txn_settle(txn));
     TRY(txn_set_direction(txn, true));
     return scan_collect(&txn->reader, table, LAYERS_NEW, HENCE_FACTS_EXPLICIT, NULL, txn->pending);
@@ -108,12 +108,12 @@ static hence_status set_option(struct source *source, const hence_option *option
         TRY(buffer_status(&source->scratch));
         value = buffer_view(&source->scratch);
     }
-    return mapping_set(&source->mapping, key, value);
+    return recipe_set(&source->recipe, key, value);
 }
 
 static hence_status hold_if_pipe(struct source *source)
 {
-    hence_input *input = &source->mapping.input;
+    hence_input *input = &source->recipe.input;
     struct stat status;
     if (strcmp(input->path, "-") != 0 &&
         (stat(input->path, &status) != 0 || S_ISREG(status.st_mode))) {
@@ -153,28 +153,28 @@ static hence_status check_free(struct source *source, table_id table)
 static hence_status read_source(struct source *source, const hence_option *options, size_t count)
 {
     struct txn *txn = source->txn;
-    struct mapping *mapping = &source->mapping;
+    struct recipe *recipe = &source->recipe;
     const char *given_path = NULL;
     for (size_t i = 0; i < count; i++) {
         TRY(set_option(source, &options[i]));
         given_path =
             text_equal(text_of(options[i].key), TEXT("file")) ? options[i].value : given_path;
     }
-    TRY(mapping_settle(mapping, &source->prefixes));
-    if (!given_path && strcmp(mapping->input.path, "-") == 0) {
+    TRY(recipe_settle(recipe, &source->prefixes));
+    if (!given_path && strcmp(recipe->input.path, "-") == 0) {
         return FAIL(HENCE_INVALID, "the source %.*s came from standard input, so name its file",
                     TEXT_SHOWN(buffer_view(&source->name)));
     }
-    mapping->input.path = given_path ? given_path : mapping->input.path;
+    recipe->input.path = given_path ? given_path : recipe->input.path;
     table_id table = 0;
     control_phase(&txn->control, "reading");
     TRY(hold_if_pipe(source));
-    TRY(rows_survey(txn, mapping));
-    TRY(table_of(txn, buffer_view(&source->name), mapping, &table));
+    TRY(rows_survey(txn, recipe));
+    TRY(table_of(txn, buffer_view(&source->name), recipe, &table));
     TRY(check_free(source, table));
-    TRY(rows_add(txn, mapping, table));
+    TRY(rows_add(txn, recipe, table));
     source->scratch.size = 0;
-    mapping_encode(mapping, &source->scratch);
+    recipe_encode(recipe, &source->scratch);
     TRY(buffer_status(&source->scratch));
     return entry_put(txn, &(struct entry){.kind = ENTRY_SOURCE,
                                           .name = buffer_view(&source->name),
@@ -282,7 +282,7 @@ hence_status source_refresh(struct txn *txn, const char *name, const hence_optio
     return status;
 }
 
-static void describe(const struct table *table, uint64_t rows, const struct mapping *mapping,
+static void describe(const struct table *table, uint64_t rows, const struct recipe *recipe,
                      bool json, struct buffer *out)
 {
     if (json) {
@@ -294,15 +294,15 @@ static void describe(const struct table *table, uint64_t rows, const struct mapp
         buffer_text(out, table->name);
         buffer_format(out, ": %u columns, %" PRIu64 " rows\n", table->arity, rows);
     }
-    for (size_t i = 0; i < mapping->values.count; i++) {
-        const struct text key = mapping->keys.entries.items[i].key;
+    for (size_t i = 0; i < recipe->values.count; i++) {
+        const struct text key = recipe->keys.entries.items[i].key;
         if (json) {
             buffer_string(out, i ? ", " : "");
             buffer_json(out, key);
             buffer_string(out, ": ");
-            buffer_json(out, mapping->values.items[i]);
+            buffer_json(out, recipe->values.items[i]);
         } else {
-            buffer_format(out, "  %-14s %s\n", key.data, mapping->values.items[i].data);
+            buffer_format(out, "  %-14s %s\n", key.data, recipe->values.items[i].data);
         }
     }
     buffer_string(out, json ? "}}" : "");
@@ -315,17 +315,16 @@ hence_status source_list(struct txn *txn, bool json, hence_sink sink)
     hence_status status = list_entries(txn, &listing);
     buffer_string(&out, json ? "{\"sources\": [" : "");
     for (size_t i = 0; status == HENCE_OK && i < listing.count; i++) {
-        struct mapping mapping = {0};
+        struct recipe recipe = {0};
         table_id id = 0;
-        status = mapping_decode(&mapping, listing.entries[i].data);
-        status =
-            status == HENCE_OK ? table_of(txn, listing.entries[i].name, &mapping, &id) : status;
+        status = recipe_decode(&recipe, listing.entries[i].data);
+        status = status == HENCE_OK ? table_of(txn, listing.entries[i].name, &recipe, &id) : status;
         if (status == HENCE_OK) {
             const struct table *table = txn_table(txn, id);
             buffer_string(&out, json && i ? ", " : "");
-            describe(table, catalog_explicit_count(&txn->catalog, table), &mapping, json, &out);
+            describe(table, catalog_explicit_count(&txn->catalog, table), &recipe, json, &out);
         }
-        mapping_free(&mapping);
+        recipe_free(&recipe);
     }
     buffer_string(&out, json ? "]}\n" : "");
     status = status == HENCE_OK ? buffer_drain(&out, sink) : status;

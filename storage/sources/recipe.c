@@ -1,47 +1,47 @@
-#include "storage/sources/mapping.h"
+#include "storage/sources/recipe.h"
 
 #include "storage/rdf/iri.h"
 #include "storage/store/txn.h"
 
-void mapping_free(struct mapping *mapping)
+void recipe_free(struct recipe *recipe)
 {
-    textmap_free(&mapping->keys);
-    free(mapping->values.items);
-    arena_free(&mapping->arena);
+    textmap_free(&recipe->keys);
+    free(recipe->values.items);
+    arena_free(&recipe->arena);
 }
 
-hence_status mapping_set(struct mapping *mapping, struct text key, struct text value)
+hence_status recipe_set(struct recipe *recipe, struct text key, struct text value)
 {
     size_t number = 0;
-    TRY(text_copy(&mapping->arena, value, &value));
-    TRY(VECTOR_RESERVE(mapping->values, 1));
-    TRY(textmap_add(&mapping->keys, key, &number));
-    mapping->values.items[number] = value;
-    mapping->values.count = mapping->keys.entries.count;
+    TRY(text_copy(&recipe->arena, value, &value));
+    TRY(VECTOR_RESERVE(recipe->values, 1));
+    TRY(textmap_add(&recipe->keys, key, &number));
+    recipe->values.items[number] = value;
+    recipe->values.count = recipe->keys.entries.count;
     return HENCE_OK;
 }
 
-const char *mapping_get(const struct mapping *mapping, const char *key)
+const char *recipe_get(const struct recipe *recipe, const char *key)
 {
-    const size_t number = textmap_find(&mapping->keys, text_of(key));
-    return number == KEYMAP_ABSENT ? NULL : mapping->values.items[number].data;
+    const size_t number = textmap_find(&recipe->keys, text_of(key));
+    return number == KEYMAP_ABSENT ? NULL : recipe->values.items[number].data;
 }
 
-void mapping_encode(const struct mapping *mapping, struct buffer *out)
+void recipe_encode(const struct recipe *recipe, struct buffer *out)
 {
-    for (size_t i = 0; i < mapping->values.count; i++) {
-        buffer_sized(out, mapping->keys.entries.items[i].key);
-        buffer_sized(out, mapping->values.items[i]);
+    for (size_t i = 0; i < recipe->values.count; i++) {
+        buffer_sized(out, recipe->keys.entries.items[i].key);
+        buffer_sized(out, recipe->values.items[i]);
     }
 }
 
-hence_status mapping_decode(struct mapping *mapping, struct text data)
+hence_status recipe_decode(struct recipe *recipe, struct text data)
 {
     for (struct decoder in = {.rest = data}; in.rest.size;) {
         const struct text key = decoder_sized(&in);
         const struct text value = decoder_sized(&in);
         TRY(in.failed ? FAIL(HENCE_CORRUPT, "a stored source is damaged")
-                      : mapping_set(mapping, key, value));
+                      : recipe_set(recipe, key, value));
     }
     return HENCE_OK;
 }
@@ -122,7 +122,7 @@ static hence_status take_field(struct text *rest, struct piece *piece)
     return HENCE_OK;
 }
 
-static hence_status set_template(struct mapping *mapping, const struct option *option,
+static hence_status set_template(struct recipe *recipe, const struct option *option,
                                  struct column *column)
 {
     column->pieces = NULL;
@@ -137,8 +137,8 @@ static hence_status set_template(struct mapping *mapping, const struct option *o
         } else if (take_field(&rest, &piece) != HENCE_OK) {
             return refuse(option, "a template with fields such as {1} or {name}");
         }
-        mapping->uses_names |= piece.kind == PIECE_NAMED;
-        TRY(ARENA_PUSH(&mapping->arena, column->pieces, column->piece_count, piece));
+        recipe->uses_names |= piece.kind == PIECE_NAMED;
+        TRY(ARENA_PUSH(&recipe->arena, column->pieces, column->piece_count, piece));
     }
     return HENCE_OK;
 }
@@ -162,7 +162,7 @@ static hence_status expand_datatype(struct prefixes *prefixes, struct text given
     return buffer_status(iri);
 }
 
-static hence_status set_datatype(struct mapping *mapping, struct prefixes *prefixes,
+static hence_status set_datatype(struct recipe *recipe, struct prefixes *prefixes,
                                  const struct option *option, struct column *column)
 {
     const bool is_iri = text_equal_folded(option->value, TEXT("iri"));
@@ -187,7 +187,7 @@ static hence_status set_datatype(struct mapping *mapping, struct prefixes *prefi
         buffer_char(&iri, '<');
         status = expand_datatype(prefixes, option->value, &iri);
         buffer_char(&iri, '>');
-        status = status == HENCE_OK ? mapping_set(mapping, option->key, buffer_view(&iri)) : status;
+        status = status == HENCE_OK ? recipe_set(recipe, option->key, buffer_view(&iri)) : status;
     }
     buffer_free(&iri);
     return status;
@@ -215,14 +215,14 @@ static hence_status set_policy(const struct option *option, struct column *colum
     return HENCE_OK;
 }
 
-static hence_status set_of_column(struct mapping *mapping, struct prefixes *prefixes,
+static hence_status set_of_column(struct recipe *recipe, struct prefixes *prefixes,
                                   const struct option *option, struct column *column)
 {
     if (option->name.size == 0) {
-        return set_template(mapping, option, column);
+        return set_template(recipe, option, column);
     }
     if (is_named(option, "datatype")) {
-        return set_datatype(mapping, prefixes, option, column);
+        return set_datatype(recipe, prefixes, option, column);
     }
     if (is_named(option, "default")) {
         column->fallback = option->value;
@@ -231,21 +231,21 @@ static hence_status set_of_column(struct mapping *mapping, struct prefixes *pref
     return set_policy(option, column);
 }
 
-static hence_status set_of_file(struct mapping *mapping, const struct option *option)
+static hence_status set_of_file(struct recipe *recipe, const struct option *option)
 {
     unsigned choice = 0;
     size_t count = 0;
     if (is_named(option, "file") || is_named(option, "encoding")) {
-        *(is_named(option, "file") ? &mapping->input.path : &mapping->input.encoding) =
+        *(is_named(option, "file") ? &recipe->input.path : &recipe->input.encoding) =
             option->value.data;
     } else if (is_named(option, "delimiter") || is_named(option, "quote")) {
         return set_character(option,
-                             is_named(option, "quote") ? &mapping->quote : &mapping->delimiter);
+                             is_named(option, "quote") ? &recipe->quote : &recipe->delimiter);
     } else if (is_named(option, "header")) {
         TRY(choose(option, " false true", &choice));
-        mapping->header = choice;
+        recipe->header = choice;
     } else if (is_named(option, "skip")) {
-        TRY(parse_count(option->value, 0, SIZE_MAX, &mapping->skipped_rows)
+        TRY(parse_count(option->value, 0, SIZE_MAX, &recipe->skipped_rows)
                 ? HENCE_OK
                 : refuse(option, "a number of rows"));
     } else if (is_named(option, "columns")) {
@@ -253,28 +253,28 @@ static hence_status set_of_file(struct mapping *mapping, const struct option *op
                 ? HENCE_OK
                 : FAIL(HENCE_LIMIT, "a table has 1 to %d columns, not %.*s", MAX_ARITY,
                        TEXT_SHOWN(option->value)));
-        mapping->column_count = (unsigned)count;
+        recipe->column_count = (unsigned)count;
     } else if (is_named(option, "type")) {
         return choose(option, " delimitedFile", &choice);
     } else if (!is_named(option, "data-source-name") && !is_named(option, "dataSourceName") &&
                !is_named(option, "table.name")) {
         for (size_t i = 0; i < MAX_ARITY; i++) {
-            TRY(set_policy(option, &mapping->columns[i]));
+            TRY(set_policy(option, &recipe->columns[i]));
         }
     }
     return HENCE_OK;
 }
 
 /* Those of the file come first, so that a column's own win. */
-static hence_status set_all(struct mapping *mapping, struct prefixes *prefixes, bool of_columns)
+static hence_status set_all(struct recipe *recipe, struct prefixes *prefixes, bool of_columns)
 {
-    for (size_t i = 0; i < mapping->values.count; i++) {
-        const struct text key = mapping->keys.entries.items[i].key;
+    for (size_t i = 0; i < recipe->values.count; i++) {
+        const struct text key = recipe->keys.entries.items[i].key;
         const size_t digits = strspn(key.data, "0123456789");
         const bool dotted = digits && key.data[digits] == '.' && key.data[digits + 1];
-        const struct option option = {key, mapping->values.items[i],
+        const struct option option = {key, recipe->values.items[i],
                                       text_after(key, digits + dotted)};
-        const unsigned most = mapping->column_count ? mapping->column_count : MAX_ARITY;
+        const unsigned most = recipe->column_count ? recipe->column_count : MAX_ARITY;
         size_t column = 0;
         if ((digits > 0) != of_columns) {
             continue;
@@ -284,8 +284,8 @@ static hence_status set_all(struct mapping *mapping, struct prefixes *prefixes, 
                         TEXT_SHOWN(key), most);
         }
         const hence_status status =
-            of_columns ? set_of_column(mapping, prefixes, &option, &mapping->columns[column - 1])
-                       : set_of_file(mapping, &option);
+            of_columns ? set_of_column(recipe, prefixes, &option, &recipe->columns[column - 1])
+                       : set_of_file(recipe, &option);
         TRY(status == HENCE_END
                 ? FAIL(HENCE_INVALID,
                        "unknown option '%.*s'; there are file, encoding, delimiter, quote, header, "
@@ -297,25 +297,25 @@ static hence_status set_all(struct mapping *mapping, struct prefixes *prefixes, 
     return HENCE_OK;
 }
 
-hence_status mapping_settle(struct mapping *mapping, struct prefixes *prefixes)
+hence_status recipe_settle(struct recipe *recipe, struct prefixes *prefixes)
 {
     struct piece *own = NULL;
-    TRY(ARENA_NEW(&mapping->arena, own, MAX_ARITY));
+    TRY(ARENA_NEW(&recipe->arena, own, MAX_ARITY));
     for (size_t i = 0; i < MAX_ARITY; i++) {
         own[i] = (struct piece){.kind = PIECE_NUMBERED, .field = i};
-        mapping->columns[i] = (struct column){&own[i], 1, .kind = TERM_LITERAL};
+        recipe->columns[i] = (struct column){&own[i], 1, .kind = TERM_LITERAL};
     }
-    mapping->input = (hence_input){.size = sizeof(hence_input)};
-    mapping->quote = '"';
-    mapping->column_count = 0;
-    TRY(set_all(mapping, prefixes, false));
-    TRY(set_all(mapping, prefixes, true));
-    if (mapping->uses_names && !mapping->header && mapping_get(mapping, "header")) {
+    recipe->input = (hence_input){.size = sizeof(hence_input)};
+    recipe->quote = '"';
+    recipe->column_count = 0;
+    TRY(set_all(recipe, prefixes, false));
+    TRY(set_all(recipe, prefixes, true));
+    if (recipe->uses_names && !recipe->header && recipe_get(recipe, "header")) {
         return FAIL(HENCE_INVALID, "a template names a field, which needs the option header true");
     }
-    mapping->header |= mapping->uses_names;
-    if (mapping->delimiter && mapping->delimiter == mapping->quote) {
+    recipe->header |= recipe->uses_names;
+    if (recipe->delimiter && recipe->delimiter == recipe->quote) {
         return FAIL(HENCE_INVALID, "the delimiter and the quote must differ");
     }
-    return mapping->input.path ? HENCE_OK : FAIL(HENCE_INVALID, "a source needs the option file");
+    return recipe->input.path ? HENCE_OK : FAIL(HENCE_INVALID, "a source needs the option file");
 }

@@ -1,6 +1,6 @@
 /* A source's options, and what they say about its file and its table's columns. */
-#ifndef HENCE_MAPPING_H
-#define HENCE_MAPPING_H
+#ifndef HENCE_RECIPE_H
+#define HENCE_RECIPE_H
 #include "storage/rdf/prefixes.h"
 #include "storage/sources/spellings.h"
 #include "storage/tuples/row.h"
@@ -36,12 +36,12 @@ struct column {
 };
 
 /* All zeros is empty. */
-struct mapping {
+struct recipe {
     struct textmap keys;
     VECTOR(struct text) values; /* Each is followed by a NUL. */
     struct arena arena;
 
-    /* Set by mapping_settle(). */
+    /* Set by recipe_settle(). */
     hence_input input;
     char delimiter; /* 0 if the file is to tell. */
     char quote;
@@ -52,17 +52,17 @@ struct mapping {
     struct column columns[MAX_ARITY];
 };
 
-void mapping_free(struct mapping *mapping);
+void recipe_free(struct recipe *recipe);
 
 /* Adds or replaces an option. Copies both texts. */
-MUST_USE hence_status mapping_set(struct mapping *mapping, struct text key, struct text value);
+MUST_USE hence_status recipe_set(struct recipe *recipe, struct text key, struct text value);
 /* Null if it is not set. */
-const char *mapping_get(const struct mapping *mapping, const char *key);
+const char *recipe_get(const struct recipe *recipe, const char *key);
 
 /* The stored form is each key and value in turn, with its length in front. */
-void mapping_encode(const struct mapping *mapping, struct buffer *out);
-MUST_USE hence_status mapping_decode(struct mapping *mapping, struct text data);
+void recipe_encode(const struct recipe *recipe, struct buffer *out);
+MUST_USE hence_status recipe_decode(struct recipe *recipe, struct text data);
 
 /* Interprets the options, and refuses any that is wrong. Datatypes become full IRIs. */
-MUST_USE hence_status mapping_settle(struct mapping *mapping, struct prefixes *prefixes);
+MUST_USE hence_status recipe_settle(struct recipe *recipe, struct prefixes *prefixes);
 #endif
