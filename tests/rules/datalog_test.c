@@ -50,7 +50,8 @@ static void a_later_load_continues(void **state)
     fixture_reopen(f);
     assert_ok(load_text(f, "dlog", ":in[:b, :c] ."));
     assert_facts(f, HENCE_FACTS_DERIVED, ":a :in :c");
-    assert_int_equal(f->report.derivations, 1);
+    assert_int_equal(f->report.derived_added, 1);
+    assert_int_equal(f->report.strata_recomputed, 0);
 }
 
 static void printed_rules_remove_themselves(void **state)
