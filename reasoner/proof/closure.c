@@ -1,5 +1,8 @@
 #include "reasoner/proof/closure.h"
 
+#include "reasoner/proof/equality.h"
+#include "storage/store/classes.h"
+
 static bool same_argument(struct argument a, struct argument b)
 {
     return a.constant == b.constant && (a.constant || a.variable == b.variable);
@@ -116,10 +119,8 @@ static bool may_feed(const struct atom *head, table_id table, const term_id *pat
     return matches;
 }
 
-/* The rules that derive facts of the relation. The index of heads needs whole tuples, so this goes
- * through all clauses, once for each relation. */
-static hence_status find_feeders(struct proof *proof, table_id table, const term_id *pattern,
-                                 size_t range[static 2])
+hence_status closure_feeders(struct proof *proof, table_id table, const term_id *pattern,
+                             size_t range[static 2])
 {
     const struct digest digest = proof_digest(table, pattern, txn_table(proof->txn, table)->arity);
     const size_t known = proof->feeder_lists.count;
@@ -175,20 +176,81 @@ static hence_status gather_derived(struct proof *proof, uint32_t rule,
     }
 }
 
-hence_status closure_links(struct proof *proof, const struct link_request *request, id_list *ends)
+static bool joins_names(const struct proof *proof, const struct link_request *request)
+{
+    return txn_has_classes(proof->txn) && request->known + request->unknown == COLUMN_O &&
+           is_same_as(request->table, request->tuple);
+}
+
+static hence_status gather_links(struct proof *proof, const struct link_request *request,
+                                 id_list *ends)
 {
     term_id pattern[MAX_ARITY];
     memcpy(pattern, request->tuple, txn_table(proof->txn, request->table)->arity * sizeof *pattern);
     pattern[request->unknown] = ID_NONE;
-    TRY(scan_each(&proof->txn->reader, request->table, LAYERS_NEW, HENCE_FACTS_EXPLICIT, pattern,
-                  gather_end, &(struct gathering){ends, request->unknown}));
+    if (joins_names(proof, request)) {
+        TRY(equality_given_links(proof, pattern[request->known], request->known, ends));
+    } else {
+        TRY(scan_each(&proof->txn->reader, request->table, LAYERS_NEW, HENCE_FACTS_EXPLICIT,
+                      pattern, gather_end, &(struct gathering){ends, request->unknown}));
+    }
     pattern[request->known] = ID_NONE;
     size_t range[2];
-    TRY(find_feeders(proof, request->table, pattern, range));
+    TRY(closure_feeders(proof, request->table, pattern, range));
     for (size_t i = range[0]; i < range[1]; i++) {
         TRY(status_finished(gather_derived(proof, proof->feeders.items[i], request, ends)));
     }
     return HENCE_OK;
+}
+
+/* Under equality a link may be respelt at either end, at no more cost than respelling a whole path.
+ * That is not so for its other columns: where those have several names, any fact is a link. */
+static hence_status gather_respelt(struct proof *proof, const struct link_request *request,
+                                   id_list *names, id_list *ends)
+{
+    const unsigned arity = txn_table(proof->txn, request->table)->arity;
+    term_id tuple[MAX_ARITY];
+    memcpy(tuple, request->tuple, arity * sizeof *tuple);
+    for (unsigned i = 0; i < arity; i++) {
+        bool aliased = false;
+        if (i != request->known && i != request->unknown) {
+            TRY(equality_has_aliases(proof, tuple[i], &aliased));
+        }
+        if (aliased) {
+            tuple[request->unknown] = ID_NONE;
+            return scan_each(&proof->txn->reader, request->table, LAYERS_NEW, HENCE_FACTS_ALL,
+                             tuple, gather_end, &(struct gathering){ends, request->unknown});
+        }
+    }
+    if (joins_names(proof, request)) {
+        return request->one_way ? gather_links(proof, request, ends)
+                                : equality_names(proof, tuple[request->known], ends);
+    }
+    struct link_request respelt = *request;
+    respelt.tuple = tuple;
+    TRY(equality_names(proof, tuple[request->known], names));
+    const size_t spellings = names->count;
+    for (size_t i = 0; i < spellings; i++) {
+        tuple[request->known] = names->items[i];
+        TRY(gather_links(proof, &respelt, names));
+    }
+    id_list found = {names->items + spellings, names->count - spellings, 0};
+    TRY(class_normalise(&proof->txn->reader, found.items, (unsigned)found.count, found.items));
+    closure_tidy(&found);
+    for (size_t i = 0; i < found.count; i++) {
+        TRY(equality_names(proof, found.items[i], ends));
+    }
+    return HENCE_OK;
+}
+
+hence_status closure_links(struct proof *proof, const struct link_request *request, id_list *ends)
+{
+    id_list names = {0};
+    const hence_status status = txn_has_classes(proof->txn)
+                                    ? gather_respelt(proof, request, &names, ends)
+                                    : gather_links(proof, request, ends);
+    free(names.items);
+    return status;
 }
 
 static int compare_ids(const void *left, const void *right)

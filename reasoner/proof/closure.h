@@ -20,6 +20,11 @@ struct link_request {
 MUST_USE hence_status closure_links(struct proof *proof, const struct link_request *request,
                                     id_list *ends);
 
+/* Where `feeders` has the program's rules whose heads may match a pattern. The index of heads needs
+ * whole tuples, so this goes through all clauses, once for each pattern. */
+MUST_USE hence_status closure_feeders(struct proof *proof, table_id table, const term_id *pattern,
+                                      size_t range[static 2]);
+
 /* Sorts the list and drops repeats. */
 void closure_tidy(id_list *ends);
 #endif

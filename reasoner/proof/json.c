@@ -143,7 +143,7 @@ static hence_status write_rule(struct wording *wording, const struct proof_rule 
     wording->piece.size = 0;
     TRY(datalog_print_rule(&wording->speller, own->clause->rule, &wording->piece));
     buffer_format(out, "{\"id\": %" PRIu32 ", \"kind\": \"%s\"", own->place,
-                  unit->kind == ENTRY_AXIOM ? "axiom" : "rule");
+                  own->of_equality ? "equality" : (unit->kind == ENTRY_AXIOM ? "axiom" : "rule"));
     put_piece(wording, ", \"text\": ");
     TRY(write_parts(wording, own->clause->rule, false, NULL));
     put(wording, ", \"file\": ", unit->file);

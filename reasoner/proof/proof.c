@@ -1,6 +1,7 @@
 #include "reasoner/proof/proof.h"
 
 #include "reasoner/proof/closure.h"
+#include "reasoner/proof/equality.h"
 
 enum {
     CHECK_INTERVAL = 1 << 10,
@@ -16,6 +17,9 @@ void proof_init(struct proof *proof, struct txn *txn, const struct program *prog
                             .fact_numbers = {.key_words = 2},
                             .rule_numbers = {.key_words = 1},
                             .plan_numbers = {.key_words = 2},
+                            .axiom_numbers = {.key_words = 3, .value_words = 1},
+                            .given_starts = {.key_words = 2, .value_words = 1},
+                            .class_sizes = {.key_words = 1, .value_words = 1},
                             .feeder_lists = {.key_words = 2, .value_words = 2}};
 }
 
@@ -30,6 +34,11 @@ void proof_free(struct proof *proof)
     keymap_free(&proof->rule_numbers);
     keymap_free(&proof->plan_numbers);
     keymap_free(&proof->feeder_lists);
+    keymap_free(&proof->axiom_numbers);
+    keymap_free(&proof->class_sizes);
+    keymap_free(&proof->given_starts);
+    free(proof->given_ends.items);
+    arena_free(&proof->arena);
     free(proof->facts.items);
     free(proof->steps.items);
     free(proof->rules.items);
@@ -81,7 +90,8 @@ hence_status proof_fact(struct proof *proof, table_id table, const term_id *tupl
                                .best = PROOF_NONE,
                                .first_watch = PROOF_NONE,
                                .place = PROOF_NONE};
-    TRY(reader_mark(&proof->txn->reader, table, tuple, &added.mark));
+    TRY(proof_has_equality(proof) ? equality_mark(proof, table, tuple, &added.mark)
+                                  : reader_mark(&proof->txn->reader, table, tuple, &added.mark));
     added.cost = added.mark == MARK_EXPLICIT ? 0 : COST_UNKNOWN;
     TRY(VECTOR_RESERVE(proof->values, arity));
     memcpy(proof->values.items + added.tuple, tuple, arity * sizeof *tuple);
@@ -134,7 +144,9 @@ static int compare_rules(const void *left, const void *right, void *context)
     const struct proof_rule *a = &proof->rules.items[*(const uint32_t *)left];
     const struct proof_rule *b = &proof->rules.items[*(const uint32_t *)right];
     int order = (a->role == ROLE_TRANSITIVE) - (b->role == ROLE_TRANSITIVE);
+    order = order ? order : a->of_equality - b->of_equality;
     order = order ? order : a->clause->recursive - b->clause->recursive;
+    order = order || !a->of_equality ? order : (a > b) - (a < b);
     return order ? order : (a->clause > b->clause) - (a->clause < b->clause);
 }
 
@@ -143,6 +155,7 @@ hence_status proof_rules_for(struct proof *proof, uint32_t fact, number_list *ru
     struct rule_search search = {proof, proof->facts.items[fact].table, rules};
     TRY(pattern_index_match(&proof->program->heads, 0, search.table, proof_tuple(proof, fact),
                             add_bucket, &search));
+    TRY(proof_has_equality(proof) ? equality_rules_for(proof, fact, rules) : HENCE_OK);
     if (rules->count > 1) {
         qsort_r(rules->items, rules->count, sizeof *rules->items, compare_rules, proof);
     }

@@ -41,15 +41,17 @@ struct proof_step {
 enum rule_role {
     ROLE_PLAIN,
     ROLE_TRANSITIVE,
-    ROLE_SYMMETRIC
+    ROLE_SYMMETRIC,
+    ROLE_REPLACING /* Puts one name of a term for another. */
 };
 
 struct proof_rule {
     const struct clause *clause;
     uint32_t premise_count;
+    bool of_equality; /* An axiom, and no part of the program. */
     enum rule_role role;
     unsigned ends[2]; /* The head's columns that such a role is about. */
-    uint32_t middle;  /* The variable that a transitive rule's two atoms meet in. */
+    uint32_t middle;  /* The variable that the two atoms of its body meet in. */
     uint32_t place;   /* In `shown_rules`. */
 };
 
@@ -71,10 +73,17 @@ struct proof {
     struct txn *txn;
     const struct program *program;
     struct join_context context;
-    struct keymap fact_numbers; /* By the digest of table and tuple. */
-    struct keymap rule_numbers; /* By the clause's address. */
-    struct keymap plan_numbers; /* By rule and variant. */
-    struct keymap feeder_lists; /* By a relation's digest: its range in `feeders`. */
+    struct keymap fact_numbers;  /* By the digest of table and tuple. */
+    struct keymap rule_numbers;  /* By the clause's address. */
+    struct keymap plan_numbers;  /* By rule and variant. */
+    struct keymap feeder_lists;  /* By a relation's digest: its range in `feeders`. */
+    struct keymap axiom_numbers; /* By axiom, table and column: the rule. */
+    struct keymap class_sizes;   /* By representative. */
+    /* Given equalities, read a class at a time. By a name and its column, or a representative and
+     * COLUMN_P once its class has been read: the first of a chain of `given_ends`, plus one. */
+    struct keymap given_starts;
+    VECTOR(struct link) given_ends;
+    struct arena arena; /* Holds the axioms. */
     VECTOR(struct proof_fact) facts;
     VECTOR(struct proof_step) steps;
     VECTOR(struct proof_rule) rules;

@@ -1,6 +1,7 @@
 #include "reasoner/proof/shortest.h"
 
 #include "reasoner/proof/closure.h"
+#include "reasoner/proof/equality.h"
 
 enum {
     /* Among more terms than this, a relation that is both symmetric and transitive is followed link
@@ -175,6 +176,10 @@ static hence_status follow_rule(struct search *search, uint32_t rule)
 static hence_status try_rule(struct search *search, uint32_t rule)
 {
     struct join *join = NULL;
+    /* Equality's symmetry and transitivity derive every equality. */
+    if (search->proof->rules.items[rule].of_equality) {
+        return HENCE_OK;
+    }
     TRY(proof_open(search->proof, rule, KNOWN_HEAD, search->tuple, &join));
     return join_next(join);
 }
@@ -207,8 +212,9 @@ static hence_status is_large_clique(struct search *search, uint32_t symmetric)
     size_t members = 0;
     memcpy(pattern, search->tuple, sizeof pattern);
     pattern[own->ends[1]] = ID_NONE;
-    TRY(scan_each(&proof->txn->reader, own->clause->head->table, LAYERS_NEW, HENCE_FACTS_ALL,
-                  pattern, count_member, &members));
+    TRY(own->of_equality ? equality_count_names(proof, pattern[COLUMN_S], &members)
+                         : scan_each(&proof->txn->reader, own->clause->head->table, LAYERS_NEW,
+                                     HENCE_FACTS_ALL, pattern, count_member, &members));
     return members > LARGEST_EXACT_CLIQUE ? HENCE_OK : HENCE_END;
 }
 
@@ -227,10 +233,9 @@ static hence_status find_links(struct search *search, const unsigned ends[static
     return HENCE_OK;
 }
 
-static hence_status follow_links(struct search *search, uint32_t rule, bool one_way, bool arriving)
+static hence_status follow_middles(struct search *search, uint32_t rule)
 {
     const struct proof_rule own = search->proof->rules.items[rule];
-    TRY(find_links(search, own.ends, one_way, arriving));
     for (size_t i = 0; i < search->middles.count && !is_settled(search); i++) {
         struct join *join = NULL;
         TRY(proof_open(search->proof, rule, KNOWN_HEAD_AND_MIDDLE, search->tuple, &join));
@@ -238,6 +243,29 @@ static hence_status follow_links(struct search *search, uint32_t rule, bool one_
         TRY(status_finished(take_matches(search, rule, join)));
     }
     return HENCE_OK;
+}
+
+static hence_status follow_links(struct search *search, uint32_t rule, bool one_way, bool arriving)
+{
+    const struct proof_rule own = search->proof->rules.items[rule];
+    TRY(find_links(search, own.ends, one_way, arriving));
+    return follow_middles(search, rule);
+}
+
+static hence_status follow_names(struct search *search, uint32_t rule)
+{
+    struct proof *proof = search->proof;
+    search->middles.count = 0;
+    const hence_status status =
+        equality_likely_names(proof, proof->facts.items[search->fact].table, search->tuple,
+                              proof->rules.items[rule].ends[0], &search->middles);
+    if (status == HENCE_END) {
+        return follow_rule(search, rule);
+    }
+    TRY(status);
+    proof->maybe_longer = true;
+    closure_tidy(&search->middles);
+    return follow_middles(search, rule);
 }
 
 static hence_status turn_link(struct search *search, uint32_t rule)
@@ -256,6 +284,9 @@ static hence_status turn_link(struct search *search, uint32_t rule)
 static hence_status apply_rule(struct search *search, uint32_t rule, unsigned clique[static 2])
 {
     const struct proof_rule own = search->proof->rules.items[rule];
+    if (own.role == ROLE_REPLACING) {
+        return follow_names(search, rule);
+    }
     if (own.role == ROLE_TRANSITIVE) {
         const bool large = !memcmp(clique, own.ends, sizeof own.ends);
         search->proof->maybe_longer |= large;

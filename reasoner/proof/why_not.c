@@ -1,5 +1,8 @@
 /* Finds where a rule fails by matching ever longer beginnings of its body. */
+#include "reasoner/proof/closure.h"
+#include "reasoner/proof/equality.h"
 #include "reasoner/proof/selection.h"
+#include "storage/store/classes.h"
 
 struct attempt {
     struct proof *proof;
@@ -56,14 +59,19 @@ static hence_status find_failure(struct proof *proof, uint32_t number, struct ar
     const struct clause *clause = proof->rules.items[number].clause;
     const struct rule *rule = clause->rule;
     struct attempt attempt = {.proof = proof, .rule = rule};
+    term_id tuple[MAX_ARITY];
+    bool fits = false;
+    memcpy(tuple, proof_tuple(proof, PROOF_GOAL), clause->head->arity * sizeof *tuple);
+    TRY(equality_respell(proof, clause->head, tuple, &fits));
+    if (!fits || proof->rules.items[number].of_equality) {
+        return HENCE_OK;
+    }
     TRY(ARENA_NEW(arena, attempt.begun.literals, rule->body.count));
     TRY(ARENA_NEW(arena, attempt.taken, rule->body.count));
     TRY(ARENA_NEW(arena, attempt.in_head, rule->variable_count));
     TRY(ARENA_NEW(arena, attempt.bound, rule->variable_count));
     TRY(ARENA_NEW(arena, attempt.slots, rule->variable_count));
-    if (!atom_unify(clause->head, proof_tuple(proof, PROOF_GOAL), attempt.slots)) {
-        return HENCE_OK;
-    }
+    (void)atom_unify(clause->head, tuple, attempt.slots);
     atom_mark_variables(clause->head, attempt.in_head);
     atom_mark_variables(clause->head, attempt.bound);
     for (uint32_t next = 0; (next = next_literal(&attempt)) != PROOF_NONE;) {
@@ -82,12 +90,28 @@ static hence_status find_failure(struct proof *proof, uint32_t number, struct ar
     return FAIL(HENCE_CORRUPT, "the rules derive the fact, but it is not stored");
 }
 
+/* Where terms have several names, a head may fit by a name that the index of heads knows nothing
+ * of. */
+static hence_status find_candidates(struct proof *proof, number_list *rules)
+{
+    if (!txn_has_classes(proof->txn)) {
+        return proof_rules_for(proof, PROOF_GOAL, rules);
+    }
+    size_t range[2];
+    TRY(closure_feeders(proof, proof->facts.items[PROOF_GOAL].table, (term_id[MAX_ARITY]){0},
+                        range));
+    for (size_t i = range[0]; i < range[1]; i++) {
+        TRY(VECTOR_PUSH(*rules, proof->feeders.items[i]));
+    }
+    return HENCE_OK;
+}
+
 hence_status select_failures(struct proof *proof)
 {
     number_list rules = {0};
     struct arena arena = {0};
     TRY(select_fact(proof, PROOF_GOAL));
-    hence_status status = proof_rules_for(proof, PROOF_GOAL, &rules);
+    hence_status status = find_candidates(proof, &rules);
     for (size_t i = 0; i < rules.count && status == HENCE_OK; i++) {
         arena_reset(&arena);
         status = find_failure(proof, rules.items[i], &arena);

@@ -9,7 +9,7 @@
 enum {
     FACTS_GIVEN = 30,
     FACTS_EXPLAINED = 25,
-    MOST_RULES = HISTORY_RULES + 24,
+    MOST_RULES = HISTORY_RULES + 40,
     NO_PROOF = 1 << 30
 };
 
@@ -279,9 +279,14 @@ static void check_proof(struct checker *checker, size_t goal, hence_proofs proof
                    "derivations are missing or repeated");
         }
     }
-    expect(checker, json_is_true(json_object_get(proof, "shortest")), "not said to be shortest");
-    expect(checker, tree_cost(checker, proof, 0, 0) == checker->costs[goal], "not the shortest");
-    expect(checker, (int)integer_at(proof, "steps") == checker->costs[goal], "miscounted");
+    const int cost = tree_cost(checker, proof, 0, 0);
+    if (json_is_true(json_object_get(proof, "shortest"))) {
+        expect(checker, cost == checker->costs[goal], "not the shortest");
+        expect(checker, (int)integer_at(proof, "steps") == cost, "miscounted");
+    } else {
+        /* Only a fact with hundreds of spellings gives these small programs that excuse. */
+        expect(checker, checker->rule_count > checker->program_rules, "not said to be shortest");
+    }
     json_decref(proof);
 }
 
@@ -366,6 +371,61 @@ static void load_program(struct checker *checker)
     buffer_free(&text);
 }
 
+static struct model_rule *add_axiom(struct checker *checker, struct model_atom head)
+{
+    struct model_rule *rule = &checker->rules[checker->rule_count++];
+    *rule = (struct model_rule){.heads = {head}, .head_count = 1};
+    return rule;
+}
+
+static void add_part(struct model_rule *rule, struct model_literal part)
+{
+    rule->body[rule->body_count++] = part;
+}
+
+static struct model_literal triple(int subject, int predicate, int object)
+{
+    return (struct model_literal){.atom = {MODEL_TRIPLES, {subject, predicate, object}}};
+}
+
+/* Those that docs/explain.md lists, less the clashes, which these programs do not have. */
+static void add_equality_axioms(struct checker *checker)
+{
+    enum {
+        X = MODEL_VARIABLE,
+        Y,
+        Z,
+        G,
+        OTHER
+    };
+    for (size_t i = 0; i < checker->rule_count; i++) {
+        checker->rules[i].level = 0;
+    }
+    struct model_rule *rule = add_axiom(checker, triple(Y, MODEL_SAME_AS, X).atom);
+    add_part(rule, triple(X, MODEL_SAME_AS, Y));
+    rule = add_axiom(checker, triple(X, MODEL_SAME_AS, Z).atom);
+    add_part(rule, triple(X, MODEL_SAME_AS, Y));
+    add_part(rule, triple(Y, MODEL_SAME_AS, Z));
+    for (int term = X; term <= Z; term++) {
+        add_part(add_axiom(checker, triple(term, MODEL_SAME_AS, term).atom), triple(X, Y, Z));
+    }
+    for (int table = MODEL_TRIPLES; table <= MODEL_QUADS; table++) {
+        for (int column = 0; column < (table == MODEL_QUADS ? 4 : 3); column++) {
+            struct model_literal fact = {.atom = {table, {X, Y, Z, table == MODEL_QUADS ? G : 0}}};
+            rule = add_axiom(checker, fact.atom);
+            fact.atom.terms[column] = OTHER;
+            add_part(rule, triple(OTHER, MODEL_SAME_AS, X + column));
+            add_part(rule, (struct model_literal){
+                               .kind = MODEL_DIFFERS, .left = OTHER, .right = X + column});
+            add_part(rule, fact);
+            if (table == MODEL_TRIPLES && column != 1) {
+                add_part(rule, (struct model_literal){
+                                   .kind = MODEL_DIFFERS, .left = Y, .right = MODEL_SAME_AS});
+            }
+        }
+    }
+}
+
 static void list_instances(struct checker *checker)
 {
     const struct model_rule *rules[MOST_RULES];
@@ -382,9 +442,15 @@ static size_t check_program(struct fixture *fixture, uint64_t seed, unsigned fea
 {
     struct checker checker = {0};
     struct generator *generator = &checker.history.generator;
-    fixture_recreate(fixture, NULL);
+    fixture_recreate(fixture, &(hence_create_options){.size = sizeof(hence_create_options),
+                                                      .equality = features & WITH_SAME_AS
+                                                                      ? HENCE_EQUALITY_ON
+                                                                      : HENCE_EQUALITY_OFF});
     history_start(&checker.history, fixture, seed, features);
     load_program(&checker);
+    if (features & WITH_SAME_AS) {
+        add_equality_axioms(&checker);
+    }
     list_instances(&checker);
     find_least_costs(&checker);
     checker.txn = fixture_begin(fixture, HENCE_READ);
@@ -429,9 +495,15 @@ static void proofs_through_closures_replay(void **state)
     check_programs(*state, WITH_CLOSURES | WITH_VARIABLE_PREDICATES | WITH_GRAPHS | WITH_TABLES);
 }
 
+static void proofs_under_equality_replay(void **state)
+{
+    check_programs(*state, WITH_SAME_AS | WITH_CLOSURES | WITH_GRAPHS);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {STORE_TEST(proofs_with_every_feature_replay),
-                                       STORE_TEST(proofs_through_closures_replay)};
+                                       STORE_TEST(proofs_through_closures_replay),
+                                       STORE_TEST(proofs_under_equality_replay)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
