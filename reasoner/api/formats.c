@@ -1,6 +1,7 @@
 #include "reasoner/api/formats.h"
 
 #include "reasoner/datalog/datalog.h"
+#include "reasoner/ymris/ymris.h"
 #include "storage/input/unpack.h"
 #include "storage/rdf/read.h"
 #include "storage/rdf/sniff.h"
@@ -22,6 +23,7 @@ static const struct format formats[] = {
     {"trig", " trig ", read_trig, NULL},
     {"rdf", " rdf rdfxml rdfs ", read_rdfxml, NULL},
     {DATALOG_FORMAT, " dlog datalog ", NULL, datalog_read},
+    {YMRIS_FORMAT, " ymris ", NULL, ymris_read},
 };
 
 static const struct format *format_named(struct text name)

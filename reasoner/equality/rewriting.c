@@ -122,12 +122,12 @@ static hence_status add_own_rule(struct rewriter *rewriter, const struct shape *
 
 static struct atom switch_atom(const struct rewriter *rewriter, struct argument *argument)
 {
-    return (struct atom){rewriter->rewriting->switch_table, 1, argument, HENCE_FACTS_ALL};
+    return (struct atom){rewriter->rewriting->switch_table, 1, argument, .facts = HENCE_FACTS_ALL};
 }
 
 static struct atom triple_atom(struct argument arguments[static 3])
 {
-    return (struct atom){TABLE_TRIPLES, 3, arguments, HENCE_FACTS_ALL};
+    return (struct atom){TABLE_TRIPLES, 3, arguments, .facts = HENCE_FACTS_ALL};
 }
 
 static bool may_match_reflexive(const struct atom *atom)

@@ -11,6 +11,7 @@
     X(cast_functions)      \
     X(string_functions)    \
     X(maths_functions)     \
+    X(jena_functions)      \
     X(date_functions)
 
 /* One application. `result` starts as VALUE_ERROR, so a function that returns HENCE_OK without

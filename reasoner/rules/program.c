@@ -1,5 +1,6 @@
 #include "reasoner/rules/program.h"
 
+#include "reasoner/rules/blind.h"
 #include "reasoner/rules/stratify.h"
 
 #include <inttypes.h>
@@ -93,6 +94,7 @@ static hence_status build(struct txn *txn, bool before_changes, struct program *
     if (program->units.count) {
         qsort(program->units.items, program->units.count, sizeof(struct unit *), compare_units);
     }
+    TRY(blind_atoms_resolve(txn, program));
     return program_finish(program, &txn->control);
 }
 
@@ -104,7 +106,7 @@ hence_status program_new(struct program **program)
     return HENCE_OK;
 }
 
-hence_status program_finish(struct program *program, struct control *control)
+hence_status program_list_clauses(struct program *program)
 {
     for (size_t i = 0; i < program->units.count; i++) {
         const struct unit *unit = program->units.items[i];
@@ -114,6 +116,12 @@ hence_status program_finish(struct program *program, struct control *control)
             }
         }
     }
+    return HENCE_OK;
+}
+
+hence_status program_finish(struct program *program, struct control *control)
+{
+    TRY(program_list_clauses(program));
     TRY(control_check(control));
     TRY(stratify(program));
     return index_atoms(program);

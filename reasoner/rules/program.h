@@ -69,6 +69,8 @@ MUST_USE hence_status program_load(struct txn *txn, bool before_changes, struct 
 /* For a program that is made by other means: an empty one, and once its units are in, the rest. */
 MUST_USE hence_status program_new(struct program **program);
 MUST_USE hence_status program_finish(struct program *program, struct control *control);
+/* Only the first step of that: the clauses and their uses. */
+MUST_USE hence_status program_list_clauses(struct program *program);
 struct program *program_retain(struct program *program);
 /* `program` may be null. */
 void program_release(struct program *program);

@@ -14,11 +14,19 @@ struct argument {
     uint32_t variable;
 };
 
+/* Whose conclusions an atom in a body does not see, nor what follows from them. Stored. */
+enum blindness {
+    BLIND_TO_NOTHING = 0,
+    BLIND_TO_RULE = 1, /* Its own rule's, which may then conclude what it negates. */
+    BLIND_TO_UNIT = 2
+};
+
 struct atom {
     table_id table;
     unsigned arity;
     struct argument *arguments; /* In the table's column order. */
     hence_facts facts;          /* Which facts it sees, in a body. */
+    enum blindness blind;
 };
 
 /* These numbers are stored. */

@@ -3,11 +3,7 @@
  * so there is a hub for each pair of constant layouts and each value of their shared columns. */
 #include "reasoner/rules/stratify.h"
 
-#include "storage/base/graph.h"
-
 #include <inttypes.h>
-
-#define NO_USE UINT32_MAX
 
 enum hub_kind {
     HUB_FEED,    /* From heads to body atoms. */
@@ -169,7 +165,24 @@ static hence_status build_graph(struct stratifier *stratifier)
     for (uint32_t i = 0; i < program->uses.count; i++) {
         TRY(feed_use(stratifier, i));
     }
-    return graph_finish(&stratifier->graph, program->clauses.count + stratifier->hubs.count);
+    return HENCE_OK;
+}
+
+hence_status stratify_dependencies(struct program *program, struct graph *graph, size_t *node_count)
+{
+    struct stratifier stratifier = {
+        .program = program, .table_numbers = {.key_words = 1}, .hubs = {.key_words = 2}};
+    const hence_status status = build_graph(&stratifier);
+    *graph = stratifier.graph;
+    *node_count = program->clauses.count + stratifier.hubs.count;
+    for (size_t i = 0; i < stratifier.tables.count; i++) {
+        free(stratifier.tables.items[i].heads.items);
+        free(stratifier.tables.items[i].bodies.items);
+    }
+    free(stratifier.tables.items);
+    keymap_free(&stratifier.table_numbers);
+    keymap_free(&stratifier.hubs);
+    return status;
 }
 
 /* `edge` leads into a negation or an aggregate, and can be reached from the clause that has it. */
@@ -271,23 +284,17 @@ static hence_status find_closures(struct program *program)
 
 hence_status stratify(struct program *program)
 {
-    struct stratifier stratifier = {
-        .program = program, .table_numbers = {.key_words = 1}, .hubs = {.key_words = 2}};
+    struct stratifier stratifier = {.program = program};
     uint32_t count = 0;
-    hence_status status = build_graph(&stratifier);
+    size_t node_count = 0;
+    hence_status status = stratify_dependencies(program, &stratifier.graph, &node_count);
+    status = status == HENCE_OK ? graph_finish(&stratifier.graph, node_count) : status;
     if (status == HENCE_OK) {
         status = graph_components(&stratifier.graph, &stratifier.components, &count);
     }
     status = status == HENCE_OK ? mark_recursion(&stratifier) : status;
     status = status == HENCE_OK ? form_strata(&stratifier, count) : status;
     status = status == HENCE_OK ? find_closures(program) : status;
-    for (size_t i = 0; i < stratifier.tables.count; i++) {
-        free(stratifier.tables.items[i].heads.items);
-        free(stratifier.tables.items[i].bodies.items);
-    }
-    free(stratifier.tables.items);
-    keymap_free(&stratifier.table_numbers);
-    keymap_free(&stratifier.hubs);
     graph_free(&stratifier.graph);
     free(stratifier.components);
     return status;

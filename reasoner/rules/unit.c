@@ -7,7 +7,8 @@
 
 /* What a table's number is in the bytes if it is no graph, and a name follows. */
 enum {
-    NAMED_TABLE = TABLE_QUADS + 1
+    NAMED_TABLE = TABLE_QUADS + 1,
+    BLINDNESS_UNIT = 4 /* An atom's blindness shares a number with its fact domain. */
 };
 
 struct writer {
@@ -36,7 +37,7 @@ static void write_arguments(struct writer *writer, const struct atom *atom)
 static void write_atom(struct writer *writer, const struct atom *atom)
 {
     write_arguments(writer, atom);
-    buffer_varint(&writer->out, atom->facts);
+    buffer_varint(&writer->out, atom->facts + BLINDNESS_UNIT * atom->blind);
     buffer_varint(&writer->out, MIN(atom->table, NAMED_TABLE));
     if (!table_is_graph(atom->table)) {
         buffer_sized(&writer->out, txn_table(writer->txn, atom->table)->name);
@@ -117,7 +118,8 @@ static hence_status check_monotonic(const struct rule *rule)
 {
     for (size_t i = 0; i < rule->body.count; i++) {
         const struct literal *literal = &rule->body.literals[i];
-        if (literal_is_nested(literal) || literal->atom.facts != HENCE_FACTS_ALL) {
+        if (literal_is_nested(literal) || literal->atom.facts != HENCE_FACTS_ALL ||
+            literal->atom.blind) {
             return FAIL(HENCE_INVALID,
                         "a store with equality refuses rules with %s: an equality can add to any "
                         "relation, so none can be completed before the rule is applied",
@@ -217,13 +219,15 @@ static hence_status read_arguments(struct unit_reader *reader, struct atom *atom
 static hence_status read_atom(struct unit_reader *reader, struct atom *atom)
 {
     TRY(read_arguments(reader, atom));
-    const uint64_t facts = decoder_varint(&reader->in);
+    const uint64_t sight = decoder_varint(&reader->in);
+    const uint64_t facts = sight % BLINDNESS_UNIT;
     const uint64_t table = decoder_varint(&reader->in);
-    if (facts > HENCE_FACTS_DERIVED || (table != NAMED_TABLE && table + 3 != atom->arity) ||
-        table > NAMED_TABLE) {
+    if (facts > HENCE_FACTS_DERIVED || sight / BLINDNESS_UNIT > BLIND_TO_UNIT ||
+        (table != NAMED_TABLE && table + 3 != atom->arity) || table > NAMED_TABLE) {
         return damaged();
     }
     atom->facts = (hence_facts)facts;
+    atom->blind = (enum blindness)(sight / BLINDNESS_UNIT);
     atom->table = (table_id)table;
     return table == NAMED_TABLE ? catalog_table(&reader->txn->catalog, decoder_sized(&reader->in),
                                                 atom->arity, &atom->table)

@@ -146,3 +146,29 @@ void iri_of_path(const char *path, struct buffer *out)
     add_escaped_path(path, out);
     remove_dots(out, start);
 }
+
+bool iri_to_path(struct text iri, struct buffer *out)
+{
+    static const char *const starts[] = {"file:///", "file://localhost/", "file:/"};
+    size_t start = 0;
+    for (size_t i = 0; i < COUNT_OF(starts) && !start; i++) {
+        const size_t size = strlen(starts[i]);
+        start = text_equal_folded((struct text){iri.data, MIN(iri.size, size)}, text_of(starts[i]))
+                    ? size
+                    : 0;
+    }
+    if (!start || text_starts(text_after(iri, start), TEXT("/"))) {
+        return false;
+    }
+    for (size_t i = start - 1; i < iri.size && iri.data[i] != '#'; i++) {
+        const int high = iri.data[i] == '%' && i + 2 < iri.size ? hex_value(iri.data[i + 1]) : -1;
+        const int low = high < 0 ? -1 : hex_value(iri.data[i + 2]);
+        const char byte = (char)(low < 0 ? iri.data[i] : 16 * high + low);
+        if (byte == 0) {
+            return false;
+        }
+        buffer_char(out, byte);
+        i += low < 0 ? 0 : 2;
+    }
+    return true;
+}

@@ -28,4 +28,6 @@ void iri_resolve(struct text base, struct text reference, struct buffer *out);
 
 /* Appends the file: IRI of a path. */
 void iri_of_path(const char *path, struct buffer *out);
+/* The reverse. False, perhaps after appending something, if the IRI names no local file. */
+bool iri_to_path(struct text iri, struct buffer *out);
 #endif

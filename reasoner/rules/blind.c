@@ -1,0 +1,388 @@
+/* A blind atom needs nothing special unless it lies on a cycle of dependencies with its owner, the
+ * rule or unit that it must not see. If it does, it reads a hidden shadow table, which copies of
+ * the other rules on that cycle fill from the explicit facts. The owners on one cycle share a
+ * shadow, and so see none of each other's conclusions. The result is an ordinary program,
+ * maintained as any. */
+#include "reasoner/rules/blind.h"
+
+#include "reasoner/rules/draft.h"
+#include "reasoner/rules/stratify.h"
+
+#define NO_OWNER UINT32_MAX
+
+struct clause_facts {
+    uint32_t owner; /* A clause that stands for it. */
+    bool left_out;  /* Of an owner: it is missing from its component's shadow. */
+};
+
+/* A clause to copy into the shadow of a component. */
+struct copy {
+    uint32_t component;
+    uint32_t clause;
+};
+
+struct resolver {
+    struct txn *txn;
+    struct program *program;
+    enum blindness kind;
+    struct program *survey; /* The clauses and uses of the program as it was. */
+    struct graph graph;
+    struct graph reversed;
+    uint32_t *components;
+    struct clause_facts *clauses;
+    bool *cyclic;          /* By use: it may match a head of its own component. */
+    bool *served;          /* By use: its shadow has been seen to. */
+    struct digest *groups; /* By component: names its shadow. */
+    struct keymap copy_numbers;
+    VECTOR(struct copy) copies;
+};
+
+static bool has_blind_atom(const struct body *body, enum blindness kind)
+{
+    for (const struct literal *at = body->literals; at < body->literals + body->count; at++) {
+        if (at->atom.blind == kind || has_blind_atom(&at->body, kind)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool unit_is_blind(const struct unit *unit, enum blindness kind)
+{
+    bool blind = false;
+    for (size_t i = 0; i < unit->rule_count && !blind; i++) {
+        blind = has_blind_atom(&unit->rules[i].body, kind);
+    }
+    return blind;
+}
+
+static uint32_t clause_number(const struct resolver *self, const struct unit *unit, size_t rule,
+                              size_t head)
+{
+    return (uint32_t)(program_clause(self->survey, unit, rule, head) - self->survey->clauses.items);
+}
+
+/* Ties each owner's clauses into one component. */
+static hence_status find_owners(struct resolver *self, const struct unit *unit)
+{
+    uint32_t owner = NO_OWNER;
+    for (size_t rule = 0; rule < unit->rule_count; rule++) {
+        if (self->kind == BLIND_TO_RULE) {
+            owner = NO_OWNER;
+            if (!has_blind_atom(&unit->rules[rule].body, self->kind)) {
+                continue;
+            }
+        }
+        for (size_t head = 0; head < unit->rules[rule].head_count; head++) {
+            const uint32_t clause = clause_number(self, unit, rule, head);
+            owner = owner == NO_OWNER ? clause : owner;
+            self->clauses[clause].owner = owner;
+            TRY(graph_add(&self->graph, owner, clause, NO_USE));
+            TRY(graph_add(&self->graph, clause, owner, NO_USE));
+        }
+    }
+    return HENCE_OK;
+}
+
+static bool is_blind_use(const struct resolver *self, uint32_t use)
+{
+    return use != NO_USE && self->survey->uses.items[use].atom->blind == self->kind;
+}
+
+static hence_status build_graphs(struct resolver *self)
+{
+    size_t node_count = 0;
+    uint32_t component_count = 0;
+    TRY(ALLOCATE(self->clauses, self->survey->clauses.count));
+    TRY(ALLOCATE(self->cyclic, self->survey->uses.count));
+    TRY(ALLOCATE(self->served, self->survey->uses.count));
+    TRY(stratify_dependencies(self->survey, &self->graph, &node_count));
+    for (size_t i = 0; i < self->survey->clauses.count; i++) {
+        self->clauses[i].owner = NO_OWNER;
+    }
+    for (size_t i = 0; i < self->program->units.count; i++) {
+        const struct unit *unit = self->program->units.items[i];
+        TRY(unit_is_blind(unit, self->kind) ? find_owners(self, unit) : HENCE_OK);
+    }
+    TRY(graph_finish(&self->graph, node_count));
+    TRY(graph_components(&self->graph, &self->components, &component_count));
+    TRY(ALLOCATE(self->groups, component_count));
+    for (size_t i = 0; i < self->graph.edges.count; i++) {
+        const struct edge edge = self->graph.edges.items[i];
+        TRY(graph_add(&self->reversed, edge.to, edge.from, edge.label));
+        if (edge.label != NO_USE && self->components[edge.from] == self->components[edge.to]) {
+            self->cyclic[edge.label] = true;
+        }
+    }
+    return graph_finish(&self->reversed, node_count);
+}
+
+/* Whether an owner reaches a blind atom of its own by way of no other owner's. Two rules that only
+ * block each other are left for the stratifier to refuse, since neither has precedence. */
+static hence_status blocks_itself(const struct resolver *self, uint32_t owner, bool *blocks)
+{
+    struct keymap reached = {.key_words = 1};
+    size_t number = 0;
+    hence_status status = keymap_add(&reached, (const uint64_t[]){owner}, &number);
+    for (size_t next = 0; next < reached.count && status == HENCE_OK && !*blocks; next++) {
+        const uint64_t node = *keymap_key(&reached, next);
+        for (size_t i = self->graph.starts[node];
+             i < self->graph.starts[node + 1] && status == HENCE_OK; i++) {
+            const struct edge edge = self->graph.edges.items[i];
+            if (is_blind_use(self, edge.label)) {
+                *blocks |= self->clauses[edge.to].owner == owner;
+            } else if (self->components[edge.to] == self->components[owner]) {
+                status = keymap_add(&reached, (const uint64_t[]){edge.to}, &number);
+            }
+        }
+    }
+    keymap_free(&reached);
+    return status;
+}
+
+static hence_status form_groups(struct resolver *self)
+{
+    for (uint32_t clause = 0; clause < self->survey->clauses.count; clause++) {
+        struct clause_facts *facts = &self->clauses[clause];
+        if (facts->owner != clause) {
+            continue;
+        }
+        facts->left_out = self->kind == BLIND_TO_UNIT;
+        TRY(control_check(&self->txn->control));
+        TRY(facts->left_out ? HENCE_OK : blocks_itself(self, clause, &facts->left_out));
+        /* The greatest digest, so that the name seldom changes as owners come and go. */
+        struct digest *group = &self->groups[self->components[clause]];
+        const struct digest own = self->survey->clauses.items[clause].digest;
+        *group = facts->left_out && own.high >= group->high ? own : *group;
+    }
+    return HENCE_OK;
+}
+
+static bool is_left_out(const struct resolver *self, uint32_t clause)
+{
+    const uint32_t owner = self->clauses[clause].owner;
+    return owner != NO_OWNER && self->clauses[owner].left_out;
+}
+
+static struct digest mix_in(struct digest digest, struct text text)
+{
+    const struct digest parts[] = {digest, hash_digest(text.data, text.size)};
+    return hash_digest(parts, sizeof parts);
+}
+
+/* A rewritten rule must have a digest of its own, which the names of its tables can give it. */
+static struct digest mix_in_tables(const struct txn *txn, struct digest digest,
+                                   const struct body *body)
+{
+    for (const struct literal *at = body->literals; at < body->literals + body->count; at++) {
+        digest = at->kind == LITERAL_ATOM ? mix_in(digest, txn_table(txn, at->atom.table)->name)
+                                          : mix_in_tables(txn, digest, &at->body);
+    }
+    return digest;
+}
+
+static struct draft new_draft(const struct resolver *self)
+{
+    return (struct draft){.txn = self->txn, .arena = &self->program->arena};
+}
+
+/* What is only derived has a shadow table of its own. */
+static hence_status shadow_atom(struct resolver *self, uint32_t component, struct atom *atom)
+{
+    struct draft draft = new_draft(self);
+    const struct digest owner =
+        mix_in(self->groups[component], txn_table(self->txn, atom->table)->name);
+    const bool derived = atom->facts == HENCE_FACTS_DERIVED;
+    atom->facts = HENCE_FACTS_ALL;
+    atom->blind = atom->blind == self->kind ? BLIND_TO_NOTHING : atom->blind;
+    return draft_hidden_table(&draft, derived ? "shadow-derived" : "shadow", owner, atom->arity,
+                              &atom->table);
+}
+
+/* The new unit shows as `origin` does in proofs and messages. */
+static hence_status add_rule(struct resolver *self, const struct unit *origin, struct rule rule,
+                             struct digest seed)
+{
+    struct arena *arena = &self->program->arena;
+    struct unit *unit = NULL;
+    TRY(ARENA_NEW(arena, unit, 1));
+    *unit = *origin;
+    unit->kind = ENTRY_FIRST_LOCAL;
+    unit->rule_count = 1;
+    TRY(ARENA_NEW(arena, unit->rules, 1));
+    TRY(ARENA_NEW(arena, unit->digests, 1));
+    *unit->rules = rule;
+    *unit->digests = mix_in(mix_in_tables(self->txn, seed, &rule.body),
+                            txn_table(self->txn, rule.heads->table)->name);
+    return VECTOR_PUSH(self->program->units, unit);
+}
+
+/* Gives the shadow the explicit facts that a use may match, and tells the derived ones apart. */
+static hence_status add_base_rules(struct resolver *self, const struct use *use)
+{
+    const uint32_t component = self->components[use->clause];
+    const struct unit *origin = self->survey->clauses.items[use->clause].unit;
+    struct draft draft = new_draft(self);
+    struct argument columns[MAX_ARITY] = {0};
+    term_id pattern[MAX_ARITY];
+    atom_pattern(use->atom, pattern);
+    const struct digest seed = hash_digest(pattern, use->atom->arity * sizeof *pattern);
+    for (unsigned i = 0; i < use->atom->arity; i++) {
+        columns[i].constant = pattern[i];
+        TRY(pattern[i] ? HENCE_OK : draft_variable(&draft, TEXT(""), &columns[i].variable));
+    }
+    struct literal given = {.kind = LITERAL_ATOM};
+    struct literal not_given = {.kind = LITERAL_NEGATION};
+    struct body difference = {0};
+    TRY(draft_atom(&draft, use->atom->table, columns, use->atom->arity, &given.atom));
+    struct literal shadow = given;
+    struct atom derived = given.atom;
+    given.atom.facts = HENCE_FACTS_EXPLICIT;
+    TRY(shadow_atom(self, component, &shadow.atom));
+    TRY(draft_add(&draft, &not_given.body, given));
+    TRY(draft_rule(&draft, &shadow.atom, 1, not_given.body));
+    if (use->atom->facts == HENCE_FACTS_DERIVED) {
+        derived.facts = HENCE_FACTS_DERIVED;
+        TRY(shadow_atom(self, component, &derived));
+        TRY(draft_add(&draft, &difference, shadow));
+        TRY(draft_add(&draft, &difference, not_given));
+        TRY(draft_rule(&draft, &derived, 1, difference));
+    }
+    const struct unit rules = draft_unit(&draft, "", TEXT(""));
+    for (size_t i = 0; i < rules.rule_count; i++) {
+        TRY(add_rule(self, origin, rules.rules[i], seed));
+    }
+    return HENCE_OK;
+}
+
+static hence_status queue_copies(struct resolver *self, uint32_t component, uint32_t hub)
+{
+    for (size_t i = self->reversed.starts[hub]; i < self->reversed.starts[hub + 1]; i++) {
+        const uint32_t clause = self->reversed.edges.items[i].to;
+        size_t number = 0;
+        if (self->components[clause] != component || !is_left_out(self, clause)) {
+            TRY(keymap_add(&self->copy_numbers, (const uint64_t[]){component, clause}, &number));
+            TRY(number == self->copies.count
+                    ? VECTOR_PUSH(self->copies, (struct copy){component, clause})
+                    : HENCE_OK);
+        }
+    }
+    return HENCE_OK;
+}
+
+/* Sees to it that the shadow will hold all that a use may match. */
+static hence_status serve(struct resolver *self, uint32_t number)
+{
+    const struct use *use = &self->survey->uses.items[number];
+    if (self->served[number]) {
+        return HENCE_OK;
+    }
+    self->served[number] = true;
+    for (size_t i = self->reversed.starts[use->clause]; i < self->reversed.starts[use->clause + 1];
+         i++) {
+        const struct edge edge = self->reversed.edges.items[i];
+        TRY(edge.label == number ? queue_copies(self, self->components[use->clause], edge.to)
+                                 : HENCE_OK);
+    }
+    return add_base_rules(self, use);
+}
+
+/* Replaces a body by a copy whose cyclic atoms, or just the blind ones, read the shadow. `*use`
+ * counts the atoms in the order in which a program lists them. */
+static hence_status redirect(struct resolver *self, struct body *body, uint32_t *use,
+                             bool only_blind)
+{
+    const struct literal *old = body->literals;
+    TRY(body->count ? ARENA_NEW(&self->program->arena, body->literals, body->count) : HENCE_OK);
+    for (size_t i = 0; i < body->count; i++) {
+        struct literal *literal = &body->literals[i];
+        *literal = old[i];
+        TRY(redirect(self, &literal->body, use, only_blind));
+        if (literal->kind == LITERAL_ATOM && self->cyclic[*use] &&
+            (!only_blind || is_blind_use(self, *use))) {
+            TRY(serve(self, *use));
+            TRY(shadow_atom(self, self->components[self->survey->uses.items[*use].clause],
+                            &literal->atom));
+        }
+        *use += literal->kind == LITERAL_ATOM;
+    }
+    return HENCE_OK;
+}
+
+static hence_status redirect_owners(struct resolver *self, struct unit *unit)
+{
+    for (size_t i = 0; i < unit->rule_count; i++) {
+        struct rule *rule = &unit->rules[i];
+        const uint32_t clause = clause_number(self, unit, i, 0);
+        uint32_t use = self->survey->clauses.items[clause].first_use;
+        if (is_left_out(self, clause) && has_blind_atom(&rule->body, self->kind)) {
+            TRY(redirect(self, &rule->body, &use, true));
+            unit->digests[i] = mix_in_tables(self->txn, unit->digests[i], &rule->body);
+        }
+    }
+    return HENCE_OK;
+}
+
+static hence_status make_copy(struct resolver *self, struct copy copy)
+{
+    const struct clause *clause = &self->survey->clauses.items[copy.clause];
+    struct rule rule = *clause->rule;
+    uint32_t use = clause->first_use;
+    rule.head_count = 1;
+    TRY(ARENA_NEW(&self->program->arena, rule.heads, 1));
+    *rule.heads = *clause->head;
+    TRY(shadow_atom(self, copy.component, rule.heads));
+    TRY(self->components[copy.clause] == copy.component ? redirect(self, &rule.body, &use, false)
+                                                        : HENCE_OK);
+    return add_rule(self, clause->unit, rule, clause->digest);
+}
+
+static hence_status resolve(struct resolver *self)
+{
+    const size_t unit_count = self->program->units.count;
+    TRY(program_new(&self->survey));
+    for (size_t i = 0; i < unit_count; i++) {
+        TRY(VECTOR_PUSH(self->survey->units, self->program->units.items[i]));
+    }
+    TRY(program_list_clauses(self->survey));
+    TRY(build_graphs(self));
+    TRY(form_groups(self));
+    for (size_t i = 0; i < unit_count; i++) {
+        struct unit *unit = self->program->units.items[i];
+        TRY(unit_is_blind(unit, self->kind) ? redirect_owners(self, unit) : HENCE_OK);
+    }
+    for (size_t i = 0; i < self->copies.count; i++) {
+        TRY(control_check(&self->txn->control));
+        TRY(make_copy(self, self->copies.items[i]));
+    }
+    return HENCE_OK;
+}
+
+static hence_status resolve_kind(struct txn *txn, struct program *program, enum blindness kind)
+{
+    bool needed = false;
+    for (size_t i = 0; i < program->units.count && !needed; i++) {
+        needed = unit_is_blind(program->units.items[i], kind);
+    }
+    struct resolver resolver = {
+        .txn = txn, .program = program, .kind = kind, .copy_numbers = {.key_words = 2}};
+    const hence_status status = needed ? resolve(&resolver) : HENCE_OK;
+    program_release(resolver.survey);
+    graph_free(&resolver.graph);
+    graph_free(&resolver.reversed);
+    free(resolver.components);
+    free(resolver.clauses);
+    free(resolver.cyclic);
+    free(resolver.served);
+    free(resolver.groups);
+    keymap_free(&resolver.copy_numbers);
+    free(resolver.copies.items);
+    return status;
+}
+
+/* Units first, because that breaks cycles that would tie their rules together. */
+hence_status blind_atoms_resolve(struct txn *txn, struct program *program)
+{
+    TRY(resolve_kind(txn, program, BLIND_TO_UNIT));
+    return resolve_kind(txn, program, BLIND_TO_RULE);
+}
