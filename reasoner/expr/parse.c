@@ -1,4 +1,5 @@
 /* SPARQL's expression grammar, with `idiv` and `mod` among the products. */
+#include "reasoner/expr/aggregate.h"
 #include "reasoner/expr/registry.h"
 
 struct reading {
@@ -127,6 +128,12 @@ static hence_status read_call(struct reading *reading, struct text name, const s
     } else if (status == HENCE_END && first->kind != TOKEN_WORD && !reading->scope->in_rule) {
         status = stand_in(reading, name, first->start, &function);
     }
+    if (status == HENCE_END && aggregate_find(name)) {
+        return LEXER_FAIL(HENCE_SYNTAX, reading->lexer, first->start, "%.*s belongs in %s",
+                          TEXT_SHOWN(name),
+                          reading->scope->in_rule ? "AGGREGATE(... BIND f(...) AS ?v)"
+                                                  : "SELECT, HAVING or ORDER BY");
+    }
     if (status == HENCE_END) {
         return LEXER_FAIL(HENCE_SYNTAX, reading->lexer, first->start, "unknown function %.*s",
                           TEXT_SHOWN(name));
@@ -178,6 +185,10 @@ static hence_status read_primary(struct reading *reading, struct tree *tree)
     }
     struct token following = {0};
     TRY(first.kind == TOKEN_WORD ? lexer_peek(lexer, &following) : HENCE_OK);
+    if (scope->in_rule && (token_is(&first, "EXISTS") || token_is(&following, "EXISTS"))) {
+        return SYNTAX_ERROR(lexer, "a rule's expression has no EXISTS; write atoms in the body, "
+                                   "or NOT EXISTS ?y IN (atoms)");
+    }
     if (first.kind != TOKEN_WORD || !token_is(&following, "(") || token_is(&first, "IN")) {
         return EXPECTED(lexer, "an expression");
     }

@@ -1,7 +1,7 @@
 /* Data sources: tables whose explicit facts are the rows of a delimited file, as it was when last
  * read. Each is an ENTRY_SOURCE, named by its table, that holds its options. */
-#ifndef HENCE_SOURCE_H
-#define HENCE_SOURCE_H
+#ifndef HENCE_DATA_SOURCE_H
+#define HENCE_DATA_SOURCE_H
 #include "storage/store/txn.h"
 
 /* As hence.h describes them. */
