@@ -2,10 +2,26 @@
  * between two members would pass for whole. */
 #include "storage/input/zip.h"
 
+#include "storage/base/lazy_library.h"
+
 #include <archive.h>
 #include <archive_entry.h>
 #include <locale.h>
 #include <unistd.h>
+
+#define FUNCTIONS(X)              \
+    X(archive_entry_filetype)     \
+    X(archive_entry_is_encrypted) \
+    X(archive_entry_pathname)     \
+    X(archive_error_string)       \
+    X(archive_read_data)          \
+    X(archive_read_free)          \
+    X(archive_read_new)           \
+    X(archive_read_next_header)   \
+    X(archive_read_open_fd)       \
+    X(archive_read_open_memory)   \
+    X(archive_read_support_format_zip_seekable)
+LAZY_LIBRARY(libarchive, "libarchive.so.13", FUNCTIONS)
 
 enum {
     END_RECORD_SIZE = 22,
@@ -39,16 +55,17 @@ static hence_status damaged(const struct zip *zip, const char *cause)
 
 static hence_status rewind_archive(struct zip *zip)
 {
-    archive_read_free(zip->archive);
-    if (!(zip->archive = archive_read_new())) {
+    libarchive.archive_read_free(zip->archive);
+    if (!(zip->archive = libarchive.archive_read_new())) {
         return FAIL_MEMORY();
     }
-    archive_read_support_format_zip_seekable(zip->archive);
+    libarchive.archive_read_support_format_zip_seekable(zip->archive);
     if (zip->file >= 0 && lseek(zip->file, 0, SEEK_SET) != 0) {
         return FAIL_ERRNO("cannot read %s", zip->source->name);
     }
-    const int result = zip->file >= 0 ? archive_read_open_fd(zip->archive, zip->file, SOURCE_WINDOW)
-                                      : archive_read_open_memory(zip->archive, zip->contents.data,
+    const int result = zip->file >= 0
+                           ? libarchive.archive_read_open_fd(zip->archive, zip->file, SOURCE_WINDOW)
+                           : libarchive.archive_read_open_memory(zip->archive, zip->contents.data,
                                                                  zip->contents.size);
     return result == ARCHIVE_OK ? HENCE_OK : damaged(zip, "its directory is missing");
 }
@@ -64,20 +81,20 @@ static hence_status find_member(struct zip *zip)
     for (;;) {
         TRY(control_check(zip->source->control));
         struct archive_entry *entry = NULL;
-        const int result = archive_read_next_header(zip->archive, &entry);
+        const int result = libarchive.archive_read_next_header(zip->archive, &entry);
         if (result == ARCHIVE_EOF) {
             return HENCE_END;
         }
-        const char *path = result == ARCHIVE_OK ? archive_entry_pathname(entry) : NULL;
+        const char *path = result == ARCHIVE_OK ? libarchive.archive_entry_pathname(entry) : NULL;
         if (!path) {
-            return damaged(zip, archive_error_string(zip->archive));
+            return damaged(zip, libarchive.archive_error_string(zip->archive));
         }
         zip->entries++;
-        if (archive_entry_is_encrypted(entry)) {
+        if (libarchive.archive_entry_is_encrypted(entry)) {
             return FAIL(HENCE_INVALID, "%s: the archive is encrypted; unpack it first",
                         zip->source->name);
         }
-        if (archive_entry_filetype(entry) == AE_IFREG && !is_hidden(path)) {
+        if (libarchive.archive_entry_filetype(entry) == AE_IFREG && !is_hidden(path)) {
             zip->member_name.size = 0;
             buffer_format(&zip->member_name, "%s/%s", zip->source->name, path);
             return buffer_status(&zip->member_name);
@@ -124,6 +141,7 @@ static hence_status check_count(struct zip *zip)
 
 hence_status zip_open(struct source *source, struct zip **zip)
 {
+    TRY(libarchive_load());
     TRY(ALLOCATE(*zip, 1));
     struct zip *self = *zip;
     self->source = source;
@@ -143,7 +161,7 @@ hence_status zip_open(struct source *source, struct zip **zip)
 void zip_close(struct zip *zip)
 {
     if (zip) {
-        archive_read_free(zip->archive);
+        libarchive.archive_read_free(zip->archive);
         if (zip->utf8) {
             freelocale(zip->utf8);
         }
@@ -163,9 +181,9 @@ static hence_status produce_member(struct source *source, char *bytes, size_t si
     const struct zip *zip = ((const struct member *)source)->zip;
     TRY(control_check(source->control));
     /* A wrong checksum is a mere warning, but that is negative too. */
-    const la_ssize_t count = archive_read_data(zip->archive, bytes, size);
+    const la_ssize_t count = libarchive.archive_read_data(zip->archive, bytes, size);
     *got = count > 0 ? (size_t)count : 0;
-    return count < 0 ? damaged(zip, archive_error_string(zip->archive)) : HENCE_OK;
+    return count < 0 ? damaged(zip, libarchive.archive_error_string(zip->archive)) : HENCE_OK;
 }
 
 hence_status zip_next(struct zip *zip, struct source **member)

@@ -3,6 +3,7 @@
  * tokens apart, strings in plain double quotes, IRIs absolute, and labels and prefixes renamed. */
 #ifndef HENCE_GUARD_H
 #define HENCE_GUARD_H
+#include "storage/base/control.h"
 #include "storage/rdf/scope.h"
 #include "storage/rdf/syntax.h"
 #include "storage/rdf/turtle_token.h"
@@ -14,6 +15,16 @@ enum {
     /* A prefix becomes this and its number in the scope. */
     GUARD_PREFIX_MARK = 'p'
 };
+
+/* A statement is held in memory in a few copies. */
+static inline uint64_t statement_size_limit(const struct control *control)
+{
+    return MIN((uint64_t)1 << 30, control->options.memory / 4);
+}
+
+/* Takes the limit in MiB. */
+#define STATEMENT_LIMIT_FORMAT \
+    "is longer than the limit of %" PRIu64 " MiB (a quarter of the memory budget, at most 1 GiB)"
 
 enum item_kind {
     ITEM_NONE, /* An empty line, or the end of the text. */

@@ -4,8 +4,6 @@
 
 #include <inttypes.h>
 
-#define MAX_STATEMENT_SIZE ((uint64_t)1 << 30)
-
 enum {
     CHECK_INTERVAL = 1024
 };
@@ -234,15 +232,12 @@ hence_status piece_parse_ahead(struct piece *piece)
 
 static hence_status check_size(const struct document *document, size_t size)
 {
-    const uint64_t limit =
-        MIN(MAX_STATEMENT_SIZE, document->loader->txn->control.options.memory / 4);
+    const uint64_t limit = statement_size_limit(&document->loader->txn->control);
     if (size <= limit) {
         return HENCE_OK;
     }
     return FAIL(HENCE_LIMIT,
-                POSITION_FORMAT
-                "the statement that starts here is longer than the limit of %" PRIu64
-                " MiB (a quarter of the memory budget, and at most 1 GiB)",
+                POSITION_FORMAT "the statement that starts here " STATEMENT_LIMIT_FORMAT,
                 POSITION_SHOWN(document->loader->name, document->position), limit >> 20);
 }
 

@@ -9,7 +9,8 @@
 enum {
     CHECK_INTERVAL = 1 << 14,
     FREE_STEPS = 50 * 1000 * 1000,
-    STEPS_A_FACT = 100
+    STEPS_A_FACT = 100,
+    DEGREE_CLASSES = 33
 };
 
 /* A fact as seen from one of its nodes. */
@@ -143,10 +144,10 @@ static size_t part_size(const struct split *splits, size_t count)
 /* `splits` are the touched nodes of one class. Untouched ones keep its colour, if there are any. */
 static hence_status split_class(struct refinement *work, const struct split *splits, size_t count)
 {
-    const size_t class = keymap_find(&work->sizes, &splits->colour);
+    const size_t bucket = keymap_find(&work->sizes, &splits->colour);
     size_t keeper = count;
     for (size_t at = 0, largest = 0, size = 0;
-         *keymap_value(&work->sizes, class) == count && at < count; at += size) {
+         *keymap_value(&work->sizes, bucket) == count && at < count; at += size) {
         size = part_size(splits + at, count - at);
         keeper = size > largest ? at : keeper;
         largest = MAX(largest, size);
@@ -160,7 +161,7 @@ static hence_status split_class(struct refinement *work, const struct split *spl
         size_t fresh = 0;
         TRY(keymap_add(&work->sizes, &colour, &fresh));
         *keymap_value(&work->sizes, fresh) += size;
-        *keymap_value(&work->sizes, class) -= size;
+        *keymap_value(&work->sizes, bucket) -= size;
         for (size_t i = at; i < at + size; i++) {
             work->graph->colours[splits[i].node] = colour;
             work->changed[work->changed_count++] = splits[i].node;
@@ -201,9 +202,9 @@ static hence_status refine(struct refinement *work)
     TRY(ARENA_NEW(&graph->arena, work->touched, graph->node_count));
     TRY(ARENA_NEW(&graph->arena, work->places, graph->node_count));
     TRY(ARENA_NEW(&graph->arena, work->fact_rounds, graph->fact_count));
-    size_t class = 0;
-    TRY(keymap_add(&work->sizes, graph->colours, &class));
-    *keymap_value(&work->sizes, class) = work->changed_count = graph->node_count;
+    size_t bucket = 0;
+    TRY(keymap_add(&work->sizes, graph->colours, &bucket));
+    *keymap_value(&work->sizes, bucket) = work->changed_count = graph->node_count;
     for (uint32_t node = 0; node < graph->node_count; node++) {
         work->changed[node] = node;
     }
@@ -274,32 +275,51 @@ static void hash_links(struct coloured *graph)
     }
 }
 
-/* Depth first from node 0, so that each choice is tested before an unrelated one is made. */
+/* The nodes that were reached and have links left, in stacks by the magnitude of their degree. */
+struct frontier {
+    uint32_t tops[DEGREE_CLASSES]; /* Nodes plus one, as are those below. */
+    uint32_t *below;
+    uint32_t *passed; /* For each node that was reached, its links passed plus one. */
+};
+
+static void reach(struct frontier *frontier, const struct coloured *graph, uint32_t node)
+{
+    if (node != UNPAIRED && !frontier->passed[node]) {
+        uint32_t *top = &frontier->tops[bit_width(graph->starts[node + 1] - graph->starts[node])];
+        frontier->passed[node] = 1;
+        frontier->below[node] = *top;
+        *top = node + 1;
+    }
+}
+
+/* Depth first from node 0, and hubs last, so that each choice is tested before an unrelated one is
+ * made. */
 static hence_status order_steps(struct matching *match)
 {
     struct coloured *a = &match->a;
-    uint32_t *stack = NULL;
-    uint32_t *passed = NULL; /* For each node that was reached, its links passed plus one. */
+    struct frontier frontier = {0};
     bool *listed = NULL;
-    TRY(ARENA_NEW(&a->arena, stack, a->node_count));
-    TRY(ARENA_NEW(&a->arena, passed, a->node_count));
+    TRY(ARENA_NEW(&a->arena, frontier.below, a->node_count));
+    TRY(ARENA_NEW(&a->arena, frontier.passed, a->node_count));
     TRY(ARENA_NEW(&a->arena, listed, a->fact_count));
-    passed[0] = 1;
-    for (size_t depth = 1, count = 0; depth > 0;) {
-        const uint32_t node = stack[depth - 1];
-        const uint32_t at = a->starts[node] + passed[node]++ - 1;
+    reach(&frontier, a, 0);
+    for (size_t bucket = 0, count = 0; bucket < DEGREE_CLASSES;) {
+        if (!frontier.tops[bucket]) {
+            bucket++;
+            continue;
+        }
+        const uint32_t node = frontier.tops[bucket] - 1;
+        const uint32_t at = a->starts[node] + frontier.passed[node]++ - 1;
         if (at == a->starts[node + 1]) {
-            depth--;
+            frontier.tops[bucket] = frontier.below[node];
         } else if (!listed[a->links[at].fact]) {
             listed[a->links[at].fact] = true;
             match->steps[count++] = (struct step){a->links[at], .node = node};
             const uint64_t *fact = a->facts[a->links[at].fact];
             for (size_t column = 0; column < fact[FACT_ARITY]; column++) {
-                const uint32_t other = node_at(fact, column);
-                if (other != UNPAIRED && !passed[other]) {
-                    passed[stack[depth++] = other] = 1;
-                }
+                reach(&frontier, a, node_at(fact, column));
             }
+            bucket = 0;
         }
     }
     return HENCE_OK;
@@ -345,8 +365,11 @@ static void begin_step(struct matching *match, struct step *step)
     uint32_t low = b->starts[node];
     for (uint32_t high = b->starts[node + 1]; low < high;) {
         const uint32_t middle = low + (high - low) / 2;
-        *(b->links[middle].hash < step->link.hash ? &low : &high) =
-            middle + (b->links[middle].hash < step->link.hash);
+        if (b->links[middle].hash < step->link.hash) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
     }
     step->first = low;
     step->hint_before = match->hints[low];

@@ -35,7 +35,7 @@ class W3cSyntaxTest(InputTest):
             return f"gives {got.stdout.decode()}"
         return None
 
-    def run_suite(self, name, count, known_failures=()):
+    def run_suite(self, name, count):
         folder = self.shared(f"corpora/w3c/rdf/rdf11/{name}")
         manifest = rdflib.Graph().parse(folder / "manifest.ttl", format="turtle")
         root = next(manifest.subjects(rdflib.RDF.type, MF.Manifest))
@@ -51,7 +51,7 @@ class W3cSyntaxTest(InputTest):
             outcomes = list(pool.map(self.failure_of, range(count), cases))
         failures = {f"{case[1].parent.name}/{case[1].name}": why
                     for case, why in zip(cases, outcomes) if why}
-        self.assertEqual(sorted(failures), sorted(known_failures), failures)
+        self.assertEqual(failures, {})
 
     def test_ntriples(self):
         self.run_suite("rdf-n-triples", 70)
@@ -67,8 +67,7 @@ class W3cSyntaxTest(InputTest):
 
     def test_rdfxml(self):
         self.need_rdfxml()
-        # raptor gives a property attribute no language.
-        self.run_suite("rdf-xml", 166, known_failures=["rdfms-xmllang/test006.rdf"])
+        self.run_suite("rdf-xml", 166)
 
 
 if __name__ == "__main__":
