@@ -1,6 +1,8 @@
 /* A Datalog file's statements: directives, facts and rules. */
 #include "reasoner/api/formats.h"
 #include "reasoner/datalog/rule_parser.h"
+#include "reasoner/datalog/statement_end.h"
+#include "storage/input/position.h"
 
 static hence_status expect_dot(struct lexer *lexer)
 {
@@ -50,20 +52,30 @@ static hence_status deliver_rule(struct rule_parser *parser, size_t start)
 static hence_status read_triples(struct rule_parser *parser, size_t start)
 {
     struct lexer *lexer = &parser->parser.lexer;
-    struct argument triple[3];
-    const struct atom atom = {.table = TABLE_TRIPLES, .arity = 3, .arguments = triple};
+    struct triple {
+        struct argument terms[3];
+    } triple, *triples = NULL;
+    size_t count = 0;
     for (unsigned first = COLUMN_S; !lexer_at(lexer, ".");) {
         for (unsigned column = first; column <= COLUMN_O; column++) {
-            TRY(parse_term(parser, &triple[column]));
+            TRY(parse_term(parser, &triple.terms[column]));
         }
-        TRY(deliver_fact(parser, &atom, start));
+        TRY(ARENA_PUSH(parser->parser.arena, triples, count, triple));
         if (!lexer_at(lexer, ";") && !lexer_at(lexer, ",")) {
             break;
         }
         first = COLUMN_P + (unsigned)lexer_at(lexer, ",");
         TRY(lexer_next(lexer));
     }
-    return expect_dot(lexer);
+    /* Only now, so that a statement that is skipped leaves nothing behind. */
+    TRY(lexer_at(lexer, ".") ? HENCE_OK : expect_dot(lexer));
+    for (size_t i = 0; i < count; i++) {
+        const struct atom atom = {
+            .table = TABLE_TRIPLES, .arity = 3, .arguments = triples[i].terms};
+        TRY(deliver_fact(parser, &atom, start));
+    }
+    arena_reset(parser->parser.arena);
+    return lexer_next(lexer);
 }
 
 static hence_status read_embedded(struct rule_parser *parser)
@@ -153,14 +165,52 @@ static hence_status check_tables(struct rule_parser *parser)
     return HENCE_OK;
 }
 
+/* Reads the one statement that the lexer's source ends with. */
+static hence_status read_or_reject(struct rule_parser *parser, size_t start)
+{
+    struct lexer *lexer = &parser->parser.lexer;
+    const struct text statement = text_after(lexer->source, start);
+    const size_t valid = utf8_valid_prefix(statement);
+    parser->parser.depth = 0;
+    hence_status status = valid == statement.size
+                              ? lexer_resume(lexer, start)
+                              : LEXER_FAIL(HENCE_SYNTAX, lexer, start + valid, NOT_UTF8_FORMAT,
+                                           (unsigned char)statement.data[valid]);
+    /* An embedded text may have been taken in part. */
+    const bool may_skip = !text_starts(statement, TEXT("@embed"));
+    while (status == HENCE_OK && lexer->token.kind != TOKEN_END) {
+        status = read_statement(parser);
+    }
+    return status == HENCE_SYNTAX && may_skip ? loader_reject(parser->loader, statement) : status;
+}
+
+static hence_status read_leniently(struct rule_parser *parser, struct text source)
+{
+    struct lexer *lexer = &parser->parser.lexer;
+    for (size_t start = 0, end = 0;;) {
+        TRY(control_check(&parser->loader->txn->control));
+        lexer->source = source;
+        (void)lexer_line(lexer, end);
+        struct lexer ahead = *lexer;
+        TRY(find_statement(&ahead, end, &start, &end));
+        if (start == end) {
+            return HENCE_OK;
+        }
+        lexer->source.size = end;
+        TRY(read_or_reject(parser, start));
+    }
+}
+
 hence_status datalog_read(struct loader *loader, struct text source)
 {
     struct arena arena = {0};
     struct rule_parser parser = {.loader = loader,
                                  .undefined_tables = {.key_words = 1, .value_words = 1}};
-    hence_status status = parser_start(&parser.parser, &datalog_dialect, loader->name, source,
-                                       &loader->prefixes, &arena);
-    while (status == HENCE_OK && parser.parser.lexer.token.kind != TOKEN_END) {
+    const bool lenient = loader->input->lenient;
+    hence_status status = parser_start(&parser.parser, &datalog_dialect, loader->name,
+                                       lenient ? TEXT("") : source, &loader->prefixes, &arena);
+    status = status == HENCE_OK && lenient ? read_leniently(&parser, source) : status;
+    while (status == HENCE_OK && !lenient && parser.parser.lexer.token.kind != TOKEN_END) {
         status = control_check(&loader->txn->control);
         status = status == HENCE_OK ? read_statement(&parser) : status;
     }
