@@ -263,7 +263,7 @@ static hence_status file_classes(struct equality_update *update, struct bag *old
         TRY(catalog_table(&txn->catalog, TEXT(CLASS_TABLE), 2, &table));
     }
     for (size_t i = 0; i < partition->members.count; i++) {
-        const term_id name = partition_name(partition, i);
+        const term_id name = partition->members.items[i].name;
         const term_id before = partition->members.items[i].stored;
         const term_id now = partition->members.items[partition_root(partition, i)].representative;
         if (before != now) {

@@ -3,17 +3,22 @@
 #include "storage/store/classes.h"
 
 enum {
-    LARGE_CLASS = 32
+    LARGE_CLASS = 32,
+    FEWEST_TO_INDEX = 1024,
+    TERMS_A_MEMBER = 32 /* With fewer members than this allows, hashing takes less room. */
 };
 
 void partition_init(struct partition *partition, bool over_stored)
 {
-    *partition = (struct partition){.numbers = {.key_words = 1}, .over_stored = over_stored};
+    *partition = (struct partition){.hashed = {.key_words = 1, .value_words = 1},
+                                    .over_stored = over_stored};
 }
 
 void partition_free(struct partition *partition)
 {
-    keymap_free(&partition->numbers);
+    keymap_free(&partition->hashed);
+    free(partition->direct[TAG_DICTIONARY]);
+    free(partition->direct[TAG_BLANK]);
     free(partition->members.items);
     free(partition->outdated.items);
     partition_init(partition, partition->over_stored);
@@ -21,7 +26,10 @@ void partition_free(struct partition *partition)
 
 size_t partition_bytes(const struct partition *partition)
 {
-    return partition->members.count * (sizeof(struct member) + 4 * sizeof(term_id));
+    return partition->members.count * sizeof(struct member) +
+           partition->hashed.count * 4 * sizeof(term_id) +
+           (partition->direct_counts[TAG_DICTIONARY] + partition->direct_counts[TAG_BLANK]) *
+               sizeof(uint32_t);
 }
 
 bool partition_update(const struct partition *partition, term_id *tuple, unsigned arity)
@@ -38,8 +46,8 @@ bool partition_update(const struct partition *partition, term_id *tuple, unsigne
 hence_status partition_find(const struct partition *partition, struct reader *reader, term_id name,
                             term_id *representative)
 {
-    const size_t number = keymap_find(&partition->numbers, &name);
-    if (number != KEYMAP_ABSENT) {
+    const uint32_t number = partition_member(partition, name);
+    if (number != NO_MEMBER) {
         *representative =
             partition->members.items[partition_root(partition, number)].representative;
         return HENCE_OK;
@@ -70,8 +78,8 @@ static hence_status outside_names(const struct partition *partition, struct read
 hence_status partition_names(const struct partition *partition, struct reader *reader, term_id name,
                              id_list *names)
 {
-    const size_t first = keymap_find(&partition->numbers, &name);
-    if (first == KEYMAP_ABSENT) {
+    const uint32_t first = partition_member(partition, name);
+    if (first == NO_MEMBER) {
         const term_id *stored = NULL;
         size_t count = 0;
         TRY(outside_names(partition, reader, &name, &stored, &count));
@@ -80,9 +88,9 @@ hence_status partition_names(const struct partition *partition, struct reader *r
         names->count += count;
         return HENCE_OK;
     }
-    size_t number = first;
+    uint32_t number = first;
     do {
-        TRY(VECTOR_PUSH(*names, partition_name(partition, number)));
+        TRY(VECTOR_PUSH(*names, partition->members.items[number].name));
         number = partition->members.items[number].next;
     } while (number != first);
     return HENCE_OK;
@@ -90,17 +98,45 @@ hence_status partition_names(const struct partition *partition, struct reader *r
 
 hence_status partition_isolate(struct partition *partition, term_id name, term_id stored)
 {
-    size_t number = 0;
-    if (partition->members.count == UINT32_MAX) {
-        return FAIL(HENCE_LIMIT, "a commit may make at most %u terms equal to others", UINT32_MAX);
+    const uint32_t number = (uint32_t)partition->members.count;
+    if (number == NO_MEMBER - 1) {
+        return FAIL(HENCE_LIMIT, "a commit may make at most %u terms equal to others", number);
     }
-    TRY(VECTOR_RESERVE(partition->members, 1));
-    TRY(keymap_add(&partition->numbers, &name, &number));
-    if (number < partition->members.count) {
-        return FAIL(HENCE_CORRUPT, "the store has a term in two classes of equal terms");
+    TRY(VECTOR_PUSH(partition->members, (struct member){name, number, number, 1, name, stored}));
+    uint32_t *direct = partition_direct(partition, name);
+    size_t entry = 0;
+    if (direct) {
+        *direct = number + 1;
+        return HENCE_OK;
     }
-    partition->members.items[partition->members.count++] =
-        (struct member){(uint32_t)number, (uint32_t)number, 1, name, stored};
+    TRY(keymap_add(&partition->hashed, &name, &entry));
+    *keymap_value(&partition->hashed, entry) = number + 1;
+    return HENCE_OK;
+}
+
+/* Rewriting looks up every term of every fact, and an array misses the cache far less. */
+static hence_status consider_direct(struct partition *partition, const struct txn *txn)
+{
+    const size_t members = partition->members.count;
+    if (members < FEWEST_TO_INDEX || partition->direct[TAG_DICTIONARY]) {
+        return HENCE_OK;
+    }
+    const size_t counts[DENSE_TAGS] = {[TAG_DICTIONARY] = txn->catalog.header.next_term +
+                                                          txn->dictionary.new_count,
+                                       [TAG_BLANK] = txn->catalog.header.next_blank};
+    if (members * TERMS_A_MEMBER < counts[TAG_DICTIONARY] + counts[TAG_BLANK]) {
+        return HENCE_OK;
+    }
+    for (unsigned tag = 0; tag < DENSE_TAGS; tag++) {
+        TRY(ALLOCATE(partition->direct[tag], counts[tag]));
+        partition->direct_counts[tag] = counts[tag];
+    }
+    for (uint32_t number = 0; number < members; number++) {
+        uint32_t *direct = partition_direct(partition, partition->members.items[number].name);
+        if (direct) {
+            *direct = number + 1;
+        }
+    }
     return HENCE_OK;
 }
 
@@ -119,14 +155,15 @@ static void link_roots(struct partition *partition, uint32_t larger, uint32_t sm
 static hence_status find_root(struct partition *partition, struct reader *reader, term_id name,
                               uint32_t *root)
 {
-    const size_t number = keymap_find(&partition->numbers, &name);
-    if (number != KEYMAP_ABSENT) {
+    const uint32_t number = partition_member(partition, name);
+    if (number != NO_MEMBER) {
         *root = partition_root(partition, number);
         return HENCE_OK;
     }
     const term_id *names = NULL;
     size_t count = 0;
     *root = (uint32_t)partition->members.count;
+    TRY(consider_direct(partition, reader->txn));
     TRY(outside_names(partition, reader, &name, &names, &count));
     for (uint32_t i = 0; i < count; i++) {
         TRY(partition_isolate(partition, names[i], name));
@@ -168,9 +205,9 @@ hence_status partition_canonicalise(struct partition *partition)
         if (members[root].parent != root || members[root].size < LARGE_CLASS) {
             continue;
         }
-        term_id least = partition_name(partition, root);
+        term_id least = partition->members.items[root].name;
         for (uint32_t number = members[root].next; number != root; number = members[number].next) {
-            least = MIN(least, partition_name(partition, number));
+            least = MIN(least, partition->members.items[number].name);
         }
         if (least != members[root].representative) {
             TRY(VECTOR_PUSH(partition->outdated, members[root].representative));

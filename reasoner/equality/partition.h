@@ -5,7 +5,14 @@
 #define HENCE_PARTITION_H
 #include "reasoner/rules/builtin.h"
 
+#define NO_MEMBER UINT32_MAX
+
+enum {
+    DENSE_TAGS = TAG_BLANK + 1
+};
+
 struct member {
+    term_id name;
     uint32_t parent;
     uint32_t next;          /* In a ring through the class. */
     uint32_t size;          /* At a root. */
@@ -14,8 +21,12 @@ struct member {
 };
 
 struct partition {
-    struct keymap numbers; /* Of the members, by name. */
     VECTOR(struct member) members;
+    /* The members' numbers plus one. Once there are many, ids with a dense tag and a payload below
+     * `direct_counts` are found by that; all others are hashed. */
+    uint32_t *direct[DENSE_TAGS];
+    size_t direct_counts[DENSE_TAGS];
+    struct keymap hashed;
     bool over_stored;
     id_list outdated; /* Those that have stopped being representatives. Its user empties it. */
 };
@@ -25,9 +36,25 @@ void partition_init(struct partition *partition, bool over_stored);
 void partition_free(struct partition *partition);
 size_t partition_bytes(const struct partition *partition);
 
-static inline term_id partition_name(const struct partition *partition, size_t number)
+/* Null for a term that is hashed. */
+static inline uint32_t *partition_direct(const struct partition *partition, term_id name)
 {
-    return *keymap_key(&partition->numbers, number);
+    const enum id_tag tag = id_tag(name);
+    return tag <= TAG_BLANK && id_payload(name) < partition->direct_counts[tag]
+               ? &partition->direct[tag][id_payload(name)]
+               : NULL;
+}
+
+/* The member's number, or NO_MEMBER. */
+static inline uint32_t partition_member(const struct partition *partition, term_id name)
+{
+    const uint32_t *direct = partition_direct(partition, name);
+    if (direct) {
+        return *direct - 1;
+    }
+    const size_t entry = keymap_find(&partition->hashed, &name);
+    return entry == KEYMAP_ABSENT ? NO_MEMBER
+                                  : (uint32_t)*keymap_value(&partition->hashed, entry) - 1;
 }
 
 static inline uint32_t partition_root(const struct partition *partition, size_t number)
@@ -41,8 +68,8 @@ static inline uint32_t partition_root(const struct partition *partition, size_t 
 /* The representative of a term that is a member, or is a representative in the snapshot. */
 static inline term_id partition_current(const struct partition *partition, term_id name)
 {
-    const size_t number = keymap_find(&partition->numbers, &name);
-    return number == KEYMAP_ABSENT
+    const uint32_t number = partition_member(partition, name);
+    return number == NO_MEMBER
                ? name
                : partition->members.items[partition_root(partition, number)].representative;
 }

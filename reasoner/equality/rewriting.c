@@ -244,6 +244,58 @@ static hence_status find_surroundings(struct txn *txn, table_id *switch_table, b
                          : catalog_table(&txn->catalog, TEXT(SWITCH_TABLE), 1, switch_table);
 }
 
+static bool has_ground(const struct rewriting *rewriting, table_id table, term_id key)
+{
+    return keymap_find(&rewriting->grounds, (const uint64_t[]){table, key}) != KEYMAP_ABSENT;
+}
+
+bool rewriting_rests_on(const struct rewriting *rewriting, struct part_name facts)
+{
+    return has_ground(rewriting, facts.table, facts.key) ||
+           has_ground(rewriting, facts.table, ID_NONE);
+}
+
+static struct part_name facts_of_atom(const struct atom *atom)
+{
+    term_id pattern[MAX_ARITY];
+    atom_pattern(atom, pattern);
+    return part_of_tuple(atom->table, atom->arity, pattern);
+}
+
+static hence_status add_grounds(struct rewriting *rewriting, const struct clause *clause)
+{
+    for (size_t i = 0, number = 0; i < clause_shape(clause)->atom_count; i++) {
+        const struct part_name facts = facts_of_atom(&clause->rule->body.literals[i].atom);
+        TRY(keymap_add(&rewriting->grounds, (const uint64_t[]){facts.table, facts.key}, &number));
+    }
+    return HENCE_OK;
+}
+
+/* From the top stratum down, so that few passes are needed. */
+static hence_status find_grounds(struct rewriting *rewriting, struct control *control)
+{
+    const struct program *deriving = rewriting->programs[ROLE_DERIVING];
+    const struct program *equating = rewriting->programs[ROLE_EQUATING];
+    size_t known = 0;
+    TRY(keymap_add(&rewriting->grounds, (const uint64_t[]){TABLE_TRIPLES, ID_OWL_SAME_AS}, &known));
+    for (size_t i = 0; i < equating->clauses.count; i++) {
+        TRY(add_grounds(rewriting, &equating->clauses.items[i]));
+    }
+    while (known < rewriting->grounds.count) {
+        known = rewriting->grounds.count;
+        for (size_t i = deriving->clauses.count; i-- > 0;) {
+            const struct clause *clause = &deriving->clauses.items[deriving->members[i]];
+            const struct part_name head = facts_of_atom(clause->head);
+            const bool any_predicate = table_is_graph(head.table) && !head.key;
+            TRY(any_predicate || rewriting_rests_on(rewriting, head)
+                    ? add_grounds(rewriting, clause)
+                    : HENCE_OK);
+        }
+        TRY(control_check(control));
+    }
+    return HENCE_OK;
+}
+
 static hence_status build(struct txn *txn, struct rewriting *rewriting)
 {
     TRY(find_surroundings(txn, &rewriting->switch_table, &rewriting->renamed));
@@ -268,7 +320,7 @@ static hence_status build(struct txn *txn, struct rewriting *rewriting)
             }
         }
     }
-    return HENCE_OK;
+    return find_grounds(rewriting, &txn->control);
 }
 
 static void rewriting_free(struct rewriting *rewriting)
@@ -279,6 +331,7 @@ static void rewriting_free(struct rewriting *rewriting)
             free(rewriting->class_clauses[role].items);
         }
         keymap_free(&rewriting->constants);
+        keymap_free(&rewriting->grounds);
         free(rewriting);
     }
 }
@@ -327,6 +380,7 @@ hence_status rewriting_get(struct txn *txn, const struct program *source,
         TRY(ALLOCATE(*rewriting, 1));
         (*rewriting)->source = source;
         (*rewriting)->constants = (struct keymap){.key_words = 1, .value_words = 1};
+        (*rewriting)->grounds.key_words = 2;
         status = build(txn, *rewriting);
     }
     if (status != HENCE_OK) {

@@ -18,8 +18,11 @@ struct rewriting {
     struct program *programs[ROLE_COUNT];
     clause_list class_clauses[ROLE_COUNT]; /* Those with class variables. */
     struct keymap constants; /* The atoms' constants and their representatives, each to its own. */
-    table_id switch_table;   /* While it has a row, the reflexive equalities are stored. */
-    bool renamed;            /* owl:sameAs has another name. */
+    /* The tables and predicates of the facts that an equality may rest on. A graph with ID_NONE
+     * stands for all of its predicates. */
+    struct keymap grounds;
+    table_id switch_table; /* While it has a row, the reflexive equalities are stored. */
+    bool renamed;          /* owl:sameAs has another name. */
 };
 
 /* These go by `txn->partition`. Takes the one that the program keeps, if that is still right. */
@@ -30,6 +33,9 @@ MUST_USE hence_status rewriting_is_current(struct txn *txn, const struct rewriti
                                            const term_id *suspects, size_t count, bool *current);
 /* Hands it to its source, for a later transaction. `rewriting` may be null. */
 void rewriting_put_back(struct rewriting *rewriting);
+
+/* Whether losing such a fact can make a class split. */
+bool rewriting_rests_on(const struct rewriting *rewriting, struct part_name facts);
 
 /* A rewritten clause with its constants as they were written. */
 const struct shape *clause_shape(const struct clause *clause);

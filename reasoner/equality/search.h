@@ -16,6 +16,7 @@ struct search_step {
 struct search {
     struct proofs proofs;
     const struct rewriting *old; /* What the stored facts follow from. */
+    bool classes_settled;        /* Those that have not been visited are known to be whole. */
     VECTOR(struct search_step) stack;
     struct keymap buckets; /* By role and bucket of heads: the range in `rules` that can match. */
     VECTOR(struct proof_rule *) rules;

@@ -5,12 +5,17 @@
 #include "reasoner/monitor/monitor.h"
 #include "storage/store/classes.h"
 
+enum {
+    COST_OF_A_CHECK = 2 * COST_OF_A_LOOKUP
+};
+
 struct deletion {
     struct equality_update *update;
     struct txn *txn;
     struct search search;
     struct tupleset doubtful;
     struct bag bag;
+    struct bag postponed; /* Doubtful facts that no equality rests on. */
     /* What the checks of the round at hand have not proved whole. */
     struct bag lost[MARK_EXPLICIT + 1];
     id_list split;
@@ -46,9 +51,12 @@ static hence_status check_node(struct deletion *deletion, uint32_t node)
 static hence_status check_doubtful(void *context, table_id table, unsigned arity,
                                    const term_id *tuple)
 {
-    (void)arity;
     struct deletion *deletion = context;
     uint32_t node = 0;
+    if (!deletion->search.classes_settled &&
+        !rewriting_rests_on(deletion->search.old, part_of_tuple(table, arity, tuple))) {
+        return bag_add(&deletion->postponed, table, arity, tuple);
+    }
     if (table == TABLE_TRIPLES && tuple[COLUMN_P] == ID_OWL_SAME_AS) {
         enum row_mark mark;
         TRY(proofs_node(&deletion->search.proofs, CLASS_NODE, tuple, &node));
@@ -73,7 +81,6 @@ static hence_status doubt_removal(void *context, table_id table, unsigned arity,
     TRY(class_normalise(&deletion->txn->reader, tuple, arity, normal));
     TRY(proofs_node(proofs, table, normal, &node));
     proofs->nodes.items[node].replaced = true;
-    TRY(proofs_spend(proofs, COST_OF_A_PATCH));
     return bag_add(&deletion->bag, table, arity, normal);
 }
 
@@ -124,29 +131,43 @@ static hence_status hide_lost(struct deletion *deletion, enum row_mark mark, str
     return tupleset_absorb(&deletion->txn->fresh, lost);
 }
 
-static hence_status check_all(struct deletion *deletion)
+static hence_status check_in_rounds(struct deletion *deletion)
 {
+    struct equality_update *update = deletion->update;
     struct txn *txn = deletion->txn;
-    TRY(tupleset_each(&deletion->update->removals, doubt_removal, deletion));
-    monitor_phase(deletion->update->reasoning, PHASE_RULE_DELETION);
-    TRY(doubt(deletion, add_removed_clauses));
-    monitor_phase(deletion->update->reasoning, PHASE_DELETION);
     while (deletion->doubtful.count) {
-        /* What follows from a fact is known a round before the cost of checking it is. */
-        const uint64_t advance = deletion->doubtful.count * COST_OF_A_PATCH;
-        TRY(update_spend(deletion->update, advance));
-        deletion->update->spent -= advance;
+        /* So as not to begin what is sure to cost too much. */
+        const uint64_t foreseen =
+            (deletion->doubtful.count + deletion->postponed.count) * COST_OF_A_CHECK;
+        TRY(update_spend(update, foreseen));
+        update->spent -= foreseen;
         TRY(tupleset_each(&deletion->doubtful, check_doubtful, deletion));
         TRY(hide_lost(deletion, MARK_EXPLICIT, &txn->retracted));
         TRY(hide_lost(deletion, MARK_DERIVED, &txn->withdrawn));
         control_advance(&txn->control, txn->fresh.count);
-        TRY(ledger_find_mentions(deletion->update, &deletion->split, LAYERS_KEPT, &deletion->bag));
+        TRY(ledger_find_mentions(update, &deletion->split, LAYERS_KEPT, &deletion->bag));
         deletion->split.count = 0;
         TRY(doubt(deletion, add_consequences));
         tupleset_clear(&txn->fresh);
     }
-    tupleset_clear(&txn->retracted);
-    tupleset_clear(&txn->withdrawn);
+    return HENCE_OK;
+}
+
+/* The facts that equalities rest on go first. After them no other class can split, so the rest need
+ * not prove the classes of all their terms again. */
+static hence_status check_all(struct deletion *deletion)
+{
+    TRY(update_spend(deletion->update, deletion->update->removals.count * COST_OF_A_PATCH));
+    TRY(tupleset_each(&deletion->update->removals, doubt_removal, deletion));
+    monitor_phase(deletion->update->reasoning, PHASE_RULE_DELETION);
+    TRY(doubt(deletion, add_removed_clauses));
+    monitor_phase(deletion->update->reasoning, PHASE_DELETION);
+    TRY(check_in_rounds(deletion));
+    deletion->search.classes_settled = true;
+    TRY(tupleset_add_bags(&deletion->doubtful, &deletion->postponed, 1));
+    TRY(check_in_rounds(deletion));
+    tupleset_clear(&deletion->txn->retracted);
+    tupleset_clear(&deletion->txn->withdrawn);
     return HENCE_OK;
 }
 
@@ -239,6 +260,7 @@ hence_status split_and_delete(struct equality_update *update, const struct rewri
     struct deletion deletion = {.update = update, .txn = update->txn};
     tupleset_init(&deletion.doubtful, control);
     bag_init(&deletion.bag, control);
+    bag_init(&deletion.postponed, control);
     for (size_t i = 0; i < COUNT_OF(deletion.lost); i++) {
         bag_init(&deletion.lost[i], control);
     }
@@ -248,6 +270,7 @@ hence_status split_and_delete(struct equality_update *update, const struct rewri
     search_free(&deletion.search);
     tupleset_free(&deletion.doubtful);
     bag_free(&deletion.bag);
+    bag_free(&deletion.postponed);
     for (size_t i = 0; i < COUNT_OF(deletion.lost); i++) {
         bag_free(&deletion.lost[i]);
     }

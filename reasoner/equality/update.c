@@ -1,21 +1,24 @@
 #include "reasoner/equality/update.h"
 
 #include "reasoner/materialise/stratum_record.h"
+#include "storage/store/classes.h"
 
 enum {
     LEAST_BUDGET =
-        1000000, /* Below this much work, recomputing cannot gain anything to speak of. */
-    COST_OF_REBUILDING = 24, /* For each stored row: reading, sorting and writing it. */
-    BUDGET_SHARE = 3         /* So that giving up and recomputing costs a third more at worst. */
+        1000000,         /* Below this much work, recomputing cannot gain anything to speak of. */
+    COST_OF_A_ROW = 12,  /* Reading, sorting and writing a stored one again. */
+    COST_OF_A_NAME = 60, /* Merging it into its class again, and rewriting its facts. */
+    BUDGET_SHARE = 3     /* So that giving up and recomputing costs a third more at worst. */
 };
 
 static hence_status find_budget(struct equality_update *update)
 {
     struct txn *txn = update->txn;
     const struct program *program = update->rewriting->programs[ROLE_DERIVING];
-    uint64_t cost = 0;
+    uint64_t cost =
+        txn_has_classes(txn) ? txn_table(txn, txn->catalog.classes)->total * COST_OF_A_NAME : 0;
     for (table_id table = 0; table < txn->catalog.tables.count; table++) {
-        cost += txn_table(txn, table)->total * COST_OF_REBUILDING;
+        cost += txn_table(txn, table)->total * COST_OF_A_ROW;
     }
     for (uint32_t stratum = 0; stratum < program->strata.count; stratum++) {
         struct stratum_record record;

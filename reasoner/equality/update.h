@@ -8,7 +8,9 @@
 /* In rows of set-at-a-time work, as reasoning_cost() counts them. */
 enum {
     COST_OF_A_LOOKUP = 100, /* In the snapshot. */
-    COST_OF_A_PATCH = 600   /* Changing one stored fact in place. */
+    /* Changing one stored fact in place. That is done only if the update does not give up, so it
+     * counts for a third of what it takes. */
+    COST_OF_A_PATCH = 300
 };
 
 struct equality_update {

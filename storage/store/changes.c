@@ -14,10 +14,35 @@ static hence_status test_explicit(void *context, struct part_name name, const te
     const struct explicit_filter *filter = context;
     term_id tuple[MAX_ARITY];
     tuple_of_row(name, row, tuple);
-    bool explicit = false;
-    TRY(given_contains(filter->reader, name.table, tuple, &explicit));
-    *keep = explicit == filter->keep_explicit;
+    enum row_mark mark;
+    TRY(reader_stored_mark(filter->reader, name.table, tuple, &mark));
+    *keep = (mark == MARK_EXPLICIT) == filter->keep_explicit;
     return HENCE_OK;
+}
+
+static hence_status keep_given(struct txn *txn, struct tupleset *batch, bool keep_explicit,
+                               struct tupleset *given)
+{
+    TRY(given_select(&txn->reader, batch, given));
+    if (!keep_explicit) {
+        return tupleset_subtract(batch, given);
+    }
+    tupleset_clear(batch);
+    return tupleset_absorb(batch, given);
+}
+
+/* Keeps the facts that the snapshot has as explicit, or the others. */
+static hence_status filter_explicit(struct txn *txn, struct tupleset *batch, bool keep_explicit)
+{
+    if (!txn_has_classes(txn)) {
+        struct explicit_filter filter = {&txn->reader, keep_explicit};
+        return tupleset_retain(batch, test_explicit, &filter);
+    }
+    struct tupleset given;
+    tupleset_init(&given, &txn->control);
+    const hence_status status = keep_given(txn, batch, keep_explicit, &given);
+    tupleset_free(&given);
+    return status;
 }
 
 static bool meets_stored(const struct txn *txn, const struct tupleset *set)
@@ -34,10 +59,7 @@ static hence_status settle_additions(struct txn *txn, struct tupleset *batch)
 {
     TRY(tupleset_cancel(batch, &txn->retracted));
     TRY(tupleset_subtract(batch, &txn->asserted));
-    if (meets_stored(txn, batch)) {
-        struct explicit_filter filter = {&txn->reader, false};
-        TRY(tupleset_retain(batch, test_explicit, &filter));
-    }
+    TRY(meets_stored(txn, batch) ? filter_explicit(txn, batch, false) : HENCE_OK);
     return tupleset_absorb(&txn->asserted, batch);
 }
 
@@ -46,8 +68,7 @@ static hence_status settle_removals(struct txn *txn, struct tupleset *batch)
     TRY(tupleset_cancel(batch, &txn->asserted));
     const size_t named = batch->count;
     TRY(tupleset_subtract(batch, &txn->retracted));
-    struct explicit_filter filter = {&txn->reader, true};
-    TRY(tupleset_retain(batch, test_explicit, &filter));
+    TRY(filter_explicit(txn, batch, true));
     txn->absent_removals += named - batch->count;
     return tupleset_absorb(&txn->retracted, batch);
 }

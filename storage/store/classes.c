@@ -195,9 +195,8 @@ hence_status given_contains(struct reader *reader, table_id table, const term_id
     const struct table *own = txn_table(reader->txn, table);
     term_id normal[MAX_ARITY];
     enum row_mark mark = MARK_REMOVED;
-    const bool classes = txn_has_classes(reader->txn);
-    TRY(classes ? class_normalise(reader, tuple, own->arity, normal) : HENCE_OK);
-    if (!classes || row_compare(normal, tuple, own->arity) == 0) {
+    TRY(class_normalise(reader, tuple, own->arity, normal));
+    if (row_compare(normal, tuple, own->arity) == 0) {
         TRY(reader_stored_mark(reader, table, tuple, &mark));
     } else {
         struct cursor *cursor = NULL;
@@ -208,4 +207,64 @@ hence_status given_contains(struct reader *reader, table_id table, const term_id
     }
     *given = mark == MARK_EXPLICIT;
     return HENCE_OK;
+}
+
+struct selection {
+    struct reader *reader;
+    struct bag rows; /* To look for in the given tables. */
+    struct bag found;
+    table_id table; /* That the latest of those rows serves. */
+};
+
+static hence_status select_or_defer(void *context, table_id table, unsigned arity,
+                                    const term_id *tuple)
+{
+    struct selection *selection = context;
+    const struct table *own = txn_table(selection->reader->txn, table);
+    term_id normal[MAX_ARITY];
+    TRY(class_normalise(selection->reader, tuple, arity, normal));
+    if (row_compare(normal, tuple, arity) == 0) {
+        enum row_mark mark;
+        TRY(reader_stored_mark(selection->reader, table, tuple, &mark));
+        return mark == MARK_EXPLICIT ? bag_add(&selection->found, table, arity, tuple) : HENCE_OK;
+    }
+    term_id row[MAX_ARITY];
+    const unsigned width = given_row(own, normal, tuple, row);
+    return own->given ? bag_add(&selection->rows, own->given, width, row) : HENCE_OK;
+}
+
+static hence_status select_row(void *context, table_id given, unsigned width, const term_id *row)
+{
+    struct selection *selection = context;
+    const struct txn *txn = selection->reader->txn;
+    enum row_mark mark;
+    TRY(reader_stored_mark(selection->reader, given, row, &mark));
+    if (txn_table(txn, selection->table)->given != given) {
+        for (selection->table = 0; txn_table(txn, selection->table)->given != given;) {
+            selection->table++;
+        }
+    }
+    const unsigned arity = txn_table(txn, selection->table)->arity;
+    return mark == MARK_EXPLICIT
+               ? bag_add(&selection->found, selection->table, arity, row + width - arity)
+               : HENCE_OK;
+}
+
+hence_status given_select(struct reader *reader, const struct tupleset *facts,
+                          struct tupleset *given)
+{
+    struct control *control = &reader->txn->control;
+    struct selection selection = {.reader = reader};
+    struct tupleset rows;
+    bag_init(&selection.rows, control);
+    bag_init(&selection.found, control);
+    tupleset_init(&rows, control);
+    hence_status status = tupleset_each(facts, select_or_defer, &selection);
+    status = status == HENCE_OK ? tupleset_add_bags(&rows, &selection.rows, 1) : status;
+    status = status == HENCE_OK ? tupleset_each(&rows, select_row, &selection) : status;
+    status = status == HENCE_OK ? tupleset_add_bags(given, &selection.found, 1) : status;
+    bag_free(&selection.rows);
+    bag_free(&selection.found);
+    tupleset_free(&rows);
+    return status;
 }

@@ -37,6 +37,10 @@ MUST_USE hence_status given_behind(struct reader *reader, table_id table, const 
 MUST_USE hence_status given_contains(struct reader *reader, table_id table, const term_id *tuple,
                                      bool *given);
 
+/* The same for a set, with the index read in order: adds those that were to `given`. */
+MUST_USE hence_status given_select(struct reader *reader, const struct tupleset *facts,
+                                   struct tupleset *given);
+
 struct class_cache;
 void class_cache_free(struct class_cache *cache);
 #endif
