@@ -432,6 +432,106 @@ HENCE_API HENCE_MUST_USE hence_status hence_check(hence_store *store,
                                                   const hence_check_options *options,
                                                   const hence_txn_options *limits);
 
+/* Rewrites the data file without its free pages and unused terms. It waits for a writer, as one
+ * does; readers go on, and all handles move to the new file at their next transaction. The version
+ * stays. `before` and `after` may be null. */
+HENCE_API HENCE_MUST_USE hence_status hence_compact(hence_store *store,
+                                                    const hence_txn_options *limits,
+                                                    hence_summary *before, hence_summary *after);
+
+typedef struct hence_backup_options {
+    size_t size;
+    bool full; /* Takes a full copy even if the log would do. */
+} hence_backup_options;
+
+typedef struct hence_backup_report {
+    size_t size;
+    uint64_t version; /* The newest that the backup now has. */
+    uint64_t bytes;   /* Added to the backup. */
+    bool full;
+} hence_backup_report;
+
+/* Brings the backup in `directory` up to date: with a full copy the first time, and then with the
+ * new part of the log. If that has been pruned it takes a full copy, with a warning. HENCE_EXISTS
+ * if the directory holds something else, HENCE_INVALID if it holds another history. After a failure
+ * the earlier backups are as they were. `report` may be null. */
+HENCE_API HENCE_MUST_USE hence_status hence_backup(hence_store *store, const char *directory,
+                                                   const hence_backup_options *options,
+                                                   const hence_txn_options *limits,
+                                                   hence_backup_report *report);
+
+typedef struct hence_backup_part {
+    size_t size;
+    const char *file; /* In the backup's directory. */
+    bool full;
+    uint64_t first_version; /* It can restore these and those between. */
+    uint64_t last_version;
+    uint64_t time; /* Of the last version's commit, in microseconds since 1970, UTC. */
+    uint64_t bytes;
+} hence_backup_part;
+
+/* Calls `visit` for each part, oldest first, with a struct that lasts for that call. */
+HENCE_API HENCE_MUST_USE hence_status
+hence_backup_list(const char *directory,
+                  void (*visit)(void *context, const hence_backup_part *part), void *context);
+
+/* Reads a whole backup. HENCE_CORRUPT if any byte of it has changed or is missing. */
+HENCE_API HENCE_MUST_USE hence_status hence_backup_verify(const char *directory,
+                                                          const hence_txn_options *limits);
+
+typedef enum hence_restore_point {
+    HENCE_TO_NEWEST = 0,
+    HENCE_TO_VERSION = 1,
+    HENCE_TO_TIME = 2 /* The last version committed at or before it. */
+} hence_restore_point;
+
+typedef struct hence_restore_options {
+    size_t size;
+    hence_restore_point to;
+    uint64_t version;
+    uint64_t time; /* Microseconds since 1970, UTC. */
+} hence_restore_options;
+
+/* Builds a store at `path` from the backup in `directory`. The store appears whole and verified or
+ * not at all, and starts a history of its own. HENCE_EXISTS unless `path` is missing or empty;
+ * HENCE_NOT_FOUND if the backup lacks that version or time. `summary` may be null. */
+HENCE_API HENCE_MUST_USE hence_status hence_restore(const char *directory, const char *path,
+                                                    const hence_restore_options *options,
+                                                    const hence_txn_options *limits,
+                                                    hence_summary *summary);
+
+/* ---- The change feed ---- */
+
+typedef struct hence_feed_options {
+    size_t size;
+    uint64_t since; /* The feed starts after this version. */
+    bool follow;    /* Goes on with later commits, instead of ending at the one now newest. */
+    /* Derived facts come only from a store that was created with `log_derived`. */
+    hence_facts facts;
+} hence_feed_options;
+
+/* Commits as RDF Patch. It holds no snapshot and no lock, and serves one thread at a time. */
+typedef struct hence_feed hence_feed;
+
+/* HENCE_INVALID if `since` is in the future; HENCE_NOT_FOUND if the log does not reach back to it.
+ * `limits`, which may be null, hold for the feed's life. Free `*feed` before closing the store. */
+HENCE_API HENCE_MUST_USE hence_status hence_feed_open(hence_store *store,
+                                                      const hence_feed_options *options,
+                                                      const hence_txn_options *limits,
+                                                      hence_feed **feed);
+
+/* Gives the next piece of text, which lasts until the next call and never spans two commits, or
+ * HENCE_END. A feed that follows has no end: it waits up to `wait` seconds for a commit, and then
+ * gives an empty piece. A failure is final. */
+HENCE_API HENCE_MUST_USE hence_status hence_feed_read(hence_feed *feed, double wait,
+                                                      const char **bytes, size_t *size);
+
+/* The last version that has been given whole: the `since` from which to resume. */
+HENCE_API uint64_t hence_feed_version(const hence_feed *feed);
+
+/* Frees the feed, which may be null. */
+HENCE_API void hence_feed_free(hence_feed *feed);
+
 /* ---- SPARQL ---- */
 
 typedef struct hence_request {

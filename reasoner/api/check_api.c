@@ -3,7 +3,9 @@
 #include "reasoner/materialise/reason.h"
 #include "storage/check/check.h"
 #include "storage/rdf/spell.h"
+#include "storage/store/image.h"
 #include "storage/store/scan.h"
+#include "wal/log/log_reader.h"
 
 #include <inttypes.h>
 
@@ -134,14 +136,14 @@ static hence_status check_snapshot(hence_txn *txn, struct checker *checker)
 {
     struct txn *own = &txn->txn;
     control_phase(&own->control, "checking");
-    TRY(kv_restart_checked(txn_kv(own), &own->control));
-    catalog_free(&own->catalog);
-    TRY(catalog_read(&own->catalog, txn_kv(own)));
+    TRY(txn_restart_checked(own));
     TRY(hence_summarise(txn, checker->options->summary));
     TRY(check_terms(checker));
     TRY(check_tables(checker));
     TRY(check_entries(checker));
-    return checker->problems ? HENCE_OK : check_rules(txn, checker);
+    TRY(checker->problems ? HENCE_OK
+                          : checker_note(checker, TEXT("rules"), check_rules(txn, checker)));
+    return checker_note(checker, TEXT("log"), log_check(own));
 }
 
 hence_status hence_check(hence_store *store, const hence_check_options *options,
@@ -151,7 +153,7 @@ hence_status hence_check(hence_store *store, const hence_check_options *options,
     sized_read(&settled, sizeof settled, options);
     hence_txn *txn = NULL;
     struct checker checker = {.options = &settled};
-    hence_status status = hence_begin(store, HENCE_READ, limits, &txn);
+    hence_status status = handle_begin(store, HENCE_READ, limits, &txn);
     if (status == HENCE_OK) {
         checker.txn = &txn->txn;
         status = check_snapshot(txn, &checker);

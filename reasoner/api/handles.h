@@ -2,11 +2,13 @@
 #ifndef HENCE_HANDLES_H
 #define HENCE_HANDLES_H
 #include "reasoner/rules/program.h"
+#include "wal/log/log_writer.h"
 
 struct hence_store {
     struct store store;
     pthread_mutex_t lock;
     struct program *program; /* Of some recent commit, so that the next need not build it. */
+    atomic_bool has_begun;   /* The first transaction reconciles the store with its log. */
 };
 
 struct hence_txn {
@@ -15,6 +17,8 @@ struct hence_txn {
     struct program *program; /* As of the last flush; null until needed. */
     bool spoilt;             /* A change has failed. */
     bool remat;
+    bool replaying; /* Its changes come from a log, and do not go to one. */
+    struct log_writer *log;
     unsigned open_results; /* While any is open, no change can be flushed. */
     hence_report report;
 };
@@ -24,6 +28,12 @@ static inline hence_txn *handle_of(struct txn *txn)
 {
     return (hence_txn *)((char *)txn - offsetof(hence_txn, txn));
 }
+
+/* hence_begin() without regard to the log. */
+MUST_USE hence_status handle_begin(hence_store *store, hence_access access,
+                                   const hence_txn_options *options, hence_txn **txn);
+/* Reasons over replayed changes and commits them. Only hence_rollback() may follow. */
+MUST_USE hence_status handle_commit_replayed(hence_txn *txn);
 
 /* Every public function that changes a store starts with the first and returns the second. */
 MUST_USE hence_status handle_start_change(hence_txn *txn);

@@ -16,7 +16,7 @@ hence_status hence_summarise(hence_txn *txn, hence_summary *summary)
     const struct header *header = &txn->txn.catalog.header;
     hence_summary full = {.version = header->version,
                           .rules = header->rule_count,
-                          .terms = header->next_term - ID_FIRST_FREE,
+                          .terms = header->next_term - ID_FIRST_FREE - header->unused_terms,
                           .data_bytes = environment_file_size(txn->txn.environment),
                           .format = STORE_FORMAT,
                           .equality = (hence_equality)MIN(header->equality, HENCE_EQUALITY_UNA),

@@ -1,6 +1,7 @@
 /* The public functions on stores. */
 #include "reasoner/api/handles.h"
 #include "reasoner/expr/registry.h"
+#include "wal/log/segments.h"
 
 const char *hence_version(void)
 {
@@ -49,14 +50,15 @@ void hence_close(hence_store *store)
 
 hence_status hence_destroy(hence_store *store, uint64_t newest_version)
 {
-    struct txn txn;
-    hence_status status = txn_begin(&txn, &store->store, true, NULL);
+    hence_txn *txn = NULL;
+    hence_status status = hence_begin(store, HENCE_WRITE, NULL, &txn);
     if (status == HENCE_OK) {
-        status = txn.catalog.header.version > newest_version
+        status = txn->txn.catalog.header.version > newest_version
                      ? FAIL(HENCE_EXISTS, "%s has newer commits, and was kept", store->store.path)
-                     : store_delete(&store->store);
+                     : log_delete(&store->store);
     }
-    txn_end(&txn);
+    status = status == HENCE_OK ? store_delete(&store->store) : status;
+    hence_rollback(txn);
     hence_close(store);
     return status;
 }

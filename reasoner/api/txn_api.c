@@ -9,8 +9,8 @@
 
 #include <inttypes.h>
 
-hence_status hence_begin(hence_store *store, hence_access access, const hence_txn_options *options,
-                         hence_txn **txn)
+hence_status handle_begin(hence_store *store, hence_access access, const hence_txn_options *options,
+                          hence_txn **txn)
 {
     TRY(ALLOCATE(*txn, 1));
     (*txn)->owner = store;
@@ -26,6 +26,7 @@ hence_status hence_begin(hence_store *store, hence_access access, const hence_tx
 void hence_rollback(hence_txn *txn)
 {
     if (txn) {
+        log_writer_free(txn->log);
         txn_end(&txn->txn);
         program_release(txn->program);
         free(txn);
@@ -102,8 +103,12 @@ static hence_status reason_and_flush(hence_txn *txn, struct program **changed, d
     TRY(check_functions(own->store, request.program));
     /* Maintenance would evaluate the rules that have gone. */
     request.remat |= check_functions(own->store, request.old) != HENCE_OK;
+    charge(&txn->report.reason_seconds, mark);
+    TRY(txn->replaying ? HENCE_OK : log_step(&txn->log, own, txn->remat));
+    charge(&txn->report.commit_seconds, mark);
     TRY(reason(own, &request, &txn->report));
     charge(&txn->report.reason_seconds, mark);
+    TRY(log_step_derived(txn->log));
     TRY(txn_flush(own));
     charge(&txn->report.commit_seconds, mark);
     return HENCE_OK;
@@ -188,8 +193,7 @@ static hence_status commit_changes(hence_txn *txn)
                      own->absent_removals, own->absent_removals == 1 ? "is" : "are");
     }
     TRY(control_check(&own->control));
-    txn_stamp(own);
-    TRY(txn_commit(own));
+    TRY(log_commit(&txn->log, own));
     charge(&txn->report.commit_seconds, &mark);
     if (txn->program) {
         share_program(txn);

@@ -1,7 +1,7 @@
 /* Verifies what a snapshot holds, once its pages are known to be sound. */
 #ifndef HENCE_CHECK_H
 #define HENCE_CHECK_H
-#include "storage/store/txn.h"
+#include "storage/store/segment_walk.h"
 
 struct checker {
     struct txn *txn;
@@ -25,11 +25,6 @@ static inline uint64_t row_fingerprint(const term_id *row, unsigned width)
 {
     return hash_bytes(row, width * sizeof *row);
 }
-
-typedef hence_status row_visitor(void *context, const term_id *row);
-/* Visits a segment's rows, checking its blocks, their keys and their order. */
-MUST_USE hence_status check_segment(struct txn *txn, segment_id segment, unsigned arity,
-                                    row_visitor *visit, void *context);
 
 /* These note the problems that they find. The first must come first. */
 MUST_USE hence_status check_terms(struct checker *checker);

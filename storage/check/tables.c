@@ -70,8 +70,8 @@ static hence_status check_indexes(struct table_check *check)
         const bool unwritten = table->total == 0 && check->index->segment >= OWN_SEGMENTS;
         const hence_status status = unwritten
                                         ? HENCE_OK
-                                        : check_segment(check->checker->txn, check->index->segment,
-                                                        table->arity, tally_row, check);
+                                        : segment_walk(check->checker->txn, check->index->segment,
+                                                       table->arity, tally_row, check);
         TRY(status == HENCE_CORRUPT ? FAIL(status, "index %u: %s", i + 1, hence_error()) : status);
         first = i ? first : check->tally;
         if (memcmp(&first, &check->tally, sizeof first) != 0) {

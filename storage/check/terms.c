@@ -74,7 +74,7 @@ static hence_status check_dictionary(struct term_check *check)
         return FAIL(HENCE_CORRUPT, "the catalog counts %" PRIu64 " terms, and there are %" PRIu64,
                     recorded, check->count);
     }
-    TRY(check_segment(txn, (segment_id)header->term_segment, 2, check_hash, check));
+    TRY(segment_walk(txn, (segment_id)header->term_segment, 2, check_hash, check));
     return check->count || check->fingerprint
                ? FAIL(HENCE_CORRUPT, "its index disagrees with its terms")
                : HENCE_OK;

@@ -4,9 +4,9 @@
 
 #include <inttypes.h>
 #include <sys/random.h>
+#include <time.h>
 
 #define FORMAT_KEY TEXT("format")
-#define HEADER_KEY TEXT("header")
 #define FORMAT_NAME "hence "
 #define LABEL_TAG_MASK 0xFFFFFFU
 
@@ -22,8 +22,9 @@ static const size_t header_fields[] = {
     offsetof(struct header, log_derived),  offsetof(struct header, next_term),
     offsetof(struct header, next_blank),   offsetof(struct header, next_segment),
     offsetof(struct header, term_segment), offsetof(struct header, rule_count),
-    offsetof(struct header, rule_stamp),   offsetof(struct header, file_size),
-    offsetof(struct header, unused_terms)};
+    offsetof(struct header, rule_stamp),   offsetof(struct header, unused_terms),
+    offsetof(struct header, log_start),    offsetof(struct header, log_segment),
+    offsetof(struct header, log_end),      offsetof(struct header, log_chain)};
 
 static uint64_t *header_field(struct header *header, size_t number)
 {
@@ -33,6 +34,13 @@ static uint64_t *header_field(struct header *header, size_t number)
 hence_status random_bytes(void *bytes, size_t size)
 {
     return getrandom(bytes, size, 0) == (ssize_t)size ? HENCE_OK : FAIL_ERRNO("no random numbers");
+}
+
+uint64_t microseconds_now(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_REALTIME, &now);
+    return (uint64_t)now.tv_sec * 1000000 + (uint64_t)now.tv_nsec / 1000;
 }
 
 static hence_status name_key(struct catalog *catalog, struct text name, unsigned arity,
@@ -112,7 +120,8 @@ static hence_status new_table(struct catalog *catalog, struct text name, unsigne
 hence_status catalog_create(struct catalog *catalog, const hence_create_options *options)
 {
     struct header *header = &catalog->header;
-    *catalog = (struct catalog){.header = {.equality = options->equality,
+    *catalog = (struct catalog){.header = {.commit_time = microseconds_now(),
+                                           .equality = options->equality,
                                            .log_derived = options->log_derived,
                                            .next_term = ID_FIRST_FREE,
                                            .next_blank = 1,
@@ -150,8 +159,22 @@ static hence_status read_format(const struct kv *kv)
     return HENCE_OK;
 }
 
-static hence_status read_header(struct header *header, const struct kv *kv)
+hence_status header_encode(const struct header *header, struct buffer *record)
 {
+    struct header fields = *header;
+    kv_start_sealed(record);
+    buffer_add(record, fields.identity, IDENTITY_SIZE);
+    for (size_t i = 0; i < COUNT_OF(header_fields); i++) {
+        buffer_varint(record, *header_field(&fields, i));
+    }
+    TRY(buffer_status(record));
+    checksum_seal((uint8_t *)record->data, record->size);
+    return HENCE_OK;
+}
+
+hence_status header_read(struct header *header, const struct kv *kv)
+{
+    TRY(read_format(kv));
     struct decoder decoder = {0};
     const hence_status status = kv_get_sealed(kv, DB_META, HEADER_KEY, &decoder.rest);
     TRY(status == HENCE_END ? damaged() : status);
@@ -197,8 +220,7 @@ static hence_status read_table(struct catalog *catalog, struct text record)
 hence_status catalog_read(struct catalog *catalog, struct kv *kv)
 {
     *catalog = (struct catalog){0};
-    TRY(read_format(kv));
-    TRY(read_header(&catalog->header, kv));
+    TRY(header_read(&catalog->header, kv));
     for (;;) {
         uint8_t key[TABLE_KEY_SIZE];
         struct text record;
@@ -217,12 +239,8 @@ static hence_status write_records(struct catalog *catalog, struct kv *kv, struct
     buffer_format(record, FORMAT_NAME "%d", STORE_FORMAT);
     TRY(buffer_status(record));
     TRY(kv_put(kv, DB_META, FORMAT_KEY, buffer_view(record)));
-    kv_start_sealed(record);
-    buffer_add(record, catalog->header.identity, IDENTITY_SIZE);
-    for (size_t i = 0; i < COUNT_OF(header_fields); i++) {
-        buffer_varint(record, *header_field(&catalog->header, i));
-    }
-    TRY(kv_put_sealed(kv, DB_META, HEADER_KEY, record));
+    TRY(header_encode(&catalog->header, record));
+    TRY(kv_put(kv, DB_META, HEADER_KEY, buffer_view(record)));
     for (size_t id = 0; id < catalog->tables.count; id++) {
         struct table *table = &catalog->tables.items[id];
         if (!table->dirty) {

@@ -29,8 +29,11 @@ struct header {
     uint64_t term_segment; /* The dictionary's index from hash to id. */
     uint64_t rule_count;
     uint64_t rule_stamp;   /* Random, and new whenever the rules change. */
-    uint64_t file_size;    /* The data file is at least this long. */
     uint64_t unused_terms; /* Ids below `next_term` that compaction has emptied. */
+    uint64_t log_start;    /* The first segment of the log that counts. */
+    uint64_t log_segment;  /* The one with this version's record; 0 if the log has none. */
+    uint64_t log_end;      /* Where that record ends. */
+    uint64_t log_chain;    /* The checksum of its head. */
 };
 
 struct index {
@@ -68,6 +71,15 @@ static inline bool table_is_hidden(const struct table *table)
 {
     return text_starts(table->name, TEXT(HIDDEN_TABLE_MARK));
 }
+
+#define HEADER_KEY TEXT("header")
+
+/* Replaces `record` with the header's stored form. */
+MUST_USE hence_status header_encode(const struct header *header, struct buffer *record);
+/* Fails as catalog_read() does. */
+MUST_USE hence_status header_read(struct header *header, const struct kv *kv);
+/* The time, in a header's unit. */
+uint64_t microseconds_now(void);
 
 /* The catalog of a new store. */
 MUST_USE hence_status catalog_create(struct catalog *catalog, const hence_create_options *options);

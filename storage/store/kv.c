@@ -1,5 +1,6 @@
 #include "storage/store/kv.h"
 
+#include "storage/base/file.h"
 #include "storage/store/pages.h"
 #include "storage/tuples/block.h"
 
@@ -10,6 +11,7 @@
 #include <lmdb.h>
 #include <pthread.h>
 #include <stdio.h>
+#include <sys/file.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
 #include <sys/statfs.h>
@@ -30,6 +32,7 @@ struct environment {
     unsigned references;
     dev_t device;
     ino_t inode;
+    char *directory; /* Null for a private file. */
     char *data_path;
     MDB_env *env;
     MDB_dbi databases[DB_COUNT];
@@ -107,9 +110,11 @@ static hence_status begin_checked(struct kv *kv, const struct control *control)
                      status == HENCE_END ? FAIL(HENCE_CORRUPT, "its newest root is lost") : status);
 }
 
-static int open_map(struct environment *environment, const char *directory, size_t size)
+static int open_map(struct environment *environment, size_t size)
 {
-    const unsigned flags = MDB_NOTLS | (environment->read_only ? MDB_RDONLY : 0U);
+    const bool private = !environment->directory;
+    const unsigned flags = MDB_NOTLS | (environment->read_only ? MDB_RDONLY | MDB_NOLOCK : 0U) |
+                           (private ? MDB_NOSUBDIR | MDB_NOLOCK | MDB_NOSYNC : 0U);
     int code = mdb_env_create(&environment->env);
     if (code != MDB_SUCCESS) {
         return code;
@@ -117,7 +122,8 @@ static int open_map(struct environment *environment, const char *directory, size
     mdb_env_set_maxdbs(environment->env, DB_COUNT);
     mdb_env_set_maxreaders(environment->env, MOST_READERS);
     mdb_env_set_mapsize(environment->env, size);
-    code = mdb_env_open(environment->env, directory, flags, 0666);
+    code = mdb_env_open(environment->env, private ? environment->data_path : environment->directory,
+                        flags, 0666);
     if (code != MDB_SUCCESS) {
         mdb_env_close(environment->env);
         environment->env = NULL;
@@ -125,21 +131,21 @@ static int open_map(struct environment *environment, const char *directory, size
     return code;
 }
 
-static int open_largest_map(struct environment *environment, const char *directory)
+static int open_largest_map(struct environment *environment, bool create)
 {
     size_t size = LARGEST_MAP;
     struct rlimit limit;
     while (getrlimit(RLIMIT_AS, &limit) == 0 && size > limit.rlim_cur / 2 && size > SMALLEST_MAP) {
         size /= 2;
     }
-    int code = open_map(environment, directory, size);
-    if (code == EACCES || code == EROFS) {
+    int code = open_map(environment, size);
+    if (!create && (code == EACCES || code == EROFS || code == EPERM)) {
         environment->read_only = true;
-        code = open_map(environment, directory, size);
+        code = open_map(environment, size);
     }
     while ((code == ENOMEM || code == EINVAL) && size > SMALLEST_MAP) {
         size /= 2;
-        code = open_map(environment, directory, size);
+        code = open_map(environment, size);
     }
     return code;
 }
@@ -159,11 +165,7 @@ static int open_databases(struct environment *environment, MDB_txn *txn, bool cr
             code = MDB_SUCCESS;
         }
     }
-    if (code != MDB_SUCCESS) {
-        mdb_txn_abort(txn);
-        return code;
-    }
-    return mdb_txn_commit(txn);
+    return code;
 }
 
 static bool is_remote(const char *directory)
@@ -177,96 +179,137 @@ static bool is_remote(const char *directory)
            type == SMB2_SUPER_MAGIC || type == CEPH_SUPER_MAGIC || type == AFS_FS_MAGIC;
 }
 
-static hence_status check_start(const struct environment *environment)
+static hence_status start(struct environment *environment, bool create)
 {
-    const int file = open(environment->data_path, O_RDONLY | O_CLOEXEC);
-    if (file < 0) {
-        return errno == ENOENT ? HENCE_OK : FAIL_ERRNO("%s", environment->data_path);
-    }
-    const hence_status status = lseek(file, 0, SEEK_END) > 0 ? pages_check_start(file) : HENCE_OK;
-    close(file);
-    return name_file(environment, status);
-}
-
-static hence_status start(struct environment *environment, const char *directory, bool create)
-{
-    if (is_remote(directory)) {
-        return FAIL(HENCE_INVALID, "%s is on a network file system, where a store is not safe",
-                    directory);
-    }
-    TRY(check_start(environment));
-    TRY(outcome(environment, open_largest_map(environment, directory)));
+    TRY(outcome(environment, open_largest_map(environment, create)));
     mdb_reader_check(environment->env, NULL);
     struct kv kv = {.environment = environment};
-    const hence_status status =
-        create ? kv_begin(environment, true, &kv) : begin_checked(&kv, NULL);
-    if (status != HENCE_OK) {
-        kv_abort(&kv);
-        return status;
+    hence_status status = create ? kv_begin(environment, true, &kv) : begin_checked(&kv, NULL);
+    if (status == HENCE_OK) {
+        status = outcome(environment, open_databases(environment, kv.txn, create));
     }
-    const int code = open_databases(environment, kv.txn, create);
-    if (code == MDB_NOTFOUND) {
-        return FAIL(HENCE_NOT_FOUND, "there is no store at %s", directory);
-    }
-    TRY(outcome(environment, code));
-    struct stat file;
-    if (stat(environment->data_path, &file) != 0) {
-        return FAIL_ERRNO("%s", environment->data_path);
-    }
-    environment->device = file.st_dev;
-    environment->inode = file.st_ino;
-    return HENCE_OK;
+    /* A reader commits too, to keep the databases open. */
+    status = status == HENCE_OK ? kv_commit(&kv) : status;
+    kv_abort(&kv);
+    return status == HENCE_END
+               ? FAIL(HENCE_NOT_FOUND, "there is no store in %s", environment->data_path)
+               : status;
 }
 
 static void environment_free(struct environment *environment)
 {
     mdb_env_close(environment->env);
+    free(environment->directory);
     free(environment->data_path);
     free(environment);
 }
 
-static hence_status find_or_start(const char *directory, bool create, struct environment **found)
+/* `directory` is null for a private file. `written` is null if there is nothing in it yet. */
+static hence_status environment_new(const char *directory, const struct file_path *path,
+                                    bool create, const struct file *written,
+                                    struct environment **environment)
 {
-    char path[PATH_MAX];
-    (void)snprintf(path, sizeof path, "%s/" DATA_FILE, directory);
-    struct stat file;
-    const bool exists = stat(path, &file) == 0;
-    if (!exists && errno != ENOENT) {
-        return FAIL_ERRNO("%s", path);
+    struct environment *own = NULL;
+    TRY(ALLOCATE(own, 1));
+    own->references = 1;
+    own->data_path = strdup(path->text);
+    own->directory = directory ? strdup(directory) : NULL;
+    hence_status status =
+        own->data_path && (own->directory || !directory) ? HENCE_OK : FAIL_MEMORY();
+    if (status == HENCE_OK && written) {
+        status = name_file(own, pages_check_start(written->descriptor));
     }
-    if (!create && (!exists || file.st_size == 0)) {
+    status = status == HENCE_OK ? start(own, create) : status;
+    if (status != HENCE_OK) {
+        environment_free(own);
+        return status;
+    }
+    *environment = own;
+    return HENCE_OK;
+}
+
+hence_status environment_create_private(const struct file_path *path,
+                                        struct environment **environment)
+{
+    return environment_new(NULL, path, true, NULL, environment);
+}
+
+static int lock_file(int file, int operation)
+{
+    int result = flock(file, operation);
+    while (result != 0 && errno == EINTR) {
+        result = flock(file, operation);
+    }
+    return result;
+}
+
+/* Opens the data file and locks it. Those who open an environment share this lock, and replacing
+ * the file takes it alone, so a data file is never paired with another's table of readers. */
+static hence_status hold_data_file(const char *directory, int flags, int operation,
+                                   struct file *file, struct stat *about)
+{
+    const struct file_path path = file_in(directory, DATA_FILE);
+    for (;; file_close(file)) {
+        struct stat named;
+        TRY(file_open(file, &path, flags));
+        if (lock_file(file->descriptor, operation) != 0 || fstat(file->descriptor, about) != 0) {
+            return FAIL_ERRNO("cannot lock %s", path.text);
+        }
+        if (stat(path.text, &named) == 0 && named.st_ino == about->st_ino) {
+            return HENCE_OK;
+        }
+    }
+}
+
+static hence_status find_or_start(const char *directory, bool create, struct file *file,
+                                  struct environment **found)
+{
+    if (is_remote(directory)) {
+        return FAIL(HENCE_INVALID, "%s is on a network file system, where a store is not safe",
+                    directory);
+    }
+    struct stat about;
+    const hence_status status =
+        hold_data_file(directory, create ? O_RDONLY | O_CREAT : O_RDONLY, LOCK_SH, file, &about);
+    if (!create && (status == HENCE_NOT_FOUND || (status == HENCE_OK && about.st_size == 0))) {
         return FAIL(HENCE_NOT_FOUND, "there is no store at %s", directory);
     }
-    for (*found = registry; exists && *found; *found = (*found)->next) {
-        if ((*found)->device == file.st_dev && (*found)->inode == file.st_ino) {
+    TRY(status);
+    for (*found = registry; *found; *found = (*found)->next) {
+        if ((*found)->device == about.st_dev && (*found)->inode == about.st_ino) {
             (*found)->references++;
             return HENCE_OK;
         }
     }
-    struct environment *environment = NULL;
-    TRY(ALLOCATE(environment, 1));
-    environment->data_path = strdup(path);
-    const hence_status status =
-        environment->data_path ? start(environment, directory, create) : FAIL_MEMORY();
-    if (status != HENCE_OK) {
-        environment_free(environment);
-        return status;
-    }
-    environment->references = 1;
-    environment->next = registry;
-    *found = registry = environment;
+    TRY(environment_new(directory, &file->path, create, about.st_size ? file : NULL, found));
+    (*found)->device = about.st_dev;
+    (*found)->inode = about.st_ino;
+    (*found)->next = registry;
+    registry = *found;
     return HENCE_OK;
 }
 
 hence_status environment_open(const char *directory, bool create, struct environment **environment)
 {
+    struct file file = {0};
+    *environment = NULL;
     pthread_mutex_lock(&registry_lock);
-    const hence_status status = find_or_start(directory, create, environment);
+    const hence_status status = find_or_start(directory, create, &file, environment);
+    file_close(&file);
     pthread_mutex_unlock(&registry_lock);
-    if (status != HENCE_OK) {
-        *environment = NULL;
-    }
     return status;
+}
+
+hence_status environment_replace(const char *directory, const struct file_path *replacement)
+{
+    struct file file = {0};
+    struct stat about;
+    const struct file_path readers = file_in(directory, READER_FILE);
+    hence_status status = hold_data_file(directory, O_RDONLY, LOCK_EX, &file, &about);
+    status = status == HENCE_OK ? file_delete(&readers) : status;
+    status = status == HENCE_OK ? file_rename(replacement, &file.path) : status;
+    file_close(&file);
+    return status == HENCE_OK ? sync_directory(directory) : status;
 }
 
 void environment_retain(struct environment *environment)
@@ -281,7 +324,7 @@ void environment_release(struct environment *environment)
     pthread_mutex_lock(&registry_lock);
     if (environment && --environment->references == 0) {
         struct environment **link = &registry;
-        while (*link != environment) {
+        while (*link && *link != environment) {
             link = &(*link)->next;
         }
         *link = environment->next;
@@ -305,6 +348,21 @@ uint64_t environment_file_size(const struct environment *environment)
     return fstat(descriptor, &file) == 0 ? (uint64_t)file.st_size : 0;
 }
 
+bool environment_is_read_only(const struct environment *environment)
+{
+    return environment->read_only;
+}
+
+/* A reader that cannot enter itself in the table of readers shares the writer's lock instead. */
+static hence_status keep_writers_out(struct kv *kv)
+{
+    const char *directory = kv->environment->directory;
+    const int guard = open(directory, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    kv->guard = guard + 1;
+    return guard >= 0 && lock_file(guard, LOCK_SH) == 0 ? HENCE_OK
+                                                        : FAIL_ERRNO("cannot lock %s", directory);
+}
+
 hence_status kv_begin(struct environment *environment, bool write, struct kv *kv)
 {
     *kv = (struct kv){.environment = environment};
@@ -312,19 +370,27 @@ hence_status kv_begin(struct environment *environment, bool write, struct kv *kv
         /* A reader that was killed would keep freed pages from being used again. */
         mdb_reader_check(environment->env, NULL);
     }
-    const unsigned flags = write ? 0 : MDB_RDONLY;
-    int code = mdb_txn_begin(environment->env, NULL, flags, &kv->txn);
-    if (code == MDB_READERS_FULL) {
-        mdb_reader_check(environment->env, NULL);
-        code = mdb_txn_begin(environment->env, NULL, flags, &kv->txn);
+    hence_status status = environment->read_only ? keep_writers_out(kv) : HENCE_OK;
+    if (status == HENCE_OK) {
+        const unsigned flags = write ? 0 : MDB_RDONLY;
+        int code = mdb_txn_begin(environment->env, NULL, flags, &kv->txn);
+        if (code == MDB_READERS_FULL) {
+            mdb_reader_check(environment->env, NULL);
+            code = mdb_txn_begin(environment->env, NULL, flags, &kv->txn);
+        }
+        status = outcome(environment, code);
     }
-    return outcome(environment, code);
+    if (status != HENCE_OK) {
+        kv_abort(kv);
+    }
+    return status;
 }
 
 hence_status kv_commit(struct kv *kv)
 {
     const int code = mdb_txn_commit(kv->txn);
     kv->txn = NULL;
+    kv_abort(kv);
     return outcome(kv->environment, code);
 }
 
@@ -333,6 +399,10 @@ void kv_abort(struct kv *kv)
     if (kv->txn) {
         mdb_txn_abort(kv->txn);
         kv->txn = NULL;
+    }
+    if (kv->guard) {
+        close(kv->guard - 1);
+        kv->guard = 0;
     }
 }
 

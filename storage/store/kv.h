@@ -25,22 +25,35 @@ enum database {
 /* An open data file. LMDB forbids opening one twice in a process, so they are shared and counted.
  */
 struct environment;
+struct file_path;
 
 /* HENCE_NOT_FOUND if there is no data file, or an unfinished one. With `create` the caller must
  * hold the writer's lock. */
 MUST_USE hence_status environment_open(const char *directory, bool create,
                                        struct environment **environment);
+/* Makes a data file at `path`, where there must be none. Nothing else may use it, and nothing in it
+ * is durable until the caller has released it and synced the file. */
+MUST_USE hence_status environment_create_private(const struct file_path *path,
+                                                 struct environment **environment);
 void environment_retain(struct environment *environment);
 void environment_release(struct environment *environment);
 /* False once the directory's data file is no longer the one that is open. */
 bool environment_is_current(const struct environment *environment);
+bool environment_is_read_only(const struct environment *environment);
 uint64_t environment_file_size(const struct environment *environment);
+
+/* Renames `replacement` to the directory's data file, and gives that a new table of readers. Those
+ * who have the old file open go on reading it. The caller holds the writer's lock, and nobody may
+ * write to the old file again, even if this fails. */
+MUST_USE hence_status environment_replace(const char *directory,
+                                          const struct file_path *replacement);
 
 /* An LMDB transaction. What it returns is borrowed until it writes or ends. */
 struct kv {
     struct environment *environment;
     struct MDB_txn *txn;
     size_t bytes_written;
+    int guard; /* One more than the descriptor that keeps writers from a read-only reader, or 0. */
 };
 
 MUST_USE hence_status kv_begin(struct environment *environment, bool write, struct kv *kv);

@@ -1,12 +1,8 @@
 #include "storage/store/store.h"
 
-#include "storage/store/catalog.h"
+#include "storage/base/file.h"
 
-#include <dirent.h>
 #include <errno.h>
-#include <fcntl.h>
-#include <limits.h>
-#include <stdio.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <time.h>
@@ -17,29 +13,19 @@ enum {
     LONGEST_PAUSE_NANOSECONDS = 10000000
 };
 
-static const char *const own_files[] = {DATA_FILE, READER_FILE};
-
-hence_status sync_directory(const char *path)
-{
-    const int directory = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    const bool synced = directory >= 0 && fsync(directory) == 0;
-    const hence_status status = synced ? HENCE_OK : FAIL_ERRNO("cannot sync %s", path);
-    if (directory >= 0) {
-        close(directory);
-    }
-    return status;
-}
+/* In the order of their deletion: no crash may leave a data file without its table of readers. */
+static const char *const own_files[] = {UNFINISHED_FILE, REPLACEMENT_FILE, DATA_FILE, READER_FILE};
 
 /* Polls, because a blocking flock() could not be cancelled. */
-static hence_status wait_for_lock(const struct store *store, struct control *control, int lock)
+static hence_status wait_for_lock(const char *path, struct control *control, int lock)
 {
     struct timespec pause = {.tv_nsec = FIRST_PAUSE_NANOSECONDS};
     for (bool first = true; flock(lock, LOCK_EX | LOCK_NB) != 0; first = false) {
         if (errno != EWOULDBLOCK && errno != EINTR) {
-            return FAIL_ERRNO("cannot lock %s", store->path);
+            return FAIL_ERRNO("cannot lock %s", path);
         }
         if (first) {
-            control_warn(control, "waiting for another writer of %s to finish", store->path);
+            control_warn(control, "waiting for another writer of %s to finish", path);
         }
         TRY(control_check(control));
         nanosleep(&pause, NULL);
@@ -48,15 +34,15 @@ static hence_status wait_for_lock(const struct store *store, struct control *con
     return HENCE_OK;
 }
 
-hence_status store_lock(const struct store *store, struct control *control, int *lock)
+hence_status directory_lock(const char *path, struct control *control, int *lock)
 {
     /* The lock is on the directory, which outlasts every file in it. Each open has its own lock,
      * so it holds between threads as it does between processes. */
-    *lock = open(store->path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    *lock = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (*lock < 0) {
-        return FAIL_ERRNO("cannot open %s", store->path);
+        return FAIL_ERRNO("cannot open %s", path);
     }
-    const hence_status status = wait_for_lock(store, control, *lock);
+    const hence_status status = wait_for_lock(path, control, *lock);
     if (status != HENCE_OK) {
         close(*lock);
         *lock = -1;
@@ -64,27 +50,27 @@ hence_status store_lock(const struct store *store, struct control *control, int 
     return status;
 }
 
-static bool is_own_file(const char *name)
+static hence_status refuse_other_file(void *context, const char *name)
 {
+    const char *path = context;
     for (size_t i = 0; i < COUNT_OF(own_files); i++) {
         if (strcmp(name, own_files[i]) == 0) {
-            return true;
+            return HENCE_OK;
         }
     }
-    return strcmp(name, ".") == 0 || strcmp(name, "..") == 0 || strcmp(name, "lost+found") == 0;
+    return FAIL(HENCE_INVALID, "%s is not a store, and holds other files", path);
 }
 
-static bool has_other_files(const char *path)
+/* For a directory without a finished data file. */
+static hence_status explain_absence(const char *path)
 {
-    DIR *directory = opendir(path);
-    bool found = false;
-    for (const struct dirent *file; directory && !found && (file = readdir(directory));) {
-        found = !is_own_file(file->d_name);
+    const struct file_path data = file_in(path, DATA_FILE);
+    const struct file_path log = file_in(path, LOG_DIRECTORY);
+    if (file_exists(&data) && file_exists(&log)) {
+        return FAIL(HENCE_CORRUPT, "%s is damaged: it has no catalog", data.text);
     }
-    if (directory) {
-        closedir(directory);
-    }
-    return found;
+    TRY(directory_each(path, refuse_other_file, (void *)path));
+    return FAIL(HENCE_NOT_FOUND, "there is no store at %s", path);
 }
 
 static hence_status locate(const char *path, struct store *store)
@@ -105,38 +91,102 @@ static hence_status locate(const char *path, struct store *store)
 }
 
 /* HENCE_END if a crash kept the store from being finished. */
-static hence_status check_catalog(const struct store *store)
+static hence_status read_header(struct environment *environment, struct header *header)
 {
     struct kv kv;
-    struct catalog catalog;
-    TRY(kv_begin(store->environment, false, &kv));
-    const hence_status status = catalog_read(&catalog, &kv);
-    catalog_free(&catalog);
+    TRY(kv_begin(environment, false, &kv));
+    const hence_status status = header_read(header, &kv);
     kv_abort(&kv);
     return status;
 }
 
 static hence_status open_located(const char *path, struct store *store)
 {
+    struct header header;
     hence_status status = environment_open(store->path, false, &store->environment);
-    status = status == HENCE_OK ? check_catalog(store) : status;
+    status = status == HENCE_OK ? read_header(store->environment, &header) : status;
     if (status == HENCE_END || status == HENCE_NOT_FOUND) {
-        return has_other_files(store->path)
-                   ? FAIL(HENCE_INVALID, "%s is not a store, and holds other files", path)
-                   : FAIL(HENCE_NOT_FOUND, "there is no store at %s", path);
+        return explain_absence(path);
     }
-    return status == HENCE_VERSION ? FAIL(status, "%s: %s", path, hence_error()) : status;
+    TRY(status == HENCE_VERSION ? FAIL(status, "%s: %s", path, hence_error()) : status);
+    memcpy(store->identity, header.identity, IDENTITY_SIZE);
+    return HENCE_OK;
+}
+
+/* Moves to the file that compaction has put in place of the open one. */
+static hence_status follow_replacement(struct store *store)
+{
+    struct environment *newer = NULL;
+    struct header header;
+    hence_status status = environment_open(store->path, false, &newer);
+    status = status == HENCE_OK ? read_header(newer, &header) : status;
+    if (status == HENCE_END || status == HENCE_NOT_FOUND ||
+        (status == HENCE_OK && memcmp(header.identity, store->identity, IDENTITY_SIZE) != 0)) {
+        status = FAIL(HENCE_NOT_FOUND, "the store at %s was deleted or replaced", store->path);
+    }
+    environment_release(status == HENCE_OK ? store->environment : newer);
+    store->environment = status == HENCE_OK ? newer : store->environment;
+    return status;
+}
+
+hence_status store_environment(struct store *store, struct environment **environment)
+{
+    pthread_mutex_lock(&store->lock);
+    const hence_status status =
+        environment_is_current(store->environment) ? HENCE_OK : follow_replacement(store);
+    *environment = status == HENCE_OK ? store->environment : NULL;
+    if (*environment) {
+        environment_retain(*environment);
+    }
+    pthread_mutex_unlock(&store->lock);
+    return status;
+}
+
+hence_status store_read_header(struct store *store, struct header *header)
+{
+    struct environment *environment = NULL;
+    TRY(store_environment(store, &environment));
+    const hence_status status = read_header(environment, header);
+    environment_release(environment);
+    return status == HENCE_END ? FAIL(HENCE_CORRUPT, "the store has lost its catalog") : status;
+}
+
+hence_status store_finish_replacement(const struct store *store)
+{
+    const struct file_path replacement = file_in(store->path, REPLACEMENT_FILE);
+    if (!file_exists(&replacement)) {
+        return HENCE_OK;
+    }
+    /* First, so that no power cut can bring back the old file alone once the new has commits. */
+    TRY(sync_directory(store->path));
+    return environment_replace(store->path, &replacement);
+}
+
+hence_status store_begin_writing(struct store *store, struct control *control, int *lock,
+                                 struct environment **environment)
+{
+    TRY(store_environment(store, environment));
+    const bool read_only = environment_is_read_only(*environment);
+    environment_release(*environment);
+    *environment = NULL;
+    if (read_only) {
+        return FAIL(HENCE_IO, "cannot write to %s: it is read-only", store->path);
+    }
+    TRY(directory_lock(store->path, control, lock));
+    const struct file_path unfinished = file_in(store->path, UNFINISHED_FILE);
+    TRY(file_exists(&unfinished) ? file_delete(&unfinished) : HENCE_OK);
+    TRY(store_finish_replacement(store));
+    return store_environment(store, environment);
 }
 
 hence_status store_open(const char *path, struct store *store)
 {
-    *store = (struct store){0};
+    *store = (struct store){.lock = PTHREAD_MUTEX_INITIALIZER};
     TRY(locate(path, store));
     return open_located(path, store);
 }
 
-static hence_status write_first_catalog(const struct store *store,
-                                        const hence_create_options *options)
+static hence_status write_first_catalog(struct store *store, const hence_create_options *options)
 {
     struct kv kv;
     struct catalog catalog;
@@ -144,6 +194,7 @@ static hence_status write_first_catalog(const struct store *store,
     hence_status status = catalog_create(&catalog, options);
     status = status == HENCE_OK ? catalog_write(&catalog, &kv) : status;
     status = status == HENCE_OK ? kv_commit(&kv) : status;
+    memcpy(store->identity, catalog.header.identity, IDENTITY_SIZE);
     kv_abort(&kv);
     catalog_free(&catalog);
     return status;
@@ -164,10 +215,9 @@ static hence_status create_locked(const char *path, const hence_create_options *
     environment_release(store->environment);
     TRY(environment_open(store->path, true, &store->environment));
     TRY(write_first_catalog(store, options));
-    char parent[PATH_MAX];
-    (void)snprintf(parent, sizeof parent, "%s/..", store->path);
+    const struct file_path parent = file_in(store->path, "..");
     TRY(sync_directory(store->path));
-    return store->made_directory ? sync_directory(parent) : HENCE_OK;
+    return store->made_directory ? sync_directory(parent.text) : HENCE_OK;
 }
 
 hence_status store_create(const char *path, const hence_create_options *options,
@@ -175,7 +225,7 @@ hence_status store_create(const char *path, const hence_create_options *options,
 {
     hence_create_options settled;
     sized_read(&settled, sizeof settled, options);
-    *store = (struct store){0};
+    *store = (struct store){.lock = PTHREAD_MUTEX_INITIALIZER};
     if (settled.equality > HENCE_EQUALITY_UNA) {
         return FAIL(HENCE_INVALID, "unknown equality mode");
     }
@@ -187,7 +237,7 @@ hence_status store_create(const char *path, const hence_create_options *options,
     struct control control;
     control_init(&control, NULL, NULL);
     int lock = -1;
-    TRY(store_lock(store, &control, &lock));
+    TRY(directory_lock(store->path, &control, &lock));
     const hence_status status = create_locked(path, &settled, store);
     close(lock);
     return status;
@@ -197,20 +247,15 @@ void store_close(struct store *store)
 {
     environment_release(store->environment);
     free(store->path);
-    *store = (struct store){0};
+    *store = (struct store){.lock = PTHREAD_MUTEX_INITIALIZER};
 }
 
 hence_status store_delete(const struct store *store)
 {
     for (size_t i = 0; i < COUNT_OF(own_files); i++) {
-        char path[PATH_MAX];
-        (void)snprintf(path, sizeof path, "%s/%s", store->path, own_files[i]);
-        if (unlink(path) != 0 && errno != ENOENT) {
-            return FAIL_ERRNO("cannot delete %s", path);
-        }
+        const struct file_path path = file_in(store->path, own_files[i]);
+        TRY(file_delete(&path));
     }
-    if (store->made_directory && rmdir(store->path) != 0) {
-        return FAIL_ERRNO("cannot delete %s", store->path);
-    }
-    return HENCE_OK;
+    const struct file_path directory = file_in(store->path, "");
+    return store->made_directory ? file_delete(&directory) : HENCE_OK;
 }

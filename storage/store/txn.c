@@ -2,15 +2,11 @@
 
 #include "storage/store/classes.h"
 
-#include <time.h>
 #include <unistd.h>
 
 static hence_status begin_writing(struct txn *txn)
 {
-    TRY(store_lock(txn->store, &txn->control, &txn->lock));
-    if (!environment_is_current(txn->environment)) {
-        return FAIL(HENCE_NOT_FOUND, "the store at %s was deleted or replaced", txn->store->path);
-    }
+    TRY(store_begin_writing(txn->store, &txn->control, &txn->lock, &txn->environment));
     TRY(ALLOCATE(txn->pending, txn->control.options.threads));
     for (unsigned i = 0; i < txn->control.options.threads; i++) {
         bag_init(&txn->pending[i], &txn->control);
@@ -26,12 +22,7 @@ static hence_status begin_writing(struct txn *txn)
 hence_status txn_begin(struct txn *txn, struct store *store, bool writable,
                        const hence_txn_options *options)
 {
-    *txn = (struct txn){.store = store,
-                        .environment = store->environment,
-                        .writable = writable,
-                        .lock = -1,
-                        .reader = {.txn = txn}};
-    environment_retain(txn->environment);
+    *txn = (struct txn){.store = store, .writable = writable, .lock = -1, .reader = {.txn = txn}};
     control_init(&txn->control, options, store->path);
     entries_init(&txn->entries);
     dictionary_init(&txn->dictionary, &txn->control);
@@ -39,7 +30,7 @@ hence_status txn_begin(struct txn *txn, struct store *store, bool writable,
     for (size_t i = 0; i < COUNT_OF(sets); i++) {
         tupleset_init(sets[i], &txn->control);
     }
-    TRY(writable ? begin_writing(txn) : HENCE_OK);
+    TRY(writable ? begin_writing(txn) : store_environment(store, &txn->environment));
     TRY(kv_begin(txn->environment, false, txn_kv(txn)));
     const hence_status status = catalog_read(&txn->catalog, txn_kv(txn));
     return status == HENCE_END ? FAIL(HENCE_CORRUPT, "the store has lost its catalog") : status;
@@ -118,9 +109,7 @@ void txn_stamp(struct txn *txn)
 {
     struct header *header = &txn->catalog.header;
     if (txn->changed) {
-        struct timespec now;
-        clock_gettime(CLOCK_REALTIME, &now);
-        const uint64_t time = (uint64_t)now.tv_sec * 1000000 + (uint64_t)now.tv_nsec / 1000;
+        const uint64_t time = microseconds_now();
         /* Times never go back, so that a point in time names one version. */
         header->commit_time = MAX(time, header->commit_time + 1);
         header->version++;
@@ -133,7 +122,6 @@ hence_status txn_commit(struct txn *txn)
         return HENCE_OK;
     }
     txn_forget_reads(txn);
-    txn->catalog.header.file_size = environment_file_size(txn->environment);
     TRY(catalog_write(&txn->catalog, txn_kv(txn)));
     return kv_commit(txn_kv(txn));
 }

@@ -4,28 +4,31 @@
 
 #include <inttypes.h>
 
+/* Compaction leaves gaps between blocks, and a failed transaction may leave some after the last. */
 static hence_status walk_blocks(struct txn *txn, struct kv_cursor *cursor, struct term_block *block,
                                 term_visitor *visit, void *context)
 {
     const term_id end = txn->catalog.header.next_term;
-    for (term_id id = ID_FIRST_FREE; id < end;) {
+    term_id id = ID_FIRST_FREE;
+    hence_status status = kv_seek(cursor, TEXT(""));
+    for (; status == HENCE_OK && id < end; status = kv_next(cursor)) {
         TRY(control_check(&txn->control));
-        const hence_status status =
-            id == ID_FIRST_FREE ? kv_seek(cursor, TEXT("")) : kv_next(cursor);
-        TRY(status == HENCE_OK ? term_block_open(block, cursor->value) : status_finished(status));
-        uint8_t key[BLOCK_KEY_MAX_SIZE];
-        const term_id last = id + block->count - 1;
-        if (status == HENCE_END || last >= end ||
-            !text_equal(cursor->key, (struct text){(const char *)key, block_key(&last, 1, key)})) {
-            return FAIL(HENCE_CORRUPT, "term %" PRIu64 " is missing from the dictionary", id);
+        TRY(term_block_open(block, cursor->value));
+        uint8_t space[BLOCK_KEY_MAX_SIZE];
+        const struct text key = cursor->key;
+        const term_id last = big_endian_get((const uint8_t *)key.data + 1, (unsigned)key.size - 1);
+        const term_id first = last + 1 - block->count;
+        if (!text_equal(key, (struct text){(const char *)space, block_key(&last, 1, space)}) ||
+            first < id || first > last || (first < end && last >= end)) {
+            return FAIL(HENCE_CORRUPT, "the block after term %" PRIu64 " has a wrong key", id - 1);
         }
-        for (size_t i = 0; id <= last; i++, id++) {
+        for (id = first; id <= last && id < end; id++) {
             struct text encoded;
-            TRY(term_block_get(block, i, &encoded));
+            TRY(term_block_get(block, id - first, &encoded));
             TRY(encoded.size ? visit(context, id, encoded) : HENCE_OK);
         }
     }
-    return HENCE_OK;
+    return status_finished(status);
 }
 
 hence_status term_walk(struct txn *txn, term_visitor *visit, void *context)

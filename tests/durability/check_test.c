@@ -86,7 +86,7 @@ static void finds_damaged_and_lost_records(void **state)
 {
     static const char *const expected[][2] = {
         {"index 2: a block of facts fails its checksum", "indexes 1 and 2 hold different facts"},
-        {"a block of terms is damaged", "is missing from the dictionary"},
+        {"a block of terms is damaged", "dictionary: the catalog counts"},
         {"fails its checksum", "its index disagrees with its terms"},
         {"a record fails its checksum", "the statistics count 0 facts"}};
     for (size_t i = 0; i < COUNT_OF(expected) * 2; i++) {

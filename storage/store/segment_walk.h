@@ -1,0 +1,12 @@
+/* Reads a whole segment in order, trusting none of it. */
+#ifndef HENCE_SEGMENT_WALK_H
+#define HENCE_SEGMENT_WALK_H
+#include "storage/store/txn.h"
+
+/* The row is `arity` ids and a row_mark. */
+typedef hence_status row_visitor(void *context, const term_id *row);
+
+/* Checks the blocks, their keys and the order of the rows on the way. */
+MUST_USE hence_status segment_walk(struct txn *txn, segment_id segment, unsigned arity,
+                                   row_visitor *visit, void *context);
+#endif

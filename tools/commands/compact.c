@@ -1,0 +1,40 @@
+#include "tools/cli/work.h"
+
+#include <inttypes.h>
+
+static const struct flag flags[] = {{"--json", NULL, "print one JSON object", NULL}, {0}};
+
+static enum exit_code run(const struct arguments *arguments)
+{
+    hence_txn_options limits;
+    if (!options_from_flags(arguments, &limits)) {
+        return EXIT_USAGE;
+    }
+    HENCE_INIT(hence_summary, before);
+    HENCE_INIT(hence_summary, after);
+    hence_store *store = NULL;
+    const hence_status status = hence_open(arguments->operands[0], &store);
+    const enum exit_code code =
+        conclude(status == HENCE_OK ? hence_compact(store, &limits, &before, &after) : status);
+    hence_close(store);
+    if (code == EXIT_DONE) {
+        const bool json = flag_given(arguments, "--json");
+        (void)fprintf(
+            json ? stdout : stderr,
+            json ? "{\"version\": %" PRIu64 ", \"bytes_before\": %" PRIu64 ", \"bytes\": %" PRIu64
+                   ", \"terms_before\": %" PRIu64 ", \"terms\": %" PRIu64 "}\n"
+                 : "version %" PRIu64 ": from %" PRIu64 " to %" PRIu64 " bytes, and from %" PRIu64
+                   " to %" PRIu64 " terms\n",
+            after.version, before.data_bytes, after.data_bytes, before.terms, after.terms);
+    }
+    return code;
+}
+
+const struct command command_compact = {"compact",
+                                        "STORE",
+                                        "Give back free pages and unused terms.",
+                                        "hence compact kb",
+                                        1,
+                                        1,
+                                        {flags, limit_flags},
+                                        run};

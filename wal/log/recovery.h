@@ -1,0 +1,15 @@
+/* Reconciling the log with the store after a crash. */
+#ifndef HENCE_RECOVERY_H
+#define HENCE_RECOVERY_H
+#include "storage/store/txn.h"
+
+/* Whether the log goes on past the snapshot's last commit, at the cost of two stat() calls.
+ * HENCE_CORRUPT if it stops short of it. */
+MUST_USE hence_status log_has_tail(const struct txn *txn, bool *has_tail);
+
+/* For a write transaction that has done nothing yet. Drops a torn tail, and gives HENCE_END once
+ * log and store agree. Otherwise the transaction now holds what the store lacks, and the caller
+ * must reason, commit it without logging it, and ask again. `*remat` asks for a full recomputation.
+ */
+MUST_USE hence_status log_reconcile(struct txn *txn, bool *remat);
+#endif

@@ -1,0 +1,16 @@
+/* From a transaction's changes to the frames of a record's body. */
+#ifndef HENCE_ENCODE_H
+#define HENCE_ENCODE_H
+#include "storage/store/txn.h"
+#include "wal/record/record.h"
+
+struct step {
+    const struct tupleset *added;
+    const struct tupleset *removed;
+    bool derived; /* Otherwise they are explicit, and the changed entries go with them. */
+};
+
+/* Packs on all threads, and hands the frames over in order, one call at a time. */
+MUST_USE hence_status step_encode(struct txn *txn, struct step step, bytes_visitor *take,
+                                  void *context);
+#endif
