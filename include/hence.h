@@ -490,6 +490,10 @@ typedef struct hence_restore_options {
     hence_restore_point to;
     uint64_t version;
     uint64_t time; /* Microseconds since 1970, UTC. */
+    /* If not null, is lent the new store before commits are replayed into it, to register the
+     * functions that its rules call. A failure ends the restore. */
+    hence_status (*prepare)(void *context, hence_store *store);
+    void *context;
 } hence_restore_options;
 
 /* Builds a store at `path` from the backup in `directory`. The store appears whole and verified or

@@ -56,12 +56,15 @@ hence_status hence_backup_verify(const char *directory, const hence_txn_options 
     return status;
 }
 
-static hence_status bring_up_to_date(struct restore *restore, const hence_txn_options *limits)
+static hence_status bring_up_to_date(struct restore *restore, const hence_restore_options *options,
+                                     const hence_txn_options *limits)
 {
     const struct file_path path = restore_staged_store(restore);
     hence_store *store = NULL;
     hence_txn *txn = NULL;
     hence_status status = hence_open(path.text, &store);
+    status =
+        status == HENCE_OK && options->prepare ? options->prepare(options->context, store) : status;
     status = status == HENCE_OK ? handle_begin(store, HENCE_WRITE, limits, &txn) : status;
     status = status == HENCE_OK ? restore_replay(restore, &txn->txn, &txn->remat) : status;
     status = status == HENCE_OK ? handle_commit_replayed(txn) : status;
@@ -92,7 +95,7 @@ hence_status hence_restore(const char *directory, const char *path,
     control_init(&control, limits, NULL);
     struct restore restore;
     hence_status status = restore_begin(&restore, directory, path, &settled, &control);
-    status = status == HENCE_OK ? bring_up_to_date(&restore, limits) : status;
+    status = status == HENCE_OK ? bring_up_to_date(&restore, &settled, limits) : status;
     status = status == HENCE_OK ? verify_staged(&restore, limits, summary) : status;
     status = status == HENCE_OK ? control_check(&control) : status;
     status = status == HENCE_OK ? restore_publish(&restore) : status;

@@ -74,7 +74,8 @@ static hence_status restore(struct fixture *fixture, const hence_restore_options
 static const char *restored(struct fixture *fixture, uint64_t version)
 {
     const char *description = NULL;
-    const hence_restore_options options = {sizeof options, HENCE_TO_VERSION, version, 0};
+    const hence_restore_options options = {
+        .size = sizeof options, .to = HENCE_TO_VERSION, .version = version};
     assert_ok(restore(fixture, &options, &description));
     return description;
 }
