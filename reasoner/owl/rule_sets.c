@@ -1,0 +1,55 @@
+/* A built-in rule set is loaded as its file would be. No two sets have a rule with the same text,
+ * so removing one leaves the others whole. */
+#include "reasoner/owl/rule_sets.h"
+
+#include "reasoner/datalog/datalog.h"
+#include "reasoner/owl/owl.h"
+
+#define SCHEME "hence:"
+
+static const struct rule_set {
+    const char *name;
+    const char *rules;
+    const char *without_equality; /* What else it needs in a store that has none. */
+} rule_sets[] = {{SCHEME "rdfs", rule_set_rdfs, ""},
+                 {SCHEME "owl2rl", rule_set_owl2rl, rule_set_owl2rl_same_as},
+                 {SCHEME "tbox", rule_set_tbox, ""},
+                 {"rdfox:TBoxReasoning", rule_set_tbox, ""}};
+
+static hence_status read_set(struct loader *loader, const struct rule_set *set)
+{
+    if (loader->graph) {
+        return FAIL(HENCE_INVALID,
+                    "%s works on the default graph; for a named graph, use its axioms", set->name);
+    }
+    struct buffer text = {0};
+    buffer_string(&text, set->rules);
+    if (loader->txn->catalog.header.equality == HENCE_EQUALITY_OFF) {
+        buffer_string(&text, set->without_equality);
+    }
+    loader->prefixes.remember = false;
+    hence_status status = buffer_status(&text);
+    status = status == HENCE_OK ? datalog_read(loader, buffer_view(&text)) : status;
+    buffer_free(&text);
+    return status;
+}
+
+hence_status rule_set_read(struct loader *loader)
+{
+    struct text name = text_of(loader->input->text ? NULL : loader->input->path);
+    if (name.size > 2 && name.data[0] == '<' && name.data[name.size - 1] == '>') {
+        name = (struct text){name.data + 1, name.size - 2};
+    }
+    for (size_t i = 0; i < COUNT_OF(rule_sets); i++) {
+        if (text_equal(name, text_of(rule_sets[i].name))) {
+            return read_set(loader, &rule_sets[i]);
+        }
+    }
+    if (text_starts(name, TEXT(SCHEME))) {
+        return FAIL(HENCE_NOT_FOUND,
+                    "%s: there is no such rule set; there are hence:rdfs, hence:owl2rl and "
+                    "hence:tbox",
+                    loader->name);
+    }
+    return HENCE_END;
+}
