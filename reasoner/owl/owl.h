@@ -25,5 +25,5 @@ MUST_USE hence_status owl_note_import(struct txn *txn, struct text iri, const ch
 MUST_USE hence_status owl_check_imports(struct txn *txn);
 
 /* Adds or removes the built-in rule set that the input's path names; HENCE_END if it names none. */
-MUST_USE hence_status rule_set_read(struct loader *loader);
+MUST_USE hence_status rule_set_read(struct txn *txn, const hence_input *input, bool removal);
 #endif

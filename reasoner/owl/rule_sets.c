@@ -5,6 +5,8 @@
 #include "reasoner/datalog/datalog.h"
 #include "reasoner/owl/owl.h"
 
+#include <inttypes.h>
+
 #define SCHEME "hence:"
 
 static const struct rule_set {
@@ -31,25 +33,33 @@ static hence_status read_set(struct loader *loader, const struct rule_set *set)
     hence_status status = buffer_status(&text);
     status = status == HENCE_OK ? datalog_read(loader, buffer_view(&text)) : status;
     buffer_free(&text);
+    if (status == HENCE_OK && loader->absent_units) {
+        control_warn(&loader->txn->control, "%s: %" PRIu64 " of its rules are not in the store",
+                     set->name, loader->absent_units);
+    }
     return status;
 }
 
-hence_status rule_set_read(struct loader *loader)
+hence_status rule_set_read(struct txn *txn, const hence_input *input, bool removal)
 {
-    struct text name = text_of(loader->input->text ? NULL : loader->input->path);
+    struct text name = text_of(input->text ? NULL : input->path);
     if (name.size > 2 && name.data[0] == '<' && name.data[name.size - 1] == '>') {
         name = (struct text){name.data + 1, name.size - 2};
     }
     for (size_t i = 0; i < COUNT_OF(rule_sets); i++) {
         if (text_equal(name, text_of(rule_sets[i].name))) {
-            return read_set(loader, &rule_sets[i]);
+            struct loader loader;
+            hence_status status = loader_start(&loader, txn, input, removal);
+            status = status == HENCE_OK ? read_set(&loader, &rule_sets[i]) : status;
+            loader_free(&loader);
+            return status;
         }
     }
     if (text_starts(name, TEXT(SCHEME))) {
         return FAIL(HENCE_NOT_FOUND,
                     "%s: there is no such rule set; there are hence:rdfs, hence:owl2rl and "
                     "hence:tbox",
-                    loader->name);
+                    input->path);
     }
     return HENCE_END;
 }
