@@ -71,8 +71,8 @@ hence_status draft_hidden(struct draft *draft, const char *purpose, struct text 
     const struct digest graph = hash_digest(draft->graph_text.data, draft->graph_text.size);
     const struct digest own = hash_digest(about.data, about.size);
     char name[NAME_SIZE];
-    (void)snprintf(name, sizeof name, HIDDEN_TABLE_MARK "owl:%s-%016" PRIx64 "%016" PRIx64, purpose,
-                   graph.high ^ own.low, graph.low ^ own.high);
+    (void)snprintf(name, sizeof name, "%sowl:%s-%016" PRIx64 "%016" PRIx64, HIDDEN_TABLE_MARK,
+                   purpose, graph.high ^ own.low, graph.low ^ own.high);
     *atom = (struct atom){.arity = arity};
     TRY(ARENA_NEW(draft->arena, atom->arguments, arity));
     memcpy(atom->arguments, arguments, arity * sizeof *arguments);

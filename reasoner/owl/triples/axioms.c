@@ -14,7 +14,7 @@ enum {
 };
 
 struct extraction {
-    struct mapping mapping;
+    struct owl_mapping mapping;
     struct intake intake;
     struct buffer name;
     bool assertions;
@@ -23,8 +23,8 @@ struct extraction {
 
 struct form;
 /* Leaves the axiom on the stack, or nothing if the triple states none. */
-typedef hence_status form_reader(struct mapping *mapping, const struct form *form, term_id subject,
-                                 term_id object);
+typedef hence_status form_reader(struct owl_mapping *mapping, const struct form *form,
+                                 term_id subject, term_id object);
 
 struct form {
     const char *predicate;
@@ -34,7 +34,7 @@ struct form {
 };
 
 /* Fills a construct's first two places, or its only one. */
-static hence_status push_pair(struct mapping *mapping, enum construct kind, term_id first,
+static hence_status push_pair(struct owl_mapping *mapping, enum construct kind, term_id first,
                               term_id second)
 {
     const char *operands = owl_grammar[kind].operands;
@@ -43,15 +43,15 @@ static hence_status push_pair(struct mapping *mapping, enum construct kind, term
     return mapping_reduce(mapping, kind, 0);
 }
 
-static hence_status read_pair(struct mapping *mapping, const struct form *form, term_id subject,
+static hence_status read_pair(struct owl_mapping *mapping, const struct form *form, term_id subject,
                               term_id object)
 {
     return push_pair(mapping, form->kinds[0], subject, object);
 }
 
 /* With a blank subject these triples are part of an expression. */
-static hence_status read_named(struct mapping *mapping, const struct form *form, term_id subject,
-                               term_id object)
+static hence_status read_named(struct owl_mapping *mapping, const struct form *form,
+                               term_id subject, term_id object)
 {
     if (id_tag(subject) == TAG_BLANK) {
         return HENCE_OK;
@@ -60,8 +60,8 @@ static hence_status read_named(struct mapping *mapping, const struct form *form,
     return form->object ? mapping_reduce(mapping, OWL_DECLARATION, 0) : HENCE_OK;
 }
 
-static hence_status read_property(struct mapping *mapping, const struct form *form, term_id subject,
-                                  term_id object)
+static hence_status read_property(struct owl_mapping *mapping, const struct form *form,
+                                  term_id subject, term_id object)
 {
     enum property_kind kind = PROPERTY_OBJECT;
     bool range = false;
@@ -76,7 +76,7 @@ static hence_status read_property(struct mapping *mapping, const struct form *fo
     return push_pair(mapping, form->kinds[kind], subject, object);
 }
 
-static hence_status read_equivalence(struct mapping *mapping, const struct form *form,
+static hence_status read_equivalence(struct owl_mapping *mapping, const struct form *form,
                                      term_id subject, term_id object)
 {
     bool data = false;
@@ -88,7 +88,7 @@ static hence_status read_equivalence(struct mapping *mapping, const struct form 
 }
 
 /* OWL 1 puts a description straight on a named class. */
-static hence_status read_definition(struct mapping *mapping, const struct form *form,
+static hence_status read_definition(struct owl_mapping *mapping, const struct form *form,
                                     term_id subject, term_id object)
 {
     (void)form;
@@ -103,7 +103,7 @@ static hence_status read_definition(struct mapping *mapping, const struct form *
     return mapping_reduce(mapping, data ? OWL_DATATYPE_DEFINITION : OWL_EQUIVALENT_CLASSES, 0);
 }
 
-static hence_status read_disjoint_union(struct mapping *mapping, const struct form *form,
+static hence_status read_disjoint_union(struct owl_mapping *mapping, const struct form *form,
                                         term_id subject, term_id object)
 {
     TRY(mapping_push(mapping, AN_IRI, subject));
@@ -114,8 +114,8 @@ static hence_status read_disjoint_union(struct mapping *mapping, const struct fo
     return mapping_reduce(mapping, form->kinds[mapping->stack.count == 2], 0);
 }
 
-static hence_status read_chain(struct mapping *mapping, const struct form *form, term_id subject,
-                               term_id object)
+static hence_status read_chain(struct owl_mapping *mapping, const struct form *form,
+                               term_id subject, term_id object)
 {
     TRY(mapping_push_list(mapping, A_PROPERTY, object));
     TRY(mapping->stack.count > 1 ? mapping_reduce(mapping, OWL_CHAIN, 0) : HENCE_OK);
@@ -124,7 +124,7 @@ static hence_status read_chain(struct mapping *mapping, const struct form *form,
     return mapping_reduce(mapping, form->kinds[0], 0);
 }
 
-static hence_status read_key(struct mapping *mapping, const struct form *form, term_id subject,
+static hence_status read_key(struct owl_mapping *mapping, const struct form *form, term_id subject,
                              term_id object)
 {
     struct terms keys;
@@ -144,8 +144,8 @@ static hence_status read_key(struct mapping *mapping, const struct form *form, t
                       : malformed(mapping, "a list is empty");
 }
 
-static hence_status read_members(struct mapping *mapping, const struct form *form, term_id subject,
-                                 term_id object)
+static hence_status read_members(struct owl_mapping *mapping, const struct form *form,
+                                 term_id subject, term_id object)
 {
     term_id list = ID_NONE;
     struct terms members;
@@ -165,8 +165,8 @@ static hence_status read_members(struct mapping *mapping, const struct form *for
     return members.count > 1 ? mapping_reduce(mapping, kind, 0) : HENCE_OK;
 }
 
-static hence_status read_denial(struct mapping *mapping, const struct form *form, term_id subject,
-                                term_id object)
+static hence_status read_denial(struct owl_mapping *mapping, const struct form *form,
+                                term_id subject, term_id object)
 {
     (void)object;
     term_id value = ID_NONE;
@@ -178,7 +178,7 @@ static hence_status read_denial(struct mapping *mapping, const struct form *form
     return mapping_reduce(mapping, form->kinds[value != ID_NONE], 0);
 }
 
-static hence_status read_rule(struct mapping *mapping, const struct form *form, term_id subject,
+static hence_status read_rule(struct owl_mapping *mapping, const struct form *form, term_id subject,
                               term_id object)
 {
     (void)form;
@@ -186,7 +186,7 @@ static hence_status read_rule(struct mapping *mapping, const struct form *form, 
     return mapping_push_rule(mapping, subject);
 }
 
-static hence_status read_membership(struct mapping *mapping, const struct form *form,
+static hence_status read_membership(struct owl_mapping *mapping, const struct form *form,
                                     term_id subject, term_id object)
 {
     return push_pair(mapping, form->kinds[0], object, subject);
@@ -264,7 +264,7 @@ static hence_status warn_malformed(struct extraction *extraction, const char *pr
     return intake_warn(&extraction->intake, 0, kind, TEXT(""), parts->text);
 }
 
-static void start_axiom(struct mapping *mapping)
+static void start_axiom(struct owl_mapping *mapping)
 {
     mapping->stack.count = 0;
     mapping->depth = 0;
@@ -274,7 +274,7 @@ static void start_axiom(struct mapping *mapping)
 static hence_status take(struct extraction *extraction, const struct form *form, term_id subject,
                          term_id object)
 {
-    struct mapping *mapping = &extraction->mapping;
+    struct owl_mapping *mapping = &extraction->mapping;
     start_axiom(mapping);
     const hence_status status = form->read(mapping, form, subject, object);
     if (status == HENCE_END) {
@@ -330,7 +330,7 @@ static bool is_reserved(const struct owl_node *node)
 
 static hence_status take_assertion(struct extraction *extraction, const term_id *triple)
 {
-    struct mapping *mapping = &extraction->mapping;
+    struct owl_mapping *mapping = &extraction->mapping;
     struct owl_node parts[3]; /* The predicate comes first. */
     start_axiom(mapping);
     TRY(owl_leaf(mapping->nodes, triple[COLUMN_P], &parts[0]));

@@ -7,7 +7,7 @@ enum {
     MOST_DEPTH = MAX_NESTING / 2 - 4
 };
 
-hence_status mapping_reduce(struct mapping *mapping, enum construct kind, size_t base)
+hence_status mapping_reduce(struct owl_mapping *mapping, enum construct kind, size_t base)
 {
     TRY(VECTOR_RESERVE(mapping->stack, 1));
     struct owl_node *first = &mapping->stack.items[base];
@@ -16,14 +16,14 @@ hence_status mapping_reduce(struct mapping *mapping, enum construct kind, size_t
     return HENCE_OK;
 }
 
-static hence_status push_named(struct mapping *mapping, const char *iri)
+static hence_status push_named(struct owl_mapping *mapping, const char *iri)
 {
     struct owl_node leaf;
     TRY(owl_named(mapping->nodes, iri, &leaf));
     return VECTOR_PUSH(mapping->stack, leaf);
 }
 
-hence_status mapping_push_list(struct mapping *mapping, enum category category, term_id list)
+hence_status mapping_push_list(struct owl_mapping *mapping, enum category category, term_id list)
 {
     struct terms members;
     TRY(mapping_list(mapping, list, &members));
@@ -33,8 +33,8 @@ hence_status mapping_push_list(struct mapping *mapping, enum category category, 
     return HENCE_OK;
 }
 
-hence_status mapping_push_value(struct mapping *mapping, enum category category, term_id subject,
-                                const char *predicate)
+hence_status mapping_push_value(struct owl_mapping *mapping, enum category category,
+                                term_id subject, const char *predicate)
 {
     term_id object = ID_NONE;
     TRY(mapping_value(mapping, subject, predicate, &object));
@@ -42,7 +42,7 @@ hence_status mapping_push_value(struct mapping *mapping, enum category category,
                   : malformed(mapping, "a node lacks one of its parts");
 }
 
-static hence_status push_number(struct mapping *mapping, term_id literal)
+static hence_status push_number(struct owl_mapping *mapping, term_id literal)
 {
     struct term term;
     struct numeral numeral;
@@ -85,8 +85,8 @@ static const struct maker connectives[] = {
     {OWL "complementOf", OWL_COMPLEMENT, OWL_DATA_COMPLEMENT, false},
     {OWL "datatypeComplementOf", OWL_COMPLEMENT, OWL_DATA_COMPLEMENT, false}};
 
-static hence_status push_counted(struct mapping *mapping, const struct maker *maker, term_id node,
-                                 term_id property, term_id number)
+static hence_status push_counted(struct owl_mapping *mapping, const struct maker *maker,
+                                 term_id node, term_id property, term_id number)
 {
     const size_t base = mapping->stack.count;
     enum property_kind kind = PROPERTY_OBJECT;
@@ -103,7 +103,7 @@ static hence_status push_counted(struct mapping *mapping, const struct maker *ma
     return mapping_reduce(mapping, data ? maker->data_kind : maker->kind, base);
 }
 
-static hence_status push_restriction(struct mapping *mapping, const struct maker *maker,
+static hence_status push_restriction(struct owl_mapping *mapping, const struct maker *maker,
                                      term_id node, term_id property, term_id object)
 {
     const size_t base = mapping->stack.count;
@@ -128,8 +128,8 @@ static hence_status push_restriction(struct mapping *mapping, const struct maker
     return mapping_reduce(mapping, data ? maker->data_kind : maker->kind, base);
 }
 
-static hence_status push_connective(struct mapping *mapping, const struct maker *maker, bool data,
-                                    term_id object)
+static hence_status push_connective(struct owl_mapping *mapping, const struct maker *maker,
+                                    bool data, term_id object)
 {
     const size_t base = mapping->stack.count;
     const enum construct kind = data ? maker->data_kind : maker->kind;
@@ -148,7 +148,7 @@ static hence_status push_connective(struct mapping *mapping, const struct maker 
     return count == 1 && needs_two ? HENCE_OK : mapping_reduce(mapping, kind, base);
 }
 
-static hence_status push_facets(struct mapping *mapping, term_id node)
+static hence_status push_facets(struct owl_mapping *mapping, term_id node)
 {
     static const char *const facets[] = {
         XSD "minInclusive", XSD "maxInclusive", XSD "minExclusive",   XSD "maxExclusive",
@@ -168,7 +168,7 @@ static hence_status push_facets(struct mapping *mapping, term_id node)
     return mapping->stack.count > before ? HENCE_OK : malformed(mapping, "a facet is unknown");
 }
 
-static hence_status push_restricted_datatype(struct mapping *mapping, term_id node)
+static hence_status push_restricted_datatype(struct owl_mapping *mapping, term_id node)
 {
     const size_t base = mapping->stack.count;
     term_id list = ID_NONE;
@@ -186,7 +186,7 @@ static hence_status push_restricted_datatype(struct mapping *mapping, term_id no
 }
 
 /* A node may have several descriptions, as with both bounds on one restriction. */
-static hence_status push_descriptions(struct mapping *mapping, bool data, term_id node)
+static hence_status push_descriptions(struct owl_mapping *mapping, bool data, term_id node)
 {
     term_id property = ID_NONE;
     TRY(data ? push_restricted_datatype(mapping, node)
@@ -203,7 +203,8 @@ static hence_status push_descriptions(struct mapping *mapping, bool data, term_i
     return HENCE_OK;
 }
 
-hence_status mapping_push_described(struct mapping *mapping, enum category category, term_id node)
+hence_status mapping_push_described(struct owl_mapping *mapping, enum category category,
+                                    term_id node)
 {
     const size_t base = mapping->stack.count;
     if (++mapping->depth > MOST_DEPTH) {
@@ -220,7 +221,7 @@ hence_status mapping_push_described(struct mapping *mapping, enum category categ
                                        : malformed(mapping, "a node describes no class or range");
 }
 
-static hence_status push_atom(struct mapping *mapping, term_id atom)
+static hence_status push_atom(struct owl_mapping *mapping, term_id atom)
 {
     static const struct {
         const char *type;
@@ -255,7 +256,7 @@ static hence_status push_atom(struct mapping *mapping, term_id atom)
     return mapping_reduce(mapping, atoms[i].kind, base);
 }
 
-hence_status mapping_push_rule(struct mapping *mapping, term_id rule)
+hence_status mapping_push_rule(struct owl_mapping *mapping, term_id rule)
 {
     const size_t base = mapping->stack.count;
     mapping->blank_variables.count = 0;
@@ -269,7 +270,7 @@ hence_status mapping_push_rule(struct mapping *mapping, term_id rule)
 }
 
 /* One that is a blank node is named by the order in which the rule first uses it. */
-static hence_status push_variable(struct mapping *mapping, const struct owl_node *leaf)
+static hence_status push_variable(struct owl_mapping *mapping, const struct owl_node *leaf)
 {
     const size_t base = mapping->stack.count;
     id_list *blanks = &mapping->blank_variables;
@@ -290,7 +291,7 @@ static hence_status push_variable(struct mapping *mapping, const struct owl_node
     return status == HENCE_OK ? mapping_reduce(mapping, OWL_VARIABLE, base) : status;
 }
 
-hence_status mapping_push(struct mapping *mapping, enum category category, term_id term)
+hence_status mapping_push(struct owl_mapping *mapping, enum category category, term_id term)
 {
     const size_t base = mapping->stack.count;
     struct owl_node leaf;

@@ -3,14 +3,14 @@
 #include "reasoner/owl/triples/mapping.h"
 #include "storage/store/scan.h"
 
-void mapping_free(struct mapping *mapping)
+void mapping_free(struct owl_mapping *mapping)
 {
     keymap_free(&mapping->words);
     free(mapping->stack.items);
     free(mapping->blank_variables.items);
 }
 
-hence_status mapping_word(struct mapping *mapping, const char *iri, term_id *id)
+hence_status mapping_word(struct owl_mapping *mapping, const char *iri, term_id *id)
 {
     const size_t known = mapping->words.count;
     const struct term term = term_iri(text_of(iri));
@@ -22,8 +22,9 @@ hence_status mapping_word(struct mapping *mapping, const char *iri, term_id *id)
     return HENCE_OK;
 }
 
-static hence_status scan_triples(struct mapping *mapping, term_id subject, const char *predicate,
-                                 term_id object, tuple_visitor *visit, void *context)
+static hence_status scan_triples(struct owl_mapping *mapping, term_id subject,
+                                 const char *predicate, term_id object, tuple_visitor *visit,
+                                 void *context)
 {
     term_id pattern[] = {subject, ID_NONE, object, mapping->graph};
     TRY(mapping_word(mapping, predicate, &pattern[COLUMN_P]));
@@ -42,7 +43,7 @@ static hence_status add_pair(void *context, table_id table, unsigned arity, cons
     return VECTOR_PUSH(*pairs, tuple[COLUMN_O]);
 }
 
-hence_status mapping_pairs(struct mapping *mapping, term_id subject, const char *predicate,
+hence_status mapping_pairs(struct owl_mapping *mapping, term_id subject, const char *predicate,
                            term_id object, id_list *pairs)
 {
     return scan_triples(mapping, subject, predicate, object, add_pair, pairs);
@@ -62,7 +63,7 @@ static hence_status sight(void *context, table_id table, unsigned arity, const t
     return ++sighting->count > 1 ? HENCE_END : HENCE_OK;
 }
 
-hence_status mapping_value(struct mapping *mapping, term_id subject, const char *predicate,
+hence_status mapping_value(struct owl_mapping *mapping, term_id subject, const char *predicate,
                            term_id *object)
 {
     struct sighting sighting = {0};
@@ -72,7 +73,8 @@ hence_status mapping_value(struct mapping *mapping, term_id subject, const char 
                               : HENCE_OK;
 }
 
-hence_status mapping_has_type(struct mapping *mapping, term_id subject, const char *type, bool *has)
+hence_status mapping_has_type(struct owl_mapping *mapping, term_id subject, const char *type,
+                              bool *has)
 {
     struct sighting sighting = {0};
     term_id class = ID_NONE;
@@ -82,7 +84,7 @@ hence_status mapping_has_type(struct mapping *mapping, term_id subject, const ch
     return HENCE_OK;
 }
 
-hence_status mapping_list(struct mapping *mapping, term_id list, struct terms *members)
+hence_status mapping_list(struct owl_mapping *mapping, term_id list, struct terms *members)
 {
     *members = (struct terms){0};
     /* A loop comes back to the cell that was seen at the last power of two. */
@@ -100,7 +102,7 @@ hence_status mapping_list(struct mapping *mapping, term_id list, struct terms *m
     return HENCE_OK;
 }
 
-hence_status mapping_is_literal(struct mapping *mapping, term_id term, bool *literal)
+hence_status mapping_is_literal(struct owl_mapping *mapping, term_id term, bool *literal)
 {
     enum term_kind kind = TERM_UNDEF;
     TRY(dictionary_kind(&mapping->txn->reader, term, &kind));
@@ -108,7 +110,7 @@ hence_status mapping_is_literal(struct mapping *mapping, term_id term, bool *lit
     return HENCE_OK;
 }
 
-static hence_status is_range_itself(struct mapping *mapping, term_id term, bool *range)
+static hence_status is_range_itself(struct owl_mapping *mapping, term_id term, bool *range)
 {
     struct text encoded = TEXT("?");
     term_id base = ID_NONE;
@@ -121,7 +123,7 @@ static hence_status is_range_itself(struct mapping *mapping, term_id term, bool 
     return *range ? HENCE_OK : mapping_has_type(mapping, term, OWL "DataRange", range);
 }
 
-hence_status mapping_is_range(struct mapping *mapping, term_id term, bool *range)
+hence_status mapping_is_range(struct owl_mapping *mapping, term_id term, bool *range)
 {
     static const char *const makers[] = {OWL "oneOf", OWL "unionOf", OWL "intersectionOf"};
     TRY(is_range_itself(mapping, term, range));
@@ -137,7 +139,7 @@ hence_status mapping_is_range(struct mapping *mapping, term_id term, bool *range
     return HENCE_OK;
 }
 
-hence_status mapping_property_kind(struct mapping *mapping, term_id property,
+hence_status mapping_property_kind(struct owl_mapping *mapping, term_id property,
                                    enum property_kind *kind)
 {
     static const char *const types[] = {OWL "ObjectProperty", OWL "DatatypeProperty",

@@ -5,7 +5,7 @@
 #include "reasoner/owl/syntax/tree.h"
 #include "reasoner/rules/builtin.h"
 
-struct mapping {
+struct owl_mapping {
     struct txn *txn;
     struct owl_nodes *nodes;
     term_id graph;
@@ -28,43 +28,45 @@ enum property_kind {
     PROPERTY_ANNOTATION
 };
 
-void mapping_free(struct mapping *mapping);
+void mapping_free(struct owl_mapping *mapping);
 
-static inline MUST_USE hence_status malformed(struct mapping *mapping, const char *problem)
+static inline MUST_USE hence_status malformed(struct owl_mapping *mapping, const char *problem)
 {
     mapping->problem = problem;
     return HENCE_END;
 }
 
 /* IRIs are given as static strings. Where the store lacks one, the id is ID_NONE. */
-MUST_USE hence_status mapping_word(struct mapping *mapping, const char *iri, term_id *id);
+MUST_USE hence_status mapping_word(struct owl_mapping *mapping, const char *iri, term_id *id);
 /* Appends the subject and object of each triple that matches; ID_NONE matches all. */
-MUST_USE hence_status mapping_pairs(struct mapping *mapping, term_id subject, const char *predicate,
-                                    term_id object, id_list *pairs);
+MUST_USE hence_status mapping_pairs(struct owl_mapping *mapping, term_id subject,
+                                    const char *predicate, term_id object, id_list *pairs);
 /* The one object; ID_NONE if there is none. */
-MUST_USE hence_status mapping_value(struct mapping *mapping, term_id subject, const char *predicate,
-                                    term_id *object);
-MUST_USE hence_status mapping_has_type(struct mapping *mapping, term_id subject, const char *type,
-                                       bool *has);
-MUST_USE hence_status mapping_list(struct mapping *mapping, term_id list, struct terms *members);
-MUST_USE hence_status mapping_is_literal(struct mapping *mapping, term_id term, bool *literal);
+MUST_USE hence_status mapping_value(struct owl_mapping *mapping, term_id subject,
+                                    const char *predicate, term_id *object);
+MUST_USE hence_status mapping_has_type(struct owl_mapping *mapping, term_id subject,
+                                       const char *type, bool *has);
+MUST_USE hence_status mapping_list(struct owl_mapping *mapping, term_id list,
+                                   struct terms *members);
+MUST_USE hence_status mapping_is_literal(struct owl_mapping *mapping, term_id term, bool *literal);
 
 /* By their declarations, and else by what is said of them. */
-MUST_USE hence_status mapping_is_range(struct mapping *mapping, term_id term, bool *range);
-MUST_USE hence_status mapping_property_kind(struct mapping *mapping, term_id property,
+MUST_USE hence_status mapping_is_range(struct owl_mapping *mapping, term_id term, bool *range);
+MUST_USE hence_status mapping_property_kind(struct owl_mapping *mapping, term_id property,
                                             enum property_kind *kind);
 
 /* These push what a term stands for in a place of this category. */
-MUST_USE hence_status mapping_push(struct mapping *mapping, enum category category, term_id term);
-MUST_USE hence_status mapping_push_list(struct mapping *mapping, enum category category,
+MUST_USE hence_status mapping_push(struct owl_mapping *mapping, enum category category,
+                                   term_id term);
+MUST_USE hence_status mapping_push_list(struct owl_mapping *mapping, enum category category,
                                         term_id list);
-MUST_USE hence_status mapping_push_value(struct mapping *mapping, enum category category,
+MUST_USE hence_status mapping_push_value(struct owl_mapping *mapping, enum category category,
                                          term_id subject, const char *predicate);
 /* The class expression or data range that a node's own triples describe, even if it has a name. */
-MUST_USE hence_status mapping_push_described(struct mapping *mapping, enum category category,
+MUST_USE hence_status mapping_push_described(struct owl_mapping *mapping, enum category category,
                                              term_id node);
 /* Replaces what was pushed since the stack had `base` entries by one node. */
-MUST_USE hence_status mapping_reduce(struct mapping *mapping, enum construct kind, size_t base);
+MUST_USE hence_status mapping_reduce(struct owl_mapping *mapping, enum construct kind, size_t base);
 
-MUST_USE hence_status mapping_push_rule(struct mapping *mapping, term_id rule);
+MUST_USE hence_status mapping_push_rule(struct owl_mapping *mapping, term_id rule);
 #endif
