@@ -370,6 +370,35 @@ HENCE_API HENCE_MUST_USE hence_status hence_summarise(hence_txn *txn, hence_summ
 /* Writes a fuller report, with tables and strata, as one JSON object or as text for people. */
 HENCE_API HENCE_MUST_USE hence_status hence_info(hence_txn *txn, bool json, hence_sink sink);
 
+/* ---- Ontologies ----
+ * hence_load() and hence_remove() take axioms as format "ofn", and the built-in rule sets by the
+ * paths "hence:rdfs", "hence:owl2rl" and "hence:tbox". */
+
+typedef struct hence_axiom_options {
+    size_t size;
+    const char *from; /* The named graph whose triples are read; null for the default graph. */
+    const char *to;   /* The named graph that the axioms apply to; null for the default graph. */
+    bool remove;      /* Subtracts the axioms. Those not there are counted in a warning. */
+    bool assertions;  /* Plain facts about individuals become axioms too. */
+} hence_axiom_options;
+
+/* Adds the OWL 2 and SWRL axioms that a graph's explicit triples stand for, in a write transaction,
+ * whose own changes it sees. What is malformed or has no rules gets a warning. HENCE_INVALID for a
+ * SWRL rule that the store's settings refuse; the transaction can then only be rolled back. */
+HENCE_API HENCE_MUST_USE hence_status hence_axioms_from_triples(hence_txn *txn,
+                                                                const hence_axiom_options *options);
+
+typedef struct hence_axiom_list_options {
+    size_t size;
+    const char *graph; /* Only this named graph's axioms. */
+    bool with_rules;   /* Each axiom's rules follow it, as comments. */
+} hence_axiom_list_options;
+
+/* Writes the stored axioms as text that hence_load() and hence_remove() take as "ofn". */
+HENCE_API HENCE_MUST_USE hence_status hence_axioms(hence_txn *txn,
+                                                   const hence_axiom_list_options *options,
+                                                   hence_sink sink);
+
 /* ---- Explanations ---- */
 
 typedef enum hence_proofs {

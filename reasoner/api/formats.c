@@ -1,6 +1,7 @@
 #include "reasoner/api/formats.h"
 
 #include "reasoner/datalog/datalog.h"
+#include "reasoner/owl/owl.h"
 #include "reasoner/ymris/ymris.h"
 #include "storage/input/unpack.h"
 #include "storage/rdf/read.h"
@@ -23,6 +24,7 @@ static const struct format formats[] = {
     {"trig", " trig ", read_trig, NULL},
     {"rdf", " rdf rdfxml rdfs ", read_rdfxml, NULL},
     {DATALOG_FORMAT, " dlog datalog ", NULL, datalog_read},
+    {FUNCTIONAL_FORMAT, " ofn fss ", NULL, functional_read},
     {YMRIS_FORMAT, " ymris ", NULL, ymris_read},
 };
 
@@ -141,6 +143,10 @@ static hence_status read_file(void *context, const hence_input *input, struct st
 
 hence_status read_input(struct txn *txn, const hence_input *input, bool removal)
 {
+    const hence_status built_in = rule_set_read(txn, input, removal);
+    if (built_in != HENCE_END) {
+        return built_in;
+    }
     struct change change = {txn, removal, 0};
     TRY(stream_each(&txn->control, input, read_file, &change));
     if (change.files == 0) {

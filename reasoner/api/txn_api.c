@@ -5,6 +5,7 @@
 #include "reasoner/api/handles.h"
 #include "reasoner/materialise/reason.h"
 #include "reasoner/monitor/monitor.h"
+#include "reasoner/owl/owl.h"
 #include "storage/store/changes.h"
 
 #include <inttypes.h>
@@ -120,6 +121,7 @@ static hence_status apply_changes(hence_txn *txn)
     struct txn *own = &txn->txn;
     double mark = clock_seconds();
     TRY(txn_settle(own));
+    TRY(owl_check_imports(own));
     charge(&txn->report.parse_seconds, &mark);
     if (!txn->remat && !txn_has_changes(own)) {
         return HENCE_OK;

@@ -27,6 +27,10 @@ static hence_status deliver_fact(struct rule_parser *parser, const struct atom *
 {
     term_id tuple[MAX_ARITY];
     TRY(check_ground(parser, start));
+    if (table_is_hidden(txn_table(parser->parser.txn, atom->table))) {
+        return LEXER_FAIL(HENCE_INVALID, &parser->parser.lexer, start,
+                          "a hidden table takes only facts that rules derive");
+    }
     atom_pattern(atom, tuple);
     return atom->table == TABLE_TRIPLES ? loader_triple(parser->loader, tuple, ID_NONE)
                                         : loader_fact(parser->loader, atom->table, tuple);

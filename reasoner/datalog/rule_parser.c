@@ -154,7 +154,9 @@ static hence_status name_table(struct rule_parser *parser, struct text name, siz
             return HENCE_OK;
         }
     }
-    if (text_starts(name, TEXT(HIDDEN_TABLE_MARK))) {
+    /* Rules may keep their working in hidden tables of this one kind. */
+    if (text_starts(name, TEXT(HIDDEN_TABLE_MARK)) &&
+        !text_starts(name, TEXT(HIDDEN_TABLE_MARK "aux:"))) {
         return LEXER_FAIL(HENCE_INVALID, lexer_of(parser), start,
                           "table names that start with '%s' are reserved", HIDDEN_TABLE_MARK);
     }

@@ -10,6 +10,8 @@
     X(term_functions)      \
     X(cast_functions)      \
     X(string_functions)    \
+    X(owl_functions)       \
+    X(swrl_functions)      \
     X(maths_functions)     \
     X(jena_functions)      \
     X(date_functions)

@@ -116,6 +116,7 @@ static hence_status skip_blanks(struct lexer *lexer, size_t *at)
 enum escapes {
     ESCAPES_IRI,
     ESCAPES_STRING,
+    ESCAPES_RAW_STRING,
     ESCAPES_LOCAL_NAME
 };
 
@@ -126,6 +127,11 @@ static hence_status take_escape(struct lexer *lexer, size_t *at, enum escapes es
     static const char letters[] = "tbnrf\"'\\";
     static const char meanings[] = "\t\b\n\r\f\"'\\";
     const char letter = byte_at(lexer, *at + 1);
+    if (escapes == ESCAPES_RAW_STRING) {
+        *at += letter == '"' || letter == '\\';
+        buffer_char(out, byte_at(lexer, (*at)++));
+        return HENCE_OK;
+    }
     const char *simple = memchr(letters, letter, sizeof letters - 1);
     if (escapes == ESCAPES_LOCAL_NAME || (escapes == ESCAPES_STRING && simple)) {
         buffer_char(out, (char)(escapes == ESCAPES_STRING ? meanings[simple - letters] : letter));
@@ -190,17 +196,18 @@ static hence_status read_string(struct lexer *lexer, size_t start)
 {
     const char quote = byte_at(lexer, start);
     const char triple[] = {quote, quote, quote, 0};
-    const size_t marks = starts_at(lexer, start, triple) ? 3 : 1;
+    const bool raw = lexer->dialect->raw_strings;
+    const size_t marks = !raw && starts_at(lexer, start, triple) ? 3 : 1;
     size_t end = start + marks;
     while (!starts_at(lexer, end, triple + 3 - marks)) {
         const char byte = byte_at(lexer, end);
-        if (end >= lexer->source.size || (marks == 1 && (byte == '\n' || byte == '\r'))) {
+        if (end >= lexer->source.size || (marks == 1 && !raw && (byte == '\n' || byte == '\r'))) {
             return LEXER_FAIL(HENCE_SYNTAX, lexer, start, "this string is never closed");
         }
         end += byte == '\\' ? 2 : 1;
     }
     finish(lexer, TOKEN_STRING, start, end + marks);
-    return set_value(lexer, start + marks, end, ESCAPES_STRING);
+    return set_value(lexer, start + marks, end, raw ? ESCAPES_RAW_STRING : ESCAPES_STRING);
 }
 
 static size_t skip_exponent(const struct lexer *lexer, size_t at)

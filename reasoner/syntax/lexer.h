@@ -30,6 +30,7 @@ struct dialect {
     const char *line_comment;   /* What starts one. */
     bool block_comments;        /* As in C. */
     bool no_prefixed_names;     /* A colon is then a symbol. */
+    bool raw_strings;           /* They may span lines, and only \" and \\ are escapes. */
     const char *const *symbols; /* Of several characters, longest first, ended by a null. */
 };
 

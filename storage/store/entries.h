@@ -15,7 +15,8 @@ enum entry_kind {
     ENTRY_SETTING = 5, /* The data is the value, as text. */
     /* From here on entries follow from the rest: they are not logged and make no new version. */
     ENTRY_FIRST_LOCAL = 128,
-    ENTRY_STRATUM = ENTRY_FIRST_LOCAL
+    ENTRY_STRATUM = ENTRY_FIRST_LOCAL,
+    ENTRY_ONTOLOGY = 140 /* Named by its IRI. Serves only to spare a warning about an import. */
 };
 
 struct entry {
