@@ -340,6 +340,11 @@ HENCE_API HENCE_MUST_USE hence_status hence_export_file(hence_txn *txn,
 /* Writes the rules by stratum, as text that hence_load() and hence_remove() take as "dlog". */
 HENCE_API HENCE_MUST_USE hence_status hence_rules(hence_txn *txn, hence_sink sink);
 
+/* Calls `visit` for each prefix that the store remembers, and for rdf, rdfs, xsd and owl. The name
+ * has no colon; both texts last for that call. To declare one, load a text that does. */
+HENCE_API HENCE_MUST_USE hence_status hence_prefixes(
+    hence_txn *txn, void (*visit)(void *context, const char *name, const char *iri), void *context);
+
 typedef struct hence_rule_stats_options {
     size_t size;
     bool json;

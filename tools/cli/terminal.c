@@ -109,8 +109,7 @@ enum exit_code failure(const char *format, ...)
     return EXIT_FAILED;
 }
 
-/* Editors and scripts look for FILE:LINE:COLUMN at the very start of a line. */
-static bool starts_with_position(const char *message)
+bool starts_with_position(const char *message)
 {
     for (const char *at = message; *at && *at != '\n'; at++) {
         const size_t line = *at == ':' ? strspn(at + 1, "0123456789") : 0;

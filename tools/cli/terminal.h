@@ -21,6 +21,9 @@ bool wants_colour(FILE *stream);
 
 hence_sink file_sink(FILE *file);
 
+/* Editors and scripts look for FILE:LINE:COLUMN at the very start of a line. */
+bool starts_with_position(const char *message);
+
 /* Prints hence_error() unless `status` is HENCE_OK, and gives the exit code. A reader of standard
  * output that has gone away, as `head` does, is no failure. */
 enum exit_code conclude(hence_status status);
