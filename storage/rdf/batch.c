@@ -3,8 +3,7 @@
 #include "storage/xsd/value.h"
 
 enum {
-    FIRST_SLOTS = 256,
-    PREFETCH_DISTANCE = 12
+    FIRST_SLOTS = 256
 };
 
 static uint32_t *free_slot(const struct batch *batch, uint32_t hash)
@@ -170,6 +169,16 @@ static void count_ill_typed(const struct batch *batch, struct loader *loader)
     }
 }
 
+static void prefetch(const struct dictionary *dictionary, const struct batch_term *terms,
+                     size_t count)
+{
+    uint32_t hashes[PREFETCH_GROUP] = {0};
+    for (size_t i = 0; i < count; i++) {
+        hashes[i] = terms[i].hash;
+    }
+    dictionary_prefetch(dictionary, hashes, count);
+}
+
 hence_status batch_resolve(struct batch *batch, struct loader *loader)
 {
     const struct batch_term *terms = batch->terms.items;
@@ -177,7 +186,9 @@ hence_status batch_resolve(struct batch *batch, struct loader *loader)
     struct txn *txn = loader->txn;
     TRY(VECTOR_RESERVE(batch->ids, count));
     for (size_t i = 0; i < count; i++) {
-        dictionary_prefetch(&txn->dictionary, terms[MIN(i + PREFETCH_DISTANCE, count - 1)].hash);
+        if (i % PREFETCH_GROUP == 0) {
+            prefetch(&txn->dictionary, terms + i, MIN(count - i, PREFETCH_GROUP));
+        }
         const struct text encoded = {terms[i].data, terms[i].size};
         term_id *id = &batch->ids.items[i];
         if (encoded.data[0] == MARK_BLANK) {

@@ -25,18 +25,34 @@ const char *syntax_title(enum rdf_syntax syntax)
     return names[syntax][0];
 }
 
-/* The loop has no early exit, so that the compiler can vectorise it. */
+typedef uint8_t lanes __attribute__((vector_size(16)));
+
+/* All ones where a byte is forbidden. */
+static lanes forbidden_in_iri(lanes bytes)
+{
+    return (lanes)((bytes <= ' ') | ((bytes | 2) == '>') | (bytes == '"') | (bytes == '`') |
+                   ((bytes | 2) == '^') | (bytes - '{' <= '}' - '{'));
+}
+
 bool is_clean_iri(struct text iri)
 {
-    uint8_t odd = 0;
-    uint8_t all = 0;
-    for (size_t i = 0; i < iri.size; i++) {
-        const uint8_t byte = (uint8_t)iri.data[i];
-        odd |= (uint8_t)((byte <= ' ') | ((byte | 2) == '>') | (byte == '"') | (byte == '`') |
-                         ((byte | 2) == '^') | ((uint8_t)(byte - '{') <= '}' - '{'));
-        all |= byte;
+    lanes bytes;
+    memset(&bytes, 'a', sizeof bytes);
+    if (iri.size && iri.size < sizeof bytes) {
+        memcpy(&bytes, iri.data, iri.size);
     }
-    return !odd && (all < 0x80 || utf8_valid_prefix(iri) == iri.size);
+    lanes odd = forbidden_in_iri(bytes);
+    lanes all = bytes;
+    for (size_t at = 0; iri.size >= sizeof bytes && at < iri.size; at += sizeof bytes) {
+        /* The last step overlaps the one before it. */
+        memcpy(&bytes, iri.data + MIN(at, iri.size - sizeof bytes), sizeof bytes);
+        odd |= forbidden_in_iri(bytes);
+        all |= bytes;
+    }
+    uint64_t halves[2][2];
+    memcpy(halves, (const lanes[]){odd, all & 0x80}, sizeof halves);
+    return !(halves[0][0] | halves[0][1]) &&
+           (!(halves[1][0] | halves[1][1]) || utf8_valid_prefix(iri) == iri.size);
 }
 
 size_t language_tag_size(struct text text)

@@ -16,7 +16,11 @@ enum {
     FIRST_SLOTS = 256,
     FIRST_CHUNK = 4096,
     VOCABULARY_SLOTS = 256,
-    VOCABULARY_SIZE = 80
+    VOCABULARY_SIZE = 80,
+    CACHE_LINE = 64,
+    TERMS_READ_A_LOOKUP = 24, /* In order, for the cost of finding one by its hash. */
+    FEWEST_BEFORE_LEARNING = 256,
+    USUAL_KNOWN_SIZE = 100
 };
 enum {
     LABEL_SIZE = 48,
@@ -130,6 +134,11 @@ static hence_status store_record(struct dictionary *dictionary, struct text enco
     return HENCE_OK;
 }
 
+static size_t dictionary_home(const struct dictionary *dictionary, uint32_t hash)
+{
+    return (size_t)((hash * (uint64_t)dictionary->slot_count) >> 32);
+}
+
 static void place_slot(struct dictionary *dictionary, uint64_t slot)
 {
     uint64_t *slots = dictionary->slots.data;
@@ -140,10 +149,10 @@ static void place_slot(struct dictionary *dictionary, uint64_t slot)
     slots[at] = slot;
 }
 
-static hence_status make_room(struct dictionary *dictionary)
+static hence_status make_room(struct dictionary *dictionary, size_t more)
 {
-    const size_t count = dictionary->new_count + dictionary->known_count;
-    if (count < dictionary->slot_count / 8 * 5) {
+    const size_t count = dictionary->new_count + dictionary->known_count + more;
+    if (count <= dictionary->slot_count / 8 * 5) {
         return HENCE_OK;
     }
     if (count >= NUMBER_MASK / 2) {
@@ -151,7 +160,10 @@ static hence_status make_room(struct dictionary *dictionary)
     }
     struct region old = dictionary->slots;
     const size_t old_count = dictionary->slot_count;
-    const size_t slot_count = MAX(old_count * 2, FIRST_SLOTS);
+    size_t slot_count = MAX(old_count * 2, FIRST_SLOTS);
+    while (count > slot_count / 8 * 5) {
+        slot_count *= 2;
+    }
     struct region slots;
     TRY(region_zeroed(dictionary->control, slot_count * sizeof(uint64_t), &slots));
     dictionary->slots = slots;
@@ -169,7 +181,7 @@ static hence_status remember_new(struct dictionary *dictionary, struct text enco
 {
     const size_t number = dictionary->new_count;
     const unsigned page = page_of(number);
-    TRY(make_room(dictionary));
+    TRY(make_room(dictionary, 1));
     if (!dictionary->pages[page].data) {
         TRY(region_new(dictionary->control, sizeof(char *) << (page + FIRST_PAGE_BITS),
                        &dictionary->pages[page]));
@@ -180,17 +192,108 @@ static hence_status remember_new(struct dictionary *dictionary, struct text enco
     return HENCE_OK;
 }
 
-static hence_status remember_known(struct dictionary *dictionary, struct text encoded,
-                                   uint32_t hash, term_id id)
+/* Its slot is the caller's to place. */
+static hence_status add_known(struct dictionary *dictionary, struct text encoded, term_id id)
 {
     struct known_term known = {.id = id};
     const size_t used = dictionary->known_count * sizeof known;
-    TRY(make_room(dictionary));
     TRY(region_reserve(dictionary->control, &dictionary->known, used, used + sizeof known));
     TRY(store_record(dictionary, encoded, &known.record));
     ((struct known_term *)dictionary->known.data)[dictionary->known_count++] = known;
-    place_slot(dictionary, (uint64_t)hash << 32 | KNOWN_BIT | dictionary->known_count);
     return HENCE_OK;
+}
+
+static uint64_t newest_known_slot(const struct dictionary *dictionary, uint32_t hash)
+{
+    return (uint64_t)hash << 32 | KNOWN_BIT | dictionary->known_count;
+}
+
+static hence_status remember_known(struct dictionary *dictionary, struct text encoded,
+                                   uint32_t hash, term_id id)
+{
+    TRY(make_room(dictionary, 1));
+    TRY(add_known(dictionary, encoded, id));
+    place_slot(dictionary, newest_known_slot(dictionary, hash));
+    return HENCE_OK;
+}
+
+/* Slots wait here while their places are drawn into the cache. */
+struct learning {
+    struct dictionary *dictionary;
+    uint64_t waiting[PREFETCH_GROUP];
+};
+
+/* HENCE_END once half of the memory budget is in use. */
+static hence_status learn_term(void *context, term_id id, struct text encoded)
+{
+    struct learning *learning = context;
+    struct dictionary *dictionary = learning->dictionary;
+    if (!control_has_room(dictionary->control, dictionary->control->options.memory / 2)) {
+        return HENCE_END;
+    }
+    const uint32_t hash = term_hash(encoded);
+    __builtin_prefetch((uint64_t *)dictionary->slots.data + dictionary_home(dictionary, hash));
+    TRY(add_known(dictionary, encoded, id));
+    uint64_t *waiting = &learning->waiting[dictionary->known_count % PREFETCH_GROUP];
+    if (*waiting) {
+        place_slot(dictionary, *waiting);
+    }
+    *waiting = newest_known_slot(dictionary, hash);
+    return HENCE_OK;
+}
+
+/* Reads all stored terms in order, once looking some up has cost about what that does. */
+static hence_status learn_all_if_worthwhile(struct reader *reader)
+{
+    struct dictionary *dictionary = &reader->txn->dictionary;
+    struct control *control = dictionary->control;
+    const size_t stored = reader->txn->catalog.header.next_term - ID_FIRST_FREE;
+    if (++dictionary->stored_lookups != FEWEST_BEFORE_LEARNING + stored / TERMS_READ_A_LOOKUP ||
+        stored > NUMBER_MASK / 4 ||
+        !control_has_room(control, control->options.memory / 2 + stored * USUAL_KNOWN_SIZE)) {
+        return HENCE_OK;
+    }
+    TRY(make_room(dictionary, stored));
+    TRY(region_reserve(control, &dictionary->known,
+                       dictionary->known_count * sizeof(struct known_term),
+                       (dictionary->known_count + stored) * sizeof(struct known_term)));
+    struct learning learning = {.dictionary = dictionary};
+    const hence_status status = dictionary_each_stored(reader, learn_term, &learning);
+    for (size_t i = 0; i < PREFETCH_GROUP; i++) {
+        if (learning.waiting[i]) {
+            place_slot(dictionary, learning.waiting[i]);
+        }
+    }
+    dictionary->knows_all = status == HENCE_OK;
+    return status_finished(status);
+}
+
+void dictionary_prefetch(const struct dictionary *dictionary, const uint32_t *hashes, size_t count)
+{
+    const uint64_t *slots = dictionary->slots.data;
+    const char *const *places[PREFETCH_GROUP];
+    size_t found = 0;
+    for (size_t i = 0; slots && i < count; i++) {
+        __builtin_prefetch(slots + dictionary_home(dictionary, hashes[i]));
+    }
+    for (size_t i = 0; slots && i < count; i++) {
+        size_t at = dictionary_home(dictionary, hashes[i]);
+        while (slots[at] && slots[at] >> 32 != hashes[i]) {
+            at = (at + 1) & (dictionary->slot_count - 1);
+        }
+        if (slots[at]) {
+            const size_t number = (slots[at] & NUMBER_MASK) - 1;
+            places[found] =
+                slots[at] & KNOWN_BIT
+                    ? &((const struct known_term *)dictionary->known.data)[number].record
+                    : record_place(dictionary, number);
+            __builtin_prefetch(places[found++]);
+        }
+    }
+    for (size_t i = 0; i < found; i++) {
+        __builtin_prefetch(*places[i]);
+        __builtin_prefetch(*places[i] + CACHE_LINE);
+    }
 }
 
 static term_id find_in_memory(const struct txn *txn, struct text encoded, uint32_t hash)
@@ -224,11 +327,13 @@ hence_status dictionary_resolve(struct reader *reader, struct text encoded, uint
     if (encoded.size > MAX_TERM_SIZE) {
         return FAIL(HENCE_LIMIT, "a term is longer than the limit of 1 GiB");
     }
-    if (txn->catalog.header.next_term > ID_FIRST_FREE) {
+    if (txn->catalog.header.next_term > ID_FIRST_FREE && !txn->dictionary.knows_all) {
         struct text stored;
         TRY(dictionary_find_stored(reader, encoded, hash, id, &stored));
+        TRY(*id ? remember_known(&txn->dictionary, stored, hash, *id) : HENCE_OK);
+        TRY(learn_all_if_worthwhile(reader));
         if (*id) {
-            return remember_known(&txn->dictionary, stored, hash, *id);
+            return HENCE_OK;
         }
     }
     if (add) {

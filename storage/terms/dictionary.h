@@ -29,6 +29,8 @@ struct dictionary {
     struct region pages[RECORD_PAGES];
     struct region known; /* Of struct known_term. */
     size_t known_count;
+    size_t stored_lookups;
+    bool knows_all; /* Every stored term is among the known ones. */
     /* Both kinds by hash: the hash, a bit that says "known", and the number plus one. */
     struct region slots;
     size_t slot_count;
@@ -80,18 +82,13 @@ MUST_USE hence_status dictionary_encoded(struct reader *reader, term_id id, stru
 MUST_USE hence_status dictionary_resolve(struct reader *reader, struct text encoded, uint32_t hash,
                                          bool add, term_id *id);
 
-static inline size_t dictionary_home(const struct dictionary *dictionary, uint32_t hash)
-{
-    return (size_t)((hash * (uint64_t)dictionary->slot_count) >> 32);
-}
+enum {
+    PREFETCH_GROUP = 32
+};
 
-static inline void dictionary_prefetch(const struct dictionary *dictionary, uint32_t hash)
-{
-    if (dictionary->slot_count) {
-        __builtin_prefetch((const uint64_t *)dictionary->slots.data +
-                           dictionary_home(dictionary, hash));
-    }
-}
+/* Draws into the cache what resolving these hashes will read, of which there are at most
+ * PREFETCH_GROUP. A look-up is three dependent misses, and this overlaps those of many. */
+void dictionary_prefetch(const struct dictionary *dictionary, const uint32_t *hashes, size_t count);
 
 /* The encoding of the transaction's new term with this number, counted from 0. */
 struct text dictionary_new_term(const struct dictionary *dictionary, size_t number);

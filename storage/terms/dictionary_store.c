@@ -51,13 +51,8 @@ static hence_status missing(term_id id)
     return FAIL(HENCE_CORRUPT, "term %" PRIu64 " is missing from the dictionary", id);
 }
 
-static hence_status load_block(struct reader *reader, term_id id, struct cached_block *cached)
+static hence_status open_block(const struct kv_cursor *cursor, struct cached_block *cached)
 {
-    struct kv_cursor *cursor = &reader->term_cache->blocks;
-    TRY(cursor->cursor ? HENCE_OK : kv_cursor_open(&reader->kv, DB_TERMS, cursor));
-    uint8_t space[ID_KEY_SIZE];
-    const hence_status status = kv_seek(cursor, id_key(id, space));
-    TRY(status == HENCE_END ? missing(id) : status);
     if (cached->block.texts.capacity > LARGEST_KEPT_TEXTS) {
         buffer_free(&cached->block.texts);
     }
@@ -65,6 +60,17 @@ static hence_status load_block(struct reader *reader, term_id id, struct cached_
     const term_id last =
         big_endian_get((const uint8_t *)cursor->key.data + 1, (unsigned)cursor->key.size - 1);
     cached->first = last + 1 - cached->block.count;
+    return HENCE_OK;
+}
+
+static hence_status load_block(struct reader *reader, term_id id, struct cached_block *cached)
+{
+    struct kv_cursor *cursor = &reader->term_cache->blocks;
+    TRY(cursor->cursor ? HENCE_OK : kv_cursor_open(&reader->kv, DB_TERMS, cursor));
+    uint8_t space[ID_KEY_SIZE];
+    const hence_status status = kv_seek(cursor, id_key(id, space));
+    TRY(status == HENCE_END ? missing(id) : status);
+    TRY(open_block(cursor, cached));
     return id - cached->first < cached->block.count ? HENCE_OK : missing(id);
 }
 
@@ -104,6 +110,40 @@ hence_status dictionary_find_stored(struct reader *reader, struct text sought, u
         }
     }
     return status_finished(status);
+}
+
+static hence_status visit_blocks(struct reader *reader, struct cached_block *cached,
+                                 stored_term_visitor *visit, void *context)
+{
+    const term_id end = reader->txn->catalog.header.next_term;
+    struct kv_cursor *cursor = &reader->term_cache->blocks;
+    TRY(cursor->cursor ? HENCE_OK : kv_cursor_open(&reader->kv, DB_TERMS, cursor));
+    for (term_id id = ID_FIRST_FREE; id < end;) {
+        TRY(control_check(&reader->txn->control));
+        uint8_t space[ID_KEY_SIZE];
+        const hence_status status = kv_seek(cursor, id_key(id, space));
+        /* Ids that are out of use need have no block. */
+        if (status != HENCE_OK) {
+            return status_finished(status);
+        }
+        TRY(open_block(cursor, cached));
+        for (id = cached->first; id < MIN(cached->first + cached->block.count, end); id++) {
+            struct text encoded;
+            TRY(term_block_get(&cached->block, id - cached->first, &encoded));
+            TRY(encoded.size ? visit(context, id, encoded) : HENCE_OK);
+        }
+    }
+    return HENCE_OK;
+}
+
+hence_status dictionary_each_stored(struct reader *reader, stored_term_visitor *visit,
+                                    void *context)
+{
+    TRY(reader->term_cache ? HENCE_OK : ALLOCATE(reader->term_cache, 1));
+    struct cached_block cached = {0};
+    const hence_status status = visit_blocks(reader, &cached, visit, context);
+    buffer_free(&cached.block.texts);
+    return status;
 }
 
 struct term_writer {

@@ -12,4 +12,9 @@ MUST_USE hence_status dictionary_find_stored(struct reader *reader, struct text 
 
 /* Writes the transaction's new terms. */
 MUST_USE hence_status dictionary_flush(struct txn *txn);
+
+/* In the order of their ids. The visitor's HENCE_END stops it, and is passed on. */
+typedef hence_status stored_term_visitor(void *context, term_id id, struct text encoded);
+MUST_USE hence_status dictionary_each_stored(struct reader *reader, stored_term_visitor *visit,
+                                             void *context);
 #endif

@@ -1,6 +1,7 @@
 /* Every way of reading gives the same result: the fast scanner or serd, each instruction set, any
  * cut into chunks, any number of threads. The texts are random, and then damaged at random. */
 #include "reasoner/api/handles.h"
+#include "storage/rdf/iri.h"
 #include "storage/rdf/plain.h"
 #include "storage/rdf/read.h"
 #include "storage/rdf/spell.h"
@@ -336,10 +337,26 @@ static void vector_searches_agree_with_the_scalar_one(void **state)
     assert_int_equal(searches[0].count_lines(TEXT("a\r\nb\rc\n\n\r")), 5);
 }
 
+static void the_vector_check_of_iris_agrees_with_the_scalar_one(void **state)
+{
+    (void)state;
+    for (size_t size = 1; size < 40; size++) {
+        for (size_t choice = 0; choice < size * 256; choice++) {
+            char iri[40];
+            memset(iri, 'a', sizeof iri);
+            const char byte = iri[choice / 256] = (char)choice;
+            assert_int_equal(is_clean_iri((struct text){iri, size}),
+                             iri_allows(byte) && (uint8_t)byte < 0x80);
+        }
+    }
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {STORE_TEST(all_ways_of_reading_agree),
-                                       cmocka_unit_test(the_scanner_takes_plain_statements),
-                                       cmocka_unit_test(vector_searches_agree_with_the_scalar_one)};
+    const struct CMUnitTest tests[] = {
+        STORE_TEST(all_ways_of_reading_agree),
+        cmocka_unit_test(the_vector_check_of_iris_agrees_with_the_scalar_one),
+        cmocka_unit_test(the_scanner_takes_plain_statements),
+        cmocka_unit_test(vector_searches_agree_with_the_scalar_one)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -119,6 +119,20 @@ class MessageTest(InputTest):
                           self.stderr)
 
 
+class LaterLoadTest(InputTest):
+    def test_stored_terms_are_found_again(self):
+        """Few are looked up one by one; for many, the whole dictionary is read."""
+        def lines(numbers):
+            return "".join(f'<x:{i % 9000}> {P} "{i}"^^<x:t> .\n' for i in numbers)
+
+        self.loaded(self.write("a.nt", lines(range(20000))))
+        for numbers, added in (range(19990, 20010), 10), (range(30000, 0, -1), 9991):
+            report = self.json("load", self.store, self.write("b.nt", lines(numbers)))
+            self.assertEqual(report["added"]["explicit"], added)
+        self.hence("check", self.store)
+        self.assertEqual(self.json("remove", self.store, "b.nt")["total"], 1)
+
+
 class LenientTest(InputTest):
     def check(self, name, text, wanted, lines):
         """`lines` are those of the errors."""
