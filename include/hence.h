@@ -255,6 +255,25 @@ HENCE_API HENCE_MUST_USE hence_status hence_load(hence_txn *txn, const hence_inp
 /* Takes away the facts, rules or axioms of one input. Those not there are counted in a warning. */
 HENCE_API HENCE_MUST_USE hence_status hence_remove(hence_txn *txn, const hence_input *input);
 
+/* A triple, in the default graph if `graph` is left as HENCE_UNBOUND. */
+typedef struct hence_fact {
+    hence_term subject;
+    hence_term predicate;
+    hence_term object;
+    hence_term graph;
+} hence_fact;
+
+/* Adds one explicit fact. HENCE_INVALID for one that RDF forbids. A blank node must have a label
+ * that this store gave. Of several changes to one fact, the last counts. */
+HENCE_API HENCE_MUST_USE hence_status hence_add_fact(hence_txn *txn, const hence_fact *fact);
+
+/* Takes away one explicit fact. If it is derived or absent, it is counted in a warning. */
+HENCE_API HENCE_MUST_USE hence_status hence_remove_fact(hence_txn *txn, const hence_fact *fact);
+
+/* Makes a blank node that the store has never had. Its label lasts until the next call of this
+ * function on the transaction, or the transaction's end. */
+HENCE_API HENCE_MUST_USE hence_status hence_new_blank(hence_txn *txn, hence_term *blank);
+
 /* Reasons now rather than at the commit. */
 HENCE_API HENCE_MUST_USE hence_status hence_reason(hence_txn *txn);
 

@@ -21,6 +21,7 @@ struct hence_txn {
     struct log_writer *log;
     unsigned open_results; /* While any is open, no change can be flushed. */
     hence_report report;
+    struct arena label; /* Of the latest hence_new_blank(). */
 };
 
 /* The handle around a transaction that hence_begin() made. */

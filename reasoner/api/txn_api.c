@@ -30,6 +30,7 @@ void hence_rollback(hence_txn *txn)
         log_writer_free(txn->log);
         txn_end(&txn->txn);
         program_release(txn->program);
+        arena_free(&txn->label);
         free(txn);
     }
 }
