@@ -1,0 +1,161 @@
+/* The public functions on queries, their results, and updates. */
+#include "reasoner/api/handles.h"
+#include "reasoner/sparql/compile/compile.h"
+#include "reasoner/sparql/results/writer.h"
+#include "reasoner/sparql/update/update.h"
+
+struct hence_result {
+    hence_txn *txn;
+    struct answers answers;
+    struct result_writer writer;
+    struct arena texts; /* Of the current row. */
+    bool on_row;
+    hence_status failure;
+};
+
+hence_status hence_query(hence_txn *txn, const hence_request *request, hence_result **result)
+{
+    hence_request settled;
+    sized_read(&settled, sizeof settled, request);
+    *result = NULL;
+    TRY(handle_start_read(txn));
+    TRY(ALLOCATE(*result, 1));
+    (*result)->txn = txn;
+    txn->open_results++;
+    const hence_status status = answers_start(&(*result)->answers, &txn->txn, &settled);
+    if (status != HENCE_OK) {
+        hence_result_free(*result);
+        *result = NULL;
+    }
+    return status;
+}
+
+hence_status hence_update(hence_txn *txn, const hence_request *request)
+{
+    hence_request settled;
+    sized_read(&settled, sizeof settled, request);
+    TRY(handle_start_change(txn));
+    return handle_end_change(txn, update_run(txn, &settled));
+}
+
+hence_result_kind hence_result_kind_of(const hence_result *result)
+{
+    return result->answers.kind;
+}
+
+size_t hence_result_width(const hence_result *result)
+{
+    return result->answers.width;
+}
+
+const char *hence_result_name(const hence_result *result, size_t column)
+{
+    return column < result->answers.width ? result->answers.names[column].data : NULL;
+}
+
+static hence_status check_usable(hence_result *result)
+{
+    result->on_row = false;
+    return result->failure == HENCE_OK ? HENCE_OK
+                                       : FAIL(result->failure, "the query has failed already");
+}
+
+static hence_status remember(hence_result *result, hence_status status)
+{
+    result->failure = status_finished(status);
+    return status;
+}
+
+hence_status hence_result_next(hence_result *result)
+{
+    TRY(check_usable(result));
+    arena_reset(&result->texts);
+    TRY(remember(result, answers_next(&result->answers)));
+    result->on_row = true;
+    return HENCE_OK;
+}
+
+hence_status hence_result_term(hence_result *result, size_t column, hence_term *term)
+{
+    struct reader *reader = &result->txn->txn.reader;
+    struct term found;
+    struct term datatype;
+    *term = (hence_term){.kind = HENCE_UNBOUND, .text = ""};
+    if (!result->on_row || column >= result->answers.width) {
+        return FAIL(HENCE_INVALID, "the result is not on a row, or has no column %zu", column);
+    }
+    if (result->answers.row[column] == ID_NONE) {
+        return HENCE_OK;
+    }
+    TRY(dictionary_term(reader, result->answers.row[column], &result->texts, &found));
+    term->kind = found.kind == TERM_IRI ? HENCE_IRI : HENCE_BLANK;
+    term->text = found.text.data;
+    term->text_size = found.text.size;
+    if (found.kind == TERM_LITERAL) {
+        TRY(dictionary_term(reader, found.datatype, &result->texts, &datatype));
+        term->kind = HENCE_LITERAL;
+        term->datatype = datatype.text.data;
+        term->language = found.language.size ? found.language.data : NULL;
+    }
+    return HENCE_OK;
+}
+
+hence_status hence_result_read(hence_result *result, const char *format, const char **bytes,
+                               size_t *size)
+{
+    struct text piece = TEXT("");
+    *bytes = piece.data;
+    *size = 0;
+    TRY(check_usable(result));
+    if (!result->writer.answers) {
+        if (result->answers.started) {
+            return FAIL(HENCE_INVALID, "a result is read either as rows or as text, not both");
+        }
+        const hence_status status = result_writer_start(&result->writer, &result->answers, format);
+        if (status != HENCE_OK) {
+            result_writer_free(&result->writer);
+            return status;
+        }
+    }
+    TRY(remember(result, result_writer_next(&result->writer, &piece)));
+    *bytes = piece.data;
+    *size = piece.size;
+    return HENCE_OK;
+}
+
+hence_status hence_result_write(hence_result *result, const char *format, hence_sink sink)
+{
+    for (;;) {
+        const char *bytes = NULL;
+        size_t size = 0;
+        const hence_status status = hence_result_read(result, format, &bytes, &size);
+        if (status != HENCE_OK) {
+            return status_finished(status);
+        }
+        if (!sink.write(sink.context, bytes, size)) {
+            return remember(result, FAIL(HENCE_IO, "cannot write the answers"));
+        }
+    }
+}
+
+hence_status hence_result_explain(hence_result *result, hence_sink sink)
+{
+    struct prefixes *prefixes = &result->answers.parsed.prefixes;
+    struct buffer out = {0};
+    TRY(prefixes_load_all(prefixes));
+    hence_status status = explain_stages(result->answers.root, prefixes, &out);
+    status = status == HENCE_OK ? buffer_drain(&out, sink) : status;
+    buffer_free(&out);
+    return status;
+}
+
+void hence_result_free(hence_result *result)
+{
+    if (result) {
+        result_writer_free(&result->writer);
+        answers_free(&result->answers);
+        arena_free(&result->texts);
+        result->txn->open_results--;
+        free(result);
+    }
+}
