@@ -1,8 +1,9 @@
 #include "reasoner/sparql/remote/http.h"
 
+#include "storage/base/lazy_library.h"
+
 #define CURL_DISABLE_TYPECHECK
 #include <curl/curl.h>
-#include <dlfcn.h>
 
 enum {
     POLL_MILLISECONDS = 100,
@@ -11,31 +12,8 @@ enum {
     STALLED_SECONDS = 600
 };
 
-#define CURL_FUNCTIONS(X)                                                                      \
-    X(global_init)                                                                             \
-    X(easy_init) X(easy_setopt) X(easy_getinfo) X(easy_strerror) X(easy_cleanup) X(multi_init) \
-        X(multi_add_handle) X(multi_perform) X(multi_poll) X(multi_info_read)                  \
-            X(multi_remove_handle) X(multi_cleanup)
-
-/* Linking libcurl and its thirty libraries would take longer, at every start of the program, than
- * most queries do. So it is loaded when first needed. */
-#define CURL_POINTER(name) __typeof__(curl_##name) *call_##name;
-static struct {
-    CURL_FUNCTIONS(CURL_POINTER)
-    bool loaded;
-} curl;
-
-static void load_curl(void)
-{
-    void *library = dlopen("libcurl-gnutls.so.4", RTLD_NOW | RTLD_LOCAL);
-    library = library ? library : dlopen("libcurl.so.4", RTLD_NOW | RTLD_LOCAL);
-    bool whole = library != NULL;
-#define CURL_FIND(name)                                                                   \
-    whole = whole && (curl.call_##name = (__typeof__(curl_##name) *)dlsym(library, "curl" \
-                                                                                   "_" #name));
-    CURL_FUNCTIONS(CURL_FIND)
-    curl.loaded = whole && curl.call_global_init(CURL_GLOBAL_DEFAULT) == CURLE_OK;
-}
+#define CURL_FUNCTIONS(X) X(curl_easy_init) X(curl_easy_setopt) X(curl_easy_getinfo) X(curl_easy_strerror) X(curl_easy_cleanup) X(curl_multi_init) X(curl_multi_add_handle) X(curl_multi_perform) X(curl_multi_poll) X(curl_multi_info_read) X(curl_multi_remove_handle) X(curl_multi_cleanup)
+LAZY_LIBRARY(lib, "libcurl-gnutls.so.4", CURL_FUNCTIONS)
 
 struct transfer {
     const struct http_request *request;
@@ -78,7 +56,7 @@ static hence_status prepare(struct transfer *transfer)
     TRY(buffer_status(&transfer->form));
     transfer->accept.data = (char *)request->accept;
 #define SET(option, value) \
-    (curl.call_easy_setopt(transfer->easy, CURLOPT_##option, value) == CURLE_OK)
+    ((lib.curl_easy_setopt)(transfer->easy, CURLOPT_##option, value) == CURLE_OK)
     const bool set =
         SET(PROTOCOLS_STR, "http,https") && SET(REDIR_PROTOCOLS_STR, "http,https") &&
         SET(URL, request->url) && SET(FOLLOWLOCATION, 1L) && SET(MAXREDIRS, (long)MOST_REDIRECTS) &&
@@ -89,7 +67,7 @@ static hence_status prepare(struct transfer *transfer)
         SET(HTTPHEADER, &transfer->accept) && SET(ERRORBUFFER, transfer->error) &&
         SET(WRITEFUNCTION, keep_bytes) && SET(WRITEDATA, transfer) &&
         (request->query.size == 0 || SET(POSTFIELDS, form));
-    return set && curl.call_multi_add_handle(transfer->multi, transfer->easy) == CURLM_OK
+    return set && lib.curl_multi_add_handle(transfer->multi, transfer->easy) == CURLM_OK
                ? HENCE_OK
                : FAIL(HENCE_IO, "%s: libcurl cannot make the request", request->url);
 }
@@ -100,12 +78,12 @@ static hence_status note_headers(const struct transfer *transfer)
     const char *type = NULL;
     const char *url = NULL;
     long code = 0;
-    (void)curl.call_easy_getinfo(transfer->easy, CURLINFO_RESPONSE_CODE, &code);
+    (void)(lib.curl_easy_getinfo)(transfer->easy, CURLINFO_RESPONSE_CODE, &code);
     if (code / 100 != 2) {
         return FAIL(HENCE_IO, "%s: the server gave status %ld", transfer->request->url, code);
     }
-    (void)curl.call_easy_getinfo(transfer->easy, CURLINFO_CONTENT_TYPE, &type);
-    (void)curl.call_easy_getinfo(transfer->easy, CURLINFO_EFFECTIVE_URL, &url);
+    (void)(lib.curl_easy_getinfo)(transfer->easy, CURLINFO_CONTENT_TYPE, &type);
+    (void)(lib.curl_easy_getinfo)(transfer->easy, CURLINFO_EFFECTIVE_URL, &url);
     buffer_add(&response->media_type, type, type ? strcspn(type, "; \t") : 0);
     buffer_string(&response->url, url ? url : transfer->request->url);
     TRY(buffer_status(&response->media_type));
@@ -118,19 +96,19 @@ static hence_status perform(struct transfer *transfer)
     TRY(prepare(transfer));
     for (int running = 1; running;) {
         TRY(control_check(transfer->response->control));
-        if (curl.call_multi_perform(transfer->multi, &running) != CURLM_OK ||
+        if (lib.curl_multi_perform(transfer->multi, &running) != CURLM_OK ||
             (running &&
-             curl.call_multi_poll(transfer->multi, NULL, 0, POLL_MILLISECONDS, NULL) != CURLM_OK)) {
+             lib.curl_multi_poll(transfer->multi, NULL, 0, POLL_MILLISECONDS, NULL) != CURLM_OK)) {
             return FAIL(HENCE_IO, "%s: libcurl has failed", url);
         }
     }
     TRY(transfer->status);
     int left = 0;
-    const CURLMsg *message = curl.call_multi_info_read(transfer->multi, &left);
+    const CURLMsg *message = lib.curl_multi_info_read(transfer->multi, &left);
     const CURLcode code = message ? message->data.result : CURLE_GOT_NOTHING;
     if (code != CURLE_OK) {
         return FAIL(HENCE_IO, "%s: %s", url,
-                    transfer->error[0] ? transfer->error : curl.call_easy_strerror(code));
+                    transfer->error[0] ? transfer->error : lib.curl_easy_strerror(code));
     }
     return note_headers(transfer);
 }
@@ -143,7 +121,6 @@ static bool has_scheme(struct text url, struct text scheme)
 hence_status http_fetch(struct control *control, const struct http_request *request,
                         struct http_response *response)
 {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
     const struct text url = text_of(request->url);
     *response = (struct http_response){.control = control, .body = TEXT("")};
     if (!has_scheme(url, TEXT("http://")) && !has_scheme(url, TEXT("https://"))) {
@@ -152,19 +129,16 @@ hence_status http_fetch(struct control *control, const struct http_request *requ
     if (!control->options.allow_network) {
         return FAIL(HENCE_DENIED, "fetching <%.*s> needs --allow-network", TEXT_SHOWN(url));
     }
-    pthread_once(&once, load_curl);
-    if (!curl.loaded) {
-        return FAIL(HENCE_IO, "fetching a URL needs libcurl, which could not be loaded");
-    }
+    TRY(lib_load());
     struct transfer transfer = {.request = request,
                                 .response = response,
-                                .easy = curl.call_easy_init(),
-                                .multi = curl.call_multi_init()};
+                                .easy = lib.curl_easy_init(),
+                                .multi = lib.curl_multi_init()};
     const hence_status status =
         transfer.easy && transfer.multi ? perform(&transfer) : FAIL_MEMORY();
-    (void)curl.call_multi_remove_handle(transfer.multi, transfer.easy);
-    curl.call_easy_cleanup(transfer.easy);
-    (void)curl.call_multi_cleanup(transfer.multi);
+    (void)lib.curl_multi_remove_handle(transfer.multi, transfer.easy);
+    lib.curl_easy_cleanup(transfer.easy);
+    (void)lib.curl_multi_cleanup(transfer.multi);
     buffer_free(&transfer.form);
     return status;
 }
