@@ -603,6 +603,7 @@ typedef struct hence_request {
     size_t default_graph_count;
     const char *const *named_graphs;
     size_t named_graph_count;
+    const char *path; /* Where the text came from, whose file: IRI is the default base. */
 } hence_request;
 
 typedef enum hence_result_kind {
@@ -639,6 +640,14 @@ HENCE_API HENCE_MUST_USE hence_status hence_result_term(hence_result *result, si
  * "nq", "ttl" or "trig"; only the first call's counts. */
 HENCE_API HENCE_MUST_USE hence_status hence_result_read(hence_result *result, const char *format,
                                                         const char **bytes, size_t *size);
+
+/* Gives all those pieces to `sink`. */
+HENCE_API HENCE_MUST_USE hence_status hence_result_write(hence_result *result, const char *format,
+                                                         hence_sink sink);
+
+/* Writes the query's plan for people, with the rows that each step was expected to give and has
+ * given so far. The layout may change between versions. */
+HENCE_API HENCE_MUST_USE hence_status hence_result_explain(hence_result *result, hence_sink sink);
 
 /* Frees the result, which may be null. */
 HENCE_API void hence_result_free(hence_result *result);
