@@ -34,6 +34,16 @@ hence_status file_rename(const struct file_path *from, const struct file_path *t
                : FAIL_ERRNO("cannot rename %s to %s", from->text, to->text);
 }
 
+void file_copy_permissions(const struct file_path *model, const struct file_path *path)
+{
+    struct stat about;
+    if (stat(model->text, &about) == 0) {
+        /* Neither follows a link that the directory's owner may have put there. */
+        (void)!lchown(path->text, geteuid() == 0 ? about.st_uid : (uid_t)-1, about.st_gid);
+        (void)fchmodat(AT_FDCWD, path->text, about.st_mode & ALLPERMS, AT_SYMLINK_NOFOLLOW);
+    }
+}
+
 hence_status sync_directory(const char *path)
 {
     const int directory = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);

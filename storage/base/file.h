@@ -17,6 +17,10 @@ bool file_exists(const struct file_path *path);
 MUST_USE hence_status file_delete(const struct file_path *path);
 MUST_USE hence_status file_rename(const struct file_path *from, const struct file_path *to);
 
+/* Gives a new file the owner and mode of `model`, as far as this process may, so that what the
+ * superuser does to a store does not lock its owner out. */
+void file_copy_permissions(const struct file_path *model, const struct file_path *path);
+
 /* Makes a directory's entries durable. */
 MUST_USE hence_status sync_directory(const char *path);
 

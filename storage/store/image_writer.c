@@ -2,8 +2,6 @@
 #include "storage/store/image.h"
 
 #include <stdio.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 enum {
     /* Committing bounds the pages that LMDB keeps in memory. */
@@ -54,17 +52,6 @@ hence_status image_writer_finish(struct image_writer *writer)
     return status;
 }
 
-/* Only the superuser can keep another's ownership, and nobody else needs to. */
-static hence_status copy_permissions(const struct file_path *from, const struct file_path *to)
-{
-    struct stat about;
-    if (stat(from->text, &about) != 0 || chmod(to->text, about.st_mode & ALLPERMS) != 0 ||
-        (chown(to->text, about.st_uid, about.st_gid) != 0 && geteuid() == 0)) {
-        return FAIL_ERRNO("cannot give %s the permissions of %s", to->text, from->text);
-    }
-    return HENCE_OK;
-}
-
 static hence_status write_replacement(struct txn *txn, struct image_writer *writer,
                                       const struct file_path *unfinished)
 {
@@ -72,7 +59,7 @@ static hence_status write_replacement(struct txn *txn, struct image_writer *writ
     const struct file_path replacement = file_in(txn->store->path, REPLACEMENT_FILE);
     TRY(txn_restart_checked(txn));
     TRY(image_writer_open(writer, unfinished));
-    TRY(copy_permissions(&data, unfinished));
+    file_copy_permissions(&data, unfinished);
     TRY(image_each(txn, image_writer_add, writer));
     TRY(image_writer_finish(writer));
     return file_rename(unfinished, &replacement);

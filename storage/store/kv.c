@@ -24,6 +24,7 @@
 
 enum {
     MOST_READERS = 2046,
+    READER_FILE_SIZE = (MOST_READERS + 2) * 64,
     SNAPSHOT_ATTEMPTS = 1000
 };
 
@@ -42,11 +43,19 @@ struct environment {
 static pthread_mutex_t registry_lock = PTHREAD_MUTEX_INITIALIZER;
 static struct environment *registry;
 
-static bool disk_is_full(const struct environment *environment)
+/* LMDB reports a short write as EIO. */
+static int cause_of_failed_write(const struct environment *environment)
 {
+    struct stat file;
+    struct rlimit limit;
+    if (stat(environment->data_path, &file) == 0 && getrlimit(RLIMIT_FSIZE, &limit) == 0 &&
+        (rlim_t)file.st_size >= limit.rlim_cur) {
+        return EFBIG;
+    }
     struct statfs disk;
-    return statfs(environment->data_path, &disk) == 0 &&
-           disk.f_bavail * (uint64_t)disk.f_bsize < NEARLY_FULL;
+    const bool full = statfs(environment->data_path, &disk) == 0 &&
+                      disk.f_bavail * (uint64_t)disk.f_bsize < NEARLY_FULL;
+    return full ? ENOSPC : EIO;
 }
 
 static hence_status describe(const struct environment *environment, int code)
@@ -73,9 +82,8 @@ static hence_status describe(const struct environment *environment, int code)
     case MDB_READERS_FULL:
         return FAIL(HENCE_LIMIT, "more than %d readers are using %s", MOST_READERS, path);
     default:
-        /* LMDB reports a short write as EIO. */
         return FAIL(HENCE_IO, "%s: %s", path,
-                    mdb_strerror(code == EIO && disk_is_full(environment) ? ENOSPC : code));
+                    mdb_strerror(code == EIO ? cause_of_failed_write(environment) : code));
     }
 }
 
@@ -261,6 +269,34 @@ static hence_status hold_data_file(const char *directory, int flags, int operati
     }
 }
 
+/* LMDB maps the table of readers without its blocks, so a full disk would raise SIGBUS. The table
+ * must not be in use in this process, which would lose its locks on it. */
+static hence_status reserve_reader_table(const char *directory)
+{
+    const struct file_path path = file_in(directory, READER_FILE);
+    struct stat about;
+    const bool exists = stat(path.text, &about) == 0;
+    if (exists && about.st_blocks * S_BLKSIZE >= READER_FILE_SIZE) {
+        return HENCE_OK;
+    }
+    const int file = open(path.text, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+    if (file < 0) {
+        /* LMDB will fail likewise, and the store may still be read. */
+        return errno == EACCES || errno == EROFS || errno == EPERM
+                   ? HENCE_OK
+                   : FAIL_ERRNO("cannot create %s", path.text);
+    }
+    if (!exists) {
+        const struct file_path data = file_in(directory, DATA_FILE);
+        file_copy_permissions(&data, &path);
+    }
+    errno = fallocate(file, 0, 0, READER_FILE_SIZE) == 0 ? 0 : errno;
+    const hence_status status =
+        errno == ENOSPC || errno == EDQUOT ? FAIL_ERRNO("cannot create %s", path.text) : HENCE_OK;
+    close(file);
+    return status;
+}
+
 static hence_status find_or_start(const char *directory, bool create, struct file *file,
                                   struct environment **found)
 {
@@ -281,6 +317,7 @@ static hence_status find_or_start(const char *directory, bool create, struct fil
             return HENCE_OK;
         }
     }
+    TRY(reserve_reader_table(directory));
     TRY(environment_new(directory, &file->path, create, about.st_size ? file : NULL, found));
     (*found)->device = about.st_dev;
     (*found)->inode = about.st_ino;

@@ -176,7 +176,14 @@ hence_status store_begin_writing(struct store *store, struct control *control, i
     const struct file_path unfinished = file_in(store->path, UNFINISHED_FILE);
     TRY(file_exists(&unfinished) ? file_delete(&unfinished) : HENCE_OK);
     TRY(store_finish_replacement(store));
-    return store_environment(store, environment);
+    TRY(store_environment(store, environment));
+    /* A writer that was killed may have committed without telling the readers. LMDB tells them when
+     * the next one begins, and that must come before the snapshot on which the changes are based.
+     */
+    struct kv kv;
+    TRY(kv_begin(*environment, true, &kv));
+    kv_abort(&kv);
+    return HENCE_OK;
 }
 
 hence_status store_open(const char *path, struct store *store)

@@ -33,7 +33,7 @@ MUST_USE hence_status store_read_header(struct store *store, struct header *head
  * -1 after a failure, releases it. */
 MUST_USE hence_status directory_lock(const char *path, struct control *control, int *lock);
 /* Takes the writer's lock, and gives the data file, which stays current while that is held. The
- * caller closes `*lock` if it was set, after a failure too. */
+ * caller closes and releases whichever were set, after a failure too. */
 MUST_USE hence_status store_begin_writing(struct store *store, struct control *control, int *lock,
                                           struct environment **environment);
 

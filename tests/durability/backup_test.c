@@ -197,15 +197,25 @@ static void apply_feed(struct fixture *fixture, uint64_t since, hence_facts fact
     buffer_free(&text);
 }
 
+/* Export leaves out a fact with a literal anywhere but in its object. No term here has a space. */
+static bool is_rdf(const char *row)
+{
+    for (int column = 0; *row != '.'; column++, row = strchr(row, ' ') + 1) {
+        if (*row == '"' && column != COLUMN_O) {
+            return false;
+        }
+    }
+    return true;
+}
+
 static void expect_replica(struct history *history, const struct textmap *set, hence_facts facts)
 {
     struct fixture *fixture = history->fixture;
     struct buffer got = {0};
     struct buffer wanted = {0};
     for (size_t i = 0; i < set->entries.count; i++) {
-        /* Export leaves out what RDF forbids. */
         const char *row = set->entries.items[i].key.data;
-        if (set->entries.items[i].value && row[0] == '<' && strchr(row, ' ')[1] == '<') {
+        if (set->entries.items[i].value && is_rdf(row)) {
             buffer_format(&got, "%s\n", row);
         }
     }
@@ -346,13 +356,43 @@ static void a_rollback_leaves_nothing_in_the_log(void **state)
     assert_int_equal(after.st_size, before.st_size);
 }
 
+static void commits_that_undo_each_other_keep_the_store_flat(void **state)
+{
+    struct fixture *fixture = *state;
+    struct buffer texts[2] = {0};
+    for (int i = 0; i < 2000; i++) {
+        buffer_format(&texts[i % 200 == 0], ":n%d :next :n%d ; :name \"stop %d\" .", i, i + 1, i);
+    }
+    hence_txn *txn = fixture_begin(fixture, HENCE_WRITE);
+    assert_ok(fixture_finish(fixture, txn, hence_set(txn, "log-retention", "1M")));
+    assert_ok(load_text(fixture, "dlog", "[?x, :skip, ?z] :- [?x, :next, ?y], [?y, :next, ?z] ."));
+    assert_ok(load_text(fixture, "ttl", buffer_terminated(&texts[0])));
+    struct stat early = {0};
+    struct stat late = {0};
+    const uint64_t commits = number_from_environment("HENCE_COMMITS", 400);
+    for (uint64_t i = 1; i <= commits; i++) {
+        assert_ok((i % 2 ? load_text : remove_text)(fixture, "ttl", buffer_terminated(&texts[1])));
+        assert_int_equal(fixture->report.explicit_added + fixture->report.explicit_removed, 20);
+        if (i == 100 || i == commits) {
+            assert_int_equal(
+                stat(fixture_path(fixture, "store/data.mdb"), i == 100 ? &early : &late), 0);
+        }
+    }
+    assert_in_range(late.st_size, early.st_size, early.st_size + early.st_size / 10);
+    assert_ok(hence_check(fixture->store, &deep, NULL));
+    buffer_free(&texts[0]);
+    buffer_free(&texts[1]);
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {STORE_TEST(restores_every_version_of_random_histories),
-                                       STORE_TEST(keeps_blank_nodes_and_every_kind_of_term),
-                                       STORE_TEST(the_feed_keeps_a_replica_exact),
-                                       STORE_TEST(detects_damage_anywhere_in_a_log_or_backup),
-                                       STORE_TEST(old_handles_and_readers_outlive_compaction),
-                                       STORE_TEST(a_rollback_leaves_nothing_in_the_log)};
+    const struct CMUnitTest tests[] = {
+        STORE_TEST(restores_every_version_of_random_histories),
+        STORE_TEST(keeps_blank_nodes_and_every_kind_of_term),
+        STORE_TEST(the_feed_keeps_a_replica_exact),
+        STORE_TEST(detects_damage_anywhere_in_a_log_or_backup),
+        STORE_TEST(old_handles_and_readers_outlive_compaction),
+        STORE_TEST(a_rollback_leaves_nothing_in_the_log),
+        STORE_TEST(commits_that_undo_each_other_keep_the_store_flat)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

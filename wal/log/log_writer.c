@@ -5,7 +5,6 @@
 #include "wal/log/segments.h"
 #include "wal/record/encode.h"
 
-#include <errno.h>
 #include <stdio.h>
 #include <sys/stat.h>
 
@@ -55,12 +54,9 @@ static hence_status open_segment(struct log_writer *writer)
     const bool continues = header->log_segment && header->log_end < segment_limit(retention);
     writer->segment = continues ? header->log_segment : writer->version;
     writer->start = continues ? header->log_end : 0;
-    const struct file_path directory = log_directory(txn->store);
-    if (!header->log_segment && mkdir(directory.text, 0777) != 0 && errno != EEXIST) {
-        return FAIL_ERRNO("cannot create %s", directory.text);
-    }
     const struct file_path path = log_segment_path(txn->store, writer->segment);
-    return file_open(&writer->file, &path, continues ? O_WRONLY : O_WRONLY | O_CREAT | O_EXCL);
+    return continues ? file_open(&writer->file, &path, O_WRONLY)
+                     : log_create_segment(txn->store, writer->segment, &writer->file);
 }
 
 static hence_status write_held(struct log_writer *writer)

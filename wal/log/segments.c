@@ -1,7 +1,9 @@
 #include "wal/log/segments.h"
 
+#include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
+#include <sys/stat.h>
 
 #define SEGMENT_SUFFIX ".log"
 
@@ -44,6 +46,22 @@ hence_status log_list_segments(const struct store *store, segment_list *list)
         qsort(list->items, list->count, sizeof *list->items, compare_segments);
     }
     return status == HENCE_NOT_FOUND ? HENCE_OK : status;
+}
+
+hence_status log_create_segment(const struct store *store, uint64_t segment, struct file *file)
+{
+    const struct file_path directory = log_directory(store);
+    const struct file_path home = file_in(store->path, "");
+    if (mkdir(directory.text, 0777) == 0) {
+        file_copy_permissions(&home, &directory);
+    } else if (errno != EEXIST) {
+        return FAIL_ERRNO("cannot create %s", directory.text);
+    }
+    const struct file_path path = log_segment_path(store, segment);
+    const struct file_path data = file_in(store->path, DATA_FILE);
+    TRY(file_open(file, &path, O_WRONLY | O_CREAT | O_EXCL));
+    file_copy_permissions(&data, &path);
+    return HENCE_OK;
 }
 
 hence_status log_cut_segment(const struct store *store, uint64_t segment, uint64_t size)

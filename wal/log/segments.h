@@ -15,6 +15,9 @@ struct file_path log_segment_path(const struct store *store, uint64_t segment);
  */
 MUST_USE hence_status log_list_segments(const struct store *store, segment_list *list);
 
+/* Opens a new segment for writing, and makes the log's directory if need be. */
+MUST_USE hence_status log_create_segment(const struct store *store, uint64_t segment,
+                                         struct file *file);
 /* Cuts a segment back to `size` bytes, durably. At 0 it is deleted. */
 MUST_USE hence_status log_cut_segment(const struct store *store, uint64_t segment, uint64_t size);
 /* Makes the names of the log and its segments durable. */
