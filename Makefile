@@ -3,7 +3,7 @@ BUILD ?= build
 JOBS ?= $(shell nproc)
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all demo test test-sanitized test-long lint format bench clean
+.PHONY: all demo test test-sanitized test-long test-crashes lint format bench clean
 
 all:
 	@scripts/install-packages build
@@ -29,6 +29,13 @@ test-sanitized:
 # A million commits by Backward/Forward alone, each compared with the reference reasoner.
 test-long: test
 	HENCE_COMMITS=1000000 $(BUILD)/tests/random_history_test by_backward_forward_alone
+
+# Stops each command at every write, sync, rename and allocation, and kills 1,000 at random.
+test-crashes: test
+	HENCE_CRASHES=all HENCE=$(abspath $(BUILD))/hence PYTHONPATH=tests/support \
+	    /usr/bin/python3 -B tests/durability/crash_test.py -v
+	HENCE_COMMITS=10000 HENCE_HISTORIES=200 HENCE_STRIDE=1 $(BUILD)/tests/backup_test
+	HENCE_FLIPS=50000 $(BUILD)/tests/check_test
 
 lint:
 	@scripts/install-packages build test lint
