@@ -17,10 +17,12 @@ enum {
 struct proof_fact {
     table_id table;
     enum row_mark mark;
-    size_t tuple;      /* In `values`. */
-    uint64_t cost;     /* The steps of its shortest proof so far, written out as a tree. */
-    uint64_t distance; /* The fewest other steps in a proof of the goal that uses it. */
-    uint32_t best;     /* The last step of that shortest proof. */
+    size_t tuple;        /* In `values`. */
+    uint64_t cost;       /* The steps of its shortest proof so far, written out as a tree. */
+    uint64_t distance;   /* Other steps that a proof of the goal needs if it uses this fact. */
+    uint64_t allowance;  /* The most that a new proof of it may cost and still be of use. */
+    uint32_t first_step; /* Those that the search has for it lie together. */
+    uint32_t best;       /* The last step of that shortest proof. */
     uint32_t first_watch;
     bool expanded;
     /* What the explanation shows of it. */

@@ -6,7 +6,9 @@
 enum {
     /* Among more terms than this, a relation that is both symmetric and transitive is followed link
      * by link. That may turn more links round than need be. */
-    LARGEST_EXACT_CLIQUE = 40
+    LARGEST_EXACT_CLIQUE = 40,
+    WORK_BEFORE_A_SURVEY = 64,
+    CHECK_INTERVAL = 1 << 12
 };
 
 struct queued {
@@ -27,7 +29,9 @@ struct search {
     heap frontier; /* By distance. */
     heap improved; /* By cost. */
     VECTOR(struct watch) watches;
-    uint64_t next_spread; /* In the proof's `work`. */
+    heap surveyed;        /* By allowance, the greatest first. */
+    uint64_t next_spread; /* In the proof's `work`, as is the next. */
+    uint64_t next_survey;
     /* Of the fact that is being expanded: */
     uint32_t fact;
     term_id tuple[MAX_ARITY];
@@ -112,7 +116,7 @@ static hence_status spread_costs(struct search *search)
         for (uint32_t watch = top.key == fact->cost ? fact->first_watch : PROOF_NONE;
              watch != PROOF_NONE; watch = search->watches.items[watch].next) {
             TRY(offer(search, search->watches.items[watch].step));
-            TRY(++work % 4096 ? HENCE_OK : control_check(&proof->txn->control));
+            TRY(++work % CHECK_INTERVAL ? HENCE_OK : control_check(&proof->txn->control));
         }
     }
     search->next_spread = proof->work + work;
@@ -309,6 +313,7 @@ static hence_status expand(struct search *search, uint32_t fact)
     struct proof *proof = search->proof;
     unsigned clique[2] = {0, 0};
     proof->facts.items[fact].expanded = true;
+    proof->facts.items[fact].first_step = (uint32_t)proof->steps.count;
     search->fact = fact;
     search->rules.count = 0;
     memcpy(search->tuple, proof_tuple(proof, fact), proof_arity(proof, fact) * sizeof(term_id));
@@ -334,25 +339,80 @@ static bool is_needed(struct search *search, uint32_t number)
     return false;
 }
 
-static hence_status run_search(struct search *search)
+static hence_status pass_allowance(struct search *search, const struct proof_step *step)
 {
     struct proof *proof = search->proof;
-    proof->facts.items[PROOF_GOAL].distance = 0;
-    TRY(expand(search, PROOF_GOAL));
-    while (search->frontier.count) {
-        TRY(proof->work >= search->next_spread ? spread_costs(search) : HENCE_OK);
-        const struct queued next = heap_pop(&search->frontier);
-        struct proof_fact *fact = &proof->facts.items[next.fact];
-        if (next.key + 1 >= proof->facts.items[PROOF_GOAL].cost) {
-            break;
+    const struct proof_fact *head = &proof->facts.items[step->head];
+    const uint64_t most = MIN(head->allowance, head->cost - 1);
+    const uint64_t others = step_cost(proof, step, true) - 1;
+    for (uint32_t i = 0; others < most && i < proof->rules.items[step->rule].premise_count; i++) {
+        const uint32_t premise = proof->premises.items[step->premises + i];
+        struct proof_fact *fact = &proof->facts.items[premise];
+        if (fact->cost > 1 && most - others > fact->allowance) {
+            fact->allowance = most - others;
+            fact->distance = head->distance + others;
+            TRY(heap_push(&search->surveyed, (struct queued){~fact->allowance, premise}));
         }
-        if (fact->expanded || next.key != fact->distance) {
+    }
+    return HENCE_OK;
+}
+
+/* Makes the frontier just those facts that a better proof of the goal could use. */
+static hence_status survey(struct search *search)
+{
+    struct proof *proof = search->proof;
+    TRY(spread_costs(search));
+    for (size_t i = 0; i < proof->facts.count; i++) {
+        proof->facts.items[i].allowance = 0;
+        proof->facts.items[i].distance = COST_UNKNOWN;
+    }
+    proof->facts.items[PROOF_GOAL].allowance = UINT64_MAX;
+    proof->facts.items[PROOF_GOAL].distance = 0;
+    search->frontier.count = 0;
+    TRY(heap_push(&search->surveyed, (struct queued){0, PROOF_GOAL}));
+    for (size_t done = 1; search->surveyed.count; done++) {
+        const struct queued top = heap_pop(&search->surveyed);
+        const struct proof_fact *fact = &proof->facts.items[top.fact];
+        TRY(done % CHECK_INTERVAL ? HENCE_OK : control_check(&proof->txn->control));
+        if (top.key != ~fact->allowance) {
             continue;
         }
-        if (is_needed(search, next.fact)) {
-            TRY(expand(search, next.fact));
-        } else {
-            fact->distance = COST_UNKNOWN;
+        TRY(fact->expanded
+                ? HENCE_OK
+                : heap_push(&search->frontier, (struct queued){fact->distance, top.fact}));
+        for (size_t i = fact->first_step;
+             fact->expanded && i < proof->steps.count && proof->steps.items[i].head == top.fact;
+             i++) {
+            TRY(pass_allowance(search, &proof->steps.items[i]));
+        }
+    }
+    search->next_survey = 2 * proof->work + WORK_BEFORE_A_SURVEY;
+    return HENCE_OK;
+}
+
+static hence_status expand_nearest(struct search *search)
+{
+    struct proof *proof = search->proof;
+    TRY(proof->work >= search->next_spread ? spread_costs(search) : HENCE_OK);
+    const struct queued next = heap_pop(&search->frontier);
+    struct proof_fact *fact = &proof->facts.items[next.fact];
+    const bool useful = !fact->expanded && fact->distance != COST_UNKNOWN &&
+                        next.key + 1 < proof->facts.items[PROOF_GOAL].cost &&
+                        is_needed(search, next.fact);
+    if (!useful && !fact->expanded) {
+        fact->distance = COST_UNKNOWN;
+    }
+    return useful ? expand(search, next.fact) : HENCE_OK;
+}
+
+static hence_status run_search(struct search *search)
+{
+    search->proof->facts.items[PROOF_GOAL].distance = 0;
+    TRY(expand(search, PROOF_GOAL));
+    while (search->frontier.count) {
+        TRY(expand_nearest(search));
+        if (search->frontier.count == 0 || search->proof->work >= search->next_survey) {
+            TRY(survey(search));
         }
     }
     return spread_costs(search);
@@ -373,6 +433,7 @@ hence_status shortest_find(struct proof *proof)
     }
     free(search.frontier.items);
     free(search.improved.items);
+    free(search.surveyed.items);
     free(search.watches.items);
     free(search.rules.items);
     free(search.middles.items);

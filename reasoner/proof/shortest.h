@@ -1,7 +1,8 @@
 /* Finds a proof of the goal with the fewest steps, where a fact that is used twice counts twice.
  *
  * Facts are expanded nearest the goal first, while the costs of those that have a proof flow back
- * towards it. The search ends once no fact is left that is near enough to give a shorter proof. */
+ * towards it. Now and then a survey from the goal drops the facts that can no longer give a
+ * shorter proof, and the search ends when it leaves none. */
 #ifndef HENCE_PROOF_SHORTEST_H
 #define HENCE_PROOF_SHORTEST_H
 #include "reasoner/proof/proof.h"
