@@ -1,0 +1,224 @@
+#include "tools/shell/editor.h"
+
+#include "tools/cli/terminal.h"
+
+#include <errno.h>
+#include <histedit.h>
+#include <locale.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <unistd.h>
+
+enum {
+    HISTORY_SIZE = 1000,
+    MOST_CHOICES_SHOWN = 100
+};
+
+struct editor {
+    EditLine *line;
+    History *history;
+    char *history_path; /* Null if it is not kept. */
+    locale_t locale;    /* UTF-8, while libedit runs; the rest of the program needs none. */
+    FILE *screen;
+    const char *prompt;
+    bool continued;
+    completer *complete;
+    void *context;
+};
+
+static struct editor *editor_of(EditLine *line)
+{
+    void *editor = NULL;
+    el_get(line, EL_CLIENTDATA, &editor);
+    return editor;
+}
+
+static const char *prompt_of(EditLine *line)
+{
+    const struct editor *editor = editor_of(line);
+    return editor->continued ? "  ... " : editor->prompt;
+}
+
+/* Keeps the choices that start with the word, and gives the length that they all share. */
+static size_t narrow(struct words *choices, const char *word)
+{
+    size_t kept = 0;
+    size_t shared = SIZE_MAX;
+    for (size_t i = 0; i < choices->count; i++) {
+        char *choice = choices->items[i];
+        if (strncasecmp(choice, word, strlen(word)) != 0) {
+            free(choice);
+            continue;
+        }
+        choices->items[kept++] = choice;
+        size_t length = 0;
+        while (length < shared && choice[length] && choice[length] == choices->items[0][length]) {
+            length++;
+        }
+        shared = length;
+    }
+    choices->count = kept;
+    while (kept && shared && ((unsigned char)choices->items[0][shared] & 0xC0) == 0x80) {
+        shared--;
+    }
+    return shared;
+}
+
+static unsigned char offer(const struct editor *editor, struct words *choices, const char *word)
+{
+    const size_t shared = narrow(choices, word);
+    const size_t typed = strlen(word);
+    if (choices->count == 0) {
+        return CC_REFRESH_BEEP;
+    }
+    if (shared > typed || choices->count == 1) {
+        char *choice = choices->items[0];
+        const bool finished = choices->count == 1 && shared && !strchr("/:", choice[shared - 1]);
+        choice[shared] = '\0';
+        el_insertstr(editor->line, choice + typed);
+        el_insertstr(editor->line, finished ? " " : "");
+        return CC_REFRESH;
+    }
+    (void)fputc('\n', editor->screen);
+    for (size_t i = 0; i < choices->count && i < MOST_CHOICES_SHOWN; i++) {
+        (void)fprintf(editor->screen, "%s  ", choices->items[i]);
+    }
+    (void)fputs(choices->count > MOST_CHOICES_SHOWN ? "...\n" : "\n", editor->screen);
+    return CC_REDISPLAY;
+}
+
+static unsigned char complete_word(EditLine *line, int key)
+{
+    (void)key;
+    const struct editor *editor = editor_of(line);
+    const LineInfo *info = el_line(line);
+    const char *start = info->cursor;
+    while (start > info->buffer && !strchr(" \t\n[](){},\"", start[-1])) {
+        start--;
+    }
+    /* A tab with no word before it is indentation, as in pasted text. */
+    if (start == info->cursor && (editor->continued || start == info->buffer)) {
+        el_insertstr(line, "    ");
+        return CC_REFRESH;
+    }
+    struct words parts = {0};
+    struct words choices = {0};
+    unsigned char result = CC_ERROR;
+    if (words_add(&parts, info->buffer, (size_t)(start - info->buffer)) &&
+        words_add(&parts, start, (size_t)(info->cursor - start))) {
+        editor->complete(editor->context, editor->continued ? "{" : parts.items[0], parts.items[1],
+                         &choices);
+        result = offer(editor, &choices, parts.items[1]);
+    }
+    words_free(&parts);
+    words_free(&choices);
+    return result;
+}
+
+static char *find_history_path(void)
+{
+    const char *chosen = getenv("HENCE_HISTORY");
+    const char *home = getenv("HOME");
+    if (chosen) {
+        return *chosen ? new_text("%s", chosen) : NULL;
+    }
+    return home && *home ? new_text("%s/.hence_history", home) : NULL;
+}
+
+static void configure(struct editor *editor)
+{
+    HistEvent event;
+    history(editor->history, &event, H_SETSIZE, HISTORY_SIZE);
+    history(editor->history, &event, H_SETUNIQUE, 1);
+    if (editor->history_path) {
+        history(editor->history, &event, H_LOAD, editor->history_path);
+    }
+    el_set(editor->line, EL_CLIENTDATA, editor);
+    el_set(editor->line, EL_PROMPT, prompt_of);
+    el_set(editor->line, EL_EDITOR, "emacs");
+    el_set(editor->line, EL_SIGNAL, 1);
+    el_set(editor->line, EL_HIST, history, editor->history);
+    el_set(editor->line, EL_ADDFN, "complete", "Complete the word", complete_word);
+    el_set(editor->line, EL_BIND, "^I", "complete", NULL);
+    el_set(editor->line, EL_BIND, "^R", "em-inc-search-prev", NULL);
+    el_set(editor->line, EL_BIND, "^W", "ed-delete-prev-word", NULL);
+    el_set(editor->line, EL_BIND, "\033[3~", "ed-delete-next-char", NULL);
+    el_source(editor->line, NULL);
+}
+
+struct editor *editor_new(completer *complete, void *context)
+{
+    struct editor *editor = calloc(1, sizeof *editor);
+    if (editor) {
+        *editor = (struct editor){.history_path = find_history_path(),
+                                  .locale = newlocale(LC_CTYPE_MASK, "C.UTF-8", NULL),
+                                  .screen = isatty(STDOUT_FILENO) ? stdout : stderr,
+                                  .prompt = "",
+                                  .complete = complete,
+                                  .context = context};
+        const locale_t usual = uselocale(editor->locale);
+        editor->line = el_init("hence", stdin, editor->screen, stderr);
+        editor->history = history_init();
+        if (editor->line && editor->history) {
+            configure(editor);
+        }
+        uselocale(usual);
+    }
+    if (editor && editor->line && editor->history) {
+        return editor;
+    }
+    editor_free(editor);
+    failure("the line editor could not be started");
+    return NULL;
+}
+
+void editor_free(struct editor *editor)
+{
+    if (!editor) {
+        return;
+    }
+    if (editor->line) {
+        el_end(editor->line);
+    }
+    if (editor->history) {
+        history_end(editor->history);
+    }
+    if (editor->locale) {
+        freelocale(editor->locale);
+    }
+    free(editor->history_path);
+    free(editor);
+}
+
+void editor_set_prompt(struct editor *editor, const char *prompt)
+{
+    editor->prompt = prompt;
+}
+
+enum reading editor_read(struct editor *editor, bool continued, const char **line, size_t *size)
+{
+    int count = 0;
+    editor->continued = continued;
+    const locale_t usual = uselocale(editor->locale);
+    *line = el_gets(editor->line, &count);
+    const bool interrupted = count < 0 && errno == EINTR;
+    uselocale(usual);
+    if (!*line) {
+        (void)fputc('\n', editor->screen);
+        return interrupted ? READ_INTERRUPTED : READ_END;
+    }
+    *size = strlen(*line);
+    return READ_DONE;
+}
+
+void editor_remember(struct editor *editor, const char *statement)
+{
+    HistEvent event;
+    const locale_t usual = uselocale(editor->locale);
+    history(editor->history, &event, H_ENTER, statement);
+    if (editor->history_path) {
+        history(editor->history, &event, H_SAVE, editor->history_path);
+    }
+    uselocale(usual);
+}

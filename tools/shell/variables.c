@@ -1,0 +1,234 @@
+/* The shell's variables. Some govern it; any other name is the user's own. */
+#include "tools/cli/monitoring.h"
+#include "tools/shell/commands.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#define CHOICES(...) ((const char *const[]){__VA_ARGS__, NULL})
+
+struct governing {
+    const char *name;
+    const char *initial;
+    const char *const *choices;
+    bool is_number;
+};
+
+static const char *const truths[] = {"false", "true", NULL};
+
+static const struct governing governing[] = {
+    {"dir.root", "./", NULL, false},
+    {"import.format", "auto", NULL, false},
+    {"log-frequency", "0", NULL, true},
+    {"on-error", "continue", CHOICES("continue", "continue-if-exists", "stop"), false},
+    {"output", "out", NULL, false},
+    {"query.answer-format", "auto",
+     CHOICES("auto", "tsv", "csv", "json", "xml", "table", "nt", "nq", "ttl", "trig"), false},
+    {"query.explain", "false", truths, false},
+    {"query.fact-domain", "all", CHOICES("all", "explicit", "derived"), false},
+    {"reason.monitor", "off", monitor_names, false},
+    {"reason.profiler.entries", "20", NULL, true},
+    {"reason.profiler.log-plans", "false", truths, false},
+    {0}};
+
+const char *const variable_names[] = {"dir.root",
+                                      "dir.facts",
+                                      "dir.queries",
+                                      "dir.output",
+                                      "dir.scripts",
+                                      "import.format",
+                                      "log-frequency",
+                                      "on-error",
+                                      "output",
+                                      "query.answer-format",
+                                      "query.explain",
+                                      "query.fact-domain",
+                                      "reason.monitor",
+                                      "reason.profiler.entries",
+                                      "reason.profiler.log-plans",
+                                      NULL};
+
+const char *format_name(const char *given)
+{
+    static const char *const types[][2] = {{"text/turtle", "ttl"},
+                                           {"application/trig", "trig"},
+                                           {"application/n-triples", "nt"},
+                                           {"application/n-quads", "nq"},
+                                           {"application/rdf+xml", "rdf"},
+                                           {"application/x.datalog", "dlog"},
+                                           {"text/owl-functional", "ofn"},
+                                           {"text/csv", "csv"},
+                                           {"text/tab-separated-values", "tsv"},
+                                           {"application/sparql-results+json", "json"},
+                                           {"application/sparql-results+xml", "xml"},
+                                           {"application/x.sparql-results+turtle-abbrev", "table"}};
+    for (size_t i = 0; i < sizeof types / sizeof *types; i++) {
+        if (strcasecmp(given, types[i][0]) == 0 || strcasecmp(given, types[i][1]) == 0) {
+            return types[i][1];
+        }
+    }
+    return given;
+}
+
+/* One with no name if the variable governs nothing. */
+static const struct governing *find_governing(const char *name)
+{
+    const struct governing *variable = governing;
+    while (variable->name && strcmp(variable->name, name) != 0) {
+        variable++;
+    }
+    return variable;
+}
+
+int variable_choice(const struct shell *shell, const char *name)
+{
+    return position_in(find_governing(name)->choices, table_get(&shell->variables, name));
+}
+
+bool variable_is(const struct shell *shell, const char *name, const char *value)
+{
+    const char *held = table_get(&shell->variables, name);
+    return held && strcasecmp(held, value) == 0;
+}
+
+static bool check_value(const struct shell *shell, const struct governing *variable,
+                        const char *value)
+{
+    if (variable->is_number) {
+        char *end = NULL;
+        const double number = strtod(value, &end);
+        return (*value && !*end && number >= 0 && number < 1e18) ||
+               shell_fail(shell, "%s takes a number, not '%s'", variable->name, value);
+    }
+    if (!variable->choices || position_in(variable->choices, value) >= 0) {
+        return true;
+    }
+    struct string list = {0};
+    bool listed = true;
+    for (const char *const *choice = variable->choices; *choice && listed; choice++) {
+        listed = string_add(&list, " ", 1) && string_add(&list, *choice, strlen(*choice));
+    }
+    shell_fail(shell, "%s takes one of%s, not '%s'", variable->name, listed ? list.data : "",
+               value);
+    free(list.data);
+    return false;
+}
+
+static bool redirect(struct shell *shell, const char *target)
+{
+    FILE *output = strcmp(target, "out") == 0 ? stdout : NULL;
+    if (!output && strcmp(target, "null") != 0) {
+        char *path = shell_path(shell, "dir.output", target);
+        output = path ? fopen(path, "we") : NULL;
+        const int error = errno;
+        free(path);
+        if (!output) {
+            return shell_fail(shell, "cannot write %s: %s", target, strerror(error));
+        }
+    }
+    if (shell->output && shell->output != stdout) {
+        (void)fclose(shell->output);
+    }
+    shell->output = output;
+    return true;
+}
+
+/* The library reads the monitor's options each time it reasons, so a change holds at once. */
+static void apply_to_monitor(struct shell *shell, const char *name, const char *value)
+{
+    if (strcmp(name, "reason.monitor") == 0) {
+        shell->monitor.kind = (hence_monitor_kind)variable_choice(shell, name);
+    } else if (strcmp(name, "reason.profiler.log-plans") == 0) {
+        shell->monitor.plans = variable_choice(shell, name);
+    } else if (strcmp(name, "reason.profiler.entries") == 0) {
+        shell->monitor.entries = (uint64_t)strtod(value, NULL);
+    } else if (strcmp(name, "log-frequency") == 0) {
+        shell->monitor.interval = strtod(value, NULL);
+    }
+}
+
+bool variable_set(struct shell *shell, const char *name, const char *value)
+{
+    const struct governing *variable = find_governing(name);
+    value = variable->name && strstr(name, "format") ? format_name(value) : value;
+    if (!check_value(shell, variable, value) ||
+        (strcmp(name, "output") == 0 && !redirect(shell, value)) ||
+        !table_set(&shell->variables, name, value)) {
+        return false;
+    }
+    apply_to_monitor(shell, name, value);
+    return true;
+}
+
+bool variables_start(struct shell *shell)
+{
+    const hence_monitor_options given = shell->monitor;
+    bool done = true;
+    for (const struct governing *variable = governing; variable->name && done; variable++) {
+        done = variable_set(shell, variable->name, variable->initial);
+    }
+    char entries[24];
+    char interval[32];
+    (void)snprintf(entries, sizeof entries, "%" PRIu64, given.entries);
+    (void)snprintf(interval, sizeof interval, "%g", given.interval);
+    return done && variable_set(shell, "reason.monitor", monitor_names[given.kind]) &&
+           variable_set(shell, "reason.profiler.log-plans", truths[given.plans]) &&
+           variable_set(shell, "log-frequency", interval) &&
+           (!given.entries || variable_set(shell, "reason.profiler.entries", entries));
+}
+
+static const char *value_of(const struct shell *shell, const char *name)
+{
+    const char *value = table_get(&shell->variables, name);
+    return !value && strncmp(name, "dir.", 4) == 0 ? table_get(&shell->variables, "dir.root")
+                                                   : value;
+}
+
+bool variables_expand(const struct shell *shell, const char *text, size_t size, bool strict,
+                      struct string *out)
+{
+    const char *end = text + size;
+    for (const char *open; (open = memmem(text, (size_t)(end - text), "$(", 2));) {
+        char name[128] = "";
+        const size_t length = strcspn(open + 2, ")$ \t\n");
+        if (length < sizeof name && open[2 + length] == ')') {
+            memcpy(name, open + 2, length);
+        }
+        const char *value = *name ? value_of(shell, name) : NULL;
+        if (*name && !value && strict) {
+            return shell_fail(shell, "the variable '%s' is not set", name);
+        }
+        if (!string_add(out, text, (size_t)(open - text) + (value ? 0 : 2)) ||
+            (value && !string_add(out, value, strlen(value)))) {
+            return false;
+        }
+        text = open + 2 + (value ? length + 1 : 0);
+    }
+    return string_add(out, text, (size_t)(end - text));
+}
+
+bool do_set(struct shell *shell, const struct call *call)
+{
+    if (call->count == 2) {
+        return variable_set(shell, call->words[0], call->words[1]);
+    }
+    const struct words *all = &shell->variables;
+    for (size_t i = 0; i < all->count; i += 2) {
+        if (call->count == 0 || strcmp(all->items[i], call->words[0]) == 0) {
+            printf("%s = \"%s\"\n", all->items[i], all->items[i + 1]);
+        }
+    }
+    return call->count == 0 || table_get(all, call->words[0]) ||
+           shell_fail(shell, "the variable '%s' is not set", call->words[0]);
+}
+
+bool do_unset(struct shell *shell, const struct call *call)
+{
+    const struct governing *variable = find_governing(call->words[0]);
+    return variable->name ? variable_set(shell, variable->name, variable->initial)
+                          : table_remove(&shell->variables, call->words[0]) ||
+                                shell_fail(shell, "the variable '%s' is not set", call->words[0]);
+}
