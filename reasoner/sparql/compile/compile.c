@@ -2,9 +2,9 @@
 
 #include <math.h>
 
-/* VALUES with more rows than this are searched by hash. */
 enum {
-    MOST_SCANNED_ROWS = 4
+    MOST_SCANNED_ROWS = 4, /* Longer VALUES are searched by hash. */
+    PROBE_ROWS = 20        /* Opening a subquery costs about as much as this many of its rows. */
 };
 
 hence_status setting_start(struct execution *execution, struct lexer *lexer,
@@ -74,11 +74,13 @@ hence_status compile_match(const struct setting *setting, struct body body, size
 }
 
 static hence_status add_probe(const struct setting *setting, const struct pattern *pattern,
-                              bool negated, struct stage **stage)
+                              bool negated, term_id *saved, struct stage **stage)
 {
     struct variable_list touched;
+    TRY(saved ? HENCE_OK
+              : ARENA_NEW(&setting->execution->arena, saved, setting->execution->variables.count));
     TRY(execution_list(setting->execution, pattern->mentioned, &touched));
-    TRY(probe_new(setting->execution, touched, negated, stage));
+    TRY(probe_new(setting->execution, touched, saved, negated, stage));
     (*stage)->expected = setting->openings / 2;
     return HENCE_OK;
 }
@@ -91,9 +93,12 @@ hence_status compile_exists(const struct setting *setting, const struct expr *ex
         struct setting inner = *setting;
         inner.repeated = true;
         inner.wanted = NULL;
-        TRY(widen(setting->execution, &inner.fixed, setting->possible));
+        term_id *input = NULL;
+        TRY(ARENA_NEW(&setting->execution->arena, input, setting->execution->variables.count));
+        inner.substituted = input;
+        TRY(widen(setting->execution, &inner.fixed, setting->certain));
         TRY(compile_pattern(&inner, exists->pattern, &exists->probe));
-        TRY(add_probe(setting, exists->pattern, exists->negated, &exists->probe));
+        TRY(add_probe(setting, exists->pattern, exists->negated, input, &exists->probe));
         stage_list_add(probes, exists->probe);
     }
     for (size_t i = 0; i < expr->argument_count; i++) {
@@ -174,7 +179,7 @@ hence_status compile_minus(const struct setting *setting, const struct pattern *
         const struct memo_spec spec = {.must_overlap = true};
         TRY(add_memo(setting, right, setting->graph, spec, stage));
     }
-    return add_probe(setting, right, true, stage);
+    return add_probe(setting, right, true, NULL, stage);
 }
 
 static hence_status compile_union(const struct setting *setting, const struct pattern *pattern,
@@ -210,7 +215,7 @@ static hence_status add_graph_list(struct setting *setting, const struct pattern
     struct stage *stage = NULL;
     if (graph->name.constant || setting->certain[graph->variable]) {
         TRY(compile_pattern(setting, any, &stage));
-        TRY(add_probe(setting, any, false, &stage));
+        TRY(add_probe(setting, any, false, NULL, &stage));
     } else {
         struct setting alone;
         struct memo_spec spec = {.key_count = 1};
@@ -266,11 +271,11 @@ static bool is_among(struct argument argument, const bool *marks)
 }
 
 static hence_status compile_step(const struct setting *alone, const struct closure *closure,
-                                 uint32_t near, struct stage **stage)
+                                 uint32_t near, bool is_given, struct stage **stage)
 {
     struct setting inner = *alone;
     TRY(setting_bind(&inner, near));
-    inner.fixed = inner.certain;
+    inner.fixed = is_given ? inner.certain : inner.fixed;
     return compile_pattern(&inner, closure->step, stage);
 }
 
@@ -297,9 +302,11 @@ static hence_status compile_closure(const struct setting *setting, const struct 
                             &parts.starts));
     }
     alone.openings = rows * setting->openings;
-    TRY(backwards ? HENCE_OK : compile_step(&alone, closure, closure->from, &parts.forward));
+    TRY(backwards
+            ? HENCE_OK
+            : compile_step(&alone, closure, closure->from, parts.has_constant, &parts.forward));
     if (backwards || (!has_subject && is_among(closure->object, setting->possible))) {
-        TRY(compile_step(&alone, closure, closure->to, &parts.backward));
+        TRY(compile_step(&alone, closure, closure->to, parts.has_constant, &parts.backward));
     }
     TRY(closure_new(setting->execution, closure, parts, stage));
     (*stage)->expected = alone.openings;
@@ -321,27 +328,65 @@ static hence_status compile_values(const struct setting *setting, const struct p
     return HENCE_OK;
 }
 
+/* Gives a subquery the input's values for what it projects. Inside EXISTS they are substituted.
+ * Elsewhere it pays for few inputs, and is right unless the subquery picks among its solutions. */
+static hence_status pass_inputs(const struct setting *setting, const struct pattern *pattern,
+                                struct setting *inner, struct stage_list *steps)
+{
+    struct execution *execution = setting->execution;
+    const struct select *select = pattern->select;
+    const bool is_whole = !select->skip && select->limit == NO_LIMIT && !pattern->varies;
+    struct variable_list from = {0};
+    struct variable_list to = {0};
+    struct setting given = *inner;
+    bool substitutes = false;
+    for (size_t i = 0; i < select->projection_count; i++) {
+        const uint32_t outer = pattern->columns.slots[i];
+        if (pattern->certain[outer] && setting->certain[outer] &&
+            (is_whole || setting->fixed[outer])) {
+            substitutes |= setting->fixed[outer];
+            TRY(execution_push(execution, &from, outer));
+            TRY(execution_push(execution, &to, select->projections[i].variable));
+            TRY(setting_bind(&given, select->projections[i].variable));
+        }
+    }
+    double all = 0;
+    double each = 0;
+    TRY(to.count ? estimate_solutions(execution, select->where, inner->certain, &all) : HENCE_OK);
+    TRY(to.count ? estimate_solutions(execution, select->where, given.certain, &each) : HENCE_OK);
+    if (substitutes || setting->openings * (each + PROBE_ROWS) < all) {
+        struct stage *stage = NULL;
+        TRY(rename_new(execution, from.slots, to, &stage));
+        stage->expected = setting->openings;
+        stage_list_add(steps, stage);
+        *inner = given;
+        return setting_advance(inner, stage, NULL, NULL);
+    }
+    return HENCE_OK;
+}
+
 static hence_status compile_subquery(const struct setting *setting, const struct pattern *pattern,
                                      struct stage **stage)
 {
     struct execution *execution = setting->execution;
     const struct select *select = pattern->select;
-    struct variable_list inner = {0};
+    struct variable_list projected = {0};
     struct stage_list steps = {0};
-    struct setting alone;
-    TRY(isolate(setting, &alone));
-    TRY(compile_select(&alone, select, stage));
+    struct setting inner;
+    TRY(isolate(setting, &inner));
+    TRY(pass_inputs(setting, pattern, &inner, &steps));
+    const bool needs_memo = setting->repeated && !steps.first;
+    TRY(compile_select(&inner, select, stage));
     stage_list_add(&steps, *stage);
     for (size_t i = 0; i < select->projection_count; i++) {
-        TRY(execution_push(execution, &inner, select->projections[i].variable));
+        TRY(execution_push(execution, &projected, select->projections[i].variable));
     }
-    TRY(rename_new(execution, inner.slots, pattern->columns, stage));
-    (*stage)->expected = steps.first->expected;
+    TRY(rename_new(execution, projected.slots, pattern->columns, stage));
+    (*stage)->expected = steps.last->expected;
     stage_list_add(&steps, *stage);
     TRY(sequence_new(execution, steps, stage));
-    return setting->repeated
-               ? add_memo(setting, pattern, setting->graph, (struct memo_spec){0}, stage)
-               : HENCE_OK;
+    return needs_memo ? add_memo(setting, pattern, setting->graph, (struct memo_spec){0}, stage)
+                      : HENCE_OK;
 }
 
 static hence_status compile_service(const struct setting *setting, const struct pattern *pattern,
@@ -377,4 +422,16 @@ hence_status compile_pattern(const struct setting *setting, const struct pattern
     default:
         return compile_group(setting, pattern, false, stage);
     }
+}
+
+hence_status compile_joined(const struct setting *setting, const struct pattern *pattern,
+                            struct stage **stage)
+{
+    if (!pattern->varies || pattern->select || !setting->repeated || setting->substituted) {
+        return compile_pattern(setting, pattern, stage);
+    }
+    struct setting alone;
+    TRY(isolate(setting, &alone));
+    TRY(compile_pattern(&alone, pattern, stage));
+    return add_memo(setting, pattern, setting->graph, (struct memo_spec){0}, stage);
 }

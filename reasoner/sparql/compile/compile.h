@@ -9,7 +9,8 @@ struct setting {
     struct lexer *lexer; /* For positions in messages. */
     const bool *certain; /* Bound in every input. */
     const bool *possible;
-    const bool *fixed;  /* Stand for their values, as inside EXISTS, and so are never hidden. */
+    const bool *fixed; /* Are sure to stand for their values, as inside EXISTS, and never hidden. */
+    const term_id *substituted; /* Inside EXISTS, its input; otherwise null. */
     const bool *wanted; /* If not null, solutions that agree on these need come only once. */
     uint32_t graph;     /* The variable that holds the active graph, or NO_VARIABLE. */
     double openings;    /* Expected. */
@@ -27,6 +28,9 @@ MUST_USE hence_status setting_bind(struct setting *setting, uint32_t variable);
 
 MUST_USE hence_status compile_pattern(const struct setting *setting, const struct pattern *pattern,
                                       struct stage **stage);
+/* The same for a part of a group, whose solutions must not depend on how often it is opened. */
+MUST_USE hence_status compile_joined(const struct setting *setting, const struct pattern *pattern,
+                                     struct stage **stage);
 MUST_USE hence_status compile_match(const struct setting *setting, struct body body, size_t offset,
                                     struct stage **stage);
 /* `left` has the variables that the group is sure to have bound before it. */

@@ -86,7 +86,8 @@ static hence_status hide_inputs(struct group_compiler *group, const struct patte
     for (uint32_t i = 0; i < count; i++) {
         if (risky[i] && possible[i] && !group->now.fixed[i]) {
             TRY(execution_push(execution, &group->hidden, i));
-            certain[i] = possible[i] = false;
+            certain[i] = false;
+            possible[i] = group->now.substituted != NULL;
         }
     }
     group->now.certain = certain;
@@ -218,7 +219,7 @@ static hence_status compile_part(struct group_compiler *group, size_t number, co
     case PATTERN_BIND:
         return compile_expression(&group->now, part->expr, part->variable, stage);
     default:
-        return compile_pattern(&group->now, part, stage);
+        return compile_joined(&group->now, part, stage);
     }
 }
 
@@ -250,7 +251,7 @@ hence_status compile_group(const struct setting *setting, const struct pattern *
     TRY(add_parts(&compiler, setting->wanted));
     if (compiler.hidden.count) {
         TRY(sequence_new(execution, compiler.steps, stage));
-        TRY(hide_new(execution, compiler.hidden, stage));
+        TRY(hide_new(execution, compiler.hidden, setting->substituted, stage));
         compiler.steps = (struct stage_list){*stage, *stage};
         TRY(setting_advance(&compiler.now, *stage, setting->certain, setting->possible));
         TRY(add_filters(&compiler, SIZE_MAX));

@@ -112,6 +112,9 @@ static bool may_overtake(const struct setting *setting, const struct scheduled *
         if (!pattern_is_barrier(waiting[i].pattern)) {
             continue;
         }
+        if (waiting[i].pattern->varies) {
+            return false;
+        }
         const bool *read = barrier_reads(waiting[i].pattern);
         for (uint32_t v = 0; v < setting->execution->variables.count; v++) {
             if (read[v] && pattern->possible[v] && !waiting[i].left[v]) {

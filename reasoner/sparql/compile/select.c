@@ -89,7 +89,7 @@ static hence_status add_grouping(struct pipeline *pipeline, const struct setting
     }
     struct stage *stage = children.first;
     TRY(grouping_new(execution, select, sampled, &stage));
-    stage->expected = select->key_count ? sqrt(stage->expected) : 1;
+    stage->expected = MAX(select->key_count ? sqrt(stage->expected) : 0, outside->openings);
     pipeline->now = *outside;
     return add_step(pipeline, stage, NULL, bound);
 }

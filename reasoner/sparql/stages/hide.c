@@ -3,12 +3,17 @@
 struct hide {
     struct stage stage;
     term_id *saved;
+    const term_id *substituted;
 };
 
 static hence_status hide_open(struct stage *stage)
 {
-    slots_read(stage->slots, stage->variables, ((struct hide *)stage)->saved);
+    const struct hide *hide = (struct hide *)stage;
+    slots_read(stage->slots, stage->variables, hide->saved);
     slots_clear(stage->slots, stage->variables);
+    if (hide->substituted) {
+        slots_copy(stage->slots, hide->substituted, stage->variables);
+    }
     return stage_open(stage->child);
 }
 
@@ -27,10 +32,11 @@ static hence_status hide_next(struct stage *stage)
 }
 
 hence_status hide_new(struct execution *execution, struct variable_list hidden,
-                      struct stage **stage)
+                      const term_id *substituted, struct stage **stage)
 {
     static const struct stage_type type = {"join afterwards on", sizeof(struct hide), hide_open,
                                            hide_next, NULL};
     TRY(stage_new(execution, &type, hidden, *stage, stage));
+    ((struct hide *)*stage)->substituted = substituted;
     return ARENA_NEW(&execution->arena, ((struct hide *)*stage)->saved, hidden.count);
 }

@@ -88,20 +88,13 @@ static hence_status choose_variant(struct match *match)
     return add_variant(match);
 }
 
-static inline void copy_slots(term_id *to, const term_id *from, struct variable_list variables)
-{
-    for (size_t i = 0; i < variables.count; i++) {
-        to[variables.slots[i]] = from[variables.slots[i]];
-    }
-}
-
 static hence_status match_open(struct stage *stage)
 {
     struct match *match = (struct match *)stage;
     TRY(suits(match->current, stage->slots) ? HENCE_OK : choose_variant(match));
     struct join *join = match->current->join;
-    copy_slots(join->slots, stage->slots, match->current->inputs);
-    copy_slots(join->slots, stage->slots, match->tested);
+    slots_copy(join->slots, stage->slots, match->current->inputs);
+    slots_copy(join->slots, stage->slots, match->tested);
     join_open(join);
     return HENCE_OK;
 }

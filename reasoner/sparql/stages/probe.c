@@ -13,16 +13,16 @@ static hence_status probe_next(struct stage *stage)
     if (!stage_begins(stage)) {
         return HENCE_END;
     }
-    slots_read(stage->slots, probe->touched, probe->saved);
+    slots_copy(probe->saved, stage->slots, probe->touched);
     TRY(stage_open(stage->child));
     const hence_status status = stage_next(stage->child);
     TRY(status_finished(status));
-    slots_write(stage->slots, probe->touched, probe->saved);
+    slots_copy(stage->slots, probe->saved, probe->touched);
     return (status == HENCE_OK) != probe->negated ? HENCE_OK : HENCE_END;
 }
 
-hence_status probe_new(struct execution *execution, struct variable_list touched, bool negated,
-                       struct stage **stage)
+hence_status probe_new(struct execution *execution, struct variable_list touched, term_id *saved,
+                       bool negated, struct stage **stage)
 {
     static const struct stage_type types[] = {
         {"exists", sizeof(struct probe), NULL, probe_next, NULL},
@@ -31,7 +31,8 @@ hence_status probe_new(struct execution *execution, struct variable_list touched
     struct probe *probe = (struct probe *)*stage;
     probe->touched = touched;
     probe->negated = negated;
-    return ARENA_NEW(&execution->arena, probe->saved, touched.count);
+    probe->saved = saved;
+    return HENCE_OK;
 }
 
 /* Expressions with EXISTS are never put in a join, so `slots` are the stages' own. */

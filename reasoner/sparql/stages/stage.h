@@ -129,6 +129,13 @@ static inline void slots_write(term_id *slots, struct variable_list variables, c
     }
 }
 
+static inline void slots_copy(term_id *to, const term_id *from, struct variable_list variables)
+{
+    for (size_t i = 0; i < variables.count; i++) {
+        to[variables.slots[i]] = from[variables.slots[i]];
+    }
+}
+
 static inline void slots_clear(term_id *slots, struct variable_list variables)
 {
     for (size_t i = 0; i < variables.count; i++) {

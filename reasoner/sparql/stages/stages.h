@@ -51,12 +51,13 @@ MUST_USE hence_status union_new(struct execution *execution, struct stage_list b
 /* The child's solutions or, if there are none, the input. */
 MUST_USE hence_status optional_new(struct execution *execution, struct stage **stage);
 /* The input once if the child has a solution or, if `negated`, has none. `touched` lists all that
- * the child may bind. */
+ * the child may bind. Meanwhile `saved`, which has a place for each variable, holds their input. */
 MUST_USE hence_status probe_new(struct execution *execution, struct variable_list touched,
-                                bool negated, struct stage **stage);
-/* Runs the child with some variables unbound, and joins their values to its solutions. */
+                                term_id *saved, bool negated, struct stage **stage);
+/* Runs the child with some variables unbound, and joins their values to its solutions. Those with
+ * a value in `substituted`, which may be null, stay bound. */
 MUST_USE hence_status hide_new(struct execution *execution, struct variable_list hidden,
-                               struct stage **stage);
+                               const term_id *substituted, struct stage **stage);
 
 struct memo_spec {
     struct variable_list columns; /* What is kept of the child's solutions; the keys come first. */
@@ -82,7 +83,7 @@ MUST_USE hence_status bind_new(struct execution *execution, const struct expr *e
 MUST_USE hence_status rename_new(struct execution *execution, const uint32_t *from,
                                  struct variable_list to, struct stage **stage);
 
-/* ---- Solution modifiers. Their child's variables are unbound when they are opened. ---- */
+/* ---- Solution modifiers. They may unbind any variable of their own query or subquery. ---- */
 
 /* Binds the keys, the aggregates, and `sampled` to its values in the group's first row. */
 MUST_USE hence_status grouping_new(struct execution *execution, const struct select *select,

@@ -71,6 +71,7 @@ struct pattern {
     bool *certain;   /* Bound in every solution. */
     bool *possible;  /* In scope. */
     bool *mentioned; /* Anywhere inside. */
+    bool varies;     /* Gives other solutions each time, as with RAND or BNODE. */
 };
 
 struct order_key {

@@ -110,6 +110,7 @@ static hence_status analyse_subquery(const struct analysis *analysis, struct pat
     if (pattern->kind == PATTERN_SERVICE && !pattern->name.constant) {
         pattern->mentioned[pattern->name.variable] = true;
     }
+    pattern->varies = select->where->varies;
     /* So far `columns` has the outer twin of each of the subquery's own variables. */
     const uint32_t *twins = pattern->columns.slots;
     pattern->columns.count = select->projection_count;
@@ -117,6 +118,8 @@ static hence_status analyse_subquery(const struct analysis *analysis, struct pat
     for (size_t i = 0; i < select->projection_count; i++) {
         const uint32_t inner = select->projections[i].variable;
         const uint32_t outer = pattern->columns.slots[i] = twins[inner - select->first_variable];
+        const struct expr *expr = select->projections[i].expr;
+        pattern->varies |= expr && !expr_is_deterministic(expr);
         pattern->possible[outer] = true;
         pattern->certain[outer] = pattern->kind == PATTERN_SELECT && select->where->certain[inner];
     }
@@ -175,10 +178,12 @@ hence_status analyse_pattern(const struct analysis *analysis, struct pattern *pa
     for (size_t i = 0; i < pattern->part_count; i++) {
         TRY(analyse_pattern(analysis, pattern->parts[i]));
         marks_add(pattern->mentioned, pattern->parts[i]->mentioned, count);
+        pattern->varies |= pattern->parts[i]->varies;
     }
     if (pattern->expr) {
         TRY(analyse_expr(analysis, pattern->expr));
         expr_mark_mentioned(pattern->expr, count, pattern->mentioned);
+        pattern->varies = !expr_is_deterministic(pattern->expr);
     }
     TRY(analyse_kind(analysis, pattern));
     marks_add(pattern->mentioned, pattern->possible, count);

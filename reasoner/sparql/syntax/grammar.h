@@ -124,6 +124,11 @@ MUST_USE hence_status builder_add_membership(struct sparql_parser *parser,
                                              struct id_set set, bool wanted);
 void id_set_sort(struct id_set *set);
 
+/* language_tags.c */
+/* Makes a literal in a pattern stand for each stored spelling of its language tag. */
+MUST_USE hence_status builder_match_any_case(struct sparql_parser *parser,
+                                             struct group_builder *builder, struct argument *term);
+
 /* paths.c */
 struct path;
 MUST_USE hence_status grammar_path(struct sparql_parser *parser, struct path **path);

@@ -13,6 +13,8 @@ static hence_status emit(struct sparql_parser *parser, const struct triple_targe
                          struct argument subject, struct verb verb, struct argument object)
 {
     struct arena *arena = parser->parser.arena;
+    TRY(target->use == USE_PATTERN ? builder_match_any_case(parser, target->builder, &object)
+                                   : HENCE_OK);
     const struct argument triple[] = {subject, verb.term, object};
     if (target->use == USE_PATTERN) {
         return verb.path ? builder_add_path(parser, target->builder, subject, verb.path, object)

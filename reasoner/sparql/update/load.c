@@ -3,6 +3,7 @@
 #include "reasoner/sparql/remote/http.h"
 #include "reasoner/sparql/update/update.h"
 #include "storage/input/unpack.h"
+#include "storage/rdf/iri.h"
 #include "storage/rdf/sniff.h"
 #include "storage/store/changes.h"
 
@@ -59,38 +60,19 @@ static hence_status read_document(struct txn *txn, hence_input *input)
     return read_input(txn, input, false);
 }
 
-static hence_status decode_path(struct text iri, struct buffer *path)
-{
-    struct text rest = text_after(iri, sizeof "file:" - 1);
-    if (text_starts(rest, TEXT("//localhost/"))) {
-        rest = text_after(rest, sizeof "//localhost" - 1);
-    } else if (text_starts(rest, TEXT("///"))) {
-        rest = text_after(rest, 2);
-    }
-    for (size_t i = 0; i < rest.size && rest.data[i] != '#'; i++) {
-        const bool escaped = rest.data[i] == '%' && i + 2 < rest.size &&
-                             hex_value(rest.data[i + 1]) >= 0 && hex_value(rest.data[i + 2]) >= 0;
-        buffer_char(path,
-                    (char)(escaped ? hex_value(rest.data[i + 1]) * 16 + hex_value(rest.data[i + 2])
-                                   : rest.data[i]));
-        i += escaped ? 2 : 0;
-    }
-    const size_t length = strlen(buffer_terminated(path));
-    TRY(buffer_status(path));
-    return text_starts(rest, TEXT("/")) && !text_starts(rest, TEXT("//")) && length == path->size
-               ? HENCE_OK
-               : FAIL(HENCE_INVALID, "<%.*s> names no local file", TEXT_SHOWN(iri));
-}
-
 static hence_status load_file(struct txn *txn, struct text iri, hence_input *input)
 {
     if (txn->control.options.deny_files) {
         return FAIL(HENCE_DENIED, "LOAD may not read local files here");
     }
     struct buffer path = {0};
-    hence_status status = decode_path(iri, &path);
-    input->path = path.data;
-    status = status == HENCE_OK ? read_document(txn, input) : status;
+    const bool is_local = iri_to_path(iri, &path);
+    input->path = buffer_terminated(&path);
+    hence_status status = buffer_status(&path);
+    if (status == HENCE_OK) {
+        status = is_local ? read_document(txn, input)
+                          : FAIL(HENCE_INVALID, "<%.*s> names no local file", TEXT_SHOWN(iri));
+    }
     buffer_free(&path);
     return status;
 }
