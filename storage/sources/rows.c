@@ -136,12 +136,25 @@ static hence_status refuse_literal(const struct pass *pass, const struct column 
     return refuse_cell(pass, column, text, cause);
 }
 
+/* The id of a cell that is small and canonical already, as most are; else ID_NONE. */
+static term_id plain_id(const struct column *column, struct text text)
+{
+    const term_id id = term_inline(text, column->datatype);
+    if (id_tag(id) == TAG_DECIMAL) {
+        const bool padded = text.data[text.size - 1] == '0' && text.data[text.size - 2] != '.';
+        return padded || column->decimal_mark == CONVENTION_COMMA ? ID_NONE : id;
+    }
+    struct value value;
+    return value_of_inline(id, &value) ? id : ID_NONE;
+}
+
 static hence_status make_literal(struct pass *pass, struct column *column, struct text text,
                                  term_id *id)
 {
     struct term term = term_literal(text, column->datatype ? column->datatype : ID_XSD_STRING);
     if (is_parsed(column)) {
-        if (column->datatype == ID_XSD_INTEGER && (*id = term_inline(text, ID_XSD_INTEGER))) {
+        *id = plain_id(column, text);
+        if (*id) {
             return HENCE_OK;
         }
         pass->spelling.size = 0;
@@ -237,6 +250,14 @@ hence_status rows_add(struct txn *txn, struct recipe *recipe, table_id table)
     return finish_pass(&pass, add_all(&pass));
 }
 
+static void note_evidence(struct survey *survey, struct text text, term_id datatype)
+{
+    const enum id_tag tag = id_tag(term_inline(text, datatype));
+    if (tag == TAG_DICTIONARY || (tag == TAG_DECIMAL && !(survey->evidence & CONVENTION_POINT))) {
+        survey->evidence |= spelling_evidence(text, datatype);
+    }
+}
+
 /* Only what is plainly a number counts: 007 and +44 are codes. */
 static void survey_untyped(struct survey *survey, struct text text, bool comma_is_free)
 {
@@ -253,7 +274,9 @@ static void survey_untyped(struct survey *survey, struct text text, bool comma_i
     survey->any = true;
     survey->not_integers |= !plain || marks;
     survey->not_decimals |= !plain || marks > 1;
-    survey->evidence |= plain ? spelling_evidence(text, ID_XSD_DECIMAL) : 0;
+    if (plain) {
+        note_evidence(survey, text, ID_XSD_DECIMAL);
+    }
 }
 
 /* Gives false once further cells can change nothing. */
@@ -269,7 +292,7 @@ static bool survey_cell(struct pass *pass, struct column *column, struct survey 
     if (full && untyped) {
         survey_untyped(survey, buffer_view(&pass->text), pass->records.reader.delimiter != ',');
     } else if (full) {
-        survey->evidence |= spelling_evidence(buffer_view(&pass->text), column->datatype);
+        note_evidence(survey, buffer_view(&pass->text), column->datatype);
     }
     return true;
 }

@@ -114,18 +114,31 @@ bool numeral_parse(struct text text, bool allow_point, struct numeral *numeral)
     return valid;
 }
 
-bool numeral_scale(const struct numeral *numeral, size_t places, wide *value)
+/* Appends `count` digits to `*sum`, with zeros after those that the text has. They go in groups
+ * that fit 64 bits, as wider arithmetic is slow. */
+static bool append_digits(struct text digits, size_t count, wide *sum)
 {
-    const struct text whole = numeral->whole;
-    const struct text fraction = numeral->fraction;
-    wide sum = 0;
-    for (size_t i = 0; i < whole.size + places; i++) {
-        const int digit = i < whole.size                   ? whole.data[i] - '0'
-                          : i - whole.size < fraction.size ? fraction.data[i - whole.size] - '0'
-                                                           : 0;
-        if (!wide_multiply(sum, 10, &sum) || !wide_add(sum, digit, &sum)) {
+    for (size_t done = 0; done < count;) {
+        int64_t group = 0;
+        int64_t scale = 1;
+        for (const size_t end = MIN(count, done + DECIMAL_PLACES); done < end; done++) {
+            group = group * 10 + (done < digits.size ? digits.data[done] - '0' : 0);
+            scale *= 10;
+        }
+        if (!wide_multiply(*sum, scale, sum) || !wide_add(*sum, group, sum)) {
             return false;
         }
+    }
+    return true;
+}
+
+bool numeral_scale(const struct numeral *numeral, size_t places, wide *value)
+{
+    const struct text fraction = numeral->fraction;
+    wide sum = 0;
+    if (!append_digits(numeral->whole, numeral->whole.size, &sum) ||
+        !append_digits(fraction, places, &sum)) {
+        return false;
     }
     /* In twentieths: the next digit, and a little more if others follow. */
     const int rest = fraction.size > places
