@@ -115,11 +115,16 @@ static hence_status take_spaces(struct delimited *reader, bool keep, int *byte)
 static hence_status read_cell(struct delimited *reader, int *byte)
 {
     const size_t start = reader->row.size;
+    if (reader->spaced && reader->cells.count > 1) {
+        TRY(peek(reader, byte));
+        advance(reader, *byte == ' ');
+    }
     TRY(take_spaces(reader, true, byte));
     if (!reader->quote || *byte != (unsigned char)reader->quote) {
         return copy_until(reader, reader->delimiter, byte);
     }
     reader->row.size = start;
+    reader->cells.items[reader->cells.count - 1].quoted = true;
     TRY(read_quoted(reader));
     TRY(take_spaces(reader, false, byte));
     const struct position after = reader->position;

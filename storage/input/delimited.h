@@ -12,6 +12,7 @@ enum {
 struct cell {
     struct text text; /* Valid UTF-8, without its quotes. */
     struct position position;
+    bool quoted;
 };
 
 /* Start it with the fields above `cells` set, and the rest zero. */
@@ -24,6 +25,7 @@ struct delimited {
     char quote; /* 0 for none. Inside a cell that does not start with one it is ordinary text. */
     /* Text after a closing quote joins the cell, and a quote after spaces opens nothing. */
     bool lenient;
+    bool spaced; /* One space after a delimiter belongs to it. */
 
     VECTOR(struct cell) cells; /* The current row's, which last until the next. */
     struct position position;

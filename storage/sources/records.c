@@ -31,7 +31,19 @@ struct shape {
     size_t width;    /* The commonest. */
     size_t agreeing; /* Rows of that width. */
     size_t filled;   /* The greatest filled width. */
+    size_t spaced;   /* Cells after a delimiter that start with a space, */
+    size_t unspaced; /* and that start with other text. */
 };
+
+static void count_spaces(const struct delimited *trial, struct shape *shape)
+{
+    for (size_t i = 1; i < trial->cells.count; i++) {
+        const struct cell *cell = &trial->cells.items[i];
+        if (cell->text.size && !cell->quoted) {
+            ++*(cell->text.data[0] == ' ' ? &shape->spaced : &shape->unspaced);
+        }
+    }
+}
 
 static struct shape shape_of(const struct records *records, struct text head, char delimiter)
 {
@@ -44,6 +56,7 @@ static struct shape shape_of(const struct records *records, struct text head, ch
             continue;
         }
         size_t same = 0;
+        count_spaces(&trial, &shape);
         widths[shape.rows++] = trial.cells.count;
         for (size_t i = 0; i < shape.rows; i++) {
             same += widths[i] == trial.cells.count;
@@ -127,6 +140,7 @@ static hence_status start_reader(struct records *records, struct shape *shape)
         reader->delimiter = guess_delimiter(records, head);
     }
     *shape = shape_of(records, head, reader->delimiter);
+    reader->spaced = shape->spaced > 1 && shape->unspaced == 0;
     reader->stream = records->stream;
     for (size_t i = 0; i < records->recipe->skipped_rows + (sep_line > 0); i++) {
         TRY(delimited_next(reader));
@@ -290,6 +304,32 @@ static bool repeats_header(const struct records *records)
     return same;
 }
 
+static bool is_total(const struct records *records)
+{
+    const struct text first = records_cell(records, 0).text;
+    return text_equal_folded(first, TEXT("total")) || text_equal_folded(first, TEXT("totals")) ||
+           text_equal_folded(first, TEXT("grand total")) || text_equal_folded(first, TEXT("sum"));
+}
+
+static void warn_at_end(const struct records *records)
+{
+    const struct delimited *reader = &records->reader;
+    if (records->short_rows) {
+        control_warn(reader->control,
+                     "%s:%zu:1: %" PRIu64
+                     " row%s fewer than %zu cells; the missing ones count as empty",
+                     reader->name, records->first_short_line + 1, records->short_rows,
+                     records->short_rows == 1 ? " has" : "s have", records->width);
+    }
+    if (records->row == 0) {
+        control_warn(reader->control, "%s has no rows", reader->name);
+    } else if (records->total_line) {
+        control_warn(reader->control,
+                     "%s:%zu:1: the last row looks like a total, and is read as data", reader->name,
+                     records->total_line + 1);
+    }
+}
+
 hence_status records_next(struct records *records)
 {
     struct delimited *reader = &records->reader;
@@ -300,15 +340,12 @@ hence_status records_next(struct records *records)
                          POSITION_SHOWN(reader->name, reader->cells.items[0].position));
         }
     }
-    if (status == HENCE_END && records->short_rows && !records->quiet) {
-        control_warn(reader->control,
-                     "%s:%zu:1: %" PRIu64
-                     " row%s fewer than %zu cells; the missing ones count as empty",
-                     reader->name, records->first_short_line + 1, records->short_rows,
-                     records->short_rows == 1 ? " has" : "s have", records->width);
+    if (status == HENCE_END && !records->quiet) {
+        warn_at_end(records);
     }
     TRY(status);
     records->row++;
+    records->total_line = is_total(records) ? reader->cells.items[0].position.line : 0;
     /* The sample holds no whole row if the first is very long. */
     records->width = records->width ? records->width : reader->cells.count;
     if (filled_width(reader) > records->width) {

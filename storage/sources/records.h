@@ -15,6 +15,7 @@ struct records {
     uint64_t row;       /* The current one's number, counted from 1. */
     uint64_t short_rows;
     size_t first_short_line;
+    size_t total_line; /* Of the current row if it looks like a total, and else 0. */
     struct arena arena;
 };
 
@@ -32,6 +33,6 @@ static inline struct cell records_cell(const struct records *records, size_t fie
 {
     const struct cell *cells = records->reader.cells.items;
     const size_t count = records->reader.cells.count;
-    return field < count ? cells[field] : (struct cell){TEXT(""), cells[count - 1].position};
+    return field < count ? cells[field] : (struct cell){TEXT(""), cells[count - 1].position, false};
 }
 #endif

@@ -121,7 +121,7 @@ static hence_status refuse_literal(const struct pass *pass, const struct column 
     if (reading == READING_INVALID) {
         (void)snprintf(cause, sizeof cause, "is not a valid xsd:%s%s",
                        term_vocabulary(column->datatype).data + sizeof XSD - 1,
-                       is_date ? " (a year needs four digits)" : "");
+                       is_date ? "; write it as 2024-03-09, with all four digits of the year" : "");
     } else if (is_date) {
         (void)snprintf(cause, sizeof cause,
                        "may have the day or the month first, and its column does not settle which; "

@@ -1,5 +1,9 @@
 #include "storage/sources/spellings.h"
 
+enum {
+    MOST_EXPONENT = 400
+};
+
 static bool is_digit(char byte)
 {
     return byte >= '0' && byte <= '9';
@@ -90,6 +94,8 @@ static bool respell_number(struct text text, unsigned convention, bool whole, st
             return false;
         }
     }
+    const bool infinite = take(&text, "infinity") || take(&text, "inf");
+    buffer_string(out, infinite ? "INF" : take(&text, "nan") ? "NaN" : "");
     buffer_text(out, text);
     return true;
 }
@@ -217,6 +223,37 @@ static bool respell_moment(struct text text, term_id datatype, unsigned conventi
     return midnight;
 }
 
+/* Moves the point of a decimal that was written as 1.5E+03. Integers are not read so: there it is
+ * the sign that a spreadsheet has dropped digits. */
+static void apply_exponent(struct buffer *number)
+{
+    const struct text text = buffer_view(number);
+    const size_t end = strcspn(buffer_terminated(number), "eE");
+    struct numeral mantissa;
+    struct numeral power;
+    wide exponent = 0;
+    if (end >= text.size || !numeral_parse((struct text){number->data, end}, true, &mantissa) ||
+        !numeral_parse(text_after(buffer_view(number), end + 1), false, &power) ||
+        !numeral_scale(&power, 0, &exponent) || wide_abs(exponent) > MOST_EXPONENT) {
+        return;
+    }
+    const long whole = (long)mantissa.whole.size;
+    const long digits = whole + (long)mantissa.fraction.size;
+    const long point = whole + (long)exponent;
+    struct buffer moved = {0};
+    buffer_string(&moved, mantissa.negative ? "-0" : "0");
+    for (long i = MIN(point, 0); i < MAX(point, digits); i++) {
+        buffer_string(&moved, i == point ? "." : "");
+        buffer_add(&moved,
+                   i < 0 || i >= digits ? "0"
+                   : i < whole          ? &mantissa.whole.data[i]
+                                        : &mantissa.fraction.data[i - whole],
+                   1);
+    }
+    buffer_free(number);
+    *number = moved;
+}
+
 static bool respell(struct text text, term_id datatype, unsigned convention, struct buffer *out)
 {
     const enum value_kind kind = datatype_kind(datatype);
@@ -228,7 +265,13 @@ static bool respell(struct text text, term_id datatype, unsigned convention, str
         buffer_string(out, truth ? "true" : "false");
         return (truth || take(&text, "false") || take(&text, "no")) && text.size == 0;
     }
-    return kind <= VALUE_DOUBLE && respell_number(text, convention, kind == VALUE_INTEGER, out);
+    if (kind > VALUE_DOUBLE || !respell_number(text, convention, kind == VALUE_INTEGER, out)) {
+        return false;
+    }
+    if (kind == VALUE_DECIMAL) {
+        apply_exponent(out);
+    }
+    return true;
 }
 
 static bool parse(struct text text, term_id datatype, struct value *value)

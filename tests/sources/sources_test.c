@@ -90,7 +90,13 @@ static void files_as_people_have_them(void **state)
     reads(f, "Stock;;\na;b;c\n1;2;3\n", "header=true", "t(1, 2, 3)");
     reads(f, "x,y\n1 'a b'\n", "skip=1|delimiter=<space>|quote='", "t(1, \"a b\")");
     reads(f, "caf\xE9\n", "encoding=windows-1252", "t(\"café\")");
+    reads(f, "a, \"b, c\",  d\ne, f, g\n", "",
+          "t(\"a\", \"b, c\", \" d\") | t(\"e\", \"f\", \"g\")");
+    reads(f, "a, b\nc,d\n", "", "t(\"a\", \" b\") | t(\"c\", \"d\")");
     reads(f, "", "columns=2", "");
+    assert_ok(change(f, false, "a,1\nTotal,1\n", ""));
+    assert_non_null(strstr(buffer_terminated(&f->warnings), "t.csv:2:1: the last row looks like"));
+    assert_ok(drop(f));
     assert_ok(change(f, false, "a,b\n1,2\n3\n4,5\n", "header=true|if-empty=absent"));
     assert_non_null(
         strstr(buffer_terminated(&f->warnings), "t.csv:3:1: 1 row has fewer than 2 cells"));
@@ -101,6 +107,9 @@ static void a_column_settles_its_spellings(void **state)
 {
     reads(*state, "a;1,5\nb;1.250\nc;1 000,25\n", "2.datatype=decimal",
           "t(\"a\", 1.5) | t(\"b\", 1250.0) | t(\"c\", 1000.25)");
+    reads(*state, "1.2345E+03\n-0.05e-1\n2E2\n", "1.datatype=decimal",
+          "t(1234.5) | t(-0.005) | t(200.0)");
+    reads(*state, "-inf\n", "1.datatype=double", "t(\"-INF\"^^xsd:double)");
     reads(*state, "a;1,5\nb;2\n", "", "t(\"a\", 1.5) | t(\"b\", 2.0)");
     reads(*state, "\"1,250\"\n\"1,000,000\"\n12.0\n", "1.datatype=integer",
           "t(1250) | t(1000000) | t(12)");
