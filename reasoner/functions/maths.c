@@ -45,13 +45,14 @@ static double log_gamma(double real)
     return lgamma_r(real, &sign);
 }
 
-#define OF_ONE(X)                                                                          \
-    X(SQRT, sqrt)                                                                          \
-    X(CBRT, cbrt) X(LOG, log) X(LOG2, log2) X(LOG10, log10) X(EXP, exp) X(EXP2, exp2)      \
-        X(EXP10, exp10) X(SIN, sin) X(COS, cos) X(TAN, tan) X(ASIN, asin) X(ACOS, acos)    \
-            X(ATAN, atan) X(SINH, sinh) X(COSH, cosh) X(TANH, tanh) X(ASINH, asinh)        \
-                X(ACOSH, acosh) X(ATANH, atanh) X(ERF, erf) X(ERFC, erfc) X(GAMMA, tgamma) \
-                    X(LGAMMA, log_gamma)
+/* clang-format off */
+#define OF_ONE(X)                                                                       \
+    X(SQRT, sqrt) X(CBRT, cbrt) X(LOG, log) X(LOG2, log2) X(LOG10, log10)               \
+    X(EXP, exp) X(EXP2, exp2) X(EXP10, exp10)                                           \
+    X(SIN, sin) X(COS, cos) X(TAN, tan) X(ASIN, asin) X(ACOS, acos) X(ATAN, atan)       \
+    X(SINH, sinh) X(COSH, cosh) X(TANH, tanh) X(ASINH, asinh) X(ACOSH, acosh)           \
+    X(ATANH, atanh) X(ERF, erf) X(ERFC, erfc) X(GAMMA, tgamma) X(LGAMMA, log_gamma)
+/* clang-format on */
 
 #define AS_NUMBER(name, body) NUMBER_##name,
 #define AS_BODY(name, body) body,

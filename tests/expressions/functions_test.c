@@ -331,6 +331,87 @@ static void all_terms_are_in_one_order(void **state)
     bench_close(&bench);
 }
 
+static const char *const extremes[] = {
+    "?x",
+    "0",
+    "-1",
+    "3",
+    "12",
+    LARGEST,
+    "-" LARGEST,
+    LARGEST "0",
+    "0.5",
+    "0.0000000000000000001",
+    "170141183460469231731.6",
+    "-170141183460469231731.6",
+    LARGEST ".5",
+    "1e308",
+    "-5e-324",
+    "0e0/0",
+    "1e0/0",
+    "xsd:float(1e38)",
+    "true",
+    "''",
+    "'a'",
+    "'é😀'@en",
+    "'(a|'",
+    "'[^\\\\w-[a]]+$1'",
+    "'i'",
+    "'\\u0000'",
+    "'-0001'",
+    ":a",
+    "xsd:date",
+    "BNODE()",
+    "'x'^^:t",
+    "'x'^^xsd:integer",
+    DATE("2021-02-30"),
+    DATE("-999999999-01-01+14:00"),
+    DATE("2020-02-29"),
+    "TIME(24, 0, 0)",
+    STAMP("999999999-12-31T23:59:59.999999999999999999999-14:00"),
+    "G_MONTH_DAY(2, 29)",
+    SPAN("-P1999999998Y731999999268D"),
+    DAYS("P731999999268D"),
+    DAYS("PT1H"),
+    SPAN("P1M")};
+
+/* Under the sanitizers this also shows that nothing overflows. */
+static void extreme_arguments_give_valid_terms(void **state)
+{
+    static const struct function_table *const tables[] = {&operator_functions, &term_functions,
+                                                          &cast_functions,     &string_functions,
+                                                          &maths_functions,    &date_functions};
+    struct expr constants[COUNT_OF(extremes)];
+    struct bench bench;
+    uint64_t seed = 1;
+    bench_open(&bench, *state, false);
+    for (size_t i = 0; i < COUNT_OF(extremes); i++) {
+        constants[i] = (struct expr){.constant = evaluate(&bench, extremes[i])};
+    }
+    for (uint64_t left = number_from_environment("HENCE_SEEDS", 200) * 1000; left > 0; left--) {
+        const struct function_table *table = tables[random_below(&seed, COUNT_OF(tables))];
+        const struct function *function =
+            &table->items[random_below(&seed, (uint32_t)table->count)];
+        const size_t count =
+            function->least + random_below(&seed, MIN(function->most, 7U) - function->least + 1);
+        struct expr arguments[7];
+        struct expr call;
+        struct value value;
+        for (size_t i = 0; i < count; i++) {
+            arguments[i] = constants[random_below(&seed, count > 4 ? 10 : COUNT_OF(constants))];
+        }
+        assert_ok(expr_apply(function, arguments, count, &call));
+        assert_ok(expr_value(bench.evaluator, &call, NULL, &value));
+        if (value.kind >= VALUE_INTEGER && value.kind <= VALUE_DURATION) {
+            assert_ok(evaluator_spell(bench.evaluator, &value));
+            if (!literal_is_valid(value.text, value.datatype)) {
+                fail_msg("%s gave %.*s", function->name, TEXT_SHOWN(value.text));
+            }
+        }
+    }
+    bench_close(&bench);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {STORE_TEST(arithmetic),
@@ -342,6 +423,7 @@ int main(void)
                                        STORE_TEST(mathematics),
                                        STORE_TEST(dates),
                                        STORE_TEST(refusals_name_the_cause),
-                                       STORE_TEST(all_terms_are_in_one_order)};
+                                       STORE_TEST(all_terms_are_in_one_order),
+                                       STORE_TEST(extreme_arguments_give_valid_terms)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -199,12 +199,68 @@ static void rows_may_span_the_readers_chunks(void **state)
     buffer_free(&file);
 }
 
+static void jumbled_files_are_read_or_refused_by_place(void **state)
+{
+    static const char *const pieces[] = {",",
+                                         ",",
+                                         ";",
+                                         "\n",
+                                         "\n",
+                                         "\r",
+                                         "\"",
+                                         " ",
+                                         "1",
+                                         "13",
+                                         "2024",
+                                         "000",
+                                         ".",
+                                         "/",
+                                         "-",
+                                         ":",
+                                         "e",
+                                         "a",
+                                         "Mar",
+                                         "PM",
+                                         "+05",
+                                         "sep=",
+                                         "\xEF\xBB\xBF",
+                                         "\xC2\xA0",
+                                         "\xFF",
+                                         "%",
+                                         "urn:"};
+    static const char *const types[] = {"iri",  "integer",  "decimal", "double",
+                                        "date", "dateTime", "time",    "duration"};
+    struct fixture *f = *state;
+    struct buffer file = {0};
+    uint64_t seed = 1;
+    for (uint64_t left = number_from_environment("HENCE_SEEDS", 200) * 5; left > 0; left--) {
+        file.size = 0;
+        for (uint32_t i = random_below(&seed, 14); i > 0; i--) {
+            buffer_string(&file, pieces[random_below(&seed, COUNT_OF(pieces))]);
+        }
+        const hence_option options[] = {{"file", fixture_write(f, "t.csv", buffer_view(&file))},
+                                        {"1.datatype", types[random_below(&seed, COUNT_OF(types))]},
+                                        {"header", "true"},
+                                        {"1", "{a}"}};
+        hence_txn *txn = fixture_begin(f, HENCE_WRITE);
+        const hence_status status = hence_source_add(txn, "t", options, 1 + random_below(&seed, 4));
+        hence_rollback(txn);
+        if (status != HENCE_OK && !strstr(hence_error(), "t.csv:")) {
+            fail_msg("%s: %s", buffer_terminated(&file), hence_error());
+        }
+    }
+    buffer_free(&file);
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {
-        STORE_TEST(templates_and_datatypes),         STORE_TEST(empty_cells),
-        STORE_TEST(files_as_people_have_them),       STORE_TEST(a_column_settles_its_spellings),
-        STORE_TEST(refusals_name_the_place),         STORE_TEST(refresh_applies_the_difference),
-        STORE_TEST(rows_may_span_the_readers_chunks)};
+    const struct CMUnitTest tests[] = {STORE_TEST(templates_and_datatypes),
+                                       STORE_TEST(empty_cells),
+                                       STORE_TEST(files_as_people_have_them),
+                                       STORE_TEST(a_column_settles_its_spellings),
+                                       STORE_TEST(refusals_name_the_place),
+                                       STORE_TEST(refresh_applies_the_difference),
+                                       STORE_TEST(rows_may_span_the_readers_chunks),
+                                       STORE_TEST(jumbled_files_are_read_or_refused_by_place)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
