@@ -53,18 +53,26 @@ struct arena *evaluator_arena(struct evaluator *evaluator)
     return &evaluator->arena;
 }
 
+hence_status evaluator_kind(struct evaluator *evaluator, term_id id, enum term_kind *kind)
+{
+    if (id_tag(id) != TAG_DICTIONARY) {
+        *kind = id_tag(id) == TAG_BLANK ? TERM_BLANK : TERM_LITERAL;
+        return HENCE_OK;
+    }
+    /* Neighbouring ids tend to be asked about together, so they get neighbouring places. */
+    uint64_t *known = &evaluator->kinds[id % COUNT_OF(evaluator->kinds)];
+    if (id_payload(*known) != id) {
+        TRY(dictionary_kind(evaluator->reader, id, kind));
+        *known = (uint64_t)*kind << TAG_SHIFT | id;
+    }
+    *kind = (enum term_kind)(*known >> TAG_SHIFT);
+    return HENCE_OK;
+}
+
 bool evaluator_is_resource(struct evaluator *evaluator, term_id id)
 {
-    if (id_tag(id) != TAG_DICTIONARY || id < ID_FIRST_FREE) {
-        return id_tag(id) <= TAG_BLANK;
-    }
-    term_id *known = &evaluator->resources[hash_words(&id, 1) >> (64 - RESOURCE_BITS)];
     enum term_kind kind = TERM_LITERAL;
-    if (*known != id && dictionary_kind(evaluator->reader, id, &kind) == HENCE_OK &&
-        kind != TERM_LITERAL) {
-        *known = id;
-    }
-    return *known == id;
+    return evaluator_kind(evaluator, id, &kind) == HENCE_OK && kind != TERM_LITERAL;
 }
 
 hence_status evaluator_check_size(const struct evaluator *evaluator, size_t size)

@@ -4,7 +4,7 @@
 #include "reasoner/expr/function.h"
 
 enum {
-    RESOURCE_BITS = 11,
+    KNOWN_KINDS = 4096,
     CONSTANT_BITS = 5
 };
 
@@ -20,9 +20,11 @@ struct evaluator {
     struct keymap label_sites; /* The calls that made them. */
     struct arena constant_texts;
     struct value constants[1 << CONSTANT_BITS]; /* By hash of the id. */
-    term_id resources[1 << RESOURCE_BITS];      /* Ids known to be no literals, by hash. */
+    uint64_t kinds[KNOWN_KINDS]; /* Dictionary ids, each with its term_kind for a tag. */
 };
 
+/* dictionary_kind(), with a cache. */
+MUST_USE hence_status evaluator_kind(struct evaluator *evaluator, term_id id, enum term_kind *kind);
 /* Whether the id is an IRI or a blank node; false too if that cannot be read. */
 bool evaluator_is_resource(struct evaluator *evaluator, term_id id);
 

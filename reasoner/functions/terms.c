@@ -11,6 +11,24 @@ static hence_status is_kind(struct call *call)
     return HENCE_OK;
 }
 
+/* The variant is a term's kind. Built-in rule sets ask this of every fact, so nothing is decoded.
+ */
+static hence_status is_term_kind(struct call *call)
+{
+    struct value value;
+    TRY(call_argument_stored(call, 0, &value));
+    enum term_kind kind = value.kind == VALUE_IRI     ? TERM_IRI
+                          : value.kind == VALUE_BLANK ? TERM_BLANK
+                                                      : TERM_LITERAL;
+    TRY(value.kind == VALUE_STORED ? evaluator_kind(call->evaluator, value.id, &kind) : HENCE_OK);
+    if (value.kind != VALUE_ERROR) {
+        call->result->kind = VALUE_STORED;
+        call->result->id =
+            id_boolean((int)(kind == TERM_COMPOUND ? TERM_BLANK : kind) == call->variant);
+    }
+    return HENCE_OK;
+}
+
 static term_id same_ids(struct evaluator *evaluator, int variant, term_id a, term_id b)
 {
     (void)evaluator;
@@ -162,10 +180,10 @@ static hence_status make_uuid(struct call *call)
 }
 
 static const struct function functions[] = {
-    FUNCTION("isIRI", is_kind, 1, 1, 1 << VALUE_IRI),
-    FUNCTION("isURI", is_kind, 1, 1, 1 << VALUE_IRI),
-    FUNCTION("isBlank", is_kind, 1, 1, 1 << VALUE_BLANK),
-    FUNCTION("isLiteral", is_kind, 1, 1, KINDS(VALUE_INTEGER, VALUE_ILL_TYPED)),
+    FUNCTION("isIRI", is_term_kind, 1, 1, TERM_IRI, .lazy = true),
+    FUNCTION("isURI", is_term_kind, 1, 1, TERM_IRI, .lazy = true),
+    FUNCTION("isBlank", is_term_kind, 1, 1, TERM_BLANK, .lazy = true),
+    FUNCTION("isLiteral", is_term_kind, 1, 1, TERM_LITERAL, .lazy = true),
     FUNCTION("isNumeric", is_kind, 1, 1, KINDS(VALUE_INTEGER, VALUE_DOUBLE)),
     FUNCTION("isInteger", is_kind, 1, 1, 1 << VALUE_INTEGER),
     FUNCTION("isDecimal", is_kind, 1, 1, 1 << VALUE_DECIMAL),

@@ -153,7 +153,9 @@ CASES(queries_are_cautious, false, {"\"a\"^^:t != \"b\"^^:t", "error"},
       {"NOW() = NOW()", "true"}, {"YEAR(NOW()) >= 2024", "true"}, {"RAND() < 1", "true"},
       {"BNODE(\"a\") = BNODE(\"a\")", "true"}, {"BNODE() = BNODE()", "false"},
       {"STRLEN(STRUUID())", "36"}, {"isIRI(UUID())", "true"}, {":unknown(1)", "error"},
-      {"STR(BNODE())", "error"}, {"SUBSTR(STREX(BNODE()), 1, 2)", "\"_:\""})
+      {"STR(BNODE())", "error"}, {"isBlank(BNODE())", "true"}, {"isIRI(?x)", "error"},
+      {"isURI(:a) && !isIRI('a') && !isLiteral(:a) && isLiteral('a')", "true"},
+      {"SUBSTR(STREX(BNODE()), 1, 2)", "\"_:\""})
 
 CASES(terms_and_casts, true, {"STR(1.50)", "\"1.50\""}, {"STR(:a)", "\"" EXAMPLE "a\""},
       {"DATATYPE(\"a\"@en)", "rdf:langString"}, {"LANG(\"a\"@en)", "\"en\""}, {"LANG(1)", "\"\""},
