@@ -108,7 +108,7 @@ static hence_status new_table(struct catalog *catalog, struct text name, unsigne
         const unsigned order = graph && i < 2 ? 1 - i : i;
         for (unsigned at = 0; at < arity; at++) {
             table->indexes[i].columns[at] =
-                covered ? covering[order][at] : (uint8_t)((order + at) % arity);
+                (uint8_t)(covered ? covering[order][at] : (order + at) % arity);
         }
         table->indexes[i].segment = (segment_id)catalog->header.next_segment;
         catalog->header.next_segment += graph ? 2 : 1;
