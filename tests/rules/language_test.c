@@ -281,9 +281,14 @@ static void a_runaway_is_stopped_and_named(void **state)
         assert_fails(load_text(f, "dlog", rules[i]), HENCE_LIMIT, "test.dlog:2: ");
         f->options = usual;
         if (i != 1) {
-            f->options.timeout = 0.1;
+            /* On a busy machine the time may run out before reasoning has begun. */
+            f->options.timeout = 0.025;
             f->options.memory = (uint64_t)16 << 30;
-            assert_fails(load_text(f, "dlog", rules[i]), HENCE_TIMEOUT, "test.dlog:2: ");
+            do {
+                f->options.timeout *= 2;
+                assert_fails(load_text(f, "dlog", rules[i]), HENCE_TIMEOUT, "");
+            } while (!strstr(hence_error(), "test.dlog:2: ") && f->options.timeout < 3);
+            assert_non_null(strstr(hence_error(), "test.dlog:2: "));
             f->options = usual;
         }
         /* Counting makes no terms, so it spills, and only a full disk would stop it. */
