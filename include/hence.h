@@ -239,6 +239,8 @@ typedef struct hence_input {
     bool lenient;         /* Skips malformed statements, with a warning for each. */
     const char *encoding; /* As iconv names it; by default UTF-8, or what the file marks. */
     hence_sink rejects;   /* If `write` is set, takes the text of the skipped statements. */
+    /* Values for a Nemo program's $parameters, each "NAME=TERM", ended by a null. May be null. */
+    const char *const *parameters;
 } hence_input;
 
 /* Gives `sink` the text of one file as hence_load() would read it: unpacked, converted to UTF-8 and
@@ -651,6 +653,31 @@ HENCE_API HENCE_MUST_USE hence_status hence_result_explain(hence_result *result,
 
 /* Frees the result, which may be null. */
 HENCE_API void hence_result_free(hence_result *result);
+
+/* ---- Running an input's own queries and exports ----
+ * Those are a SPARQL query ("rq") and a Nemo program's @export and @output. Answers, and exports
+ * with an empty file name, go to `sink` in the order of the inputs. `deny_files` refuses the rest.
+ */
+
+typedef struct hence_run_options {
+    size_t size;
+    const char *export_dir;    /* Made when it is first needed; "results" by default. */
+    const char *result_format; /* As for hence_result_read(); "tsv" by default. */
+    const char *graph_format;  /* The same for CONSTRUCT and DESCRIBE; "nt" by default. */
+} hence_run_options;
+
+/* Loads the inputs in a write transaction, reasons, checks the constraints and runs them. This is a
+ * trial: whatever the result, the transaction can then only be rolled back. */
+HENCE_API HENCE_MUST_USE hence_status hence_run(hence_txn *txn, const hence_input *const *inputs,
+                                                size_t count, const hence_run_options *options,
+                                                hence_sink sink);
+
+/* Runs them on what the transaction has, and loads nothing. A read transaction will do. */
+HENCE_API HENCE_MUST_USE hence_status hence_run_loaded(hence_txn *txn,
+                                                       const hence_input *const *inputs,
+                                                       size_t count,
+                                                       const hence_run_options *options,
+                                                       hence_sink sink);
 
 #ifdef __cplusplus
 }

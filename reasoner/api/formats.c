@@ -1,6 +1,7 @@
 #include "reasoner/api/formats.h"
 
 #include "reasoner/datalog/datalog.h"
+#include "reasoner/nemo/nemo.h"
 #include "reasoner/owl/owl.h"
 #include "reasoner/ymris/ymris.h"
 #include "storage/input/unpack.h"
@@ -15,17 +16,20 @@ struct format {
     const char *extensions; /* Each between spaces. */
     hence_status (*read_stream)(struct loader *loader, struct stream *stream);
     hence_status (*read_text)(struct loader *loader, struct text source);
+    run_hook *run; /* For `hence run`, if it has queries or exports. Not with `read_stream`. */
 };
 
 static const struct format formats[] = {
-    {"nt", " nt ntriples ", read_ntriples, NULL},
-    {"nq", " nq nquads ", read_nquads, NULL},
-    {"ttl", " ttl turtle n3 ", read_turtle, NULL},
-    {"trig", " trig ", read_trig, NULL},
-    {"rdf", " rdf rdfxml rdfs ", read_rdfxml, NULL},
-    {DATALOG_FORMAT, " dlog datalog ", NULL, datalog_read},
-    {FUNCTIONAL_FORMAT, " ofn fss ", NULL, functional_read},
-    {YMRIS_FORMAT, " ymris ", NULL, ymris_read},
+    {"nt", " nt ntriples ", read_ntriples, NULL, NULL},
+    {"nq", " nq nquads ", read_nquads, NULL, NULL},
+    {"ttl", " ttl turtle n3 ", read_turtle, NULL, NULL},
+    {"trig", " trig ", read_trig, NULL, NULL},
+    {"rdf", " rdf rdfxml rdfs ", read_rdfxml, NULL, NULL},
+    {DATALOG_FORMAT, " dlog datalog ", NULL, datalog_read, NULL},
+    {FUNCTIONAL_FORMAT, " ofn fss ", NULL, functional_read, NULL},
+    {NEMO_FORMAT, " rls ", NULL, nemo_read, nemo_run},
+    {"rq", " rq sparql ", NULL, NULL, run_sparql},
+    {YMRIS_FORMAT, " ymris ", NULL, ymris_read, NULL},
 };
 
 static const struct format *format_named(struct text name)
@@ -95,9 +99,29 @@ static hence_status choose_format(const hence_input *input, struct stream *strea
     return *format ? HENCE_OK : among_others ? HENCE_END : refuse_format(input, sniffed.foreign);
 }
 
-static hence_status read_format(struct loader *loader, struct stream *stream,
-                                const struct format *format)
+struct change {
+    struct txn *txn;
+    bool removal;
+    size_t files;
+    struct run_jobs *jobs; /* Null unless for `hence run`. */
+    bool only_runs;
+};
+
+static hence_status read_format(const struct change *change, struct loader *loader,
+                                struct stream *stream, const struct format *format)
 {
+    if (change->jobs && format->run) {
+        struct text kept;
+        TRY(run_jobs_add(change->jobs, loader->input, stream, format->run, &kept));
+        return format->read_text && !change->only_runs ? format->read_text(loader, kept) : HENCE_OK;
+    }
+    if (change->only_runs) {
+        return HENCE_OK;
+    }
+    if (!format->read_stream && !format->read_text) {
+        return FAIL(HENCE_INVALID, "%s: this is a query, for hence query or hence run",
+                    loader->name);
+    }
     if (format->read_stream) {
         return format->read_stream(loader, stream);
     }
@@ -108,12 +132,6 @@ static hence_status read_format(struct loader *loader, struct stream *stream,
     return status;
 }
 
-struct change {
-    struct txn *txn;
-    bool removal;
-    size_t files;
-};
-
 static hence_status read_file(void *context, const hence_input *input, struct stream *stream,
                               bool among_others)
 {
@@ -121,7 +139,8 @@ static hence_status read_file(void *context, const hence_input *input, struct st
     struct control *control = &change->txn->control;
     const struct format *format = NULL;
     hence_status status = choose_format(input, stream, among_others, &format);
-    if (status == HENCE_END) {
+    if (status == HENCE_END ||
+        (status == HENCE_OK && among_others && !change->jobs && format->run == run_sparql)) {
         control_warn(control, "%s: skipped, as it is in no format that Hence reads",
                      input_name(input));
         return HENCE_OK;
@@ -130,7 +149,7 @@ static hence_status read_file(void *context, const hence_input *input, struct st
     change->files++;
     struct loader loader;
     status = loader_start(&loader, change->txn, input, change->removal);
-    status = status == HENCE_OK ? read_format(&loader, stream, format) : status;
+    status = status == HENCE_OK ? read_format(change, &loader, stream, format) : status;
     status = status == HENCE_OK ? loader_finish(&loader) : status;
     if (status == HENCE_OK && loader.absent_units) {
         control_warn(control,
@@ -141,18 +160,30 @@ static hence_status read_file(void *context, const hence_input *input, struct st
     return status;
 }
 
-hence_status read_input(struct txn *txn, const hence_input *input, bool removal)
+static hence_status read_files(struct change change, const hence_input *input)
 {
-    const hence_status built_in = rule_set_read(txn, input, removal);
+    struct txn *txn = change.txn;
+    const hence_status built_in =
+        change.only_runs ? HENCE_END : rule_set_read(txn, input, change.removal);
     if (built_in != HENCE_END) {
         return built_in;
     }
-    struct change change = {txn, removal, 0};
     TRY(stream_each(&txn->control, input, read_file, &change));
     if (change.files == 0) {
         control_warn(&txn->control, "%s: it holds no files to read", input_name(input));
     }
     return HENCE_OK;
+}
+
+hence_status read_input(struct txn *txn, const hence_input *input, bool removal)
+{
+    return read_files((struct change){.txn = txn, .removal = removal}, input);
+}
+
+hence_status read_for_run(struct txn *txn, const hence_input *input, bool load,
+                          struct run_jobs *jobs)
+{
+    return read_files((struct change){.txn = txn, .jobs = jobs, .only_runs = !load}, input);
 }
 
 hence_status deliver_unit(struct loader *loader, struct lexer *lexer, size_t offset,

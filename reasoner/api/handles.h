@@ -16,6 +16,7 @@ struct hence_txn {
     hence_store *owner;
     struct program *program; /* As of the last flush; null until needed. */
     bool spoilt;             /* A change has failed. */
+    bool never_commits;      /* So nothing need be stored for the sake of a later change. */
     bool remat;
     bool replaying; /* Its changes come from a log, and do not go to one. */
     struct log_writer *log;

@@ -5,15 +5,17 @@
 #include "reasoner/expr/expr.h"
 #include "storage/xsd/value.h"
 
-#define FUNCTION_TABLES(X) \
-    X(operator_functions)  \
-    X(term_functions)      \
-    X(cast_functions)      \
-    X(string_functions)    \
-    X(owl_functions)       \
-    X(swrl_functions)      \
-    X(maths_functions)     \
-    X(jena_functions)      \
+#define FUNCTION_TABLES(X)   \
+    X(operator_functions)    \
+    X(term_functions)        \
+    X(cast_functions)        \
+    X(string_functions)      \
+    X(owl_functions)         \
+    X(swrl_functions)        \
+    X(maths_functions)       \
+    X(nemo_number_functions) \
+    X(nemo_term_functions)   \
+    X(jena_functions)        \
     X(date_functions)
 
 /* One application. `result` starts as VALUE_ERROR, so a function that returns HENCE_OK without

@@ -170,6 +170,7 @@ hence_status delimited_next(struct delimited *reader)
     if (byte == AT_END) {
         return HENCE_END;
     }
+    reader->is_blank = is_line_end((char)byte);
     for (bool more = true; more;) {
         const size_t start = reader->row.size;
         if (reader->cells.count == MOST_ROW_CELLS) {

@@ -28,6 +28,7 @@ struct delimited {
     bool spaced; /* One space after a delimiter belongs to it. */
 
     VECTOR(struct cell) cells; /* The current row's, which last until the next. */
+    bool is_blank;             /* It is an empty line, as opposed to a pair of quotes. */
     struct position position;
     struct buffer row;
     struct buffer chunk;

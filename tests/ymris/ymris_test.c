@@ -1,5 +1,5 @@
 /* Each construct of Ymris: its result, and that result after the data has changed. */
-#include "tests/support/support.h"
+#include "tests/support/language.h"
 
 static void load_rules(struct fixture *f, const char *data, const char *rules)
 {
@@ -17,26 +17,6 @@ static void change(struct fixture *f, const char *removed, const char *added, co
     hence_txn *txn = fixture_begin(f, HENCE_WRITE);
     assert_ok(fixture_finish(f, txn, hence_remat(txn)));
     assert_facts(f, HENCE_FACTS_DERIVED, expected);
-}
-
-/* What `hence rules` prints must name the very same rules. */
-static void check_listing(struct fixture *f)
-{
-    struct buffer listing = {0};
-    hence_txn *txn = fixture_begin(f, HENCE_READ);
-    assert_ok(hence_rules(txn, buffer_sink(&listing)));
-    hence_rollback(txn);
-    const char *text = arena_copy(&f->arena, buffer_view(&listing).data, listing.size);
-    buffer_free(&listing);
-    const char *derived = facts_of(f, HENCE_FACTS_DERIVED);
-    const uint64_t version = f->report.version;
-    assert_ok(load_text(f, "dlog", text));
-    assert_int_equal(f->report.version, version);
-    assert_ok(remove_text(f, "dlog", text));
-    assert_int_equal(f->report.rules, 0);
-    assert_facts(f, HENCE_FACTS_DERIVED, "");
-    assert_ok(load_text(f, "dlog", text));
-    assert_string_equal(facts_of(f, HENCE_FACTS_DERIVED), derived);
 }
 
 struct example {
@@ -57,7 +37,7 @@ static void run_examples(struct fixture *f, const struct example *examples, size
             print_error("in %s\n", at->rules);
         }
         assert_facts(f, HENCE_FACTS_DERIVED, at->derived);
-        check_listing(f);
+        assert_listing_reads_back(f);
         change(f, at->removed, at->added, at->derived_then);
     }
 }
@@ -328,7 +308,7 @@ static void each_binding_gets_a_blank_node(void **state)
     assert_int_equal(count_lines(derived, ":logged"), 3);
     assert_int_equal(count_lines(derived, "rdf:first 1"), 3);
     assert_non_null(strstr(derived, ":nodes :are 3"));
-    check_listing(f);
+    assert_listing_reads_back(f);
     change(f, ":a :at :x, :y . :b :at :x .", "", ":nodes :are 0");
 }
 
@@ -403,7 +383,7 @@ static void run_names_files(void **state)
     assert_fails(load_file(f, loop), HENCE_INVALID, "runs itself");
     assert_ok(load_file(f, path));
     assert_facts(f, HENCE_FACTS_DERIVED, ":m :b 1 | :m :c 1");
-    check_listing(f);
+    assert_listing_reads_back(f);
 }
 
 static void errors_have_positions(void **state)
@@ -430,11 +410,7 @@ static void errors_have_positions(void **state)
         {"RULE { ALL ?x. { ?x :p ?y } } => { :a :p count(?x) }",
          "1:1: the rules cannot be stratified"}};
     for (size_t i = 0; i < COUNT_OF(cases); i++) {
-        assert_int_not_equal(load_text(*state, "ymris", cases[i][0]), HENCE_OK);
-        if (!text_starts(text_of(hence_error()), TEXT("test.ymris:")) ||
-            !strstr(hence_error(), cases[i][1])) {
-            fail_msg("%s gave: %s", cases[i][0], hence_error());
-        }
+        assert_refused(*state, "ymris", cases[i][0], cases[i][1]);
     }
 }
 
@@ -446,14 +422,35 @@ static void deep_nesting_is_refused(void **state)
                                             {"RULE { FILTER ", "addOne("},
                                             {"RUN ", "("}};
     for (size_t i = 0; i < COUNT_OF(shapes); i++) {
-        struct buffer text = {0};
-        buffer_string(&text, shapes[i][0]);
-        for (size_t depth = 0; depth < 50000; depth++) {
-            buffer_string(&text, shapes[i][1]);
-        }
-        assert_fails(load_text(*state, "ymris", buffer_terminated(&text)), HENCE_LIMIT, "limit");
-        buffer_free(&text);
+        assert_refuses_nesting(*state, "ymris", shapes[i][0], shapes[i][1]);
     }
+}
+
+static hence_status is_short(void *context, const hence_term *arguments, size_t count,
+                             hence_call *call)
+{
+    (void)context, (void)count;
+    const char *truth = arguments->text_size < 4 ? "true" : "false";
+    return hence_return(call, &(hence_term){HENCE_LITERAL, truth, strlen(truth),
+                                            "http://www.w3.org/2001/XMLSchema#boolean", NULL});
+}
+
+static void a_program_registers_its_own_functions(void **state)
+{
+    struct fixture *f = *state;
+    const hence_function function = {
+        .size = sizeof function, .iri = EXAMPLE "short", .fewest = 1, .most = 1, .apply = is_short};
+    const char *rules = "RULE { ?s :name ?n . :short(?n) } => { ?s :brief :short(STR(?s)) }";
+    assert_ok(hence_register_function(f->store, &function));
+    load_rules(f, ":a :name 'Ada' . :b :name 'Berta' .", rules);
+    assert_facts(f, HENCE_FACTS_DERIVED, ":a :brief false");
+    assert_listing_reads_back(f);
+    change(f, ":a :name 'Ada' .", ":b :name 'Bo' .", ":b :brief false");
+    fixture_reopen(f);
+    assert_facts(f, HENCE_FACTS_DERIVED, ":b :brief false");
+    assert_fails(load_text(f, "ttl", ":c :name 'Cy' ."), HENCE_INVALID, EXAMPLE "short");
+    assert_ok(remove_text(f, "ymris", rules));
+    assert_facts(f, HENCE_FACTS_DERIVED, "");
 }
 
 int main(void)
@@ -475,6 +472,7 @@ int main(void)
         STORE_TEST(print_reports_through_warnings),
         STORE_TEST(a_rule_is_its_text_without_layout_or_prefixes),
         STORE_TEST(run_names_files),
+        STORE_TEST(a_program_registers_its_own_functions),
         STORE_TEST(errors_have_positions),
         STORE_TEST(deep_nesting_is_refused)};
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -160,6 +160,13 @@ static enum exit_code take_flag(struct arguments *arguments, int count, char *co
     const char *value = equals ? equals + 1 : "";
     arguments->flags[arguments->flag_count++] =
         (struct given_flag){flag, flag->value && !equals ? words[++*at] : value};
+    if (strcmp(flag->name, "--param") == 0) {
+        const char **next = arguments->parameters;
+        while (*next) {
+            next++;
+        }
+        *next = arguments->flags[arguments->flag_count - 1].value;
+    }
     return EXIT_DONE;
 }
 
@@ -227,13 +234,15 @@ enum exit_code run_command_line(int count, char *const *words)
     }
     arguments.operands = calloc((size_t)count, sizeof *arguments.operands);
     arguments.flags = calloc((size_t)count, sizeof *arguments.flags);
+    arguments.parameters = calloc((size_t)count, sizeof *arguments.parameters);
     enum exit_code code = EXIT_FAILED;
-    if (arguments.operands && arguments.flags) {
+    if (arguments.operands && arguments.flags && arguments.parameters) {
         code = parse_and_run(&arguments, count, words, at);
     } else {
         (void)fputs("hence: out of memory\n", stderr);
     }
     free(arguments.operands);
     free(arguments.flags);
+    free(arguments.parameters);
     return code;
 }

@@ -50,6 +50,7 @@ struct arguments {
     int operand_count;
     struct given_flag *flags; /* In the order given, repeats included. */
     int flag_count;
+    const char **parameters; /* The values of --param, ended by a null. */
 };
 
 /* The flag's last value, "" if it takes none, or null if it was not given. */

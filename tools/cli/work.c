@@ -27,6 +27,7 @@ const struct flag input_flags[] = {
     {"--format", "F", "nt nq ttl trig rdf dlog ofn rls ymris obl (default: by extension)", NULL},
     {"--graph", "IRI", "the named graph that triples go in", NULL},
     {"--base", "IRI", "the base for relative IRIs (default: the file's own)", NULL},
+    {"--param", "NAME=TERM", "a value for a Nemo program's $NAME; may be repeated", NULL},
     {"--encoding", "NAME", "such as windows-1252 (default: UTF-8, or what the file marks)", NULL},
     {0}};
 
@@ -67,6 +68,7 @@ hence_input input_from_flags(const struct arguments *arguments, const char *path
                          .format = flag_value(arguments, "--format"),
                          .graph = flag_value(arguments, "--graph"),
                          .base = flag_value(arguments, "--base"),
+                         .parameters = arguments->parameters,
                          .encoding = flag_value(arguments, "--encoding"),
                          .lenient = flag_given(arguments, "--lenient")};
 }

@@ -12,11 +12,12 @@ enum {
     STALLED_SECONDS = 600
 };
 
-#define CURL_FUNCTIONS(X)                                                                    \
-    X(curl_easy_init)                                                                        \
-    X(curl_easy_setopt) X(curl_easy_getinfo) X(curl_easy_strerror) X(curl_easy_cleanup)      \
-        X(curl_multi_init) X(curl_multi_add_handle) X(curl_multi_perform) X(curl_multi_poll) \
-            X(curl_multi_info_read) X(curl_multi_remove_handle) X(curl_multi_cleanup)
+#define CURL_FUNCTIONS(X)                                                                         \
+    X(curl_easy_init)                                                                             \
+    X(curl_easy_setopt)                                                                           \
+    X(curl_easy_getinfo) X(curl_easy_strerror) X(curl_easy_cleanup) X(curl_multi_init)            \
+        X(curl_multi_add_handle) X(curl_multi_perform) X(curl_multi_poll) X(curl_multi_info_read) \
+            X(curl_multi_remove_handle) X(curl_multi_cleanup)
 LAZY_LIBRARY(lib, "libcurl-gnutls.so.4", CURL_FUNCTIONS)
 
 struct transfer {
@@ -24,7 +25,7 @@ struct transfer {
     struct http_response *response;
     CURL *easy;
     CURLM *multi;
-    struct curl_slist accept;
+    struct curl_slist *headers;
     struct buffer form;
     hence_status status; /* Of keeping the body. */
     char error[CURL_ERROR_SIZE];
@@ -48,17 +49,38 @@ static size_t keep_bytes(char *bytes, size_t size, size_t count, void *context)
     return size * count;
 }
 
+void http_encode(struct text text, struct buffer *out)
+{
+    for (size_t i = 0; i < text.size; i++) {
+        const unsigned char byte = (unsigned char)text.data[i];
+        const bool plain = (byte | 0x20U) - 'a' < 26 || byte - (unsigned)'0' < 10;
+        buffer_format(out, plain ? "%c" : "%%%02X", byte);
+    }
+}
+
+static hence_status list_headers(struct transfer *transfer)
+{
+    const struct http_request *request = transfer->request;
+    TRY(ALLOCATE(transfer->headers, request->header_count + 1));
+    transfer->headers->data = (char *)request->accept;
+    for (size_t i = 0; i < request->header_count; i++) {
+        transfer->headers[i].next = &transfer->headers[i + 1];
+        transfer->headers[i + 1].data = (char *)request->headers[i];
+    }
+    return HENCE_OK;
+}
+
 static hence_status prepare(struct transfer *transfer)
 {
     const struct http_request *request = transfer->request;
-    buffer_string(&transfer->form, "query=");
-    for (size_t i = 0; i < request->query.size; i++) {
-        const unsigned char byte = (unsigned char)request->query.data[i];
-        buffer_format(&transfer->form, (byte | 0x20U) - 'a' < 26 ? "%c" : "%%%02X", byte);
+    buffer_text(&transfer->form, request->form);
+    if (request->query.size) {
+        buffer_string(&transfer->form, request->form.size ? "&query=" : "query=");
+        http_encode(request->query, &transfer->form);
     }
     const char *form = buffer_terminated(&transfer->form);
     TRY(buffer_status(&transfer->form));
-    transfer->accept.data = (char *)request->accept;
+    TRY(list_headers(transfer));
 #define SET(option, value) \
     ((lib.curl_easy_setopt)(transfer->easy, CURLOPT_##option, value) == CURLE_OK)
     const bool set =
@@ -68,9 +90,9 @@ static hence_status prepare(struct transfer *transfer)
         SET(NOSIGNAL, 1L) && SET(ACCEPT_ENCODING, "") &&
         SET(CONNECTTIMEOUT, (long)CONNECT_SECONDS) && SET(LOW_SPEED_LIMIT, 1L) &&
         SET(LOW_SPEED_TIME, (long)STALLED_SECONDS) && SET(USERAGENT, "hence/" HENCE_VERSION_TEXT) &&
-        SET(HTTPHEADER, &transfer->accept) && SET(ERRORBUFFER, transfer->error) &&
+        SET(HTTPHEADER, transfer->headers) && SET(ERRORBUFFER, transfer->error) &&
         SET(WRITEFUNCTION, keep_bytes) && SET(WRITEDATA, transfer) &&
-        (request->query.size == 0 || SET(POSTFIELDS, form));
+        (transfer->form.size == 0 || SET(POSTFIELDS, form));
     return set && lib.curl_multi_add_handle(transfer->multi, transfer->easy) == CURLM_OK
                ? HENCE_OK
                : FAIL(HENCE_IO, "%s: libcurl cannot make the request", request->url);
@@ -144,6 +166,7 @@ hence_status http_fetch(struct control *control, const struct http_request *requ
     lib.curl_easy_cleanup(transfer.easy);
     (void)lib.curl_multi_cleanup(transfer.multi);
     buffer_free(&transfer.form);
+    free(transfer.headers);
     return status;
 }
 

@@ -6,8 +6,11 @@
 
 struct http_request {
     const char *url;
-    const char *accept; /* The whole header line. */
-    struct text query;  /* If not empty, posted as the form field of that name. */
+    const char *accept;         /* The whole header line. */
+    struct text query;          /* If not empty, posted as the form field of that name. */
+    struct text form;           /* If not empty, further fields to post, encoded already. */
+    const char *const *headers; /* Further whole lines. */
+    size_t header_count;
 };
 
 struct http_response {
@@ -23,6 +26,9 @@ struct http_response {
 MUST_USE hence_status http_fetch(struct control *control, const struct http_request *request,
                                  struct http_response *response);
 void http_response_free(struct http_response *response);
+
+/* Appends text as part of a URL or a form. */
+void http_encode(struct text text, struct buffer *out);
 
 /* Whether SILENT may pass over this failure: it is the other side's, and not a limit of ours. */
 static inline bool failure_can_be_silent(hence_status status)

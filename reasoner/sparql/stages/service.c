@@ -19,9 +19,9 @@ static hence_status ask_endpoint(struct remote *remote)
         return FAIL(HENCE_INVALID, "the variable after SERVICE must be bound to an IRI");
     }
     const struct http_request request = {
-        endpoint.text.data,
-        "Accept: application/sparql-results+xml, application/sparql-results+json;q=0.9",
-        remote->pattern->service.query};
+        .url = endpoint.text.data,
+        .accept = "Accept: application/sparql-results+xml, application/sparql-results+json;q=0.9",
+        .query = remote->pattern->service.query};
     struct http_response response;
     hence_status status = http_fetch(execution->control, &request, &response);
     if (status == HENCE_OK) {

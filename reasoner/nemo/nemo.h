@@ -1,0 +1,12 @@
+/* Nemo's rule language. */
+#ifndef HENCE_NEMO_H
+#define HENCE_NEMO_H
+#include "reasoner/run/runner.h"
+
+#define NEMO_FORMAT "rls"
+
+/* Adds or removes a program's rules, facts and imported rows. */
+MUST_USE hence_status nemo_read(struct loader *loader, struct text source);
+/* Writes its exports. */
+MUST_USE hence_status nemo_run(struct runner *run, struct text source);
+#endif
