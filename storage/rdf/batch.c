@@ -1,9 +1,11 @@
 #include "storage/rdf/batch.h"
 
+#include "storage/terms/dictionary_store.h"
 #include "storage/xsd/value.h"
 
 enum {
-    FIRST_SLOTS = 256
+    FIRST_SLOTS = 256,
+    FEWEST_SOUGHT = 512 /* Fewer terms are not worth a reader of their own. */
 };
 
 static uint32_t *free_slot(const struct batch *batch, uint32_t hash)
@@ -169,14 +171,48 @@ static void count_ill_typed(const struct batch *batch, struct loader *loader)
     }
 }
 
-static void prefetch(const struct dictionary *dictionary, const struct batch_term *terms,
-                     size_t count)
+static int by_word(const void *a, const void *b)
 {
-    uint32_t hashes[PREFETCH_GROUP] = {0};
-    for (size_t i = 0; i < count; i++) {
-        hashes[i] = terms[i].hash;
+    return row_compare(a, b, 1);
+}
+
+static hence_status seek_in_order(struct batch *batch, struct reader *reader, uint64_t *order)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < batch->terms.count; i++) {
+        const char mark = batch->terms.items[i].data[0];
+        if (mark == MARK_IRI || mark == MARK_STRING || mark == MARK_TAGGED) {
+            order[count++] = (uint64_t)batch->terms.items[i].hash << 32 | i;
+        }
     }
-    dictionary_prefetch(dictionary, hashes, count);
+    qsort(order, count, sizeof *order, by_word);
+    for (size_t i = 0; i < count; i++) {
+        const struct batch_term *term = &batch->terms.items[(uint32_t)order[i]];
+        struct text stored;
+        TRY(dictionary_find_stored(reader, (struct text){term->data, term->size}, term->hash,
+                                   &batch->ids.items[(uint32_t)order[i]], &stored));
+    }
+    batch->sought = batch->terms.count;
+    return HENCE_OK;
+}
+
+hence_status batch_seek(struct batch *batch, struct loader *loader, unsigned worker)
+{
+    struct txn *txn = loader->txn;
+    const size_t count = batch->terms.count;
+    if (count < FEWEST_SOUGHT || !txn_reads_in_parallel(txn) || worker + 1 >= MAX_THREADS ||
+        atomic_fetch_add(&loader->terms_sought, count) + count > dictionary_lookup_limit(txn)) {
+        return HENCE_OK;
+    }
+    /* Reader 0 serves whichever thread is resolving. */
+    struct reader *reader = NULL;
+    TRY(txn_reader(txn, worker + 1, &reader));
+    TRY(VECTOR_RESERVE(batch->ids, count));
+    uint64_t *order = NULL;
+    TRY(ALLOCATE(order, count));
+    const hence_status status = seek_in_order(batch, reader, order);
+    free(order);
+    return status;
 }
 
 hence_status batch_resolve(struct batch *batch, struct loader *loader)
@@ -184,11 +220,11 @@ hence_status batch_resolve(struct batch *batch, struct loader *loader)
     const struct batch_term *terms = batch->terms.items;
     const size_t count = batch->terms.count;
     struct txn *txn = loader->txn;
+    struct prefetcher prefetcher = {0};
     TRY(VECTOR_RESERVE(batch->ids, count));
     for (size_t i = 0; i < count; i++) {
-        if (i % PREFETCH_GROUP == 0) {
-            prefetch(&txn->dictionary, terms + i, MIN(count - i, PREFETCH_GROUP));
-        }
+        dictionary_prefetch(&txn->dictionary, &prefetcher,
+                            terms[MIN(i + PREFETCH_DISTANCE, count - 1)].hash);
         const struct text encoded = {terms[i].data, terms[i].size};
         term_id *id = &batch->ids.items[i];
         if (encoded.data[0] == MARK_BLANK) {
@@ -198,7 +234,8 @@ hence_status batch_resolve(struct batch *batch, struct loader *loader)
         } else if (encoded.data[0] == MARK_TYPED) {
             TRY(resolve_typed(batch, loader, encoded, id));
         } else {
-            TRY(dictionary_resolve(&txn->reader, encoded, terms[i].hash, !loader->removal, id));
+            TRY((i < batch->sought ? dictionary_resolve_sought : dictionary_resolve)(
+                &txn->reader, encoded, terms[i].hash, !loader->removal, id));
         }
     }
     count_ill_typed(batch, loader);
@@ -247,6 +284,7 @@ void batch_clear(struct batch *batch)
     batch->terms.count = 0;
     batch->statements.count = 0;
     batch->ill_typed.count = 0;
+    batch->sought = 0;
     arena_reset(&batch->copies);
 }
 

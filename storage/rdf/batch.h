@@ -30,6 +30,7 @@ struct batch {
     VECTOR(struct batch_term) terms;
     VECTOR(struct batch_statement) statements;
     VECTOR(term_id) ids;
+    size_t sought;     /* The first terms, whose stored ids batch_seek() has put in `ids`. */
     term_id inherited; /* The graph that was open where the batch began; see batch_graph(). */
     VECTOR(uint32_t) ill_typed; /* The numbers of such literals, ascending. */
     uint32_t *slots;            /* Term numbers plus one. */
@@ -67,6 +68,9 @@ MUST_USE hence_status batch_string(struct batch *batch, struct text text, struct
 MUST_USE hence_status batch_typed(struct batch *batch, struct text lexical, uint32_t datatype,
                                   uint32_t *number);
 
+/* Where that pays, looks the terms so far up on disk, which workers may do side by side. The batch
+ * may then grow, but not be rewound past them. */
+MUST_USE hence_status batch_seek(struct batch *batch, struct loader *loader, unsigned worker);
 /* Gives the terms their ids. One thread at a time, in the order of the input. */
 MUST_USE hence_status batch_resolve(struct batch *batch, struct loader *loader);
 /* Then the id of a statement's graph: ID_NONE for the input's own, and in a removal ID_UNDEF for

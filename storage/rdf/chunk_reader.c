@@ -81,12 +81,14 @@ static hence_status read_chunks(void *context, size_t task, unsigned worker)
 {
     (void)task;
     struct chunk_reader *reader = context;
+    struct loader *loader = reader->document.loader;
     struct piece piece;
     piece_init(&piece, reader->settings.syntax, reader->settings.search);
     size_t turn = 0;
     hence_status status = HENCE_OK;
     while (status == HENCE_OK && (status = take_chunk(reader, &piece, &turn)) != HENCE_END) {
         status = status == HENCE_OK ? piece_parse_ahead(&piece) : status;
+        status = status == HENCE_OK ? batch_seek(&piece.batch, loader, worker) : status;
         if (!turns_wait(&reader->turns, turn)) {
             status = HENCE_END;
             break;
@@ -94,7 +96,7 @@ static hence_status read_chunks(void *context, size_t task, unsigned worker)
         status = status == HENCE_OK ? piece_take_turn(&piece, &reader->document) : status;
         status = turns_pass(&reader->turns, status);
         if (status == HENCE_OK) {
-            status = batch_deliver(&piece.batch, reader->document.loader, worker);
+            status = batch_deliver(&piece.batch, loader, worker);
         }
     }
     piece_free(&piece);

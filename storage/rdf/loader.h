@@ -17,6 +17,7 @@ struct loader {
     uint64_t placeholders;          /* In a removal, blank nodes that name no stored one. */
     uint64_t absent_units;          /* In a removal, rules and axioms that the store lacks. */
     struct blank_facts blank_facts; /* In a removal, the facts that have placeholders. */
+    atomic_size_t terms_sought;     /* By batch_seek(). */
     uint64_t rejected;
     uint64_t ill_typed;
     term_id first_ill_typed;

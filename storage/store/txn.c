@@ -48,7 +48,7 @@ static void reader_forget(struct reader *reader)
 void txn_forget_reads(struct txn *txn)
 {
     reader_forget(&txn->reader);
-    for (unsigned i = 1; i < txn->control.options.threads; i++) {
+    for (unsigned i = 1; i < MAX_THREADS; i++) {
         if (txn->other_readers[i]) {
             reader_forget(txn->other_readers[i]);
             kv_abort(&txn->other_readers[i]->kv);

@@ -220,7 +220,7 @@ static hence_status remember_known(struct dictionary *dictionary, struct text en
 /* Slots wait here while their places are drawn into the cache. */
 struct learning {
     struct dictionary *dictionary;
-    uint64_t waiting[PREFETCH_GROUP];
+    uint64_t waiting[PREFETCH_DISTANCE];
 };
 
 /* HENCE_END once half of the memory budget is in use. */
@@ -234,12 +234,17 @@ static hence_status learn_term(void *context, term_id id, struct text encoded)
     const uint32_t hash = term_hash(encoded);
     __builtin_prefetch((uint64_t *)dictionary->slots.data + dictionary_home(dictionary, hash));
     TRY(add_known(dictionary, encoded, id));
-    uint64_t *waiting = &learning->waiting[dictionary->known_count % PREFETCH_GROUP];
+    uint64_t *waiting = &learning->waiting[dictionary->known_count % PREFETCH_DISTANCE];
     if (*waiting) {
         place_slot(dictionary, *waiting);
     }
     *waiting = newest_known_slot(dictionary, hash);
     return HENCE_OK;
+}
+
+size_t dictionary_lookup_limit(const struct txn *txn)
+{
+    return FEWEST_BEFORE_LEARNING + txn->catalog.header.next_term / TERMS_READ_A_LOOKUP;
 }
 
 /* Reads all stored terms in order, once looking some up has cost about what that does. */
@@ -248,8 +253,12 @@ static hence_status learn_all_if_worthwhile(struct reader *reader)
     struct dictionary *dictionary = &reader->txn->dictionary;
     struct control *control = dictionary->control;
     const size_t stored = reader->txn->catalog.header.next_term - ID_FIRST_FREE;
-    if (++dictionary->stored_lookups != FEWEST_BEFORE_LEARNING + stored / TERMS_READ_A_LOOKUP ||
-        stored > NUMBER_MASK / 4 ||
+    if (++dictionary->stored_lookups < dictionary_lookup_limit(reader->txn) ||
+        dictionary->tried_to_learn) {
+        return HENCE_OK;
+    }
+    dictionary->tried_to_learn = true;
+    if (stored > NUMBER_MASK / 4 ||
         !control_has_room(control, control->options.memory / 2 + stored * USUAL_KNOWN_SIZE)) {
         return HENCE_OK;
     }
@@ -259,7 +268,7 @@ static hence_status learn_all_if_worthwhile(struct reader *reader)
                        (dictionary->known_count + stored) * sizeof(struct known_term)));
     struct learning learning = {.dictionary = dictionary};
     const hence_status status = dictionary_each_stored(reader, learn_term, &learning);
-    for (size_t i = 0; i < PREFETCH_GROUP; i++) {
+    for (size_t i = 0; i < PREFETCH_DISTANCE; i++) {
         if (learning.waiting[i]) {
             place_slot(dictionary, learning.waiting[i]);
         }
@@ -268,32 +277,36 @@ static hence_status learn_all_if_worthwhile(struct reader *reader)
     return status_finished(status);
 }
 
-void dictionary_prefetch(const struct dictionary *dictionary, const uint32_t *hashes, size_t count)
+static const char *const *record_of_slot(const struct dictionary *dictionary, uint64_t slot)
+{
+    const size_t number = (slot & NUMBER_MASK) - 1;
+    return slot & KNOWN_BIT ? &((const struct known_term *)dictionary->known.data)[number].record
+                            : record_place(dictionary, number);
+}
+
+void dictionary_prefetch(const struct dictionary *dictionary, struct prefetcher *prefetcher,
+                         uint32_t hash)
 {
     const uint64_t *slots = dictionary->slots.data;
-    const char *const *places[PREFETCH_GROUP];
-    size_t found = 0;
-    for (size_t i = 0; slots && i < count; i++) {
-        __builtin_prefetch(slots + dictionary_home(dictionary, hashes[i]));
+    if (!slots) {
+        return;
     }
-    for (size_t i = 0; slots && i < count; i++) {
-        size_t at = dictionary_home(dictionary, hashes[i]);
-        while (slots[at] && slots[at] >> 32 != hashes[i]) {
-            at = (at + 1) & (dictionary->slot_count - 1);
-        }
-        if (slots[at]) {
-            const size_t number = (slots[at] & NUMBER_MASK) - 1;
-            places[found] =
-                slots[at] & KNOWN_BIT
-                    ? &((const struct known_term *)dictionary->known.data)[number].record
-                    : record_place(dictionary, number);
-            __builtin_prefetch(places[found++]);
-        }
+    const size_t turn = prefetcher->count++ % PREFETCH_STAGE;
+    if (prefetcher->slots[turn]) {
+        const char *record = *record_of_slot(dictionary, prefetcher->slots[turn]);
+        __builtin_prefetch(record);
+        __builtin_prefetch(record + CACHE_LINE);
     }
-    for (size_t i = 0; i < found; i++) {
-        __builtin_prefetch(*places[i]);
-        __builtin_prefetch(*places[i] + CACHE_LINE);
+    const uint32_t earlier = prefetcher->hashes[turn];
+    size_t at = dictionary_home(dictionary, earlier);
+    while (slots[at] && slots[at] >> 32 != earlier) {
+        at = (at + 1) & (dictionary->slot_count - 1);
     }
+    if ((prefetcher->slots[turn] = slots[at])) {
+        __builtin_prefetch(record_of_slot(dictionary, slots[at]));
+    }
+    prefetcher->hashes[turn] = hash;
+    __builtin_prefetch(slots + dictionary_home(dictionary, hash));
 }
 
 static term_id find_in_memory(const struct txn *txn, struct text encoded, uint32_t hash)
@@ -317,8 +330,8 @@ static term_id find_in_memory(const struct txn *txn, struct text encoded, uint32
     return ID_NONE;
 }
 
-hence_status dictionary_resolve(struct reader *reader, struct text encoded, uint32_t hash, bool add,
-                                term_id *id)
+static hence_status resolve(struct reader *reader, struct text encoded, uint32_t hash, bool add,
+                            bool may_be_stored, term_id *id)
 {
     struct txn *txn = reader->txn;
     if ((*id = find_in_memory(txn, encoded, hash)) || (*id = find_in_vocabulary(encoded, hash))) {
@@ -327,20 +340,31 @@ hence_status dictionary_resolve(struct reader *reader, struct text encoded, uint
     if (encoded.size > MAX_TERM_SIZE) {
         return FAIL(HENCE_LIMIT, "a term is longer than the limit of 1 GiB");
     }
-    if (txn->catalog.header.next_term > ID_FIRST_FREE && !txn->dictionary.knows_all) {
+    if (may_be_stored && txn->catalog.header.next_term > ID_FIRST_FREE &&
+        !txn->dictionary.knows_all) {
         struct text stored;
         TRY(dictionary_find_stored(reader, encoded, hash, id, &stored));
         TRY(*id ? remember_known(&txn->dictionary, stored, hash, *id) : HENCE_OK);
         TRY(learn_all_if_worthwhile(reader));
-        if (*id) {
-            return HENCE_OK;
-        }
     }
-    if (add) {
+    if (add && !*id) {
         TRY(remember_new(&txn->dictionary, encoded, hash));
         *id = txn->catalog.header.next_term + txn->dictionary.new_count - 1;
     }
     return HENCE_OK;
+}
+
+hence_status dictionary_resolve(struct reader *reader, struct text encoded, uint32_t hash, bool add,
+                                term_id *id)
+{
+    return resolve(reader, encoded, hash, add, true, id);
+}
+
+hence_status dictionary_resolve_sought(struct reader *reader, struct text encoded, uint32_t hash,
+                                       bool add, term_id *id)
+{
+    reader->txn->dictionary.stored_lookups++;
+    return *id ? HENCE_OK : resolve(reader, encoded, hash, add, false, id);
 }
 
 enum purpose {

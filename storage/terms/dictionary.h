@@ -30,6 +30,7 @@ struct dictionary {
     struct region known; /* Of struct known_term. */
     size_t known_count;
     size_t stored_lookups;
+    bool tried_to_learn;
     bool knows_all; /* Every stored term is among the known ones. */
     /* Both kinds by hash: the hash, a bit that says "known", and the number plus one. */
     struct region slots;
@@ -82,13 +83,29 @@ MUST_USE hence_status dictionary_encoded(struct reader *reader, term_id id, stru
 MUST_USE hence_status dictionary_resolve(struct reader *reader, struct text encoded, uint32_t hash,
                                          bool add, term_id *id);
 
+/* The same for a term that dictionary_find_stored() has been asked for, with its answer in `*id`.
+ */
+MUST_USE hence_status dictionary_resolve_sought(struct reader *reader, struct text encoded,
+                                                uint32_t hash, bool add, term_id *id);
+/* After this many look-ups on disk, reading all stored terms into memory is the cheaper way. */
+size_t dictionary_lookup_limit(const struct txn *txn);
+
 enum {
-    PREFETCH_GROUP = 32
+    PREFETCH_STAGE = 8,
+    PREFETCH_DISTANCE = 3 * PREFETCH_STAGE
 };
 
-/* Draws into the cache what resolving these hashes will read, of which there are at most
- * PREFETCH_GROUP. A look-up is three dependent misses, and this overlaps those of many. */
-void dictionary_prefetch(const struct dictionary *dictionary, const uint32_t *hashes, size_t count);
+/* A look-up in memory is three dependent cache misses. This takes each of the terms that are next
+ * through one of them while others are resolved. All zeros is empty. */
+struct prefetcher {
+    size_t count;
+    uint32_t hashes[PREFETCH_STAGE];
+    uint64_t slots[PREFETCH_STAGE];
+};
+
+/* Takes the hash of the term that will be resolved PREFETCH_DISTANCE terms later. */
+void dictionary_prefetch(const struct dictionary *dictionary, struct prefetcher *prefetcher,
+                         uint32_t hash);
 
 /* The encoding of the transaction's new term with this number, counted from 0. */
 struct text dictionary_new_term(const struct dictionary *dictionary, size_t number);

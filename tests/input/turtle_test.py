@@ -121,12 +121,13 @@ class MessageTest(InputTest):
 
 class LaterLoadTest(InputTest):
     def test_stored_terms_are_found_again(self):
-        """Few are looked up one by one; for many, the whole dictionary is read."""
+        """Few are looked up singly, more in the order of their hashes, and for many the whole dictionary is read."""
         def lines(numbers):
-            return "".join(f'<x:{i % 9000}> {P} "{i}"^^<x:t> .\n' for i in numbers)
+            return "".join(f'<x:{i % 9000}> {P} "{i}"{"^^<x:t>" * (i % 2)} .\n' for i in numbers)
 
         self.loaded(self.write("a.nt", lines(range(20000))))
-        for numbers, added in (range(19990, 20010), 10), (range(30000, 0, -1), 9991):
+        for numbers, added in ((range(19990, 20010), 10), (range(19800, 20100), 90),
+                               (range(30000, 0, -1), 9901)):
             report = self.json("load", self.store, self.write("b.nt", lines(numbers)))
             self.assertEqual(report["added"]["explicit"], added)
         self.hence("check", self.store)

@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 
 static const struct flag flags[] = {
+    {"--axioms", NULL, "also read OWL and SWRL axioms out of the graph's triples", NULL},
     {"--lenient", NULL, "skip malformed statements, and report each", NULL},
     {"--rejects", "FILE", "where --lenient writes them (default: STORE.rejects)", NULL},
     {0}};
@@ -34,6 +35,11 @@ static hence_status load_files(hence_txn *txn, const struct arguments *arguments
         hence_input input = input_from_flags(arguments, arguments->operands[i]);
         input.rejects = (hence_sink){write_reject, rejects};
         status = hence_load(txn, &input);
+    }
+    if (status == HENCE_OK && flag_given(arguments, "--axioms")) {
+        HENCE_INIT(hence_axiom_options, options);
+        options.from = options.to = flag_value(arguments, "--graph");
+        status = hence_axioms_from_triples(txn, &options);
     }
     return status;
 }
