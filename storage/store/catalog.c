@@ -141,7 +141,7 @@ static hence_status damaged(void)
 static hence_status read_format(const struct kv *kv)
 {
     struct text value;
-    TRY(kv_get(kv, DB_META, FORMAT_KEY, &value));
+    TRY(status_finished(kv_get(kv, DB_META, FORMAT_KEY, &value)));
     if (!text_starts(value, TEXT(FORMAT_NAME))) {
         return damaged();
     }

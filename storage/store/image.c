@@ -40,8 +40,7 @@ hence_status txn_restart_checked(struct txn *txn)
     txn_forget_reads(txn);
     TRY(kv_restart_checked(txn_kv(txn), &txn->control));
     catalog_free(&txn->catalog);
-    const hence_status status = catalog_read(&txn->catalog, txn_kv(txn));
-    return status == HENCE_END ? FAIL(HENCE_CORRUPT, "the store has lost its catalog") : status;
+    return catalog_read(&txn->catalog, txn_kv(txn));
 }
 
 static hence_status mark_row(void *context, const term_id *row)

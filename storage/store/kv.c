@@ -139,7 +139,7 @@ static int open_map(struct environment *environment, size_t size)
     return code;
 }
 
-static int open_largest_map(struct environment *environment, bool create)
+static int open_largest_map(struct environment *environment)
 {
     size_t size = LARGEST_MAP;
     struct rlimit limit;
@@ -147,7 +147,7 @@ static int open_largest_map(struct environment *environment, bool create)
         size /= 2;
     }
     int code = open_map(environment, size);
-    if (!create && (code == EACCES || code == EROFS || code == EPERM)) {
+    if (environment->directory && (code == EACCES || code == EROFS || code == EPERM)) {
         environment->read_only = true;
         code = open_map(environment, size);
     }
@@ -187,9 +187,10 @@ static bool is_remote(const char *directory)
            type == SMB2_SUPER_MAGIC || type == CEPH_SUPER_MAGIC || type == AFS_FS_MAGIC;
 }
 
-static hence_status start(struct environment *environment, bool create)
+static hence_status start(struct environment *environment)
 {
-    TRY(outcome(environment, open_largest_map(environment, create)));
+    const bool create = !environment->directory;
+    TRY(outcome(environment, open_largest_map(environment)));
     mdb_reader_check(environment->env, NULL);
     struct kv kv = {.environment = environment};
     hence_status status = create ? kv_begin(environment, true, &kv) : begin_checked(&kv, NULL);
@@ -199,9 +200,8 @@ static hence_status start(struct environment *environment, bool create)
     /* A reader commits too, to keep the databases open. */
     status = status == HENCE_OK ? kv_commit(&kv) : status;
     kv_abort(&kv);
-    return status == HENCE_END
-               ? FAIL(HENCE_NOT_FOUND, "there is no store in %s", environment->data_path)
-               : status;
+    return status == HENCE_END ? name_file(environment, FAIL(HENCE_CORRUPT, "it has no catalog"))
+                               : status;
 }
 
 static void environment_free(struct environment *environment)
@@ -212,10 +212,9 @@ static void environment_free(struct environment *environment)
     free(environment);
 }
 
-/* `directory` is null for a private file. `written` is null if there is nothing in it yet. */
+/* `directory` and `existing` are null for a private file. */
 static hence_status environment_new(const char *directory, const struct file_path *path,
-                                    bool create, const struct file *written,
-                                    struct environment **environment)
+                                    const struct file *existing, struct environment **environment)
 {
     struct environment *own = NULL;
     TRY(ALLOCATE(own, 1));
@@ -224,10 +223,10 @@ static hence_status environment_new(const char *directory, const struct file_pat
     own->directory = directory ? strdup(directory) : NULL;
     hence_status status =
         own->data_path && (own->directory || !directory) ? HENCE_OK : FAIL_MEMORY();
-    if (status == HENCE_OK && written) {
-        status = name_file(own, pages_check_start(written->descriptor));
+    if (status == HENCE_OK && existing) {
+        status = name_file(own, pages_check_start(existing->descriptor));
     }
-    status = status == HENCE_OK ? start(own, create) : status;
+    status = status == HENCE_OK ? start(own) : status;
     if (status != HENCE_OK) {
         environment_free(own);
         return status;
@@ -239,7 +238,7 @@ static hence_status environment_new(const char *directory, const struct file_pat
 hence_status environment_create_private(const struct file_path *path,
                                         struct environment **environment)
 {
-    return environment_new(NULL, path, true, NULL, environment);
+    return environment_new(NULL, path, NULL, environment);
 }
 
 static int lock_file(int file, int operation)
@@ -253,13 +252,13 @@ static int lock_file(int file, int operation)
 
 /* Opens the data file and locks it. Those who open an environment share this lock, and replacing
  * the file takes it alone, so a data file is never paired with another's table of readers. */
-static hence_status hold_data_file(const char *directory, int flags, int operation,
-                                   struct file *file, struct stat *about)
+static hence_status hold_data_file(const char *directory, int operation, struct file *file,
+                                   struct stat *about)
 {
     const struct file_path path = file_in(directory, DATA_FILE);
     for (;; file_close(file)) {
         struct stat named;
-        TRY(file_open(file, &path, flags));
+        TRY(file_open(file, &path, O_RDONLY));
         if (lock_file(file->descriptor, operation) != 0 || fstat(file->descriptor, about) != 0) {
             return FAIL_ERRNO("cannot lock %s", path.text);
         }
@@ -297,7 +296,7 @@ static hence_status reserve_reader_table(const char *directory)
     return status;
 }
 
-static hence_status find_or_start(const char *directory, bool create, struct file *file,
+static hence_status find_or_start(const char *directory, struct file *file,
                                   struct environment **found)
 {
     if (is_remote(directory)) {
@@ -305,12 +304,7 @@ static hence_status find_or_start(const char *directory, bool create, struct fil
                     directory);
     }
     struct stat about;
-    const hence_status status =
-        hold_data_file(directory, create ? O_RDONLY | O_CREAT : O_RDONLY, LOCK_SH, file, &about);
-    if (!create && (status == HENCE_NOT_FOUND || (status == HENCE_OK && about.st_size == 0))) {
-        return FAIL(HENCE_NOT_FOUND, "there is no store at %s", directory);
-    }
-    TRY(status);
+    TRY(hold_data_file(directory, LOCK_SH, file, &about));
     for (*found = registry; *found; *found = (*found)->next) {
         if ((*found)->device == about.st_dev && (*found)->inode == about.st_ino) {
             (*found)->references++;
@@ -318,7 +312,7 @@ static hence_status find_or_start(const char *directory, bool create, struct fil
         }
     }
     TRY(reserve_reader_table(directory));
-    TRY(environment_new(directory, &file->path, create, about.st_size ? file : NULL, found));
+    TRY(environment_new(directory, &file->path, file, found));
     (*found)->device = about.st_dev;
     (*found)->inode = about.st_ino;
     (*found)->next = registry;
@@ -326,12 +320,12 @@ static hence_status find_or_start(const char *directory, bool create, struct fil
     return HENCE_OK;
 }
 
-hence_status environment_open(const char *directory, bool create, struct environment **environment)
+hence_status environment_open(const char *directory, struct environment **environment)
 {
     struct file file = {0};
     *environment = NULL;
     pthread_mutex_lock(&registry_lock);
-    const hence_status status = find_or_start(directory, create, &file, environment);
+    const hence_status status = find_or_start(directory, &file, environment);
     file_close(&file);
     pthread_mutex_unlock(&registry_lock);
     return status;
@@ -342,7 +336,7 @@ hence_status environment_replace(const char *directory, const struct file_path *
     struct file file = {0};
     struct stat about;
     const struct file_path readers = file_in(directory, READER_FILE);
-    hence_status status = hold_data_file(directory, O_RDONLY, LOCK_EX, &file, &about);
+    hence_status status = hold_data_file(directory, LOCK_EX, &file, &about);
     status = status == HENCE_OK ? file_delete(&readers) : status;
     status = status == HENCE_OK ? file_rename(replacement, &file.path) : status;
     file_close(&file);

@@ -27,10 +27,8 @@ enum database {
 struct environment;
 struct file_path;
 
-/* HENCE_NOT_FOUND if there is no data file, or an unfinished one. With `create` the caller must
- * hold the writer's lock. */
-MUST_USE hence_status environment_open(const char *directory, bool create,
-                                       struct environment **environment);
+/* HENCE_NOT_FOUND if there is no data file. */
+MUST_USE hence_status environment_open(const char *directory, struct environment **environment);
 /* Makes a data file at `path`, where there must be none. Nothing else may use it, and nothing in it
  * is durable until the caller has released it and synced the file. */
 MUST_USE hence_status environment_create_private(const struct file_path *path,

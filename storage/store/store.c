@@ -1,6 +1,6 @@
 #include "storage/store/store.h"
 
-#include "storage/base/file.h"
+#include "storage/store/image.h"
 
 #include <errno.h>
 #include <sys/file.h>
@@ -61,18 +61,6 @@ static hence_status refuse_other_file(void *context, const char *name)
     return FAIL(HENCE_INVALID, "%s is not a store, and holds other files", path);
 }
 
-/* For a directory without a finished data file. */
-static hence_status explain_absence(const char *path)
-{
-    const struct file_path data = file_in(path, DATA_FILE);
-    const struct file_path log = file_in(path, LOG_DIRECTORY);
-    if (file_exists(&data) && file_exists(&log)) {
-        return FAIL(HENCE_CORRUPT, "%s is damaged: it has no catalog", data.text);
-    }
-    TRY(directory_each(path, refuse_other_file, (void *)path));
-    return FAIL(HENCE_NOT_FOUND, "there is no store at %s", path);
-}
-
 static hence_status locate(const char *path, struct store *store)
 {
     struct stat file;
@@ -90,7 +78,6 @@ static hence_status locate(const char *path, struct store *store)
     return store->path ? HENCE_OK : FAIL_ERRNO("%s", path);
 }
 
-/* HENCE_END if a crash kept the store from being finished. */
 static hence_status read_header(struct environment *environment, struct header *header)
 {
     struct kv kv;
@@ -103,11 +90,18 @@ static hence_status read_header(struct environment *environment, struct header *
 static hence_status open_located(const char *path, struct store *store)
 {
     struct header header;
-    hence_status status = environment_open(store->path, false, &store->environment);
-    status = status == HENCE_OK ? read_header(store->environment, &header) : status;
-    if (status == HENCE_END || status == HENCE_NOT_FOUND) {
-        return explain_absence(path);
+    hence_status status = environment_open(store->path, &store->environment);
+    if (status == HENCE_NOT_FOUND) {
+        const struct file_path data = file_in(store->path, DATA_FILE);
+        status = directory_each(path, refuse_other_file, (void *)path);
+        if (!file_exists(&data)) {
+            return status == HENCE_OK ? FAIL(HENCE_NOT_FOUND, "there is no store at %s", path)
+                                      : status;
+        }
+        /* Another process has just made it. */
+        status = environment_open(store->path, &store->environment);
     }
+    status = status == HENCE_OK ? read_header(store->environment, &header) : status;
     TRY(status == HENCE_VERSION ? FAIL(status, "%s: %s", path, hence_error()) : status);
     memcpy(store->identity, header.identity, IDENTITY_SIZE);
     return HENCE_OK;
@@ -118,9 +112,9 @@ static hence_status follow_replacement(struct store *store)
 {
     struct environment *newer = NULL;
     struct header header;
-    hence_status status = environment_open(store->path, false, &newer);
+    hence_status status = environment_open(store->path, &newer);
     status = status == HENCE_OK ? read_header(newer, &header) : status;
-    if (status == HENCE_END || status == HENCE_NOT_FOUND ||
+    if (status == HENCE_NOT_FOUND ||
         (status == HENCE_OK && memcmp(header.identity, store->identity, IDENTITY_SIZE) != 0)) {
         status = FAIL(HENCE_NOT_FOUND, "the store at %s was deleted or replaced", store->path);
     }
@@ -148,7 +142,7 @@ hence_status store_read_header(struct store *store, struct header *header)
     TRY(store_environment(store, &environment));
     const hence_status status = read_header(environment, header);
     environment_release(environment);
-    return status == HENCE_END ? FAIL(HENCE_CORRUPT, "the store has lost its catalog") : status;
+    return status;
 }
 
 hence_status store_finish_replacement(const struct store *store)
@@ -193,18 +187,44 @@ hence_status store_open(const char *path, struct store *store)
     return open_located(path, store);
 }
 
-static hence_status write_first_catalog(struct store *store, const hence_create_options *options)
+static hence_status write_first_file(const struct file_path *path,
+                                     const hence_create_options *options)
 {
-    struct kv kv;
+    struct image_writer writer = {0};
     struct catalog catalog;
-    TRY(kv_begin(store->environment, true, &kv));
     hence_status status = catalog_create(&catalog, options);
-    status = status == HENCE_OK ? catalog_write(&catalog, &kv) : status;
-    status = status == HENCE_OK ? kv_commit(&kv) : status;
-    memcpy(store->identity, catalog.header.identity, IDENTITY_SIZE);
-    kv_abort(&kv);
+    status = status == HENCE_OK ? image_writer_open(&writer, path) : status;
+    status = status == HENCE_OK ? catalog_write(&catalog, &writer.kv) : status;
+    status = status == HENCE_OK ? image_writer_finish(&writer) : status;
+    image_writer_close(&writer);
     catalog_free(&catalog);
     return status;
+}
+
+static hence_status delete_own_files(const struct store *store)
+{
+    for (size_t i = 0; i < COUNT_OF(own_files); i++) {
+        const struct file_path path = file_in(store->path, own_files[i]);
+        TRY(file_delete(&path));
+    }
+    return HENCE_OK;
+}
+
+/* The data file takes its name when it is whole, so one that is not whole is always damaged. */
+static hence_status make_store(const char *path, const hence_create_options *options,
+                               struct store *store)
+{
+    const struct file_path unfinished = file_in(store->path, UNFINISHED_FILE);
+    const struct file_path data = file_in(store->path, DATA_FILE);
+    const struct file_path parent = file_in(store->path, "..");
+    TRY(delete_own_files(store));
+    TRY(write_first_file(&unfinished, options));
+    /* Whoever made the directory may have been stopped before making it durable. */
+    TRY(store->made_directory || access(parent.text, R_OK) == 0 ? sync_directory(parent.text)
+                                                                : HENCE_OK);
+    TRY(file_rename(&unfinished, &data));
+    TRY(sync_directory(store->path));
+    return open_located(path, store);
 }
 
 static hence_status create_locked(const char *path, const hence_create_options *options,
@@ -216,15 +236,7 @@ static hence_status create_locked(const char *path, const hence_create_options *
                     status == HENCE_OK ? "there is a store at %s already" : "%s is not empty",
                     path);
     }
-    if (status != HENCE_NOT_FOUND) {
-        return status;
-    }
-    environment_release(store->environment);
-    TRY(environment_open(store->path, true, &store->environment));
-    TRY(write_first_catalog(store, options));
-    const struct file_path parent = file_in(store->path, "..");
-    TRY(sync_directory(store->path));
-    return store->made_directory ? sync_directory(parent.text) : HENCE_OK;
+    return status == HENCE_NOT_FOUND ? make_store(path, options, store) : status;
 }
 
 hence_status store_create(const char *path, const hence_create_options *options,
@@ -259,10 +271,7 @@ void store_close(struct store *store)
 
 hence_status store_delete(const struct store *store)
 {
-    for (size_t i = 0; i < COUNT_OF(own_files); i++) {
-        const struct file_path path = file_in(store->path, own_files[i]);
-        TRY(file_delete(&path));
-    }
+    TRY(delete_own_files(store));
     const struct file_path directory = file_in(store->path, "");
     return store->made_directory ? file_delete(&directory) : HENCE_OK;
 }

@@ -4,8 +4,9 @@
 #include "storage/store/catalog.h"
 
 #define LOG_DIRECTORY "log"
-/* Compaction's new data file while it is written, and once it is whole. From then on the old one is
- * never written again: the next writer finishes the replacement if a crash has interrupted it. */
+/* A new data file while it is written, and compaction's once it is whole. From then on the old one
+ * is never written again: the next writer finishes the replacement if a crash has interrupted it.
+ */
 #define UNFINISHED_FILE "data.unfinished"
 #define REPLACEMENT_FILE "data.replacement"
 

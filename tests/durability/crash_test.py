@@ -43,6 +43,8 @@ class Scenario:
     def setUp(self):
         super().setUp()
         self.random = random.Random(type(self).__name__)
+        self.examined = {}
+        self.is_held = False
         self.scratch = self.directory.resolve()
         self.directory = self.scratch / "disk"
         self.directory.mkdir()
@@ -95,9 +97,14 @@ class Scenario:
         self.hence("check", self.store, "--deep")
 
     def expect(self, *states):
-        state = self.observe()
+        # Many faults leave the very same files, which need be examined only once.
+        files = hash(tuple((path, path.is_file() and path.name != "lock.mdb" and path.read_bytes())
+                           for path in sorted(self.directory.rglob("*"))))
+        if files not in self.examined or self.is_held:
+            self.examined[files] = self.observe()
+            self.go_on()
+        state = self.examined[files]
         self.assertTrue(state in states, f"version {state and state[0]} is not as expected")
-        self.go_on()
 
     def points(self, count):
         """The last ones matter most, since that is where a command commits."""
@@ -124,7 +131,8 @@ class Scenario:
     def try_point(self, mode, point):
         self.reset()
         # A store that stays open elsewhere keeps LMDB's shared state as the victim left it.
-        with self.holding_open() if self.held and mode in ("kill", "tear") else nullcontext():
+        self.is_held = self.held and mode in ("kill", "tear")
+        with self.holding_open() if self.is_held else nullcontext():
             self.judge(mode, self.spoilt(mode=mode, at=point))
 
     @contextmanager
