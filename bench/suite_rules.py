@@ -53,7 +53,8 @@ def rows_and_expressions(bench: Bench) -> None:
                         "1.datatype=iri", "4.datatype=date", "--json")
     agree("rows", added.report["explicit"], count)
     bench.row(f"Add a source of {count:,} rows", show_seconds(added.seconds))
-    bench.row("Refresh it, unchanged", show_seconds(bench.hence("source", "refresh", store).seconds))
+    refreshed = bench.hence("source", "refresh", store)
+    bench.row("Refresh it, unchanged", show_seconds(refreshed.seconds))
     for name, rule, derived in [
         ("BIND and FILTER", ":gross[?s, ?g] :- sale(?s, ?p, ?a, ?d), FILTER(YEAR(?d) > 2000), "
                             "BIND(?a * 1.2 AS ?g) .", count),

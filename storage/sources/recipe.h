@@ -26,10 +26,10 @@ enum if_empty {
 struct column {
     struct piece *pieces;
     size_t piece_count;
-    enum term_kind kind;
-    term_id datatype; /* Of a literal; ID_NONE while the cells are to decide. */
-    enum if_empty if_empty;
+    term_id datatype;     /* Of a literal; ID_NONE while the cells are to decide. */
     struct text fallback; /* `data` is null if no default was given. */
+    enum term_kind kind;
+    enum if_empty if_empty;
     bool invalid_as_string;
     unsigned decimal_mark; /* Each is a convention. */
     unsigned date_order;

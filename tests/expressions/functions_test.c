@@ -333,6 +333,7 @@ static void all_terms_are_in_one_order(void **state)
     bench_close(&bench);
 }
 
+/* NOLINTBEGIN(bugprone-suspicious-missing-comma): the macros join literals on purpose. */
 static const char *const extremes[] = {
     "?x",
     "0",
@@ -376,6 +377,7 @@ static const char *const extremes[] = {
     DAYS("P731999999268D"),
     DAYS("PT1H"),
     SPAN("P1M")};
+/* NOLINTEND(bugprone-suspicious-missing-comma) */
 
 /* Under the sanitizers this also shows that nothing overflows. */
 static void extreme_arguments_give_valid_terms(void **state)
@@ -383,12 +385,12 @@ static void extreme_arguments_give_valid_terms(void **state)
     static const struct function_table *const tables[] = {&operator_functions, &term_functions,
                                                           &cast_functions,     &string_functions,
                                                           &maths_functions,    &date_functions};
-    struct expr constants[COUNT_OF(extremes)];
+    term_id constants[COUNT_OF(extremes)];
     struct bench bench;
     uint64_t seed = 1;
     bench_open(&bench, *state, false);
     for (size_t i = 0; i < COUNT_OF(extremes); i++) {
-        constants[i] = (struct expr){.constant = evaluate(&bench, extremes[i])};
+        constants[i] = evaluate(&bench, extremes[i]);
     }
     for (uint64_t left = number_from_environment("HENCE_SEEDS", 200) * 1000; left > 0; left--) {
         const struct function_table *table = tables[random_below(&seed, COUNT_OF(tables))];
@@ -400,7 +402,8 @@ static void extreme_arguments_give_valid_terms(void **state)
         struct expr call;
         struct value value;
         for (size_t i = 0; i < count; i++) {
-            arguments[i] = constants[random_below(&seed, count > 4 ? 10 : COUNT_OF(constants))];
+            arguments[i] = (struct expr){
+                .constant = constants[random_below(&seed, count > 4 ? 10 : COUNT_OF(constants))]};
         }
         assert_ok(expr_apply(function, arguments, count, &call));
         assert_ok(expr_value(bench.evaluator, &call, NULL, &value));

@@ -38,6 +38,20 @@ class SourceCommand(CommandTest):
         self.assertEqual(self.high(), [])
         self.assertEqual(self.hence("source", "list", "kb").stdout, "")
 
+    def test_rows_are_queried_backed_up_and_compacted(self):
+        self.hence("source", "add", "kb", "tide", self.write("t.csv", TIDES), "--header")
+        self.hence("backup", "kb", "saved")
+        self.write("t.csv", TIDES + "Oban,\n")
+        self.hence("source", "refresh", "kb", "tide", "if-empty=absent", "1.datatype=bnode")
+        self.hence("backup", "kb", "saved")
+        self.hence("restore", "saved", "copy")
+        self.hence("compact", "copy")
+        query = "SELECT (isBlank(?p) AS ?b) ?h WHERE { TT tide { ?p ?h } } ORDER BY ?h"
+        self.assertEqual(self.hence("query", "copy", "-q", query, "--format", "csv").stdout.split(),
+                         ["b,h", "true,", "true,3.5", "true,5.6"])
+        version = self.json("info", "copy")["version"]
+        self.assertEqual(self.json("source", "refresh", "copy")["version"], version)
+
     def test_standard_input(self):
         self.assertEqual(
             self.json("source", "add", "kb", "tide", "-", "--header", stdin=TIDES)["explicit"], 2)

@@ -79,8 +79,7 @@ static void files_as_people_have_them(void **state)
         "part_no;note\r1;\"a,b;\"\"c\"\"\"\r2;\"x\ry\"\r",
         "part_no\tnote\n1\ta,b;\"c\"\n2\t\"x\ny\"\n",
         "sep=:\npart_no:note\n1:a,b;\"c\"\n2:\"x\ny\"\n",
-        "Parts, as of May\n\nStock,\n Part No , NOTE\n,\n 1 , \"a,b;\"\"c\"\"\" "
-        "\n\n2,\"x\ny\",\n\n",
+        "Parts, May\n\nAll,\n Part No , NOTE\n,\n 1 , \"a,b;\"\"c\"\"\" \n\n2,\"x\ny\",\n\n",
         "note,part-no\n\"a,b;\"\"c\"\"\",1\n\xEF\xBB\xBFnote,part-no\n\"x\ny\",2\n"};
     for (size_t i = 0; i < COUNT_OF(files); i++) {
         reads(*state, files[i], "1={part_no}|2={note}",
