@@ -2,6 +2,8 @@
 
 #include "reasoner/equality/class_tables.h"
 
+#define NO_GROUP UINT32_MAX
+
 bool atom_has_argument(const struct atom *atom, struct argument argument)
 {
     for (unsigned i = 0; i < atom->arity; i++) {
@@ -56,13 +58,22 @@ static hence_status add_literal(struct shape *shape, struct arena *arena, struct
                : too_large();
 }
 
+static hence_status builtin_literal(struct arena *arena, const struct builtin *builtin,
+                                    const struct argument *arguments, unsigned arity,
+                                    struct literal *literal)
+{
+    *literal = (struct literal){.kind = LITERAL_BUILTIN, .builtin = builtin, .atom.arity = arity};
+    literal->atom.arguments = arena_copy(arena, arguments, arity * sizeof *arguments);
+    return literal->atom.arguments ? HENCE_OK : HENCE_NO_MEMORY;
+}
+
 hence_status shape_add_builtin(struct shape *shape, struct arena *arena,
                                const struct builtin *builtin, const struct argument *arguments,
                                unsigned arity)
 {
-    struct literal literal = {.kind = LITERAL_BUILTIN, .builtin = builtin, .atom.arity = arity};
-    literal.atom.arguments = arena_copy(arena, arguments, arity * sizeof *arguments);
-    return literal.atom.arguments ? add_literal(shape, arena, literal) : HENCE_NO_MEMORY;
+    struct literal literal;
+    TRY(builtin_literal(arena, builtin, arguments, arity, &literal));
+    return add_literal(shape, arena, literal);
 }
 
 /* What is known of each of the rule's own variables. */
@@ -76,6 +87,7 @@ struct shaping {
     bool in_computing[MAX_RULE_VARIABLES];
     bool assigned[MAX_RULE_VARIABLES];
     uint32_t stand_ins[MAX_RULE_VARIABLES]; /* What atoms have in its place. */
+    uint32_t groups[MAX_RULE_VARIABLES]; /* Towards the leader of those that filters tie it to. */
 };
 
 static void survey(struct shaping *shaping, const struct atom *head)
@@ -179,12 +191,13 @@ static hence_status add_atoms(const struct shaping *shaping)
     return HENCE_OK;
 }
 
-static hence_status tie_to_stand_in(const struct shaping *shaping, uint32_t variable)
+static hence_status tie_to_stand_in(const struct shaping *shaping, uint32_t variable,
+                                    struct literal *tie)
 {
     struct shape *shape = shaping->shape;
     const uint32_t stand_in = shaping->stand_ins[variable];
     const struct argument pair[] = {variable_argument(stand_in), variable_argument(variable)};
-    TRY(shape_add_builtin(shape, shaping->arena, &builtin_name, pair, 2));
+    TRY(builtin_literal(shaping->arena, &builtin_name, pair, 2, tie));
     if (!shaping->in_atoms[variable]) {
         return HENCE_OK;
     }
@@ -193,19 +206,98 @@ static hence_status tie_to_stand_in(const struct shaping *shaping, uint32_t vari
                       stand_in);
 }
 
-static hence_status add_others(const struct shaping *shaping, bool tests)
+static hence_status add_computing(const struct shaping *shaping)
 {
     const struct rule *rule = shaping->rule;
     for (size_t i = 0; i < rule->body.count; i++) {
         const struct literal *literal = &rule->body.literals[i];
-        if (literal->kind != LITERAL_ATOM && (literal->kind == LITERAL_FILTER) == tests) {
+        if (literal->kind != LITERAL_ATOM && literal->kind != LITERAL_FILTER) {
             TRY(add_literal(shaping->shape, shaping->arena, *literal));
         }
     }
     for (uint32_t v = 0; v < rule->variable_count; v++) {
-        const bool due =
-            tests ? shaping->in_tests[v] && !shaping->in_computing[v] : shaping->in_computing[v];
-        TRY(due && shaping->stand_ins[v] != v ? tie_to_stand_in(shaping, v) : HENCE_OK);
+        struct literal tie;
+        if (shaping->in_computing[v] && shaping->stand_ins[v] != v) {
+            TRY(tie_to_stand_in(shaping, v, &tie));
+            TRY(add_literal(shaping->shape, shaping->arena, tie));
+        }
+    }
+    return HENCE_OK;
+}
+
+static bool is_only_tested(const struct shaping *shaping, uint32_t variable)
+{
+    return shaping->in_tests[variable] && !shaping->in_computing[variable];
+}
+
+static uint32_t group_of(const struct shaping *shaping, uint32_t variable)
+{
+    while (variable != NO_GROUP && shaping->groups[variable] != variable) {
+        variable = shaping->groups[variable];
+    }
+    return variable;
+}
+
+/* Joins the groups of the variables that are only tested, and gives that group. */
+static uint32_t join_groups(struct shaping *shaping, const struct expr *expr, uint32_t group)
+{
+    if (expr->kind == EXPR_VARIABLE && is_only_tested(shaping, expr->variable)) {
+        const uint32_t own = group_of(shaping, expr->variable);
+        group = group == NO_GROUP ? own : group;
+        shaping->groups[own] = group;
+    }
+    for (size_t i = 0; i < expr->argument_count; i++) {
+        group = join_groups(shaping, &expr->arguments[i], group);
+    }
+    return group;
+}
+
+/* One choice of names that passes the group's filters is as good as any number, and a join that
+ * went on for each would multiply its work. A double negation asks just whether there is one. */
+static hence_status add_test_group(const struct shaping *shaping, uint32_t group,
+                                   const uint32_t *filter_groups)
+{
+    const struct rule *rule = shaping->rule;
+    struct arena *arena = shaping->arena;
+    struct literal *none = NULL;
+    TRY(ARENA_NEW(arena, none, 1));
+    none->kind = LITERAL_NEGATION;
+    for (uint32_t v = 0; v < rule->variable_count; v++) {
+        struct literal tie;
+        if (group_of(shaping, v) == group) {
+            TRY(tie_to_stand_in(shaping, v, &tie));
+            TRY(ARENA_PUSH(arena, none->body.literals, none->body.count, tie));
+            TRY(ARENA_PUSH(arena, none->variables, none->variable_count, v));
+        }
+    }
+    for (size_t i = 0; i < rule->body.count; i++) {
+        if (group_of(shaping, filter_groups[i]) == group) {
+            TRY(ARENA_PUSH(arena, none->body.literals, none->body.count, rule->body.literals[i]));
+        }
+    }
+    return add_literal(shaping->shape, arena,
+                       (struct literal){.kind = LITERAL_NEGATION, .body = {none, 1}});
+}
+
+static hence_status add_tests(struct shaping *shaping)
+{
+    const struct rule *rule = shaping->rule;
+    uint32_t filter_groups[MAX_BODY_LITERALS];
+    for (uint32_t v = 0; v < rule->variable_count; v++) {
+        shaping->groups[v] = v;
+    }
+    for (size_t i = 0; i < rule->body.count; i++) {
+        const struct literal *literal = &rule->body.literals[i];
+        const bool filter = literal->kind == LITERAL_FILTER;
+        filter_groups[i] = filter ? join_groups(shaping, literal->expr, NO_GROUP) : NO_GROUP;
+        TRY(filter && filter_groups[i] == NO_GROUP
+                ? add_literal(shaping->shape, shaping->arena, *literal)
+                : HENCE_OK);
+    }
+    for (uint32_t v = 0; v < rule->variable_count; v++) {
+        TRY(is_only_tested(shaping, v) && shaping->groups[v] == v
+                ? add_test_group(shaping, v, filter_groups)
+                : HENCE_OK);
     }
     return HENCE_OK;
 }
@@ -224,7 +316,7 @@ hence_status shape_make(const struct clause *clause, struct arena *arena, struct
     unify_equal_variables(&shaping);
     TRY(substitute(&shaping, &shape->head));
     TRY(add_atoms(&shaping));
-    TRY(add_others(&shaping, false));
+    TRY(add_computing(&shaping));
     shape->test_start = shape->body.count;
-    return add_others(&shaping, true);
+    return add_tests(&shaping);
 }
