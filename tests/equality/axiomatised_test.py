@@ -31,7 +31,8 @@ LENGTH = 40
 
 def possible_facts(chooser):
     nodes = [f":{row}{number}" for row in "lrs" for number in range(LENGTH)]
-    facts = ["owl:sameAs[:l0, :r0]", ":Marked[:r3]", f":Sink[:s{LENGTH}]", "owl:sameAs[:likes, :loves]"]
+    facts = ["owl:sameAs[:l0, :r0]", ":Marked[:r3]", f":Sink[:s{LENGTH}]",
+             "owl:sameAs[:likes, :loves]"]
     for number in range(LENGTH):
         facts += [f":next[:l{number}, :l{number + 1}]", f":next[:r{number}, :r{number + 1}]",
                   f":feeds[:s{number}, :s{number + 1}]"]

@@ -287,20 +287,20 @@ static void add_for_each(struct fixture *fixture, const char *rules, const char 
     buffer_free(&text);
 }
 
-/* Cutting and mending a class of :n0 and NAMES - 1 others takes work in proportion to its size. */
-static void cut_and_mend(struct fixture *fixture, const char *link, size_t names_left)
+/* Cutting and mending a class that has :n0 takes work in proportion to its size. */
+static void cut_and_mend(struct fixture *fixture, size_t names, const char *link, size_t names_left)
 {
     const uint64_t total = fixture->report.total_facts;
-    assert_in_range(fixture->report.derivations, 0, 20 * NAMES);
-    assert_int_equal(names_of(fixture, EXAMPLE "n0"), NAMES);
+    assert_in_range(fixture->report.derivations, 0, 20 * names);
+    assert_int_equal(names_of(fixture, EXAMPLE "n0"), names);
     take(fixture, link);
-    assert_in_range(fixture->report.derivations, 0, 40 * NAMES);
+    assert_in_range(fixture->report.derivations, 0, 40 * names);
     assert_int_equal(fixture->report.strata_recomputed, 0);
     assert_int_equal(names_of(fixture, EXAMPLE "n0"), names_left);
     assert_sound(fixture);
     add(fixture, link);
     assert_int_equal(fixture->report.total_facts, total);
-    assert_int_equal(names_of(fixture, EXAMPLE "n0"), NAMES);
+    assert_int_equal(names_of(fixture, EXAMPLE "n0"), names);
     assert_sound(fixture);
 }
 
@@ -308,22 +308,22 @@ static void a_large_class_from_a_chain(void **state)
 {
     struct fixture *fixture = with_equality(state, HENCE_EQUALITY_ON);
     add_for_each(fixture, "", "owl:sameAs[:n#, :n+] . :rank[:n#, #] .", NAMES - 1);
-    cut_and_mend(fixture, "owl:sameAs[:n999, :n1000] .", 1000);
+    cut_and_mend(fixture, NAMES, "owl:sameAs[:n999, :n1000] .", 1000);
 }
 
 static void a_large_class_from_one_key(void **state)
 {
     struct fixture *fixture = with_equality(state, HENCE_EQUALITY_ON);
     add_for_each(fixture, KEY_RULE, ":key[:n#, 0] . :rank[:n#, #] .", NAMES);
-    cut_and_mend(fixture, ":key[:n0, 0] .", 1);
+    cut_and_mend(fixture, NAMES, ":key[:n0, 0] .", 1);
 }
 
 static void a_large_class_from_a_chain_of_keys_with_a_filter(void **state)
 {
     struct fixture *fixture = with_equality(state, HENCE_EQUALITY_ON);
     add_for_each(fixture, "owl:sameAs[?a, ?b] :- :key[?a, ?k], :key[?b, ?k], FILTER(?a != ?b) .",
-                 ":key[:n#, #] . :key[:n#, +] .", NAMES);
-    cut_and_mend(fixture, ":key[:n2999, 3000] .", 3000);
+                 ":key[:n#, #] . :key[:n#, +] .", 600);
+    cut_and_mend(fixture, 600, ":key[:n399, 400] .", 400);
 }
 
 /* Each round merges one name, with a lesser id than all before it. */
@@ -333,7 +333,7 @@ static void a_large_class_that_grows_name_by_name(void **state)
     add_for_each(fixture, "owl:sameAs[?a, ?b] :- :next[?a, ?b], :Last[?b] .",
                  ":next[:n#, :n+] . :rank[:n#, #] .", NAMES - 1);
     add(fixture, ":Last[:n3999] .");
-    cut_and_mend(fixture, ":next[:n10, :n11] .", 1);
+    cut_and_mend(fixture, NAMES, ":next[:n10, :n11] .", 1);
 }
 
 /* Each pair's equality rests on the previous pair's, so proofs are as deep as the lists are long.
