@@ -113,7 +113,7 @@ void aligner_flush(struct aligner *aligner, bool last, struct buffer *out)
         }
         buffer_char(out, '\n');
     }
-    aligner->cells.size = 0;
+    aligner->cells.size = aligner->held = 0;
     if (last) {
         buffer_format(out, "(%" PRIu64 " row%s)\n", answers->count, answers->count == 1 ? "" : "s");
     }
