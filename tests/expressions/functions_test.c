@@ -268,6 +268,7 @@ static void refusals_name_the_cause(void **state)
     bench_close(&bench);
 }
 
+/* NOLINTBEGIN(bugprone-suspicious-missing-comma): the macros join literals on purpose. */
 static void all_terms_are_in_one_order(void **state)
 {
     static const char *const ascending[] = {"?x",
@@ -333,7 +334,6 @@ static void all_terms_are_in_one_order(void **state)
     bench_close(&bench);
 }
 
-/* NOLINTBEGIN(bugprone-suspicious-missing-comma): the macros join literals on purpose. */
 static const char *const extremes[] = {
     "?x",
     "0",
@@ -387,8 +387,10 @@ static void extreme_arguments_give_valid_terms(void **state)
                                                           &maths_functions,    &date_functions};
     term_id constants[COUNT_OF(extremes)];
     struct bench bench;
+    struct expr *arguments = NULL;
     uint64_t seed = 1;
     bench_open(&bench, *state, false);
+    assert_ok(ARENA_NEW(&bench.arena, arguments, 7));
     for (size_t i = 0; i < COUNT_OF(extremes); i++) {
         constants[i] = evaluate(&bench, extremes[i]);
     }
@@ -398,7 +400,6 @@ static void extreme_arguments_give_valid_terms(void **state)
             &table->items[random_below(&seed, (uint32_t)table->count)];
         const size_t count =
             function->least + random_below(&seed, MIN(function->most, 7U) - function->least + 1);
-        struct expr arguments[7];
         struct expr call;
         struct value value;
         for (size_t i = 0; i < count; i++) {
