@@ -1,0 +1,174 @@
+#include "tools/server/transactions.h"
+
+#include "tools/cli/terminal.h"
+#include "tools/server/access.h"
+#include "tools/server/http/media.h"
+#include "tools/server/running.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define READING_MEMORY (UINT64_C(1) << 30)
+#define LEAST_TIMEOUT 1e-6
+
+enum {
+    MOST_WARNING_HEADERS = 10,
+    LONGEST_WARNING = 500
+};
+
+static void keep_warning(void *context, const char *message)
+{
+    struct exchange *exchange = context;
+    char shortened[LONGEST_WARNING];
+    (void)snprintf(shortened, sizeof shortened, "%s", message);
+    if (exchange->headers.count / 2 < MOST_WARNING_HEADERS) {
+        add_header(exchange, "Hence-Warning", shortened);
+    }
+}
+
+bool limits_for(struct exchange *exchange, hence_access access, hence_txn_options *limits)
+{
+    *limits = exchange->server->settings->limits;
+    limits->cancel = exchange->cancel;
+    limits->deny_files = true;
+    limits->on_progress = NULL;
+    limits->on_warning = access == HENCE_WRITE ? keep_warning : NULL;
+    limits->context = exchange;
+    limits->memory = limits->memory || access == HENCE_WRITE ? limits->memory : READING_MEMORY;
+    const char *text = NULL;
+    if (!parameter(exchange, "timeout", &text) || !text) {
+        return !text;
+    }
+    char *end = NULL;
+    const double seconds = strtod(text, &end);
+    if (*end || !(seconds > 0)) {
+        return refuse(exchange, 400, "timeout must be a number of seconds above 0");
+    }
+    limits->timeout = limits->timeout > 0 && limits->timeout < seconds ? limits->timeout : seconds;
+    return true;
+}
+
+static bool begin(struct exchange *exchange, hence_access access, const hence_txn_options *limits)
+{
+    HENCE_INIT(hence_summary, summary);
+    exchange->has_version =
+        succeeds(exchange, hence_begin(exchange->server->store, access, limits, &exchange->txn)) &&
+        succeeds(exchange, hence_summarise(exchange->txn, &summary));
+    exchange->version = summary.version;
+    return exchange->has_version;
+}
+
+bool begin_reading(struct exchange *exchange)
+{
+    hence_txn_options limits;
+    return limits_for(exchange, HENCE_READ, &limits) && begin(exchange, HENCE_READ, &limits);
+}
+
+static bool meets_if_match(struct exchange *exchange)
+{
+    const char *tags = header(exchange, "If-Match");
+    char own[32];
+    const size_t size = (size_t)snprintf(own, sizeof own, "\"%" PRIu64 "\"", exchange->version);
+    for (const char *at = tags; at && *at; at += strcspn(at, ",")) {
+        at += strspn(at, ", \t");
+        if (*at == '*' || strncmp(at, own, size) == 0) {
+            return true;
+        }
+    }
+    return !tags || refuse(exchange, 412, "If-Match is stale: the store's ETag is now %s", own);
+}
+
+static void answer_commit(struct exchange *exchange, const hence_report *report)
+{
+    static const struct medium reports[] = {
+        {"text/plain", NULL}, {"application/json", "json"}, {0}};
+    const struct medium *wanted = medium_accepted(reports, header(exchange, "Accept"));
+    char text[REPORT_SIZE];
+    report_as_json(report, text);
+    exchange->version = report->version;
+    /* The commit stands, so a failure to describe it must not look like a refusal. */
+    const bool described =
+        wanted && wanted->format && string_add(&exchange->answer, text, strlen(text));
+    exchange->content_type = described ? wanted->type : NULL;
+    exchange->status = exchange->status ? exchange->status : described ? 200 : 204;
+}
+
+void run_change(struct exchange *exchange, change *apply, void *context)
+{
+    hence_txn_options limits;
+    if (!require(exchange, MAY_WRITE) || !limits_for(exchange, HENCE_WRITE, &limits)) {
+        return;
+    }
+    const double deadline = limits.timeout > 0 ? seconds_now() + limits.timeout : 0;
+    if (!await_turn_to_write(exchange, deadline)) {
+        return;
+    }
+    const double left = deadline - seconds_now();
+    limits.timeout = deadline == 0 ? 0 : left > LEAST_TIMEOUT ? left : LEAST_TIMEOUT;
+    if (begin(exchange, HENCE_WRITE, &limits) && meets_if_match(exchange) &&
+        apply(exchange, context) && exchange->status < 400) {
+        HENCE_INIT(hence_report, report);
+        const hence_status status = hence_commit(exchange->txn, &report);
+        exchange->txn = NULL;
+        if (succeeds(exchange, status)) {
+            answer_commit(exchange, &report);
+        }
+    }
+    exchange_release(exchange);
+    end_turn_to_write(exchange->server);
+}
+
+/* gzip, zstd and its skippable frames, xz, bzip2 and zip: all that the library would unpack. */
+static bool is_packed(const char *text, size_t size)
+{
+    static const char *const marks[] = {"\x1f\x8b", "\x28\xb5\x2f\xfd", "\3757zXZ", "BZh", "PK\3"};
+    bool found = size >= 4 && memcmp(text + 1, "\x2a\x4d\x18", 3) == 0;
+    for (size_t i = 0; i < sizeof marks / sizeof *marks; i++) {
+        found |= size >= strlen(marks[i]) && memcmp(text, marks[i], strlen(marks[i])) == 0;
+    }
+    return found;
+}
+
+struct unpacked {
+    struct exchange *exchange;
+    struct string text;
+};
+
+static bool keep_unpacked(void *context, const char *bytes, size_t size)
+{
+    struct unpacked *unpacked = context;
+    struct exchange *exchange = unpacked->exchange;
+    const uint64_t most = exchange->server->settings->most_body;
+    exchange->body_received += size;
+    if (exchange->body_received - exchange->body.size > most) {
+        return refuse(exchange, 413, "unpacked, the body has more than %" PRIu64 " bytes", most);
+    }
+    return has_memory(exchange, string_add(&unpacked->text, bytes, size));
+}
+
+bool change_by_text(struct exchange *exchange, hence_input input, const char *content_type,
+                    bool removal)
+{
+    char charset[64];
+    media_charset(content_type, charset, sizeof charset);
+    input.encoding = *charset ? charset : NULL;
+    input.path = "<body>";
+    struct unpacked unpacked = {.exchange = exchange};
+    bool done = true;
+    if (is_packed(input.text, input.text_size)) {
+        HENCE_INIT(hence_txn_options, limits);
+        limits.cancel = exchange->cancel;
+        done = succeeds(exchange,
+                        hence_read_text(&input, &limits, (hence_sink){keep_unpacked, &unpacked}));
+        input.text = unpacked.text.data;
+        input.text_size = unpacked.text.size;
+        input.encoding = "UTF-8";
+        done = done && (!is_packed(input.text, input.text_size) ||
+                        refuse(exchange, 415, "the body is packed twice"));
+    }
+    input.text = input.text ? input.text : "";
+    done = done && succeeds(exchange, (removal ? hence_remove : hence_load)(exchange->txn, &input));
+    free(unpacked.text.data);
+    return done;
+}
