@@ -28,12 +28,14 @@ def build_jena(bench: Bench) -> list[str] | None:
         bench.note("Jena is skipped: it needs libapache-jena-java and a JDK")
         return None
     classes = bench.path("jena")
-    (classes / "xerces").mkdir(parents=True)
+    classes.mkdir()
     # Debian's jar has these under another name than the one that its code looks for.
     with zipfile.ZipFile(core) as jar:
         for name in jar.namelist():
-            if "xerces" in name and name.endswith(".properties"):
-                (classes / "xerces" / Path(name).name).write_bytes(jar.read(name))
+            if "xerces/" in name and name.endswith(".properties"):
+                copy = classes / name[name.index("xerces/"):]
+                copy.parent.mkdir(parents=True, exist_ok=True)
+                copy.write_bytes(jar.read(name))
     path = ":".join([str(classes), *(str(JARS / f"{name}.jar") for name in LIBRARIES)])
     timed(["javac", "-cp", path, "-d", classes, Path(__file__).with_name("JenaOwl.java")])
     return ["java", "-cp", path, "JenaOwl"]

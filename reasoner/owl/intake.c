@@ -165,6 +165,7 @@ static hence_status add_axiom(struct intake *intake, const struct owl_node *axio
 hence_status intake_axiom(struct intake *intake, const struct owl_node *axiom, size_t offset)
 {
     TRY(control_check(&intake->txn->control));
+    intake->taken++;
     const hence_status status =
         intake->removal ? remove_axiom(intake, axiom) : add_axiom(intake, axiom, offset);
     if (status != HENCE_INVALID && status != HENCE_LIMIT) {

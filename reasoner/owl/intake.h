@@ -16,6 +16,7 @@ struct intake {
     struct buffer opening; /* What stands before each axiom's text. */
     struct buffer text;
     struct keymap removed; /* The digests of the axioms that were named for removal. */
+    uint64_t taken;        /* The number of axioms so far. */
     uint64_t absent;
     struct textmap orphans;   /* How many of the absent ones from triples have each shape. */
     struct textmap warnings;  /* How many there were of each kind. */

@@ -251,7 +251,7 @@ static void swrl_built_ins(void **state)
         {"subtractDates(" OUT DATE("2024-03-01") DATE("2024-02-28") ")", SECONDS("P2D")},
         {"addYearMonthDurationToDate(" OUT DATE("2024-01-31") MONTHS("P1M") ")",
          DATE("2024-02-29")},
-        {"multiplyDayTimeDurations(" OUT SECONDS("PT40M") "3)", SECONDS("PT2H")},
+        {"multiplyDayTimeDurations(" OUT SECONDS("PT40M") " 3)", SECONDS("PT2H")},
         {"subtractDateTimesYieldingYearMonthDuration(" OUT INSTANT("2024-03-09T00:00:00")
              INSTANT("2020-03-10T00:00:00") ")",
          MONTHS("P3Y11M")},
@@ -325,7 +325,7 @@ static void a_rule_stays_while_anything_supplies_it(void **state)
     assert_facts(fixture, HENCE_FACTS_DERIVED, "");
 }
 
-#define NAMED_GRAPH "Annotation(<" RDFOX "NamedGraph> "
+#define NAMED_GRAPH "Annotation(rdfox:NamedGraph "
 
 static void each_graph_has_its_own_axioms(void **state)
 {
@@ -434,6 +434,8 @@ static void axioms_move_between_graphs(void **state)
     hence_axiom_options options = {.from = EXAMPLE "schema", .to = EXAMPLE "data"};
     assert_ok(load_text(fixture, "trig",
                         ":schema { :A rdfs:subClassOf :B . :s a :A ; :n 1 } :data { :a a :A }"));
+    assert_ok(from_triples(fixture, (hence_axiom_options){.from = EXAMPLE "misspelt"}));
+    assert_warned(fixture, "state no axioms");
     assert_ok(from_triples(fixture, options));
     assert_facts(fixture, HENCE_FACTS_DERIVED, ":a rdf:type :B :data");
     options.assertions = true;

@@ -169,9 +169,28 @@ static hence_status read_ontology(struct document *document)
     return intake_set_graph(&document->intake, loader->graph);
 }
 
+/* Handwritten ontologies use these without declaring them. */
+static hence_status assume_prefixes(struct prefixes *prefixes)
+{
+    static const char *const usual[][2] = {{"rdfox", RDFOX}, {"swrl", SWRL}, {"swrlb", SWRLB}};
+    const bool remember = prefixes->remember;
+    hence_status status = HENCE_OK;
+    prefixes->remember = false;
+    for (size_t i = 0; i < COUNT_OF(usual) && status == HENCE_OK; i++) {
+        struct text iri;
+        status = prefixes_find(prefixes, text_of(usual[i][0]), &iri);
+        if (status == HENCE_END) {
+            status = prefixes_declare(prefixes, text_of(usual[i][0]), text_of(usual[i][1]));
+        }
+    }
+    prefixes->remember = remember;
+    return status;
+}
+
 static hence_status read_document(struct document *document)
 {
     struct lexer *lexer = lexer_of(document);
+    TRY(assume_prefixes(&document->loader->prefixes));
     TRY(intake_set_graph(&document->intake, document->loader->graph));
     while (lexer->token.kind != TOKEN_END) {
         TRY(lexer_at(lexer, "Prefix")     ? read_prefix(document)

@@ -400,6 +400,9 @@ static hence_status extract(struct extraction *extraction)
     } else if (!intake->removal && !draft_has_equality(&intake->draft)) {
         TRY(warn_of_same_as(extraction));
     }
+    if (intake->taken == 0) {
+        control_warn(&intake->txn->control, "%s: its triples state no axioms", intake->name);
+    }
     return intake_finish(intake);
 }
 
