@@ -53,7 +53,7 @@ class EntailmentSuiteTest(CommandTest):
         self.assertEqual(self.failures("hence:rdfs", lambda marks: "RDFS" in marks), (36, []))
 
     def test_owl_2_rl(self):
-        self.assertEqual(self.failures("hence:owl2rl", {"RL", "OWL-RDF-Based"}.issubset), (27, []))
+        self.assertEqual(self.failures("hence:owl2rl", {"RL", "OWL-RDF-Based"}.issubset), (28, []))
 
 
 if __name__ == "__main__":

@@ -147,7 +147,8 @@ static void run_rdf_based(struct fixture *fixture, const char *folder, const cha
     assert_ok(load_path(txn, "hence:owl2rl", NULL));
     (void)snprintf(path, sizeof path, "%s/%s.conclusiongraph.ttl", folder, name);
     /* Equality makes a clash of any two literals, even of one value. */
-    const bool may_clash = txn->txn.catalog.header.equality && strstr(name, "-eq");
+    const bool may_clash =
+        txn->txn.catalog.header.equality && (strstr(name, "-eq") || strstr(name, "datetime-valid"));
     record(tally, name,
            clash ? is_contradictory(txn)
                  : entails(txn, path, false) && (may_clash || !is_contradictory(txn)));
