@@ -131,7 +131,7 @@ static struct text take_piece(struct text *rest)
     const char first = rest->data[0];
     const char *ends = first == '"' ? "\"" : first == '<' ? ">" : first == '_' ? " )" : NULL;
     size_t size = 1;
-    while (ends && size < rest->size && !memchr(ends, rest->data[size], strlen(ends))) {
+    while (ends && size < rest->size && !(rest->data[size] && strchr(ends, rest->data[size]))) {
         size += rest->data[size] == '\\' ? 2 : 1;
     }
     const struct text piece = {rest->data, MIN(size + (ends && first != '_'), rest->size)};

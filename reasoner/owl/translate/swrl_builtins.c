@@ -233,7 +233,7 @@ static hence_status when_listed(struct draft *draft, const struct swrl_builtin *
 hence_status when_builtin(struct draft *draft, const struct swrl_call *call, const bool *bound,
                           bool *added)
 {
-    const struct swrl_builtin *builtin = NULL;
+    const struct swrl_builtin *builtin = builtins;
     const struct argument *arguments = call->arguments;
     struct expr *operands = NULL;
     struct expr result;
