@@ -69,6 +69,18 @@ static void print_tables(const struct catalog *catalog, bool json, struct buffer
     buffer_string(out, json ? "]" : "");
 }
 
+static hence_status print_axiom_count(hence_txn *txn, bool json, struct buffer *out)
+{
+    const struct program *program = NULL;
+    size_t count = 0;
+    TRY(handle_program(txn, &program));
+    for (size_t i = 0; i < program->units.count; i++) {
+        count += program->units.items[i]->kind == ENTRY_AXIOM;
+    }
+    buffer_format(out, json ? ", \"axioms\": %zu" : "axioms       %zu\n", count);
+    return HENCE_OK;
+}
+
 static hence_status print_strata(hence_txn *txn, bool json, struct buffer *out)
 {
     const struct program *program = NULL;
@@ -107,8 +119,9 @@ hence_status hence_info(hence_txn *txn, bool json, hence_sink sink)
     TRY(hence_summarise(txn, &summary));
     struct buffer out = {0};
     print_summary(&summary, json, &out);
+    hence_status status = print_axiom_count(txn, json, &out);
     print_tables(&txn->txn.catalog, json, &out);
-    hence_status status = print_strata(txn, json, &out);
+    status = status == HENCE_OK ? print_strata(txn, json, &out) : status;
     status = status == HENCE_OK ? buffer_drain(&out, sink) : status;
     buffer_free(&out);
     return status;

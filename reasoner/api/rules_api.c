@@ -63,8 +63,11 @@ static hence_status list_rules(struct listing *listing, const struct program *pr
                             (struct placed_unit){unit, highest_stratum(program, unit), i}));
         }
     }
+    if (listing->units.count < program->units.count) {
+        buffer_string(&listing->out, "# The axioms' rules are in: hence axioms --list --rules\n");
+    }
     if (listing->units.count == 0) {
-        return HENCE_OK;
+        return listing->out.size ? buffer_drain(&listing->out, sink) : HENCE_OK;
     }
     qsort(listing->units.items, listing->units.count, sizeof *listing->units.items, compare_places);
     TRY(prefixes_load_all(&listing->prefixes));

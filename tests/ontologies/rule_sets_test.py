@@ -75,7 +75,9 @@ class RuleSetsTest(CommandTest):
 
     def test_load_reads_the_axioms_of_its_graph(self):
         self.load(":A rdfs:subClassOf :B . :a a :A .", "--axioms", "--graph", "urn:g")
-        self.assertEqual(self.json("info", "kb")["version"], 1)
+        info = self.json("info", "kb")
+        self.assertEqual((info["version"], info["axioms"], info["rules"]), (1, 1, 0))
+        self.assertIn("axioms --list --rules", self.hence("rules", "kb").stdout)
         self.assertEqual(self.column("SELECT ?x { GRAPH <urn:g> { ?x a :B } }"), ["a"])
         self.hence("axioms", "kb", "--from", "urn:g", "--to", "urn:g", "--remove")
         self.assertEqual(self.column("SELECT ?x { GRAPH <urn:g> { ?x a :B } }"), [])
