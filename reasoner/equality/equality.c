@@ -13,6 +13,7 @@
 static hence_status recompute(struct equality_update *update)
 {
     update->limited = false;
+    TRY(update_spend(update, 0));
     monitor_phase(update->reasoning, PHASE_MATERIALISE);
     TRY(ledger_rebuild(update));
     TRY(update_refresh(update, NULL));
@@ -50,6 +51,7 @@ static hence_status maintain_without_classes(struct equality_update *update,
                 : keymap_add(&update->due, key, &number));
     }
     monitor_phase(update->reasoning, PHASE_ADDITION);
+    TRY(update_spend(update, 0));
     return rounds_equate_added(update, false);
 }
 
@@ -86,7 +88,7 @@ static hence_status maintain_with_classes(struct equality_update *update,
     return status;
 }
 
-/* HENCE_END if it has cost too much. */
+/* May give up; see update_gave_up(). */
 static hence_status maintain_all(struct equality_update *update, const struct rewriting *old)
 {
     struct txn *txn = update->txn;
@@ -118,6 +120,8 @@ static hence_status start_over(struct equality_update *update)
     keymap_free(&update->grown);
     update->sweeps = update->lingering = 0;
     update->reasoning->derived = 0;
+    /* A round that was cut short leaves heads behind. */
+    TRY(update_restart(update));
     TRY(tupleset_absorb(&txn->asserted, &update->additions));
     return tupleset_absorb(&txn->retracted, &update->removals);
 }
@@ -137,7 +141,7 @@ static hence_status run_update(struct equality_update *update, const struct reas
     }
     update->limited = mode == HENCE_MAINTAIN_BY_COST;
     const hence_status status = maintain_all(update, old);
-    if (status != HENCE_END) {
+    if (!update_gave_up(update, status)) {
         return status;
     }
     TRY(start_over(update));

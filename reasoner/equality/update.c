@@ -11,22 +11,50 @@ enum {
     BUDGET_SHARE = 3     /* So that giving up and recomputing costs a third more at worst. */
 };
 
-static hence_status find_budget(struct equality_update *update)
+/* What recomputing costs apart from the rules. */
+static uint64_t cost_of_rows(const struct txn *txn)
 {
-    struct txn *txn = update->txn;
-    const struct program *program = update->rewriting->programs[ROLE_DERIVING];
     uint64_t cost =
         txn_has_classes(txn) ? txn_table(txn, txn->catalog.classes)->total * COST_OF_A_NAME : 0;
     for (table_id table = 0; table < txn->catalog.tables.count; table++) {
         cost += txn_table(txn, table)->total * COST_OF_A_ROW;
     }
+    return cost;
+}
+
+static hence_status find_budget(struct equality_update *update)
+{
+    const struct program *program = update->rewriting->programs[ROLE_DERIVING];
+    uint64_t cost = cost_of_rows(update->txn);
     for (uint32_t stratum = 0; stratum < program->strata.count; stratum++) {
         struct stratum_record record;
-        TRY(stratum_record_get(txn, program, stratum, &record));
+        TRY(stratum_record_get(update->txn, program, stratum, &record));
         cost += record.cost;
     }
     update->budget = MAX(cost / BUDGET_SHARE, LEAST_BUDGET);
     return HENCE_OK;
+}
+
+/* A single round can cost more than any budget, so its joins get a limit of their own. */
+static void limit_joins(const struct equality_update *update)
+{
+    const struct reasoning *reasoning = update->reasoning;
+    const uint64_t allowed = MAX(cost_of_rows(update->txn) / BUDGET_SHARE, LEAST_BUDGET);
+    for (unsigned i = 0; i < reasoning->worker_count; i++) {
+        struct join_context *context = &reasoning->workers[i].context;
+        context->most_operations =
+            update->limited ? context->operations + MAX(allowed, update->budget) : 0;
+    }
+}
+
+bool update_gave_up(const struct equality_update *update, hence_status status)
+{
+    bool gave_up = status == HENCE_END;
+    for (unsigned i = 0; status == HENCE_LIMIT && i < update->reasoning->worker_count; i++) {
+        const struct join_context *context = &update->reasoning->workers[i].context;
+        gave_up |= context->most_operations && context->operations > context->most_operations;
+    }
+    return gave_up;
 }
 
 hence_status update_spend(struct equality_update *update, uint64_t cost)
@@ -41,6 +69,7 @@ hence_status update_spend(struct equality_update *update, uint64_t cost)
         TRY(update->budget ? HENCE_OK : find_budget(update));
         TRY(work > update->budget ? HENCE_END : HENCE_OK);
     }
+    limit_joins(update);
     return control_check(control);
 }
 
@@ -57,6 +86,7 @@ hence_status update_restart(struct equality_update *update)
     reasoning->derived = derived;
     reasoning->strata_recomputed = strata;
     update->spent += cost - reasoning_cost(reasoning);
+    limit_joins(update);
     return HENCE_OK;
 }
 

@@ -40,6 +40,9 @@ struct equality_update {
 /* Counts work. HENCE_END if the update should give up; else checks for cancellation. */
 MUST_USE hence_status update_spend(struct equality_update *update, uint64_t cost);
 
+/* Whether a failure only means that the update has cost too much. */
+bool update_gave_up(const struct equality_update *update, hence_status status);
+
 /* Goes over to the rewriting of `source` for the classes as they are. The clauses that this adds or
  * changes become due. */
 MUST_USE hence_status update_adopt(struct equality_update *update, const struct program *source);

@@ -141,10 +141,17 @@ uint64_t join_step_rows(const struct join *join, size_t step)
     return join->states[step].rows;
 }
 
+static hence_status check_work(const struct join_context *context)
+{
+    if (context->most_operations && context->operations > context->most_operations) {
+        return FAIL(HENCE_LIMIT, "a join has passed its share of work");
+    }
+    return control_check(&context->reader->txn->control);
+}
+
 ALWAYS_INLINE hence_status count_operation(struct join_context *context)
 {
-    return ++context->operations % CHECK_INTERVAL ? HENCE_OK
-                                                  : control_check(&context->reader->txn->control);
+    return ++context->operations % CHECK_INTERVAL ? HENCE_OK : check_work(context);
 }
 
 static uint32_t intersected_slot(const struct step *step)

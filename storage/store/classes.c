@@ -16,6 +16,7 @@ struct class_cache {
     VECTOR(term_id) names;
     struct cursor given_cursor;
     VECTOR(term_id) tuples;
+    size_t tuple_count;
 };
 
 void class_cache_free(struct class_cache *cache)
@@ -171,6 +172,7 @@ static hence_status collect_given(struct reader *reader, const struct table *tab
             TRY(VECTOR_RESERVE(cache->tuples, table->arity));
             row_copy(cache->tuples.items + cache->tuples.count, row + width, table->arity);
             cache->tuples.count += table->arity;
+            cache->tuple_count++;
         }
         TRY(cursor_next_row(cursor));
     }
@@ -182,10 +184,10 @@ hence_status given_behind(struct reader *reader, table_id table, const term_id *
     const struct table *own = txn_table(reader->txn, table);
     struct class_cache *cache = NULL;
     TRY(find_cache(reader, &cache));
-    cache->tuples.count = 0;
+    cache->tuples.count = cache->tuple_count = 0;
     TRY(status_finished(collect_given(reader, own, normal, cache)));
     *tuples = cache->tuples.items;
-    *count = cache->tuples.count / own->arity;
+    *count = cache->tuple_count;
     return HENCE_OK;
 }
 
