@@ -21,9 +21,10 @@ def explain_lubm(bench: Bench) -> None:
         kind = f"<{namespace}{name}>"
         member = bench.hence("query", store, "--facts", "derived", "-q",
                              f"SELECT ?x {{ ?x a {kind} }} LIMIT 1").output.split()[1]
-        bench.within(f"LUBM({bench.universities}), explain a derived {name}",
-                     typical_seconds(bench, "explain", store, f"{kind}[{member}]"), "point query",
-                     typical_seconds(bench, "query", store, "-q", f"ASK {{ {member} a {kind} }}"), 2)
+        own = typical_seconds(bench, "explain", store, f"{kind}[{member}]")
+        query = typical_seconds(bench, "query", store, "-q", f"ASK {{ {member} a {kind} }}")
+        bench.within(f"LUBM({bench.universities}), explain a derived {name}", own, "point query",
+                     query, 2)
     for monitor in ("summary", "profile"):
         _, watched = bench.load("explain-watched", *inputs, "--monitor", monitor)
         agree("facts", watched.report["total"], plain.report["total"])
@@ -35,7 +36,8 @@ def explain_chain(bench: Bench) -> None:
     depth = 10_000 if bench.quick else 1_000_000
     program = bench.path("chain.dlog")
     with program.open("w") as file:
-        file.write("PREFIX : <http://example.org/>\n:Wet[?y] :- :Wet[?x], :drips[?x, ?y] .\n:Wet[0] .\n")
+        file.write("PREFIX : <http://example.org/>\n"
+                   ":Wet[?y] :- :Wet[?x], :drips[?x, ?y] .\n:Wet[0] .\n")
         file.writelines(f":drips[{i}, {i + 1}] .\n" for i in range(depth))
     store = bench.path("explain-chain")
     bench.hence("load", store, program)

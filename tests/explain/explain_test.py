@@ -1,5 +1,4 @@
 """hence explain, as text and as JSON."""
-import json
 import unittest
 
 from support import PREFIX, SANITIZED, CommandTest
@@ -76,8 +75,8 @@ class ExplainTest(CommandTest):
 
     def test_values_of_negations_aggregates_and_binds(self):
         self.load(PREFIX + """:fare[?b, ?f] :- :Ferry[?b], NOT EXISTS ?d IN :moored[?b, ?d],
-            AGGREGATE(:stop[?b, ?s] ON ?b BIND COUNT(?s) AS ?n), BIND(?n * 3 AS ?f), FILTER(?f > 1) .
-            :Ferry[:ida] . :stop[:ida, :a] . :stop[:ida, :b] .""")
+            AGGREGATE(:stop[?b, ?s] ON ?b BIND COUNT(?s) AS ?n), BIND(?n * 3 AS ?f),
+            FILTER(?f > 1) . :Ferry[:ida] . :stop[:ida, :a] . :stop[:ida, :b] .""")
         parts = [":Ferry[:ida]", "NOT EXISTS ?d IN :moored[:ida, ?d]",
                  "AGGREGATE(:stop[:ida, ?s] ON :ida BIND COUNT(?s) AS 2)", "BIND(2 * 3 AS 6)",
                  "FILTER(6 > 1)"]
@@ -116,7 +115,8 @@ class ExplainTest(CommandTest):
             self.assertRegex(self.hence("explain", "kb", fact, status=1).stderr, r"^<fact>:1:\d+: ")
 
     def test_literals_graphs_and_tables_in_json(self):
-        self.load(PREFIX + 'log(:ida, "<b>\\"?x\\"</b>\\n"@en) .\n:note[?x, ?t] :g :- log(?x, ?t) .')
+        self.load(PREFIX + 'log(:ida, "<b>\\"?x\\"</b>\\n"@en) .\n'
+                  ':note[?x, ?t] :g :- log(?x, ?t) .')
         proof = self.json("explain", "kb", ':note[:ida, "<b>\\"?x\\"</b>\\n"@en] :g')
         self.assertEqual([node["table"] for node in proof["nodes"]], [None, "log"])
         self.assertEqual(proof["nodes"][0]["terms"][2]["value"], '<b>"?x"</b>\n')
@@ -125,7 +125,8 @@ class ExplainTest(CommandTest):
                          proof["nodes"][1]["fact"])
 
     def test_an_axiom_is_named(self):
-        self.load("Prefix(:=<http://example.org/>)\nOntology(\nSubClassOf(:Ferry :Vessel)\n)", "o.ofn")
+        self.load("Prefix(:=<http://example.org/>)\nOntology(\nSubClassOf(:Ferry :Vessel)\n)",
+                  "o.ofn")
         self.load(PREFIX + ":Ferry[:ida] .")
         self.assertIn("# o.ofn:3: SubClassOf(:Ferry :Vessel)", self.explain(":Vessel[:ida]"))
         rule = self.json("explain", "kb", ":Vessel[:ida]")["rules"][0]
@@ -182,9 +183,11 @@ class ExplainTest(CommandTest):
     def test_large_classes(self):
         self.hence("create", "kb", "--equality", "on")
         self.load(PREFIX + """:tows[:a3, :b4] . :pulls[?x, ?y] :- :tows[?x, ?y] .
-            :Named[?x] :- :tows[?x, ?y], FILTER(STRENDS(STR(?x), "a77")) . :Flag[:a5] :- :tows[:a9, ?y] .
+            :Named[?x] :- :tows[?x, ?y], FILTER(STRENDS(STR(?x), "a77")) .
+            :Flag[:a5] :- :tows[:a9, ?y] .
             owl:differentFrom[:a1, :a20] . owl:sameAs[:b0, 1] . owl:sameAs[:b9, 2] .""" +
-                  "".join(f"owl:sameAs[:a{i + i % 2}, :a{i + 1 - i % 2}] . owl:sameAs[:b{i}, :b{i + 1}] ."
+                  "".join(f"owl:sameAs[:a{i + i % 2}, :a{i + 1 - i % 2}] ."
+                          f"owl:sameAs[:b{i}, :b{i + 1}] ."
                           for i in range(500)))
         for fact in (":pulls[:a400, :b300]", ":Named[:a200]", ":Flag[:a450]", "owl:Nothing[:a300]",
                      "owl:Nothing[:b200]", "owl:sameAs[:b500, :b0]"):
@@ -195,7 +198,7 @@ class ExplainTest(CommandTest):
         self.load(PREFIX + """:Port[?p] :- :calls[?s, ?p] . :Place[?p] :- :Port[?p] .
             :Place[?p] :- :Visited[?s], :calls[?s, ?p] . :Visited[?s] :- :calls[?s, ?p] .""")
         self.load(PREFIX + "".join(f":s{i} :calls :hub .\n" for i in range(30000)), "d.ttl")
-        self.assertEqual(json.loads(self.explain(":Port[:hub]", "--json", "--memory", "1M"))["steps"], 1)
+        self.assertEqual(self.json("explain", "kb", ":Port[:hub]", "--memory", "1M")["steps"], 1)
         self.assertEqual(self.json("explain", "kb", ":Place[:hub]")["steps"], 2)
 
 

@@ -86,7 +86,8 @@ class MonitorTest(CommandTest):
         self.assertEqual((len(report["rules"]), report["omitted"]), (2, 3))
 
     def test_a_run_that_never_ends_reports_as_it_goes(self):
-        endless = self.write("up.dlog", PREFIX + ":n[:c, ?y] :- :n[:c, ?x], BIND(?x + 1 AS ?y) . :n[:c, 0] .")
+        endless = self.write("up.dlog",
+                             PREFIX + ":n[:c, ?y] :- :n[:c, ?x], BIND(?x + 1 AS ?y) . :n[:c, 0] .")
         _, reports = self.profile("load", "kb", endless, "--timeout", 1, "--monitor-every", 0.05,
                                   status=1)
         self.assertEqual({report["report"] for report in reports[:-1]}, {"interim"})
@@ -97,15 +98,16 @@ class MonitorTest(CommandTest):
         edges = "".join(f":n{i} :calls :n{i * 7 % 9973} . :n{i} a :Town .\n" for i in range(20000))
         self.write("many.ttl", PREFIX + edges)
         self.write("some.ttl", PREFIX + edges[:edges.index(":n150 :calls")])
-        for mode in ("off", "on"):
+        merging = RULES.replace("NOT ", "") + "owl:sameAs[:n1, :n2] ."
+        for mode, rules in (("off", RULES), ("on", merging)):
             exports = []
             for flags in ((), ("--monitor-plans", "--threads", 3)):
                 store = f"{mode}{len(flags)}"
                 self.hence("create", store, "--equality", mode)
-                rules = RULES if mode == "off" else RULES.replace("NOT ", "") + "owl:sameAs[:n1, :n2] ."
                 self.hence("load", store, self.write("r.dlog", rules), "many.ttl", *flags)
                 self.hence("remove", store, "some.ttl", *flags)
-                exports.append(sorted(self.hence("export", store, "--facts", "all").stdout.splitlines()))
+                facts = self.hence("export", store, "--facts", "all").stdout
+                exports.append(sorted(facts.splitlines()))
             self.assertEqual(*exports)
 
     def test_rule_statistics(self):

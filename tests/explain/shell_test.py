@@ -97,7 +97,8 @@ two''' .
         self.script("dstore create first equality UNA\n" + PREFIX_COMMAND + ":a :p 1 .", "kb")
         info = self.json("info", "kb")
         self.assertEqual((info["equality"], info["explicit"]), ("una", 1))
-        done = self.script("ask { :a :p 1 }\ndstore create other\ndstore delete default", "kb", status=1)
+        done = self.script("ask { :a :p 1 }\ndstore create other\ndstore delete default", "kb",
+                           status=1)
         self.assertEqual(done.stdout, "true\n")
         self.assertIn("'other' is temporary", done.stderr)
         self.assertEqual(self.json("info", "kb")["explicit"], 1)
@@ -168,7 +169,8 @@ two''' .
             set query.answer-format "text/csv"
             evaluate q.rq
             """), [])
-        self.assertEqual((self.directory / "rows.csv").read_bytes(), b"x\r\nhttp://example.org/a\r\n")
+        self.assertEqual((self.directory / "rows.csv").read_bytes(),
+                         b"x\r\nhttp://example.org/a\r\n")
 
     def test_export(self):
         self.lines(""":B[?x] :- :A[?x] . :A[:a] .
@@ -187,8 +189,8 @@ two''' .
             explain to-explicit 1 :C[:a]
             info rulestats print-rules""")
         self.assertEqual(lines[:4], [
-            ":C[:a]", "    :C[?x] :- :A[?x] .  | { ?x -> :a }  # s.rdfox:2", "        :A[:a]  EXPLICIT",
-            ":C[:a]"])
+            ":C[:a]", "    :C[?x] :- :A[?x] .  | { ?x -> :a }  # s.rdfox:2",
+            "        :A[:a]  EXPLICIT", ":C[:a]"])
         self.assertEqual(lines.count("        :B[:a]"), 1)
         self.assertIn("        :B[:a]  NOT EXPLAINED", lines)
         self.assertIn("Number of rules: 3", lines)
@@ -243,7 +245,8 @@ two''' .
         self.assertEqual((lines[0], lines[-2:]), (":ann", ["first row    id,age", ":cy"]))
 
     def test_standard_input_in_any_line_ending(self):
-        text = "\ufeff" + PREFIX_COMMAND + 'import \\\n ! :a :p "é" .\nselect ?o {\n:a :p ?o }\nlimit 1'
+        text = ("\ufeff" + PREFIX_COMMAND +
+                'import \\\n ! :a :p "é" .\nselect ?o {\n:a :p ?o }\nlimit 1')
         for ending in ("\n", "\r\n"):
             done = self.hence("shell", stdin=text.replace("\n", ending), env=self.environment)
             self.assertEqual(done.stdout, '?o\n"é"\n')

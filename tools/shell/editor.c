@@ -139,7 +139,8 @@ static void configure(struct editor *editor)
     el_set(editor->line, EL_EDITOR, "emacs");
     el_set(editor->line, EL_SIGNAL, 1);
     el_set(editor->line, EL_HIST, history, editor->history);
-    el_set(editor->line, EL_ADDFN, "complete", "Complete the word", complete_word);
+    /* The narrow call would leak copies of these names. */
+    el_wset(editor->line, EL_ADDFN, L"complete", L"Complete the word", complete_word);
     el_set(editor->line, EL_BIND, "^I", "complete", NULL);
     el_set(editor->line, EL_BIND, "^R", "em-inc-search-prev", NULL);
     el_set(editor->line, EL_BIND, "^W", "ed-delete-prev-word", NULL);
