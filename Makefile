@@ -3,7 +3,7 @@ BUILD ?= build
 JOBS ?= $(shell nproc)
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all demo test test-sanitized test-long test-crashes lint format bench clean
+.PHONY: all demo test test-sanitized test-threads test-long test-crashes lint format bench clean
 
 all:
 	@scripts/install-packages build
@@ -26,9 +26,19 @@ test-sanitized:
 	cmake --build $(BUILD)-asan -j $(JOBS)
 	ctest --test-dir $(BUILD)-asan -j $(JOBS) --output-on-failure
 
-# A million commits by Backward/Forward alone, each compared with the reference reasoner.
+test-threads:
+	@scripts/install-packages build test
+	cmake -S . -B $(BUILD)-tsan -DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS='-O1 -g1' \
+	      -DHENCE_TESTS=ON -DHENCE_SANITIZE=thread
+	cmake --build $(BUILD)-tsan -j $(JOBS) --target hence
+	ctest --test-dir $(BUILD)-tsan -j $(JOBS) --output-on-failure -R '^http_(load|routes|guards)'
+
+# A million commits by Backward/Forward alone, each compared with the reference reasoner, and ten
+# minutes of load on the server.
 test-long: test
 	HENCE_COMMITS=1000000 $(BUILD)/tests/random_history_test by_backward_forward_alone
+	HENCE_LOAD_SECONDS=600 HENCE=$(abspath $(BUILD))/hence PYTHONPATH=tests/support \
+	    /usr/bin/python3 -B tests/server/http_load_test.py
 
 # Stops each command at every write, sync, rename and allocation, and kills 1,000 at random.
 test-crashes: test

@@ -23,7 +23,7 @@ SECONDS_A_QUERY = 1.0
 def serving(program: Path, store: Path) -> Iterator[int]:
     """Gives the port."""
     with subprocess.Popen([program, "serve", store, "--port", "0"], stdout=subprocess.PIPE,
-                          text=True) as process:
+                          stderr=subprocess.DEVNULL, text=True) as process:
         try:
             assert process.stdout
             yield int(process.stdout.readline().strip().rstrip("/").rsplit(":", 1)[1])
