@@ -13,14 +13,21 @@ const struct flag limit_flags[] = {
     {"--allow-network", NULL, "let LOAD, SERVICE and imports fetch URLs", NULL},
     {0}};
 
+#define MONITOR_FLAGS                                                                         \
+    {"--monitor", "KIND", "report on the reasoning: summary or profile", NULL},               \
+        {"--monitor-plans", NULL, "in a profile, show each rule's plans", NULL},              \
+        {"--monitor-entries", "N", "in a profile, list this many rules (default: 20)", NULL}, \
+    {                                                                                         \
+        "--monitor-every", "SECONDS", "also report this often while reasoning goes on", NULL  \
+    }
+
+const struct flag monitor_flags[] = {MONITOR_FLAGS, {0}};
+
 const struct flag commit_flags[] = {
     {"--json", NULL, "print the commit's report as JSON", NULL},
     {"--max-facts", "N", "give up once the rules have derived this many facts", NULL},
     {"--maintain", "MODE", "auto (the default), incremental or recompute", NULL},
-    {"--monitor", "KIND", "report on the reasoning: summary or profile", NULL},
-    {"--monitor-plans", NULL, "in a profile, show each rule's plans", NULL},
-    {"--monitor-entries", "N", "in a profile, list this many rules (default: 20)", NULL},
-    {"--monitor-every", "SECONDS", "also report this often while reasoning goes on", NULL},
+    MONITOR_FLAGS,
     {0}};
 
 const struct flag input_flags[] = {

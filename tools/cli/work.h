@@ -5,6 +5,8 @@
 
 /* --timeout, --memory, --threads, --allow-network */
 extern const struct flag limit_flags[];
+/* --monitor and its companions, for a command that reasons and has no commit_flags */
+extern const struct flag monitor_flags[];
 /* --json, and what bears on reasoning */
 extern const struct flag commit_flags[];
 /* --format, --graph, --base, and whatever else describes an input */

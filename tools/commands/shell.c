@@ -8,7 +8,6 @@
 
 static const struct flag flags[] = {
     {"--file", "SCRIPT", "run this script and leave; may be given more than once", "-f"},
-    {"--monitor", "KIND", "report on the reasoning: summary or profile", NULL},
     {"--max-facts", "N", "give up once the rules have derived this many facts", NULL},
     {0}};
 
@@ -68,5 +67,5 @@ const struct command command_shell = {
     "hence shell kb -f setup.rdfox",
     0,
     1,
-    {flags, limit_flags},
+    {flags, monitor_flags, limit_flags},
     run};
