@@ -141,8 +141,8 @@ static hence_status read_file(void *context, const hence_input *input, struct st
     hence_status status = choose_format(input, stream, among_others, &format);
     if (status == HENCE_END ||
         (status == HENCE_OK && among_others && !change->jobs && format->run == run_sparql)) {
-        control_warn(control, "%s: skipped, as it is in no format that Hence reads",
-                     input_name(input));
+        control_warn(control, "%s: skipped, as it is %s", input_name(input),
+                     status == HENCE_END ? "in no format that Hence reads" : "a query");
         return HENCE_OK;
     }
     TRY(status);

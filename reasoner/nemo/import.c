@@ -272,6 +272,7 @@ static hence_status open_resource(struct nemo_importer *self)
     } else {
         TRY(find_file(self->program, transfer->resource, &self->path));
         self->input.path = self->path.data;
+        self->input.encoding = self->program->loader->input->encoding;
     }
     return stream_open(&self->program->txn->control, &self->input, &self->stream);
 }

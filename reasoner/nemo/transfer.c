@@ -2,17 +2,17 @@
 #include "reasoner/nemo/transfer.h"
 
 static const struct nemo_format formats[] = {
-    {"csv", FAMILY_DELIMITED, "csv", "text/csv", 0},
-    {"tsv", FAMILY_DELIMITED, "tsv", "text/tab-separated-values", 0},
-    {"dsv", FAMILY_DELIMITED, "dsv", "text/*", 0},
-    {"ntriples", FAMILY_RDF, "nt", "application/n-triples", 3},
-    {"nquads", FAMILY_RDF, "nq", "application/n-quads", 4},
-    {"turtle", FAMILY_RDF, "ttl", "text/turtle", 3},
-    {"trig", FAMILY_RDF, "trig", "application/trig", 4},
-    {"rdfxml", FAMILY_RDF, "rdf", "application/rdf+xml", 3},
-    {"json", FAMILY_JSON, "json", "application/json", 0},
-    {"sparql", FAMILY_SPARQL, "tsv", "text/tab-separated-values", 0},
-    {"rdf", FAMILY_RDF, NULL, NULL, 0}};
+    {"csv", "csv", "text/csv", FAMILY_DELIMITED, 0},
+    {"tsv", "tsv", "text/tab-separated-values", FAMILY_DELIMITED, 0},
+    {"dsv", "dsv", "text/*", FAMILY_DELIMITED, 0},
+    {"ntriples", "nt", "application/n-triples", FAMILY_RDF, 3},
+    {"nquads", "nq", "application/n-quads", FAMILY_RDF, 4},
+    {"turtle", "ttl", "text/turtle", FAMILY_RDF, 3},
+    {"trig", "trig", "application/trig", FAMILY_RDF, 4},
+    {"rdfxml", "rdf", "application/rdf+xml", FAMILY_RDF, 3},
+    {"json", "json", "application/json", FAMILY_JSON, 0},
+    {"sparql", "tsv", "text/tab-separated-values", FAMILY_SPARQL, 0},
+    {"rdf", NULL, NULL, FAMILY_RDF, 0}};
 
 struct directive_reader {
     struct nemo_program *program;

@@ -16,9 +16,9 @@ enum nemo_family {
 
 struct nemo_format {
     const char *name;
-    enum nemo_family family;
     const char *extension; /* For RDF, also the name that hence_load() knows. */
     const char *media_type;
+    enum nemo_family family;
     unsigned width; /* Of a row; 0 for any. */
 };
 

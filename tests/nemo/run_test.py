@@ -88,6 +88,11 @@ class Files(NemoCase):
             " format = (int, skip, double, string)} ."),
             [["1", f'"2"^^<{XSD}double>', '" 3"'], ["4", f'"0.5"^^<{XSD}double>', '""']])
 
+    def test_imports_take_the_encoding_of_the_command(self):
+        self.write("p.csv", "Köln\n".encode("cp1252"))
+        self.assertIn("p.csv:1:2: ", self.run_nemo("@import p :- csv{} .", status=1).stderr)
+        self.assertEqual(self.shown("@import p :- csv{} .", "--encoding", "windows-1252"), [["Köln"]])
+
     def test_export_names_formats_and_compression(self):
         self.run_nemo(
             'p(1, "a;b", x) . p(no, "c", y) . none(?x) :- p(?x, ?x, ?x) . @output none, p .\n'
