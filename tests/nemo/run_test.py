@@ -60,6 +60,11 @@ class Run(NemoCase):
     def test_a_query_cannot_be_loaded(self):
         self.assertIn("this is a query", self.hence("load", "kb", self.write("q.rq", "ASK {}"), status=1).stderr)
 
+    def test_reasoning_can_be_monitored(self):
+        done = self.run_nemo("q(1) . p(?x) :- q(?x) ." + SHOW, "--monitor", "profile")
+        self.assertIn("p(?x) :- q(?x)", done.stderr)
+        self.assertEqual(done.stdout, "1\n")
+
     def test_parameters(self):
         program = "@parameter $a = 1 . @parameter $b = $a * 2 . @parameter $c . p($b, $c) ."
         self.assertEqual(self.shown(program, "--param", "a=20+1", "--param", 'c="x y"'), [["42", '"x y"']])

@@ -135,5 +135,5 @@ const struct command command_run = {
     "hence run people.ttl family.dlog cousins.rq",
     1,
     ANY_NUMBER,
-    {input_flags, flags, limit_flags},
+    {input_flags, flags, monitor_flags, limit_flags},
     run};
