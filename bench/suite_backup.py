@@ -11,8 +11,8 @@ def size_of(directory: Path) -> int:
 
 
 def measure_log(bench: Bench, data: Path, rules: Path) -> None:
-    """A large first load is the only one without a record, so it is the one to compare with. One
-    fact in the store beforehand changes nothing else."""
+    """A large first load has no record, and with one fact in the store beforehand it has. The
+    log's cost is how much longer the commit then takes."""
     seed = bench.path("seed.nt")
     seed.write_text("<urn:a> <urn:b> <urn:c> .\n")
 
@@ -22,8 +22,10 @@ def measure_log(bench: Bench, data: Path, rules: Path) -> None:
         return bench.hence("load", store, data, "--json")
 
     pairs = [(load(), load(seed)) for _ in range(bench.repeats)]
-    unlogged, logged = (min(run.seconds for run in runs) for runs in zip(*pairs))
-    bench.within("Load into a store that is not empty", logged, "without a record", unlogged, 1.1)
+    bare, logged = (min(run.report["seconds"]["commit"] for run in runs) for runs in zip(*pairs))
+    whole = min(run.seconds for _, run in pairs)
+    bench.within("Load into a store that is not empty", whole, "less its record",
+                 whole - (logged - bare), 1.1)
     record = size_of(bench.directory / "logged" / "log") / pairs[0][1].report["explicit"]
     bench.row("Its record", f"{record:.2f} bytes a fact")
 

@@ -23,21 +23,6 @@ hence_status checker_note(struct checker *checker, struct text place, hence_stat
     return HENCE_OK;
 }
 
-bool checker_resolves(const struct checker *checker, term_id id)
-{
-    const struct header *header = &checker->txn->catalog.header;
-    if (id_tag(id) == TAG_BLANK) {
-        return id_payload(id) > 0 && id_payload(id) < header->next_blank;
-    }
-    if (id_tag(id) != TAG_DICTIONARY) {
-        return id_tag(id) <= TAG_DATE && (id_tag(id) != TAG_BOOLEAN || id_payload(id) <= 1);
-    }
-    if (id < ID_FIRST_FREE || id >= header->next_term) {
-        return id != ID_NONE && id < ID_FIRST_FREE;
-    }
-    return !checker->knows_terms || (((const uint8_t *)checker->live.data)[id / 8] >> id % 8 & 1);
-}
-
 struct entry_check {
     struct checker *checker;
     uint64_t count;

@@ -18,12 +18,26 @@ void checker_free(struct checker *checker);
 MUST_USE hence_status checker_note(struct checker *checker, struct text place, hence_status status);
 
 /* Whether the id is one that a fact or an entry may hold. */
-bool checker_resolves(const struct checker *checker, term_id id);
-
-/* A sum over rows that does not depend on their order. */
-static inline uint64_t row_fingerprint(const term_id *row, unsigned width)
+static inline bool checker_resolves(const struct checker *checker, term_id id)
 {
-    return hash_bytes(row, width * sizeof *row);
+    const struct header *header = &checker->txn->catalog.header;
+    if (id_tag(id) == TAG_BLANK) {
+        return id_payload(id) > 0 && id_payload(id) < header->next_blank;
+    }
+    if (id_tag(id) != TAG_DICTIONARY) {
+        return id_tag(id) <= TAG_DATE && (id_tag(id) != TAG_BOOLEAN || id_payload(id) <= 1);
+    }
+    if (id < ID_FIRST_FREE || id >= header->next_term) {
+        return id != ID_NONE && id < ID_FIRST_FREE;
+    }
+    return !checker->knows_terms || (((const uint8_t *)checker->live.data)[id / 8] >> id % 8 & 1);
+}
+
+/* Spreads a word, so that sums of these tell sets apart whatever their order. */
+static inline uint64_t fingerprint(uint64_t word)
+{
+    const uint64_t mixed = hash_mix(0, word);
+    return mixed ^ mixed >> 29;
 }
 
 /* These note the problems that they find. The first must come first. */

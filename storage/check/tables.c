@@ -20,43 +20,64 @@ struct table_check {
     uint64_t statistics;  /* The number of their records, over all tables so far. */
 };
 
-static hence_status count_for(struct table_check *check, term_id predicate, term_id class)
+static hence_status count_for(struct table_check *check, term_id predicate, term_id class,
+                              size_t count)
 {
     size_t number = 0;
     TRY(keymap_add(&check->counts, (const uint64_t[]){predicate, class}, &number));
-    ++*keymap_value(&check->counts, number);
+    *keymap_value(&check->counts, number) += count;
     return HENCE_OK;
 }
 
-static hence_status check_tuple(struct table_check *check, const term_id *tuple)
+/* A graph's first index starts with predicate and object, so each record's rows are together. */
+static hence_status count_predicates(struct table_check *check, const term_id *rows, size_t count)
 {
-    for (unsigned i = 0; i < check->table->arity; i++) {
-        if (!checker_resolves(check->checker, tuple[i])) {
-            return FAIL(HENCE_CORRUPT, "id %" PRIu64 " names no term", tuple[i]);
-        }
+    const unsigned width = check->table->arity + 1;
+    for (size_t first = 0, last = 0; first < count; first = last) {
+        const term_id *row = rows + first * width;
+        const bool is_class = row[0] == ID_RDF_TYPE;
+        last = rows_gallop(rows, width, first, count, row, is_class ? 2 : 1, true);
+        TRY(count_for(check, row[0], ID_NONE, last - first));
+        TRY(is_class ? count_for(check, row[0], row[1], last - first) : HENCE_OK);
     }
-    TRY(count_for(check, ID_NONE, ID_NONE));
-    if (!table_is_graph(check->id)) {
-        return HENCE_OK;
-    }
-    TRY(count_for(check, tuple[COLUMN_P], ID_NONE));
-    return tuple[COLUMN_P] == ID_RDF_TYPE ? count_for(check, ID_RDF_TYPE, tuple[COLUMN_O])
-                                          : HENCE_OK;
+    return HENCE_OK;
 }
 
-static hence_status tally_row(void *context, const term_id *row)
+static hence_status check_first_index(struct table_check *check, const term_id *rows, size_t count)
+{
+    const unsigned arity = check->table->arity;
+    for (const term_id *row = rows; row < rows + count * (arity + 1); row += arity + 1) {
+        for (unsigned i = 0; i < arity; i++) {
+            if (!checker_resolves(check->checker, row[i])) {
+                return FAIL(HENCE_CORRUPT, "id %" PRIu64 " names no term", row[i]);
+            }
+        }
+    }
+    TRY(count_for(check, ID_NONE, ID_NONE, count));
+    return table_is_graph(check->id) ? count_predicates(check, rows, count) : HENCE_OK;
+}
+
+static hence_status tally_rows(void *context, const term_id *rows, size_t count)
 {
     struct table_check *check = context;
     const unsigned arity = check->table->arity;
-    term_id tuple[MAX_ARITY + 1] = {0};
+    /* Each column has its own weight, so a fact weighs the same in every index. */
+    uint64_t weights[MAX_ARITY];
     for (unsigned i = 0; i < arity; i++) {
-        tuple[check->index->columns[i]] = row[i];
+        weights[i] = fingerprint(check->index->columns[i] + 1U) | 1;
     }
-    tuple[arity] = row[arity];
-    check->tally.total++;
-    check->tally.explicit_count += row[arity] == MARK_EXPLICIT;
-    check->tally.fingerprint += row_fingerprint(tuple, arity + 1);
-    return check->index == check->table->indexes ? check_tuple(check, tuple) : HENCE_OK;
+    struct tally tally = check->tally;
+    for (const term_id *row = rows; row < rows + count * (arity + 1); row += arity + 1) {
+        uint64_t weight = row[arity];
+        for (unsigned i = 0; i < arity; i++) {
+            weight += (row[i] ^ row[i] >> 31) * weights[i];
+        }
+        tally.explicit_count += row[arity] == MARK_EXPLICIT;
+        tally.fingerprint += fingerprint(weight);
+    }
+    tally.total += count;
+    check->tally = tally;
+    return check->index == check->table->indexes ? check_first_index(check, rows, count) : HENCE_OK;
 }
 
 static hence_status check_indexes(struct table_check *check)
@@ -71,7 +92,7 @@ static hence_status check_indexes(struct table_check *check)
         const hence_status status = unwritten
                                         ? HENCE_OK
                                         : segment_walk(check->checker->txn, check->index->segment,
-                                                       table->arity, tally_row, check);
+                                                       table->arity, tally_rows, check);
         TRY(status == HENCE_CORRUPT ? FAIL(status, "index %u: %s", i + 1, hence_error()) : status);
         first = i ? first : check->tally;
         if (memcmp(&first, &check->tally, sizeof first) != 0) {

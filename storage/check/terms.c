@@ -31,16 +31,15 @@ static hence_status check_term(void *context, term_id id, struct text encoded)
     }
     ((uint8_t *)check->checker->live.data)[id / 8] |= (uint8_t)(1U << id % 8);
     check->count++;
-    check->fingerprint += row_fingerprint((const term_id[]){term_hash(encoded), id}, 2);
+    check->fingerprint += fingerprint(hash_mix(0, id) + term_hash(encoded));
     return HENCE_OK;
 }
 
-static hence_status check_hash(void *context, const term_id *row)
+static hence_status check_hash(struct term_check *check, const term_id *row)
 {
-    struct term_check *check = context;
     const bool collides = row[0] == check->previous_hash;
     check->count--;
-    check->fingerprint -= row_fingerprint(row, 2);
+    check->fingerprint -= fingerprint(hash_mix(0, row[1]) + row[0]);
     check->previous_hash = row[0];
     if (!collides) {
         return HENCE_OK;
@@ -59,6 +58,14 @@ static hence_status check_hash(void *context, const term_id *row)
                                   first, row[1]);
 }
 
+static hence_status check_hashes(void *context, const term_id *rows, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        TRY(check_hash(context, rows + i * 3));
+    }
+    return HENCE_OK;
+}
+
 static hence_status check_dictionary(struct term_check *check)
 {
     struct checker *checker = check->checker;
@@ -74,7 +81,7 @@ static hence_status check_dictionary(struct term_check *check)
         return FAIL(HENCE_CORRUPT, "the catalog counts %" PRIu64 " terms, and there are %" PRIu64,
                     recorded, check->count);
     }
-    TRY(segment_walk(txn, (segment_id)header->term_segment, 2, check_hash, check));
+    TRY(segment_walk(txn, (segment_id)header->term_segment, 2, check_hashes, check));
     return check->count || check->fingerprint
                ? FAIL(HENCE_CORRUPT, "its index disagrees with its terms")
                : HENCE_OK;

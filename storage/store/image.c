@@ -43,10 +43,11 @@ hence_status txn_restart_checked(struct txn *txn)
     return catalog_read(&txn->catalog, txn_kv(txn));
 }
 
-static hence_status mark_row(void *context, const term_id *row)
+static hence_status mark_rows(void *context, const term_id *rows, size_t count)
 {
     struct imager *imager = context;
-    return term_set_add_all(&imager->used, row, imager->name.arity);
+    /* The marks are among the ids that the set ignores. */
+    return term_set_add_all(&imager->used, rows, count * (imager->name.arity + 1));
 }
 
 static hence_status mark_entry(void *context, const struct entry *entry)
@@ -62,7 +63,7 @@ static hence_status mark_used(struct imager *imager)
     for (table_id id = 0; id < txn->catalog.tables.count; id++) {
         const struct table *table = txn_table(txn, id);
         imager->name = (struct segment_name){table->indexes[0].segment, table->arity};
-        TRY(table->total ? segment_walk(txn, imager->name.segment, table->arity, mark_row, imager)
+        TRY(table->total ? segment_walk(txn, imager->name.segment, table->arity, mark_rows, imager)
                          : HENCE_OK);
     }
     for (unsigned kind = 1; kind <= UINT8_MAX; kind++) {
@@ -125,16 +126,18 @@ static hence_status pack_rows(struct imager *imager, size_t keep)
     return HENCE_OK;
 }
 
-static hence_status add_row(void *context, const term_id *row)
+static hence_status add_rows(void *context, const term_id *rows, size_t count)
 {
     struct imager *imager = context;
     const unsigned width = imager->name.arity + 1;
-    if (imager->name.segment == imager->txn->catalog.header.term_segment &&
-        !term_set_has(&imager->used, row[1])) {
-        return HENCE_OK;
+    const bool of_terms = imager->name.segment == imager->txn->catalog.header.term_segment;
+    for (; count > 0; count--, rows += width) {
+        if (!of_terms || term_set_has(&imager->used, rows[1])) {
+            row_copy(imager->rows + imager->row_count++ * width, rows, width);
+        }
     }
-    row_copy(imager->rows + imager->row_count++ * width, row, width);
-    return imager->row_count == HELD_ROWS ? pack_rows(imager, BLOCK_MAX_ROWS) : HENCE_OK;
+    return imager->row_count > HELD_ROWS - BLOCK_MAX_ROWS ? pack_rows(imager, BLOCK_MAX_ROWS)
+                                                          : HENCE_OK;
 }
 
 static int compare_segments(const void *a, const void *b)
@@ -160,7 +163,7 @@ static hence_status add_segments(struct imager *imager)
     TRY(ALLOCATE(imager->rows, (size_t)HELD_ROWS * (MAX_ARITY + 1)));
     for (size_t i = 0; i < imager->segments.count; i++) {
         imager->name = imager->segments.items[i];
-        TRY(segment_walk(txn, imager->name.segment, imager->name.arity, add_row, imager));
+        TRY(segment_walk(txn, imager->name.segment, imager->name.arity, add_rows, imager));
         TRY(pack_rows(imager, 0));
     }
     return HENCE_OK;

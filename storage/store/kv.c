@@ -187,10 +187,14 @@ static bool is_remote(const char *directory)
            type == SMB2_SUPER_MAGIC || type == CEPH_SUPER_MAGIC || type == AFS_FS_MAGIC;
 }
 
-static hence_status start(struct environment *environment)
+static hence_status start(struct environment *environment, struct file *existing)
 {
     const bool create = !environment->directory;
     TRY(outcome(environment, open_largest_map(environment)));
+    if (existing) {
+        /* Before anything that may wait for a writer, who may be waiting for this lock. */
+        file_close(existing);
+    }
     mdb_reader_check(environment->env, NULL);
     struct kv kv = {.environment = environment};
     hence_status status = create ? kv_begin(environment, true, &kv) : begin_checked(&kv, NULL);
@@ -214,7 +218,7 @@ static void environment_free(struct environment *environment)
 
 /* `directory` and `existing` are null for a private file. */
 static hence_status environment_new(const char *directory, const struct file_path *path,
-                                    const struct file *existing, struct environment **environment)
+                                    struct file *existing, struct environment **environment)
 {
     struct environment *own = NULL;
     TRY(ALLOCATE(own, 1));
@@ -226,7 +230,7 @@ static hence_status environment_new(const char *directory, const struct file_pat
     if (status == HENCE_OK && existing) {
         status = name_file(own, pages_check_start(existing->descriptor));
     }
-    status = status == HENCE_OK ? start(own) : status;
+    status = status == HENCE_OK ? start(own, existing) : status;
     if (status != HENCE_OK) {
         environment_free(own);
         return status;
@@ -250,16 +254,16 @@ static int lock_file(int file, int operation)
     return result;
 }
 
-/* Opens the data file and locks it. Those who open an environment share this lock, and replacing
- * the file takes it alone, so a data file is never paired with another's table of readers. */
-static hence_status hold_data_file(const char *directory, int operation, struct file *file,
-                                   struct stat *about)
+/* Opens the data file and locks it, against others who would open or replace it. So it is never
+ * paired with another's table of readers, and nobody waits inside LMDB for a process that is
+ * setting that table up: were that one killed, LMDB would go on with the table half made. */
+static hence_status hold_data_file(const char *directory, struct file *file, struct stat *about)
 {
     const struct file_path path = file_in(directory, DATA_FILE);
     for (;; file_close(file)) {
         struct stat named;
         TRY(file_open(file, &path, O_RDONLY));
-        if (lock_file(file->descriptor, operation) != 0 || fstat(file->descriptor, about) != 0) {
+        if (lock_file(file->descriptor, LOCK_EX) != 0 || fstat(file->descriptor, about) != 0) {
             return FAIL_ERRNO("cannot lock %s", path.text);
         }
         if (stat(path.text, &named) == 0 && named.st_ino == about->st_ino) {
@@ -304,7 +308,7 @@ static hence_status find_or_start(const char *directory, struct file *file,
                     directory);
     }
     struct stat about;
-    TRY(hold_data_file(directory, LOCK_SH, file, &about));
+    TRY(hold_data_file(directory, file, &about));
     for (*found = registry; *found; *found = (*found)->next) {
         if ((*found)->device == about.st_dev && (*found)->inode == about.st_ino) {
             (*found)->references++;
@@ -336,7 +340,7 @@ hence_status environment_replace(const char *directory, const struct file_path *
     struct file file = {0};
     struct stat about;
     const struct file_path readers = file_in(directory, READER_FILE);
-    hence_status status = hold_data_file(directory, LOCK_EX, &file, &about);
+    hence_status status = hold_data_file(directory, &file, &about);
     status = status == HENCE_OK ? file_delete(&readers) : status;
     status = status == HENCE_OK ? file_rename(replacement, &file.path) : status;
     file_close(&file);

@@ -1,6 +1,6 @@
 #include "storage/store/segment_walk.h"
 
-static hence_status visit_block(const struct cursor *cursor, term_id *previous, row_visitor *visit,
+static hence_status visit_block(const struct cursor *cursor, term_id *previous, rows_visitor *visit,
                                 void *context)
 {
     uint8_t space[SEGMENT_KEY_MAX_SIZE];
@@ -14,13 +14,12 @@ static hence_status visit_block(const struct cursor *cursor, term_id *previous, 
         if (row_compare(above, cursor_row(cursor, i), arity) >= 0) {
             return FAIL(HENCE_CORRUPT, "rows are out of order");
         }
-        TRY(visit(context, cursor_row(cursor, i)));
     }
     row_copy(previous, last, arity);
-    return HENCE_OK;
+    return visit(context, cursor->rows, cursor->count);
 }
 
-hence_status segment_walk(struct txn *txn, segment_id segment, unsigned arity, row_visitor *visit,
+hence_status segment_walk(struct txn *txn, segment_id segment, unsigned arity, rows_visitor *visit,
                           void *context)
 {
     struct cursor cursor;

@@ -3,10 +3,10 @@
 #define HENCE_SEGMENT_WALK_H
 #include "storage/store/txn.h"
 
-/* The row is `arity` ids and a row_mark. */
-typedef hence_status row_visitor(void *context, const term_id *row);
+/* Gets one block's rows, each `arity` ids and a row_mark. */
+typedef hence_status rows_visitor(void *context, const term_id *rows, size_t count);
 
 /* Checks the blocks, their keys and the order of the rows on the way. */
 MUST_USE hence_status segment_walk(struct txn *txn, segment_id segment, unsigned arity,
-                                   row_visitor *visit, void *context);
+                                   rows_visitor *visit, void *context);
 #endif

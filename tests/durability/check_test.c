@@ -62,18 +62,18 @@ static void flush_one(struct txn *txn, struct tupleset *set, const term_id *trip
 static void spoil_first_record(struct txn *txn, enum database database, bool delete)
 {
     struct kv_cursor cursor;
-    struct buffer key = {0};
-    struct buffer value = {0};
+    struct arena arena = {0};
+    struct text key;
+    struct text value;
     assert_ok(kv_cursor_open(txn_kv(txn), database, &cursor));
     assert_ok(kv_seek(&cursor, TEXT("")));
-    buffer_text(&key, cursor.key);
-    buffer_text(&value, cursor.value);
+    assert_ok(text_copy(&arena, cursor.key, &key));
+    assert_ok(text_copy(&arena, cursor.value, &value));
     kv_cursor_close(&cursor);
-    value.data[value.size - 1] ^= 1;
-    assert_ok(delete ? kv_delete(txn_kv(txn), database, buffer_view(&key))
-                     : kv_put(txn_kv(txn), database, buffer_view(&key), buffer_view(&value)));
-    buffer_free(&key);
-    buffer_free(&value);
+    ((char *)value.data)[value.size - 1] ^= 1;
+    assert_ok(delete ? kv_delete(txn_kv(txn), database, key)
+                     : kv_put(txn_kv(txn), database, key, value));
+    arena_free(&arena);
     finish(txn);
 }
 

@@ -1,5 +1,5 @@
-"""Stops the program at each change that it makes to a file, cuts the power, fills the disk, fails its
-allocations and kills it at random, and then looks at what is left.
+"""Stops the program at each change that it makes to a file, cuts the power, fills the disk, fails
+its allocations and kills it at random, and then looks at what is left.
 
 HENCE_CRASHES=all tries every point and 1,000 kills; otherwise a seeded sample is tried.
 """
@@ -18,6 +18,7 @@ from support import HENCE, PREFIX, SANITIZED, CommandTest
 
 EVERYTHING = os.environ.get("HENCE_CRASHES") == "all"
 SAMPLE = 2 if SANITIZED else 4
+EX = "http://example.org/"
 RULES = PREFIX + """
 [?x, :reaches, ?y] :- [?x, :road, ?y] .
 [?x, :reaches, ?z] :- [?x, :reaches, ?y], [?y, :road, ?z] .
@@ -26,7 +27,7 @@ RULES = PREFIX + """
 
 
 def road(start, end):
-    return f"<http://example.org/t{start}> <http://example.org/road> <http://example.org/t{end}> .\n"
+    return f"<{EX}t{start}> <{EX}road> <{EX}t{end}> .\n"
 
 
 def roads(first, count):
@@ -137,8 +138,8 @@ class Scenario:
 
     @contextmanager
     def holding_open(self):
-        words = ["changes", "kb", "--since", str(self.before[0] - 1), "--follow"]
-        with subprocess.Popen([HENCE, *words], cwd=self.directory, stdout=subprocess.PIPE) as holder:
+        words = [HENCE, "changes", "kb", "--since", str(self.before[0] - 1), "--follow"]
+        with subprocess.Popen(words, cwd=self.directory, stdout=subprocess.PIPE) as holder:
             try:
                 self.assertIn(b"H id", holder.stdout.readline())
                 yield
@@ -174,7 +175,8 @@ class Scenario:
                   "few": lambda change: self.random.random() < 0.95}
         for moment in [*self.points(disk.moments - 1), disk.moments]:
             finished = moment == disk.moments
-            for loss in losses if EVERYTHING else ["all" if finished else self.random.choice(list(losses))]:
+            sampled = "all" if finished else self.random.choice(list(losses))
+            for loss in losses if EVERYTHING else [sampled]:
                 with self.subTest(moment=moment, loss=loss):
                     shutil.rmtree(self.directory)
                     disk.after_cut(moment, losses[loss], self.directory)
@@ -216,7 +218,7 @@ class StagedLoad(Scenario, CommandTest):
 
     def prepare(self):
         self.write("../many.nt", "".join(
-            f'<http://example.org/t{i}> <http://example.org/sign> "{self.random.getrandbits(128):x}" .\n'
+            f'<{EX}t{i}> <{EX}sign> "{self.random.getrandbits(128):x}" .\n'
             for i in range(5000)))
         super().prepare()
 
@@ -354,11 +356,12 @@ class RandomKills(CommandTest):
             longest[words] *= 0.75 if acknowledged else 1.1
             kills += not acknowledged
             self.settle(words[0], batch, acknowledged)
-        self.expect_feed()
+        self.expect_feed(follower)
 
-    def expect_feed(self):
+    def expect_feed(self, follower):
         deadline = time.monotonic() + 60
         while (feed := (self.directory / "feed").read_text()).count("TC .\n") < self.version - 1:
+            self.assertIsNone(follower.poll())
             self.assertLess(time.monotonic(), deadline)
             time.sleep(0.05)
         replica = set()

@@ -6,6 +6,8 @@
  *   full    this and all later calls that need space fail with ENOSPC
  *   memory  the allocation fails
  * It lists the changes in the file FAULT_TRACE, and ends that with the number it counted. */
+/* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name): the C library's are reserved.
+ */
 #undef _FORTIFY_SOURCE
 #include <dlfcn.h>
 #include <errno.h>
@@ -267,3 +269,4 @@ ALLOCATOR(malloc, (size_t size), size)
 ALLOCATOR(calloc, (size_t count, size_t size), count, size)
 ALLOCATOR(realloc, (void *old, size_t size), old, size)
 ALLOCATOR(aligned_alloc, (size_t alignment, size_t size), alignment, size)
+/* NOLINTEND(readability-inconsistent-declaration-parameter-name) */

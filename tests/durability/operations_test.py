@@ -100,7 +100,8 @@ class Log(StoreTest):
     def test_retention_bounds_the_log_and_a_backup_says_when_it_fell_behind(self):
         self.change(fact(0))
         self.assertEqual(self.hence("set", "kb", "log-retention").stdout, "256M\n")
-        self.assertIn("takes a size", self.hence("set", "kb", "log-retention", "1Q", status=1).stderr)
+        self.assertIn("takes a size",
+                      self.hence("set", "kb", "log-retention", "1Q", status=1).stderr)
         self.assertIn("log-retention", self.hence("set", "kb", "colour", "red", status=1).stderr)
         self.hence("set", "kb", "log-retention", "1K")
         self.hence("backup", "kb", "saved")

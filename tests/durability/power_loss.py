@@ -1,7 +1,7 @@
 """Works out from a trace of fault_preload.c what a disk may hold after a power cut.
 
-It promises no more than POSIX does: a file's bytes are safe once the file is synced, and a name once
-its directory is. Of all else any part may be lost, sector by sector and name by name.
+It promises no more than POSIX does: a file's bytes are safe once the file is synced, and a name
+once its directory is. Of all else any part may be lost, sector by sector and name by name.
 """
 import os
 from dataclasses import dataclass

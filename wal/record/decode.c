@@ -33,7 +33,7 @@ static term_id own_id(struct change_reader *reader, term_id id)
 /* Puts our ids in place of those inside a typed literal or a compound. */
 static hence_status translate_term(struct change_reader *reader, struct text *encoded)
 {
-    const char mark = encoded->size ? encoded->data[0] : '\0';
+    const int mark = encoded->size ? (uint8_t)encoded->data[0] : 0;
     if (mark != MARK_TYPED && mark != MARK_COMPOUND) {
         reader->in.failed |= mark != MARK_IRI && mark != MARK_STRING && mark != MARK_TAGGED;
         return HENCE_OK;
