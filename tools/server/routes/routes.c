@@ -19,6 +19,9 @@ const struct route routes[ROUTE_COUNT] = {
     {"/changes", METHODS_READING, .answer = answer_changes},
     {"/health", METHODS_READING, .is_public = true, .answer = answer_health},
     {"/metrics", METHODS_READING, .answer = answer_metrics},
+    {"/", METHODS_READING, .is_public = true, .answer = answer_console_page},
+    {"/console", METHODS_READING, .has_subpaths = true, .is_public = true,
+     .answer = answer_console_file},
 };
 
 const struct route *route_for(const char *path)

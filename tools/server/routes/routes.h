@@ -13,7 +13,7 @@ struct route {
 };
 
 enum {
-    ROUTE_COUNT = 10
+    ROUTE_COUNT = 12
 };
 
 extern const struct route routes[ROUTE_COUNT];
@@ -31,6 +31,8 @@ void answer_explain(struct exchange *exchange);
 void answer_changes(struct exchange *exchange);
 void answer_health(struct exchange *exchange);
 void answer_metrics(struct exchange *exchange);
+void answer_console_page(struct exchange *exchange);
+void answer_console_file(struct exchange *exchange);
 
 /* Streams a query's answers from `exchange->txn`, in the format that the client prefers. */
 void answer_query(struct exchange *exchange, const hence_request *request);

@@ -1,0 +1,118 @@
+// Where a graph's nodes and edges go.
+
+/** @typedef {{x: number, y: number}} Point */
+/** @typedef {Point & {width: number, px?: number, py?: number, fixed?: boolean}} Box */
+/** @typedef {{source: Box, target: Box, width: number}} Link `width` is its label's. */
+
+export const NODE_HEIGHT = 28;
+const LANE_WIDTH = 28;
+const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
+const MOST_TICKS = 300;
+
+/**
+ * Places the boxes whose x is NaN, and leaves the others where they are. The same graph always gets
+ * the same picture.
+ * @param {Box[]} boxes
+ * @param {Link[]} links
+ * @param {number} aspect The pane's width over its height.
+ */
+export function layOut(boxes, links, aspect) {
+    boxes.forEach((box, i) => {
+        box.fixed = !Number.isNaN(box.x);
+        if (!box.fixed) {
+            const near = links.filter(link => link.source === box || link.target === box)
+                .flatMap(link => [link.source, link.target]).find(end => !Number.isNaN(end.x));
+            box.x = (near?.x ?? 0) + (150 + i) * Math.cos(i * GOLDEN_ANGLE);
+            box.y = (near?.y ?? 0) + (150 + i) * Math.sin(i * GOLDEN_ANGLE);
+        }
+        [box.px, box.py] = [box.x, box.y];
+    });
+    if (boxes.every(box => box.fixed)) {
+        return;
+    }
+    /** @type {d3.Force<Box, Link>} */
+    const force = d3.layout.force();
+    force.nodes(boxes).links(links).size([0, 0]).gravity(0.04).charge(-1400)
+        .linkDistance(link => link.width + 60 + (link.source.width + link.target.width) / 2).start();
+    for (let tick = 0; tick < MOST_TICKS && !force.tick(); tick++) {
+        separate(boxes);
+    }
+    force.stop();
+    if (!boxes.some(box => box.fixed)) {
+        turnToFit(boxes, aspect);
+    }
+    for (let round = 0; round < 20; round++) {
+        separate(boxes);
+    }
+}
+
+/** Moves boxes that overlap apart, up and down. @param {Box[]} boxes */
+function separate(boxes) {
+    boxes.forEach((one, i) => {
+        for (const other of boxes.slice(0, i)) {
+            const overlap = NODE_HEIGHT + 8 - Math.abs(one.y - other.y);
+            if (overlap > 0 && Math.abs(one.x - other.x) < (one.width + other.width) / 2 + 8) {
+                const shift = (one.y < other.y ? -overlap : overlap) / 2;
+                one.y += one.fixed ? 0 : shift;
+                other.y -= other.fixed ? 0 : shift;
+            }
+        }
+    });
+}
+
+/** @param {Box[]} boxes */
+export function bounds(boxes) {
+    const left = Math.min(...boxes.map(box => box.x - box.width / 2));
+    const right = Math.max(...boxes.map(box => box.x + box.width / 2));
+    const top = Math.min(...boxes.map(box => box.y)) - NODE_HEIGHT / 2;
+    const bottom = Math.max(...boxes.map(box => box.y)) + NODE_HEIGHT / 2;
+    return {x: (left + right) / 2, y: (top + bottom) / 2, width: right - left, height: bottom - top};
+}
+
+/** Turns the picture to the angle at which it can be largest. @param {Box[]} boxes @param {number} aspect */
+function turnToFit(boxes, aspect) {
+    const turns = Array.from({length: 36}, (_, step) => {
+        const [cos, sin] = [Math.cos(step * Math.PI / 36), Math.sin(step * Math.PI / 36)];
+        const turned = boxes.map(({x, y, width}) =>
+            ({x: x * cos - y * sin, y: x * sin + y * cos, width}));
+        const {width, height} = bounds(turned);
+        return {turned, size: Math.max(width / aspect, height)};
+    });
+    const best = turns.reduce((one, other) => other.size < one.size ? other : one);
+    boxes.forEach((box, i) => Object.assign(box, best.turned[i]));
+}
+
+/** Where a line from a box's centre to a point leaves the box. @param {Box} box @param {Point} point */
+function exit(box, point) {
+    const [dx, dy] = [point.x - box.x, point.y - box.y];
+    const share = Math.min((box.width / 2 + 2) / Math.abs(dx), (NODE_HEIGHT / 2 + 2) / Math.abs(dy), 1);
+    return {x: box.x + dx * share, y: box.y + dy * share};
+}
+
+/** @param {Point} from @param {Point} to */
+function degrees(from, to) {
+    return Math.atan2(to.y - from.y, to.x - from.x) * 180 / Math.PI;
+}
+
+/**
+ * An edge's path, and the transforms of its tip and label.
+ * @param {Link} link
+ * @param {number} lane How far to bend to the right, or how high to loop, to avoid other edges.
+ */
+export function route({source, target}, lane) {
+    const [dx, dy] = [target.x - source.x, target.y - source.y];
+    const isLoop = source === target;
+    const bend = 2 * LANE_WIDTH * lane / (Math.hypot(dx, dy) || 1);
+    const top = source.y - NODE_HEIGHT / 2;
+    const pull = isLoop ? {x: source.x, y: top - 64 - 40 * lane}
+        : {x: source.x + dx / 2 - dy * bend, y: source.y + dy / 2 + dx * bend};
+    const start = isLoop ? {x: source.x - 18, y: top} : exit(source, pull);
+    const end = isLoop ? {x: source.x + 18, y: top} : exit(target, pull);
+    const middle = {x: (start.x + end.x) / 4 + pull.x / 2, y: (start.y + end.y) / 4 + pull.y / 2};
+    const slope = start.x <= end.x ? degrees(start, end) : degrees(end, start);
+    return {
+        path: `M${start.x},${start.y} Q${pull.x},${pull.y} ${end.x},${end.y}`,
+        tip: `translate(${end.x},${end.y}) rotate(${degrees(pull, end)})`,
+        label: `translate(${middle.x},${middle.y}) rotate(${slope})`,
+    };
+}
