@@ -1,6 +1,8 @@
 #include "reasoner/equality/class_tables.h"
 
 #include "reasoner/equality/partition.h"
+#include "storage/store/classes.h"
+#include "storage/store/scan.h"
 
 enum {
     CHECK_INTERVAL = 1 << 14
@@ -86,20 +88,61 @@ static hence_status run_clash(struct reader *reader, const term_id *values, unsi
     return HENCE_OK;
 }
 
+static hence_status add_if_plural(struct reader *reader, term_id representative, id_list *rows)
+{
+    const size_t start = rows->count;
+    TRY(partition_names(reader->txn->partition, reader, representative, rows));
+    const bool plural = rows->count > start + 1;
+    rows->count = start;
+    return plural ? VECTOR_PUSH(*rows, representative) : HENCE_OK;
+}
+
+struct class_listing {
+    const struct partition *partition;
+    id_list *rows;
+};
+
+static hence_status list_stored_class(void *context, table_id table, unsigned arity,
+                                      const term_id *pair)
+{
+    (void)table;
+    (void)arity;
+    const struct class_listing *listing = context;
+    id_list *rows = listing->rows;
+    const bool listed = rows->count && rows->items[rows->count - 1] == pair[0];
+    return listed || partition_member(listing->partition, pair[0]) != NO_MEMBER
+               ? HENCE_OK
+               : VECTOR_PUSH(*rows, pair[0]);
+}
+
+static hence_status run_plural(struct reader *reader, const term_id *values, unsigned arity,
+                               id_list *rows)
+{
+    (void)arity;
+    const struct txn *txn = reader->txn;
+    if (values[0]) {
+        return add_if_plural(reader, values[0], rows);
+    }
+    for (size_t i = 0; i < txn->partition->members.count; i++) {
+        const struct member *member = &txn->partition->members.items[i];
+        TRY(member->parent == i && member->size > 1 ? VECTOR_PUSH(*rows, member->representative)
+                                                    : HENCE_OK);
+    }
+    struct class_listing listing = {txn->partition, rows};
+    return txn_has_classes(txn) ? scan_each(reader, txn->catalog.classes, LAYERS_OLD,
+                                            HENCE_FACTS_ALL, NULL, list_stored_class, &listing)
+                                : HENCE_OK;
+}
+
 static hence_status run_renamed(struct reader *reader, const term_id *values, unsigned arity,
                                 id_list *rows)
 {
     (void)arity;
-    const size_t start = rows->count;
-    if (values[0] && values[0] != ID_OWL_SAME_AS) {
-        return HENCE_OK;
-    }
-    TRY(partition_names(reader->txn->partition, reader, ID_OWL_SAME_AS, rows));
-    const bool renamed = rows->count > start + 1;
-    rows->count = start;
-    return renamed ? VECTOR_PUSH(*rows, ID_OWL_SAME_AS) : HENCE_OK;
+    return values[0] <= ID_OWL_SAME_AS ? add_if_plural(reader, ID_OWL_SAME_AS, rows) : HENCE_OK;
 }
 
+const struct builtin builtin_plural = {
+    .name = "PLURAL", .can_run = needs_nothing, .run = run_plural};
 const struct builtin builtin_name = {.name = "NAME", .can_run = needs_a_column, .run = run_name};
 const struct builtin builtin_defined = {
     .name = "DEFINED", .can_run = needs_a_column, .run = run_defined};

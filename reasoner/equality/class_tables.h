@@ -8,6 +8,9 @@ extern const struct builtin builtin_name;
 /* DEFINED(term): it is not an empty cell of a data source. */
 extern const struct builtin builtin_defined;
 
+/* PLURAL(representative): it has another name. */
+extern const struct builtin builtin_plural;
+
 /* Unless their argument is known, these two go through the partition's own classes only. */
 /* CLASH(representative): it has two literals or, under the unique name assumption, two IRIs. */
 extern const struct builtin builtin_clash;

@@ -158,6 +158,15 @@ static hence_status add_switch_rule(struct rewriter *rewriter, const struct shap
     return add_own_rule(rewriter, &triple_scope, &head, NULL, 0, NULL);
 }
 
+/* For an atom that can use only the equalities of classes with several names. */
+static hence_status add_plural_rule(struct rewriter *rewriter)
+{
+    struct argument reflexive[] = {variable_argument(0), constant_argument(ID_OWL_SAME_AS),
+                                   variable_argument(0)};
+    const struct atom head = triple_atom(reflexive);
+    return add_own_rule(rewriter, &triple_scope, &head, NULL, 0, &builtin_plural);
+}
+
 /* Equates terms that may be nowhere else in the default graph. They come into it by this clause's
  * reflexive equality, which is stored. */
 static hence_status add_witness(struct rewriter *rewriter, const struct clause *clause,
@@ -193,8 +202,12 @@ static hence_status rewrite_clause(struct rewriter *rewriter, const struct claus
     }
     for (size_t i = 0; i < shape.atom_count; i++) {
         const struct atom *atom = &shape.body.literals[i].atom;
-        TRY(may_match_reflexive(atom) ? add_switch_rule(rewriter, &shape, atom->arguments[COLUMN_P])
-                                      : HENCE_OK);
+        if (atom_is_equality(atom) && shape.plural_variable &&
+            atom_has_argument(atom, variable_argument(shape.plural_variable - 1))) {
+            TRY(add_plural_rule(rewriter));
+        } else if (may_match_reflexive(atom)) {
+            TRY(add_switch_rule(rewriter, &shape, atom->arguments[COLUMN_P]));
+        }
     }
     if (!equality || reflexive) {
         return add_clause(rewriter, ROLE_DERIVING, &shape, clause->unit, clause->digest);

@@ -279,6 +279,26 @@ static hence_status add_test_group(const struct shaping *shaping, uint32_t group
                        (struct literal){.kind = LITERAL_NEGATION, .body = {none, 1}});
 }
 
+static bool is_call(const struct expr *expr, struct text name)
+{
+    return expr->kind == EXPR_CALL && text_equal_folded(function_name(expr->function), name);
+}
+
+/* Looks for !sameTerm(?x, ?y) among the conjuncts, where both are names of one class. */
+static void find_plural(const struct shaping *shaping, const struct expr *expr)
+{
+    for (size_t i = 0; is_call(expr, TEXT("&&")) && i < expr->argument_count; i++) {
+        find_plural(shaping, &expr->arguments[i]);
+    }
+    if (is_call(expr, TEXT("!")) && is_call(expr->arguments, TEXT("sameTerm"))) {
+        const struct expr *sides = expr->arguments->arguments;
+        if (sides[0].kind == EXPR_VARIABLE && sides[1].kind == EXPR_VARIABLE &&
+            shaping->stand_ins[sides[0].variable] == shaping->stand_ins[sides[1].variable]) {
+            shaping->shape->plural_variable = shaping->stand_ins[sides[0].variable] + 1;
+        }
+    }
+}
+
 static hence_status add_tests(struct shaping *shaping)
 {
     const struct rule *rule = shaping->rule;
@@ -289,6 +309,9 @@ static hence_status add_tests(struct shaping *shaping)
     for (size_t i = 0; i < rule->body.count; i++) {
         const struct literal *literal = &rule->body.literals[i];
         const bool filter = literal->kind == LITERAL_FILTER;
+        if (filter) {
+            find_plural(shaping, literal->expr);
+        }
         filter_groups[i] = filter ? join_groups(shaping, literal->expr, NO_GROUP) : NO_GROUP;
         TRY(filter && filter_groups[i] == NO_GROUP
                 ? add_literal(shaping->shape, shaping->arena, *literal)

@@ -18,6 +18,8 @@ struct shape {
     /* When the class that one of these stands for grows, there may be new matches of old facts. */
     uint32_t *class_variables;
     size_t class_variable_count;
+    /* A variable plus one, whose class a filter requires to have two names; or 0. */
+    uint32_t plural_variable;
     bool computes_class; /* A BIND gives one of them, so starting from its value would not help. */
     bool about_class;    /* The body is one built-in table over variable 0, a class. */
 };

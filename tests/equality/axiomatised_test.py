@@ -24,6 +24,7 @@ RULES = [
     ":Even[?a] :- :Marked[?a], FILTER(STRENDS(STR(?a), '0')) .",
     ":Near[?a] :- :likes[?a, :r35] .",
     ":within[?a, ?c] :- :within[?a, ?b], :within[?b, ?c] .",
+    ":alias[?a, ?b] :- owl:sameAs[?a, ?b], FILTER(!sameTerm(?a, ?b) && STRENDS(STR(?b), '7')) .",
     ":twin[?a, ?b] :- owl:sameAs[?a, ?b], :Even[?b], :Near[?a] .",
 ]
 LENGTH = 40

@@ -232,6 +232,24 @@ static void the_axioms_as_rules_cost_nothing(void **state)
     assert_int_equal(fixture->report.total_facts, 2);
 }
 
+static void a_rule_about_other_names_reads_only_classes(void **state)
+{
+    struct fixture *fixture = with_equality(state, HENCE_EQUALITY_ON);
+    static const char rule[] =
+        ":aka[?x, ?n] :- owl:sameAs[?x, ?y], FILTER(isIRI(?y) && !sameTerm(?x, ?y)),"
+        "BIND(STRAFTER(STR(?y), \"org/\") AS ?n) .";
+    add(fixture, KEY_RULE ":key[:a, 1] . :key[:b, 1] . :key[:c, 2] .");
+    add(fixture, rule);
+    assert_int_equal(fixture->report.total_facts, 5);
+    add(fixture, ":key[:d, 2] .");
+    assert_with(fixture, ":aka \"d", ":c :aka \"d\" | :d :aka \"d\"");
+    take(fixture, ":key[:a, 1] .");
+    assert_with(fixture, ":b :aka", "");
+    assert_sound(fixture);
+    take(fixture, rule);
+    assert_int_equal(fixture->report.total_facts, 2);
+}
+
 static void a_rolled_back_merge_leaves_no_trace(void **state)
 {
     struct fixture *fixture = with_equality(state, HENCE_EQUALITY_ON);
@@ -399,6 +417,7 @@ int main(void)
         STORE_TEST(unique_names_clash_only_between_iris),
         STORE_TEST(negation_and_aggregates_are_refused),
         STORE_TEST(the_axioms_as_rules_cost_nothing),
+        STORE_TEST(a_rule_about_other_names_reads_only_classes),
         STORE_TEST(a_rolled_back_merge_leaves_no_trace),
         STORE_TEST(wide_tables_keep_their_facts_as_given),
         STORE_TEST(a_large_class_from_a_chain),
