@@ -169,6 +169,42 @@ static void keeps_blank_nodes_and_every_kind_of_term(void **state)
     assert_ok(hence_check(fixture->store, &deep, NULL));
 }
 
+static hence_status echo(void *context, const hence_term *arguments, size_t count, hence_call *call)
+{
+    (void)context;
+    (void)count;
+    return hence_return(call, &arguments[0]);
+}
+
+static hence_status register_echo(void *context, hence_store *store)
+{
+    (void)context;
+    const hence_function function = {
+        .size = sizeof function, .iri = EXAMPLE "echo", .fewest = 1, .most = 1, .apply = echo};
+    return hence_register_function(store, &function);
+}
+
+static void restores_rules_that_call_a_registered_function(void **state)
+{
+    struct fixture *fixture = *state;
+    back_up(fixture, false);
+    assert_ok(register_echo(NULL, fixture->store));
+    assert_ok(load_text(
+        fixture, "dlog",
+        "[?x, :hears, ?z] :- [?x, :says, ?y], BIND(:echo(?y) AS ?z) . [:ann, :says, 1] ."));
+    back_up(fixture, false);
+    const char *directory = fixture_path(fixture, "backup");
+    const hence_restore_options options = {.size = sizeof options, .prepare = register_echo};
+    HENCE_INIT(hence_summary, summary);
+    assert_fails(hence_restore(directory, fixture_path(fixture, "a"), NULL, NULL, NULL),
+                 HENCE_INVALID, "echo");
+    assert_ok(hence_restore(directory, fixture_path(fixture, "a"), &options, NULL, &summary));
+    assert_int_equal(summary.total_facts, 2);
+    back_up(fixture, true);
+    assert_ok(hence_restore(directory, fixture_path(fixture, "b"), NULL, NULL, &summary));
+    assert_int_equal(summary.total_facts, 2);
+}
+
 /* Applies the feed's rows of the default graph to a set, as a replica would. */
 static void apply_feed(struct fixture *fixture, uint64_t since, hence_facts facts, bool strict,
                        struct textmap *set)
@@ -389,6 +425,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         STORE_TEST(restores_every_version_of_random_histories),
         STORE_TEST(keeps_blank_nodes_and_every_kind_of_term),
+        STORE_TEST(restores_rules_that_call_a_registered_function),
         STORE_TEST(the_feed_keeps_a_replica_exact),
         STORE_TEST(detects_damage_anywhere_in_a_log_or_backup),
         STORE_TEST(old_handles_and_readers_outlive_compaction),

@@ -162,6 +162,7 @@ class Scenario:
     def after_failure(self):
         return (self.before,)
 
+    @unittest.skipIf(SANITIZED, "reaches no code that the kills do not")
     def test_power_loss(self):
         self.reset()
         disk = Disk(self.directory)

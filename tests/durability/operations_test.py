@@ -209,6 +209,24 @@ class Backup(StoreTest):
                          [(True, 1, 1), (False, 2, 4)])
         self.assertEqual(sorted(os.listdir(self.directory)), ["kb", "saved"])
 
+    def test_sources_and_axioms_are_restored_without_their_files(self):
+        self.hence("create", "kb")
+        self.hence("backup", "kb", "saved")
+        self.hence("source", "add", "kb", "pets", self.write("pets.csv", "tom,3\nrex,\n"))
+        self.change(PREFIX + "[:shop, :sells, ?name] :- pets(?name, ?age) ."
+                    "[?x, a, :Shop] :- [?x, :sells, ?y] .", syntax="dlog")
+        self.change(f"Ontology(SubClassOf(<{EX}Shop> <{EX}Place>))", syntax="ofn")
+        self.write("pets.csv", "rex,\nbo,1\n")
+        self.hence("source", "refresh", "kb")
+        (self.directory / "pets.csv").unlink()
+        self.assertIn('# D row "pets" "tom" "3"^^', self.hence("changes", "kb").stdout)
+        self.hence("backup", "kb", "saved")
+        self.hence("restore", "saved", "copy")
+        self.assertEqual(self.json("check", "copy", "--deep")["total"], 6)
+        for words in (["export", "--facts", "all"], ["rules"], ["source", "list"]):
+            self.assertCountEqual(*(self.hence(*words, store).stdout.splitlines()
+                                    for store in ("kb", "copy")))
+
     def test_histories_are_never_mixed_and_nothing_is_overwritten(self):
         self.change(fact(0))
         self.hence("backup", "kb", "saved")
