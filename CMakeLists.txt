@@ -2,11 +2,13 @@ cmake_minimum_required(VERSION 3.20)
 project(hence VERSION 1.0.0 LANGUAGES C
         DESCRIPTION "A persistent RDF store with Datalog reasoning")
 
+string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" top_level)
+option(HENCE_INSTALL "Add the rules for installing" ${top_level})
 option(HENCE_TESTS "Build the tests" OFF)
 option(HENCE_WERROR "Treat warnings as errors" OFF)
 set(HENCE_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 
-if(NOT CMAKE_BUILD_TYPE AND CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
+if(NOT CMAKE_BUILD_TYPE AND top_level)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
 endif()
 set(CMAKE_C_STANDARD 11)
@@ -35,9 +37,10 @@ target_include_directories(hence_objects PUBLIC include .)
 target_compile_definitions(hence_objects PRIVATE HENCE_VERSION_TEXT="${PROJECT_VERSION}")
 target_link_libraries(hence_objects PUBLIC PkgConfig::LIBRARY Threads::Threads unistring m)
 
+# For the program and the tests. The libraries for users are in cmake/libraries.cmake.
 add_library(hence_static STATIC)
 target_link_libraries(hence_static PUBLIC hence_objects)
-set_target_properties(hence_static PROPERTIES OUTPUT_NAME hence)
+set_target_properties(hence_static PROPERTIES OUTPUT_NAME hence_internal)
 
 file(GLOB_RECURSE program_sources CONFIGURE_DEPENDS tools/*.c)
 add_executable(hence ${program_sources})
@@ -48,6 +51,11 @@ file(GLOB parts CONFIGURE_DEPENDS cmake/parts/*.cmake)
 foreach(part IN LISTS parts)
   include(${part})
 endforeach()
+
+include(cmake/libraries.cmake)
+if(HENCE_INSTALL)
+  include(cmake/install.cmake)
+endif()
 
 if(HENCE_TESTS)
   enable_testing()

@@ -1,14 +1,21 @@
 # Every target installs the Debian packages that it needs and lacks.
 BUILD ?= build
+PREFIX ?= /usr/local
 JOBS ?= $(shell nproc)
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all demo test test-sanitized test-threads test-long test-crashes lint format bench clean
+.PHONY: all demo install package test test-sanitized test-threads test-long test-crashes lint format bench clean
 
 all:
 	@scripts/install-packages build
 	cmake -S . -B $(BUILD) -DCMAKE_BUILD_TYPE=Release
-	cmake --build $(BUILD) -j $(JOBS) --target hence
+	cmake --build $(BUILD) -j $(JOBS) --target hence_product
+
+install: all
+	cmake --install $(BUILD) --prefix $(PREFIX)
+
+package: all
+	cpack --config $(BUILD)/CPackConfig.cmake -B $(BUILD)
 
 demo: all
 	@examples/demo $(BUILD)/hence

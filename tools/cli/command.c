@@ -1,5 +1,6 @@
 /* From the words of a command line to a running command, and help. */
 #include "tools/cli/command.h"
+#include "tools/cli/reference.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -110,7 +111,8 @@ static enum exit_code print_help(void)
     }
     puts("\nexample:\n  hence load kb data.ttl rules.dlog\n"
          "  hence query kb -q 'SELECT * WHERE { ?s ?p ?o } LIMIT 10'\n\n"
-         "'hence COMMAND --help' lists a command's flags; 'hence --version' gives the version.");
+         "'hence COMMAND --help' lists a command's flags; 'hence --version' gives the version.\n"
+         "'hence --manual' prints the man page, and 'hence --completion' a script for bash.");
     return EXIT_DONE;
 }
 
@@ -203,6 +205,14 @@ static enum exit_code run_without_command(int count, char *const *words)
 {
     if (count == 2 && strcmp(words[1], "--version") == 0) {
         printf("hence %s\n", hence_version());
+        return EXIT_DONE;
+    }
+    if (count == 2 && strcmp(words[1], "--manual") == 0) {
+        print_manual();
+        return EXIT_DONE;
+    }
+    if (count == 2 && strcmp(words[1], "--completion") == 0) {
+        print_completion();
         return EXIT_DONE;
     }
     return count == 2 && is_help(words[1]) ? print_help()
