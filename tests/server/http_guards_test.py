@@ -145,7 +145,7 @@ class LimitsTest(ServerTest):
         for body in (large, iter([large]), gzip.compress(large)):
             answer = self.ask("POST", "/store?default", body, 413, Content_Type="text/turtle")
             self.assertIn("102400 bytes", answer.text)
-        self.ask("POST", "/store?default", gzip.compress(gzip.compress(large)), 413,
+        self.ask("POST", "/store?default", gzip.compress(gzip.compress(large)), 415,
                  Content_Type="text/turtle")
         self.ask("POST", "/sparql", None, 413, Content_Length="999999999", Expect="100-continue")
         self.ask("POST", "/store?default", large[:102400], 204, Content_Type="text/turtle")

@@ -189,7 +189,7 @@ class RoutesTest(ServerTest):
 
     def test_curl(self):
         for name in ("a", "b"):
-            self.write(name + ".ttl", PREFIX + f":{name} a :Wren .\n" + "# padding\n" * 200000)
+            self.write(name + ".ttl", PREFIX + f":{name} a :Wren .\n" + "#" * 2_000_000)
         self.curl("/store?default", "-T", "a.ttl", "-H", "Content-Type: text/turtle")
         self.curl("/store?default", "-F", "one=@a.ttl", "-F", "two=@b.ttl")
         self.curl("/sparql", "--data-urlencode", "update=INSERT DATA { :c a :Wren }")

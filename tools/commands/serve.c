@@ -130,5 +130,5 @@ const struct command command_serve = {"serve",
                                       "hence serve kb --port 7878",
                                       1,
                                       1,
-                                      {flags, limit_flags},
+                                      {flags, limit_flags, monitor_flags},
                                       run};
