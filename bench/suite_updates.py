@@ -50,7 +50,8 @@ def against_remat(bench: Bench, data: Path, store: Path, explicit: int) -> None:
     shutil.copytree(store, copy)
     remat = bench.repeat(lambda: bench.hence("remat", copy, "--json"))
     for count, target in ((100, 100), (5000, 10)):
-        for verb, run in zip(("Removing", "Adding"), round_trip(bench, store, data, count, SAMPLES)):
+        trip = round_trip(bench, store, data, count, SAMPLES)
+        for verb, run in zip(("Removing", "Adding"), trip):
             bench.faster(f"{verb} {count} facts", run.commit_seconds, "remat", remat.commit_seconds,
                          target)
             if count == 100:
@@ -70,7 +71,8 @@ def opening(bench: Bench, store: Path) -> None:
         large, small = (median_run([bench.hence("query", path, query) for _ in range(31)])
                         for path in (store, loaded(bench, 1)[1]))
         agree("q01", sorted(large.output.splitlines()), sorted(small.output.splitlines()))
-        bench.within("Opening the store and answering q01", large.seconds, "LUBM(1)", small.seconds, 2)
+        bench.within("Opening the store and answering q01", large.seconds, "LUBM(1)",
+                     small.seconds, 2)
 
 
 def closure(bench: Bench) -> None:
@@ -105,7 +107,8 @@ def beyond_memory(bench: Bench, data: Path, small_store: Path, small: Run) -> No
     bench.within("The same, for a million facts", run.seconds / total * 1e6, "LUBM(50)",
                  small.seconds / small.report["total"] * 1e6, 1.5)
     large, usual = (round_trip(bench, path, data, 100, SAMPLES)[0] for path in (store, small_store))
-    bench.within("Removing 100 facts from it", large.commit_seconds, "LUBM(50)", usual.commit_seconds)
+    bench.within("Removing 100 facts from it", large.commit_seconds, "LUBM(50)",
+                 usual.commit_seconds)
     bench.path("huge")
 
 

@@ -99,8 +99,8 @@ class AccessTest(ServerTest):
                        "/CN=kb -addext subjectAltName=IP:127.0.0.1 -keyout key -out crt".split(),
                        cwd=self.directory, check=True, capture_output=True)
         self.serve("--tls-certificate", "crt", "--tls-key", "key")
-        connection = http.client.HTTPSConnection(
-            "127.0.0.1", self.port, context=ssl.create_default_context(cafile=self.directory / "crt"))
+        trust = ssl.create_default_context(cafile=self.directory / "crt")
+        connection = http.client.HTTPSConnection("127.0.0.1", self.port, context=trust)
         self.addCleanup(connection.close)
         self.update("INSERT DATA {" + NUMBERS + "}", connection=connection, Origin=self.url)
         pairs = "SELECT * { ?a :is ?x . ?b :is ?y } LIMIT 20000"

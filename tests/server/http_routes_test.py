@@ -193,8 +193,9 @@ class RoutesTest(ServerTest):
         self.curl("/store?default", "-T", "a.ttl", "-H", "Content-Type: text/turtle")
         self.curl("/store?default", "-F", "one=@a.ttl", "-F", "two=@b.ttl")
         self.curl("/sparql", "--data-urlencode", "update=INSERT DATA { :c a :Wren }")
-        self.assertEqual(self.curl("/sparql", "--data-urlencode", f"query={BIRDS} ORDER BY ?x", "-G",
-                                   "-H", "Accept: text/csv").split(), ["x", *(EX + n for n in "abc")])
+        rows = self.curl("/sparql", "-G", "--data-urlencode", f"query={BIRDS} ORDER BY ?x",
+                         "-H", "Accept: text/csv")
+        self.assertEqual(rows.split(), ["x", *(EX + name for name in "abc")])
 
     def test_sparqlwrapper(self):
         def run(text, format=None, method=None, way=None):
