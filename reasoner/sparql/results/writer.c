@@ -153,6 +153,7 @@ static hence_status fill(struct result_writer *writer)
 
 hence_status result_writer_next(struct result_writer *writer, struct text *piece)
 {
+    TRY(writer->finished ? HENCE_OK : control_check(writer->answers->execution.control));
     TRY(fill(writer));
     *piece = buffer_view(&writer->out);
     writer->out.size = 0;

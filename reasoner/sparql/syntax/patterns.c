@@ -214,11 +214,14 @@ static hence_status find_table(struct sparql_parser *parser, struct text name, s
         literal->builtin = &builtin_skolem;
         return HENCE_OK;
     }
-    hence_status status = catalog_find_table(&txn->catalog, name, atom->arity, &atom->table);
-    if (status == HENCE_END) {
-        status = catalog_find_table(&txn->catalog, own, atom->arity, &atom->table);
+    for (atom->table = TABLE_TRIPLES; atom->table <= TABLE_QUADS; atom->table++) {
+        const struct table *graphs = txn_table(txn, atom->table);
+        if (text_equal(own, graphs->name) && atom->arity == graphs->arity) {
+            return HENCE_OK;
+        }
     }
-    if (status == HENCE_END || text_starts(own, TEXT(HIDDEN_TABLE_MARK))) {
+    const hence_status status = catalog_find_table(&txn->catalog, name, atom->arity, &atom->table);
+    if (status == HENCE_END || text_starts(name, TEXT(HIDDEN_TABLE_MARK))) {
         return LEXER_FAIL(HENCE_NOT_FOUND, grammar_lexer(parser), offset,
                           "the store has no table '%.*s' with %u columns; `hence info` lists them",
                           TEXT_SHOWN(name), atom->arity);
