@@ -118,8 +118,8 @@ class Generator:
 
     def condition(self, depth):
         """Its value maps a dataset, a graph and a row to True, False, or None for an error."""
-        kind = self.chooser.choice(["=", "!=", "BOUND", "!BOUND", "||", "&&", "EXISTS", "NOT EXISTS"]
-                                   [:8 if depth else 4])
+        kind = self.chooser.choice(
+            ["=", "!=", "BOUND", "!BOUND", "||", "&&", "EXISTS", "NOT EXISTS"][:8 if depth else 4])
         left, right = self.term(chance=0), self.term(chance=0.6)
         if kind in ("=", "!="):
             def compare(_, __, row):

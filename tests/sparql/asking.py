@@ -26,5 +26,5 @@ class AskingTest(CommandTest):
                               wanted.split(" | ") if wanted else [], text)
 
     def assert_facts(self, wanted, facts="explicit"):
-        self.assert_rows("SELECT ?s ?p ?o ?g { { ?s ?p ?o } UNION { GRAPH ?g { ?s ?p ?o } } }", wanted,
-                         "--facts", facts)
+        self.assert_rows("SELECT ?s ?p ?o ?g { { ?s ?p ?o } UNION { GRAPH ?g { ?s ?p ?o } } }",
+                         wanted, "--facts", facts)

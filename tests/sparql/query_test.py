@@ -22,7 +22,8 @@ class MeaningTest(AskingTest):
         self.load(":p[:a, :b] . :p[:b, :c] . :q[:a, :b] . :q[?x, ?y] :- :p[?x, ?y] ."
                   ":r[?x, ?y] :g :- :p[?x, ?y] .", "dlog")
         for facts, links, paths, graphs in (("all", ":a | :b", ":b | :c", ":g"),
-                                            ("explicit", ":a", ":b", ""), ("derived", ":b", "", ":g")):
+                                            ("explicit", ":a", ":b", ""), ("derived", ":b", "",
+                                                                           ":g")):
             self.assert_rows("SELECT ?x { ?x :q [] }", links, "--facts", facts)
             self.assert_rows("SELECT ?y { :a :q+ ?y }", paths, "--facts", facts)
             self.assert_rows("SELECT ?g { GRAPH ?g {} }", graphs, "--facts", facts)
@@ -39,23 +40,27 @@ class MeaningTest(AskingTest):
         self.assert_rows("SELECT ?x { :a :p ?x FILTER (?x = :c) }", ":c")
         self.assert_rows("SELECT ?x { :a :p ?x FILTER STRENDS(STR(?x), 'b') }", ":b")
         self.assert_rows("SELECT (COUNT(*) AS ?n) { :a :p/:p ?x }", "2")
-        self.assert_rows("SELECT ?x ?y { VALUES ?x { :b :c } OPTIONAL { ?x :p ?y } }", ":b :d | :c :d")
+        self.assert_rows("SELECT ?x ?y { VALUES ?x { :b :c } OPTIONAL { ?x :p ?y } }",
+                         ":b :d | :c :d")
         self.assert_rows("SELECT ?x { :a :p ?x MINUS { VALUES ?x { :b } } }", ":c")
         self.assert_rows("SELECT ?g { GRAPH ?g {} }", ":g | :h")
         self.assert_rows("SELECT ?x FROM :g FROM :h { ?x :q 1 }", ":b | :c")
         self.assert_rows("SELECT ?x FROM NAMED :h { GRAPH ?g { ?x :q 1 } }", ":b | :c")
 
     def test_tuple_tables_and_skolem(self):
-        self.load("trip(:ann, :rome, 3, 2020) . trip(:bob, :oslo, 5, 2021) . :home[:ann, :oslo] ."
-                  ':visit[?who, ?id] :- trip(?who, ?to, ?days, ?year), SKOLEM("v", ?who, ?to, ?id) .',
-                  "dlog")
-        self.assert_rows("SELECT ?who ?days { TT trip { ?who ?to ?days _:year } [] :home ?to }", ":bob 5")
+        self.load(
+            "trip(:ann, :rome, 3, 2020) . trip(:bob, :oslo, 5, 2021) . :home[:ann, :oslo] ."
+            ':visit[?who, ?id] :- trip(?who, ?to, ?days, ?year), SKOLEM("v", ?who, ?to, ?id) .',
+            "dlog")
+        self.assert_rows("SELECT ?who ?days { TT trip { ?who ?to ?days _:year } [] :home ?to }",
+                         ":bob 5")
         self.assert_rows('SELECT ?to { :ann :visit ?id TT SKOLEM { "v" ?who ?to ?id } }', ":rome")
         self.assert_rows('SELECT ?who { BIND (:oslo AS ?to) TT SKOLEM { "v" :bob ?to ?id } '
                          "?who :visit ?id }", ":bob")
         self.assert_rows("SELECT ?o { TT rdfox:DefaultTriples { :ann :home ?o } }", ":oslo")
         self.assertIn("<stdin>:1:", self.query("ASK { TT SKOLEM { ?a ?b } }", status=1).stderr)
-        self.assertIn("no table 'trip' with 1", self.query("ASK { TT trip { ?a } }", status=1).stderr)
+        self.assertIn("no table 'trip' with 1",
+                      self.query("ASK { TT trip { ?a } }", status=1).stderr)
 
     def test_an_empty_cell_is_unbound(self):
         self.load(":a :p 1 .")
@@ -66,19 +71,23 @@ class MeaningTest(AskingTest):
 
     def test_further_functions_and_aggregates(self):
         self.load(":a :p 2 . :b :p 3 . :c :p 3 .")
-        self.assert_rows("SELECT (MUL(?n) AS ?m) (COUNT_MAX(?n) AS ?c) (MAX_ARGMAX(?s, ?n) AS ?a) "
-                         "(SUM(DISTINCT ?n) AS ?d) (MAX(MINFN(?n, 0) + ?n mod 2) AS ?f) { ?s :p ?n }",
-                         "18 2 :c 5 1")
+        self.assert_rows(
+            "SELECT (MUL(?n) AS ?m) (COUNT_MAX(?n) AS ?c) (MAX_ARGMAX(?s, ?n) AS ?a) "
+            "(SUM(DISTINCT ?n) AS ?d) (MAX(MINFN(?n, 0) + ?n mod 2) AS ?f) { ?s :p ?n }",
+            "18 2 :c 5 1")
 
     def test_fresh_values_belong_to_their_own_solutions(self):
         self.load(":a a :C ; :p 1, 2, 3 . :b a :C . :c a :C . :d a :C . :e a :C .")
-        for pattern in ("?s a :C BIND (BNODE() AS ?b) ?s :p ?o", "?s :p ?o { ?s a :C BIND (UUID() AS ?b) }",
+        for pattern in ("?s a :C BIND (BNODE() AS ?b) ?s :p ?o",
+                        "?s :p ?o { ?s a :C BIND (UUID() AS ?b) }",
                         "?s :p ?o { SELECT ?s (RAND() AS ?b) { ?s a :C } }"):
-            self.assert_rows(f"SELECT (COUNT(DISTINCT ?b) AS ?n) (COUNT(*) AS ?all) {{ {pattern} }}", "1 3")
+            self.assert_rows(
+                f"SELECT (COUNT(DISTINCT ?b) AS ?n) (COUNT(*) AS ?all) {{ {pattern} }}", "1 3")
 
     def test_exists_substitutes_into_a_subquery(self):
         self.load(":a :p 1, 2 . :b :p 3 . :c a :C . :a a :C . :b a :C .")
-        self.assert_rows("SELECT ?s { ?s a :C FILTER EXISTS { SELECT ?s { ?s :p ?o } LIMIT 1 } }", ":a | :b")
+        self.assert_rows("SELECT ?s { ?s a :C FILTER EXISTS { SELECT ?s { ?s :p ?o } LIMIT 1 } }",
+                         ":a | :b")
 
     def test_language_tags_match_in_any_case(self):
         self.load(':a :p "x"@en-GB . :b :p "x"@EN-gb . :c :p "x"@en . :d :p "y"@zh-Hant-TW .')
@@ -119,8 +128,10 @@ class OutputTest(AskingTest):
     def test_a_terminal_gets_an_aligned_table(self):
         self.load(':ann :name "\u5b89\u5a1c" ; :age 7 . :robert :name "Bob" .')
         leader, follower = pty.openpty()
-        subprocess.run([HENCE, "query", self.directory / "kb", "-q", "SELECT * { ?who :name ?n OPTIONAL "
-                        "{ ?who :age ?age } } ORDER BY ?who"], stdout=follower, check=True)
+        subprocess.run([
+            HENCE, "query", self.directory / "kb", "-q", "SELECT * { ?who :name ?n OPTIONAL "
+            "{ ?who :age ?age } } ORDER BY ?who"
+        ], stdout=follower, check=True)
         shown = os.read(leader, 1000).decode()
         os.close(leader)
         os.close(follower)
@@ -131,11 +142,13 @@ class OutputTest(AskingTest):
             self.assertEqual(self.query("ASK { :ann :age 8 }", "--format", form).stdout, "false\n")
 
     def test_explain_shows_order_filters_and_rows(self):
-        self.load("".join(f":s{i} a :C ; :size {i} ." for i in range(200)) + ":s7 :rare 1 . :s9 :rare 1 .")
+        self.load("".join(f":s{i} a :C ; :size {i} ."
+                          for i in range(200)) + ":s7 :rare 1 . :s9 :rare 1 .")
         plan = self.query("SELECT * { ?s a :C ; :size ?n OPTIONAL { ?s :other ?x } ?s :rare 1 "
                           "FILTER (?n > 8) }", "--explain").stdout
         steps = [line.split(None, 2) for line in plan.splitlines()[1:]]
-        self.assertEqual(next(step for step in steps if "scan" in step[2]), ["2", "2", "scan ?s :rare 1"])
+        self.assertEqual(next(step for step in steps if "scan" in step[2]),
+                         ["2", "2", "scan ?s :rare 1"])
         self.assertLess(plan.index("filter ?n > 8"), plan.index("optional"))
         self.assertEqual(steps[0][1], "1")
 
@@ -150,16 +163,19 @@ class OutputTest(AskingTest):
                 ("ASK " + "{" * 9999, r"1:\d+: nested more than"),
                 ("ASK { ?x " + "(" * 9999, r"1:\d+: nested more than"),
                 ("ASK { " + "[] a [] . " * 3000 + "}", r"1:\d+: a query may have at most")):
-            self.assertRegex(self.hence("query", "kb", "-q", text, status=1).stderr, "^<query>:" + message)
+            self.assertRegex(
+                self.hence("query", "kb", "-q", text, status=1).stderr, "^<query>:" + message)
         self.hence("query", "kb", status=2)
         self.hence("query", "kb", "-q", "ASK {}", "--format", "pdf", status=2)
 
     def test_relative_iris_follow_the_file_or_the_flag(self):
         self.load(":a :p 1 .")
         name = self.write("it.rq", "SELECT (<b> AS ?x) {}".encode("utf-16"))
-        self.assertIn((self.directory.resolve() / "b").as_uri(), self.hence("query", "kb", name).stdout)
-        self.assertEqual(shorten(self.hence("query", "kb", name, "--base", "http://example.org/").stdout),
-                         "?x\n:b\n")
+        self.assertIn((self.directory.resolve() / "b").as_uri(),
+                      self.hence("query", "kb", name).stdout)
+        self.assertEqual(
+            shorten(self.hence("query", "kb", name, "--base", "http://example.org/").stdout),
+            "?x\n:b\n")
 
 
 class ScaleTest(AskingTest):
@@ -175,14 +191,17 @@ class ScaleTest(AskingTest):
 
     def test_timeouts_and_interrupts_stop_any_query(self):
         self.load("".join(f":s{i} :p :s{i + 1} ." for i in range(20000)))
-        for text in (f"SELECT * {{ {ENDLESS} }} ORDER BY ?o LIMIT 9", f"SELECT ?a {{ {ENDLESS} }} GROUP BY ?a",
+        for text in (f"SELECT * {{ {ENDLESS} }} ORDER BY ?o LIMIT 9",
+                     f"SELECT ?a {{ {ENDLESS} }} GROUP BY ?a",
                      "ASK { ?x (:p|^:p)+ ?y FILTER isBlank(?y) }",
-                     "ASK { ?a :p ?b FILTER REGEX(CONCAT('" + "a" * 3000 + "', STR(?b)), '^a*a*a*[bc]') }"):
+                     "ASK { ?a :p ?b FILTER REGEX(CONCAT('" + "a" * 3000 +
+                     "', STR(?b)), '^a*a*a*[bc]') }"):
             start = time.monotonic()
             self.assertIn("time", self.query(text, "--timeout", "0.2", status=1).stderr)
             self.assertLess(time.monotonic() - start, PATIENCE)
-        with subprocess.Popen([HENCE, "query", self.directory / "kb", "-q", f"SELECT * {{ {ENDLESS} }}"],
-                              stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        with subprocess.Popen(
+            [HENCE, "query", self.directory / "kb", "-q", f"SELECT * {{ {ENDLESS} }}"],
+                stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
             process.stdout.read(1)
             process.send_signal(signal.SIGINT)
             self.assertIn(b"interrupted", process.communicate(timeout=PATIENCE)[1])
@@ -196,24 +215,31 @@ class ScaleTest(AskingTest):
         pairs = "{ :w :word ?w . :n :number ?n }"
         ordered = [f'"{w}" {n}' for n in sorted(numbers, reverse=True) for w in sorted(words)]
         small = "--memory", "1M"
-        self.assertEqual(self.rows(f"SELECT DISTINCT ?w ?n {pairs} ORDER BY DESC(?n) ?w", *small), ordered)
-        self.assertEqual(self.rows(f"SELECT ?w ?n {pairs} ORDER BY (-?n) ?w LIMIT 700 OFFSET 50", *small),
-                         ordered[50:750])
-        joined = self.rows(f"SELECT ?j {{ {pairs} BIND (CONCAT(?w, STR(?n)) AS ?j) }} ORDER BY ?j", *small)
-        self.assertEqual(joined, [f'"{j}"' for j in sorted(f"{w}{n}" for w in words for n in numbers)])
+        self.assertEqual(self.rows(f"SELECT DISTINCT ?w ?n {pairs} ORDER BY DESC(?n) ?w", *small),
+                         ordered)
+        self.assertEqual(
+            self.rows(f"SELECT ?w ?n {pairs} ORDER BY (-?n) ?w LIMIT 700 OFFSET 50", *small),
+            ordered[50:750])
+        joined = self.rows(f"SELECT ?j {{ {pairs} BIND (CONCAT(?w, STR(?n)) AS ?j) }} ORDER BY ?j",
+                           *small)
+        self.assertEqual(joined,
+                         [f'"{j}"' for j in sorted(f"{w}{n}" for w in words for n in numbers)])
         sums = defaultdict(int)
         for word in words:
             for number in numbers:
                 sums[len(word) + number] += number
-        self.assertEqual(self.rows(f"SELECT ?k (SUM(?n) AS ?sum) {pairs} GROUP BY (STRLEN(?w) + ?n AS ?k) "
-                                   "ORDER BY ?k", *small), [f"{k} {sums[k]}" for k in sorted(sums)])
+        self.assertEqual(
+            self.rows(
+                f"SELECT ?k (SUM(?n) AS ?sum) {pairs} GROUP BY (STRLEN(?w) + ?n AS ?k) "
+                "ORDER BY ?k", *small), [f"{k} {sums[k]}" for k in sorted(sums)])
 
     def test_long_chains_and_wide_queries(self):
         self.load("".join(f":s{i} :p :s{i + 1} ." for i in range(50000)))
         self.assert_rows("SELECT (COUNT(*) AS ?n) { :s0 :p* ?y . ?y :p+ :s50000 }", "50000")
         chain = " . ".join(f"?v{i} :p ?v{i + 1}" for i in range(600))
         self.assert_rows(f"SELECT ?v600 {{ :s0 :p ?v0 . {chain} }}", ":s601")
-        self.assert_rows("SELECT (COUNT(*) AS ?n) { " + " UNION ".join(["{ :s0 :p ?o }"] * 3000) + "}", "3000")
+        self.assert_rows(
+            "SELECT (COUNT(*) AS ?n) { " + " UNION ".join(["{ :s0 :p ?o }"] * 3000) + "}", "3000")
         optionals = "".join(f"OPTIONAL {{ ?v{i} :p ?v{i + 1} " for i in range(200)) + "}" * 200
         self.assert_rows(f"SELECT ?v200 {{ :s0 :p ?v0 {optionals} }}", ":s201")
         self.assertTrue(re.fullmatch(r"true\n", self.query(

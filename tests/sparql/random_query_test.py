@@ -13,15 +13,18 @@ BATCH = 25
 class RandomQueryTest(CommandTest):
     def load(self, generator, store):
         graphs = {name: generator.triples() for name in ["", *GRAPHS]}
-        self.hence("load", store, "-", "--format", "trig", stdin=PREFIX + "".join(
-            f"{name} {{ {' . '.join(map(' '.join, triples))} }}" for name, triples in graphs.items()))
+        self.hence(
+            "load", store, "-", "--format", "trig",
+            stdin=PREFIX + "".join(f"{name} {{ {' . '.join(map(' '.join, triples))} }}"
+                                   for name, triples in graphs.items()))
         return graphs
 
     def choose_dataset(self, chooser, graphs):
         if chooser.random() < 0.6:
             return "", graphs[""], {name: graphs[name] for name in GRAPHS}
         merged, named = (chooser.sample(GRAPHS, chooser.randint(1, 2)) for _ in range(2))
-        text = " ".join([*(f"FROM {name}" for name in merged), *(f"FROM NAMED {name}" for name in named)])
+        text = " ".join(
+            [*(f"FROM {name}" for name in merged), *(f"FROM NAMED {name}" for name in named)])
         return (text, sorted({triple for name in merged for triple in graphs[name]}),
                 {name: graphs[name] for name in named})
 
@@ -29,8 +32,9 @@ class RandomQueryTest(CommandTest):
         """One query for several cases, as starting the program costs more than answering."""
         branches = " UNION ".join(f"{{ {{ {text} }} BIND ({number} AS ?case) }}"
                                   for number, (text, _) in enumerate(cases))
-        output = self.hence("query", store, "-", stdin=f"SELECT ?case {' '.join(COLUMNS)} {clauses} "
-                                                       f"{{ {branches} }}").stdout
+        output = self.hence(
+            "query", store, "-", stdin=f"SELECT ?case {' '.join(COLUMNS)} {clauses} "
+            f"{{ {branches} }}").stdout
         rows = [[] for _ in cases]
         for line in output.replace("<http://example.org/", ":").replace(">", "").split("\n")[1:-1]:
             number, *cells = line.split("\t")

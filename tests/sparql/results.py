@@ -23,7 +23,8 @@ DIRECT = {name: value for name, value in os.environ.items() if not name.lower().
 
 
 def make_term(kind, value, language, datatype):
-    return (KINDS[kind], value) if kind in KINDS else ("literal", value, language or datatype or STRING)
+    return (KINDS[kind], value) if kind in KINDS else ("literal", value,
+                                                       language or datatype or STRING)
 
 
 def read_json(text):
@@ -58,7 +59,8 @@ def tsv_term(cell):
 def read_tsv(text):
     head, *lines = (line.split("\t") for line in text.decode().split("\n")[:-1])
     names = [name[1:] for name in head]
-    return names, [{name: tsv_term(cell) for name, cell in zip(names, line) if cell} for line in lines]
+    return names, [{name: tsv_term(cell)
+                    for name, cell in zip(names, line) if cell} for line in lines]
 
 
 def read_csv(text):

@@ -17,8 +17,9 @@ class UpdateTest(AskingTest):
         self.load(":q[?x, ?y] :- :p[?x, ?y] . :p[:a, 1] .", "dlog")
 
     def test_derived_facts_follow_each_operation(self):
-        done = self.update("INSERT DATA { :b :p 2 } ; INSERT { ?x :r ?y } WHERE { ?x :q ?y } ; "
-                           "DELETE WHERE { :a :p ?y } ; INSERT { ?x :s ?y } WHERE { ?x :q ?y }", "--json")
+        done = self.update(
+            "INSERT DATA { :b :p 2 } ; INSERT { ?x :r ?y } WHERE { ?x :q ?y } ; "
+            "DELETE WHERE { :a :p ?y } ; INSERT { ?x :s ?y } WHERE { ?x :q ?y }", "--json")
         self.assertEqual(json.loads(done.stdout)["version"], 2)
         self.assert_facts(":b :p 2 - | :b :q 2 - | :a :r 1 - | :b :r 2 - | :b :s 2 -", "all")
 
@@ -51,12 +52,15 @@ class UpdateTest(AskingTest):
         self.assert_facts(":b :p 1 :h")
 
     def test_load_reads_local_rdf(self):
-        self.write("my data.ttl.gz", gzip.compress(b"<http://example.org/b> <http://example.org/p> 2 ."))
+        self.write("my data.ttl.gz",
+                   gzip.compress(b"<http://example.org/b> <http://example.org/p> 2 ."))
         self.write("broken.nt", "<urn:s> <urn:p> <urn:o> .\n" * 9 + "<urn:s> <urn:p> .\n")
         self.write("rules.dlog", ":r[?x, ?y] :- :p[?x, ?y] .")
         self.assertIn("broken.nt:10:", self.update("LOAD <broken.nt>", status=1).stderr)
         self.assertIn("LOAD reads Turtle", self.update("LOAD <rules.dlog>", status=1).stderr)
-        self.update("INSERT DATA { :c :p 3 } ; LOAD SILENT <broken.nt> ; LOAD <my%20data.ttl.gz> INTO GRAPH :g")
+        self.update(
+            "INSERT DATA { :c :p 3 } ; LOAD SILENT <broken.nt> ; LOAD <my%20data.ttl.gz> INTO GRAPH :g"
+        )
         self.assert_facts(":a :p 1 - | :c :p 3 - | :b :p 2 :g")
 
 
@@ -89,13 +93,26 @@ class NetworkTest(AskingTest):
 
     def test_load_follows_redirects_to_http_only(self):
         secret = self.directory / self.write("local.nt", "<urn:s> <urn:p> <urn:o> .\n")
-        self.pages = {"/old": (302, {"Location": "/new/data"}, b""),
-                      "/new/data": (200, {"Content-Type": "text/turtle; charset=utf-8"}, b":c :p <it> ."),
-                      "/file": (302, {"Location": secret.as_uri()}, b""),
-                      "/loop": (302, {"Location": "/loop"}, b""),
-                      "/cut.nt": (200, {"Content-Length": 99}, b"<urn:s> <urn:p> <urn:o> .\n")}
+        self.pages = {
+            "/old": (302, {
+                "Location": "/new/data"
+            }, b""),
+            "/new/data": (200, {
+                "Content-Type": "text/turtle; charset=utf-8"
+            }, b":c :p <it> ."),
+            "/file": (302, {
+                "Location": secret.as_uri()
+            }, b""),
+            "/loop": (302, {
+                "Location": "/loop"
+            }, b""),
+            "/cut.nt": (200, {
+                "Content-Length": 99
+            }, b"<urn:s> <urn:p> <urn:o> .\n")
+        }
         for path in ("/file", "/loop", "/missing", "/cut.nt"):
-            self.assertIn(path, self.update(f"LOAD <{self.mock.url}{path}>", NETWORK, status=1).stderr)
+            self.assertIn(path,
+                          self.update(f"LOAD <{self.mock.url}{path}>", NETWORK, status=1).stderr)
         self.update(f"LOAD <{self.mock.url}/old>", NETWORK)
         self.assert_facts(f":a :p 1 - | :b :p 2 - | :c :p <{self.mock.url}/new/it -")
 
@@ -107,13 +124,15 @@ class NetworkTest(AskingTest):
             row("z", {"type": "bnode", "value": "n"}),
             {"v": {"type": "typed-literal", "value": "5",
                    "datatype": "http://www.w3.org/2001/XMLSchema#integer"}}]}}).encode()
-        self.assert_rows(f"SELECT ?s ?v {{ ?s :p ?n SERVICE <{self.mock.url}/sparql> {{ ?s :q ?v, '&+' }} }}",
-                         ':a "x"@en | :a 5 | :b 5', NETWORK)
+        self.assert_rows(
+            f"SELECT ?s ?v {{ ?s :p ?n SERVICE <{self.mock.url}/sparql> {{ ?s :q ?v, '&+' }} }}",
+            ':a "x"@en | :a 5 | :b 5', NETWORK)
         self.assertEqual([parse_qs(body)["query"] for body in self.bodies],
                          [["PREFIX : <http://example.org/>\nSELECT * WHERE { ?s :q ?v, '&+' }"]])
 
     def test_a_bad_or_slow_endpoint_is_an_error(self):
-        for body in (b"", b"<html/>", b'{"results": {"bindings": [{"x": 1}]}}', b'{"results": {"bind'):
+        for body in (b"", b"<html/>", b'{"results": {"bindings": [{"x": 1}]}}',
+                     b'{"results": {"bind'):
             self.pages["/bad"] = 200, {}, body
             text = f"SELECT * {{ SERVICE <{self.mock.url}/bad> {{ ?x ?y ?z }} }}"
             self.assertIn("not in a SPARQL results", self.query(text, NETWORK, status=1).stderr)

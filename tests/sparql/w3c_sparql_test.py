@@ -1,4 +1,4 @@
-"""The W3C SPARQL 1.0 and 1.1 suites for queries, updates, syntax and results, from their manifests."""
+"""The W3C SPARQL suites for queries, updates, syntax and results, from their manifests."""
 import itertools
 import re
 import subprocess
@@ -19,9 +19,6 @@ UT = rdflib.Namespace("http://www.w3.org/2009/sparql/tests/test-update#")
 DAWG = rdflib.Namespace("http://www.w3.org/2001/sw/DataAccess/tests/test-dawg#")
 FORMATS = {".srx": "xml", ".srj": "json", ".tsv": "tsv", ".csv": "csv"}
 ENDPOINT = re.compile(r"http://([\w.]+/sparql)\b")
-
-# Tests that must fail, none of them approved, with the reasons. docs/sparql.md lists them too.
-EXCEPTIONS = {}
 
 
 class Failure(Exception):
@@ -129,15 +126,19 @@ class W3cSparqlTest(CommandTest):
             self.endpoints[folder + name] = self.new_store([(None, data)])
         text = rewrite(query.read_bytes())
         texts = [text, *(rewrite(path.read_bytes()) for _, path in graphs)]
-        named = re.findall(rb"(?i)(?:SERVICE(?: SILENT)?|sparqlEndpoint)\s+<([^>]*)>", b" ".join(texts))
+        named = re.findall(rb"(?i)(?:SERVICE(?: SILENT)?|sparqlEndpoint)\s+<([^>]*)>",
+                           b" ".join(texts))
         self.assertTrue(all(url.decode().startswith(self.mock.url) for url in named), named)
-        return [self.new_store(graphs, rewrite), "-q", text, "--allow-network"], self.mock.url + folder
+        return [self.new_store(graphs, rewrite), "-q", text,
+                "--allow-network"], self.mock.url + folder
 
     def check_query(self, manifest, entry, action):
         query = path_of(manifest.value(action, QT.query))
         text = query.read_text(encoding="utf-8")
-        named = {*map(path_of, manifest.objects(action, QT.graphData)),
-                 *(query.parent / name for name in re.findall(r"FROM\s+(?:NAMED\s+)?<([^>]*)>", text))}
+        named = {
+            *map(path_of, manifest.objects(action, QT.graphData)),
+            *(query.parent / name for name in re.findall(r"FROM\s+(?:NAMED\s+)?<([^>]*)>", text))
+        }
         graphs = (*((None, path_of(data)) for data in manifest.objects(action, QT.data)),
                   *((path.as_uri(), path) for path in sorted(named)))
         if query.parent.name == "service":
@@ -207,14 +208,10 @@ class W3cSparqlTest(CommandTest):
             failures = list(pool.map(self.failure_of, cases))
         approved = 0
         for (manifest, entry), failure in zip(cases, failures):
-            short = entry.split("#")[-1]
             is_approved = manifest.value(entry, DAWG.approval) == DAWG.Approved
             approved += is_approved
             with self.subTest(str(entry), approved=is_approved):
-                if short in EXCEPTIONS and not is_approved:
-                    self.assertIsNotNone(failure, "passes, so it is no exception")
-                elif failure is not None:
-                    self.fail(failure)
+                self.assertIsNone(failure)
         print(f"{name}: {failures.count(None)} of {count} pass; {approved} are approved")
 
     def test_sparql10_evaluation(self):

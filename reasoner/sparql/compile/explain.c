@@ -31,7 +31,8 @@ static hence_status add_expr(struct explainer *explainer, const struct expr *exp
     return expr_print(&explainer->speller, expr, explainer->names, explainer->out);
 }
 
-static hence_status add_literal(struct explainer *explainer, const struct step *step)
+static hence_status add_literal(struct explainer *explainer, const struct step *step,
+                                bool intersects)
 {
     static const char *const titles[] = {[LITERAL_BUILTIN] = "SKOLEM",
                                          [LITERAL_FILTER] = "filter",
@@ -42,7 +43,7 @@ static hence_status add_literal(struct explainer *explainer, const struct step *
     const struct atom *atom = &literal->atom;
     if (literal->kind != LITERAL_ATOM) {
         buffer_string(explainer->out, titles[literal->kind]);
-    } else if (step->partners || step->check.slots) {
+    } else if (intersects) {
         buffer_string(explainer->out, "intersect");
     } else {
         buffer_string(explainer->out, step->scan.bound & ~step->scan.constant ? "join" : "scan");
@@ -71,10 +72,11 @@ static hence_status add_join(struct explainer *explainer, const struct join *joi
     const struct sequence *sequence = join->sequence;
     const double last = sequence->steps[sequence->count - 1].rows;
     const double openings = last > 0 ? expected / last : 1;
-    for (size_t i = 0; i < sequence->count; i++) {
+    for (size_t i = 0, partners = 0; i < sequence->count; i++) {
         const struct step *step = &sequence->steps[i];
         start_line(explainer, step->rows * openings, join_step_rows(join, i), depth);
-        TRY(add_literal(explainer, step));
+        TRY(add_literal(explainer, step, partners || step->partners));
+        partners = partners ? partners - 1 : step->partners;
         buffer_char(explainer->out, '\n');
     }
     return HENCE_OK;

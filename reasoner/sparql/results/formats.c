@@ -11,6 +11,16 @@ static hence_status look_up(struct result_writer *writer, term_id id, struct ter
 {
     struct speller *speller = &writer->speller;
     *datatype = TEXT("");
+    struct text encoded = TEXT("");
+    TRY(id_tag(id) == TAG_DICTIONARY ? dictionary_encoded(speller->reader, id, &encoded)
+                                     : HENCE_OK);
+    /* The commonest terms need no decoding. */
+    if (encoded.size && (encoded.data[0] == MARK_IRI || encoded.data[0] == MARK_STRING)) {
+        term->kind = encoded.data[0] == MARK_IRI ? TERM_IRI : TERM_LITERAL;
+        term->text = text_after(encoded, 1);
+        term->language = TEXT("");
+        return HENCE_OK;
+    }
     arena_reset(&speller->arena);
     TRY(dictionary_term(speller->reader, id, &speller->arena, term));
     if (term->kind == TERM_LITERAL && !term->language.size && term->datatype != ID_XSD_STRING) {
@@ -47,6 +57,15 @@ static void tsv_head(const struct answers *answers, struct buffer *out)
 
 static hence_status tsv_term(struct result_writer *writer, term_id id, struct buffer *out)
 {
+    struct text encoded = TEXT("");
+    TRY(id_tag(id) == TAG_DICTIONARY ? dictionary_encoded(writer->speller.reader, id, &encoded)
+                                     : HENCE_OK);
+    /* An IRI's encoding starts as its spelling does. */
+    if (encoded.size && encoded.data[0] == MARK_IRI && is_clean_iri(text_after(encoded, 1))) {
+        buffer_text(out, encoded);
+        buffer_char(out, '>');
+        return HENCE_OK;
+    }
     return spell_id(&writer->speller, id, out);
 }
 
@@ -56,13 +75,23 @@ static void csv_head(const struct answers *answers, struct buffer *out)
     buffer_string(out, "\r\n");
 }
 
+static bool needs_quotes(struct text text)
+{
+    /* Without an early exit the compiler tests many bytes at once. */
+    uint8_t found = 0;
+    for (size_t i = 0; i < text.size; i++) {
+        const char byte = text.data[i];
+        found |= (uint8_t)((byte == '"') | (byte == ',') | (byte == '\r') | (byte == '\n'));
+    }
+    return found;
+}
+
 static hence_status csv_term(struct result_writer *writer, term_id id, struct buffer *out)
 {
     struct term term;
     struct text datatype;
     TRY(look_up(writer, id, &term, &datatype));
-    /* Searching stops at a NUL too, and quoting such a text does no harm. */
-    if (strcspn(term.text.data, "\",\r\n") == term.text.size) {
+    if (!needs_quotes(term.text)) {
         buffer_string(out, term.kind == TERM_BLANK || term.kind == TERM_COMPOUND ? "_:" : "");
         buffer_text(out, term.text);
         return HENCE_OK;

@@ -4,39 +4,38 @@
 
 enum {
     PIECE_SIZE = 64 << 10,
-    ROWS_BEFORE_CACHE = 256,
+    ROWS_BEFORE_CACHE = 1024,
     CACHE_BITS = 12,
-    CACHED_SIZE = 118,
+    CACHED_SIZE = 128,
     /* A piece ends early once the query has done this much for it, so that slow answers show. */
     MOST_WORK = 1 << 18
 };
 
-/* Answers tend to repeat terms. */
+/* Answers tend to repeat terms. A spelling is kept from its second use, so that the many terms that
+ * come once cost little. */
 struct spelling_cache {
-    struct {
-        term_id id;
-        uint16_t size;
-        char bytes[CACHED_SIZE];
-    } entries[1 << CACHE_BITS];
+    term_id ids[1 << CACHE_BITS];
+    uint8_t sizes[1 << CACHE_BITS]; /* Zero until the spelling is kept. */
+    char spellings[1 << CACHE_BITS][CACHED_SIZE];
 };
 
 static hence_status add_term(struct result_writer *writer, term_id id)
 {
+    struct spelling_cache *cache = writer->cache;
     struct buffer *out = &writer->out;
-    if (!writer->cache) {
-        return writer->format->term(writer, id, out);
-    }
     const size_t at = hash_mix(0, id) >> (64 - CACHE_BITS);
-    if (writer->cache->entries[at].id == id) {
-        buffer_add(out, writer->cache->entries[at].bytes, writer->cache->entries[at].size);
+    if (cache && cache->ids[at] == id && cache->sizes[at]) {
+        buffer_add(out, cache->spellings[at], cache->sizes[at]);
         return HENCE_OK;
     }
     const size_t start = out->size;
     TRY(writer->format->term(writer, id, out));
-    if (out->size - start <= CACHED_SIZE && out->size > start) {
-        writer->cache->entries[at].id = id;
-        writer->cache->entries[at].size = (uint16_t)(out->size - start);
-        memcpy(writer->cache->entries[at].bytes, out->data + start, out->size - start);
+    if (cache && cache->ids[at] != id) {
+        cache->ids[at] = id;
+        cache->sizes[at] = 0;
+    } else if (cache && out->size > start && out->size - start <= CACHED_SIZE) {
+        cache->sizes[at] = (uint8_t)(out->size - start);
+        memmove(cache->spellings[at], out->data + start, out->size - start);
     }
     return HENCE_OK;
 }

@@ -1,14 +1,15 @@
-/* GROUP BY. Groups are found by hash, and counts are kept beside them. For other aggregates the
- * rows are put aside, arranged by group, and folded one group at a time. */
+/* GROUP BY. Groups are found by hash, and plain counts are kept beside them. For other aggregates
+ * the rows are put aside, arranged by group, and folded one group at a time. */
 #include "reasoner/sparql/stages/stages.h"
 
 struct tally {
     const struct named_aggregate *aggregate;
     struct accumulator *accumulator; /* Null for a count. */
-    struct aggregate_call call;      /* The accumulator's. */
+    struct aggregate_call call;      /* As it is carried out. */
     struct variable_list counted;    /* For COUNT(DISTINCT *). */
     bool deduplicates;
-    struct row_set seen; /* The group's number, then what is counted or folded. */
+    bool folds;          /* Needs a group's rows together. */
+    struct row_set seen; /* In the current group. */
 };
 
 struct grouping {
@@ -19,6 +20,7 @@ struct grouping {
     struct tally *tallies;
     size_t tally_count;
     bool folds;
+    bool scattered;        /* Some group's rows did not come together. */
     struct row_set groups; /* A word for each of the stage's variables. */
     struct row_list rows;  /* The group's number, then the arguments. */
     term_id *scratch;
@@ -27,22 +29,26 @@ struct grouping {
     size_t next_row;
 };
 
-static hence_status count_solution(struct grouping *grouping, struct tally *tally, uint64_t *count)
+static uint64_t *results_of(const struct grouping *grouping, size_t group)
+{
+    return row_list_at(&grouping->groups.rows, group) + grouping->keys.count +
+           grouping->sampled.count;
+}
+
+static inline hence_status count_solution(struct grouping *grouping, struct tally *tally,
+                                          uint64_t *count)
 {
     const struct stage *stage = &grouping->stage;
-    const struct aggregate_call *call = &tally->aggregate->call;
+    const struct aggregate_call *call = &tally->call;
     term_id *key = grouping->scratch;
-    bool counts = true;
     if (call->argument_count && call->arguments->kind == EXPR_VARIABLE) {
-        key[1] = stage->slots[call->arguments->variable];
+        *key = stage->slots[call->arguments->variable];
     } else if (call->argument_count) {
-        TRY(expr_evaluate(stage->execution->joins.evaluator, call->arguments, stage->slots,
-                          &key[1]));
+        TRY(expr_evaluate(stage->execution->joins.evaluator, call->arguments, stage->slots, key));
     }
-    counts = call->argument_count == 0 || key[1] != ID_NONE;
+    bool counts = call->argument_count == 0 || *key != ID_NONE;
     if (counts && call->distinct) {
-        key[0] = grouping->current;
-        slots_read(stage->slots, tally->counted, key + 1);
+        slots_read(stage->slots, tally->counted, key);
         TRY(row_set_add(&tally->seen, key, NULL, &counts));
     }
     *count += counts;
@@ -54,17 +60,20 @@ static hence_status fold_solution(struct grouping *grouping, size_t group)
     const term_id *slots = grouping->stage.slots;
     for (size_t i = 0; i < grouping->tally_count; i++) {
         struct tally *tally = &grouping->tallies[i];
-        bool is_new = true;
+        bool is_due = tally->folds;
         if (tally->deduplicates) {
-            const term_id key[] = {group, slots[tally->call.arguments->variable]};
-            TRY(row_set_add(&tally->seen, key, NULL, &is_new));
+            TRY(row_set_add(&tally->seen, &slots[tally->call.arguments->variable], NULL, &is_due));
         }
-        TRY(tally->accumulator && is_new ? accumulator_add(tally->accumulator, slots) : HENCE_OK);
+        if (is_due) {
+            TRY(tally->accumulator
+                    ? accumulator_add(tally->accumulator, slots)
+                    : count_solution(grouping, tally, results_of(grouping, group) + i));
+        }
     }
     return HENCE_OK;
 }
 
-static hence_status find_group(struct grouping *grouping)
+static inline hence_status find_group(struct grouping *grouping)
 {
     const term_id *slots = grouping->stage.slots;
     const struct row_list *groups = &grouping->groups.rows;
@@ -76,17 +85,12 @@ static hence_status find_group(struct grouping *grouping)
         return HENCE_OK;
     }
     TRY(row_set_add(&grouping->groups, grouping->scratch, &grouping->current, &added));
+    grouping->scattered |= !added;
     if (added) {
         slots_read(slots, grouping->sampled,
                    row_list_at(groups, grouping->current) + grouping->keys.count);
     }
     return HENCE_OK;
-}
-
-static uint64_t *results_of(const struct grouping *grouping, size_t group)
-{
-    return row_list_at(&grouping->groups.rows, group) + grouping->keys.count +
-           grouping->sampled.count;
 }
 
 static hence_status take_solution(struct grouping *grouping)
@@ -95,7 +99,7 @@ static hence_status take_solution(struct grouping *grouping)
     uint64_t *counts = results_of(grouping, grouping->current);
     for (size_t i = 0; i < grouping->tally_count; i++) {
         struct tally *tally = &grouping->tallies[i];
-        TRY(tally->accumulator ? HENCE_OK : count_solution(grouping, tally, &counts[i]));
+        TRY(tally->folds ? HENCE_OK : count_solution(grouping, tally, &counts[i]));
     }
     if (!grouping->folds || grouping->keys.count == 0) {
         return grouping->folds ? fold_solution(grouping, 0) : HENCE_OK;
@@ -112,9 +116,7 @@ static hence_status collect(struct grouping *grouping)
     struct row_list *rows = &grouping->rows;
     row_set_clear(&grouping->groups);
     rows->count = grouping->next_group = grouping->next_row = 0;
-    for (size_t i = 0; i < grouping->tally_count; i++) {
-        row_set_clear(&grouping->tallies[i].seen);
-    }
+    grouping->scattered = false;
     hence_status status = HENCE_OK;
     while (status == HENCE_OK && (status = stage_next(grouping->stage.child)) == HENCE_OK) {
         status = take_solution(grouping);
@@ -122,7 +124,7 @@ static hence_status collect(struct grouping *grouping)
     TRY(status_finished(status));
     /* Without GROUP BY there is one group, even of no rows. */
     TRY(grouping->keys.count ? HENCE_OK : find_group(grouping));
-    return rows->count
+    return rows->count && grouping->scattered
                ? row_list_arrange(rows, rows->region.data, rows->width, grouping->groups.rows.count)
                : HENCE_OK;
 }
@@ -143,6 +145,7 @@ static hence_status finish_group(struct grouping *grouping, size_t group)
     uint64_t *results = results_of(grouping, group);
     for (size_t i = 0; i < grouping->tally_count; i++) {
         struct accumulator *accumulator = grouping->tallies[i].accumulator;
+        row_set_clear(&grouping->tallies[i].seen);
         results[i] = id_integer((int64_t)results[i]);
         TRY(accumulator ? accumulator_finish(accumulator, &results[i]) : HENCE_OK);
     }
@@ -182,23 +185,25 @@ static hence_status start_tally(struct grouping *grouping, const struct select *
     for (uint32_t i = 0; call->distinct && !call->argument_count && i < select->end_variable; i++) {
         if (select->where->possible[i] && execution->variables.names[i].size) {
             TRY(execution_push(execution, &tally->counted, i));
+            read[i] = true;
         }
     }
+    const bool is_count = text_equal(aggregate_name(call->function), TEXT("COUNT"));
     tally->seen =
-        row_set_of(execution->control, call->argument_count ? 2 : 1 + tally->counted.count, 0);
-    if (text_equal(aggregate_name(call->function), TEXT("COUNT"))) {
-        return HENCE_OK;
-    }
+        row_set_of(execution->control, call->argument_count ? 1 : tally->counted.count, 0);
+    tally->folds = !is_count || call->distinct;
+    grouping->folds |= tally->folds;
     /* Here, unlike in an accumulator, the values that were seen can spill. */
-    tally->deduplicates =
-        call->distinct && call->argument_count == 1 && call->arguments->kind == EXPR_VARIABLE;
+    tally->deduplicates = !is_count && call->distinct && call->argument_count == 1 &&
+                          call->arguments->kind == EXPR_VARIABLE;
     tally->call = *call;
     tally->call.distinct &= !tally->deduplicates;
-    grouping->folds = true;
-    for (size_t i = 0; i < call->argument_count; i++) {
+    for (size_t i = 0; tally->folds && i < call->argument_count; i++) {
         expr_mark_mentioned(&call->arguments[i], execution->variables.count, read);
     }
-    return accumulator_new(execution->joins.evaluator, &tally->call, &tally->accumulator);
+    return is_count
+               ? HENCE_OK
+               : accumulator_new(execution->joins.evaluator, &tally->call, &tally->accumulator);
 }
 
 static hence_status start_tallies(struct grouping *grouping, const struct select *select)

@@ -15,6 +15,8 @@ struct sort {
     uint64_t needed;
     struct row_list rows; /* The keys, then the variables. */
     bool pruned;          /* The first `needed` rows are in order. */
+    struct buffer cutoff; /* The sort key of the last of those, for its first term. */
+    struct buffer key;
     size_t next;
     struct row_set terms;
     struct row_list ranks;
@@ -58,10 +60,14 @@ static hence_status beats_last_needed(struct sort *sort, const term_id *row, boo
     int order = 0;
     *beats = false;
     for (size_t i = 0; i < sort->key_count && order == 0; i++) {
-        if (row[i] != last[i]) {
+        if (row[i] != last[i] && i == 0) {
+            sort->key.size = 0;
+            TRY(order_key(evaluator, row[i], ORDER_BY_VALUE, &sort->key));
+            order = text_compare(buffer_view(&sort->key), buffer_view(&sort->cutoff));
+        } else if (row[i] != last[i]) {
             TRY(order_terms(evaluator, row[i], last[i], ORDER_BY_VALUE, &order));
-            *beats = sort->keys[i].descending ? order > 0 : order < 0;
         }
+        *beats = sort->keys[i].descending ? order > 0 : order < 0;
     }
     return HENCE_OK;
 }
@@ -83,6 +89,9 @@ static hence_status take_solution(struct sort *sort)
         TRY(sort_rows(sort));
         sort->rows.count = sort->needed;
         sort->pruned = true;
+        sort->cutoff.size = 0;
+        TRY(order_key(stage->execution->joins.evaluator,
+                      *row_list_at(&sort->rows, sort->needed - 1), ORDER_BY_VALUE, &sort->cutoff));
     }
     return HENCE_OK;
 }
@@ -118,6 +127,8 @@ static hence_status sort_next(struct stage *stage)
 static void sort_free(struct stage *stage)
 {
     struct sort *sort = (struct sort *)stage;
+    buffer_free(&sort->cutoff);
+    buffer_free(&sort->key);
     row_list_free(&sort->rows);
     row_set_free(&sort->terms);
     row_list_free(&sort->ranks);

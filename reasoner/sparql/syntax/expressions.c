@@ -25,6 +25,18 @@ static hence_status read_exists(struct sparql_parser *parser, struct expr *expr)
     return grammar_group(parser, &exists->pattern);
 }
 
+/* Whether two calls are alike and of plain variables, as when HAVING repeats a column. */
+static bool is_repeat(const struct aggregate_call *a, const struct aggregate_call *b)
+{
+    bool same = a->function == b->function && a->distinct == b->distinct &&
+                a->argument_count == b->argument_count && text_equal(a->separator, b->separator);
+    for (size_t i = 0; same && i < a->argument_count; i++) {
+        same = a->arguments[i].kind == EXPR_VARIABLE && b->arguments[i].kind == EXPR_VARIABLE &&
+               a->arguments[i].variable == b->arguments[i].variable;
+    }
+    return same;
+}
+
 static hence_status read_aggregate(struct sparql_parser *parser, struct expr *expr)
 {
     struct select *select = parser->aggregating;
@@ -38,6 +50,13 @@ static hence_status read_aggregate(struct sparql_parser *parser, struct expr *ex
     parser->aggregating = NULL;
     TRY(aggregate_parse(&parser->parser, &scope, &call));
     parser->aggregating = select;
+    for (size_t i = 0; i < select->aggregate_count; i++) {
+        if (is_repeat(&call, &select->aggregates[i].call)) {
+            *expr =
+                (struct expr){.kind = EXPR_VARIABLE, .variable = select->aggregates[i].variable};
+            return HENCE_OK;
+        }
+    }
     TRY(grammar_fresh_variable(parser, &result));
     *expr = (struct expr){.kind = EXPR_VARIABLE, .variable = result.variable};
     select->grouped = true;
