@@ -237,11 +237,6 @@ bool succeeds(struct exchange *exchange, hence_status status)
     return refuse(exchange, status_code(status, message), "%s", message);
 }
 
-bool has_memory(struct exchange *exchange, bool allocated)
-{
-    return allocated || refuse(exchange, 503, "out of memory");
-}
-
 bool add_printable(struct string *out, const char *text, size_t most)
 {
     bool added = string_add(out, "", 0);

@@ -99,7 +99,13 @@ bool refuse(struct exchange *exchange, unsigned status, const char *format, ...)
 /* Refuses with the status code that suits the library's failure, if it is one. */
 bool succeeds(struct exchange *exchange, hence_status status);
 /* Refuses for want of memory unless `allocated`. */
-bool has_memory(struct exchange *exchange, bool allocated);
+static inline bool has_memory(struct exchange *exchange, bool allocated)
+{
+    if (!allocated) {
+        refuse(exchange, 503, "out of memory");
+    }
+    return allocated;
+}
 
 /* Bytes of `value` that a header cannot hold are escaped. */
 bool add_header(struct exchange *exchange, const char *name, const char *value);
