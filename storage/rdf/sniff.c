@@ -98,14 +98,21 @@ static bool is_datalog(struct turtle_lexer lexer)
     return false;
 }
 
-static bool starts_turtle(int first, struct text spelling, int second)
+/* Two tokens are enough to tell it from prose, such as a README's. */
+static bool starts_turtle(const struct turtle_lexer *one, const struct turtle_lexer *two)
 {
+    const struct text spelling = turtle_spelling(one);
+    const int first = one->token.kind;
+    const int second = two->token.kind;
     const bool keyword = text_equal_folded(spelling, TEXT("prefix")) ||
                          text_equal_folded(spelling, TEXT("base")) ||
                          text_equal_folded(spelling, TEXT("graph"));
-    const bool node = first == TURTLE_NAME || first == TURTLE_BLANK;
-    return first == TURTLE_END || first == TURTLE_AT || first == TURTLE_IRI || first == '[' ||
-           first == '(' || first == '{' || keyword || (node && second != TURTLE_END);
+    const bool opens = keyword || first == TURTLE_NAME || first == TURTLE_BLANK || first == '[' ||
+                       first == '(' || first == '{';
+    const bool goes_on = second == TURTLE_WORD ? text_equal(turtle_spelling(two), TEXT("a"))
+                                               : second != TURTLE_END && second != '!';
+    return first == TURTLE_END || first == TURTLE_AT || text_starts(spelling, TEXT("<")) ||
+           (opens && goes_on);
 }
 
 struct sniffed sniff_format(struct text head, bool is_all)
@@ -138,7 +145,7 @@ struct sniffed sniff_format(struct text head, bool is_all)
     if (is_line_format(head, is_all)) {
         return (struct sniffed){.format = "nq"};
     }
-    const bool turtle = starts_turtle(first, spelling, second) || text_starts(start, TEXT("<"));
+    const bool turtle = starts_turtle(&lexer, &ahead);
     if ((turtle || second == '(') && is_datalog(lexer)) {
         return (struct sniffed){.format = "dlog"};
     }

@@ -54,6 +54,17 @@ class ExportTest(InputTest):
             self.assertEqual(len(read_nquads(done.stdout)), written)
             self.assertIn(f"{left_out} that RDF forbids", done.stderr)
 
+    def test_every_name_under_equality(self):
+        self.hence("create", "kb", "--equality", "on")
+        self.hence("load", "kb", self.write("a.ttl", PREFIX + ":a owl:sameAs :b ; :p [ :q :b ] ."))
+        self.assertEqual(len(self.exported("kb")), 3)
+        self.hence("export", "kb", "--facts", "all", "-o", "all.ttl")
+        quads = self.loaded("all.ttl")
+        for predicate, column in ("p", 0), ("q", 2):
+            names = {quad[column][1][-1] for quad in quads if quad[1][1].endswith(predicate)}
+            self.assertEqual(names, {"a", "b"})
+        self.assertEqual(self.json("remove", "kb", "a.ttl")["explicit"], 0)
+
     def test_a_failure_leaves_the_old_file(self):
         def cap_files():
             signal.signal(signal.SIGXFSZ, signal.SIG_IGN)

@@ -116,7 +116,7 @@ class ArchiveTest(InputTest):
 
     def test_directories_and_archives_of_several(self):
         members = [("a/1.ttl", b"PREFIX x: <x:> _:b x:p 1 ."), ("a/2.nt.gz", gzip.compress(b"")),
-                   ("b.txt", b"_:b x:p 1 ."), ("README", b"Some data. Enjoy!"),
+                   ("b.txt", b"_:b x:p 1 ."), ("README", b"# Data\nNote: some data. Enjoy!"),
                    ("q.rq", b"PREFIX x: <x:> ASK {}"), (".hidden.nt", b"junk")]
         (self.directory / "data" / "a").mkdir(parents=True)
         (self.directory / "data" / "loop").symlink_to(".")
