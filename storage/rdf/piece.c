@@ -44,7 +44,7 @@ static hence_status find_prefix(void *context, struct text name, size_t offset, 
 void piece_init(struct piece *piece, enum rdf_syntax syntax, const struct search *search)
 {
     *piece = (struct piece){
-        .scanner = {syntax, search ? search->find : NULL, &piece->scope, &piece->batch},
+        .scanner = {syntax, search ? search->find : NULL, &piece->scope, .batch = &piece->batch},
         .guard = {syntax, .scope = &piece->scope, .find_prefix = find_prefix, .context = piece}};
 }
 

@@ -92,6 +92,7 @@ static SerdStatus on_error(void *handle, const SerdError *error)
     struct fault *fault = &reading->guard->fault;
     if (reading->status == HENCE_OK) {
         reading->status = HENCE_SYNTAX;
+        /* NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): serd has started the list. */
         (void)vsnprintf(fault->message, FAULT_SIZE, error->fmt, *error->args);
         fault->message[strcspn(fault->message, "\n")] = 0;
     }

@@ -19,7 +19,8 @@ def random_group(chance):
     """Connected, and often with no more to tell its nodes apart than how they are linked."""
     count = chance.randint(1, 5)
     pairs = [(chance.randrange(i), i)[::chance.choice((1, -1))] for i in range(1, count)]
-    pairs += [(chance.randrange(count), chance.randrange(count)) for _ in range(chance.randint(0, 2))]
+    pairs += [(chance.randrange(count),
+               chance.randrange(count)) for _ in range(chance.randint(0, 2))]
     group = {(f"_:{a}", "<x:p>", f"_:{b}", "") for a, b in pairs}
     if not group or chance.random() < 0.3:
         group.add(chance.choice([("<x:s>", "<x:p>", "_:0", ""), ("_:0", "<x:p>", "<x:o>", "<x:g>"),
@@ -68,7 +69,7 @@ class BlankRemovalTest(InputTest):
         self.assertEqual(self.remove(spelt([prism], chance)), set())
 
     def test_a_printed_label_names_its_node(self):
-        quads = self.loaded(self.write("a.ttl", PREFIX + "[ :p 1 ; :q [ :r 2 ] ] . [ :p 1 ; :q [ :r 2 ] ] ."))
+        quads = self.loaded(self.write("a.ttl", PREFIX + "[ :p 1 ; :q [ :r 2 ] ] . " * 2))
         node = min(quad[0] for quad in quads if quad[1][1].endswith("p"))
         left = self.remove(f"{PREFIX}_:{node[1]} :q [ :r 2 ] .")
         self.assertEqual(len(left), 4)
@@ -78,13 +79,14 @@ class BlankRemovalTest(InputTest):
     def test_only_whole_explicit_groups_go(self):
         data = self.write("a.ttl", PREFIX + ":s :p [ :q 1 ; :r 2 ] .")
         self.loaded(data, self.write("a.dlog", PREFIX + ":d[?x, ?y] :- :q[?x, ?y] ."))
-        for other in ":s :p [ :q 1 ] .", ":s :p [ :q 1 ; :r 2 ; :d 1 ] .", ":s :p [ :q 1 ; :new 2 ] .":
-            self.assertEqual(len(self.remove(PREFIX + other)), 3)
+        for rest in "", ":r 2 ; :d 1", ":new 2":
+            self.assertEqual(len(self.remove(f"{PREFIX}:s :p [ :q 1 ; {rest} ] .")), 3)
             self.assertIn("derived or absent", self.stderr)
         self.assertEqual(self.json("remove", self.store, data)["total"], 0)
 
     def test_each_removal_takes_one_copy(self):
-        for name, text in ("a.ttl", ":s :p ( 1 1 ), [] ."), ("a.dlog", ":p[:s, _:a] . :p[_:a, 1] ."):
+        for name, text in ("a.ttl", ":s :p ( 1 1 ), [] ."), ("a.dlog",
+                                                             ":p[:s, _:a] . :p[_:a, 1] ."):
             once = self.loaded(self.write(name, PREFIX + text))
             self.loaded(name, name, name)
             self.hence("remove", self.store, name, name)
@@ -92,7 +94,8 @@ class BlankRemovalTest(InputTest):
 
     def test_large_groups_and_many_alike(self):
         count = 20000
-        self.write("a.trig", f"{PREFIX}:s :list ( {'1 ' * count}) . :s :many {'[ :p [] ], ' * count}[] ."
+        self.write("a.trig",
+                   f"{PREFIX}:s :list ( {'1 ' * count}) . :s :many {'[ :p [] ], ' * count}[] ."
                    f"[ :star {'[ :p 1 ], ' * count}[] ] . [] {{ {'[ :p [ :q [] ] ] . ' * count} }}")
         total = self.json("load", "kb", "a.trig")["total"]
         self.assertEqual(self.json("remove", "kb", "a.trig", "--timeout", 60)["total"], 0)

@@ -9,7 +9,8 @@ from quads import InputTest, read_nquads
 from support import PREFIX
 
 DATA = PREFIX + r'''PREFIX xsd: <http://www.w3.org/2001/XMLSchema#> PREFIX é.a: <x:>
-:s a :C, :a\.b\. ; :p 1, 01, -1.50, 1e3, true, "1"^^xsd:boolean, "x"^^xsd:int, "2020-01-02"^^xsd:date,
+:s a :C, :a\.b\. ; :p 1, 01, -1.50, 1e3, true, "1"^^xsd:boolean, "x"^^xsd:int,
+  "2020-01-02"^^xsd:date,
   "a\"b\\\n\r\u0000\uFEFF😀", ""@en-GB, "1."^^xsd:decimal, ( 1 [ :p _:x ] ), <x:%20é>, :, é.a:1 .
 '''
 GRAPHS = ":g { :s :p _:x, :o . :t :p 2 } _:x { :s :p :o }"
@@ -38,11 +39,13 @@ class ExportTest(InputTest):
         self.assert_same(read_nquads(ours), read_nquads(theirs))
 
     def test_one_graph(self):
-        self.loaded(self.write("in.trig", PREFIX + ":s :p 0 . :g { :s :p :o, :q ; a :C } :h { :s :p 1 }"))
+        self.loaded(self.write("in.trig",
+                               PREFIX + ":s :p 0 . :g { :s :p :o, :q ; a :C } :h { :s :p 1 }"))
         words = ("export", self.store, "--graph", "http://example.org/g", "--format")
         self.assertTrue(self.hence(*words, "ttl").stdout.endswith(
             "\n:s a :C ;\n    :p :o ,\n        :q .\n"))
-        self.assertEqual([len(quad) for quad in read_nquads(self.hence(*words, "nq").stdout)], [4] * 3)
+        self.assertEqual([len(quad) for quad in read_nquads(self.hence(*words, "nq").stdout)],
+                         [4] * 3)
         self.assertIn("no facts", self.hence("export", self.store, "--graph", "x:none").stderr)
         self.hence("export", self.store, "--format", "csv", status=2)
 

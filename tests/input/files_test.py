@@ -129,7 +129,8 @@ class ArchiveTest(InputTest):
             self.assertEqual(self.json("remove", self.store, name)["total"], 0)
         whole = zipped(*members)
         self.refused(self.write("cut.zip", whole[:whole.index(b"PK\3\4", 4)]))
-        self.assertRegex(self.refused(self.write("c.zip", zipped(("d.nt", "\n?")))), "^c.zip/d.nt:2:1")
+        self.assertRegex(self.refused(self.write("c.zip", zipped(("d.nt", "\n?")))),
+                         "^c.zip/d.nt:2:1")
 
 
 class FormatTest(InputTest):
@@ -138,7 +139,8 @@ class FormatTest(InputTest):
             with self.subTest(extension):
                 if extension == "rdf":
                     self.need_rdfxml()
-                names = [self.write(name, text) for name in ("a.owl", "a.txt", "a.dat", "a", "a.rdf")]
+                names = [self.write(name, text) for name in ("a.owl", "a.txt", "a.dat", "a",
+                                                             "a.rdf")]
                 self.assertEqual(self.loaded(*names, "-", stdin=text), WANTED)
 
     def test_graphs_are_told_too(self):
@@ -195,14 +197,16 @@ class RdfXmlTest(InputTest):
             f'<x:a%20b> {kind}_:b {kind}<x:a%20b> <x:p> "t"@en-GB <x:g> .\n'
             "<x:a%20b> <x:p> _:a <x:g> .\n<x:a%20b> <x:p> _:b <x:g> ."))
         self.assertIn("percent-encoded", self.stderr)
-        self.assertIn("@prefix x: <x:>", self.hence("export", self.store, "--format", "trig").stdout)
+        self.assertIn("@prefix x: <x:>",
+                      self.hence("export", self.store, "--format", "trig").stdout)
 
     def test_errors_and_lenient(self):
         good = '<rdf:Description rdf:about="x:s" x:p="1"/>\n'
         name = self.document(f'  <rdf:Description rdf:ID="1 2" x:p="2"/>\n{good}')
         self.assertRegex(self.refused(name), "^a.rdf:2:3: .*rdf:ID")
         self.assertEqual(self.loaded(name, "--lenient"), read_nquads('<x:s> <x:p> "1" .'))
-        self.assertRegex(self.refused(self.document(good + "<x:a></x:b>"), "--lenient"), "^a.rdf:3:")
+        self.assertRegex(self.refused(self.document(good + "<x:a></x:b>"), "--lenient"),
+                         "^a.rdf:3:")
         self.write("cut.rdf", SAMPLES["rdf"][:-11])
         self.assertRegex(self.refused("cut.rdf", "--lenient"), "^cut.rdf:4:")
 

@@ -26,7 +26,8 @@ class InputLimitsTest(InputTest):
                          preexec_fn=caps)["total"]
 
     def test_nesting(self):
-        self.assertEqual(self.total("a.ttl", f"{PREFIX}:s :p {'[ :p ' * 1000}1{']' * 1000} ."), 1001)
+        self.assertEqual(self.total("a.ttl", f"{PREFIX}:s :p {'[ :p ' * 1000}1{']' * 1000} ."),
+                         1001)
         for bracket in "[ :p ", "(":
             self.assertRegex(self.refusal("a.ttl", f"{PREFIX}:s :p {bracket * 1000000}"),
                              r"^a.ttl:2:\d+: nested more than the limit of 1000 levels")
@@ -40,7 +41,8 @@ class InputLimitsTest(InputTest):
         self.assertIn("limit of 32 MiB", self.refusal("a.dlog.gz", endless))
         self.need_rdfxml()
         for start in "<x:C><x:p>", '<x:C x:p="', "<!--":
-            self.assertRegex(self.refusal("a.rdf.gz", gzip.compress((RDF + start).encode()) + endless),
+            self.assertRegex(self.refusal("a.rdf.gz",
+                                          gzip.compress((RDF + start).encode()) + endless),
                              r"^a.rdf.gz:1:\d+: ")
 
     def test_entities_that_multiply(self):
@@ -50,12 +52,13 @@ class InputLimitsTest(InputTest):
                               (f'<!ENTITY e "{"a" * 50000}">', "&e;" * 50000)):
             for body in f"<x:C><x:p>{use}</x:p></x:C>", f'<x:C x:p="{use}"/>':
                 with self.subTest(body[:20]):
-                    self.assertRegex(self.refusal("a.rdf", f"<!DOCTYPE r [{entities}]>{RDF}{body}</rdf:RDF>"),
-                                     r"^a.rdf:1:\d+: ")
+                    text = f"<!DOCTYPE r [{entities}]>{RDF}{body}</rdf:RDF>"
+                    self.assertRegex(self.refusal("a.rdf", text), r"^a.rdf:1:\d+: .*limit")
 
     def test_xml_nesting(self):
         self.need_rdfxml()
-        self.assertEqual(self.total("a.rdf", f"{RDF}{'<x:C><x:p>' * 400}{'</x:p></x:C>' * 400}</rdf:RDF>"),
+        self.assertEqual(self.total("a.rdf",
+                                    f"{RDF}{'<x:C><x:p>' * 400}{'</x:p></x:C>' * 400}</rdf:RDF>"),
                          800)
         self.assertRegex(self.refusal("a.rdf", RDF + "<x:C><x:p>" * 1000000), "nested more than")
 
@@ -63,8 +66,8 @@ class InputLimitsTest(InputTest):
         numbers = range(200000)
         self.assertEqual(self.total("a.ttl", f"<x:s> <x:p> '''{LINES * 2}''' ."), 1)
         self.assertEqual(self.total("b.ttl", f"[] <x:p> {', '.join(map(str, numbers))} ."), 200000)
-        self.assertEqual(self.total("c.ttl", "".join(f"PREFIX p: <x:{i}> p: p: p: . " for i in range(30000))),
-                         30000)
+        redeclared = "".join(f"PREFIX p: <x:{i}> p: p: p: . " for i in range(30000))
+        self.assertEqual(self.total("c.ttl", redeclared), 30000)
         self.assertEqual(self.total("d.ttl", "? . " * 30000, "--lenient"), 0)
         self.assertEqual(self.total("e.dlog", "? .\n" * 30000, "--lenient"), 0)
         self.assertEqual(self.total("f.nq", "<x:s><x:\\u0070><x:o><x:g>.\n" * 300000), 1)

@@ -5,8 +5,8 @@ from quads import InputTest, read_nquads
 from support import PREFIX
 
 XSD = "http://www.w3.org/2001/XMLSchema#"
-S, P, O = (f"<http://example.org/{name}>" for name in "spo")
-LINE = f"{S} {P} {O} .\n"
+S, P, V = (f"<http://example.org/{name}>" for name in "spo")
+LINE = f"{S} {P} {V} .\n"
 
 
 class SerdFaultTest(InputTest):
@@ -28,7 +28,7 @@ class SerdFaultTest(InputTest):
         self.both_ways('"a\0b"', '"a\\u0000b"')
 
     def test_name_that_touches_the_dot(self):
-        self.both_ways(":o", O)
+        self.both_ways(":o", V)
 
     def test_literals_stay_as_written(self):
         self.both_ways("+01.50", f'"+01.50"^^<{XSD}decimal>')
@@ -42,11 +42,13 @@ class SerdFaultTest(InputTest):
 
     def test_inner_dot_segments(self):
         self.check("a.ttl", "BASE <http://example.org/> <g/../s> <./q/.././p> [ <p> <g/./../o> ] .",
-                   f"{S} {P} _:x .\n_:x {P} {O} .")
+                   f"{S} {P} _:x .\n_:x {P} {V} .")
 
     def test_valid_text_that_serd_refuses(self):
-        self.check("a.nq", f"{S} {P} {O} _:g.\n{S}{P}{O}_:é.", f"{S} {P} {O} _:a .\n{S} {P} {O} _:b .")
-        self.check("a.ttl", "PREFIX true.x: <http://example.org/> true.x:s true.x:p true.x:o .", LINE)
+        self.check("a.nq", f"{S} {P} {V} _:g.\n{S}{P}{V}_:é.",
+                   f"{S} {P} {V} _:a .\n{S} {P} {V} _:b .")
+        self.check("a.ttl", "PREFIX true.x: <http://example.org/> true.x:s true.x:p true.x:o .",
+                   LINE)
 
     def test_mark_where_files_were_joined(self):
         for name, text in ("a.ttl", PREFIX + ":s :p :o ."), ("a.nt", LINE), ("a.nq", LINE.strip()):
@@ -63,9 +65,9 @@ class SerdFaultTest(InputTest):
             ("ttl", f"{S} {P} <x:\\u000A> .", 50, "IRI may not hold"),
             ("ttl", f"{S} {{ {LINE} }}", 24, "--format trig"),
             ("nt", f"{S} {{ {LINE} }}", 24, "--format trig"),
-            ("nt", f"{S} a {O} .", 24, "--format ttl"),
-            ("nt", f"{S} {P} {O} ; {P} {O} .", 70, "--format ttl"),
-            ("nt", f"[] {P} {O} .", 1, "subject"),
+            ("nt", f"{S} a {V} .", 24, "--format ttl"),
+            ("nt", f"{S} {P} {V} ; {P} {V} .", 70, "--format ttl"),
+            ("nt", f"[] {P} {V} .", 1, "subject"),
             ("nq", "\0" + LINE, 1, "0x00"),
             ("nq", "junk\n" + LINE, 1, "'junk'"),
         ]
@@ -96,7 +98,7 @@ class MessageTest(InputTest):
 
     def test_error_at_the_end_of_the_last_file_changes_nothing(self):
         before = self.loaded(self.write("first.nt", LINE))
-        lines = "".join(f"<x:{i}> {P} {O} .\n" for i in range(40000))
+        lines = "".join(f"<x:{i}> {P} {V} .\n" for i in range(40000))
         for name in "b.nt", "b.ttl":
             self.write(name, f"{lines}{S} {P} ?")
             done = self.hence("load", self.store, self.write("a.nt", lines), name, status=1)
@@ -111,8 +113,8 @@ class MessageTest(InputTest):
         self.assertIn("b.ttl:2:1: the prefix ':' is not declared in this file", self.stderr)
 
     def test_ill_typed_literals_load_with_a_count(self):
-        text = (f'{PREFIX}PREFIX xsd: <{XSD}> :s :p "x"^^xsd:int, "2023-02-30"^^xsd:date, 1, "x"^^:t .'
-                ':t :p "x"^^xsd:int .')
+        text = (f'{PREFIX}PREFIX xsd: <{XSD}> :s :p "x"^^xsd:int, "2023-02-30"^^xsd:date,'
+                ' 1, "x"^^:t . :t :p "x"^^xsd:int .')
         for name in "a.ttl", "a.dlog":
             self.assertEqual(len(self.loaded(self.write(name, text))), 5)
             self.assertIn(f'{name}: 3 ill-typed literals were loaded as written, such as "x"^^',
@@ -121,7 +123,7 @@ class MessageTest(InputTest):
 
 class LaterLoadTest(InputTest):
     def test_stored_terms_are_found_again(self):
-        """Few are looked up singly, more in the order of their hashes, and for many the whole dictionary is read."""
+        """Few are looked up singly, more by sorted hash, and many by reading them all."""
         def lines(numbers):
             return "".join(f'<x:{i % 9000}> {P} "{i}"{"^^<x:t>" * (i % 2)} .\n' for i in numbers)
 
@@ -146,7 +148,7 @@ class LenientTest(InputTest):
         return [line for line in rejects.splitlines() if not line.startswith("#")]
 
     def test_lines(self):
-        bad = [f'{S} {P} "open .', f"<a b> {P} {O} .", f"{S} {P} {O}", f'{S} {P} "caf\xe9" .']
+        bad = [f'{S} {P} "open .', f"<a b> {P} {V} .", f"{S} {P} {V}", f'{S} {P} "caf\xe9" .']
         good = [f'{S} {P} "{i}" .' for i in range(4)]
         text = "".join(f"{a}\n{b}\n" for a, b in zip(bad, good)).encode("latin1")
         for name in "a.nt", "a.nq":
@@ -160,7 +162,7 @@ class LenientTest(InputTest):
 
     def test_triples_stay_in_their_graphs(self):
         text = PREFIX + ":s { :s :p ? . :s :p :o . :s :p }\nno:g { :s :p 1 . :s :p 2 }\n:s :p :o ."
-        self.check("a.trig", text, f"{S} {P} {O} {S} .\n{LINE}", [2, 2, 3])
+        self.check("a.trig", text, f"{S} {P} {V} {S} .\n{LINE}", [2, 2, 3])
 
     def test_a_prefix_without_its_dot_is_kept(self):
         self.write("a.ttl", "@prefix : <http://example.org/>\n:s :p :o .")
@@ -178,7 +180,8 @@ class LenientTest(InputTest):
         self.loaded(self.write("a.nt", "bad\n"), "--lenient", "--rejects", "out.nt")
         self.assertTrue((self.directory / "out.nt").read_text().endswith("\nbad\n"))
         self.hence("load", "kb", "a.nt", "--lenient", "--rejects", "a.nt", status=2)
-        self.assertIn("cannot write no/out", self.refused("a.nt", "--lenient", "--rejects", "no/out"))
+        self.assertIn("cannot write no/out",
+                      self.refused("a.nt", "--lenient", "--rejects", "no/out"))
 
 
 if __name__ == "__main__":

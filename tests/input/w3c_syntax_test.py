@@ -44,7 +44,8 @@ class W3cSyntaxTest(InputTest):
         for entry in manifest.items(manifest.value(root, MF.entries)):
             action = path_of(manifest.value(entry, MF.action))
             result = manifest.value(entry, MF.result)
-            cases.append((manifest.value(entry, rdflib.RDF.type), action, result and path_of(result),
+            cases.append((manifest.value(entry, rdflib.RDF.type), action,
+                          result and path_of(result),
                           f"{base}{action.relative_to(folder.resolve())}"))
         self.assertEqual(len(cases), count)
         with ThreadPoolExecutor(4) as pool:
