@@ -16,7 +16,10 @@ const views = new Map([
     ["explain", showExplain],
     ["overview", showOverview],
 ]);
-/** The parameters that each view shows. @type {Map<string, string>} */
+/**
+ * The parameters that each view shows.
+ * @type {Map<string, string>}
+ */
 const shown = new Map();
 
 /** @param {boolean} afresh Whether to ask the server again for what a view already shows. */
@@ -58,5 +61,13 @@ byId("token-open").addEventListener("click", async () => {
         go(location.hash);
     }
 });
+// The browser ignores a link to the address that it is at.
+document.querySelector("main")?.addEventListener("click", ({target}) => {
+    if (target instanceof HTMLAnchorElement && target.hash === location.hash) {
+        go(target.hash);
+    }
+});
+addEventListener("storechange", () =>
+    [...shown.keys()].filter(view => byId(view).hidden).forEach(view => shown.delete(view)));
 addEventListener("hashchange", event => showView(event instanceof CustomEvent));
 showView(true);

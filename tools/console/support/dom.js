@@ -91,12 +91,19 @@ export function clipped(text, most) {
     return text.length <= most ? text : `${text.slice(0, most - 1).replace(/\p{Cs}$/u, "")}…`;
 }
 
-/** The address of a view. @param {string} view @param {Record<string, string>} parameters */
+/**
+ * The address of a view.
+ * @param {string} view
+ * @param {Record<string, string>} parameters
+ */
 export function address(view, parameters) {
     return `#${view}?${new URLSearchParams(parameters)}`;
 }
 
-/** Goes to an address, afresh if it is the current one. @param {string} target */
+/**
+ * Goes to an address, afresh if it is the current one.
+ * @param {string} target
+ */
 export function go(target) {
     if (location.hash === target) {
         dispatchEvent(new CustomEvent("hashchange", {detail: "again"}));

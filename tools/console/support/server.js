@@ -35,7 +35,7 @@ export async function request(path, {accept = "application/json", form, signal})
         }
         const problem = (await response.text()).trim();
         const reason = token ? "The server did not accept that token. Enter another."
-            : "The server asks for a token. It is kept until this tab is closed.";
+            : "The server asks for a token. Only this tab keeps it.";
         if (response.status !== 401 || (token === currentToken() && !await askForToken(reason))) {
             throw new Error(problem || `the server answered with status ${response.status}`);
         }
@@ -47,7 +47,11 @@ export async function getJson(path, signal) {
     return (await request(path, {signal})).json();
 }
 
-/** Hangs up after `most` lines, which ends the query. @param {Response} response @param {number} most */
+/**
+ * Hangs up after `most` lines, which ends the query.
+ * @param {Response} response
+ * @param {number} most
+ */
 async function firstLines(response, most) {
     const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
     const lines = [""];

@@ -16,11 +16,20 @@ import {setPrefixes} from "./terms.js";
  * @property {{name: string, arity: number, explicit: number, total: number}[]} tables
  */
 
-/** @param {AbortSignal} signal */
+let version = -1;
+
+/**
+ * Sends the window a "storechange" event if there has been a commit.
+ * @param {AbortSignal} signal
+ */
 export async function refreshStore(signal) {
     const answers = await Promise.all([getJson("info", signal), getJson("prefixes", signal)]);
     const [info, prefixes] = /** @type {[Info, Record<string, string>]} */ (answers);
     setPrefixes(prefixes);
+    if (version !== info.version) {
+        version = info.version;
+        dispatchEvent(new Event("storechange"));
+    }
     byId("summary").textContent =
         `${counted(info.total, "fact")} · ${counted(info.rules, "rule")} · version ${info.version}`;
     return info;

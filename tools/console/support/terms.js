@@ -11,8 +11,12 @@
 const XSD = "http://www.w3.org/2001/XMLSchema#";
 const RDF_TYPE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type";
 const LOCAL_NAME = /^([\p{L}\d_]([\p{L}\d_.-]*[\p{L}\d_-])?)?$/u;
+const SCHEME = /^[a-z][a-z\d+.-]*:/i;
 const NOT_IN_IRI = /[^!-\u{10ffff}]|[<>"{}|^`\\]/gu;
-/** The datatypes whose values Turtle writes without quotes. @type {[string, RegExp][]} */
+/**
+ * The datatypes whose values Turtle writes without quotes.
+ * @type {[string, RegExp][]}
+ */
 const BARE = [
     [`${XSD}integer`, /^[+-]?\d+$/],
     [`${XSD}decimal`, /^[+-]?\d*\.\d+$/],
@@ -27,7 +31,7 @@ let prefixes = new Map();
 
 /** @param {Record<string, string>} declared */
 export function setPrefixes(declared) {
-    prefixes = new Map(Object.entries(declared).map(([name, iri]) => [name.replace(/:$/, ""), iri]));
+    prefixes = new Map(Object.entries(declared));
 }
 
 export function knownPrefixes() {
@@ -56,7 +60,11 @@ function parseIri(text) {
     return namespace === undefined ? text : namespace + local.replace(/\\(.)/g, "$1");
 }
 
-/** Reads a term as Turtle writes it, or a bare URL. @param {string} text @returns {Term} */
+/**
+ * Reads a term as Turtle writes it, or a bare URL.
+ * @param {string} text
+ * @returns {Term}
+ */
 export function parseTerm(text) {
     if (text.startsWith("_:")) {
         return {type: "bnode", value: text.slice(2)};
@@ -107,22 +115,43 @@ function spell(term, spellIri, quoted) {
     return isBare ? term.value : `${quoted}^^${spellIri(term.datatype)}`;
 }
 
-/** A spelling without prefixes, which also identifies the term. @param {Term} term */
+/**
+ * A spelling without prefixes, which also identifies the term.
+ * @param {Term} term
+ */
 export function fullText(term) {
     return spell(term, fullIri, JSON.stringify(term.value));
 }
 
-/** A spelling with the store's prefixes. @param {Term} term */
+/**
+ * A spelling with the store's prefixes.
+ * @param {Term} term
+ */
 export function shortText(term) {
     return spell(term, shortIri, JSON.stringify(term.value));
 }
 
-/** For reading only: a literal's characters stand as they are. @param {Term} term */
+/**
+ * For reading only: a literal's characters stand as they are.
+ * @param {Term} term
+ */
 export function displayText(term) {
     return spell(term, shortIri, `"${term.value}"`);
 }
 
-/** A triple or quad as a Datalog atom. @param {Term[]} terms */
+/**
+ * For reading where room is short: an IRI that has no prefix is cut to its last segment.
+ * @param {Term} term
+ */
+export function briefText(term) {
+    return spell(term, iri => shortIri(iri).replace(/^<.*[/#](?=[^/#]+[/#]?>$)(.*)>$/, "…$1"),
+        `"${term.value}"`);
+}
+
+/**
+ * A triple or quad as a Datalog atom.
+ * @param {Term[]} terms
+ */
 export function factText(terms) {
     const [subject, predicate, object, graph] = terms.map(shortText);
     const isClass = terms[1].value === RDF_TYPE && terms[2].type === "uri";
@@ -137,7 +166,7 @@ export function factText(terms) {
  * @param {Term} term
  */
 export function matcher(term) {
-    const isWellFormed = /^[a-z][a-z\d+.-]*:/i.test(term.value) && term.value.search(NOT_IN_IRI) < 0;
+    const isWellFormed = SCHEME.test(term.value) && term.value.search(NOT_IN_IRI) < 0;
     if (term.type === "literal" || (term.type === "uri" && isWellFormed)) {
         return {name: fullText(term), filter: ""};
     }

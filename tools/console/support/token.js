@@ -5,7 +5,10 @@ import {recall, remember} from "./memory.js";
 const dialog = control("token-dialog", HTMLDialogElement);
 const input = control("token-input", HTMLInputElement);
 let token = recall("token");
-/** Shared by all the requests that wait for it. @type {Promise<boolean> | null} */
+/**
+ * Shared by all the requests that wait for it.
+ * @type {Promise<boolean> | null}
+ */
 let asking = null;
 
 byId("token-open").hidden = !token;

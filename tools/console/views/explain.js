@@ -67,7 +67,7 @@ function showSelection(row) {
             : "This fact was not loaded, and no rule has a head that fits it."));
         return;
     }
-    const bindings = Object.entries(instance.bindings)
+    const bindings = Object.entries(instance.bindings).sort(([a], [b]) => a.localeCompare(b))
         .map(([name, term]) => [code(`?${name}`), code(clipped(term.text, 200))]);
     pane.replaceChildren(
         ruleElement(instance, row),

@@ -3,7 +3,7 @@ import {address, byId, clipped, control, emptyNote, go, html} from "../support/d
 import {firstAnswers} from "../support/server.js";
 import {refreshStore} from "../support/store.js";
 import {Task} from "../support/task.js";
-import {factText, fullText, matcher, parseTerm, shortText} from "../support/terms.js";
+import {briefText, factText, fullText, matcher, parseTerm} from "../support/terms.js";
 import {termElement} from "../widgets/code.js";
 import {Graph, factKey} from "../widgets/graph.js";
 
@@ -20,7 +20,10 @@ const graph = new Graph(byId("explore-graph"), {
     node: term => task.run(signal => expand(term, FIRST_LIMIT, signal)),
     edge: fact => fact.derived && go(explanationOf(fact)),
 });
-/** The graph's facts, the oldest first. @type {Map<string, Fact>} */
+/**
+ * The graph's facts, the oldest first.
+ * @type {Map<string, Fact>}
+ */
 const drawn = new Map();
 
 /** @param {Fact} fact */
@@ -50,9 +53,10 @@ async function factsAround(term, {outgoing, derived, most, signal}) {
 /** @param {Fact} fact @param {boolean} outgoing */
 function factRow(fact, outgoing) {
     const [subject, predicate, object, named] = fact.terms;
-    const verb = html("span", {class: "predicate"}, shortText(predicate));
-    const words = outgoing ? [verb, " ", termElement(object)] : [termElement(subject), " ", verb];
-    const place = named ? [html("span", {class: "predicate"}, ` in ${shortText(named)}`)] : [];
+    const verb = html("span", {class: "predicate", title: predicate.value}, briefText(predicate));
+    const other = termElement(outgoing ? object : subject, briefText);
+    const words = outgoing ? [verb, " ", other] : [other, " ", verb];
+    const place = named ? [html("span", {class: "predicate"}, ` in ${briefText(named)}`)] : [];
     const why = html("a", {class: "badge derived", href: explanationOf(fact)}, "derived · why?");
     return html("div", {class: "fact"}, html("span", {class: "code"}, ...words, ...place),
         fact.derived ? why : "");
@@ -83,18 +87,22 @@ async function expand(term, most, signal) {
     side.replaceChildren(...list.length ? list : [emptyNote("No triple has this node.")]);
     if (parts.some(part => part.hasMore)) {
         const more = html("button", {type: "button"}, "Show more");
-        more.addEventListener("click", () => task.run(next => expand(term, 4 * most, next)));
+        more.addEventListener("click", () => {
+            graph.reset();
+            task.run(next => expand(term, 4 * most, next));
+        });
         side.append(most < LAST_LIMIT ? more : emptyNote("There are more; a query gives all."));
     }
-    byId("explore-title").textContent = clipped(shortText(term), 200);
+    byId("explore-title").textContent = clipped(briefText(term), 200);
+    byId("explore-title").title = term.value;
     byId("explore-panes").hidden = false;
     draw(term, parts.flatMap(part => part.facts.slice(0, MOST_EDGES / parts.length)));
 }
 
 /** @param {AbortSignal} signal */
 async function suggest(signal) {
-    const query = "SELECT DISTINCT ?s { SELECT ?s { { ?s ?p ?o } UNION { GRAPH ?g { ?s ?p ?o } } } " +
-        "LIMIT 1000 }";
+    const query = "SELECT DISTINCT ?s { SELECT ?s " +
+        "{ { ?s ?p ?o } UNION { GRAPH ?g { ?s ?p ?o } } } LIMIT 1000 }";
     const {rows} = await firstAnswers(query, {facts: "explicit", most: 12, signal});
     byId("explore-suggestions").replaceChildren(
         ...rows.flatMap(([term]) => term ? termElement(term) : []));

@@ -27,17 +27,19 @@ function showCounts(info) {
     byId("overview-counts").replaceChildren(...Object.entries({
         "Facts": figure(info.total),
         "Explicit": figure(info.explicit),
-        "Derived": figure(info.total - info.explicit),
+        // Equal terms are stored as one, so under equality the difference means nothing.
+        ...info.equality === "off" ? {Derived: figure(info.total - info.explicit)} : {},
         "Rules": figure(info.rules),
         "Strata": figure(strata.length),
         "On disk": size(info.bytes),
     }).map(([name, value]) => html("div", {}, html("dt", {}, name), html("dd", {}, value))));
     const tables = info.tables.map(({name, arity, explicit, total}) =>
-        [name, ...[arity, explicit, total - explicit].map(figure)]);
+        [name, ...[arity, explicit, total].map(figure)]);
     const properties = [["Version", String(info.version)], ["Equality", info.equality],
         ["Axioms", figure(info.axioms)], ["Terms in the dictionary", figure(info.terms)]];
     byId("overview-store").replaceChildren(
-        table(["Table", "Arity", "Explicit", "Derived"], tables, ["", "number", "number", "number"]),
+        table(["Table", "Arity", "Explicit", "Total"], tables,
+            ["", "number", "number", "number"]),
         table(["Property", "Value"], properties, ["", "number"]),
         table(["Prefix", "IRI"], knownPrefixes().map(([name, iri]) => [`${name}:`, iri]),
             ["code name", "code"]));
@@ -52,8 +54,8 @@ function showRules() {
         const listed = matching.slice(0, Math.max(MOST_RULES - found, 0));
         found += matching.length;
         if (listed.length) {
-            rows.push(
-                html("h3", {class: "group"}, `Stratum ${stratum} · ${counted(rules.length, "rule")}`),
+            const heading = `Stratum ${stratum} · ${counted(rules.length, "rule")}`;
+            rows.push(html("h3", {class: "group"}, heading),
                 ...listed.map(({text, recursive}) =>
                     html("div", {class: "fact"}, code(text), recursive ? badge("recursive") : "")));
         }

@@ -70,8 +70,9 @@ function factRow(node, parent) {
 /** @param {Proof} proof @param {Instance} instance @param {Row} parent @returns {Row[]} */
 function bodyRows(proof, instance, parent) {
     return instance.body.flatMap((part, position) => {
+        /** @type {Row} */
         const row = part.node === undefined
-            ? {text: part.text, label: part.kind, parent, depth: parent.depth + 1, instance: undefined}
+            ? {text: part.text, label: part.kind, parent, depth: parent.depth + 1}
             : factRow(proof.nodes[part.node], parent);
         if (instance.failed !== undefined) {
             return position === instance.failed ? {...row, label: "fails", instance, position} : [];

@@ -6,7 +6,7 @@ import {code} from "../widgets/code.js";
 /** @typedef {import("./proof.js").ProofNode} ProofNode */
 
 const ROWS_OPEN_AT_FIRST = 200;
-const FACTS_TICKED_AT_FIRST = 30;
+const FACTS_TICKED_AT_FIRST = 15;
 /** @type {Record<string, string>} */
 const BADGE_KINDS = {"derived": "derived", "fails": "fails", "does not hold": "fails"};
 
@@ -20,7 +20,10 @@ export class ProofTree {
         this.listeners = listeners;
         /** @type {Row[]} */
         this.rows = [];
-        /** The rows that no fold hides. @type {Map<Row, HTMLElement>} */
+        /**
+         * The rows that no fold hides.
+         * @type {Map<Row, HTMLElement>}
+         */
         this.visible = new Map();
         /** @type {Map<ProofNode | undefined, import("../widgets/graph.js").Fact>} */
         this.ticked = new Map();
@@ -29,7 +32,10 @@ export class ProofTree {
         element.addEventListener("keydown", event => this.onKey(event));
     }
 
-    /** Opens and ticks the rows nearest the root. @param {Row[]} rows */
+    /**
+     * Opens and ticks the rows nearest the root.
+     * @param {Row[]} rows
+     */
     show(rows) {
         this.rows = rows;
         this.ticked.clear();
@@ -43,7 +49,7 @@ export class ProofTree {
         });
         this.render();
         this.listeners.tick();
-        this.select(rows[0]);
+        this.select(rows.find(row => row.label === "fails") ?? rows[0]);
     }
 
     /** @param {Row} row */
@@ -88,15 +94,17 @@ export class ProofTree {
         const indent = html("span", {class: "indent"});
         indent.style.setProperty("--depth", String(row.depth));
         const twist = html("span", {class: "twist"});
-        const box = html("input", {"type": "checkbox", "tabindex": "-1", "aria-label": "In the graph"});
+        const box = html("input",
+            {"type": "checkbox", "tabindex": "-1", "aria-label": "In the graph"});
         box.checked = this.ticked.has(row.node);
+        box.disabled = !row.fact;
         const element = html("div", {
             "id": `proof-row-${this.visible.size}`,
             "class": "row",
             "role": "treeitem",
             "aria-level": String(row.depth + 1),
             ...row.isOpen === undefined ? {} : {"aria-expanded": String(row.isOpen)},
-        }, indent, twist, row.fact ? box : "");
+        }, indent, twist, box);
         element.append(...row.label
             ? [code(clipped(row.text, 200)), badge(row.label, BADGE_KINDS[row.label] ?? "")]
             : [html("span", {class: "muted"}, row.text)]);

@@ -37,13 +37,14 @@ function showAnswers({kind, columns, rows, hasMore}) {
     results.replaceChildren(kind === "verdict" ? html("p", {class: "empty verdict"}, columns[0])
         : !rows.length ? emptyNote("Nothing matches.")
         : table(["#", ...columns], cells, ["number", ...columns.map(() => "code")]));
+    results.append(hasMore ? emptyNote("There are more. A download has them all.") : "");
     results.scrollTo(0, 0);
     const chosen = format.value;
     format.replaceChildren(...Object.entries(kind === "graph" ? GRAPH_FORMATS : TABLE_FORMATS)
         .map(([value, label]) => new Option(label, value, false, value === chosen)));
     byId("query-download").hidden = false;
     const count = counted(rows.length, kind === "graph" ? "triple" : "row");
-    return kind === "verdict" ? "Answered" : hasMore ? `First ${count} (a download has all)` : count;
+    return kind === "verdict" ? "Answered" : hasMore ? `The first ${count}` : count;
 }
 
 /** @param {string} text @param {AbortSignal} signal @returns {Promise<string>} The outcome. */
@@ -58,13 +59,17 @@ async function send(text, signal) {
     const {headers} = await request("sparql", {form: {update: text}, signal});
     const version = headers.get("ETag")?.replace(/\D/g, "");
     const warning = headers.get("Hence-Warning");
-    results.replaceChildren(emptyNote(`The update is committed. The store is at version ${version}.`),
-        ...warning ? [html("p", {class: "notice"}, warning)] : []);
-    await refreshStore(signal);
+    results.replaceChildren(warning ? html("p", {class: "notice"}, warning) : "",
+        emptyNote(`The update is committed. The store is at version ${version}.`));
+    // The update stands even if the new counts cannot be had.
+    await refreshStore(signal).catch(() => null);
     return "Updated";
 }
 
-/** Keeps Run from being pressed twice. @param {(signal: AbortSignal) => Promise<void>} work */
+/**
+ * Keeps Run from being pressed twice.
+ * @param {(signal: AbortSignal) => Promise<void>} work
+ */
 async function runStoppable(work) {
     if (!runButton.disabled) {
         [runButton.disabled, stopButton.disabled] = [true, false];
@@ -102,6 +107,7 @@ async function download(signal) {
 }
 
 export function showQuery() {
+    editor.focus();
     if (!runButton.disabled) {
         task.run(async signal => void await refreshStore(signal));
     }

@@ -31,9 +31,10 @@ export function code(text) {
 /**
  * A resource links to the Explore view, and never to its own IRI.
  * @param {import("../support/terms.js").Term} term
+ * @param {typeof displayText} spell
  */
-export function termElement(term) {
-    const text = clipped(displayText(term), LONGEST_SHOWN);
+export function termElement(term, spell = displayText) {
+    const text = clipped(spell(term), LONGEST_SHOWN);
     return term.type === "literal" ? html("span", {class: "literal"}, text)
         : html("a", {href: address("explore", {node: shortText(term)}), title: term.value}, text);
 }

@@ -4,6 +4,7 @@ import {html} from "../support/dom.js";
 /**
  * @typedef {object} Editor
  * @property {() => string} text
+ * @property {() => void} focus
  * @property {(line: number, column: number) => void} showFault Both count from 1.
  */
 
@@ -15,6 +16,7 @@ function plainEditor(parent, text) {
     parent.append(box);
     return {
         text: () => box.value,
+        focus: () => box.focus(),
         showFault(line, column) {
             const before = box.value.split("\n", line - 1);
             const place = before.reduce((sum, each) => sum + each.length + 1, column - 1);
@@ -35,7 +37,6 @@ export function createEditor(parent, text) {
         theme: "hence",
         lineNumbers: true,
         matchBrackets: true,
-        autofocus: true,
         screenReaderLabel: "Query",
         // Tab moves on to the next control, as it does everywhere else on the page.
         extraKeys: {"Tab": false, "Shift-Tab": false},
@@ -52,6 +53,7 @@ export function createEditor(parent, text) {
     new ResizeObserver(() => editor.refresh()).observe(parent);
     return {
         text: () => editor.getValue(),
+        focus: () => editor.focus(),
         showFault(line, column) {
             clearFault();
             faulty = editor.addLineClass(line - 1, "background", "faulty");

@@ -8,45 +8,97 @@ export const NODE_HEIGHT = 28;
 const LANE_WIDTH = 28;
 const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
 const MOST_TICKS = 300;
+const MOST_STARTS = 16;
+const MOST_STRETCH = 1.7;
 
 /**
- * Places the boxes whose x is NaN, and leaves the others where they are. The same graph always gets
- * the same picture.
+ * Places the boxes whose x is NaN, and leaves the others where they are. Forces can leave a graph
+ * tangled, so a small one is tried from several starts. The same graph gets the same picture.
  * @param {Box[]} boxes
  * @param {Link[]} links
  * @param {number} aspect The pane's width over its height.
  */
 export function layOut(boxes, links, aspect) {
-    boxes.forEach((box, i) => {
-        box.fixed = !Number.isNaN(box.x);
-        if (!box.fixed) {
-            const near = links.filter(link => link.source === box || link.target === box)
-                .flatMap(link => [link.source, link.target]).find(end => !Number.isNaN(end.x));
-            box.x = (near?.x ?? 0) + (150 + i) * Math.cos(i * GOLDEN_ANGLE);
-            box.y = (near?.y ?? 0) + (150 + i) * Math.sin(i * GOLDEN_ANGLE);
-        }
-        [box.px, box.py] = [box.x, box.y];
-    });
-    if (boxes.every(box => box.fixed)) {
+    boxes.forEach(box => Object.assign(box, {fixed: !Number.isNaN(box.x)}));
+    const free = boxes.filter(box => !box.fixed);
+    if (!free.length) {
         return;
     }
-    /** @type {d3.Force<Box, Link>} */
-    const force = d3.layout.force();
-    force.nodes(boxes).links(links).size([0, 0]).gravity(0.04).charge(-1400)
-        .linkDistance(link => link.width + 60 + (link.source.width + link.target.width) / 2).start();
-    for (let tick = 0; tick < MOST_TICKS && !force.tick(); tick++) {
-        separate(boxes);
-    }
-    force.stop();
-    if (!boxes.some(box => box.fixed)) {
+    const starts = Math.ceil(Math.min(MOST_STARTS, 100 / boxes.length));
+    const tries = Array.from({length: starts}, (_, start) => {
+        scatter(free, links, GOLDEN_ANGLE * (start + 1));
+        relax(boxes, links);
+        return {places: free.map(({x, y}) => ({x, y})), tangle: tangle(links)};
+    });
+    const best = tries.reduce((one, other) => other.tangle < one.tangle ? other : one);
+    free.forEach((box, i) => Object.assign(box, best.places[i]));
+    if (free.length === boxes.length) {
         turnToFit(boxes, aspect);
+        const {width, height} = bounds(boxes);
+        const stretch = Math.min(Math.max(0.9 * aspect * height / width, 1), MOST_STRETCH);
+        boxes.forEach(box => Object.assign(box, {x: box.x * stretch}));
     }
     for (let round = 0; round < 20; round++) {
         separate(boxes);
     }
 }
 
-/** Moves boxes that overlap apart, up and down. @param {Box[]} boxes */
+/**
+ * Puts each box near a neighbour.
+ * @param {Box[]} free
+ * @param {Link[]} links
+ * @param {number} turn
+ */
+function scatter(free, links, turn) {
+    free.forEach(box => Object.assign(box, {x: NaN}));
+    free.forEach((box, i) => {
+        const near = links.filter(link => link.source === box || link.target === box)
+            .flatMap(link => [link.source, link.target]).find(end => !Number.isNaN(end.x));
+        box.x = (near?.x ?? 0) + (150 + i) * Math.cos(i * turn);
+        box.y = (near?.y ?? 0) + (150 + i) * Math.sin(i * turn);
+    });
+}
+
+/** @param {Link} link */
+function idealLength({source, target, width}) {
+    // A short label gets no shorter link, so that the neighbours of a node stand in one ring.
+    return Math.max(width, 100) + 65 + (source.width + target.width) / 3;
+}
+
+/** @param {Box[]} boxes @param {Link[]} links */
+function relax(boxes, links) {
+    boxes.forEach(box => Object.assign(box, {px: box.x, py: box.y}));
+    /** @type {d3.Force<Box, Link>} */
+    const force = d3.layout.force();
+    force.nodes(boxes).links(links).size([0, 0]).gravity(0.04).charge(-1400)
+        .linkDistance(idealLength).start();
+    for (let tick = 0; tick < MOST_TICKS && !force.tick(); tick++) {
+        separate(boxes);
+    }
+    force.stop();
+}
+
+/**
+ * Counts crossings, and adds how far the links are from their lengths.
+ * @param {Link[]} links
+ */
+function tangle(links) {
+    /** @type {(link: Link, point: Point) => number} */
+    const side = ({source, target}, {x, y}) =>
+        (target.x - source.x) * (y - source.y) - (target.y - source.y) * (x - source.x);
+    /** @type {(one: Link, other: Link) => boolean} */
+    const divides = (one, other) => side(one, other.source) * side(one, other.target) < 0;
+    return links.reduce((sum, link) => {
+        const length = Math.hypot(link.target.x - link.source.x, link.target.y - link.source.y);
+        const crossings = links.filter(other => divides(link, other) && divides(other, link));
+        return sum + crossings.length + (length / idealLength(link) - 1) ** 2;
+    }, 0);
+}
+
+/**
+ * Moves boxes that overlap apart, up and down.
+ * @param {Box[]} boxes
+ */
 function separate(boxes) {
     boxes.forEach((one, i) => {
         for (const other of boxes.slice(0, i)) {
@@ -66,10 +118,15 @@ export function bounds(boxes) {
     const right = Math.max(...boxes.map(box => box.x + box.width / 2));
     const top = Math.min(...boxes.map(box => box.y)) - NODE_HEIGHT / 2;
     const bottom = Math.max(...boxes.map(box => box.y)) + NODE_HEIGHT / 2;
-    return {x: (left + right) / 2, y: (top + bottom) / 2, width: right - left, height: bottom - top};
+    const [width, height] = [right - left, bottom - top];
+    return {x: left + width / 2, y: top + height / 2, width, height};
 }
 
-/** Turns the picture to the angle at which it can be largest. @param {Box[]} boxes @param {number} aspect */
+/**
+ * Turns the picture to the angle at which it can be largest.
+ * @param {Box[]} boxes
+ * @param {number} aspect
+ */
 function turnToFit(boxes, aspect) {
     const turns = Array.from({length: 36}, (_, step) => {
         const [cos, sin] = [Math.cos(step * Math.PI / 36), Math.sin(step * Math.PI / 36)];
@@ -82,10 +139,15 @@ function turnToFit(boxes, aspect) {
     boxes.forEach((box, i) => Object.assign(box, best.turned[i]));
 }
 
-/** Where a line from a box's centre to a point leaves the box. @param {Box} box @param {Point} point */
+/**
+ * Where a line from a box's centre to a point leaves the box.
+ * @param {Box} box
+ * @param {Point} point
+ */
 function exit(box, point) {
     const [dx, dy] = [point.x - box.x, point.y - box.y];
-    const share = Math.min((box.width / 2 + 2) / Math.abs(dx), (NODE_HEIGHT / 2 + 2) / Math.abs(dy), 1);
+    const share = 1 / Math.max(Math.abs(dx) / (box.width / 2 + 2),
+        Math.abs(dy) / (NODE_HEIGHT / 2 + 2), 1);
     return {x: box.x + dx * share, y: box.y + dy * share};
 }
 

@@ -1,6 +1,6 @@
 // Triples as a picture. D3 lays it out, and handles zooming and dragging.
 import {address, clipped, emptyNote, html, setAttributes, svg} from "../support/dom.js";
-import {factText, fullText, shortText} from "../support/terms.js";
+import {briefText, factText, fullText, shortText} from "../support/terms.js";
 import {NODE_HEIGHT, bounds, layOut, route} from "./geometry.js";
 import {offerLink} from "./menu.js";
 
@@ -28,13 +28,6 @@ export function factKey(terms) {
     return terms.map(fullText).join(" ");
 }
 
-/** An IRI's end says more than its start. @param {Term} term */
-function labelOf(term) {
-    const text = shortText(term);
-    return text.length > LONGEST_LABEL && text.startsWith("<")
-        ? `…${text.slice(-LONGEST_LABEL, -1)}` : clipped(text, LONGEST_LABEL);
-}
-
 /** @param {string} label @param {number} letter */
 function widthOf(label, letter) {
     const wide = label.match(/[\u2e80-\ud7af\uff00-\uff60]/g)?.length ?? 0;
@@ -49,7 +42,10 @@ function makeButton(element, action) {
     element.addEventListener("keydown", event => event.key === "Enter" && action());
 }
 
-/** Spreads out the edges that join the same two nodes. @param {Edge[]} edges */
+/**
+ * Spreads out the edges that join the same two nodes.
+ * @param {Edge[]} edges
+ */
 function assignLanes(edges) {
     /** @type {Map<string, Edge[]>} */
     const bundles = new Map();
@@ -72,7 +68,10 @@ export class Graph {
      */
     constructor(parent, onClick) {
         this.onClick = onClick;
-        /** Those no longer shown stay, to come back where they were. @type {Map<string, GraphNode>} */
+        /**
+         * Hidden nodes stay, to come back where they were.
+         * @type {Map<string, GraphNode>}
+         */
         this.known = new Map();
         /** @type {GraphNode[]} */
         this.nodes = [];
@@ -87,8 +86,9 @@ export class Graph {
         }
         const fit = html("button", {type: "button"}, "Fit");
         fit.addEventListener("click", () => this.fit());
-        parent.append(this.canvas, fit, html("div", {class: "legend"},
-            html("span", {}, "explicit"), html("span", {class: "derived"}, "derived")));
+        parent.append(this.canvas, emptyNote("There is no triple to draw."), fit,
+            html("div", {class: "legend"}, html("span", {}, "explicit"),
+                html("span", {class: "derived"}, "derived")));
         d3.select(this.canvas).call(this.zoom.on("zoom", () => this.applyZoom()))
             .on("dblclick.zoom", null);
         new ResizeObserver(() => this.fit()).observe(parent);
@@ -131,7 +131,7 @@ export class Graph {
 
     /** @private @param {Term} term @param {string} key @returns {GraphNode} */
     newNode(term, key) {
-        const label = labelOf(term);
+        const label = clipped(briefText(term), LONGEST_LABEL);
         const width = widthOf(label, NODE_LETTER) + 24;
         const isValue = term.type === "literal";
         const shape = {x: -width / 2, y: -NODE_HEIGHT / 2, width, height: NODE_HEIGHT};
@@ -156,7 +156,7 @@ export class Graph {
     newEdge(fact) {
         const [subject, predicate, object] = fact.terms;
         const text = factText(fact.terms);
-        const label = labelOf(predicate);
+        const label = clipped(briefText(predicate), LONGEST_LABEL);
         const width = widthOf(label, EDGE_LETTER) + 8;
         const element = svg("g", {class: fact.derived ? "edge derived" : "edge"},
             svg("title", {}, clipped(text, 500)),
@@ -199,7 +199,8 @@ export class Graph {
         const {x, y, width, height} = bounds([...this.nodes, ...loops]);
         const scale = Math.min(1.1, (clientWidth - 2 * MARGIN) / width,
             (clientHeight - 2 * MARGIN) / height);
-        this.zoom?.scale(scale).translate([clientWidth / 2 - x * scale, clientHeight / 2 - y * scale]);
+        this.zoom?.scale(scale)
+            .translate([clientWidth / 2 - x * scale, clientHeight / 2 - y * scale]);
         this.applyZoom();
     }
 
