@@ -141,6 +141,14 @@ static hence_status check_body(const struct rule *rule, const struct body *body,
 static hence_status check_aggregate(const struct rule *rule, const struct literal *literal,
                                     const bool *inner)
 {
+    size_t inner_count = 0;
+    for (uint32_t variable = 0; variable < rule->variable_count; variable++) {
+        inner_count += inner[variable];
+    }
+    if (literal->variable_count && inner_count > MAX_ARITY) {
+        return FAIL(HENCE_LIMIT, "an aggregate with groups may have at most %d variables",
+                    MAX_ARITY);
+    }
     for (size_t i = 0; i < literal->variable_count; i++) {
         if (!inner[literal->variables[i]]) {
             return unsafe(rule, literal->variables[i], "an aggregate groups on");

@@ -140,6 +140,9 @@ static hence_status start_reader(struct records *records, struct shape *shape)
         reader->delimiter = guess_delimiter(records, head);
     }
     *shape = shape_of(records, head, reader->delimiter);
+    if (!is_all && shape->rows == 1) {
+        shape->width = 0; /* The sample may have cut that row short. */
+    }
     reader->spaced = shape->spaced > 1 && shape->unspaced == 0;
     reader->stream = records->stream;
     for (size_t i = 0; i < records->recipe->skipped_rows + (sep_line > 0); i++) {
