@@ -1,13 +1,19 @@
 /* Hence: a persistent RDF store with Datalog reasoning.
  *
  * Errors. A call that can fail returns a hence_status, and hence_error() then describes the
- * failure. The library never prints or exits.
+ * failure. Besides those that its comment names, any such call may give HENCE_NO_MEMORY, HENCE_IO,
+ * HENCE_CORRUPT, or HENCE_INVALID for a wrong argument; one that works in a transaction or under
+ * `limits` also HENCE_LIMIT, HENCE_TIMEOUT or HENCE_CANCELLED. A failed call hands over nothing
+ * to free. A call that returns no status cannot fail. The library never prints or exits.
  *
  * Threads. A hence_store may be shared by any number of threads. A transaction, and whatever was
  * made from it, serves one thread at a time; a write transaction must stay on the thread that
- * began it. No handle survives fork().
+ * began it. A call that takes no handle is safe from any thread. Sinks and `visit` callbacks run
+ * before the call returns, one at a time. No handle survives fork().
  *
  * Ownership. Arguments are borrowed for the duration of the call unless its comment says more.
+ * The caller owns each handle that it is given, and frees it with the function named there. Any
+ * other memory stays the library's.
  *
  * Structs that start with `size` may grow in later versions. Initialise them with HENCE_INIT, which
  * sets the size and gives every other field its default. A null pointer to options means all
@@ -109,7 +115,8 @@ HENCE_API HENCE_MUST_USE hence_status hence_create(const char *path,
                                                    hence_store **store);
 
 /* Opens a store; this does no reasoning. HENCE_NOT_FOUND if the directory is missing or empty.
- * A process may open the same store more than once. Close `*store` with hence_close(). */
+ * HENCE_VERSION if its format is newer. A process may open the same store more than once. Close
+ * `*store` with hence_close(). */
 HENCE_API HENCE_MUST_USE hence_status hence_open(const char *path, hence_store **store);
 
 /* Frees the handle, which may be null. Its transactions must have ended. */
@@ -217,15 +224,17 @@ typedef struct hence_report {
 } hence_report;
 
 /* Brings derived facts up to date and makes the transaction durable. Frees `txn` whatever the
- * result; after a failure the store is as it was. `report` may be null. */
+ * result; after a failure the store is as it was. HENCE_VIOLATION if a constraint would be
+ * violated. `report` may be null. */
 HENCE_API HENCE_MUST_USE hence_status hence_commit(hence_txn *txn, hence_report *report);
 
 /* Drops the transaction's changes and frees it. Ends a read transaction too. `txn` may be null. */
 HENCE_API void hence_rollback(hence_txn *txn);
 
 /* ---- Changing a store ----
- * These need a write transaction. Once one of them has failed, the transaction can only be rolled
- * back. Reasoning happens at the commit, or earlier when the transaction reads its own changes. */
+ * These need a write transaction, or give HENCE_DENIED. Once one of them has failed, the
+ * transaction can only be rolled back. Reasoning happens at the commit, or earlier when the
+ * transaction reads its own changes. */
 
 typedef struct hence_input {
     size_t size;
@@ -251,10 +260,12 @@ HENCE_API HENCE_MUST_USE hence_status hence_read_text(const hence_input *input,
                                                       const hence_txn_options *options,
                                                       hence_sink sink);
 
-/* Adds the facts, rules or axioms of one input. Its blank nodes are fresh. */
+/* Adds the facts, rules or axioms of one input. Its blank nodes are fresh. HENCE_NOT_FOUND for a
+ * missing file, HENCE_SYNTAX for malformed text, HENCE_INVALID for a rule that is refused. */
 HENCE_API HENCE_MUST_USE hence_status hence_load(hence_txn *txn, const hence_input *input);
 
-/* Takes away the facts, rules or axioms of one input. Those not there are counted in a warning. */
+/* Takes away the facts, rules or axioms of one input. Those not there are counted in a warning.
+ * Fails as hence_load() does. */
 HENCE_API HENCE_MUST_USE hence_status hence_remove(hence_txn *txn, const hence_input *input);
 
 /* A triple, in the default graph if `graph` is left as HENCE_UNBOUND. */
@@ -617,11 +628,13 @@ typedef enum hence_result_kind {
 /* A query's answers, computed as they are asked for. */
 typedef struct hence_result hence_result;
 
-/* Parses and plans a query. Free `*result` before the transaction ends or changes again. */
+/* Parses and plans a query; HENCE_SYNTAX if it is malformed. Free `*result` with
+ * hence_result_free() before the transaction ends or changes again. */
 HENCE_API HENCE_MUST_USE hence_status hence_query(hence_txn *txn, const hence_request *request,
                                                   hence_result **result);
 
-/* Runs a SPARQL update in a write transaction. */
+/* Runs a SPARQL update, which changes the store on the terms above. HENCE_SYNTAX if it is
+ * malformed, HENCE_DENIED for a LOAD that the options forbid. */
 HENCE_API HENCE_MUST_USE hence_status hence_update(hence_txn *txn, const hence_request *request);
 
 /* Which form the query has. */

@@ -9,6 +9,7 @@
 
 enum {
     LONGEST_NAME = 40,
+    FLAG_COLUMNS = 24,
     NEAR_ENOUGH = 3
 };
 
@@ -125,7 +126,11 @@ static enum exit_code print_command_help(const struct command *command)
             char spelt[2 * LONGEST_NAME];
             (void)snprintf(spelt, sizeof spelt, "%s%s%s %s", flag->alias ? flag->alias : "",
                            flag->alias ? ", " : "", flag->name, flag->value ? flag->value : "");
-            printf("  %-24s %s\n", spelt, flag->help);
+            if (strlen(spelt) > FLAG_COLUMNS) {
+                printf("  %s\n", spelt);
+                spelt[0] = '\0';
+            }
+            printf("  %-*s %s\n", FLAG_COLUMNS, spelt, flag->help);
         }
     }
     printf("\nexample:\n  %s\n", command->example);

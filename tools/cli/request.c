@@ -8,7 +8,7 @@ const struct flag request_flags[] = {
     {"--query", "TEXT", "the request itself, in place of a file", "-q"},
     {"--base", "IRI", "the base for relative IRIs (default: the file's own)", NULL},
     {"--encoding", "NAME", "of the file, such as windows-1252 (default: UTF-8)", NULL},
-    {"--facts", "WHICH", "what patterns see: all (the default), explicit or derived", NULL},
+    {"--facts", "all|explicit|derived", "what patterns see (default: all)", NULL},
     {0}};
 
 static bool keep_text(void *stream, const char *bytes, size_t size)

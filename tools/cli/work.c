@@ -14,7 +14,7 @@ const struct flag limit_flags[] = {
     {0}};
 
 #define MONITOR_FLAGS                                                                         \
-    {"--monitor", "KIND", "report on the reasoning: summary or profile", NULL},               \
+    {"--monitor", "summary|profile", "report on the reasoning", NULL},                        \
         {"--monitor-plans", NULL, "in a profile, show each rule's plans", NULL},              \
         {"--monitor-entries", "N", "in a profile, list this many rules (default: 20)", NULL}, \
     {                                                                                         \
@@ -26,12 +26,13 @@ const struct flag monitor_flags[] = {MONITOR_FLAGS, {0}};
 const struct flag commit_flags[] = {
     {"--json", NULL, "print the commit's report as JSON", NULL},
     {"--max-facts", "N", "give up once the rules have derived this many facts", NULL},
-    {"--maintain", "MODE", "auto (the default), incremental or recompute", NULL},
+    {"--maintain", "auto|incremental|recompute", "how derived facts follow (default: auto)", NULL},
     MONITOR_FLAGS,
     {0}};
 
 const struct flag input_flags[] = {
-    {"--format", "F", "nt nq ttl trig rdf dlog ofn rls ymris obl (default: by extension)", NULL},
+    {"--format", "nt|nq|ttl|trig|rdf|dlog|ofn|rls|ymris|obl", "the syntax (default: by extension)",
+     NULL},
     {"--graph", "IRI", "the named graph that triples go in", NULL},
     {"--base", "IRI", "the base for relative IRIs (default: the file's own)", NULL},
     {"--param", "NAME=TERM", "a value for a Nemo program's $NAME; may be repeated", NULL},

@@ -10,7 +10,7 @@
 static const struct flag flags[] = {
     {"--since", "N", "start after this version (default: 0)", NULL},
     {"--follow", NULL, "keep waiting for further commits", "-f"},
-    {"--facts", "WHICH", "all (the default), explicit or derived", NULL},
+    {"--facts", "all|explicit|derived", "which facts to print (default: all)", NULL},
     {"--timeout", "SECONDS", "give up after this long", NULL},
     {0}};
 

@@ -1,7 +1,7 @@
 #include "tools/cli/terminal.h"
 
 static const struct flag flags[] = {
-    {"--equality", "MODE", "what owl:sameAs means: off (the default), on or una", NULL},
+    {"--equality", "off|on|una", "what owl:sameAs means (default: off)", NULL},
     {"--log-derived", NULL, "let the change feed give derived facts too", NULL},
     {"--swrl-negation-as-failure", "on|off", "read a complement in a SWRL body as NOT", NULL},
     {0}};

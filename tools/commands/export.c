@@ -4,9 +4,9 @@
 
 static const struct flag flags[] = {
     {"--output", "FILE", "write this file, compressed if it ends in .zst or .gz", "-o"},
-    {"--format", "F", "nq, nt, ttl or trig (default: by the file's extension, else nq)", NULL},
+    {"--format", "nq|nt|ttl|trig", "the syntax (default: by the file's extension, else nq)", NULL},
     {"--graph", "IRI", "only this named graph; without it nt and ttl give the default graph", NULL},
-    {"--facts", "WHICH", "explicit (the default), derived or all", NULL},
+    {"--facts", "all|explicit|derived", "which facts to write (default: explicit)", NULL},
     {0}};
 
 static hence_status write_facts(hence_txn *txn, const struct arguments *arguments, void *options)

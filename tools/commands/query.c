@@ -1,7 +1,8 @@
 #include "tools/cli/request.h"
 
 static const struct flag flags[] = {
-    {"--format", "F", "tsv csv json xml table; for graphs also nt nq ttl trig", NULL},
+    {"--format", "tsv|csv|json|xml|table|nt|nq|ttl|trig",
+     "of the answers; the last four for graphs", NULL},
     {"--explain", NULL, "run the query, and print its plan in place of the answers", NULL},
     {0}};
 

@@ -9,7 +9,7 @@
 static const struct flag flags[] = {
     {"--export-dir", "DIR", "where export directives write (default: results)", "-D"},
     {"--query", "TEXT", "also answer this SPARQL query", "-q"},
-    {"--results", "F", "tsv csv json xml table, or nt nq ttl trig, for the answers", NULL},
+    {"--results", "tsv|csv|json|xml|table|nt|nq|ttl|trig", "the format of the answers", NULL},
     {"--store", "STORE", "load nothing; run the queries and exports on this store", NULL},
     {"--lenient", NULL, "skip malformed statements, and report each", NULL},
     {"--max-facts", "N", "give up once the rules have derived this many facts", NULL},
