@@ -1,29 +1,23 @@
 """Input past a limit is refused quickly, under caps on memory and processor time."""
 import gzip
-import resource
 import unittest
 
 from quads import InputTest
-from support import PREFIX, SANITIZED
+from support import PREFIX, resource_caps
 
 RDF = '<rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns:x="x:">'
 SMALL = ("--memory", "64M", "--threads", 2)
-
-
-def caps():
-    resource.setrlimit(resource.RLIMIT_CPU, (60, 60) if SANITIZED else (10, 10))
-    if not SANITIZED:
-        resource.setrlimit(resource.RLIMIT_DATA, (256 << 20, 256 << 20))
+CAPS = resource_caps(256 << 20)
 
 
 class InputLimitsTest(InputTest):
     def refusal(self, name, contents):
-        return self.refused(self.write(name, contents), *SMALL, preexec_fn=caps)
+        return self.refused(self.write(name, contents), *SMALL, preexec_fn=CAPS)
 
     def total(self, name, contents, *words):
         self.stores += 1
         return self.json("load", f"kb{self.stores}", self.write(name, contents), *SMALL, *words,
-                         preexec_fn=caps)["total"]
+                         preexec_fn=CAPS)["total"]
 
     def test_nesting(self):
         self.assertEqual(self.total("a.ttl", f"{PREFIX}:s :p {'[ :p ' * 1000}1{']' * 1000} ."),

@@ -1,6 +1,7 @@
 """What the tests of the command line share."""
 import json
 import os
+import resource
 import subprocess
 import tempfile
 import unittest
@@ -11,6 +12,15 @@ SHARED = ROOT.parent / "shared"
 HENCE = os.environ.get("HENCE", str(ROOT / "build" / "hence"))
 SANITIZED = bool(os.environ.get("HENCE_SANITIZE"))
 PREFIX = "PREFIX : <http://example.org/>\n"
+
+
+def resource_caps(data_bytes):
+    """A preexec_fn that caps processor time and, where no sanitizer needs it, memory."""
+    def apply():
+        resource.setrlimit(resource.RLIMIT_CPU, (60, 60) if SANITIZED else (10, 10))
+        if not SANITIZED:
+            resource.setrlimit(resource.RLIMIT_DATA, (data_bytes, data_bytes))
+    return apply
 
 
 class CommandTest(unittest.TestCase):
