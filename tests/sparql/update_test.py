@@ -59,7 +59,8 @@ class UpdateTest(AskingTest):
         self.assertIn("broken.nt:10:", self.update("LOAD <broken.nt>", status=1).stderr)
         self.assertIn("LOAD reads Turtle", self.update("LOAD <rules.dlog>", status=1).stderr)
         self.update(
-            "INSERT DATA { :c :p 3 } ; LOAD SILENT <broken.nt> ; LOAD <my%20data.ttl.gz> INTO GRAPH :g"
+            "INSERT DATA { :c :p 3 } ; LOAD SILENT <broken.nt> ; "
+            "LOAD <my%20data.ttl.gz> INTO GRAPH :g"
         )
         self.assert_facts(":a :p 1 - | :c :p 3 - | :b :p 2 :g")
 

@@ -2,9 +2,13 @@
 
 #include <math.h>
 
-/* Choosing takes a quadratic number of estimates, so it looks only so far ahead. */
+#define OPENING_COST 3.0
+#define NEGLIGIBLE_COST 2000.0
+
+/* Choosing takes many estimates, so it looks only so far ahead. */
 enum {
-    MOST_CANDIDATES = 16
+    MOST_CANDIDATES = 16,
+    MOST_STARTS = 8
 };
 
 static hence_status add_item(struct execution *execution, struct schedule *schedule,
@@ -125,25 +129,91 @@ static bool may_overtake(const struct setting *setting, const struct scheduled *
     return true;
 }
 
-static hence_status choose(const struct setting *setting, const struct scheduled *waiting,
-                           size_t count, size_t *best)
+/* An order in the making. */
+struct attempt {
+    struct setting now;
+    bool *certain;
+    bool *possible;
+    struct scheduled *items;
+    size_t count;
+    double cost; /* In rows, for one input. */
+};
+
+static hence_status choose(const struct attempt *attempt, size_t done, size_t *best, double *least)
 {
-    const bool needs_graph = setting->graph != NO_VARIABLE && !setting->certain[setting->graph];
-    double least = NAN;
-    *best = 0;
-    for (size_t i = 1; i < MIN(count, (size_t)MOST_CANDIDATES); i++) {
+    const struct setting *now = &attempt->now;
+    const struct scheduled *waiting = attempt->items + done;
+    const bool needs_graph = now->graph != NO_VARIABLE && !now->certain[now->graph];
+    for (size_t i = 0; i < MIN(attempt->count - done, (size_t)MOST_CANDIDATES); i++) {
         double rows = 0;
-        if (!may_overtake(setting, waiting, i)) {
+        if (i > 0 && !may_overtake(now, waiting, i)) {
             continue;
         }
-        if (isnan(least)) {
-            TRY(estimate_solutions(setting->execution, waiting->pattern, setting->possible,
-                                   &least));
-        }
-        TRY(estimate_solutions(setting->execution, waiting[i].pattern, setting->possible, &rows));
-        if (rows < least || (needs_graph && !waiting[*best].pattern->certain[setting->graph])) {
-            least = rows;
+        TRY(estimate_solutions(now->execution, waiting[i].pattern, now->possible, &rows));
+        if (i == 0 || rows < *least ||
+            (needs_graph && !waiting[*best].pattern->certain[now->graph])) {
+            *least = rows;
             *best = i;
+        }
+    }
+    return HENCE_OK;
+}
+
+/* Puts the written order's item `first`, if there is one, at the front, and then always the item
+ * with the fewest solutions. */
+static hence_status order_greedily(const struct setting *setting, const struct schedule *written,
+                                   size_t first, struct attempt *attempt)
+{
+    const uint32_t count = setting->execution->variables.count;
+    double rows = 1;
+    memcpy(attempt->certain, setting->certain, count);
+    memcpy(attempt->possible, setting->possible, count);
+    memcpy(attempt->items, written->items, written->count * sizeof *written->items);
+    attempt->cost = 0;
+    for (size_t done = 0; done < attempt->count; done++) {
+        struct scheduled *waiting = attempt->items + done;
+        size_t best = done == 0 && first < attempt->count ? first : 0;
+        double factor = 0;
+        TRY(done == 0 && first < attempt->count
+                ? estimate_solutions(setting->execution, waiting[first].pattern, attempt->possible,
+                                     &factor)
+                : choose(attempt, done, &best, &factor));
+        const struct scheduled chosen = waiting[best];
+        memmove(waiting + 1, waiting, best * sizeof *waiting);
+        *waiting = chosen;
+        marks_add(attempt->certain, chosen.pattern->certain, count);
+        marks_add(attempt->possible, chosen.pattern->possible, count);
+        attempt->cost += isinf(factor) ? INFINITY : rows * (OPENING_COST + factor);
+        rows *= factor;
+    }
+    return HENCE_OK;
+}
+
+static hence_status order_items(const struct setting *setting, struct schedule *schedule)
+{
+    struct execution *execution = setting->execution;
+    const struct schedule written = *schedule;
+    const bool has_graph = setting->graph == NO_VARIABLE || setting->certain[setting->graph];
+    struct attempt attempt = {.now = *setting, .count = written.count};
+    TRY(execution_marks(execution, NULL, &attempt.certain));
+    TRY(execution_marks(execution, NULL, &attempt.possible));
+    TRY(ARENA_NEW(&execution->arena, attempt.items, written.count));
+    TRY(ARENA_NEW(&execution->arena, schedule->items, written.count));
+    attempt.now.certain = attempt.certain;
+    attempt.now.possible = attempt.possible;
+    TRY(order_greedily(setting, &written, SIZE_MAX, &attempt));
+    memcpy(schedule->items, attempt.items, written.count * sizeof *written.items);
+    /* The smallest start is not always the best, so a costly group tries the others. */
+    double least = attempt.cost;
+    for (size_t first = 0; first < written.count && written.count <= MOST_STARTS && has_graph &&
+                           least * setting->openings > NEGLIGIBLE_COST;
+         first++) {
+        if (may_overtake(setting, written.items, first)) {
+            TRY(order_greedily(setting, &written, first, &attempt));
+        }
+        if (attempt.cost < least) {
+            least = attempt.cost;
+            memcpy(schedule->items, attempt.items, written.count * sizeof *written.items);
         }
     }
     return HENCE_OK;
@@ -152,25 +222,11 @@ static hence_status choose(const struct setting *setting, const struct scheduled
 hence_status schedule_group(const struct setting *setting, const struct pattern *group,
                             struct schedule *schedule)
 {
-    struct execution *execution = setting->execution;
-    struct setting now = *setting;
-    bool *certain = NULL;
-    bool *possible = NULL;
+    size_t movable = 0;
     *schedule = (struct schedule){0};
-    TRY(list_items(execution, group, schedule));
-    TRY(execution_marks(execution, setting->certain, &certain));
-    TRY(execution_marks(execution, setting->possible, &possible));
-    now.certain = certain;
-    now.possible = possible;
-    for (size_t done = 0; done + 1 < schedule->count; done++) {
-        struct scheduled *waiting = schedule->items + done;
-        size_t best = 0;
-        TRY(choose(&now, waiting, schedule->count - done, &best));
-        const struct scheduled chosen = waiting[best];
-        memmove(waiting + 1, waiting, best * sizeof *waiting);
-        *waiting = chosen;
-        marks_add(certain, chosen.pattern->certain, execution->variables.count);
-        marks_add(possible, chosen.pattern->possible, execution->variables.count);
+    TRY(list_items(setting->execution, group, schedule));
+    for (size_t i = 0; i < schedule->count; i++) {
+        movable += !pattern_is_barrier(schedule->items[i].pattern);
     }
-    return HENCE_OK;
+    return movable > 1 ? order_items(setting, schedule) : HENCE_OK;
 }
