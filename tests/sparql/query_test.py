@@ -189,6 +189,15 @@ class ScaleTest(AskingTest):
                 process.stdout.close()
                 self.assertEqual(process.wait(60), 0)
 
+    def test_a_row_arrives_while_the_next_is_sought(self):
+        self.load("".join(f":s{i} :p {i} ." for i in range(500)))
+        text = f"SELECT DISTINCT ?b {{ {ENDLESS} FILTER (?c + ?f + ?i + ?l + ?o >= 0) }}"
+        command = [HENCE, "query", self.directory / "kb", "--timeout", "30", "-q", text]
+        with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+            lines = process.stdout.readline(), process.stdout.readline()
+            process.kill()
+        self.assertEqual(lines, (b"?b\n", b"<http://example.org/p>\n"))
+
     def test_timeouts_and_interrupts_stop_any_query(self):
         self.load("".join(f":s{i} :p :s{i + 1} ." for i in range(20000)))
         for text in (f"SELECT * {{ {ENDLESS} }} ORDER BY ?o LIMIT 9",

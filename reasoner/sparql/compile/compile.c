@@ -61,16 +61,14 @@ hence_status compile_match(const struct setting *setting, struct body body, size
                            struct stage **stage)
 {
     /* What is only possibly bound mostly is, and SKOLEM may need it to be. */
-    const hence_status status =
-        match_new(setting->execution, body, setting->possible, setting->wanted, stage);
+    const hence_status status = match_new(setting->execution, body, setting->possible,
+                                          setting->wanted, setting->openings, stage);
     if (status == HENCE_INVALID) {
         return LEXER_FAIL(HENCE_INVALID, setting->lexer, offset,
                           "SKOLEM needs its last argument, or all the others, to be bound");
     }
-    TRY(status == HENCE_LIMIT ? LEXER_FAIL(status, setting->lexer, offset, "%s", hence_error())
-                              : status);
-    (*stage)->expected *= setting->openings;
-    return HENCE_OK;
+    return status == HENCE_LIMIT ? LEXER_FAIL(status, setting->lexer, offset, "%s", hence_error())
+                                 : status;
 }
 
 static hence_status add_probe(const struct setting *setting, const struct pattern *pattern,
@@ -308,6 +306,7 @@ static hence_status compile_closure(const struct setting *setting, const struct 
     if (backwards || (!has_subject && is_among(closure->object, setting->possible))) {
         TRY(compile_step(&alone, closure, closure->to, parts.has_constant, &parts.backward));
     }
+    setting->execution->expected_work = INFINITY;
     TRY(closure_new(setting->execution, closure, parts, stage));
     (*stage)->expected = alone.openings;
     return HENCE_OK;
@@ -396,6 +395,7 @@ static hence_status compile_service(const struct setting *setting, const struct 
         return LEXER_FAIL(HENCE_DENIED, setting->lexer, pattern->offset,
                           "SERVICE needs --allow-network");
     }
+    setting->execution->expected_work = INFINITY;
     TRY(service_new(setting->execution, pattern, stage));
     return add_memo(setting, pattern, pattern->name.constant ? NO_VARIABLE : pattern->name.variable,
                     (struct memo_spec){0}, stage);

@@ -6,6 +6,7 @@ enum {
     PIECE_SIZE = 64 << 10,
     ROWS_BEFORE_CACHE = 1024,
     CACHE_BITS = 12,
+    EARLY_ROWS = 8,
     CACHED_SIZE = 128,
     /* A piece ends early once the query has done this much for it, so that slow answers show. */
     MOST_WORK = 1 << 18
@@ -124,6 +125,12 @@ hence_status result_writer_start(struct result_writer *writer, struct answers *a
                 TEXT_SHOWN(text_of(format)), is_graph ? "nt, nq, ttl, trig, " : "");
 }
 
+/* A costly query may take long over its next row, so its first few go out as they come. */
+static bool is_early_row(const struct answers *answers)
+{
+    return answers->execution.expected_work > MOST_WORK && answers->count <= EARLY_ROWS;
+}
+
 static hence_status fill(struct result_writer *writer)
 {
     struct answers *answers = writer->answers;
@@ -138,13 +145,12 @@ static hence_status fill(struct result_writer *writer)
         }
         TRY(status == HENCE_OK ? add_row(writer) : add_tail(writer));
         TRY(buffer_status(&writer->out));
-        if (answers->execution.joins.operations - work > MOST_WORK && !writer->finished) {
-            if (writer->aligner) {
-                aligner_flush(writer->aligner, false, &writer->out);
-            }
-            if (writer->out.size) {
-                break;
-            }
+        const bool is_slow = answers->execution.joins.operations - work > MOST_WORK;
+        if (is_slow && writer->aligner && !writer->finished) {
+            aligner_flush(writer->aligner, false, &writer->out);
+        }
+        if (writer->out.size && (is_slow || is_early_row(answers))) {
+            break;
         }
     }
     return buffer_status(&writer->out);

@@ -124,7 +124,7 @@ static const struct stage_type match_type = {"match", sizeof(struct match), matc
                                              match_free};
 
 hence_status match_new(struct execution *execution, struct body body, const bool *bound,
-                       const bool *wanted, struct stage **stage)
+                       const bool *wanted, double openings, struct stage **stage)
 {
     bool *own = NULL;
     bool *shared = NULL;
@@ -148,7 +148,8 @@ hence_status match_new(struct execution *execution, struct body body, const bool
     }
     TRY(add_variant(match));
     const struct sequence *steps = &match->current->plan->top;
-    (*stage)->expected = steps->count ? steps->steps[steps->count - 1].rows : 1;
+    execution->expected_work += openings * match->current->plan->cost;
+    (*stage)->expected = openings * (steps->count ? steps->steps[steps->count - 1].rows : 1);
     return HENCE_OK;
 }
 

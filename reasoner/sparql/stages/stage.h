@@ -18,6 +18,7 @@ struct execution {
     term_id *slots;
     struct stage *newest;
     uint32_t ticks;
+    double expected_work; /* In rows touched; infinite where there is no telling. */
 };
 
 struct stage_type {

@@ -7,9 +7,9 @@
 /* ---- Sources ---- */
 
 /* A basic pattern, on the join engine. It is planned for `bound` now, and again when it meets
- * other variables bound. `wanted` is as in a plan_request. Sets `expected` for one opening. */
+ * other variables bound. `wanted` is as in a plan_request. */
 MUST_USE hence_status match_new(struct execution *execution, struct body body, const bool *bound,
-                                const bool *wanted, struct stage **stage);
+                                const bool *wanted, double openings, struct stage **stage);
 /* The joins that a stage has run, counted from 0; null past them, or if it is of another kind. */
 const struct join *match_join(const struct stage *stage, size_t number);
 
