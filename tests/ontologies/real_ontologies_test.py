@@ -2,7 +2,7 @@
 import random
 import unittest
 
-from support import CommandTest
+from support import SANITIZED, CommandTest
 
 TYPE = "<http://www.w3.org/1999/02/22-rdf-syntax-ns#type>"
 FAMILY = "<http://www.co-ode.org/roberts/family-tree.owl#"
@@ -52,9 +52,11 @@ class RealOntologiesTest(CommandTest):
         self.assertTrue(self.hence("axioms", "axioms", "--list").stdout.endswith("Ontology(\n)\n"))
         self.hence("check", "axioms", "--deep")
 
+    @unittest.skipIf(SANITIZED, "too slow under the sanitizers")
     def test_brick(self):
         self.compare(["brick/Brick.ttl", "brick/soda_brick.ttl", "brick/rice_brick.ttl"], "on", 30000)
 
+    @unittest.skipIf(SANITIZED, "too slow under the sanitizers")
     def test_family(self):
         # His marriage names no wife, and the ontology says that every marriage has one.
         husband = (FAMILY + "william_archer_1764>", TYPE, FAMILY + "Husband>")
