@@ -489,6 +489,9 @@ typedef struct hence_check_options {
     hence_summary *summary; /* If not null, filled in for the version that is checked. */
     void (*on_problem)(void *context, const char *message);
     void *context;
+    /* If not null, is given each breach of an ObjectLogic signature. A breach is no damage, and has
+     * no effect on the status. */
+    void (*on_breach)(void *context, const char *message);
 } hence_check_options;
 
 /* Verifies the newest commit: pages, checksums, terms, indexes, counts, rules and log. Writes
@@ -617,6 +620,10 @@ typedef struct hence_request {
     const char *const *named_graphs;
     size_t named_graph_count;
     const char *path; /* Where the text came from, whose file: IRI is the default base. */
+    /* Of a query: "rq" for SPARQL or "obl" for ObjectLogic. If null, it is ObjectLogic when `name`
+     * ends in ".obl" or the text starts with "?-" or ":-". */
+    const char *language;
+    size_t query_number; /* Which of an ObjectLogic text's queries to answer, counted from 0. */
 } hence_request;
 
 typedef enum hence_result_kind {
@@ -637,6 +644,8 @@ HENCE_API HENCE_MUST_USE hence_status hence_query(hence_txn *txn, const hence_re
  * malformed, HENCE_DENIED for a LOAD that the options forbid. */
 HENCE_API HENCE_MUST_USE hence_status hence_update(hence_txn *txn, const hence_request *request);
 
+/* Whether the text has a further query, which the next `query_number` gives. */
+HENCE_API bool hence_result_has_successor(const hence_result *result);
 /* Which form the query has. */
 HENCE_API hence_result_kind hence_result_kind_of(const hence_result *result);
 /* The number of columns. */

@@ -1,6 +1,7 @@
 /* hence_check(). */
 #include "reasoner/api/handles.h"
 #include "reasoner/materialise/reason.h"
+#include "reasoner/objectlogic/objectlogic.h"
 #include "storage/check/check.h"
 #include "storage/rdf/spell.h"
 #include "storage/store/image.h"
@@ -141,6 +142,9 @@ static hence_status check_snapshot(hence_txn *txn, struct checker *checker)
     TRY(check_terms(checker));
     TRY(check_tables(checker));
     TRY(check_entries(checker));
+    if (checker->options->on_breach && !checker->problems) {
+        TRY(checker_note(checker, TEXT("signatures"), obl_check_signatures(own, checker->options)));
+    }
     TRY(checker->problems ? HENCE_OK
                           : checker_note(checker, TEXT("rules"), check_rules(txn, checker)));
     return checker_note(checker, TEXT("log"), log_check(own));

@@ -2,6 +2,7 @@
 
 #include "reasoner/datalog/datalog.h"
 #include "reasoner/nemo/nemo.h"
+#include "reasoner/objectlogic/objectlogic.h"
 #include "reasoner/owl/owl.h"
 #include "reasoner/ymris/ymris.h"
 #include "storage/input/unpack.h"
@@ -30,6 +31,7 @@ static const struct format formats[] = {
     {NEMO_FORMAT, " rls ", NULL, nemo_read, nemo_run},
     {"rq", " rq sparql ", NULL, NULL, run_sparql},
     {YMRIS_FORMAT, " ymris ", NULL, ymris_read, NULL},
+    {OBL_FORMAT, " obl ", NULL, obl_read, obl_run},
 };
 
 static const struct format *format_named(struct text name)

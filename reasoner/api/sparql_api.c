@@ -1,5 +1,6 @@
 /* The public functions on queries, their results, and updates. */
 #include "reasoner/api/handles.h"
+#include "reasoner/objectlogic/objectlogic.h"
 #include "reasoner/sparql/compile/compile.h"
 #include "reasoner/sparql/results/writer.h"
 #include "reasoner/sparql/update/update.h"
@@ -18,11 +19,18 @@ hence_status hence_query(hence_txn *txn, const hence_request *request, hence_res
     hence_request settled;
     sized_read(&settled, sizeof settled, request);
     *result = NULL;
+    if (!obl_is_request(&settled) &&
+        (settled.query_number || (settled.language && strcmp(settled.language, "rq") != 0))) {
+        return FAIL(
+            HENCE_INVALID,
+            "a query's language is rq or obl, and only obl has several queries in one text");
+    }
     TRY(handle_start_read(txn));
     TRY(ALLOCATE(*result, 1));
     (*result)->txn = txn;
     txn->open_results++;
-    const hence_status status = answers_start(&(*result)->answers, &txn->txn, &settled);
+    const hence_status status = (obl_is_request(&settled) ? obl_answers_start : answers_start)(
+        &(*result)->answers, &txn->txn, &settled);
     if (status != HENCE_OK) {
         hence_result_free(*result);
         *result = NULL;
@@ -41,6 +49,11 @@ hence_status hence_update(hence_txn *txn, const hence_request *request)
 hence_result_kind hence_result_kind_of(const hence_result *result)
 {
     return result->answers.kind;
+}
+
+bool hence_result_has_successor(const hence_result *result)
+{
+    return result->answers.has_successor;
 }
 
 size_t hence_result_width(const hence_result *result)

@@ -5,6 +5,7 @@
 #include "reasoner/api/handles.h"
 #include "reasoner/materialise/reason.h"
 #include "reasoner/monitor/monitor.h"
+#include "reasoner/objectlogic/objectlogic.h"
 #include "reasoner/owl/owl.h"
 #include "storage/store/changes.h"
 
@@ -131,6 +132,7 @@ static hence_status apply_changes(hence_txn *txn)
         return FAIL(HENCE_INVALID, "the transaction's query results must be freed before it can "
                                    "apply further changes");
     }
+    TRY(txn->replaying ? HENCE_OK : obl_refresh_units(own));
     struct program *changed = NULL;
     hence_status status = monitor_start(own, &txn->report);
     status = status == HENCE_OK ? reason_and_flush(txn, &changed, &mark) : status;

@@ -15,6 +15,7 @@
     X(maths_functions)       \
     X(nemo_number_functions) \
     X(nemo_term_functions)   \
+    X(obl_functions)         \
     X(jena_functions)        \
     X(date_functions)
 

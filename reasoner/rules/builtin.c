@@ -1,4 +1,5 @@
 #include "reasoner/rules/builtin.h"
+#include "reasoner/objectlogic/builtins.h"
 #include "reasoner/owl/swrl_functions.h"
 
 static bool compound_can_run(unsigned arity, column_set known)
@@ -64,8 +65,8 @@ const struct builtin builtin_compound = {"COMPOUND", compound_can_run, run_compo
 
 const struct builtin *builtin_find(struct text name)
 {
-    static const struct builtin *const all[] = {&builtin_skolem, &builtin_pieces,
-                                                &builtin_compound};
+    static const struct builtin *const all[] = {&builtin_skolem, &builtin_pieces, &builtin_compound,
+                                                &builtin_joined, &builtin_member};
     for (size_t i = 0; i < COUNT_OF(all); i++) {
         if (text_equal(name, text_of(all[i]->name))) {
             return all[i];

@@ -21,19 +21,29 @@ hence_status run_show_result(struct runner *run, hence_result *result)
     return hence_result_write(result, result_format(run, result), run->sink);
 }
 
-hence_status run_sparql(struct runner *run, struct text source)
+hence_status run_queries(struct runner *run, struct text source, const char *language)
 {
     const struct text base = run->loader->prefixes.base;
-    const hence_request request = {.size = sizeof request,
-                                   .text = source.data,
-                                   .text_size = source.size,
-                                   .name = run->loader->name,
-                                   .base = base.size ? base.data : NULL};
-    hence_result *result = NULL;
-    TRY(hence_query(run->handle, &request, &result));
-    const hence_status status = run_show_result(run, result);
-    hence_result_free(result);
-    return status;
+    hence_request request = {.size = sizeof request,
+                             .text = source.data,
+                             .text_size = source.size,
+                             .name = run->loader->name,
+                             .base = base.size ? base.data : NULL,
+                             .language = language};
+    for (bool more = true; more; request.query_number++) {
+        hence_result *result = NULL;
+        TRY(hence_query(run->handle, &request, &result));
+        const hence_status status = run_show_result(run, result);
+        more = hence_result_has_successor(result);
+        hence_result_free(result);
+        TRY(status);
+    }
+    return HENCE_OK;
+}
+
+hence_status run_sparql(struct runner *run, struct text source)
+{
+    return run_queries(run, source, NULL);
 }
 
 hence_status run_jobs_add(struct run_jobs *jobs, const hence_input *input, struct stream *stream,

@@ -35,6 +35,8 @@ MUST_USE hence_status run_jobs_add(struct run_jobs *jobs, const hence_input *inp
 /* Writes a result to the sink in the chosen format, and counts it as an output. */
 MUST_USE hence_status run_show_result(struct runner *run, hence_result *result);
 
+/* Shows the answers to each query of a text. `language` is as in a hence_request. */
+MUST_USE hence_status run_queries(struct runner *run, struct text source, const char *language);
 /* The hook of SPARQL query files. */
 MUST_USE hence_status run_sparql(struct runner *run, struct text source);
 #endif

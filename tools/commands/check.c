@@ -10,6 +10,7 @@ static const struct flag flags[] = {
 struct findings {
     bool json;
     size_t count;
+    size_t breaches; /* Of signatures. They are counted among the rest too. */
 };
 
 static void print_json_string(const char *text)
@@ -34,20 +35,28 @@ static void show_problem(void *context, const char *message)
     findings->count++;
 }
 
+static void show_breach(void *context, const char *message)
+{
+    ((struct findings *)context)->breaches++;
+    show_problem(context, message);
+}
+
 static void show_verdict(const struct findings *findings, const hence_check_options *options,
                          hence_status status)
 {
     const hence_summary *summary = options->summary;
     if (findings->json) {
-        printf("%s], \"ok\": %s, \"deep\": %s", findings->count ? "" : "{\"problems\": [",
-               status == HENCE_OK ? "true" : "false", options->deep ? "true" : "false");
+        printf("%s], \"ok\": %s, \"deep\": %s, \"breaches\": %zu",
+               findings->count ? "" : "{\"problems\": [",
+               status == HENCE_OK && !findings->count ? "true" : "false",
+               options->deep ? "true" : "false", findings->breaches);
         if (summary->format) {
             printf(", \"version\": %" PRIu64 ", \"explicit\": %" PRIu64 ", \"total\": %" PRIu64
                    ", \"rules\": %" PRIu64,
                    summary->version, summary->explicit_facts, summary->total_facts, summary->rules);
         }
         puts("}");
-    } else if (status == HENCE_OK) {
+    } else if (status == HENCE_OK && !findings->count) {
         printf("ok: version %" PRIu64 ", %" PRIu64 " facts%s\n", summary->version,
                summary->total_facts, options->deep ? ", the same as a fresh materialisation" : "");
     }
@@ -65,7 +74,8 @@ static enum exit_code run(const struct arguments *arguments)
                                          .deep = flag_given(arguments, "--deep"),
                                          .summary = &summary,
                                          .on_problem = show_problem,
-                                         .context = &findings};
+                                         .context = &findings,
+                                         .on_breach = show_breach};
     hence_store *store = NULL;
     hence_status status = hence_open(arguments->operands[0], &store);
     if (status == HENCE_OK) {
@@ -77,10 +87,16 @@ static enum exit_code run(const struct arguments *arguments)
     if (status == HENCE_OK || findings.count) {
         show_verdict(&findings, &options, status);
     }
-    const enum exit_code code =
-        status == HENCE_CORRUPT ? failure("%s is damaged: %zu problem%s", arguments->operands[0],
-                                          findings.count, findings.count == 1 ? "" : "s")
-                                : conclude(status);
+    const size_t problems = findings.count - findings.breaches;
+    enum exit_code code = status == HENCE_CORRUPT
+                              ? failure("%s is damaged: %zu problem%s", arguments->operands[0],
+                                        problems, problems == 1 ? "" : "s")
+                              : conclude(status);
+    if (status == HENCE_OK && findings.breaches) {
+        code =
+            failure("%s is intact, but has %zu breach%s of its signatures", arguments->operands[0],
+                    findings.breaches, findings.breaches == 1 ? "" : "es");
+    }
     hence_close(store);
     return code;
 }

@@ -6,16 +6,21 @@ static const struct flag flags[] = {
     {"--explain", NULL, "run the query, and print its plan in place of the answers", NULL},
     {0}};
 
-static hence_status answer(hence_txn *txn, const struct arguments *arguments, void *request)
+static hence_status answer(hence_txn *txn, const struct arguments *arguments, void *context)
 {
-    hence_result *result = NULL;
-    hence_status status = hence_query(txn, request, &result);
-    if (status == HENCE_OK) {
-        status = flag_given(arguments, "--explain")
-                     ? print_plan(result, stdout)
-                     : print_answers(result, flag_value(arguments, "--format"), stdout);
+    hence_request *request = context;
+    hence_status status = HENCE_OK;
+    for (bool more = true; more; request->query_number++) {
+        hence_result *result = NULL;
+        status = hence_query(txn, request, &result);
+        if (status == HENCE_OK) {
+            status = flag_given(arguments, "--explain")
+                         ? print_plan(result, stdout)
+                         : print_answers(result, flag_value(arguments, "--format"), stdout);
+        }
+        more = status == HENCE_OK && hence_result_has_successor(result);
+        hence_result_free(result);
     }
-    hence_result_free(result);
     return status;
 }
 
@@ -36,7 +41,7 @@ static enum exit_code run(const struct arguments *arguments)
 
 const struct command command_query = {"query",
                                       "STORE (-q TEXT | FILE)",
-                                      "Answer a SPARQL query.",
+                                      "Answer a SPARQL query, or ObjectLogic's ?- queries.",
                                       "hence query kb -q 'SELECT * { ?who a :Person }'",
                                       1,
                                       2,

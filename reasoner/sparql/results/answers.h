@@ -16,6 +16,7 @@ struct answers {
     uint64_t count; /* Of the rows so far. */
     bool started;
     bool finished;
+    bool has_successor; /* The text has another query after this one. */
 };
 
 /* Parses and plans. `answers` must stay in place. Call answers_free() after a failure too. */

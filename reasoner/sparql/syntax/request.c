@@ -3,24 +3,33 @@
 #include "reasoner/sparql/syntax/grammar.h"
 #include "storage/rdf/iri.h"
 
+hence_status parsed_text_start(struct parsed_text *parsed, struct txn *txn,
+                               const hence_request *request, struct text *source)
+{
+    *parsed = (struct parsed_text){.prefixes = {.txn = txn}};
+    if (!request->text || request->facts > HENCE_FACTS_DERIVED) {
+        return FAIL(HENCE_INVALID, "a request needs a text, and a known domain of facts");
+    }
+    TRY(text_copy(&parsed->arena, (struct text){request->text, request->text_size}, source));
+    if (request->path) {
+        struct buffer own = {0};
+        iri_of_path(request->path, &own);
+        const hence_status status =
+            own.failed ? FAIL_MEMORY() : prefixes_set_base(&parsed->prefixes, buffer_view(&own));
+        buffer_free(&own);
+        TRY(status);
+    }
+    return request->base ? prefixes_set_base(&parsed->prefixes, text_of(request->base)) : HENCE_OK;
+}
+
 static hence_status start(struct sparql_parser *parser, struct txn *txn, struct parsed_text *parsed)
 {
     const hence_request *request = parser->request;
     struct text source;
     struct text name;
-    *parsed = (struct parsed_text){.prefixes = {.txn = txn}};
-    if (!request->text || request->facts > HENCE_FACTS_DERIVED) {
-        return FAIL(HENCE_INVALID, "a request needs a text, and a known domain of facts");
-    }
+    TRY(parsed_text_start(parsed, txn, request, &source));
     parser->facts = request->facts;
-    TRY(text_copy(&parsed->arena, (struct text){request->text, request->text_size}, &source));
     TRY(text_copy(&parsed->arena, text_of(request->name ? request->name : "<query>"), &name));
-    if (request->path) {
-        iri_of_path(request->path, &parser->key);
-        TRY(buffer_status(&parser->key));
-        TRY(prefixes_set_base(&parsed->prefixes, buffer_view(&parser->key)));
-    }
-    TRY(request->base ? prefixes_set_base(&parsed->prefixes, text_of(request->base)) : HENCE_OK);
     return parser_start(&parser->parser, &sparql_dialect, name.data, source, &parsed->prefixes,
                         &parsed->arena);
 }

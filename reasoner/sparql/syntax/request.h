@@ -10,6 +10,9 @@ struct parsed_text {
     struct lexer lexer; /* Over a copy of the text, for positions in later messages. */
 };
 
+/* Sets the base and copies the request's text, for a parser of any language. */
+MUST_USE hence_status parsed_text_start(struct parsed_text *parsed, struct txn *txn,
+                                        const hence_request *request, struct text *source);
 /* Call parsed_text_free() after a failure too. `parsed` must stay in place. */
 MUST_USE hence_status sparql_parse_query(struct txn *txn, const hence_request *request,
                                          struct parsed_text *parsed, struct query *query);

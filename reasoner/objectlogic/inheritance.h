@@ -1,0 +1,19 @@
+/* The unit that makes subclasses transitive and passes instances up to superclasses. */
+#ifndef HENCE_OBL_INHERITANCE_H
+#define HENCE_OBL_INHERITANCE_H
+#include "reasoner/rules/draft.h"
+
+#define OBL_INHERITANCE_TEXT ":- inheritance."
+
+/* The unit in its general form. */
+MUST_USE hence_status obl_inheritance_unit(struct draft *draft, struct unit *unit);
+/* Gives the unit, if the store has it, the form that the other rules allow. */
+MUST_USE hence_status obl_refresh_inheritance(struct txn *txn, struct arena *arena);
+/* Removes it if no ObjectLogic rule, signature, instance or subclass is left. */
+MUST_USE hence_status obl_drop_idle_inheritance(struct txn *txn);
+
+/* Whether the entry is an ObjectLogic rule, without decoding it. That unit is none. */
+bool obl_is_rule_entry(const struct entry *entry);
+/* Gives a stored unit other rules. */
+MUST_USE hence_status obl_replace_unit(struct draft *draft, const struct unit *stored);
+#endif

@@ -1,0 +1,26 @@
+/* ObjectLogic, a language of frames: what the rest of the library calls. */
+#ifndef HENCE_OBJECTLOGIC_H
+#define HENCE_OBJECTLOGIC_H
+#include "reasoner/run/runner.h"
+
+#define OBL_FORMAT "obl"
+
+/* Adds or removes the facts and rules of a text. Its queries are only parsed. */
+MUST_USE hence_status obl_read(struct loader *loader, struct text source);
+/* Answers its queries. */
+MUST_USE hence_status obl_run(struct runner *run, struct text source);
+
+/* Whether the request is in ObjectLogic, by what it says, by its name or by its first token. */
+bool obl_is_request(const hence_request *request);
+/* As answers_start(). */
+struct answers;
+MUST_USE hence_status obl_answers_start(struct answers *answers, struct txn *txn,
+                                        const hence_request *request);
+
+/* Translates again the units whose rules depend on the rest of the store. To be called after
+ * txn_settle(), before the changes are logged. */
+MUST_USE hence_status obl_refresh_units(struct txn *txn);
+
+/* Gives each breach of a signature to the options' `on_breach`. */
+MUST_USE hence_status obl_check_signatures(struct txn *txn, const hence_check_options *options);
+#endif

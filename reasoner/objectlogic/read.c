@@ -1,0 +1,114 @@
+/* Delivers a file's facts and rules. */
+#include "reasoner/api/formats.h"
+#include "reasoner/objectlogic/inheritance.h"
+#include "reasoner/objectlogic/objectlogic.h"
+#include "reasoner/objectlogic/translate.h"
+
+struct reading {
+    struct loader *loader;
+    struct obl_parser parser;
+    struct obl_node module;
+    struct arena arena; /* Of one statement. */
+    struct buffer text;
+    bool inherits;
+};
+
+static struct obl_translation new_translation(struct reading *self)
+{
+    return (struct obl_translation){.draft = {.txn = self->loader->txn, .arena = &self->arena}};
+}
+
+static hence_status locate(struct reading *self, const struct obl_translation *translation,
+                           hence_status status)
+{
+    return status == HENCE_INVALID || status == HENCE_LIMIT
+               ? LEXER_FAIL(status, &self->parser.parser.lexer, translation->error_offset, "%s",
+                            hence_error())
+               : status;
+}
+
+static hence_status deliver_inheritance(struct reading *self, size_t offset)
+{
+    struct draft draft = new_translation(self).draft;
+    struct unit unit;
+    self->inherits = true;
+    TRY(obl_inheritance_unit(&draft, &unit));
+    return deliver_unit(self->loader, &self->parser.parser.lexer, offset, unit);
+}
+
+static hence_status deliver_rule(struct reading *self, const struct obl_statement *statement,
+                                 struct obl_translation *translation)
+{
+    struct lexer *lexer = &self->parser.parser.lexer;
+    struct txn *txn = self->loader->txn;
+    self->text.size = 0;
+    TRY(obl_print_rule(&txn->reader, statement, &self->text));
+    *translation = new_translation(self);
+    translation->owner = hash_digest(self->text.data, self->text.size);
+    TRY(locate(self, translation, obl_translate_rule(translation, statement)));
+    if (translation->on_demand && !self->loader->removal) {
+        lexer_describe(lexer, statement->offset,
+                       "this rule's body leaves a variable of its head without a value, so it is "
+                       "on demand: it serves the ObjectLogic queries and rules that give one");
+        control_warn(&txn->control, "%s", hence_error());
+    }
+    return deliver_unit(self->loader, lexer, statement->offset,
+                        draft_unit(&translation->draft, OBL_FORMAT, buffer_view(&self->text)));
+}
+
+static hence_status deliver_facts(struct reading *self, const struct obl_statement *statement,
+                                  struct obl_translation *translation)
+{
+    struct obl_target facts;
+    TRY(locate(self, translation, obl_translate_head(translation, statement, &facts)));
+    if (translation->declared_count) {
+        return LEXER_FAIL(HENCE_INVALID, &self->parser.parser.lexer, translation->declared->offset,
+                          "a fact may not have a variable, and this one has ?%.*s",
+                          TEXT_SHOWN(translation->declared->name));
+    }
+    /* One with arithmetic in it is derived. */
+    if (facts.body.count) {
+        return deliver_rule(self, statement, translation);
+    }
+    for (size_t i = 0; i < facts.head_count; i++) {
+        term_id tuple[MAX_ARITY];
+        atom_pattern(&facts.heads[i], tuple);
+        TRY(loader_fact(self->loader, facts.heads[i].table, tuple));
+    }
+    return HENCE_OK;
+}
+
+static hence_status read_statement(struct reading *self)
+{
+    struct obl_translation translation = new_translation(self);
+    struct obl_statement statement;
+    TRY(obl_parse_statement(&self->parser, &self->module, &statement));
+    if (statement.kind == OBL_CLAUSE) {
+        TRY(statement.body ? deliver_rule(self, &statement, &translation)
+                           : deliver_facts(self, &statement, &translation));
+    }
+    if (statement.kind == OBL_INHERITANCE ||
+        (translation.uses_classes && !self->inherits && !self->loader->removal)) {
+        TRY(deliver_inheritance(self, statement.offset));
+    }
+    arena_reset(&self->arena);
+    return lexer_next(&self->parser.parser.lexer);
+}
+
+hence_status obl_read(struct loader *loader, struct text source)
+{
+    struct reading self = {.loader = loader, .module = {.constant = loader->graph}};
+    self.parser.module = loader->graph ? &self.module : NULL;
+    hence_status status = parser_start(&self.parser.parser, &obl_dialect, loader->name, source,
+                                       &loader->prefixes, &self.arena);
+    while (status == HENCE_OK && self.parser.parser.lexer.token.kind != TOKEN_END) {
+        status = read_statement(&self);
+    }
+    if (status == HENCE_OK && loader->removal) {
+        status = obl_drop_idle_inheritance(loader->txn);
+    }
+    parser_free(&self.parser.parser);
+    buffer_free(&self.text);
+    arena_free(&self.arena);
+    return status;
+}
