@@ -427,7 +427,8 @@ hence_status compile_pattern(const struct setting *setting, const struct pattern
 hence_status compile_joined(const struct setting *setting, const struct pattern *pattern,
                             struct stage **stage)
 {
-    if (!pattern->varies || pattern->select || !setting->repeated || setting->substituted) {
+    const bool keeps_itself = pattern->kind == PATTERN_SELECT || pattern->kind == PATTERN_SERVICE;
+    if (!pattern->varies || keeps_itself || !setting->repeated || setting->substituted) {
         return compile_pattern(setting, pattern, stage);
     }
     struct setting alone;

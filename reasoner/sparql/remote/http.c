@@ -12,12 +12,16 @@ enum {
     STALLED_SECONDS = 600
 };
 
-#define CURL_FUNCTIONS(X)                                                                         \
-    X(curl_easy_init)                                                                             \
-    X(curl_easy_setopt)                                                                           \
-    X(curl_easy_getinfo) X(curl_easy_strerror) X(curl_easy_cleanup) X(curl_multi_init)            \
-        X(curl_multi_add_handle) X(curl_multi_perform) X(curl_multi_poll) X(curl_multi_info_read) \
-            X(curl_multi_remove_handle) X(curl_multi_cleanup)
+#define CURL_FUNCTIONS(X)    \
+    X(curl_easy_init)        \
+    X(curl_easy_setopt)      \
+    X(curl_easy_getinfo)     \
+    X(curl_easy_strerror)    \
+    X(curl_easy_cleanup)     \
+    X(curl_multi_init)       \
+    X(curl_multi_add_handle) \
+    X(curl_multi_perform)    \
+    X(curl_multi_poll) X(curl_multi_info_read) X(curl_multi_remove_handle) X(curl_multi_cleanup)
 LAZY_LIBRARY(lib, "libcurl-gnutls.so.4", CURL_FUNCTIONS)
 
 struct transfer {

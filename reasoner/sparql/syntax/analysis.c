@@ -156,7 +156,7 @@ static hence_status analyse_kind(const struct analysis *analysis, struct pattern
         return HENCE_OK;
     case PATTERN_BIND:
         pattern->possible[pattern->variable] = true;
-        pattern->certain[pattern->variable] = pattern->expr->kind == EXPR_CONSTANT;
+        pattern->certain[pattern->variable] = pattern->expr && pattern->expr->kind == EXPR_CONSTANT;
         return HENCE_OK;
     default:
         return HENCE_OK;
