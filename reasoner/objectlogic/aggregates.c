@@ -1,7 +1,6 @@
 /* Aggregates. Each folds the distinct solutions of its formula. The core folds one conjunction, so
  * the solutions of a formula with alternatives or quantifiers are first gathered in a table. */
-#include "reasoner/join/join.h"
-#include "reasoner/objectlogic/builtins.h"
+
 #include "reasoner/objectlogic/translate.h"
 
 struct folding {
@@ -11,76 +10,11 @@ struct folding {
     struct expr value;
 };
 
-static hence_status gather_matches(struct join *join, const struct variable_set *columns,
-                                   struct keymap *rows)
-{
-    const struct control *control = &join->context->reader->txn->control;
-    for (join_open(join);;) {
-        term_id row[MAX_ARITY];
-        size_t number = 0;
-        TRY(join_next(join));
-        for (size_t i = 0; i < columns->count; i++) {
-            row[i] = join->slots[columns->items[i]];
-        }
-        TRY(keymap_add(rows, row, &number));
-        if (!control_has_room(control, rows->count * columns->count * sizeof row[0] * 4)) {
-            return FAIL(HENCE_LIMIT, "this aggregate has too many solutions for the memory budget");
-        }
-    }
-}
-
-static hence_status gather_body(struct obl_translation *self, const struct body *body,
-                                const struct variable_set *columns, struct keymap *rows)
-{
-    struct join_context context = {.reader = &self->draft.txn->reader};
-    const struct plan_request request = {
-        .body = body, .variable_count = self->draft.variable_count, .layers = LAYERS_NEW};
-    struct plan *plan = NULL;
-    struct join *join = NULL;
-    hence_status status = plan_make(context.reader, &request, &plan);
-    status = status == HENCE_OK ? join_new(&context, plan, &join) : status;
-    status = status == HENCE_OK ? gather_matches(join, columns, rows) : status;
-    join_free(join);
-    plan_free(plan);
-    join_context_free(&context);
-    return status_finished(status);
-}
-
-/* A query can make no table, so one term holds the rows. */
-static hence_status gather_now(struct obl_translation *self, const struct obl_choices *choices,
-                               const struct variable_set *columns, struct keymap *rows,
-                               struct body *body)
-{
-    struct argument arguments[MAX_ARITY] = {0};
-    term_id *parts = NULL;
-    for (size_t i = 0; i < choices->count; i++) {
-        TRY(gather_body(self, &choices->items[i], columns, rows));
-    }
-    const size_t count = rows->count * columns->count;
-    TRY(ARENA_NEW(self->draft.arena, parts, count + 1));
-    parts[0] = ID_RDF_NIL;
-    for (size_t i = 0; i < count; i++) {
-        parts[i + 1] = rows->entries[i];
-    }
-    TRY(dictionary_compound(&self->draft.txn->reader, parts, count + 1, true,
-                            &arguments[0].constant));
-    for (size_t i = 0; i < columns->count; i++) {
-        arguments[i + 1] = variable_argument(columns->items[i]);
-    }
-    return obl_add_builtin(self, body, &builtin_rows, arguments, columns->count + 1);
-}
-
 static hence_status gather(struct obl_translation *self, const struct obl_choices *choices,
                            const struct variable_set *columns, struct body *body)
 {
-    if (columns->count >= MAX_ARITY) {
-        return FAIL(HENCE_LIMIT, "an aggregate may have at most %d variables", MAX_ARITY - 1);
-    }
     if (self->is_query) {
-        struct keymap rows = {.key_words = (unsigned)columns->count};
-        const hence_status status = gather_now(self, choices, columns, &rows, body);
-        keymap_free(&rows);
-        return status;
+        return obl_solve_now(self, choices, columns, body);
     }
     struct literal solutions = {.kind = LITERAL_ATOM};
     self->owner.low++;
@@ -97,6 +31,8 @@ static hence_status make_body(struct obl_translation *self, struct folding *fold
 {
     bool *needed = NULL;
     bool *common = NULL;
+    const size_t site = self->site;
+    self->site = 0;
     TRY(obl_marks(self, &needed));
     expr_mark_variables(&folding->value, needed);
     for (size_t i = 0; i < folding->groups.count; i++) {
@@ -105,13 +41,14 @@ static hence_status make_body(struct obl_translation *self, struct folding *fold
     for (size_t i = 0; i < folding->choices.count; i++) {
         bool *bound = NULL;
         TRY(obl_marks(self, &bound));
-        TRY(obl_settle(self, &folding->choices.items[i], bound));
+        TRY(obl_settle(self, (struct body){0}, &folding->choices.items[i], bound));
         TRY(obl_require(self, needed, bound));
         for (uint32_t j = 0; common && j < self->draft.variable_count; j++) {
             bound[j] &= common[j];
         }
         common = bound;
     }
+    self->site = site;
     struct variable_set columns = {0};
     bool projects = folding->choices.count > 1;
     for (uint32_t i = 0; common && i < self->draft.variable_count; i++) {

@@ -111,7 +111,7 @@ static hence_status find_table(struct obl_translation *self, struct text name, u
                                             !text_equal(self->missing[number].name, name))) {
         number++;
     }
-    *table = (table_id)(catalog->tables.count + number);
+    *table = (table_id)(UINT32_MAX - number);
     return number < self->missing_count
                ? HENCE_OK
                : ARENA_PUSH(self->draft.arena, self->missing, self->missing_count,

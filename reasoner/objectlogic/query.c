@@ -102,6 +102,30 @@ static hence_status make_stages(struct answers *answers, const struct obl_choice
     return ARENA_NEW(&execution->arena, self->row, asked.count + 1);
 }
 
+/* Replaces a body that reads the tables of recursive rules on demand with its solutions. */
+static hence_status solve_early(struct obl_translation *translation, struct body *body)
+{
+    struct draft *draft = &translation->draft;
+    struct variable_set columns = {0};
+    struct body whole = {0};
+    bool *bound = NULL;
+    uint32_t mark = 0; /* So that there is a column. */
+    TRY(draft_variable(draft, TEXT(""), &mark));
+    TRY(draft_include(draft, &columns, mark));
+    TRY(draft_add_all(draft, &whole, body));
+    TRY(draft_bind(draft, &whole, constant_expr(id_boolean(true)), mark));
+    TRY(obl_marks(translation, &bound));
+    for (size_t i = 0; i < body->count; i++) {
+        literal_mark_bound(&body->literals[i], bound);
+    }
+    for (size_t i = 0; i < translation->scope_count; i++) {
+        const uint32_t variable = translation->scope[i].variable;
+        TRY(bound[variable] ? draft_include(draft, &columns, variable) : HENCE_OK);
+    }
+    *body = (struct body){0};
+    return obl_solve_now(translation, &(struct obl_choices){&whole, 1}, &columns, body);
+}
+
 static hence_status plan_query(struct answers *answers, struct obl_translation *translation,
                                const struct obl_statement *statement)
 {
@@ -111,6 +135,9 @@ static hence_status plan_query(struct answers *answers, struct obl_translation *
     struct variable_list shown = {0};
     struct obl_choices choices;
     TRY(obl_translate_query(translation, statement, &choices));
+    for (size_t i = 0; translation->copy_count && i < choices.count; i++) {
+        TRY(solve_early(translation, &choices.items[i]));
+    }
     answers->width = translation->scope_count;
     answers->kind = answers->width ? HENCE_RESULT_ROWS : HENCE_RESULT_BOOLEAN;
     TRY(ARENA_NEW(draft->arena, answers->names, answers->width + 1));

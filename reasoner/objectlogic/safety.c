@@ -8,7 +8,8 @@ static bool never(unsigned arity, column_set known)
     return false;
 }
 
-/* Stand-ins for equations, which never reach the core. */
+/* Stand-ins for calls and equations, which never reach the core. */
+static const struct builtin pending_call = {.name = "call", .can_run = never};
 static const struct builtin same_term = {.name = "same", .can_run = never};
 static const struct builtin same_value = {.name = "equal", .can_run = never};
 
@@ -17,6 +18,17 @@ hence_status obl_equate(struct obl_translation *self, struct body *body, struct 
 {
     return obl_add_builtin(self, body, strict ? &same_term : &same_value,
                            (const struct argument[]){left, right}, 2);
+}
+
+hence_status obl_add_call(struct obl_translation *self, struct body *body, size_t rule,
+                          const struct atom *atom)
+{
+    struct literal call = {.kind = LITERAL_BUILTIN,
+                           .builtin = &pending_call,
+                           .atom = *atom,
+                           .variable = (uint32_t)rule};
+    call.atom.facts = HENCE_FACTS_ALL;
+    return draft_add(&self->draft, body, call);
 }
 
 hence_status obl_marks(struct obl_translation *self, bool **marks)
@@ -66,27 +78,79 @@ static hence_status try_equation(struct obl_translation *self, const struct lite
     return draft_bind(&self->draft, settled, expr_of(sides[!to_right]), sides[to_right].variable);
 }
 
-/* One pass. An equation assigns only once nothing else can go on, so it tests wherever it can. */
-static hence_status advance(struct obl_translation *self, const struct body *body, bool equations,
-                            bool *done, bool *bound, struct body *settled)
+/* A kind waits until none before it can go on. So an equation tests wherever it can, and a call
+ * demands as little as it can. */
+enum turn {
+    TURN_PLAIN,
+    TURN_EQUATION,
+    TURN_CALL
+};
+
+struct settling {
+    struct body context;
+    struct body settled;
+    bool *done;
+    bool *bound;
+};
+
+static enum turn turn_of(const struct literal *literal)
+{
+    if (literal->builtin == &same_term || literal->builtin == &same_value) {
+        return TURN_EQUATION;
+    }
+    return literal->builtin == &pending_call ? TURN_CALL : TURN_PLAIN;
+}
+
+static bool has_call(const struct literal *literal)
+{
+    bool found = literal->builtin == &pending_call;
+    for (size_t i = 0; i < literal->body.count && !found; i++) {
+        found = has_call(&literal->body.literals[i]);
+    }
+    return found;
+}
+
+static hence_status place(struct obl_translation *self, struct settling *state,
+                          struct literal literal)
+{
+    struct body before = {0};
+    if (has_call(&literal)) {
+        TRY(draft_add_all(&self->draft, &before, &state->context));
+        TRY(draft_add_all(&self->draft, &before, &state->settled));
+    }
+    if (literal.builtin == &pending_call) {
+        const struct literal call = literal;
+        TRY(obl_place_call(self, &call, state->bound, before, &literal));
+    } else if (literal.kind == LITERAL_NEGATION) {
+        bool *inner = NULL;
+        TRY(obl_marks(self, &inner));
+        memcpy(inner, state->bound, self->draft.variable_count);
+        TRY(obl_settle(self, before, &literal.body, inner));
+    }
+    return draft_add(&self->draft, &state->settled, literal);
+}
+
+/* Places all the plain literals that can run, or one of another kind. */
+static hence_status advance(struct obl_translation *self, const struct body *body, enum turn turn,
+                            struct settling *state)
 {
     for (size_t i = 0; i < body->count; i++) {
         const struct literal *literal = &body->literals[i];
-        const bool is_equation = literal->builtin == &same_term || literal->builtin == &same_value;
-        const size_t count = settled->count;
-        if (done[i] || is_equation != equations) {
+        const size_t count = state->settled.count;
+        if (state->done[i] || turn_of(literal) != turn) {
             continue;
         }
-        if (is_equation) {
-            TRY(try_equation(self, literal, bound, settled));
-        } else if (literal_can_run(literal, bound, self->draft.variable_count)) {
-            TRY(draft_add(&self->draft, settled, *literal));
+        if (turn == TURN_EQUATION) {
+            TRY(try_equation(self, literal, state->bound, &state->settled));
+        } else if (turn == TURN_CALL ||
+                   literal_can_run(literal, state->bound, self->draft.variable_count)) {
+            TRY(place(self, state, *literal));
         }
-        done[i] = settled->count > count;
-        if (done[i]) {
-            literal_mark_bound(&settled->literals[count], bound);
+        state->done[i] = state->settled.count > count;
+        if (state->done[i]) {
+            literal_mark_bound(&state->settled.literals[count], state->bound);
         }
-        if (done[i] && is_equation) {
+        if (state->done[i] && turn != TURN_PLAIN) {
             break;
         }
     }
@@ -108,26 +172,20 @@ static hence_status refuse_stuck(struct obl_translation *self, const struct body
     return FAIL(HENCE_INVALID, "this is not range restricted");
 }
 
-hence_status obl_settle(struct obl_translation *self, struct body *body, bool *bound)
+hence_status obl_settle(struct obl_translation *self, struct body context, struct body *body,
+                        bool *bound)
 {
-    struct body settled = {0};
-    bool *done = NULL;
+    struct settling state = {.context = context, .bound = bound};
     TRY(control_check(&self->draft.txn->control));
-    TRY(ARENA_NEW(self->draft.arena, done, body->count + 1));
-    while (settled.count < body->count) {
-        const size_t count = settled.count;
-        TRY(advance(self, body, false, done, bound, &settled));
-        TRY(settled.count > count ? HENCE_OK : advance(self, body, true, done, bound, &settled));
-        TRY(settled.count > count ? HENCE_OK : refuse_stuck(self, body, done, bound));
-    }
-    for (size_t i = 0; i < settled.count; i++) {
-        if (settled.literals[i].kind == LITERAL_NEGATION) {
-            bool *inner = NULL;
-            TRY(obl_marks(self, &inner));
-            memcpy(inner, bound, self->draft.variable_count);
-            TRY(obl_settle(self, &settled.literals[i].body, inner));
+    TRY(ARENA_NEW(self->draft.arena, state.done, body->count + 1));
+    while (state.settled.count < body->count) {
+        const size_t count = state.settled.count;
+        for (enum turn turn = TURN_PLAIN; turn <= TURN_CALL && state.settled.count == count;
+             turn++) {
+            TRY(advance(self, body, turn, &state));
         }
+        TRY(state.settled.count > count ? HENCE_OK : refuse_stuck(self, body, state.done, bound));
     }
-    *body = settled;
+    *body = state.settled;
     return HENCE_OK;
 }

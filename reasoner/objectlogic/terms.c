@@ -166,6 +166,21 @@ static hence_status spell_compound(struct speller *speller, term_id id, const st
     return HENCE_OK;
 }
 
+/* Whether reading its text back as a number gives the same term. */
+static bool is_plain_double(const struct term *term)
+{
+    if (term->datatype != ID_XSD_DOUBLE || !memchr(term->text.data, 'E', term->text.size)) {
+        return false;
+    }
+    struct value value;
+    struct buffer canonical = {0};
+    value_of_term(term, &value);
+    value_spell(&value, &canonical);
+    const bool same = value.kind == VALUE_DOUBLE && text_equal(buffer_view(&canonical), term->text);
+    buffer_free(&canonical);
+    return same;
+}
+
 static hence_status spell_term(struct speller *speller, term_id id, const struct term *term,
                                unsigned depth, struct buffer *out)
 {
@@ -179,8 +194,7 @@ static hence_status spell_term(struct speller *speller, term_id id, const struct
         const hence_status status = spell_compound(speller, id, term, depth, &items, out);
         free(items.items);
         return status;
-    } else if (term->datatype == ID_XSD_DOUBLE && memchr(term->text.data, 'E', term->text.size) &&
-               literal_is_valid(term->text, ID_XSD_DOUBLE)) {
+    } else if (is_plain_double(term)) {
         buffer_text(out, term->text);
     } else {
         /* A bare 1.5 would be a double here. */

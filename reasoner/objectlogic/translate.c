@@ -1,8 +1,6 @@
 /* Whole rules and queries, and the unfolding of rules on demand. */
 #include "reasoner/objectlogic/translate.h"
 
-#include <inttypes.h>
-
 static hence_status lower_head(struct obl_translation *self, const struct obl_node *node,
                                struct obl_target *head)
 {
@@ -30,16 +28,15 @@ hence_status obl_translate_head(struct obl_translation *self, const struct obl_s
     return statement->head ? lower_head(self, statement->head, head) : HENCE_OK;
 }
 
-/* The body's alternatives, each with what computes the head's terms. */
-static hence_status expand_body(struct obl_translation *self, const struct obl_statement *statement,
-                                struct obl_target *head, struct obl_choices *choices)
+hence_status obl_expand_body(struct obl_translation *self, const struct obl_statement *statement,
+                             struct obl_target *target, struct obl_choices *choices)
 {
     struct obl_choices own = {0};
     if (statement->body) {
         TRY(obl_expand(self, statement->body, false, &own));
-        TRY(obl_restrict(self, head, own));
+        TRY(obl_restrict(self, target, own));
     }
-    return obl_add_target(self, choices, head);
+    return obl_add_target(self, choices, target);
 }
 
 static bool may_match(const struct atom *a, const struct atom *b)
@@ -53,24 +50,29 @@ static bool may_match(const struct atom *a, const struct atom *b)
     return possible;
 }
 
+static bool is_recursive(const struct obl_translation *self, const struct obl_stored *rule,
+                         const struct atom *atom)
+{
+    bool found = self->site || rule->in_progress;
+    for (size_t i = 0; i < self->library.count && !found; i++) {
+        const struct atom *head = self->library.rules[i].in_progress;
+        found = head && may_match(head, atom);
+    }
+    return found;
+}
+
 static hence_status unfold_head(struct obl_translation *self, struct obl_stored *rule,
                                 const struct obl_target *head, const struct atom *own,
                                 const struct atom *atom, struct obl_choices *choices)
 {
-    if (rule->in_progress) {
-        return OBL_FAIL(HENCE_INVALID, self, self->call_offset,
-                        "the rule at %.*s:%" PRIu64 " is recursive, so its own body must give a "
-                        "value to each variable of its head",
-                        TEXT_SHOWN(rule->unit.file), rule->unit.line);
-    }
     struct obl_target call = {0};
     for (unsigned i = 0; i < atom->arity; i++) {
         TRY(obl_equate(self, &call.body, atom->arguments[i], own->arguments[i], true));
     }
     TRY(draft_add_all(&self->draft, &call.body, &head->body));
-    rule->in_progress = true;
-    const hence_status status = expand_body(self, &rule->statement, &call, choices);
-    rule->in_progress = false;
+    rule->in_progress = own;
+    const hence_status status = obl_expand_body(self, &rule->statement, &call, choices);
+    rule->in_progress = NULL;
     return status;
 }
 
@@ -83,10 +85,17 @@ static hence_status unfold_rule(struct obl_translation *self, struct obl_stored 
     bool used = false;
     TRY(obl_translate_head(self, &rule->statement, &head));
     for (size_t i = 0; i < head.head_count; i++) {
-        if (may_match(&head.heads[i], atom)) {
-            used = true;
-            TRY(unfold_head(self, rule, &head, &head.heads[i], atom, choices));
+        if (!may_match(&head.heads[i], atom)) {
+            continue;
         }
+        if (is_recursive(self, rule, atom)) {
+            struct body call = {0};
+            TRY(obl_add_call(self, &call, (size_t)(rule - self->library.rules), atom));
+            TRY(obl_add_choice(self, choices, call));
+            break;
+        }
+        used = true;
+        TRY(unfold_head(self, rule, &head, &head.heads[i], atom, choices));
     }
     for (uint32_t i = variable_count; used && i < self->draft.variable_count; i++) {
         TRY(draft_include(&self->draft, &self->quantified, i));
@@ -114,29 +123,35 @@ hence_status obl_unfold(struct obl_translation *self, const struct atom *atom,
     return HENCE_OK;
 }
 
-/* With `on_demand`, it supposes that the head's arguments are given. */
-static hence_status attempt(struct obl_translation *self, const struct obl_statement *statement,
-                            struct obl_choices *choices)
+hence_status obl_add_rules(struct obl_translation *self, const struct atom *heads,
+                           size_t head_count, bool given, struct obl_choices *choices)
 {
-    struct obl_target head;
     bool *needed = NULL;
-    *choices = (struct obl_choices){0};
-    TRY(obl_translate_head(self, statement, &head));
-    TRY(expand_body(self, statement, &head, choices));
     TRY(obl_marks(self, &needed));
-    for (size_t i = 0; i < head.head_count; i++) {
-        atom_mark_variables(&head.heads[i], needed);
+    for (size_t i = 0; i < head_count; i++) {
+        atom_mark_variables(&heads[i], needed);
     }
     for (size_t i = 0; i < choices->count; i++) {
         bool *bound = NULL;
         TRY(obl_marks(self, &bound));
-        memcpy(bound, needed, self->on_demand ? self->draft.variable_count : 0);
-        TRY(obl_settle(self, &choices->items[i], bound));
+        memcpy(bound, needed, given ? self->draft.variable_count : 0);
+        TRY(obl_settle(self, (struct body){0}, &choices->items[i], bound));
         TRY(obl_require(self, needed, bound));
-        TRY(draft_rule(&self->draft, head.heads, head.head_count, choices->items[i]));
+        TRY(draft_rule(&self->draft, heads, head_count, choices->items[i]));
     }
-    self->draft.rule_count = self->on_demand ? 0 : self->draft.rule_count;
     return HENCE_OK;
+}
+
+static hence_status attempt(struct obl_translation *self, const struct obl_statement *statement,
+                            struct obl_choices *choices)
+{
+    struct obl_target head;
+    *choices = (struct obl_choices){0};
+    TRY(obl_translate_head(self, statement, &head));
+    TRY(obl_expand_body(self, statement, &head, choices));
+    TRY(obl_add_rules(self, head.heads, head.head_count, self->on_demand, choices));
+    self->draft.rule_count = self->on_demand ? 0 : self->draft.rule_count;
+    return self->on_demand ? HENCE_OK : obl_make_copies(self);
 }
 
 hence_status obl_translate_query(struct obl_translation *self,

@@ -16,12 +16,12 @@ struct obl_choices {
 };
 
 /* A stored rule. One whose head's variables need values from its caller is on demand: it derives
- * nothing, and is unfolded into the bodies that use its head. */
+ * nothing, and is unfolded into the bodies that use its head, or copied if it is recursive. */
 struct obl_stored {
     struct unit unit;
     struct obl_statement statement;
     bool on_demand;
-    bool in_progress;
+    const struct atom *in_progress; /* The head that is being unfolded, or null. */
 };
 
 struct obl_library {
@@ -61,10 +61,14 @@ struct obl_translation {
     struct obl_binding *declared;
     size_t declared_count;
     struct variable_set quantified;    /* All that were made under a quantifier. */
-    struct obl_missing_table *missing; /* A query makes no tables; it numbers these after all. */
+    struct obl_missing_table *missing; /* A query makes no tables; it gives these the last ids. */
     size_t missing_count;
-    unsigned unfolded;  /* How many rules deep it is. */
-    size_t call_offset; /* Of the atom in the statement itself that led there. */
+    unsigned unfolded;       /* How many rules deep it is. */
+    size_t call_offset;      /* Of the atom in the statement itself that led there. */
+    struct obl_copy *copies; /* Of recursive rules on demand. */
+    size_t copy_count;
+    size_t copies_made;
+    size_t site; /* Of the copy that is being made; otherwise 0. */
     unsigned depth;
     size_t work;
 };
@@ -115,8 +119,13 @@ MUST_USE hence_status obl_variable(struct obl_translation *self, const struct ob
 /* Adds an equation, whose direction obl_settle() chooses. Unless `strict`, 1 equals 1.0. */
 MUST_USE hence_status obl_equate(struct obl_translation *self, struct body *body,
                                  struct argument left, struct argument right, bool strict);
-/* Replaces the body with one that the core can run, and adds what it binds to `bound`. */
-MUST_USE hence_status obl_settle(struct obl_translation *self, struct body *body, bool *bound);
+/* Replaces the body with one that the core can run, and adds what it binds to `bound`. `context` is
+ * what has bound the rest. */
+MUST_USE hence_status obl_settle(struct obl_translation *self, struct body context,
+                                 struct body *body, bool *bound);
+/* Adds a call of the library's rule, which obl_settle() places with obl_place_call(). */
+MUST_USE hence_status obl_add_call(struct obl_translation *self, struct body *body, size_t rule,
+                                   const struct atom *atom);
 /* Fails, naming one of the `needed` variables, unless all are bound. */
 MUST_USE hence_status obl_require(struct obl_translation *self, const bool *needed,
                                   const bool *bound);
@@ -149,6 +158,27 @@ MUST_USE hence_status obl_add_negation(struct obl_translation *self, struct body
 /* translate.c: adds the ways in which rules on demand make the atom true. */
 MUST_USE hence_status obl_unfold(struct obl_translation *self, const struct atom *atom,
                                  struct obl_choices *choices);
+
+/* The body's alternatives, each with the target's conditions. */
+MUST_USE hence_status obl_expand_body(struct obl_translation *self,
+                                      const struct obl_statement *statement,
+                                      struct obl_target *target, struct obl_choices *choices);
+/* Settles the choices, and makes a rule of each. With `given`, supposes that the heads' arguments
+ * have values. */
+MUST_USE hence_status obl_add_rules(struct obl_translation *self, const struct atom *heads,
+                                    size_t head_count, bool given, struct obl_choices *choices);
+
+/* demand.c */
+/* Makes the matches of `before` demand the call's answers, and gives the atom that has those. */
+MUST_USE hence_status obl_place_call(struct obl_translation *self, const struct literal *call,
+                                     const bool *bound, struct body before,
+                                     struct literal *answers);
+/* Adds the rules that meet the demands so far. */
+MUST_USE hence_status obl_make_copies(struct obl_translation *self);
+
+/* solve.c: adds to `body` what gives the choices' distinct solutions, which it finds at once. */
+MUST_USE hence_status obl_solve_now(struct obl_translation *self, const struct obl_choices *choices,
+                                    const struct variable_set *columns, struct body *body);
 
 /* aggregates.c */
 MUST_USE hence_status obl_lower_aggregate(struct obl_translation *self, const struct obl_node *node,

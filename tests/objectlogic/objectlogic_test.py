@@ -300,6 +300,26 @@ class ObjectLogicTest(CommandTest):
             "?N = count{?x | over(?x, 9)}": ("2", "2"),
         }, removed="n(7).")
 
+    def test_recursion_on_demand(self):
+        self.scenario("""n(3). n(10). fib(0, 0). fib(1, 1). size([], 0). hop(a, b). hop(b, a).
+            fib(?N, ?F) :- ?N > 1, fib(?N - 1, ?A), fib(?N - 2, ?B), ?F is ?A + ?B.
+            size([? | ?T], ?N) :- size(?T, ?M), ?N is ?M + 1.
+            glue([], ?L, ?L) :- true. glue([?H | ?T], ?L, [?H | ?R]) :- glue(?T, ?L, ?R).
+            even(0). even(?N) :- ?N > 0, odd(?N - 1). odd(?N) :- ?N > 0, even(?N - 1).
+            within(?X, ?Y, ?K) :- ?K > 0, hop(?X, ?Y).
+            within(?X, ?Z, ?K) :- ?K > 1, hop(?X, ?Y), within(?Y, ?Z, ?K - 1).""",
+                      "n(60). hop(b, c). hop(c, d).", {
+            "n(?x), fib(?x, ?F)": ("2; 55", "1548008755920; 2"),
+            "size([a, [b, c], d], ?N)": ("3", "3"),
+            "glue(?A, ?B, [i, j])": ("[] [i, j]; [i, j] []; [i] [j]",) * 2,
+            "n(?X), NOT odd(?X), even(?X + 2)": ("10", "60"),
+            "within(a, ?Y, 2)": ("a; b", "a; b; c"),
+            "within(a, d, 3)": ("false", "true"),
+            "?T = sum{?f | n(?x), fib(?x, ?f)}": ("57", "1548008755922"),
+        }, removed="n(10).")
+        self.write("deep.obl", "up(?N) :- up(?N + 1). ?- up(1).")
+        self.assertIn("limit of 99", self.hence("run", "deep.obl", "--max-facts", 99, status=1).stderr)
+
     def test_callers_follow_rules_on_demand(self):
         callee = "next(?X, ?Y) :- ?Y is ?X + 1."
         self.change("load", "n(1). ?X[then->?Y] :- n(?X), next(?X, ?Y).")
