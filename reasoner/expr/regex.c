@@ -10,13 +10,17 @@ enum {
     MOST_STEPS = 20000000,
     MOST_HEAP_KIB = 256 * 1024,
     USES_BEFORE_COMPILING = 16, /* To machine code, which a pattern used once would not repay. */
-    STARTS_PER_CHECK = 16
+    STARTS_PER_CHECK = 16,
+    UNWATCHED_BYTES = 1 << 23 /* That one starting point may read without a look at the clock. */
 };
 
 struct regex {
     struct regex_cache *cache;
-    struct buffer key; /* The flags, a slash and the pattern. */
-    pcre2_code *code;  /* Null if it is malformed. */
+    struct buffer key;   /* The flags, a slash and the pattern. */
+    pcre2_code *code;    /* Null if it is malformed. */
+    pcre2_code *watched; /* With a callout at every item; made when first needed. */
+    struct buffer source;
+    uint32_t options;
     pcre2_match_data *match;
     struct text subject;
     uint64_t uses;
@@ -35,6 +39,8 @@ static void regex_clear(struct regex *regex)
 {
     buffer_free(&regex->key);
     pcre2_code_free(regex->code);
+    pcre2_code_free(regex->watched);
+    buffer_free(&regex->source);
     pcre2_match_data_free(regex->match);
     *regex = (struct regex){0};
 }
@@ -67,7 +73,6 @@ static hence_status open_cache(struct evaluator *evaluator)
     if (!cache->context) {
         TRY((cache->context = pcre2_match_context_create(NULL)) ? HENCE_OK : FAIL_MEMORY());
         cache->control = &evaluator->reader->txn->control;
-        pcre2_set_match_limit(cache->context, MOST_STEPS);
         pcre2_set_heap_limit(cache->context, MOST_HEAP_KIB);
         pcre2_set_callout(cache->context, at_each_start, cache);
     }
@@ -81,7 +86,7 @@ static bool has_flag(struct text flags, char flag)
 
 static hence_status compile(struct regex *regex, struct text pattern, struct text flags)
 {
-    struct buffer *source = &regex->cache->scratch;
+    struct buffer *source = &regex->source;
     uint32_t options = PCRE2_UTF | (has_flag(flags, 'i') ? PCRE2_CASELESS : 0);
     source->size = 0;
     if (has_flag(flags, 'q')) {
@@ -103,6 +108,7 @@ static hence_status compile(struct regex *regex, struct text pattern, struct tex
         buffer_char(source, ')');
     }
     TRY(buffer_status(source));
+    regex->options = options;
     int problem = 0;
     PCRE2_SIZE offset = 0;
     regex->code = pcre2_compile((PCRE2_SPTR)buffer_view(source).data, source->size, options,
@@ -162,6 +168,22 @@ hence_status regex_get_perl(struct evaluator *evaluator, struct text pattern, bo
     return look_up(evaluator, pattern, whole ? TEXT("PW") : TEXT("P"), regex);
 }
 
+static int match_watched(struct regex *regex, size_t start, uint32_t options)
+{
+    int problem = 0;
+    PCRE2_SIZE offset = 0;
+    if (!regex->watched) {
+        regex->watched =
+            pcre2_compile((PCRE2_SPTR)buffer_view(&regex->source).data, regex->source.size,
+                          regex->options | PCRE2_AUTO_CALLOUT, &problem, &offset, NULL);
+    }
+    pcre2_set_match_limit(regex->cache->context, MOST_STEPS);
+    return regex->watched
+               ? pcre2_match(regex->watched, (PCRE2_SPTR)regex->subject.data, regex->subject.size,
+                             start, options, regex->match, regex->cache->context)
+               : PCRE2_ERROR_MATCHLIMIT;
+}
+
 hence_status regex_match(struct regex *regex, struct text subject, size_t start)
 {
     if (++regex->uses == USES_BEFORE_COMPILING) {
@@ -172,12 +194,15 @@ hence_status regex_match(struct regex *regex, struct text subject, size_t start)
     const uint32_t options = start ? PCRE2_NO_UTF_CHECK : 0;
     const PCRE2_SPTR bytes = (PCRE2_SPTR)subject.data;
     pcre2_match_context *context = regex->cache->context;
+    /* Any step may read the whole subject, so a long one gets few before the clock is watched. */
+    pcre2_set_match_limit(context, (uint32_t)(UNWATCHED_BYTES / (subject.size + 1)) + 1);
     int found =
         pcre2_match(regex->code, bytes, subject.size, start, options, regex->match, context);
     if (found == PCRE2_ERROR_JIT_STACKLIMIT) {
         found = pcre2_match(regex->code, bytes, subject.size, start, options | PCRE2_NO_JIT,
                             regex->match, context);
     }
+    found = found == PCRE2_ERROR_MATCHLIMIT ? match_watched(regex, start, options) : found;
     if (found >= PCRE2_ERROR_NOMATCH) {
         return found < 0 ? HENCE_END : HENCE_OK;
     }

@@ -204,7 +204,7 @@ class ScaleTest(AskingTest):
                      f"SELECT ?a {{ {ENDLESS} }} GROUP BY ?a",
                      "ASK { ?x (:p|^:p)+ ?y FILTER isBlank(?y) }",
                      "ASK { ?a :p ?b FILTER REGEX(CONCAT('" + "a" * 3000 +
-                     "', STR(?b)), 'a*[bc]') }"):
+                     "', STR(?b)), '^a*a*a*[bc]') }"):
             start = time.monotonic()
             self.assertIn("time", self.query(text, "--timeout", "0.2", status=1).stderr)
             self.assertLess(time.monotonic() - start, PATIENCE)
