@@ -36,29 +36,38 @@ struct reading {
 #define RUN_FAIL(status, set, run, ...) \
     LEXER_FAIL(status, &(set)->file->parser.lexer, (run)->offset, __VA_ARGS__)
 
-static bool has_name(const struct ymris_set *set, struct text name)
+#define SEVERAL_SETS UINT64_MAX
+
+/* Maps each name to its set's position from 1, or to SEVERAL_SETS. */
+static hence_status index_names(const struct ymris_file *file, struct textmap *names)
 {
-    bool found = false;
-    for (size_t i = 0; i < set->name_count && !found; i++) {
-        found = text_equal(set->names[i], name);
+    for (size_t i = 0; i < file->set_count; i++) {
+        for (size_t j = 0; j < file->sets[i]->name_count; j++) {
+            size_t entry = 0;
+            TRY(textmap_add(names, file->sets[i]->names[j], &entry));
+            uint64_t *position = &names->entries.items[entry].value;
+            *position = *position == 0 || *position == i + 1 ? i + 1 : SEVERAL_SETS;
+        }
     }
-    return found;
+    return HENCE_OK;
 }
 
 /* Finds the sets of the same file that a RUN names. */
-static hence_status link_names(struct ymris_set *set, struct ymris_run *run)
+static hence_status link_names(const struct textmap *names, struct ymris_set *set,
+                               struct ymris_run *run)
 {
-    for (size_t i = 0; run->kind == RUN_NAMED && i < set->file->set_count; i++) {
-        if (has_name(set->file->sets[i], run->name)) {
-            TRY(run->set ? RUN_FAIL(HENCE_INVALID, set, run, "two rule sets are called %.*s",
-                                    TEXT_SHOWN(run->name))
-                         : HENCE_OK);
-            run->set = set->file->sets[i];
-            run->set->is_part = true;
+    const size_t entry = run->kind == RUN_NAMED ? textmap_find(names, run->name) : KEYMAP_ABSENT;
+    if (entry != KEYMAP_ABSENT) {
+        const uint64_t position = names->entries.items[entry].value;
+        if (position == SEVERAL_SETS) {
+            return RUN_FAIL(HENCE_INVALID, set, run, "two rule sets are called %.*s",
+                            TEXT_SHOWN(run->name));
         }
+        run->set = set->file->sets[position - 1];
+        run->set->is_part = true;
     }
     for (size_t i = 0; i < run->count; i++) {
-        TRY(link_names(set, &run->parts[i]));
+        TRY(link_names(names, set, &run->parts[i]));
     }
     return HENCE_OK;
 }
@@ -70,11 +79,13 @@ static hence_status parse(struct reading *self, struct loader *loader, struct te
                      &self->arena));
     file->any_function = loader->removal;
     TRY(ymris_parse_file(file));
-    for (size_t i = 0; i < file->set_count; i++) {
-        TRY(control_check(&loader->txn->control));
-        TRY(link_names(file->sets[i], &file->sets[i]->run));
+    struct textmap names = {0};
+    hence_status status = index_names(file, &names);
+    for (size_t i = 0; i < file->set_count && status == HENCE_OK; i++) {
+        status = link_names(&names, file->sets[i], &file->sets[i]->run);
     }
-    return HENCE_OK;
+    textmap_free(&names);
+    return status;
 }
 
 static hence_status read_included(struct reading *self, struct included *included)
