@@ -127,10 +127,22 @@ class Limits(CommandTest):
                 ("Nesting of patterns",
                  lambda n: rule(nested("UNLESS GIVEN { ?x :q ?y . ", "", "}", n - 1)), 0),
                 ("Nesting of an", lambda n: rule(f"FILTER {nested('ABS(', '?y', ')', n)}"), 1),
+                ("In one pattern", lambda n: rule(series("ALL ?w# . { ?x :q ?w# }", n, " "),
+                                                  "?x :r " + series("count(?w#)", n)), 0),
                 ("Variables", lambda n: rule(series("?x :q ?v# .", n - 2, " "), "[] :r ?x, ?y, "
                                              + series("?v#", n - 2)), 0)):
             with self.subTest(what):
                 self.holds(stated("Ymris", what), "a.ymris", make, around=around, far=20000)
+
+    def test_objectlogic(self):
+        for what, make, around in (
+                ("Nesting", lambda n: f"p(?X) :- {nested('(', 'q(?X)', ')', n)}.", 6),
+                ("Arguments", lambda n: f"p({series('#', n)}).", 0)):
+            with self.subTest(what):
+                self.holds(stated("ObjectLogic", what), "a.obl", make, around=around)
+        self.write("a.obl", f"p(?X) :- {series('(a#(?X) OR b#(?X))', 40, ' AND ')}.")
+        self.assertRegex(self.capped("run", "a.obl", status=1).stderr,
+                         f"^a.obl:1:.*({stated('ObjectLogic', 'Alternatives')}|multiplied)")
 
     def test_csv(self):
         def add(name, contents, *options, status):
