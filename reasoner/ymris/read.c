@@ -57,7 +57,7 @@ static hence_status link_names(const struct textmap *names, struct ymris_set *se
                                struct ymris_run *run)
 {
     const size_t entry = run->kind == RUN_NAMED ? textmap_find(names, run->name) : KEYMAP_ABSENT;
-    if (entry != KEYMAP_ABSENT) {
+    if (entry < names->entries.count) {
         const uint64_t position = names->entries.items[entry].value;
         if (position == SEVERAL_SETS) {
             return RUN_FAIL(HENCE_INVALID, set, run, "two rule sets are called %.*s",
