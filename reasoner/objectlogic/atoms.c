@@ -466,13 +466,13 @@ static hence_status lower_builtin(struct obl_translation *self, const struct obl
 {
     const struct obl_word *word = node->word;
     struct columns given = {0};
-    struct expr operands[4];
+    struct expr operands[3]; /* The most inputs that any has. */
     struct expr call;
     if (word->use == USE_UNIFY) {
         return unify(self, node->children, obl_last(node), true, target);
     }
     TRY(lower_children(self, node, 0, target, &given));
-    for (size_t i = 0; i < given.count; i++) {
+    for (size_t i = 0; i < MIN(given.count, COUNT_OF(operands)); i++) {
         operands[i] = value_of(given.items[i]);
     }
     if (word->use == USE_TEST) {

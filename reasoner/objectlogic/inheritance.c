@@ -116,15 +116,6 @@ static hence_status add_derivable(void *context, const struct entry *entry)
     return HENCE_OK;
 }
 
-static hence_status note_any(void *context, table_id table, unsigned arity, const term_id *tuple)
-{
-    (void)table;
-    (void)arity;
-    (void)tuple;
-    *(bool *)context = true;
-    return HENCE_END;
-}
-
 /* Visits the explicit triples of a property, in all graphs. */
 static hence_status each_triple(struct txn *txn, struct text property, unsigned layers,
                                 tuple_visitor *visit, void *context)
@@ -164,7 +155,7 @@ hence_status obl_refresh_inheritance(struct txn *txn, struct arena *arena)
     TRY(unit_decode(txn, &entry, arena, &stored));
     /* Only the general form starts with a rule for instances. */
     if (!rules_changed && stored.rules->heads->arguments[COLUMN_P].constant != ID_RDF_TYPE) {
-        TRY(each_triple(txn, TEXT(OBL_SUBCLASS_OF), LAYER_ADDED, note_any, &has_new_links));
+        TRY(each_triple(txn, TEXT(OBL_SUBCLASS_OF), LAYER_ADDED, obl_note_match, &has_new_links));
     }
     status = rules_changed || has_new_links ? try_general(txn, arena, &stored) : HENCE_OK;
     if (status != HENCE_INVALID) {
@@ -193,12 +184,12 @@ hence_status obl_drop_idle_inheritance(struct txn *txn)
         return HENCE_OK;
     }
     TRY(txn_settle(txn));
-    TRY(each_triple(txn, TEXT(RDF "type"), LAYERS_NEW, note_any, &is_needed));
-    TRY(each_triple(txn, TEXT(OBL_SUBCLASS_OF), LAYERS_NEW, note_any, &is_needed));
+    TRY(each_triple(txn, TEXT(RDF "type"), LAYERS_NEW, obl_note_match, &is_needed));
+    TRY(each_triple(txn, TEXT(OBL_SUBCLASS_OF), LAYERS_NEW, obl_note_match, &is_needed));
     for (table_id table = 0; table < txn->catalog.tables.count; table++) {
         if (text_starts(txn_table(txn, table)->name, TEXT(OBL_SIGNATURE_TABLE))) {
-            TRY(scan_each(&txn->reader, table, LAYERS_NEW, HENCE_FACTS_EXPLICIT, NULL, note_any,
-                          &is_needed));
+            TRY(scan_each(&txn->reader, table, LAYERS_NEW, HENCE_FACTS_EXPLICIT, NULL,
+                          obl_note_match, &is_needed));
         }
     }
     return is_needed ? HENCE_OK

@@ -35,7 +35,7 @@ static hence_status find_namespace(struct obl_parser *self, struct text alias, s
         return status;
     }
     *space = alias.size ? alias : TEXT(OBL_DEFAULT_NAMESPACE);
-    if (alias.size && !self->warned_of_alias && !self->is_quiet) {
+    if (alias.size && !self->warned_of_alias) {
         self->warned_of_alias = true;
         lexer_describe(&parser->lexer, offset,
                        "the prefix '%.*s' is not declared, so it is its own namespace",

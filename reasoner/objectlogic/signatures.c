@@ -63,15 +63,6 @@ static hence_status report(struct checking *self)
     return HENCE_OK;
 }
 
-static hence_status note_found(void *context, table_id table, unsigned arity, const term_id *tuple)
-{
-    (void)table;
-    (void)arity;
-    (void)tuple;
-    *(bool *)context = true;
-    return HENCE_END;
-}
-
 static hence_status belongs(struct checking *self, term_id id, term_id type, bool *found)
 {
     struct reader *reader = &self->txn->reader;
@@ -91,7 +82,7 @@ static hence_status belongs(struct checking *self, term_id id, term_id type, boo
     const term_id membership[] = {id, ID_RDF_TYPE, type, self->module};
     return *found ? HENCE_OK
                   : scan_each(reader, graph_table(self), LAYERS_NEW, HENCE_FACTS_ALL, membership,
-                              note_found, found);
+                              obl_note_match, found);
 }
 
 static hence_status check_value(void *context, table_id table, unsigned arity, const term_id *tuple)

@@ -80,7 +80,6 @@ struct obl_parser {
     struct obl_node *module; /* In force, or null. */
     bool in_aggregate_value; /* A square bracket starts the keys there. */
     bool warned_of_alias;
-    bool is_quiet;
 };
 
 extern const struct dialect obl_dialect;

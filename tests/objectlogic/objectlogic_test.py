@@ -66,20 +66,22 @@ class ObjectLogicTest(CommandTest):
         return sorted(map(tidy, out.splitlines()[1:]))
 
     def test_classes(self):
-        self.scenario("Oak::Tree. Tree::Plant. /* two */ old:Oak. old:Landmark_1. // classes\n"
-                      "Oak:Species. moss[].", "Plant::Living. fern:Plant. stone[].", {
-            "old:?C": ("Landmark_1; Oak; Plant; Tree", "Landmark_1; Oak; Tree"),
-            "?X:Living": ("", "fern"),
-            "Oak::?C": ("Plant; Tree", "Tree"),
-            "Oak::Oak": ("false", "false"),
-            "?C:Species, ?X:?C": ("Oak old", "Oak old"),
-            "moss[] AND NOT stone[]": ("true", "false"),
-            "moss": ("false", "false"),
-        }, removed="Tree::Plant.")
+        self.scenario(
+            "Oak::Tree. Tree::Plant. /* two */ old:Oak. old:Landmark_1. // classes\n"
+            "Oak:Species. moss[].", "Plant::Living. fern:Plant. stone[].", {
+                "old:?C": ("Landmark_1; Oak; Plant; Tree", "Landmark_1; Oak; Tree"),
+                "?X:Living": ("", "fern"),
+                "Oak::?C": ("Plant; Tree", "Tree"),
+                "Oak::Oak": ("false", "false"),
+                "?C:Species, ?X:?C": ("Oak old", "Oak old"),
+                "moss[] AND NOT stone[]": ("true", "false"),
+                "moss": ("false", "false"),
+            }, removed="Tree::Plant.")
         self.assertEqual(self.sparql("SELECT ?c { :Oak rdfs:subClassOf ?c }"), ["Tree"])
 
     def test_frames_are_triples(self):
-        self.change("load", "Oak::Tree. old:Oak[height->31]. ?X:Tall :- ?X:Tree[height->?H], ?H>30.")
+        self.change("load", "Oak::Tree. old:Oak[height->31]."
+                            "?X:Tall :- ?X:Tree[height->?H], ?H>30.")
         self.hence("update", "kb", "-q",
                    "INSERT DATA { :Elm rdfs:subClassOf :Tree . :big a :Elm ; :height 40 }")
         self.assertEqual(self.sparql("SELECT ?x ?h { ?x a :Tall ; :height ?h }"),
@@ -102,32 +104,36 @@ class ObjectLogicTest(CommandTest):
         self.expect({"?X:Standing": "", "?X:Gone": "a"})
 
     def test_molecules(self):
-        self.scenario("""
+        self.scenario(
+            """
             tug:Ship[master->ida:Sailor[pet->rex:Dog[age->3]], port->{oslo, hull}].
             tug[cargo(2019)->salt, cargo(2020)->{tea, rum}, leg(oslo, hull)->2].
             ?Y:Harbour[serves->?X], docked(?X) :- ?X[port->?Y].""",
-                      "tug[port->cork, cargo(2021)->tin]. rex[age->4].", {
-            "?S:Ship[master->?m:Sailor[pet->?p[age->?A]]]": ("tug 3", "tug 3; tug 4"),
-            "tug[port->{hull, oslo}]": ("true", "false"),
-            "tug[?M->?V]": ("master ida; port hull; port oslo", "master ida; port cork; port hull"),
-            "tug[cargo(?Y)->?C]": ("2019 salt; 2020 rum; 2020 tea", "2020 rum; 2020 tea; 2021 tin"),
-            "tug[?M(?a, ?b)->?V]": ("leg 2", "leg 2"),
-            "?H:Harbour[serves->tug], docked(tug)": ("hull; oslo", "cork; hull"),
-            "port(tug, ?P)": ("", ""),
-        }, removed="tug[port->oslo, cargo(2019)->salt].")
+            "tug[port->cork, cargo(2021)->tin]. rex[age->4].", {
+                "?S:Ship[master->?m:Sailor[pet->?p[age->?A]]]": ("tug 3", "tug 3; tug 4"),
+                "tug[port->{hull, oslo}]": ("true", "false"),
+                "tug[?M->?V]":
+                    ("master ida; port hull; port oslo", "master ida; port cork; port hull"),
+                "tug[cargo(?Y)->?C]":
+                    ("2019 salt; 2020 rum; 2020 tea", "2020 rum; 2020 tea; 2021 tin"),
+                "tug[?M(?a, ?b)->?V]": ("leg 2", "leg 2"),
+                "?H:Harbour[serves->tug], docked(tug)": ("hull; oslo", "cork; hull"),
+                "port(tug, ?P)": ("", ""),
+            }, removed="tug[port->oslo, cargo(2019)->salt].")
 
     def test_signatures(self):
-        self.scenario("""Tug::Ship[crew {1:*} *=> {Sailor, Adult}, count {0:1} *=> (A, B)].
+        self.scenario(
+            """Tug::Ship[crew {1:*} *=> {Sailor, Adult}, count {0:1} *=> (A, B)].
             Ship[flag {1:1} *=> _string, flag(xsd#integer) {0:1} *=> xsd#string].""",
-                      "Ship[tonnage *=> xsd#double].", {
-            "Tug[?M *=> ?R], ?M != flag, ?M != count":
-                ("crew Adult; crew Sailor", "crew Adult; crew Sailor; "
-                 "tonnage http://www.w3.org/2001/XMLSchema#double"),
-            "Tug[?M {?Least:?Most} *=> ?r]":
-                ("count 0 1; crew 1 *; flag 1 1", "count 0 1; crew 1 *; flag 1 1; tonnage 0 *"),
-            "?C[flag(xsd#integer) {0:1} *=> xsd#string]": ("Ship; Tug", ""),
-            "Ship[crew *=> ?R]": ("", ""),
-        }, removed="Ship[flag(xsd#integer) {0:1} *=> xsd#string].")
+            "Ship[tonnage *=> xsd#double].", {
+                "Tug[?M *=> ?R], ?M != flag, ?M != count":
+                    ("crew Adult; crew Sailor", "crew Adult; crew Sailor; "
+                     "tonnage http://www.w3.org/2001/XMLSchema#double"),
+                "Tug[?M {?Least:?Most} *=> ?r]":
+                    ("count 0 1; crew 1 *; flag 1 1", "count 0 1; crew 1 *; flag 1 1; tonnage 0 *"),
+                "?C[flag(xsd#integer) {0:1} *=> xsd#string]": ("Ship; Tug", ""),
+                "Ship[crew *=> ?R]": ("", ""),
+            }, removed="Ship[flag(xsd#integer) {0:1} *=> xsd#string].")
 
     def test_check_reports_breaches(self):
         sound = """Tug::Ship[crew {1:2} *=> {Sailor, Adult}]. Ship[tons {1:1} *=> xsd#decimal,
@@ -153,36 +159,38 @@ class ObjectLogicTest(CommandTest):
         self.hence("check", "kb")
 
     def test_terms(self):
-        self.scenario("""true. open. limit(road(de, motorway), 130). v(-017). v(2.50). v(1e-2).
+        self.scenario(
+            """true. open. limit(road(de, motorway), 130). v(-017). v(2.50). v(1e-2).
             v(true). w("2031-04-05"^^_date). w("08:15:00"^^_time). w("2031-04-05T08:15:00"^^_date).
             w("hei"@fi). sum(1 + 2). toll(?C)[cap->?N] :- limit(road(?C, ?k), ?N).""",
-                      "limit(road(fr, lane), 50). closed. v(3.5).", {
-            "open AND NOT closed AND true": ("true", "false"),
-            "false OR closed": ("false", "true"),
-            "limit(road(?C, ?K), ?n)": ("de motorway", "de motorway; fr lane"),
-            "?T[cap->?N]": ("toll(de) 130", "toll(de) 130; toll(fr) 50"),
-            "v(?X)": ("-17; 0.01; 2.5; true", "-17; 0.01; 3.5; true"),
-            "w(?X), _isTypeOf(_dateTime, ?X)": ("2031-04-05T08:15:00",) * 2,
-            'w(?X), ?X < "2032-01-01"^^xsd#date, _isTypeOf(_date, ?X)': ("2031-04-05",) * 2,
-            'w("hei"@fi), w("08:15:00"^^xsd#time), sum(3)': ("true", "true"),
-        }, removed="v(2.5).")
+            "limit(road(fr, lane), 50). closed. v(3.5).", {
+                "open AND NOT closed AND true": ("true", "false"),
+                "false OR closed": ("false", "true"),
+                "limit(road(?C, ?K), ?n)": ("de motorway", "de motorway; fr lane"),
+                "?T[cap->?N]": ("toll(de) 130", "toll(de) 130; toll(fr) 50"),
+                "v(?X)": ("-17; 0.01; 2.5; true", "-17; 0.01; 3.5; true"),
+                "w(?X), _isTypeOf(_dateTime, ?X)": ("2031-04-05T08:15:00",) * 2,
+                'w(?X), ?X < "2032-01-01"^^xsd#date, _isTypeOf(_date, ?X)': ("2031-04-05",) * 2,
+                'w("hei"@fi), w("08:15:00"^^xsd#time), sum(3)': ("true", "true"),
+            }, removed="v(2.5).")
 
     def test_lists(self):
-        self.scenario("""row([x, y, z]). row([]). row([x, [y]]). hop(k, l). hop(l, m).
+        self.scenario(
+            """row([x, y, z]). row([]). row([x, [y]]). hop(k, l). hop(l, m).
             trail([?B, ?A]) :- hop(?A, ?B).
             trail([?N | ?L]) :- trail(?L) and _unify(?L, [?H | ?T]) and hop(?H, ?N).""",
-                      "row([q | [r]]). hop(m, n).", {
-            "row([?H | ?T])": ("x [[y]]; x [y, z]", "q [r]; x [[y]]"),
-            "row([?a, ?B])": ("[y]", "[y]; r"),
-            "row(?l), _member(?l, ?X)": ("[y]; x; y; z", "[y]; q; r; x"),
-            "row(?L), inlist(x, ?L)": ("[x, [y]]; [x, y, z]", "[x, [y]]"),
-            "row(?l), _concat(?l, [e], ?J)":
-                ("[e]; [x, [y], e]; [x, y, z, e]", "[e]; [q, r, e]; [x, [y], e]"),
-            "row(?l), concat([x], ?R, ?l)": ("[[y]]; [y, z]", "[[y]]"),
-            "_concat(?A, ?B, [i, j])": ("[] [i, j]; [i, j] []; [i] [j]",) * 2,
-            "[?A, b | ?T] = [a, ?B, c], _unify(f(?C, 1), f(2, ?D))": ("a [c] b 2 1",) * 2,
-            "trail(?L)": ("[l, k]; [m, l, k]; [m, l]", "[m, l]; [n, m, l]; [n, m]"),
-        }, removed="row([x, y, z]). hop(k, l).")
+            "row([q | [r]]). hop(m, n).", {
+                "row([?H | ?T])": ("x [[y]]; x [y, z]", "q [r]; x [[y]]"),
+                "row([?a, ?B])": ("[y]", "[y]; r"),
+                "row(?l), _member(?l, ?X)": ("[y]; x; y; z", "[y]; q; r; x"),
+                "row(?L), inlist(x, ?L)": ("[x, [y]]; [x, y, z]", "[x, [y]]"),
+                "row(?l), _concat(?l, [e], ?J)":
+                    ("[e]; [x, [y], e]; [x, y, z, e]", "[e]; [q, r, e]; [x, [y], e]"),
+                "row(?l), concat([x], ?R, ?l)": ("[[y]]; [y, z]", "[[y]]"),
+                "_concat(?A, ?B, [i, j])": ("[] [i, j]; [i, j] []; [i] [j]",) * 2,
+                "[?A, b | ?T] = [a, ?B, c], _unify(f(?C, 1), f(2, ?D))": ("a [c] b 2 1",) * 2,
+                "trail(?L)": ("[l, k]; [m, l, k]; [m, l]", "[m, l]; [n, m, l]; [n, m]"),
+            }, removed="row([x, y, z]). hop(k, l).")
 
     def test_namespaces(self):
         both = ':- prefix sea = "http://sea.example/". :- prefix air="http://air.example/ns".'
@@ -252,41 +260,44 @@ class ObjectLogicTest(CommandTest):
         }, removed="b[pay->30].")
 
     def test_connectives(self):
-        self.scenario("u(1). u(2). u(3). u(4). p(1). p(2). q(2). q(3). e(1, 2). e(1, 3). e(2, 4).",
-                      "p(4). q(4). e(3, 1).", {
-            "p(?X) OR q(?X)": ("1; 2; 3", "1; 2; 3; 4"),
-            "u(?X) AND NOT p(?X)": ("3; 4", "2; 3"),
-            "u(?X), NOT (p(?X) AND q(?X))": ("1; 3; 4", "1; 2; 3"),
-            "u(?X), NOT (p(?X) OR q(?X))": ("4", ""),
-            "u(?X), (p(?X) --> q(?X))": ("2; 3; 4", "2; 3; 4"),
-            "u(?X), (p(?X) <-- q(?X))": ("1; 2; 4", "1; 4"),
-            "u(?X), (p(?X) <--> q(?X))": ("2; 4", "4"),
-            "u(?X), (EXIST ?y e(?X, ?y))": ("1; 2", "1; 2; 3"),
-            "u(?X), NOT EXISTS ?y, ?z e(?X, ?y) AND e(?y, ?z)": ("2; 3; 4", "2; 4"),
-            "u(?X), NOT e(?X, ?)": ("3; 4", "4"),
-            "p(?X) AND (FORALL ?y (p(?y) --> ?y <= ?X))": ("2", "4"),
-            "u(?X), FORALL ?y e(?X, ?y) --> q(?y)": ("1; 3; 4", "1; 2; 4"),
-            "FORALL ?y (p(?y) <--> e(?y, 2) OR e(?y, 4))": ("true", "false"),
-            "EXIST ?y e(?y, ?X) AND p(?y)": ("2; 3; 4", "2; 3"),
-        }, removed="p(2).")
+        self.scenario(
+            "u(1). u(2). u(3). u(4). p(1). p(2). q(2). q(3). e(1, 2). e(1, 3). e(2, 4).",
+            "p(4). q(4). e(3, 1).", {
+                "p(?X) OR q(?X)": ("1; 2; 3", "1; 2; 3; 4"),
+                "u(?X) AND NOT p(?X)": ("3; 4", "2; 3"),
+                "u(?X), NOT (p(?X) AND q(?X))": ("1; 3; 4", "1; 2; 3"),
+                "u(?X), NOT (p(?X) OR q(?X))": ("4", ""),
+                "u(?X), (p(?X) --> q(?X))": ("2; 3; 4", "2; 3; 4"),
+                "u(?X), (p(?X) <-- q(?X))": ("1; 2; 4", "1; 4"),
+                "u(?X), (p(?X) <--> q(?X))": ("2; 4", "4"),
+                "u(?X), (EXIST ?y e(?X, ?y))": ("1; 2", "1; 2; 3"),
+                "u(?X), NOT EXISTS ?y, ?z e(?X, ?y) AND e(?y, ?z)": ("2; 3; 4", "2; 4"),
+                "u(?X), NOT e(?X, ?)": ("3; 4", "4"),
+                "p(?X) AND (FORALL ?y (p(?y) --> ?y <= ?X))": ("2", "4"),
+                "u(?X), FORALL ?y e(?X, ?y) --> q(?y)": ("1; 3; 4", "1; 2; 4"),
+                "FORALL ?y (p(?y) <--> e(?y, 2) OR e(?y, 4))": ("true", "false"),
+                "EXIST ?y e(?y, ?X) AND p(?y)": ("2; 3; 4", "2; 3"),
+            }, removed="p(2).")
         self.change("load", "@{by(me, 1)} far(?X, ?U) :- (EXIST ?U e(?U, ?X)) AND e(?X, ?U).")
         self.expect({"far(?X, ?Y)": "2 4"})
         self.assertIn("@{<http://example.org/by>(", self.hence("rules", "kb").stdout)
 
     def test_modules(self):
-        self.scenario("""Tug::Ship@port(1). t:Tug[mate->u]@port(1). v:Ship@dock. calm@dock.
+        self.scenario(
+            """Tug::Ship@port(1). t:Tug[mate->u]@port(1). v:Ship@dock. calm@dock.
             v[cargo(1)->tea]@dock. w:Ship. seen(?X)@log, ?X:Old@past(?X) :- ?X:Ship@dock.""",
-                      ":- module = dock. x:Ship. big(x). ?X:Big :- big(?X), ?X:Ship.", {
-            "?X:Ship@?M": ("t port(1); v dock", "t port(1); x dock"),
-            "?X:Ship": ("w", "w"),
-            "(?X:Ship AND ?X[mate->?Y])@port(?N)": ("t u 1", "t u 1"),
-            "seen(?X)@log, calm@dock, NOT calm": ("v", "x"),
-            "?x:Old@?M": ("past(v)", "past(x)"),
-            "?X:Big@dock OR ?X[cargo(1)->tea]@dock": ("v", "v; x"),
-        }, removed="v:Ship@dock.")
+            ":- module = dock. x:Ship. big(x). ?X:Big :- big(?X), ?X:Ship.", {
+                "?X:Ship@?M": ("t port(1); v dock", "t port(1); x dock"),
+                "?X:Ship": ("w", "w"),
+                "(?X:Ship AND ?X[mate->?Y])@port(?N)": ("t u 1", "t u 1"),
+                "seen(?X)@log, calm@dock, NOT calm": ("v", "x"),
+                "?x:Old@?M": ("past(v)", "past(x)"),
+                "?X:Big@dock OR ?X[cargo(1)->tea]@dock": ("v", "v; x"),
+            }, removed="v:Ship@dock.")
         self.assertEqual(self.sparql("SELECT ?x { GRAPH :dock { ?x a :Ship } }"), ["v"])
         self.hence("load", "kb", self.write("g.obl", "y:Ship."), "--graph", "http://example.org/g")
-        self.assertEqual(self.hence("query", "kb", "-q", ":- module = g. ?- y:Ship").stdout, "true\n")
+        asked = self.hence("query", "kb", "-q", ":- module = g. ?- y:Ship")
+        self.assertEqual(asked.stdout, "true\n")
 
     def test_rules_on_demand(self):
         self.scenario("""n(1). n(7). over(?X, ?Y) :- n(?X) AND _add(?X, ?Y, ?Z) AND ?Z > 9.
@@ -301,24 +312,26 @@ class ObjectLogicTest(CommandTest):
         }, removed="n(7).")
 
     def test_recursion_on_demand(self):
-        self.scenario("""n(3). n(10). fib(0, 0). fib(1, 1). size([], 0). hop(a, b). hop(b, a).
+        self.scenario(
+            """n(3). n(10). fib(0, 0). fib(1, 1). size([], 0). hop(a, b). hop(b, a).
             fib(?N, ?F) :- ?N > 1, fib(?N - 1, ?A), fib(?N - 2, ?B), ?F is ?A + ?B.
             size([? | ?T], ?N) :- size(?T, ?M), ?N is ?M + 1.
             glue([], ?L, ?L) :- true. glue([?H | ?T], ?L, [?H | ?R]) :- glue(?T, ?L, ?R).
             even(0). even(?N) :- ?N > 0, odd(?N - 1). odd(?N) :- ?N > 0, even(?N - 1).
             within(?X, ?Y, ?K) :- ?K > 0, hop(?X, ?Y).
             within(?X, ?Z, ?K) :- ?K > 1, hop(?X, ?Y), within(?Y, ?Z, ?K - 1).""",
-                      "n(60). hop(b, c). hop(c, d).", {
-            "n(?x), fib(?x, ?F)": ("2; 55", "1548008755920; 2"),
-            "size([a, [b, c], d], ?N)": ("3", "3"),
-            "glue(?A, ?B, [i, j])": ("[] [i, j]; [i, j] []; [i] [j]",) * 2,
-            "n(?X), NOT odd(?X), even(?X + 2)": ("10", "60"),
-            "within(a, ?Y, 2)": ("a; b", "a; b; c"),
-            "within(a, d, 3)": ("false", "true"),
-            "?T = sum{?f | n(?x), fib(?x, ?f)}": ("57", "1548008755922"),
-        }, removed="n(10).")
+            "n(60). hop(b, c). hop(c, d).", {
+                "n(?x), fib(?x, ?F)": ("2; 55", "1548008755920; 2"),
+                "size([a, [b, c], d], ?N)": ("3", "3"),
+                "glue(?A, ?B, [i, j])": ("[] [i, j]; [i, j] []; [i] [j]",) * 2,
+                "n(?X), NOT odd(?X), even(?X + 2)": ("10", "60"),
+                "within(a, ?Y, 2)": ("a; b", "a; b; c"),
+                "within(a, d, 3)": ("false", "true"),
+                "?T = sum{?f | n(?x), fib(?x, ?f)}": ("57", "1548008755922"),
+            }, removed="n(10).")
         self.write("deep.obl", "up(?N) :- up(?N + 1). ?- up(1).")
-        self.assertIn("limit of 99", self.hence("run", "deep.obl", "--max-facts", 99, status=1).stderr)
+        endless = self.hence("run", "deep.obl", "--max-facts", 99, status=1)
+        self.assertIn("limit of 99", endless.stderr)
 
     def test_callers_follow_rules_on_demand(self):
         callee = "next(?X, ?Y) :- ?Y is ?X + 1."
@@ -329,6 +342,14 @@ class ObjectLogicTest(CommandTest):
                       self.hence("query", "kb", "-q", "?- next(?X, 2).", status=1).stderr)
         self.change("remove", callee)
         self.assertEqual(self.sparql("SELECT ?y { 1 :then ?y }"), [])
+
+    def test_store_with_equality(self):
+        self.hence("create", "kb", "--equality", "on")
+        self.change("load", """A::B. a:A[owl#sameAs->b]. size([], 0). two(?N) :- size([1, 2], ?N).
+            size([? | ?T], ?N) :- size(?T, ?M), ?N is ?M + 1.""")
+        self.expect({"?X:B": "a; b", "two(?N)": "2", "?N = count{?X | ?X:A OR ?X:B}": "2"})
+        self.assertIn("<query>:1:1: a store with equality",
+                      self.hence("query", "kb", "-q", "?- size([1], ?N).", status=1).stderr)
 
     def test_remove_undoes_load(self):
         self.change("load", "A::B. a:A. ?X[p->1] :- ?X:B AND q(?X). q(a).")
@@ -360,7 +381,8 @@ class ObjectLogicTest(CommandTest):
         self.assertIn("match", self.hence("query", "kb", "-q", "?- p(?X).", "--explain").stdout)
 
     def test_example(self):
-        out = self.hence("run", ROOT / "examples/objectlogic/library.obl", "--results", "csv").stdout
+        example = ROOT / "examples/objectlogic/library.obl"
+        out = self.hence("run", example, "--results", "csv").stdout
         self.assertEqual(tidy(out.replace("library#", "")).splitlines(), [
             "Item", "atlas", "Reader,Total", "noor,2", "Order", '"[saga3, saga2, saga1]"'])
 
