@@ -3,8 +3,8 @@
  * A variable that an expression or a built-in table uses stands for each name, so atoms get another
  * in its place, tied to it by NAME. And since the only equalities between representatives are
  * reflexive, an owl:sameAs atom makes its two variables one. */
-#ifndef HENCE_SHAPE_H
-#define HENCE_SHAPE_H
+#ifndef HENCE_EQUALITY_SHAPE_H
+#define HENCE_EQUALITY_SHAPE_H
 #include "reasoner/rules/program.h"
 
 struct shape {

@@ -1,6 +1,6 @@
 /* From a file's bytes to UTF-8 text. */
-#ifndef HENCE_DECODE_H
-#define HENCE_DECODE_H
+#ifndef HENCE_INPUT_DECODE_H
+#define HENCE_INPUT_DECODE_H
 #include "storage/input/source.h"
 
 /* Drops a leading byte-order mark, and stacks a layer that converts to UTF-8 if need be. The

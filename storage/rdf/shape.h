@@ -1,6 +1,6 @@
 /* Connected groups of facts with blank nodes, compared regardless of which nodes those are. */
-#ifndef HENCE_SHAPE_H
-#define HENCE_SHAPE_H
+#ifndef HENCE_RDF_SHAPE_H
+#define HENCE_RDF_SHAPE_H
 #include "storage/base/control.h"
 #include "storage/base/keymap.h"
 #include "storage/tuples/row.h"

@@ -1,6 +1,6 @@
 /* From a record's body back to changes, with the ids of the transaction that reads it. */
-#ifndef HENCE_DECODE_H
-#define HENCE_DECODE_H
+#ifndef HENCE_RECORD_DECODE_H
+#define HENCE_RECORD_DECODE_H
 #include "storage/store/txn.h"
 #include "storage/terms/term_block.h"
 #include "wal/record/record.h"
