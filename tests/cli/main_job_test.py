@@ -20,13 +20,16 @@ def edges(count, seed=1):
 
 
 class Lubm(CommandTest):
+
     def test_counts_and_answers(self):
         lubm = self.shared("corpora/lubm")
         report = self.json("load", "kb", lubm / "lubm1.nt.zst", lubm / "lubm.dlog")
         self.assertEqual([report[key] for key in ("version", "explicit", "total", "rules")],
                          [1, 100543, 137931, 98])
-        answers = [self.hence("query", "kb", query).stdout.count("\n") - 1
-                   for query in sorted((lubm / "queries").glob("*.rq"))]
+        answers = [
+            self.hence("query", "kb", query).stdout.count("\n") - 1
+            for query in sorted((lubm / "queries").glob("*.rq"))
+        ]
         self.assertEqual(answers, [4, 0, 6, 34, 719, 7790, 67, 7790, 208, 4, 224, 15, 1, 5916])
 
     def test_ten_universities(self):
@@ -47,6 +50,7 @@ class Lubm(CommandTest):
 
 
 class Transactions(CommandTest):
+
     def setUp(self):
         super().setUp()
         self.hence("load", "kb", self.write("a.ttl", PREFIX + ":a :p :b ."))
@@ -69,8 +73,8 @@ class Transactions(CommandTest):
         self.assertEqual(self.json("remat", "kb")["version"], 1)
 
     def test_ctrl_c_stops_within_a_second(self):
-        for words in (["load", "kb", self.write("endless.dlog", ENDLESS)],
-                      ["load", "kb", "-", "--format", "nt"]):
+        for words in (["load", "kb", self.write("endless.dlog",
+                                                ENDLESS)], ["load", "kb", "-", "--format", "nt"]):
             with subprocess.Popen([HENCE, *words], cwd=self.directory, stdin=subprocess.PIPE,
                                   stderr=subprocess.PIPE) as process:
                 self.wait_for_writer()
@@ -105,8 +109,8 @@ class Transactions(CommandTest):
         self.assertNotIn("a second", self.hence(*words, status=1).stderr)
         screen, terminal = pty.openpty()
         subprocess.run([HENCE, *words], cwd=self.directory, stderr=terminal)
-        self.assertRegex(os.read(screen, 4096).decode(),
-                         r"reasoning, stratum 1 of 1: \d+ facts, \d+ a second")
+        self.assertRegex(
+            os.read(screen, 4096).decode(), r"reasoning, stratum 1 of 1: \d+ facts, \d+ a second")
         os.close(screen)
         os.close(terminal)
 
@@ -117,9 +121,11 @@ class Transactions(CommandTest):
 
 
 class Threads(CommandTest):
+
     def test_threads_and_spilling_give_the_same_facts(self):
         self.write("data.nt", edges(40000))
-        self.write("rules.dlog", """PREFIX : <x:>
+        self.write(
+            "rules.dlog", """PREFIX : <x:>
             :two[?a, ?c] :- :edge[?a, ?b], :edge[?b, ?c] .
             :peer[?a, ?b] :- :edge[?a, ?c], :edge[?b, ?c], NOT :two[?a, ?b] .
             :Hub[?a] :- AGGREGATE(:peer[?a, ?b] ON ?a BIND COUNT(?b) AS ?n), FILTER(?n > 4) .
@@ -140,17 +146,22 @@ class Threads(CommandTest):
         pairs |= {(b, a) for a, b in pairs if a == 0}
         self.write("data.nt", "".join(f"<x:{a}> <x:e> <x:{b}> .\n" for a, b in pairs))
         self.write("r.dlog", "<x:t>[?a, ?c] :- <x:e>[?a, ?b], <x:e>[?b, ?c], <x:e>[?c, ?a] .")
-        wanted = {(a, c) for c, a in pairs for b in range(300) if (a, b) in pairs and (b, c) in pairs}
-        self.assertEqual(self.json("load", "kb", "data.nt", "r.dlog")["added"]["derived"], len(wanted))
+        wanted = {(a, c)
+                  for c, a in pairs for b in range(300) if (a, b) in pairs and (b, c) in pairs}
+        self.assertEqual(
+            self.json("load", "kb", "data.nt", "r.dlog")["added"]["derived"], len(wanted))
 
 
 class Usage(CommandTest):
+
     def test_slips_get_status_two_and_a_pointer(self):
         for words, message in ((["laod", "kb", "x"], "did you mean 'load'"),
-                               (["load", "kb", "x", "--jsno"], "did you mean '--json'"),
-                               (["load", "kb"], "too few"), ([], "no command"),
-                               (["load", "kb", "x", "--memory", "lots"], "512M"),
-                               (["create", "kb", "--equality", "maybe"], "off on una")):
+                               (["load", "kb", "x", "--jsno"],
+                                "did you mean '--json'"), (["load",
+                                                            "kb"], "too few"), ([], "no command"),
+                               (["load", "kb", "x", "--memory",
+                                 "lots"], "512M"), (["create", "kb", "--equality",
+                                                     "maybe"], "off on una")):
             self.assertIn(message, self.hence(*words, status=2).stderr)
 
     def test_flags_may_stand_anywhere(self):
@@ -161,7 +172,8 @@ class Usage(CommandTest):
 
     def test_a_file_where_the_store_should_be(self):
         self.write("a.ttl", "")
-        self.assertIn("a store is a directory", self.hence("load", "a.ttl", "b.ttl", status=1).stderr)
+        self.assertIn("a store is a directory",
+                      self.hence("load", "a.ttl", "b.ttl", status=1).stderr)
         self.assertIn("not a store", self.hence("load", ".", "a.ttl", status=1).stderr)
         self.assertIn("no store", self.hence("info", "missing", status=1).stderr)
 

@@ -9,11 +9,15 @@ PROPERTIES = [f":p{n}" for n in range(4)]
 THINGS = [f":i{n}" for n in range(6)]
 TYPE = "rdf:type"
 LISTED = {"IntersectionOf": "intersectionOf", "UnionOf": "unionOf", "OneOf": "oneOf"}
-RESTRICTED = {"SomeValuesFrom": "someValuesFrom", "AllValuesFrom": "allValuesFrom",
-              "HasValue": "hasValue"}
+RESTRICTED = {
+    "SomeValuesFrom": "someValuesFrom",
+    "AllValuesFrom": "allValuesFrom",
+    "HasValue": "hasValue"
+}
 
 
 class Generator(random.Random):
+
     def property(self):
         name = self.choice(PROPERTIES)
         return ("InverseOf", name) if self.random() < 0.2 else name
@@ -33,13 +37,14 @@ class Generator(random.Random):
         wide = self.expression(["IntersectionOf", "AllValuesFrom", "HasValue"], 1)
         name = self.choice(PROPERTIES)
         return self.choice([
-            *[("SubClassOf", self.expression([*LISTED, "SomeValuesFrom", "HasValue"], 2), wide)] * 8,
-            ("ObjectPropertyDomain", name, wide), ("ObjectPropertyRange", name, wide),
+            *[("SubClassOf", self.expression([*LISTED, "SomeValuesFrom", "HasValue"], 2), wide)] *
+            8, ("ObjectPropertyDomain", name, wide), ("ObjectPropertyRange", name, wide),
             ("SubObjectPropertyOf", self.property(), name),
-            ("SubObjectPropertyOf",
-             ("PropertyChain", *(self.property() for _ in range(self.randint(2, 4)))), name),
+            ("SubObjectPropertyOf", ("PropertyChain", *(self.property()
+                                                        for _ in range(self.randint(2, 4)))), name),
             ("InverseObjectProperties", name, self.choice(PROPERTIES)),
-            ("TransitiveObjectProperty", name), ("SymmetricObjectProperty", name)])
+            ("TransitiveObjectProperty", name), ("SymmetricObjectProperty", name)
+        ])
 
     def fact(self):
         if self.random() < 0.5:
@@ -64,13 +69,17 @@ def turtle(node):
         return f"[ owl:onProperty {parts[0]} ; owl:{RESTRICTED[kind]} {parts[1]} ]"
     if kind == "SubObjectPropertyOf" and node[1][0] == "PropertyChain":
         return f"{parts[1]} owl:propertyChainAxiom {parts[0]} ."
-    return {"InverseOf": "[ owl:inverseOf {} ]", "PropertyChain": "(" + " {}" * len(parts) + ")",
-            "SubClassOf": "{} rdfs:subClassOf {} .", "ObjectPropertyDomain": "{} rdfs:domain {} .",
-            "ObjectPropertyRange": "{} rdfs:range {} .",
-            "SubObjectPropertyOf": "{} rdfs:subPropertyOf {} .",
-            "InverseObjectProperties": "{} owl:inverseOf {} .",
-            "TransitiveObjectProperty": "{} a owl:TransitiveProperty .",
-            "SymmetricObjectProperty": "{} a owl:SymmetricProperty ."}[kind].format(*parts)
+    return {
+        "InverseOf": "[ owl:inverseOf {} ]",
+        "PropertyChain": "(" + " {}" * len(parts) + ")",
+        "SubClassOf": "{} rdfs:subClassOf {} .",
+        "ObjectPropertyDomain": "{} rdfs:domain {} .",
+        "ObjectPropertyRange": "{} rdfs:range {} .",
+        "SubObjectPropertyOf": "{} rdfs:subPropertyOf {} .",
+        "InverseObjectProperties": "{} owl:inverseOf {} .",
+        "TransitiveObjectProperty": "{} a owl:TransitiveProperty .",
+        "SymmetricObjectProperty": "{} a owl:SymmetricProperty ."
+    }[kind].format(*parts)
 
 
 def pairs(node, facts):
@@ -129,12 +138,14 @@ def closure(axioms, facts):
 
 
 class RandomOntologiesTest(CommandTest):
+
     def facts(self, store):
         text = self.hence("export", store, "--facts", "all").stdout
         text = text.replace("<http://example.org/", ":").replace(">", "")
         text = text.replace("<http://www.w3.org/1999/02/22-rdf-syntax-ns#", "rdf:")
         triples = (tuple(line.split()[:3]) for line in text.splitlines())
-        return {(s, p, o) for s, p, o in triples if s in THINGS and (p in PROPERTIES or o in CLASSES)}
+        return {(s, p, o)
+                for s, p, o in triples if s in THINGS and (p in PROPERTIES or o in CLASSES)}
 
     def test_routes_agree_with_the_semantics(self):
         for seed in range(6 if SANITIZED else 25):
@@ -142,11 +153,13 @@ class RandomOntologiesTest(CommandTest):
             axioms = [generator.axiom() for _ in range(7)]
             facts = {generator.fact() for _ in range(16)}
             gone = set(generator.sample(sorted(facts), 4))
-            self.write("o.ofn", "Prefix(:=<http://example.org/>)" + "\n".join(map(functional, axioms)))
+            self.write("o.ofn",
+                       "Prefix(:=<http://example.org/>)" + "\n".join(map(functional, axioms)))
             self.write("o.ttl", PREFIX + "\n".join(map(turtle, axioms)))
             for name, triples in (("data.ttl", facts), ("gone.ttl", gone)):
                 self.write(name, PREFIX + "".join(" ".join(fact) + " .\n" for fact in triples))
-            for number, route in enumerate((["o.ofn"], ["o.ttl", "--axioms"], ["o.ttl", "hence:owl2rl"])):
+            for number, route in enumerate((["o.ofn"], ["o.ttl",
+                                                        "--axioms"], ["o.ttl", "hence:owl2rl"])):
                 with self.subTest(seed=seed, route=route):
                     store = f"kb{seed}-{number}"
                     self.hence("load", store, "data.ttl", *route)

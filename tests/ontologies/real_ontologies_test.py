@@ -18,6 +18,7 @@ def is_about_individuals(triple):
 
 
 class RealOntologiesTest(CommandTest):
+
     def facts(self, store, which="all"):
         lines = self.hence("export", store, "--facts", which).stdout.split(" .\n")[:-1]
         return set(filter(is_about_individuals, (tuple(line.split(" ", 2)) for line in lines)))
@@ -38,11 +39,14 @@ class RealOntologiesTest(CommandTest):
     def remove_and_check(self, stated):
         choose = random.Random(7).sample
         self.write("facts.nt", "".join(" ".join(fact) + " .\n" for fact in choose(stated, 12)))
-        listed = self.hence("axioms", "axioms", "--list").stdout.split("Ontology(\n")[1].splitlines()
+        listed = self.hence("axioms", "axioms",
+                            "--list").stdout.split("Ontology(\n")[1].splitlines()
         logical = [line for line in listed[:-1] if not line.startswith("Declaration")]
         self.write("some.ofn", "\n".join(choose(logical, 12)))
-        schema = [line for line in self.hence("export", "rules").stdout.splitlines()
-                  if "#sub" in line and "_:" not in line and '"' not in line]
+        schema = [
+            line for line in self.hence("export", "rules").stdout.splitlines()
+            if "#sub" in line and "_:" not in line and '"' not in line
+        ]
         self.write("schema.nt", "\n".join(choose(schema, 6)) + "\n")
         for store, name in (("axioms", "some.ofn"), ("rules", "schema.nt")):
             done = self.hence("remove", store, "facts.nt", name, "--maintain", "incremental")
@@ -54,7 +58,8 @@ class RealOntologiesTest(CommandTest):
 
     @unittest.skipIf(SANITIZED, "too slow under the sanitizers")
     def test_brick(self):
-        self.compare(["brick/Brick.ttl", "brick/soda_brick.ttl", "brick/rice_brick.ttl"], "on", 30000)
+        self.compare(["brick/Brick.ttl", "brick/soda_brick.ttl", "brick/rice_brick.ttl"], "on",
+                     30000)
 
     @unittest.skipIf(SANITIZED, "too slow under the sanitizers")
     def test_family(self):

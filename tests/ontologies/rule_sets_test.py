@@ -7,6 +7,7 @@ SETS = ("hence:rdfs", "hence:owl2rl", "hence:tbox")
 
 
 class RuleSetsTest(CommandTest):
+
     def column(self, query, store="kb"):
         rows = self.hence("query", store, "-q", query).stdout.splitlines()[1:]
         return sorted(row.rstrip(">").replace("#", "/").split("/")[-1] for row in rows)
@@ -15,19 +16,21 @@ class RuleSetsTest(CommandTest):
         return self.hence("load", store, self.write("in.ttl", PREFIX + turtle), *more)
 
     def test_tbox_has_three_names(self):
-        for number, name in enumerate(("hence:tbox", "rdfox:TBoxReasoning", "<rdfox:TBoxReasoning>")):
+        names = ("hence:tbox", "rdfox:TBoxReasoning", "<rdfox:TBoxReasoning>")
+        for number, name in enumerate(names):
             store = f"kb{number}"
-            self.load(":Oak rdfs:subClassOf :Tree . :Tree rdfs:subClassOf :Plant . :o a :Oak .", name,
-                      store=store)
+            self.load(":Oak rdfs:subClassOf :Tree . :Tree rdfs:subClassOf :Plant . :o a :Oak .",
+                      name, store=store)
             self.assertEqual(self.column("SELECT ?c { :Oak rdfs:subClassOf ?c }", store),
                              ["Oak", "Plant", "Thing", "Tree"])
             self.assertEqual(self.column("SELECT ?c { :o a ?c }", store), ["Oak"])
 
     def test_tbox_compares_descriptions(self):
-        self.load(""":A owl:intersectionOf (:B [ owl:onProperty :p ; owl:someValuesFrom :Oak ]) .
+        self.load(
+            """:A owl:intersectionOf (:B [ owl:onProperty :p ; owl:someValuesFrom :Oak ]) .
                   :Oak rdfs:subClassOf :Tree . :p rdfs:subPropertyOf :q . :U owl:unionOf (:B :Z) .
                   :C owl:equivalentClass [ owl:onProperty :q ; owl:someValuesFrom :Tree ] .""",
-                  "hence:tbox")
+            "hence:tbox")
         self.assertEqual(self.column("SELECT ?c { :A rdfs:subClassOf ?c FILTER isIRI(?c) }"),
                          ["A", "B", "C", "Thing", "U"])
 
@@ -37,7 +40,8 @@ class RuleSetsTest(CommandTest):
         self.assertEqual(self.hence("export", "kb", "--facts", "all").stderr, "")
 
     def test_owl2rl_compares_literals_by_value(self):
-        self.load(""":Two owl:onProperty :n ; owl:hasValue 2 . :a :n 2.0 . :b :n 2e0 .
+        self.load(
+            """:Two owl:onProperty :n ; owl:hasValue 2 . :a :n 2.0 . :b :n 2e0 .
                   :Counted owl:onProperty :n ; owl:someValuesFrom xsd:byte .
                   :P owl:hasKey (:i :j :k) . :c a :P ; :i 1 ; :j 2 ; :k 3 .
                   :d a :P ; :i 01 ; :j 2.0 ; :k 3 . :e a :P ; :i 1 ; :j 2 ; :k 4 .
@@ -54,7 +58,9 @@ class RuleSetsTest(CommandTest):
         self.assertEqual(self.json("load", "kb", *SETS)["rules"], sum(counts))
         self.assertEqual(self.json("remove", "kb", SETS[0])["rules"], sum(counts[1:]))
         listing = self.write("saved.dlog", self.hence("rules", "kb").stdout)
-        self.assertEqual(self.json("load", "copy", listing)["total"], self.json("info", "kb")["total"])
+        self.assertEqual(
+            self.json("load", "copy", listing)["total"],
+            self.json("info", "kb")["total"])
         for store, inputs in (("kb", [listing]), ("copy", SETS[1:])):
             report = self.json("remove", store, *inputs)
             self.assertEqual((report["rules"], report["total"]), (0, 0))
@@ -69,8 +75,9 @@ class RuleSetsTest(CommandTest):
         self.assertIn("no such rule set", self.hence("load", "kb", "hence:owl", status=1).stderr)
         self.assertIn("default graph",
                       self.hence("load", "kb", "hence:rdfs", "--graph", "urn:g", status=1).stderr)
-        self.assertIn("hidden table",
-                      self.hence("load", "kb", self.write("f.dlog", '"%aux:t"(1) .'), status=1).stderr)
+        self.assertIn(
+            "hidden table",
+            self.hence("load", "kb", self.write("f.dlog", '"%aux:t"(1) .'), status=1).stderr)
         self.hence("axioms", "kb", "--list", "--remove", status=2)
 
     def test_load_reads_the_axioms_of_its_graph(self):
@@ -83,7 +90,8 @@ class RuleSetsTest(CommandTest):
         self.assertEqual(self.column("SELECT ?x { GRAPH <urn:g> { ?x a :B } }"), [])
 
     def test_negation_can_be_chosen_at_creation(self):
-        self.write("rules.txt", """Prefix(:=<http://example.org/>) Ontology(ClassAssertion(:A :a)
+        self.write(
+            "rules.txt", """Prefix(:=<http://example.org/>) Ontology(ClassAssertion(:A :a)
             Implies(Antecedent(:A(I-variable(:x)) ObjectComplementOf(:B)(I-variable(:x)))
                     Consequent(:C(I-variable(:x)))))""")
         self.assertIn("swrl-negation", self.hence("load", "plain", "rules.txt", status=1).stderr)
@@ -92,7 +100,8 @@ class RuleSetsTest(CommandTest):
         self.assertEqual(self.column("SELECT ?x { ?x a :C }"), ["a"])
 
     def test_axioms_survive_compaction_and_restore(self):
-        self.write("o.ofn", """Prefix(:=<http://example.org/>) Ontology(<urn:o> ClassAssertion(:A _:x)
+        self.write(
+            "o.ofn", """Prefix(:=<http://example.org/>) Ontology(<urn:o> ClassAssertion(:A _:x)
             SubClassOf(ObjectUnionOf(:A ObjectSomeValuesFrom(:p ObjectOneOf(:i :j))) :B))""")
         self.hence("load", "kb", "o.ofn")
         self.hence("compact", "kb")
