@@ -3,7 +3,7 @@
 #ifndef HENCE_SERVER_H
 #define HENCE_SERVER_H
 #include "tools/cli/command.h"
-#include "tools/shell/strings.h"
+#include "tools/cli/strings.h"
 
 #include <pthread.h>
 #include <stdatomic.h>

@@ -1,8 +1,8 @@
 /* Where commands come from: a file, a pipe or the line editor. */
 #ifndef HENCE_SHELL_SCRIPT_H
 #define HENCE_SHELL_SCRIPT_H
+#include "tools/cli/strings.h"
 #include "tools/shell/outline.h"
-#include "tools/shell/strings.h"
 
 struct editor;
 

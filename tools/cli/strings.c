@@ -1,4 +1,4 @@
-#include "tools/shell/strings.h"
+#include "tools/cli/strings.h"
 
 #include "tools/cli/terminal.h"
 

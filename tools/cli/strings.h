@@ -1,7 +1,7 @@
-/* Growing text, lists of words and small tables, for the shell. What can fail says so on standard
+/* Growing text, lists of words and small tables. What can fail says so on standard
  * error and returns false or null. */
-#ifndef HENCE_SHELL_STRINGS_H
-#define HENCE_SHELL_STRINGS_H
+#ifndef HENCE_CLI_STRINGS_H
+#define HENCE_CLI_STRINGS_H
 #include <hence.h>
 
 /* All zeros is empty, here and below. A NUL follows the bytes once there are any. */
