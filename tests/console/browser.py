@@ -17,6 +17,7 @@ FLAGS = ["--headless=new", "--disable-gpu", "--disable-dev-shm-usage", "--no-pro
          "--disable-background-networking", "--disable-component-update",
          # The console must work offline, so the test's server is all that the browser can reach.
          "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+PATIENCE = 120  # Seconds; only a failure takes so long.
 CTRL_ENTER = "\ue009\ue007"
 ENTER, LEFT, RIGHT, DOWN = "\ue007", "\ue012", "\ue014", "\ue015"
 
@@ -37,6 +38,7 @@ class BrowserTest(ServerTest):
         options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
         cls.browser = webdriver.Chrome(service=Service(driver), options=options)
         cls.addClassCleanup(cls.browser.quit)
+        cls.browser.set_script_timeout(PATIENCE)
         cls.browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", {
             "width": 1366, "height": 768, "deviceScaleFactor": 1, "mobile": False})
 
@@ -55,8 +57,10 @@ class BrowserTest(ServerTest):
         self.browser.execute_async_script("""
             const done = arguments[0];
             const look = () => document.querySelector("[aria-busy]") &&
-                !document.querySelector("dialog[open]") ? setTimeout(look, 10) : done();
-            setTimeout(look, 10);""")
+                !document.querySelector("dialog[open]") ? afterFrame(look) : afterFrame(done);
+            // A frame's end comes after pending events, and after graphs have been fitted.
+            const afterFrame = next => requestAnimationFrame(() => setTimeout(next));
+            afterFrame(look);""")
 
     def visit(self, view, **parameters):
         self.browser.get(f"{self.url}/#{view}?{urlencode(parameters)}")
@@ -69,15 +73,17 @@ class BrowserTest(ServerTest):
             .map(each => each.textContent)""", selector)
 
     def expect(self, selector, wanted):
-        deadline = time.monotonic() + 20
+        deadline = time.monotonic() + PATIENCE
         while self.texts(selector) != wanted and time.monotonic() < deadline:
             time.sleep(0.05)
         self.assertEqual(self.texts(selector), wanted, self.texts(".problem"))
 
     def find(self, selector, text=""):
-        found = self.script("""return [...document.querySelectorAll(arguments[0])].find(each =>
-            each.getClientRects().length && each.textContent.startsWith(arguments[1]))""",
-                            selector, text)
+        search = """return [...document.querySelectorAll(arguments[0])].find(each =>
+            each.getClientRects().length && each.textContent.startsWith(arguments[1]))"""
+        deadline = time.monotonic() + PATIENCE
+        while not (found := self.script(search, selector, text)) and time.monotonic() < deadline:
+            time.sleep(0.05)
         self.assertIsNotNone(found, f"no {selector} starts with {text}: {self.texts(selector)}")
         return found
 

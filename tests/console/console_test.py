@@ -278,6 +278,7 @@ class ConsoleTest(BrowserTest):
         self.click("#token-open")
         self.give_token("w" * 16)
         self.browser.refresh()
+        self.settle()
         self.click("#query-run")
         self.expect("#query-results", ["The update is committed. The store is at version 2."])
 

@@ -1,8 +1,10 @@
 """--monitor and rules --stats."""
 import json
+import signal
+import subprocess
 import unittest
 
-from support import PREFIX, CommandTest
+from support import HENCE, PREFIX, CommandTest
 
 RULES = PREFIX + """\
 :Port[?p] :- :calls[?s, ?p] .
@@ -88,8 +90,18 @@ class MonitorTest(CommandTest):
     def test_a_run_that_never_ends_reports_as_it_goes(self):
         endless = self.write("up.dlog",
                              PREFIX + ":n[:c, ?y] :- :n[:c, ?x], BIND(?x + 1 AS ?y) . :n[:c, 0] .")
-        _, reports = self.profile("load", "kb", endless, "--timeout", 1, "--monitor-every", 0.05,
-                                  status=1)
+        words = "load", "kb", endless, "--monitor", "profile", "--monitor-every", "0.05", "--json"
+        reports = []
+        with subprocess.Popen([HENCE, *words], cwd=self.directory, stderr=subprocess.PIPE,
+                              text=True) as process:
+            stopped = False
+            for line in process.stderr:
+                if line.startswith("{"):
+                    reports.append(json.loads(line))
+                    if not stopped and any(rule["fresh"] for rule in reports[-1]["rules"]):
+                        process.send_signal(signal.SIGINT)
+                        stopped = True
+        self.assertEqual(process.returncode, 1)
         self.assertEqual({report["report"] for report in reports[:-1]}, {"interim"})
         self.assertEqual(reports[-1]["report"], "failed")
         self.assertGreater(reports[-1]["rules"][0]["fresh"], 0)

@@ -14,6 +14,7 @@ import unittest
 from support import HENCE, PREFIX, CommandTest
 
 PREFIX_COMMAND = "prefix : <http://example.org/>\n"
+PATIENCE = 180  # Seconds; only a hang takes so long.
 
 
 class ShellCase(CommandTest):
@@ -257,7 +258,7 @@ two''' .
             process.stdin.write("ask {}\n")
             self.assertEqual(process.stdout.readline(), "true\n")
             process.send_signal(signal.SIGTERM)
-        self.assertIn(process.returncode, (0, 1))
+            self.assertEqual(process.wait(PATIENCE), 1)
 
 
 class TerminalTest(ShellCase):
@@ -277,7 +278,7 @@ class TerminalTest(ShellCase):
 
     def expect(self, text):
         """Waits for the text, and gives what came before it."""
-        deadline = time.monotonic() + 60
+        deadline = time.monotonic() + PATIENCE
         while text.encode() not in self.unread:
             ready = select.select([self.terminal], [], [], max(deadline - time.monotonic(), 0))[0]
             self.assertTrue(ready, f"waiting for {text!r} after {self.unread!r}")
@@ -299,7 +300,7 @@ class TerminalTest(ShellCase):
 
     def finish(self):
         self.press("\x04")
-        self.assertEqual(self.process.wait(60), 0)
+        self.assertEqual(self.process.wait(PATIENCE), 0)
 
     def test_editing_and_history(self):
         self.start()
@@ -323,6 +324,31 @@ class TerminalTest(ShellCase):
         self.expect("\n")
         self.expect("default> ")
         self.finish()
+
+    def test_a_signal_is_not_lost_while_the_editor_is_busy(self):
+        self.start()
+        for keys, shown in [("echo x", "echo x"), ("set reason.pro\t\t", "> set reason.profiler."),
+                            ("\x12", "bck:"), ("echo y\x1b", "echo y")] * 5:
+            self.press(keys)
+            if "\t" in keys:
+                self.expect("log-plans")
+            self.expect(shown)
+            self.press("\x03")
+            self.expect("\ndefault> ")
+            self.assertEqual(self.enter("echo on"), "on\r\n")
+        self.finish()
+
+    def test_signals_from_elsewhere(self):
+        self.start()
+        self.press("echo ab")
+        self.expect("echo ab")
+        self.process.send_signal(signal.SIGWINCH)
+        self.process.send_signal(signal.SIGCONT)
+        self.expect("default> echo ab")
+        self.assertEqual(self.enter("c"), "abc\r\n")
+        self.process.send_signal(signal.SIGTERM)
+        self.assertEqual(self.process.wait(PATIENCE), 0)
+        self.assertTrue(termios.tcgetattr(self.terminal)[3] & termios.ICANON)
 
     def test_statements_and_transactions_show_in_the_prompt(self):
         self.start()

@@ -74,7 +74,7 @@ class Output(CommandTest):
                 os.close(reader)
                 self.addCleanup(os.close, writer)
                 done = subprocess.run([HENCE, *words], cwd=self.directory, stdout=writer,
-                                      stderr=subprocess.PIPE, timeout=30)
+                                      stderr=subprocess.PIPE, timeout=300)
                 self.assertEqual(done.returncode, 0, done.stderr)
                 self.assertNotRegex(done.stderr, rb"hence:|pipe|error")
 

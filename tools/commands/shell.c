@@ -1,6 +1,7 @@
 #include "tools/cli/work.h"
 #include "tools/shell/commands.h"
 #include "tools/shell/editor.h"
+#include "tools/shell/signals.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -42,8 +43,7 @@ static enum exit_code run(const struct arguments *arguments)
     }
     shell.monitor = *shell.options.monitor;
     shell.options.monitor = &shell.monitor;
-    shell_catch_signals();
-    if (!variables_start(&shell) || !stores_start(&shell)) {
+    if (!signals_start() || !variables_start(&shell) || !stores_start(&shell)) {
         shell.failed = true;
     } else if (flag_given(arguments, "--file")) {
         run_scripts(&shell, arguments);

@@ -1,14 +1,17 @@
 #include "tools/shell/editor.h"
 
 #include "tools/cli/terminal.h"
+#include "tools/shell/signals.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <histedit.h>
 #include <locale.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 #include <unistd.h>
+#include <wchar.h>
 
 enum {
     HISTORY_SIZE = 1000,
@@ -23,6 +26,7 @@ struct editor {
     FILE *screen;
     const char *prompt;
     bool continued;
+    bool interrupted; /* While the present line was read. */
     completer *complete;
     void *context;
 };
@@ -116,6 +120,70 @@ static unsigned char complete_word(EditLine *line, int key)
     return result;
 }
 
+/* Ctrl-C discards pending input, so even after poll a plain read could block with the signal
+ * already handled. The descriptor's flags are shared with other processes, and so are put back. */
+static ssize_t read_without_waiting(char *byte)
+{
+    const int flags = fcntl(STDIN_FILENO, F_GETFL);
+    if (flags < 0 || fcntl(STDIN_FILENO, F_SETFL, flags | O_NONBLOCK) < 0) {
+        return -1;
+    }
+    const ssize_t size = read(STDIN_FILENO, byte, 1);
+    const int error = errno;
+    (void)fcntl(STDIN_FILENO, F_SETFL, flags);
+    errno = error;
+    return size;
+}
+
+/* Returns as read does. */
+static int read_byte(struct editor *editor, char *byte)
+{
+    for (;;) {
+        const enum waking waking = signals_wait(STDIN_FILENO, -1);
+        if (waking == WOKEN_BY_RESIZE) {
+            el_resize(editor->line);
+        } else if (waking == WOKEN_BY_JOB_CONTROL) {
+            el_set(editor->line, EL_PREP_TERM, 0);
+            signals_obey_terminal();
+            el_set(editor->line, EL_PREP_TERM, 1);
+            el_set(editor->line, EL_REFRESH);
+        } else if (waking == WOKEN_BY_INPUT) {
+            const ssize_t size = read_without_waiting(byte);
+            if (size >= 0 || (errno != EINTR && errno != EAGAIN)) {
+                return (int)size;
+            }
+        } else {
+            editor->interrupted = waking == WOKEN_BY_INTERRUPT;
+            return -1;
+        }
+    }
+}
+
+/* In place of libedit's reader, which notices only the signals that arrive inside its read. */
+static int read_key(EditLine *line, wchar_t *key)
+{
+    struct editor *editor = editor_of(line);
+    mbstate_t state = {0};
+    (void)fflush(editor->screen);
+    for (;;) {
+        char byte = 0;
+        const int result = read_byte(editor, &byte);
+        if (result <= 0) {
+            *key = L'\0';
+            return result;
+        }
+        size_t used = mbrtowc(key, &byte, 1, &state);
+        if (used == (size_t)-1) {
+            /* A broken character is dropped, but this byte may start the next. */
+            state = (mbstate_t){0};
+            used = mbrtowc(key, &byte, 1, &state);
+        }
+        if (used <= 1) {
+            return 1;
+        }
+    }
+}
+
 static char *find_history_path(void)
 {
     const char *chosen = getenv("HENCE_HISTORY");
@@ -137,7 +205,7 @@ static void configure(struct editor *editor)
     el_set(editor->line, EL_CLIENTDATA, editor);
     el_set(editor->line, EL_PROMPT, prompt_of);
     el_set(editor->line, EL_EDITOR, "emacs");
-    el_set(editor->line, EL_SIGNAL, 1);
+    el_wset(editor->line, EL_GETCFN, read_key);
     el_set(editor->line, EL_HIST, history, editor->history);
     /* The narrow call would leak copies of these names. */
     el_wset(editor->line, EL_ADDFN, L"complete", L"Complete the word", complete_word);
@@ -202,12 +270,16 @@ enum reading editor_read(struct editor *editor, bool continued, const char **lin
     int count = 0;
     editor->continued = continued;
     const locale_t usual = uselocale(editor->locale);
+    editor->interrupted = false;
+    signals_watch_terminal(true);
+    /* The window may have changed while a command ran. */
+    el_resize(editor->line);
     *line = el_gets(editor->line, &count);
-    const bool interrupted = count < 0 && errno == EINTR;
+    signals_watch_terminal(false);
     uselocale(usual);
-    if (!*line) {
+    if (!*line || editor->interrupted) {
         (void)fputc('\n', editor->screen);
-        return interrupted ? READ_INTERRUPTED : READ_END;
+        return editor->interrupted ? READ_INTERRUPTED : READ_END;
     }
     *size = strlen(*line);
     return READ_DONE;

@@ -1,8 +1,8 @@
 /* Takes statements apart and runs them. */
 #include "tools/shell/commands.h"
 #include "tools/shell/editor.h"
+#include "tools/shell/signals.h"
 
-#include <signal.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -19,22 +19,6 @@ static const char *const lacking[] = {
     "maxmemory",  "password",         "prefixes",   "recompile",  "revoke",   "role",
     "root",       "rwtest",           "serverinfo", "sleep",      "srvconn",  "stats",
     "threads",    "transcribe",       "tstamp",     NULL};
-
-static volatile sig_atomic_t terminated;
-
-static void on_termination(int number)
-{
-    (void)number;
-    terminated = 1;
-    hence_cancel_request(interrupt_flag());
-}
-
-void shell_catch_signals(void)
-{
-    const struct sigaction action = {.sa_handler = on_termination};
-    sigaction(SIGTERM, &action, NULL);
-    sigaction(SIGHUP, &action, NULL);
-}
 
 bool shell_fail(const struct shell *shell, const char *format, ...)
 {
@@ -241,8 +225,6 @@ static enum reading read_statement(const struct shell *shell, struct script *scr
     editor_set_prompt(script->editor, "");
     if (reading == READ_DONE) {
         remember(script->editor, statement);
-        /* A Ctrl-C that the editor missed was not meant for this command. */
-        interrupt_take();
     }
     return reading;
 }
@@ -256,8 +238,8 @@ void shell_run(struct shell *shell, struct script *script)
         const bool done =
             reading == READ_DONE ? run_statement(shell, script, &statement) : reading == READ_END;
         free(statement.text.data);
-        const bool interrupted = interrupt_take() || terminated;
-        shell->quitting |= terminated;
+        const bool interrupted = signals_take_interrupt();
+        shell->quitting |= signals_terminated();
         shell->failed |= !done || interrupted;
         shell->stopping |= interrupted || reading == READ_FAILED ||
                            (!done && variable_is(shell, "on-error", "stop"));

@@ -2,9 +2,9 @@
 
 #include "tools/cli/terminal.h"
 #include "tools/shell/editor.h"
+#include "tools/shell/signals.h"
 
 #include <errno.h>
-#include <poll.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -32,15 +32,22 @@ static enum reading fill(struct script *script, int wait)
         }
         from = script->text.size;
         char chunk[CHUNK_SIZE];
-        const int ready = poll(&(struct pollfd){script->descriptor, POLLIN, 0}, 1, wait);
-        const ssize_t size = ready > 0 ? read(script->descriptor, chunk, sizeof chunk) : ready;
-        if (size < 0 && errno != EINTR) {
+        const enum waking waking = signals_wait(script->descriptor, wait);
+        if (waking == WOKEN_BY_TIME || waking == WOKEN_BY_INTERRUPT) {
+            return waking == WOKEN_BY_TIME ? READ_DONE : READ_INTERRUPTED;
+        }
+        const ssize_t size =
+            waking == WOKEN_BY_INPUT ? read(script->descriptor, chunk, sizeof chunk) : -1;
+        if (size < 0 && errno == EINTR) {
+            return READ_INTERRUPTED;
+        }
+        if (size < 0) {
             failure("%s: %s", script->name, strerror(errno));
             return READ_FAILED;
         }
-        if (size <= 0) {
-            script->descriptor = size == 0 && ready ? -1 : script->descriptor;
-            return size < 0 ? READ_INTERRUPTED : READ_DONE;
+        if (size == 0) {
+            script->descriptor = -1;
+            return READ_DONE;
         }
         if (!string_add(&script->text, chunk, (size_t)size)) {
             return READ_FAILED;

@@ -78,8 +78,6 @@ bool shell_usage(const struct shell *shell, const char *name);
 void shell_run(struct shell *shell, struct script *script);
 /* The same for a file. False if it cannot be read. */
 bool shell_run_file(struct shell *shell, const char *path);
-/* Makes SIGTERM and SIGHUP end the shell in good order. */
-void shell_catch_signals(void);
 
 /* The caller frees it. `directory` names the variable for relative paths, such as "dir.facts". */
 char *shell_path(const struct shell *shell, const char *directory, const char *path);
