@@ -1,5 +1,7 @@
 #include "reasoner/join/order.h"
 
+#include "reasoner/join/agenda.h"
+
 #include <math.h>
 
 #define TEST_SELECTIVITY 0.5
@@ -113,6 +115,44 @@ static void complete(struct search *search, double cost_to_beat)
     }
 }
 
+static void reconsider_users(const struct search *search, struct agenda *agenda, uint32_t variable)
+{
+    for (const struct variable_use *use = agenda->of_variable[variable]; use;
+         use = use->next_of_variable) {
+        if (!search->taken[use->candidate]) {
+            agenda_set(agenda, use->candidate,
+                       fanout_of(search, &search->candidates[use->candidate]));
+        }
+    }
+}
+
+/* As complete(), in about n log n steps. A variable's users are estimated again when it is bound,
+ * and after that only when its domain has halved. */
+static hence_status complete_long(struct search *search, struct arena *arena)
+{
+    struct agenda agenda;
+    double *assumed = NULL; /* The domain that the users last saw, or 0 while unbound. */
+    TRY(agenda_start(&agenda, search->candidates, search->count, search->variable_count, arena));
+    TRY(ARENA_NEW(arena, assumed, search->variable_count));
+    for (size_t i = 0; i < search->count; i++) {
+        agenda_set(&agenda, i, fanout_of(search, &search->candidates[i]));
+    }
+    for (size_t best; (best = agenda_best(&agenda)) < search->count;) {
+        take(search, best, fanout_of(search, &search->candidates[best]));
+        agenda_set(&agenda, best, -1);
+        for (const struct variable_use *use = agenda.of_candidate[best]; use;
+             use = use->next_of_candidate) {
+            const double domain = MAX(search->domains[use->variable], 1);
+            double *seen = &assumed[use->variable];
+            if (search->bound[use->variable] && (*seen == 0 || 2 * domain <= *seen)) {
+                *seen = domain;
+                reconsider_users(search, &agenda, use->variable);
+            }
+        }
+    }
+    return HENCE_OK;
+}
+
 static hence_status new_ordering(struct arena *arena, size_t count, struct ordering *ordering)
 {
     *ordering = (struct ordering){.cost = INFINITY};
@@ -145,7 +185,11 @@ hence_status order_literals(const struct candidate *candidates, size_t count, co
         if (start) {
             take(&search, start - 1, fanout_of(&search, &candidates[start - 1]));
         }
-        complete(&search, best->cost);
+        if (count <= MOST_STARTS) {
+            complete(&search, best->cost);
+        } else {
+            TRY(complete_long(&search, arena));
+        }
         if (search.ordering.cost < best->cost) {
             const struct ordering beaten = *best;
             *best = search.ordering;

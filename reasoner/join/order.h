@@ -17,7 +17,7 @@ struct ordering {
     double cost;
 };
 
-/* Greedy, from each possible first literal. The arrays go in `arena`. */
+/* Greedy; in a short body, from each possible first literal. The arrays go in `arena`. */
 MUST_USE hence_status order_literals(const struct candidate *candidates, size_t count,
                                      const bool *bound, uint32_t variable_count,
                                      struct arena *arena, struct ordering *best);

@@ -241,6 +241,18 @@ static hence_status check_size(const struct document *document, size_t size)
                 POSITION_SHOWN(document->loader->name, document->position), limit >> 20);
 }
 
+/* A guess, which decides only when the text is parsed. */
+static bool may_end_statement(struct text text)
+{
+    for (size_t i = 0; i < text.size; i++) {
+        if (text.data[i] == '}' ||
+            (text.data[i] == '.' && (i + 1 == text.size || (uint8_t)text.data[i + 1] <= '#'))) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* Makes the piece continue the document. HENCE_END if parsing should wait for more text. */
 static hence_status join(struct piece *piece, struct document *document)
 {
@@ -254,9 +266,11 @@ static hence_status join(struct piece *piece, struct document *document)
     if (rest->size) {
         buffer_text(rest, buffer_view(&piece->text));
         TRY(buffer_status(rest));
-        /* Waiting until it has doubled keeps the cost of a very long statement linear. */
-        if (rest->size < 2 * document->tried_size && !piece->last &&
-            check_size(document, rest->size) == HENCE_OK) {
+        /* Waiting until it has doubled keeps the cost of a very long statement linear, and waiting
+         * for a dot mostly has it parsed only once. */
+        const bool waits =
+            rest->size < 2 * document->tried_size || !may_end_statement(buffer_view(&piece->text));
+        if (waits && !piece->last && check_size(document, rest->size) == HENCE_OK) {
             batch_clear(&piece->batch);
             return HENCE_END;
         }

@@ -27,6 +27,28 @@ static bool share_variable(const bool *a, const bool *b, uint32_t count)
     return false;
 }
 
+static bool has_marked_argument(const struct atom *atom, const bool *marks)
+{
+    for (unsigned i = 0; i < atom->arity; i++) {
+        if (!atom->arguments[i].constant && marks[atom->arguments[i].variable]) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* `scratch` has room for a mark for each variable. Atoms, which are most literals, need none. */
+static bool is_joined(const struct literal *literal, const bool *marks, bool *scratch,
+                      uint32_t count)
+{
+    if (literal->kind == LITERAL_ATOM) {
+        return has_marked_argument(&literal->atom, marks);
+    }
+    memset(scratch, 0, count);
+    literal_mark_shared(literal, scratch);
+    return share_variable(scratch, marks, count);
+}
+
 /* Moves the first literal that is not taken, and all that are joined to it, to `piece`. */
 static hence_status take_connected(struct execution *execution, const struct body *body,
                                    bool *taken, struct pattern *piece)
@@ -39,15 +61,11 @@ static hence_status take_connected(struct execution *execution, const struct bod
         before = piece->body.count;
         TRY(control_check(execution->control));
         for (size_t i = 0; i < body->count; i++) {
-            if (taken[i]) {
-                continue;
-            }
-            memset(own, 0, count);
-            literal_mark_shared(&body->literals[i], own);
-            if (piece->body.count == 0 || share_variable(own, piece->possible, count)) {
+            if (!taken[i] && (piece->body.count == 0 ||
+                              is_joined(&body->literals[i], piece->possible, own, count))) {
                 TRY(ARENA_PUSH(&execution->arena, piece->body.literals, piece->body.count,
                                body->literals[i]));
-                marks_add(piece->possible, own, count);
+                literal_mark_shared(&body->literals[i], piece->possible);
                 taken[i] = true;
             }
         }
@@ -73,7 +91,7 @@ static hence_status add_pieces(struct execution *execution, struct schedule *sch
         }
         piece->mentioned = piece->possible;
         done += piece->body.count;
-        TRY(add_item(execution, schedule, (struct scheduled){piece, NULL}));
+        TRY(add_item(execution, schedule, (struct scheduled){.pattern = piece}));
     }
     return HENCE_OK;
 }
@@ -89,7 +107,7 @@ static hence_status list_items(struct execution *execution, const struct pattern
     }
     for (size_t i = 0; i < group->part_count; i++) {
         const struct pattern *part = group->parts[i];
-        const struct scheduled item = {part, left};
+        const struct scheduled item = {.pattern = part, .left = left};
         if (part->kind == PATTERN_BASIC && joined > 1) {
             TRY(add_pieces(execution, schedule, item));
         } else if (part->kind != PATTERN_FILTER) {
@@ -139,24 +157,72 @@ struct attempt {
     double cost; /* In rows, for one input. */
 };
 
+static bool has_marked_atom(const struct pattern *pattern, const bool *marks)
+{
+    for (size_t i = 0; pattern->kind == PATTERN_BASIC && i < pattern->body.count; i++) {
+        if (has_marked_argument(&pattern->body.literals[i].atom, marks)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static void move_to_front(struct scheduled *items, size_t number)
+{
+    const struct scheduled moved = items[number];
+    memmove(items + 1, items, number * sizeof *items);
+    *items = moved;
+}
+
+/* Rather than a cross product of the candidates, takes a joined item from beyond them. */
+static void fetch_joined(const struct attempt *attempt, size_t done)
+{
+    struct scheduled *waiting = attempt->items + done;
+    const size_t count = attempt->count - done;
+    size_t first = count > MOST_CANDIDATES ? 0 : count;
+    while (first < count && !has_marked_atom(waiting[first].pattern, attempt->possible)) {
+        first++;
+    }
+    if (first >= MOST_CANDIDATES && first < count && may_overtake(&attempt->now, waiting, first)) {
+        move_to_front(waiting, first);
+        waiting[MOST_CANDIDATES].estimated = false;
+    }
+}
+
 static hence_status choose(const struct attempt *attempt, size_t done, size_t *best, double *least)
 {
     const struct setting *now = &attempt->now;
-    const struct scheduled *waiting = attempt->items + done;
+    struct scheduled *waiting = attempt->items + done;
     const bool needs_graph = now->graph != NO_VARIABLE && !now->certain[now->graph];
+    fetch_joined(attempt, done);
     for (size_t i = 0; i < MIN(attempt->count - done, (size_t)MOST_CANDIDATES); i++) {
-        double rows = 0;
         if (i > 0 && !may_overtake(now, waiting, i)) {
             continue;
         }
-        TRY(estimate_solutions(now->execution, waiting[i].pattern, now->possible, &rows));
-        if (i == 0 || rows < *least ||
+        if (!waiting[i].estimated) {
+            TRY(estimate_solutions(now->execution, waiting[i].pattern, now->possible,
+                                   &waiting[i].rows));
+            waiting[i].estimated = waiting[i].pattern->kind == PATTERN_BASIC;
+        }
+        if (i == 0 || waiting[i].rows < *least ||
             (needs_graph && !waiting[*best].pattern->certain[now->graph])) {
-            *least = rows;
+            *least = waiting[i].rows;
             *best = i;
         }
     }
     return HENCE_OK;
+}
+
+/* A basic pattern's estimate holds until one of its variables is bound. */
+static void expire_estimates(const struct attempt *attempt, size_t done, const bool *bound_next)
+{
+    const size_t end = MIN(attempt->count, done + MOST_CANDIDATES);
+    for (uint32_t v = 0; v < attempt->now.execution->variables.count; v++) {
+        for (size_t i = done; bound_next[v] && !attempt->possible[v] && i < end; i++) {
+            struct scheduled *item = &attempt->items[i];
+            item->estimated = item->estimated && !item->pattern->mentioned[v];
+        }
+    }
 }
 
 /* Puts the written order's item `first`, if there is one, at the front, and then always the item
@@ -178,9 +244,9 @@ static hence_status order_greedily(const struct setting *setting, const struct s
                 ? estimate_solutions(setting->execution, waiting[first].pattern, attempt->possible,
                                      &factor)
                 : choose(attempt, done, &best, &factor));
-        const struct scheduled chosen = waiting[best];
-        memmove(waiting + 1, waiting, best * sizeof *waiting);
-        *waiting = chosen;
+        move_to_front(waiting, best);
+        const struct scheduled chosen = *waiting;
+        expire_estimates(attempt, done + 1, chosen.pattern->possible);
         marks_add(attempt->certain, chosen.pattern->certain, count);
         marks_add(attempt->possible, chosen.pattern->possible, count);
         attempt->cost += isinf(factor) ? INFINITY : rows * (OPENING_COST + factor);

@@ -6,6 +6,8 @@
 struct scheduled {
     const struct pattern *pattern;
     const bool *left; /* For a barrier, what the parts written before it are sure to bind. */
+    bool estimated;   /* While the order is being chosen: `rows` still holds. */
+    double rows;
 };
 
 struct schedule {
