@@ -15,9 +15,12 @@
  * The caller owns each handle that it is given, and frees it with the function named there. Any
  * other memory stays the library's.
  *
- * Structs that start with `size` may grow in later versions. Initialise them with HENCE_INIT, which
+ * Later versions. Structs that start with `size` may grow. Initialise them with HENCE_INIT, which
  * sets the size and gives every other field its default. A null pointer to options means all
- * defaults. */
+ * defaults. A library that is older than the caller's header refuses an option or a choice that it
+ * does not know, with HENCE_INVALID, and leaves alone the fields of a report that it does not know.
+ * Enumerations may gain values, so take an unknown status for a failure. JSON may gain keys.
+ * Messages, and text for people, may change. */
 #ifndef HENCE_H
 #define HENCE_H
 
@@ -29,30 +32,44 @@
 extern "C" {
 #endif
 
+/* Of this header. hence_version() gives the library's. */
+#define HENCE_VERSION_MAJOR 1
+#define HENCE_VERSION_MINOR 0
+#define HENCE_VERSION_PATCH 0
+
 #define HENCE_API __attribute__((visibility("default")))
 #define HENCE_MUST_USE __attribute__((warn_unused_result))
 
 /* Declares a variable of a struct type that starts with `size`: HENCE_INIT(hence_input, in); */
+#ifdef __cplusplus
+#define HENCE_INIT(type, name)      \
+    type name = [] {                \
+        type blank_ = type();       \
+        blank_.size = sizeof(type); \
+        return blank_;              \
+    }()
+#else
 #define HENCE_INIT(type, name) type name = {.size = sizeof(type)}
+#endif
 
 /* ---- Errors ---- */
 
 typedef enum hence_status {
     HENCE_OK = 0,
-    HENCE_END = 1,        /* No more data; not a failure. */
-    HENCE_SYNTAX = 2,     /* Malformed text. The message starts FILE:LINE:COLUMN. */
-    HENCE_INVALID = 3,    /* Well-formed but unacceptable: an unsafe rule, a wrong argument. */
-    HENCE_NOT_FOUND = 4,  /* No such store, file, graph or fact. */
-    HENCE_EXISTS = 5,     /* The thing to create is there already. */
-    HENCE_LIMIT = 6,      /* A stated limit or a budget was passed. */
-    HENCE_TIMEOUT = 7,    /* The time limit ran out. */
-    HENCE_CANCELLED = 8,  /* hence_cancel_request() was called. */
-    HENCE_NO_MEMORY = 9,  /* An allocation failed. */
-    HENCE_IO = 10,        /* The operating system reported a failure. */
-    HENCE_CORRUPT = 11,   /* Stored data is damaged. */
-    HENCE_VERSION = 12,   /* The store, log or backup has a newer format. */
-    HENCE_VIOLATION = 13, /* The commit would leave a constraint violation. */
-    HENCE_DENIED = 14     /* The options forbid it: writing, the network, local files. */
+    HENCE_END = 1,           /* No more data; not a failure. */
+    HENCE_SYNTAX = 2,        /* Malformed text. The message starts FILE:LINE:COLUMN. */
+    HENCE_INVALID = 3,       /* Well-formed but unacceptable: an unsafe rule, a wrong argument. */
+    HENCE_NOT_FOUND = 4,     /* No such store, file, graph or fact. */
+    HENCE_EXISTS = 5,        /* The thing to create is there already. */
+    HENCE_LIMIT = 6,         /* A stated limit or a budget was passed. */
+    HENCE_TIMEOUT = 7,       /* The time limit ran out. */
+    HENCE_CANCELLED = 8,     /* hence_cancel_request() was called. */
+    HENCE_NO_MEMORY = 9,     /* An allocation failed. */
+    HENCE_IO = 10,           /* The operating system reported a failure. */
+    HENCE_CORRUPT = 11,      /* Stored data is damaged. */
+    HENCE_NEWER_FORMAT = 12, /* The store, log or backup has a newer format. */
+    HENCE_VIOLATION = 13,    /* The commit would leave a constraint violation. */
+    HENCE_DENIED = 14        /* The options forbid it: writing, the network, local files. */
 } hence_status;
 
 /* Describes this thread's last failure. Valid until the thread's next call into the library. */
@@ -92,6 +109,11 @@ typedef enum hence_facts {
     HENCE_FACTS_DERIVED = 2 /* Leaves out what is also explicit. */
 } hence_facts;
 
+typedef struct hence_option {
+    const char *key;
+    const char *value;
+} hence_option;
+
 /* ---- Stores ---- */
 
 typedef struct hence_store hence_store;
@@ -105,7 +127,9 @@ typedef enum hence_equality {
 typedef struct hence_create_options {
     size_t size;
     hence_equality equality;
-    bool log_derived; /* The change feed also gives derived facts. */
+    bool log_derived;             /* The change feed also gives derived facts. */
+    const hence_option *settings; /* As for hence_set(), but in force from version 0. */
+    size_t setting_count;
 } hence_create_options;
 
 /* Makes an empty store in a new or empty directory and opens it. HENCE_EXISTS if the directory
@@ -115,7 +139,8 @@ HENCE_API HENCE_MUST_USE hence_status hence_create(const char *path,
                                                    hence_store **store);
 
 /* Opens a store; this does no reasoning. HENCE_NOT_FOUND if the directory is missing or empty.
- * HENCE_VERSION if its format is newer. A process may open the same store more than once. Close
+ * HENCE_NEWER_FORMAT if its format is newer. A process may open the same store more than once.
+ * Close
  * `*store` with hence_close(). */
 HENCE_API HENCE_MUST_USE hence_status hence_open(const char *path, hence_store **store);
 
@@ -142,6 +167,7 @@ HENCE_API void hence_cancel_reset(hence_cancel *cancel);
 HENCE_API void hence_cancel_free(hence_cancel *cancel);
 
 typedef struct hence_progress {
+    size_t size;
     const char *phase; /* "reading", "reasoning", "writing" and the like. */
     uint64_t facts;    /* Handled so far in this phase. */
     uint64_t stratum;  /* Counted from 1; 0 outside reasoning. */
@@ -240,8 +266,8 @@ typedef struct hence_input {
     size_t size;
     /* A file, a directory, or "-" for standard input. With `text`, its name in messages. */
     const char *path;
-    const char *text; /* Read in place of a file if not null. */
-    size_t text_size;
+    const char *text;     /* Read in place of a file if not null. It needs no NUL. */
+    size_t text_size;     /* Must be given with `text`; 0 is an empty text. */
     const char *format;   /* "nt", "ttl", "dlog" and so on; by default told from path or content. */
     const char *graph;    /* The named graph that a triple format stands for. */
     const char *base;     /* For relative IRIs; by default the file's own IRI. */
@@ -298,11 +324,6 @@ HENCE_API HENCE_MUST_USE hence_status hence_remat(hence_txn *txn);
  * go. All but hence_sources() change the store, on the terms above. `name` is the table's: a word,
  * a prefixed name or <IRI>. docs/sources.md lists the options. */
 
-typedef struct hence_option {
-    const char *key;
-    const char *value;
-} hence_option;
-
 /* Reads the file that the option "file" names. HENCE_EXISTS if the name is taken. A cell that does
  * not suit its column gives HENCE_INVALID, with its row and column. */
 HENCE_API HENCE_MUST_USE hence_status hence_source_add(hence_txn *txn, const char *name,
@@ -355,7 +376,7 @@ typedef struct hence_export_options {
     size_t size;
     const char *format; /* "nq" (the default), "nt", "ttl" or "trig". */
     const char *graph;  /* Only this named graph. Without it, "nt" and "ttl" give the default. */
-    hence_facts facts;
+    hence_facts facts;  /* All by default, unlike the command's. */
 } hence_export_options;
 
 /* Writes facts to `sink`. Those that RDF forbids are left out and counted in a warning. */
@@ -486,6 +507,7 @@ HENCE_API HENCE_MUST_USE hence_status hence_settings(
 typedef struct hence_check_options {
     size_t size;
     bool deep;              /* Also compares the derived facts with a fresh materialisation. */
+    bool pages_only;        /* Stops after the structure of the pages. `deep` then has no effect. */
     hence_summary *summary; /* If not null, filled in for the version that is checked. */
     void (*on_problem)(void *context, const char *message);
     void *context;
@@ -496,7 +518,11 @@ typedef struct hence_check_options {
 
 /* Verifies the newest commit: pages, checksums, terms, indexes, counts, rules and log. Writes
  * nothing, and is safe on a damaged store, as is hence_open(). HENCE_CORRUPT if there is a problem;
- * hence_error() then gives the first, and `on_problem` has been given each. */
+ * hence_error() then gives the first, and `on_problem` has been given each.
+ *
+ * Other calls verify each block that they read, but trust the pages around it, and may raise
+ * SIGSEGV, SIGBUS or SIGABRT where those are broken. So check a store of doubtful origin first;
+ * `pages_only` is enough. */
 HENCE_API HENCE_MUST_USE hence_status hence_check(hence_store *store,
                                                   const hence_check_options *options,
                                                   const hence_txn_options *limits);
@@ -583,7 +609,8 @@ typedef struct hence_feed_options {
     hence_facts facts;
 } hence_feed_options;
 
-/* Commits as RDF Patch. It holds no snapshot and no lock, and serves one thread at a time. */
+/* Commits as RDF Patch. It serves one thread at a time. It holds no lock, and a snapshot only while
+ * it gives a large first load, whose facts are in the store and not in the log. */
 typedef struct hence_feed hence_feed;
 
 /* HENCE_INVALID if `since` is in the future; HENCE_NOT_FOUND if the log does not reach back to it.
@@ -609,8 +636,8 @@ HENCE_API void hence_feed_free(hence_feed *feed);
 
 typedef struct hence_request {
     size_t size;
-    const char *text;
-    size_t text_size;
+    const char *text;  /* It needs no NUL. */
+    size_t text_size;  /* Must be given; 0 is an empty text. */
     const char *name;  /* In messages; "<query>" by default. */
     const char *base;  /* For relative IRIs. */
     hence_facts facts; /* What patterns see. */

@@ -5,8 +5,8 @@
 hence_status hence_axioms_from_triples(hence_txn *txn, const hence_axiom_options *options)
 {
     hence_axiom_options settled;
-    sized_read(&settled, sizeof settled, options);
     TRY(handle_start_change(txn));
+    TRY(handle_end_change(txn, options_read(&settled, sizeof settled, options)));
     const double start = clock_seconds();
     const hence_status status = owl_read_triples(&txn->txn, &settled);
     txn->report.parse_seconds += clock_seconds() - start;
@@ -17,7 +17,7 @@ hence_status hence_axioms(hence_txn *txn, const hence_axiom_list_options *option
 {
     hence_axiom_list_options settled;
     const struct program *program = NULL;
-    sized_read(&settled, sizeof settled, options);
+    TRY(options_read(&settled, sizeof settled, options));
     TRY(handle_start_read(txn));
     TRY(handle_program(txn, &program));
     return owl_list(&txn->txn, program, &settled, sink);

@@ -11,7 +11,8 @@ hence_status hence_backup(hence_store *store, const char *directory,
                           hence_backup_report *report)
 {
     hence_backup_options settled;
-    sized_read(&settled, sizeof settled, options);
+    TRY(options_read(&settled, sizeof settled, options));
+    TRY(limits_check(limits));
     hence_backup_report full = {0};
     struct control control;
     control_init(&control, limits, NULL);
@@ -45,6 +46,7 @@ hence_status hence_backup_list(const char *directory,
 
 hence_status hence_backup_verify(const char *directory, const hence_txn_options *limits)
 {
+    TRY(limits_check(limits));
     struct manifest manifest;
     struct control control;
     control_init(&control, limits, NULL);
@@ -90,7 +92,8 @@ hence_status hence_restore(const char *directory, const char *path,
                            hence_summary *summary)
 {
     hence_restore_options settled;
-    sized_read(&settled, sizeof settled, options);
+    TRY(options_read(&settled, sizeof settled, options));
+    TRY(limits_check(limits));
     struct control control;
     control_init(&control, limits, NULL);
     struct restore restore;

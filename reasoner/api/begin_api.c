@@ -75,6 +75,11 @@ static hence_status begin_first_reader(hence_store *store, const hence_txn_optio
 hence_status hence_begin(hence_store *store, hence_access access, const hence_txn_options *options,
                          hence_txn **txn)
 {
+    *txn = NULL;
+    TRY(limits_check(options));
+    if ((unsigned)access > HENCE_WRITE) {
+        return FAIL(HENCE_INVALID, "there is no such kind of access");
+    }
     const bool first = !atomic_exchange(&store->has_begun, true);
     if (access == HENCE_WRITE) {
         return begin_writing(store, options, true, txn);

@@ -139,6 +139,9 @@ static hence_status check_snapshot(hence_txn *txn, struct checker *checker)
     control_phase(&own->control, "checking");
     TRY(txn_restart_checked(own));
     TRY(hence_summarise(txn, checker->options->summary));
+    if (checker->options->pages_only) {
+        return HENCE_OK;
+    }
     TRY(check_terms(checker));
     TRY(check_tables(checker));
     TRY(check_entries(checker));
@@ -154,7 +157,8 @@ hence_status hence_check(hence_store *store, const hence_check_options *options,
                          const hence_txn_options *limits)
 {
     hence_check_options settled;
-    sized_read(&settled, sizeof settled, options);
+    TRY(options_read(&settled, sizeof settled, options));
+    TRY(limits_check(limits));
     hence_txn *txn = NULL;
     struct checker checker = {.options = &settled};
     hence_status status = handle_begin(store, HENCE_READ, limits, &txn);

@@ -30,7 +30,7 @@ hence_status hence_explain(hence_txn *txn, const char *fact, const hence_explain
                            hence_sink sink, bool *holds)
 {
     hence_explain_options settled;
-    sized_read(&settled, sizeof settled, options);
+    TRY(options_read(&settled, sizeof settled, options));
     settled.limit = settled.limit ? settled.limit : USUAL_LIMIT;
     if ((unsigned)settled.proofs > HENCE_PROOFS_EXHAUSTIVE) {
         return FAIL(HENCE_INVALID, "there is no such choice of proofs");

@@ -4,7 +4,8 @@
 hence_status hence_export(hence_txn *txn, const hence_export_options *options, hence_sink sink)
 {
     hence_export_options settled;
-    sized_read(&settled, sizeof settled, options);
+    TRY(options_read(&settled, sizeof settled, options));
+    TRY(facts_check(settled.facts));
     TRY(handle_start_read(txn));
     return export_facts(&txn->txn, &settled, sink);
 }
@@ -13,7 +14,8 @@ hence_status hence_export_file(hence_txn *txn, const hence_export_options *optio
                                const char *path)
 {
     hence_export_options settled;
-    sized_read(&settled, sizeof settled, options);
+    TRY(options_read(&settled, sizeof settled, options));
+    TRY(facts_check(settled.facts));
     TRY(handle_start_read(txn));
     return export_file(&txn->txn, &settled, path);
 }

@@ -60,9 +60,10 @@ hence_status hence_feed_open(hence_store *store, const hence_feed_options *optio
                              const hence_txn_options *limits, hence_feed **feed)
 {
     hence_feed_options settled;
-    sized_read(&settled, sizeof settled, options);
     hence_txn *txn = NULL;
     *feed = NULL;
+    TRY(options_read(&settled, sizeof settled, options));
+    TRY(facts_check(settled.facts));
     TRY(hence_begin(store, HENCE_READ, limits, &txn));
     const struct header header = txn->txn.catalog.header;
     hence_rollback(txn);

@@ -8,7 +8,7 @@
 hence_status hence_register_function(hence_store *store, const hence_function *function)
 {
     hence_function definition;
-    sized_read(&definition, sizeof definition, function);
+    TRY(options_read(&definition, sizeof definition, function));
     return registry_add(&store->store, &definition);
 }
 

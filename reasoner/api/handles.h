@@ -1,6 +1,7 @@
 /* What the public handles are made of. */
 #ifndef HENCE_HANDLES_H
 #define HENCE_HANDLES_H
+#include "reasoner/api/arguments.h"
 #include "reasoner/rules/program.h"
 #include "wal/log/log_writer.h"
 

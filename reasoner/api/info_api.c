@@ -46,6 +46,31 @@ static void print_summary(const hence_summary *summary, bool json, struct buffer
                   equality_names[summary->equality], summary->log_derived ? "true" : "false");
 }
 
+struct setting_printer {
+    bool json;
+    size_t count;
+    struct buffer *out;
+};
+
+static void print_setting(void *context, const hence_setting *setting)
+{
+    struct setting_printer *printer = context;
+    if (printer->json) {
+        buffer_format(printer->out, "%s\"%s\": ", printer->count++ ? ", " : "", setting->name);
+        buffer_json(printer->out, text_of(setting->value));
+    } else {
+        buffer_format(printer->out, "%-26s %s\n", setting->name, setting->value);
+    }
+}
+
+static hence_status print_settings(hence_txn *txn, bool json, struct buffer *out)
+{
+    buffer_string(out, json ? ", \"settings\": {" : "\n");
+    TRY(hence_settings(txn, print_setting, &(struct setting_printer){json, 0, out}));
+    buffer_string(out, json ? "}" : "");
+    return HENCE_OK;
+}
+
 static void print_tables(const struct catalog *catalog, bool json, struct buffer *out)
 {
     buffer_string(out, json ? ", \"tables\": [" : "\n  columns     explicit        total  table\n");
@@ -120,6 +145,7 @@ hence_status hence_info(hence_txn *txn, bool json, hence_sink sink)
     struct buffer out = {0};
     print_summary(&summary, json, &out);
     hence_status status = print_axiom_count(txn, json, &out);
+    status = status == HENCE_OK ? print_settings(txn, json, &out) : status;
     print_tables(&txn->txn.catalog, json, &out);
     status = status == HENCE_OK ? print_strata(txn, json, &out) : status;
     status = status == HENCE_OK ? buffer_drain(&out, sink) : status;

@@ -89,7 +89,7 @@ hence_status hence_rule_stats(hence_txn *txn, const hence_rule_stats_options *op
                               hence_sink sink)
 {
     struct tally tally = {.sink = sink, .prefixes = {.txn = &txn->txn}};
-    sized_read(&tally.options, sizeof tally.options, options);
+    TRY(options_read(&tally.options, sizeof tally.options, options));
     TRY(handle_start_read(txn));
     TRY(handle_program(txn, &tally.program));
     tally.speller = (struct speller){

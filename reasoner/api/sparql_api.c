@@ -14,11 +14,17 @@ struct hence_result {
     hence_status failure;
 };
 
+static hence_status request_read(hence_request *settled, const hence_request *request)
+{
+    TRY(options_read(settled, sizeof *settled, request));
+    return facts_check(settled->facts);
+}
+
 hence_status hence_query(hence_txn *txn, const hence_request *request, hence_result **result)
 {
     hence_request settled;
-    sized_read(&settled, sizeof settled, request);
     *result = NULL;
+    TRY(request_read(&settled, request));
     if (!obl_is_request(&settled) &&
         (settled.query_number || (settled.language && strcmp(settled.language, "rq") != 0))) {
         return FAIL(
@@ -41,8 +47,8 @@ hence_status hence_query(hence_txn *txn, const hence_request *request, hence_res
 hence_status hence_update(hence_txn *txn, const hence_request *request)
 {
     hence_request settled;
-    sized_read(&settled, sizeof settled, request);
     TRY(handle_start_change(txn));
+    TRY(handle_end_change(txn, request_read(&settled, request)));
     return handle_end_change(txn, update_run(txn, &settled));
 }
 

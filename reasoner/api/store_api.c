@@ -27,8 +27,11 @@ static hence_status keep_if_open(hence_status status, hence_store **store)
 hence_status hence_create(const char *path, const hence_create_options *options,
                           hence_store **store)
 {
+    hence_create_options settled;
+    *store = NULL;
+    TRY(options_read(&settled, sizeof settled, options));
     TRY(new_handle(store));
-    return keep_if_open(store_create(path, options, &(*store)->store), store);
+    return keep_if_open(store_create(path, &settled, &(*store)->store), store);
 }
 
 hence_status hence_open(const char *path, hence_store **store)

@@ -1,3 +1,4 @@
+#include "reasoner/api/arguments.h"
 #include "storage/input/stream.h"
 
 enum {
@@ -20,7 +21,8 @@ hence_status hence_read_text(const hence_input *input, const hence_txn_options *
                              hence_sink sink)
 {
     hence_input settled;
-    sized_read(&settled, sizeof settled, input);
+    TRY(options_read(&settled, sizeof settled, input));
+    TRY(limits_check(options));
     struct control control;
     control_init(&control, options, NULL);
     struct stream *stream = NULL;

@@ -167,8 +167,8 @@ hence_status hence_remat(hence_txn *txn)
 static hence_status change_by_input(hence_txn *txn, const hence_input *input, bool removal)
 {
     hence_input settled;
-    sized_read(&settled, sizeof settled, input);
     TRY(handle_start_change(txn));
+    TRY(handle_end_change(txn, options_read(&settled, sizeof settled, input)));
     double mark = clock_seconds();
     const hence_status status = read_input(&txn->txn, &settled, removal);
     charge(&txn->report.parse_seconds, &mark);

@@ -78,7 +78,7 @@ static hence_status read_and_perform(struct runner *run, const hence_input *cons
     struct txn *txn = &run->handle->txn;
     for (size_t i = 0; i < count; i++) {
         hence_input input;
-        sized_read(&input, sizeof input, inputs[i]);
+        TRY(options_read(&input, sizeof input, inputs[i]));
         TRY(read_for_run(txn, &input, load, jobs));
     }
     TRY(handle_start_read(run->handle));
@@ -97,7 +97,7 @@ static hence_status run_inputs(hence_txn *txn, const hence_input *const *inputs,
 {
     struct runner run = {.handle = txn, .sink = sink};
     struct run_jobs jobs = {0};
-    sized_read(&run.options, sizeof run.options, options);
+    TRY(options_read(&run.options, sizeof run.options, options));
     const hence_status status = read_and_perform(&run, inputs, count, load, &jobs);
     for (size_t i = 0; i < jobs.list.count; i++) {
         buffer_free(&jobs.list.items[i].source);

@@ -90,7 +90,7 @@ void control_init(struct control *control, const hence_txn_options *options,
     *control = (struct control){.spill_directory = spill_directory,
                                 .mappings = {.lock = PTHREAD_MUTEX_INITIALIZER},
                                 .report_lock = PTHREAD_MUTEX_INITIALIZER,
-                                .progress = {.phase = "starting"}};
+                                .progress = {.size = sizeof(hence_progress), .phase = "starting"}};
     hence_txn_options *own = &control->options;
     sized_read(own, sizeof *own, options);
     own->memory = MAX(own->memory ? own->memory : machine_memory, LEAST_MEMORY);
@@ -144,7 +144,7 @@ void control_phase(struct control *control, const char *phase)
 {
     pthread_mutex_lock(&control->report_lock);
     if (strcmp(control->progress.phase, phase) != 0) {
-        control->progress = (hence_progress){.phase = phase};
+        control->progress = (hence_progress){.size = sizeof(hence_progress), .phase = phase};
         control->phase_start = clock_seconds();
     }
     pthread_mutex_unlock(&control->report_lock);

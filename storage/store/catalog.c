@@ -12,8 +12,11 @@
 
 enum {
     TABLE_KEY_SIZE = 5,
+    MOST_FORMAT_DIGITS = 9,
     LARGEST_COVERED_ARITY = 4
 };
+
+_Static_assert(ID_FIRST_FREE == 43, "stores number their own terms from 43 on");
 
 /* The header's numbers, in their stored order. */
 static const size_t header_fields[] = {
@@ -148,15 +151,18 @@ static hence_status read_format(const struct kv *kv)
     const struct text digits = text_after(value, sizeof FORMAT_NAME - 1);
     uint64_t format = 0;
     for (size_t i = 0; i < digits.size; i++) {
+        if (digits.data[i] < '0' || digits.data[i] > '9' || i == MOST_FORMAT_DIGITS) {
+            return damaged();
+        }
         format = format * 10 + (uint8_t)(digits.data[i] - '0');
     }
     if (format > STORE_FORMAT) {
-        return FAIL(HENCE_VERSION,
+        return FAIL(HENCE_NEWER_FORMAT,
                     "the store has format %" PRIu64 ", and this version of Hence "
                     "reads formats up to %d; use a newer version",
                     format, STORE_FORMAT);
     }
-    return HENCE_OK;
+    return format ? HENCE_OK : damaged();
 }
 
 hence_status header_encode(const struct header *header, struct buffer *record)

@@ -83,7 +83,7 @@ uint64_t microseconds_now(void);
 
 /* The catalog of a new store. */
 MUST_USE hence_status catalog_create(struct catalog *catalog, const hence_create_options *options);
-/* HENCE_VERSION if the store's format is newer. */
+/* HENCE_NEWER_FORMAT if the store's format is newer. */
 MUST_USE hence_status catalog_read(struct catalog *catalog, struct kv *kv);
 MUST_USE hence_status catalog_write(struct catalog *catalog, struct kv *kv);
 void catalog_free(struct catalog *catalog);

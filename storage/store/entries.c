@@ -100,18 +100,36 @@ static hence_status find_change(struct txn *txn, enum entry_kind kind, struct te
     return HENCE_OK;
 }
 
+/* Leaves room for the seal. */
+static void encode(const struct entry *entry, struct buffer *record)
+{
+    kv_start_sealed(record);
+    buffer_sized(record, entry->name);
+    buffer_varint(record, entry->term_count);
+    for (size_t i = 0; i < entry->term_count; i++) {
+        buffer_varint(record, entry->terms[i]);
+    }
+    buffer_text(record, entry->data);
+}
+
+hence_status entry_write(struct kv *kv, const struct entry *entry)
+{
+    uint64_t key[KEY_WORDS];
+    uint8_t space[KEY_SIZE];
+    struct buffer record = {0};
+    make_key(entry->kind, entry->name, key);
+    encode(entry, &record);
+    const hence_status status = kv_put_sealed(kv, DB_ENTRIES, stored_key(key, space), &record);
+    buffer_free(&record);
+    return status;
+}
+
 hence_status entry_put(struct txn *txn, const struct entry *entry)
 {
     struct entry_change *change = NULL;
     TRY(find_change(txn, entry->kind, entry->name, &change));
     struct buffer record = {0};
-    kv_start_sealed(&record);
-    buffer_sized(&record, entry->name);
-    buffer_varint(&record, entry->term_count);
-    for (size_t i = 0; i < entry->term_count; i++) {
-        buffer_varint(&record, entry->terms[i]);
-    }
-    buffer_text(&record, entry->data);
+    encode(entry, &record);
     hence_status status = buffer_status(&record);
     if (status == HENCE_OK) {
         checksum_seal((uint8_t *)record.data, record.size);

@@ -5,6 +5,7 @@
 #include "storage/base/keymap.h"
 #include "storage/terms/id.h"
 
+struct kv;
 struct txn;
 
 enum entry_kind {
@@ -68,4 +69,6 @@ MUST_USE hence_status entry_each_change(struct txn *txn, entry_change_visitor *v
 bool entries_changed(const struct entries *entries, enum entry_kind first, enum entry_kind last);
 
 MUST_USE hence_status entries_flush(struct txn *txn);
+/* Into a data file that is being made, and so has no transaction. Not for a rule. */
+MUST_USE hence_status entry_write(struct kv *kv, const struct entry *entry);
 #endif

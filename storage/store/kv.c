@@ -17,6 +17,9 @@
 #include <sys/statfs.h>
 #include <unistd.h>
 
+_Static_assert(MDB_VERSION_MAJOR == 0 && MDB_VERSION_MINOR == 9,
+               "stores have the pages of LMDB 0.9, which other series do not read");
+
 /* Address space is all that a map costs, so it is made too large ever to need growing. */
 #define LARGEST_MAP ((size_t)1 << 43)
 #define SMALLEST_MAP ((size_t)1 << 24)
@@ -70,9 +73,11 @@ static hence_status describe(const struct environment *environment, int code)
     case MDB_INCOMPATIBLE:
     case MDB_KEYEXIST:
     case MDB_BAD_DBI:
+    case MDB_CURSOR_FULL:
+    case MDB_PAGE_FULL:
         return FAIL(HENCE_CORRUPT, "%s is damaged: %s", path, mdb_strerror(code));
     case MDB_VERSION_MISMATCH:
-        return FAIL(HENCE_VERSION, "%s was written by another version of LMDB", path);
+        return FAIL(HENCE_NEWER_FORMAT, "%s was written by another version of LMDB", path);
     case MDB_MAP_FULL:
     case MDB_MAP_RESIZED:
         return FAIL(HENCE_LIMIT, "%s has outgrown the address space that this process may use",

@@ -128,6 +128,10 @@ static hence_status read_exactly(int file, void *bytes, size_t size, size_t offs
 static hence_status read_root(int file, size_t number, size_t page_size, struct root_page *root)
 {
     TRY(read_exactly(file, root, sizeof *root, number * page_size));
+    if (number == 0 && root->magic == __builtin_bswap32(LMDB_MAGIC)) {
+        return FAIL(HENCE_IO, "it was written by a machine with the other byte order; back it up "
+                              "there, and restore the backup here");
+    }
     const size_t size = root->free_pages.page_size;
     if (root->head.flags != PAGE_ROOT || root->magic != LMDB_MAGIC || size < SMALLEST_PAGE ||
         size > LARGEST_PAGE || (size & (size - 1)) || (page_size && size != page_size) ||
@@ -229,10 +233,11 @@ static hence_status visit_record(struct descent *descent, size_t page, const str
     if (is_tree) {
         struct tree tree;
         memcpy(&tree, node->rest.data, sizeof tree);
-        if (tree.flags) {
+        /* A newer format may have other kinds of database, and is refused by what `meta` says. */
+        const bool wanted = descent->walk->whole || text_equal(node->key, TEXT("meta"));
+        if (wanted && tree.flags) {
             return broken(page, "has a malformed record");
         }
-        const bool wanted = descent->walk->whole || text_equal(node->key, TEXT("meta"));
         return wanted ? visit_tree(descent->walk, &tree, TREE_OF_RECORDS) : HENCE_OK;
     }
     return descent->kind == TREE_OF_FREE_PAGES

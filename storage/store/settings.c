@@ -70,7 +70,8 @@ hence_status setting_get(struct txn *txn, enum setting setting, uint64_t *value)
     return status;
 }
 
-hence_status setting_put(struct txn *txn, const char *name, const char *value)
+/* The entry's data is empty for the default, which is not stored. */
+static hence_status make_entry(const char *name, const char *value, struct entry *entry)
 {
     size_t i = 0;
     while (i < SETTING_COUNT && !text_equal(text_of(name), text_of(settings[i].name))) {
@@ -83,14 +84,45 @@ hence_status setting_put(struct txn *txn, const char *name, const char *value)
         }
         return HENCE_NOT_FOUND;
     }
-    if (!value || strcmp(value, settings[i].usual) == 0) {
-        return status_finished(entry_delete(txn, ENTRY_SETTING, text_of(name)));
-    }
     uint64_t parsed = 0;
-    if (!settings[i].type->parse(value, &parsed)) {
+    if (value && !settings[i].type->parse(value, &parsed)) {
         return FAIL(HENCE_INVALID, "%s takes %s, not '%s'", name, settings[i].type->expected,
                     value);
     }
-    return entry_put(
-        txn, &(struct entry){.kind = ENTRY_SETTING, .name = text_of(name), .data = text_of(value)});
+    const bool usual = !value || strcmp(value, settings[i].usual) == 0;
+    *entry = (struct entry){
+        .kind = ENTRY_SETTING, .name = text_of(name), .data = text_of(usual ? "" : value)};
+    return HENCE_OK;
+}
+
+hence_status setting_put(struct txn *txn, const char *name, const char *value)
+{
+    struct entry entry;
+    TRY(make_entry(name, value, &entry));
+    return entry.data.size ? entry_put(txn, &entry)
+                           : status_finished(entry_delete(txn, entry.kind, entry.name));
+}
+
+hence_status settings_check(const hence_option *given, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        struct entry entry;
+        TRY(make_entry(given[i].key, given[i].value, &entry));
+        for (size_t earlier = 0; earlier < i; earlier++) {
+            if (strcmp(given[earlier].key, given[i].key) == 0) {
+                return FAIL(HENCE_INVALID, "the setting %s is given twice", given[i].key);
+            }
+        }
+    }
+    return HENCE_OK;
+}
+
+hence_status settings_write(struct kv *kv, const hence_option *given, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        struct entry entry;
+        TRY(make_entry(given[i].key, given[i].value, &entry));
+        TRY(entry.data.size ? entry_write(kv, &entry) : HENCE_OK);
+    }
+    return HENCE_OK;
 }

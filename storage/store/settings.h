@@ -16,4 +16,8 @@ MUST_USE hence_status setting_describe(struct txn *txn, enum setting setting, st
                                        hence_setting *description);
 /* A null `value` restores the default. */
 MUST_USE hence_status setting_put(struct txn *txn, const char *name, const char *value);
+
+/* For a new store. The first fails as setting_put() would; the second takes what has passed it. */
+MUST_USE hence_status settings_check(const hence_option *given, size_t count);
+MUST_USE hence_status settings_write(struct kv *kv, const hence_option *given, size_t count);
 #endif

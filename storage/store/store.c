@@ -1,6 +1,7 @@
 #include "storage/store/store.h"
 
 #include "storage/store/image.h"
+#include "storage/store/settings.h"
 
 #include <errno.h>
 #include <sys/file.h>
@@ -102,7 +103,7 @@ static hence_status open_located(const char *path, struct store *store)
         status = environment_open(store->path, &store->environment);
     }
     status = status == HENCE_OK ? read_header(store->environment, &header) : status;
-    TRY(status == HENCE_VERSION ? FAIL(status, "%s: %s", path, hence_error()) : status);
+    TRY(status == HENCE_NEWER_FORMAT ? FAIL(status, "%s: %s", path, hence_error()) : status);
     memcpy(store->identity, header.identity, IDENTITY_SIZE);
     return HENCE_OK;
 }
@@ -195,6 +196,9 @@ static hence_status write_first_file(const struct file_path *path,
     hence_status status = catalog_create(&catalog, options);
     status = status == HENCE_OK ? image_writer_open(&writer, path) : status;
     status = status == HENCE_OK ? catalog_write(&catalog, &writer.kv) : status;
+    if (status == HENCE_OK) {
+        status = settings_write(&writer.kv, options->settings, options->setting_count);
+    }
     status = status == HENCE_OK ? image_writer_finish(&writer) : status;
     image_writer_close(&writer);
     catalog_free(&catalog);
@@ -248,6 +252,7 @@ hence_status store_create(const char *path, const hence_create_options *options,
     if (settled.equality > HENCE_EQUALITY_UNA) {
         return FAIL(HENCE_INVALID, "unknown equality mode");
     }
+    TRY(settings_check(settled.settings, settled.setting_count));
     store->made_directory = mkdir(path, 0777) == 0;
     if (!store->made_directory && errno != EEXIST) {
         return FAIL_ERRNO("cannot create %s", path);

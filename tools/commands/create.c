@@ -6,18 +6,6 @@ static const struct flag flags[] = {
     {"--swrl-negation-as-failure", "on|off", "read a complement in a SWRL body as NOT", NULL},
     {0}};
 
-static hence_status turn_on(hence_store *store, const char *setting)
-{
-    hence_txn *txn = NULL;
-    hence_status status = hence_begin(store, HENCE_WRITE, NULL, &txn);
-    status = status == HENCE_OK ? hence_set(txn, setting, "on") : status;
-    if (status == HENCE_OK) {
-        return hence_commit(txn, NULL);
-    }
-    hence_rollback(txn);
-    return status;
-}
-
 static enum exit_code run(const struct arguments *arguments)
 {
     static const char *const modes[] = {"off", "on", "una", NULL};
@@ -31,10 +19,11 @@ static enum exit_code run(const struct arguments *arguments)
     HENCE_INIT(hence_create_options, options);
     options.equality = (hence_equality)mode;
     options.log_derived = flag_given(arguments, "--log-derived");
+    const hence_option setting = {"swrl-negation-as-failure", switches[negation]};
+    options.settings = &setting;
+    options.setting_count = 1;
     hence_store *store = NULL;
-    hence_status status = hence_create(arguments->operands[0], &options, &store);
-    status = status == HENCE_OK && negation ? turn_on(store, "swrl-negation-as-failure") : status;
-    const enum exit_code code = conclude(status);
+    const enum exit_code code = conclude(hence_create(arguments->operands[0], &options, &store));
     hence_close(store);
     return code;
 }

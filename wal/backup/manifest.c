@@ -128,7 +128,7 @@ static hence_status parse(struct manifest *manifest, const struct file_path *pat
     }
     const uint64_t format = take_number(&reader, 10, "\n");
     if (format > BACKUP_FORMAT) {
-        return FAIL(HENCE_VERSION, "%s has format %" PRIu64 "; use a newer version of Hence",
+        return FAIL(HENCE_NEWER_FORMAT, "%s has format %" PRIu64 "; use a newer version of Hence",
                     path->text, format);
     }
     struct backup_part part = {0};

@@ -70,7 +70,7 @@ hence_status record_read(const struct file *file, uint64_t offset, struct record
                     file->path.text, offset);
     }
     if (format > LOG_FORMAT) {
-        return FAIL(HENCE_VERSION, "%s has format %" PRIu64 "; use a newer version of Hence",
+        return FAIL(HENCE_NEWER_FORMAT, "%s has format %" PRIu64 "; use a newer version of Hence",
                     file->path.text, format);
     }
     record->body.file = file;
