@@ -168,23 +168,16 @@ hence_status reader_drop_known(struct reader *reader, struct tupleset *set)
     return meets_stored(txn, set) ? tupleset_retain(set, test_unknown, reader) : HENCE_OK;
 }
 
-static hence_status take_facts(struct txn *txn, table_id table, hence_facts facts,
-                               struct tupleset *set)
+/* Moves the stored explicit facts that remain into `asserted`, and marks all tables as replaced. */
+static hence_status take_explicit(struct txn *txn, struct bag *bag, struct tupleset *stored)
 {
-    struct bag bag;
-    bag_init(&bag, &txn->control);
-    hence_status status = scan_collect(&txn->reader, table, LAYERS_KEPT, facts, NULL, &bag);
-    status = status == HENCE_OK ? tupleset_add_bags(set, &bag, 1) : status;
-    bag_free(&bag);
-    return status;
-}
-
-hence_status txn_take_table(struct txn *txn, table_id table, bool with_derived)
-{
-    TRY(take_facts(txn, table, HENCE_FACTS_EXPLICIT, &txn->asserted));
-    TRY(with_derived ? take_facts(txn, table, HENCE_FACTS_DERIVED, &txn->derived) : HENCE_OK);
-    txn_table(txn, table)->replaced = true;
-    return HENCE_OK;
+    for (table_id table = 0; table < txn->catalog.tables.count; table++) {
+        TRY(scan_collect(&txn->reader, table, LAYERS_OLD, HENCE_FACTS_EXPLICIT, NULL, bag));
+        txn_table(txn, table)->replaced = true;
+    }
+    TRY(tupleset_add_bags(stored, bag, 1));
+    TRY(tupleset_subtract(stored, &txn->retracted));
+    return tupleset_absorb(&txn->asserted, stored);
 }
 
 uint64_t txn_count_visible(const struct txn *txn, const struct tupleset *set)
@@ -215,10 +208,14 @@ hence_status txn_rebuild(struct txn *txn)
         return HENCE_OK;
     }
     txn_count_changes(txn);
-    for (table_id table = 0; table < txn->catalog.tables.count; table++) {
-        TRY(txn_take_table(txn, table, false));
-    }
+    struct bag bag;
+    struct tupleset stored;
+    bag_init(&bag, &txn->control);
+    tupleset_init(&stored, &txn->control);
+    const hence_status status = take_explicit(txn, &bag, &stored);
+    bag_free(&bag);
+    tupleset_free(&stored);
     tupleset_clear(&txn->retracted);
     txn->rebuilding = true;
-    return HENCE_OK;
+    return status;
 }

@@ -27,9 +27,6 @@ MUST_USE hence_status reader_drop_known(struct reader *reader, struct tupleset *
  * as in a first load, and the flush rewrites every table. */
 MUST_USE hence_status txn_rebuild(struct txn *txn);
 
-/* Moves the table's remaining stored facts into the sets, and marks it as replaced. */
-MUST_USE hence_status txn_take_table(struct txn *txn, table_id table, bool with_derived);
-
 /* Adds the sizes of the sets to `txn->counts`. */
 void txn_count_changes(struct txn *txn);
 

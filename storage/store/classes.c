@@ -144,7 +144,7 @@ static hence_status open_given(struct reader *reader, const struct table *table,
     const struct table *given = txn_table(reader->txn, table->given);
     TRY(find_cache(reader, &cache));
     *cursor = &cache->given_cursor;
-    if ((*cursor)->rows && (*cursor)->segment == given->indexes[0].segment) {
+    if (cursor_is_open(*cursor) && (*cursor)->segment == given->indexes[0].segment) {
         return HENCE_OK;
     }
     cursor_close(*cursor);

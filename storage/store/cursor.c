@@ -1,105 +1,189 @@
+/* A block goes with the backlog's rows up to its last row; those after the last block count as one
+ * block more. Together they give one stretch, or several where the backlog has many. */
 #include "storage/store/cursor.h"
 
-enum database segment_database(segment_id segment)
-{
-    return segment < OWN_SEGMENTS ? DB_OWN_SEGMENTS + segment : DB_SHARED_SEGMENTS;
-}
+#include "storage/store/backlog.h"
 
-struct text segment_key(segment_id segment, const term_id *ids, unsigned count,
-                        uint8_t space[static SEGMENT_KEY_MAX_SIZE])
+static hence_status open_lists(struct cursor *cursor, struct kv *kv)
 {
-    const unsigned prefix = segment < OWN_SEGMENTS ? 0 : SEGMENT_PREFIX_SIZE;
-    big_endian_put(space, segment, prefix);
-    return (struct text){(const char *)space, prefix + block_key(ids, count, space + prefix)};
+    const struct block_list list = segment_blocks(cursor->segment, cursor->arity);
+    uint64_t waiting = 0;
+    TRY(block_cursor_open(&cursor->blocks, kv, list));
+    TRY(backlog_count(kv, list, &waiting));
+    if (waiting == 0) {
+        return HENCE_OK;
+    }
+    cursor->merged = malloc((size_t)2 * BLOCK_MAX_ROWS * (list.arity + 1) * sizeof(term_id));
+    return cursor->merged ? block_cursor_open(&cursor->backlog, kv, backlog_blocks(list))
+                          : FAIL_MEMORY();
 }
 
 hence_status cursor_open(struct cursor *cursor, struct kv *kv, segment_id segment, unsigned arity)
 {
     *cursor = (struct cursor){.segment = segment, .arity = arity};
-    TRY(kv_cursor_open(kv, segment_database(segment), &cursor->kv));
-    cursor->rows = malloc((size_t)BLOCK_MAX_ROWS * (arity + 1) * sizeof(term_id));
-    if (!cursor->rows) {
-        cursor_close(cursor);
-        return FAIL_MEMORY();
-    }
-    return HENCE_OK;
-}
-
-void cursor_close(struct cursor *cursor)
-{
-    kv_cursor_close(&cursor->kv);
-    free(cursor->rows);
-    *cursor = (struct cursor){0};
-}
-
-/* Decodes the block that a move of LMDB's cursor has reached. */
-static hence_status arrive(struct cursor *cursor, hence_status status)
-{
-    const struct text key = cursor->kv.key;
-    if (status == HENCE_OK && cursor->segment >= OWN_SEGMENTS &&
-        (key.size < SEGMENT_PREFIX_SIZE ||
-         big_endian_get((const uint8_t *)key.data, SEGMENT_PREFIX_SIZE) != cursor->segment)) {
-        status = HENCE_END;
-    }
-    if (status == HENCE_OK && cursor->kv.value.data != cursor->block) {
-        status = block_decode(cursor->kv.value, cursor->arity, cursor->rows, &cursor->count);
-    }
-    cursor->block = cursor->kv.value.data;
-    cursor->position = 0;
+    const hence_status status = open_lists(cursor, kv);
     if (status != HENCE_OK) {
-        cursor_forget(cursor);
+        cursor_close(cursor);
     }
     return status;
 }
 
-static bool block_answers(const struct cursor *cursor, const term_id *key, unsigned length)
+void cursor_close(struct cursor *cursor)
 {
-    /* If the first row merely starts with the key, the previous block may hold more such rows. */
+    block_cursor_close(&cursor->blocks);
+    block_cursor_close(&cursor->backlog);
+    free(cursor->merged);
+    *cursor = (struct cursor){0};
+}
+
+/* Whether the backlog's next row goes with the block at hand. */
+static bool change_is_due(const struct cursor *cursor)
+{
+    const struct block_cursor *blocks = &cursor->blocks;
+    const struct block_cursor *backlog = &cursor->backlog;
+    return backlog->count &&
+           (blocks->count == 0 ||
+            row_compare(block_cursor_row(backlog, backlog->position),
+                        block_cursor_row(blocks, blocks->count - 1), cursor->arity) <= 0);
+}
+
+static void take_rows(struct cursor *cursor, size_t end)
+{
+    struct block_cursor *blocks = &cursor->blocks;
+    const size_t width = cursor->arity + 1;
+    memcpy(cursor->merged + cursor->count * width, block_cursor_row(blocks, blocks->position),
+           (end - blocks->position) * width * sizeof(term_id));
+    cursor->count += end - blocks->position;
+    blocks->position = end;
+}
+
+static hence_status take_change(struct cursor *cursor)
+{
+    struct block_cursor *blocks = &cursor->blocks;
+    const unsigned arity = cursor->arity;
+    const term_id *change = block_cursor_row(&cursor->backlog, cursor->backlog.position);
+    take_rows(cursor, rows_gallop(blocks->rows, arity + 1, blocks->position, blocks->count, change,
+                                  arity, false));
+    blocks->position += blocks->position < blocks->count &&
+                        row_compare(block_cursor_row(blocks, blocks->position), change, arity) == 0;
+    if (change[arity + 1] == BACKLOG_ADDED) {
+        row_copy(cursor->merged + cursor->count++ * (arity + 1), change, arity + 1);
+    }
+    return status_finished(block_cursor_next_row(&cursor->backlog));
+}
+
+/* Makes the next stretch of the block at hand. It may be empty. */
+static hence_status fill(struct cursor *cursor)
+{
+    struct block_cursor *blocks = &cursor->blocks;
+    cursor->position = cursor->count = 0;
+    if (!change_is_due(cursor)) {
+        cursor->rows = block_cursor_row(blocks, blocks->position);
+        cursor->count = blocks->count - blocks->position;
+        blocks->position = blocks->count;
+        return HENCE_OK;
+    }
+    cursor->rows = cursor->merged;
+    do {
+        TRY(take_change(cursor));
+    } while (cursor->backlog.position > 0 && change_is_due(cursor));
+    if (!change_is_due(cursor)) {
+        take_rows(cursor, blocks->count);
+    }
+    return HENCE_OK;
+}
+
+static hence_status skip_blocks(struct cursor *cursor, size_t distance)
+{
+    struct block_cursor *blocks = &cursor->blocks;
+    cursor->count = 0;
+    if (blocks->count == 0 || cursor->backlog.count == 0) {
+        return block_cursor_skip(blocks, distance);
+    }
+    TRY(distance > 1 ? block_cursor_skip(blocks, distance - 1) : HENCE_OK);
+    if (change_is_due(cursor)) {
+        TRY(status_finished(block_cursor_seek_past(
+            &cursor->backlog, block_cursor_row(blocks, blocks->count - 1), cursor->arity)));
+    }
+    return status_finished(block_cursor_skip(blocks, 1));
+}
+
+/* Until a stretch has rows, or a row that does not start with `key` has been passed. */
+static hence_status find_stretch(struct cursor *cursor, const term_id *key, unsigned length)
+{
+    struct block_cursor *blocks = &cursor->blocks;
+    for (;; blocks->descents++) {
+        if (blocks->position == blocks->count && !change_is_due(cursor)) {
+            TRY(skip_blocks(cursor, cursor->stride));
+        }
+        TRY(fill(cursor));
+        if (cursor->count) {
+            return HENCE_OK;
+        }
+        if (blocks->position &&
+            row_compare(block_cursor_row(blocks, blocks->position - 1), key, length) > 0) {
+            return HENCE_END;
+        }
+    }
+}
+
+static bool stretch_answers(const struct cursor *cursor, const term_id *key, unsigned length)
+{
+    /* If the first row merely starts with the key, more such rows may come before it. */
     const int first_allowed = length == cursor->arity ? 0 : -1;
     return cursor->count && row_compare(cursor->rows, key, length) <= first_allowed &&
            row_compare(cursor_row(cursor, cursor->count - 1), key, length) >= 0;
 }
 
-hence_status cursor_seek(struct cursor *cursor, const term_id *key, unsigned length)
+static hence_status seek(struct cursor *cursor, const term_id *key, unsigned length,
+                         unsigned required)
 {
-    const unsigned width = cursor->arity + 1;
-    if (!block_answers(cursor, key, length)) {
-        uint8_t space[SEGMENT_KEY_MAX_SIZE];
-        cursor->descents++;
-        TRY(arrive(cursor, kv_seek(&cursor->kv, segment_key(cursor->segment, key, length, space))));
-    } else if (row_compare(cursor_row(cursor, cursor->position), key, length) < 0) {
-        cursor->position = rows_gallop(cursor->rows, width, cursor->position + 1, cursor->count,
-                                       key, length, false);
+    cursor->stride = 1;
+    if (stretch_answers(cursor, key, length)) {
+        const unsigned width = cursor->arity + 1;
+        const size_t at = MIN(cursor->position, cursor->count - 1);
+        cursor->position =
+            row_compare(cursor_row(cursor, at), key, length) < 0
+                ? rows_gallop(cursor->rows, width, at + 1, cursor->count, key, length, false)
+                : rows_bisect(cursor->rows, width, 0, at, key, length, false);
         return HENCE_OK;
     }
-    cursor->position = rows_bisect(cursor->rows, width, 0, cursor->count, key, length, false);
-    if (cursor->position == cursor->count) {
-        cursor_forget(cursor);
-        return FAIL(HENCE_CORRUPT, "a block of facts does not match its key");
+    cursor->count = 0;
+    TRY(status_finished(block_cursor_seek(&cursor->blocks, key, length)));
+    if (cursor->merged) {
+        TRY(status_finished(block_cursor_seek(&cursor->backlog, key, length)));
     }
-    return HENCE_OK;
+    return find_stretch(cursor, key, required);
 }
 
-hence_status cursor_next_block(struct cursor *cursor, size_t distance)
+hence_status cursor_seek_from(struct cursor *cursor, const term_id *key, unsigned length)
 {
-    hence_status status = cursor->block ? HENCE_OK : HENCE_END;
-    for (size_t i = 0; i < distance && status == HENCE_OK; i++) {
-        status = kv_next(&cursor->kv);
+    return seek(cursor, key, length, 0);
+}
+
+hence_status cursor_seek(struct cursor *cursor, const term_id *key, unsigned length)
+{
+    return seek(cursor, key, length, length);
+}
+
+hence_status cursor_share(struct cursor *cursor, size_t share, size_t shares)
+{
+    cursor->stride = shares;
+    if (share == 0) {
+        return HENCE_OK;
     }
-    return arrive(cursor, status);
+    TRY(skip_blocks(cursor, share));
+    return cursor_next_stretch(cursor);
+}
+
+hence_status cursor_next_stretch(struct cursor *cursor)
+{
+    return find_stretch(cursor, NULL, 0);
 }
 
 hence_status cursor_next_row(struct cursor *cursor)
 {
-    return ++cursor->position < cursor->count ? HENCE_OK : cursor_next_block(cursor, 1);
-}
-
-hence_status cursor_last_block(struct cursor *cursor)
-{
-    uint8_t space[SEGMENT_KEY_MAX_SIZE];
-    struct text beyond = segment_key(cursor->segment, NULL, 0, space);
-    space[beyond.size++] = UINT8_MAX;
-    return arrive(cursor, kv_seek_before(&cursor->kv, beyond));
+    return ++cursor->position < cursor->count ? HENCE_OK : cursor_next_stretch(cursor);
 }
 
 hence_status cursor_find(struct cursor *cursor, const term_id *row, enum row_mark *mark)

@@ -234,10 +234,10 @@ static hence_status seek_term(struct expansion *expansion, unsigned index, term_
 {
     struct cursor *cursor = &expansion->cursors[index];
     const struct table *table = txn_table(expansion->reader->txn, TABLE_TRIPLES);
-    if (!cursor->rows) {
+    if (!cursor_is_open(cursor)) {
         TRY(cursor_open(cursor, &expansion->reader->kv, table->indexes[index].segment, 3));
     }
-    TRY(cursor_seek(cursor, &expansion->next_term, 1));
+    TRY(cursor_seek_from(cursor, &expansion->next_term, 1));
     *least = MIN(*least, cursor_row(cursor, cursor->position)[0]);
     return HENCE_OK;
 }

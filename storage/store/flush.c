@@ -3,73 +3,50 @@
 #include "storage/store/segment.h"
 #include "storage/store/statistics.h"
 #include "storage/terms/dictionary_store.h"
+#include "storage/tuples/merger.h"
 
 typedef VECTOR(struct slice) slice_list;
 
 struct table_change {
     slice_list slices;
-    uint64_t counts[3]; /* Of rows, by their mark. */
-    uint64_t retracted;
+    /* The net changes of the table's counts, modulo 2^64. */
+    uint64_t total;
+    uint64_t explicit_count;
 };
 
 struct flush {
     struct txn *txn;
     struct table_change *tables;
-    VECTOR(segment_id) outdated;
+    struct segment_writes writes;
 };
 
-static hence_status gather_set(struct flush *flush, const struct tupleset *set, enum row_mark mark)
+static hence_status gather_set(struct flush *flush, const struct tupleset *set, enum row_mark mark,
+                               bool removal)
 {
     for (size_t i = 0; i < set->parts.count; i++) {
         const struct part *part = &set->parts.items[i];
+        struct table *table = txn_table(flush->txn, part->name.table);
         struct table_change *change = &flush->tables[part->name.table];
-        if (mark == MARK_REMOVED && txn_table(flush->txn, part->name.table)->replaced) {
+        table->replaced |= table->total == 0;
+        if (removal && table->replaced) {
             continue;
         }
-        change->counts[mark] += part->count;
-        change->retracted += set == &flush->txn->retracted ? part->count : 0;
+        const uint64_t growth = removal ? 0 - part->count : part->count;
+        change->total += growth;
+        change->explicit_count += mark == MARK_EXPLICIT ? growth : 0;
+        const term_id code = table->replaced ? mark : change_code(mark, removal);
         for (size_t j = 0; j < part->runs.count; j++) {
             const struct run *run = part->runs.items[j];
             TRY(VECTOR_PUSH(change->slices,
-                            (struct slice){run_rows(run), run->count, part->name.key, mark}));
+                            (struct slice){run_rows(run), run->count, part->name.key, code}));
         }
     }
     return HENCE_OK;
 }
 
-static hence_status gather(struct flush *flush)
-{
-    struct txn *txn = flush->txn;
-    for (size_t id = 0; id < txn->catalog.tables.count; id++) {
-        struct table_change *change = &flush->tables[id];
-        *change = (struct table_change){.slices = change->slices};
-        change->slices.count = 0;
-    }
-    TRY(gather_set(flush, &txn->asserted, MARK_EXPLICIT));
-    TRY(gather_set(flush, &txn->derived, MARK_DERIVED));
-    TRY(gather_set(flush, &txn->retracted, MARK_REMOVED));
-    return gather_set(flush, &txn->withdrawn, MARK_REMOVED);
-}
-
-static hence_status choose_rewrites(struct flush *flush)
-{
-    struct txn *txn = flush->txn;
-    TRY(gather(flush));
-    for (table_id id = 0; id < txn->catalog.tables.count; id++) {
-        const uint64_t *counts = flush->tables[id].counts;
-        const struct table *table = txn_table(txn, id);
-        if (!table->replaced &&
-            segment_worth_rewriting(table->total, counts[0] + counts[1] + counts[2])) {
-            TRY(txn_take_table(txn, id, true));
-        }
-    }
-    return gather(flush);
-}
-
 static hence_status write_index(struct flush *flush, table_id id, struct index *index)
 {
-    struct txn *txn = flush->txn;
-    const struct table *table = txn_table(txn, id);
+    const struct table *table = txn_table(flush->txn, id);
     const unsigned width = table->arity - table_is_graph(id);
     uint8_t sources[MAX_ARITY + 1];
     for (unsigned at = 0; at < table->arity; at++) {
@@ -82,36 +59,29 @@ static hence_status write_index(struct flush *flush, table_id id, struct index *
     const slice_list *slices = &flush->tables[id].slices;
     const struct sort_input input = {slices->items, slices->count, width, sources,
                                      table->arity + 1};
-    if (table->replaced) {
-        TRY(VECTOR_PUSH(flush->outdated, index->segment));
-    }
-    struct sorted rows;
-    hence_status status = sorted_make_distinct(&txn->control, &input, &rows);
-    if (status == HENCE_OK) {
-        status = table->replaced ? segment_write(txn, index->segment, &rows, &index->segment)
-                                 : segment_patch(txn, index->segment, &rows);
-    }
-    sorted_free(&rows);
-    return status;
+    return table->replaced ? segment_replace(&flush->writes, &index->segment, &input)
+                           : segment_change(&flush->writes, &index->segment, table->total, &input);
 }
 
-static hence_status write_tables(struct flush *flush, bool replaced)
+static hence_status write_tables(struct flush *flush)
 {
     struct txn *txn = flush->txn;
+    TRY(gather_set(flush, &txn->asserted, MARK_EXPLICIT, false));
+    TRY(gather_set(flush, &txn->derived, MARK_DERIVED, false));
+    TRY(gather_set(flush, &txn->retracted, MARK_EXPLICIT, true));
+    TRY(gather_set(flush, &txn->withdrawn, MARK_DERIVED, true));
     for (table_id id = 0; id < txn->catalog.tables.count; id++) {
         struct table *table = txn_table(txn, id);
         const struct table_change *change = &flush->tables[id];
-        const bool untouched = change->slices.count == 0 && (!replaced || table->total == 0);
-        if (table->replaced != replaced || untouched) {
+        if (change->slices.count == 0 && (!table->replaced || table->total == 0)) {
             continue;
         }
         for (unsigned i = 0; i < table->index_count; i++) {
             TRY(write_index(flush, id, &table->indexes[i]));
         }
-        table->total = (replaced ? 0 : table->total) + change->counts[MARK_EXPLICIT] +
-                       change->counts[MARK_DERIVED] - change->counts[MARK_REMOVED];
-        table->explicit_count = (replaced ? 0 : table->explicit_count) +
-                                change->counts[MARK_EXPLICIT] - change->retracted;
+        table->total = (table->replaced ? 0 : table->total) + change->total;
+        table->explicit_count =
+            (table->replaced ? 0 : table->explicit_count) + change->explicit_count;
         table->dirty = true;
     }
     return HENCE_OK;
@@ -151,19 +121,13 @@ static hence_status count_rebuilt(struct txn *txn)
     return HENCE_OK;
 }
 
-/* Whatever can be staged comes first, and all that a reader could see after it. */
 static hence_status write_all(struct flush *flush)
 {
     struct txn *txn = flush->txn;
-    TRY(choose_rewrites(flush));
     TRY(txn_start_writing(txn));
-    TRY(write_tables(flush, true));
-    TRY(dictionary_flush(txn));
-    txn->only_staged = false;
-    TRY(write_tables(flush, false));
-    for (size_t i = 0; i < flush->outdated.count; i++) {
-        TRY(segment_drop(txn, flush->outdated.items[i]));
-    }
+    TRY(write_tables(flush));
+    TRY(dictionary_flush(&flush->writes));
+    TRY(segment_writes_finish(&flush->writes));
     TRY(statistics_flush(txn));
     if (entries_changed(&txn->entries, ENTRY_RULE, ENTRY_AXIOM)) {
         TRY(random_bytes(&txn->catalog.header.rule_stamp, sizeof txn->catalog.header.rule_stamp));
@@ -180,7 +144,7 @@ hence_status txn_flush(struct txn *txn)
     } else {
         txn_count_changes(txn);
     }
-    struct flush flush = {.txn = txn};
+    struct flush flush = {.txn = txn, .writes = {.txn = txn}};
     TRY(ALLOCATE(flush.tables, txn->catalog.tables.count));
     const hence_status status = write_all(&flush);
     for (table_id id = 0; id < txn->catalog.tables.count; id++) {
@@ -188,7 +152,7 @@ hence_status txn_flush(struct txn *txn)
         txn_table(txn, id)->replaced = false;
     }
     free(flush.tables);
-    free(flush.outdated.items);
+    segment_writes_free(&flush.writes);
     tupleset_clear(&txn->asserted);
     tupleset_clear(&txn->retracted);
     tupleset_clear(&txn->derived);

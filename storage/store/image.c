@@ -110,17 +110,14 @@ static hence_status pack_rows(struct imager *imager, size_t keep)
 {
     const unsigned arity = imager->name.arity;
     const term_id *rows = imager->rows;
+    const struct block_list list = segment_blocks(imager->name.segment, arity);
     while (imager->row_count > keep) {
-        uint8_t key[SEGMENT_KEY_MAX_SIZE];
-        uint8_t block[BLOCK_MAX_SIZE];
-        size_t size = 0;
+        struct packed_block block;
         const size_t taken =
-            block_encode(rows, imager->row_count, arity, block_target_size(arity), block, &size);
+            block_list_pack(list, rows, imager->row_count, block_target_size(arity), &block);
         rows += taken * (arity + 1);
         imager->row_count -= taken;
-        TRY(imager->visit(imager->context, segment_database(imager->name.segment),
-                          segment_key(imager->name.segment, rows - (arity + 1), arity, key),
-                          (struct text){(const char *)block, size}));
+        TRY(imager->visit(imager->context, list.database, block.key, block.value));
     }
     memmove(imager->rows, rows, imager->row_count * (arity + 1) * sizeof *rows);
     return HENCE_OK;

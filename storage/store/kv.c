@@ -165,7 +165,8 @@ static int open_largest_map(struct environment *environment)
 
 static int open_databases(struct environment *environment, MDB_txn *txn, bool create)
 {
-    static const char *const names[] = {"meta", "terms", "entries", "statistics", "segments"};
+    static const char *const names[] = {"meta",       "terms",    "entries",
+                                        "statistics", "segments", "backlogs"};
     int code = MDB_SUCCESS;
     for (unsigned i = 0; i < DB_COUNT && code == MDB_SUCCESS; i++) {
         char numbered[32];

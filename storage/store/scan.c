@@ -362,7 +362,7 @@ static hence_status consider_copy(struct scan *scan)
     TRY(estimate_pattern(state->reader, spec->table, LAYER_STORED, spec->facts, pattern, false,
                          &estimate));
     const uint64_t rows = (uint64_t)estimate.rows;
-    if (state->cursor.descents < rows / ROWS_A_DESCENT) {
+    if (state->cursor.blocks.descents < rows / ROWS_A_DESCENT) {
         state->copy_after = rows / ROWS_A_DESCENT;
         return HENCE_OK;
     }
@@ -390,11 +390,11 @@ static hence_status update_copy(struct scan *scan)
         run_free(&txn->control, state->copy);
         state->copy = NULL;
         state->version = 0;
-        state->cursor.descents = 0;
+        state->cursor.blocks.descents = 0;
         state->copy_after = DESCENTS_BEFORE_ESTIMATE;
     }
     state->gone_version = gone_version;
-    return state->cursor.descents >= state->copy_after ? consider_copy(scan) : HENCE_OK;
+    return state->cursor.blocks.descents >= state->copy_after ? consider_copy(scan) : HENCE_OK;
 }
 
 hence_status scan_open(struct scan *scan)
@@ -484,13 +484,13 @@ static hence_status next_stored_block(struct scan *scan)
             return HENCE_END;
         }
         TRY(control_check(&state->reader->txn->control));
-        TRY(cursor_next_block(cursor, state->shares));
+        TRY(cursor_next_stretch(cursor));
     } else {
-        if (!cursor->rows) {
+        if (!cursor_is_open(cursor)) {
             TRY(cursor_open(cursor, &state->reader->kv, state->index->segment, state->arity));
         }
         TRY(cursor_seek(cursor, key, length));
-        TRY(state->share ? cursor_next_block(cursor, state->share) : HENCE_OK);
+        TRY(cursor_share(cursor, state->share, state->shares));
         state->phase = STORED_IN_BLOCK;
     }
     state->next_row = cursor->position;

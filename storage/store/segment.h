@@ -1,25 +1,32 @@
-/* Writes segments. The rows have `arity` ids and a row_mark. */
+/* Writes segments, each in the way that is cheapest for the size of its change. */
 #ifndef HENCE_SEGMENT_H
 #define HENCE_SEGMENT_H
 #include "storage/store/txn.h"
 
-/* Encodes one piece of some sequence as pairs of buffer_sized() key and value, in key order. */
-typedef hence_status piece_encoder(void *context, size_t piece, struct buffer *pairs);
+struct postponed_write {
+    struct block_list blocks;
+    bool outdated;     /* To be dropped, and not changed. */
+    uint64_t capacity; /* Of the backlog, if the changes go there; otherwise 0. */
+    struct region changes;
+    size_t count;
+};
 
-/* Encodes the pieces on all threads and appends them in order. While nothing visible has been
- * written it commits now and then, since that is the only way to bound LMDB's dirty pages. */
-MUST_USE hence_status append_pieces(struct txn *txn, enum database database, size_t pieces,
-                                    piece_encoder *encode, void *context);
+/* A flush first writes what no reader knows of until the catalog names it, and which can therefore
+ * be committed in stages. All else waits here for segment_writes_finish(). */
+struct segment_writes {
+    struct txn *txn;
+    uint64_t dirty_pages; /* That those will take. */
+    VECTOR(struct postponed_write) postponed;
+};
 
-/* Writes `rows` to an unused segment, which no reader knows of until the catalog names it. */
-MUST_USE hence_status segment_write(struct txn *txn, segment_id replaced, const struct sorted *rows,
-                                    segment_id *written);
-MUST_USE hence_status segment_drop(struct txn *txn, segment_id segment);
+/* Replaces all of the segment with rows of ids and a row_mark. It gets another number. */
+MUST_USE hence_status segment_replace(struct segment_writes *writes, segment_id *segment,
+                                      const struct sort_input *rows);
+/* Changes a segment of `stored` rows by rows of ids and a change_code(). It may get another number.
+ */
+MUST_USE hence_status segment_change(struct segment_writes *writes, segment_id *segment,
+                                     uint64_t stored, const struct sort_input *changes);
 
-/* Whether writing a segment anew beats patching it. */
-bool segment_worth_rewriting(uint64_t stored, uint64_t changes);
-
-/* Applies changes in place. Of two rows with the same ids, the one with the higher mark counts. */
-MUST_USE hence_status segment_patch(struct txn *txn, segment_id segment,
-                                    const struct sorted *changes);
+MUST_USE hence_status segment_writes_finish(struct segment_writes *writes);
+void segment_writes_free(struct segment_writes *writes);
 #endif

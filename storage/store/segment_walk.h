@@ -3,7 +3,7 @@
 #define HENCE_SEGMENT_WALK_H
 #include "storage/store/txn.h"
 
-/* Gets one block's rows, each `arity` ids and a row_mark. */
+/* Gets up to BLOCK_MAX_ROWS rows, each `arity` ids and a row_mark. */
 typedef hence_status rows_visitor(void *context, const term_id *rows, size_t count);
 
 /* Checks the blocks, their keys and the order of the rows on the way. */

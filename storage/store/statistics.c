@@ -107,7 +107,7 @@ static hence_status count_stored(struct estimator *estimator, struct cursor *cur
     }
     double rows = 0;
     hence_status status = cursor_seek(cursor, key, length);
-    for (size_t blocks = 1; status == HENCE_OK; blocks++, status = cursor_next_block(cursor, 1)) {
+    for (size_t blocks = 1; status == HENCE_OK; blocks++, status = cursor_next_stretch(cursor)) {
         const size_t end = rows_bisect(cursor->rows, cursor->arity + 1, cursor->position,
                                        cursor->count, key, length, true);
         rows += (double)(end - cursor->position);

@@ -136,7 +136,7 @@ hence_status reader_stored_mark(struct reader *reader, table_id table, const ter
     if (stored->total == 0) {
         return HENCE_OK;
     }
-    if (!cursor->rows || cursor->segment != index->segment) {
+    if (!cursor_is_open(cursor) || cursor->segment != index->segment) {
         cursor_close(cursor);
         TRY(cursor_open(cursor, &reader->kv, index->segment, stored->arity));
     }

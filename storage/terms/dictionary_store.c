@@ -1,7 +1,9 @@
 #include "storage/terms/dictionary_store.h"
 
+#include "storage/store/append.h"
 #include "storage/store/segment.h"
 #include "storage/terms/term_block.h"
+#include "storage/tuples/merger.h"
 
 #include <inttypes.h>
 
@@ -93,7 +95,7 @@ hence_status dictionary_find_stored(struct reader *reader, struct text sought, u
     *id = ID_NONE;
     TRY(reader->term_cache ? HENCE_OK : ALLOCATE(reader->term_cache, 1));
     struct cursor *cursor = &reader->term_cache->hashes;
-    if (!cursor->rows) {
+    if (!cursor_is_open(cursor)) {
         TRY(cursor_open(cursor, &reader->kv, (segment_id)reader->txn->catalog.header.term_segment,
                         2));
     }
@@ -179,67 +181,47 @@ static hence_status encode_terms(void *context, size_t piece, struct buffer *pai
     return status;
 }
 
-/* Appends the stored (hash, id) rows, of which there are at most `room`. */
-static hence_status read_hashes(struct txn *txn, term_id *rows, size_t room, size_t *count)
-{
-    struct cursor cursor;
-    TRY(cursor_open(&cursor, txn_kv(txn), (segment_id)txn->catalog.header.term_segment, 2));
-    hence_status status = cursor_seek(&cursor, NULL, 0);
-    for (; status == HENCE_OK && room > 0; status = cursor_next_row(&cursor), room--) {
-        row_copy(rows + (*count)++ * 2, cursor_row(&cursor, cursor.position), 2);
-    }
-    cursor_close(&cursor);
-    return status == HENCE_OK ? FAIL(HENCE_CORRUPT, "the dictionary's index has too many terms")
-                              : status_finished(status);
-}
-
-static hence_status write_hashes(struct txn *txn, const term_id *rows, size_t count, bool rewrite)
+static hence_status write_hashes(struct segment_writes *writes, const term_id *rows, size_t count,
+                                 uint64_t stored)
 {
     static const uint8_t sources[] = {0, 1, FROM_MARK};
-    const struct slice slice = {rows, count, 0, MARK_DERIVED};
-    const segment_id old = (segment_id)txn->catalog.header.term_segment;
-    segment_id written = old;
-    struct sorted sorted;
-    hence_status status =
-        sorted_make(&txn->control, &(struct sort_input){&slice, 1, 2, sources, 3}, &sorted);
-    if (status == HENCE_OK) {
-        status =
-            rewrite ? segment_write(txn, old, &sorted, &written) : segment_patch(txn, old, &sorted);
-    }
-    sorted_free(&sorted);
-    txn->only_staged = false;
-    txn->catalog.header.term_segment = written;
-    return status == HENCE_OK && rewrite ? segment_drop(txn, old) : status;
+    struct header *header = &writes->txn->catalog.header;
+    const struct slice slice = {rows, count, 0,
+                                stored ? change_code(MARK_DERIVED, false) : MARK_DERIVED};
+    const struct sort_input input = {&slice, 1, 2, sources, 3};
+    segment_id segment = (segment_id)header->term_segment;
+    TRY(stored ? segment_change(writes, &segment, stored, &input)
+               : segment_replace(writes, &segment, &input));
+    header->term_segment = segment;
+    return HENCE_OK;
 }
 
-static hence_status write_terms(struct txn *txn, term_id *hashes, size_t stored, bool rewrite)
+static hence_status write_terms(struct segment_writes *writes, term_id *hashes)
 {
+    struct txn *txn = writes->txn;
     struct header *header = &txn->catalog.header;
     struct term_writer writer = {&txn->dictionary, header->next_term, hashes};
-    size_t count = txn->dictionary.new_count;
+    const size_t count = txn->dictionary.new_count;
+    const size_t pieces = (writer.first % TERM_BLOCK_TERMS + count + PIECE_TERMS - 1) / PIECE_TERMS;
     /* A transaction that failed may have left blocks past the last term. */
     uint8_t space[ID_KEY_SIZE];
     TRY(kv_delete_range(txn_kv(txn), DB_TERMS, id_key(writer.first, space), 0));
-    TRY(append_pieces(txn, DB_TERMS,
-                      (writer.first % TERM_BLOCK_TERMS + count + PIECE_TERMS - 1) / PIECE_TERMS,
-                      encode_terms, &writer));
+    TRY(append_pieces(txn, DB_TERMS, (struct pieces){pieces, encode_terms, &writer, false}));
     header->next_term += count;
     dictionary_free(&txn->dictionary);
-    TRY(rewrite ? read_hashes(txn, hashes, stored, &count) : HENCE_OK);
-    return write_hashes(txn, hashes, count, rewrite);
+    return write_hashes(writes, hashes, count, writer.first - ID_FIRST_FREE - header->unused_terms);
 }
 
-hence_status dictionary_flush(struct txn *txn)
+hence_status dictionary_flush(struct segment_writes *writes)
 {
+    struct txn *txn = writes->txn;
     const size_t count = txn->dictionary.new_count;
     if (count == 0) {
         return HENCE_OK;
     }
-    const size_t stored = txn->catalog.header.next_term - ID_FIRST_FREE;
-    const bool rewrite = segment_worth_rewriting(stored, count);
     struct region hashes;
-    TRY(region_new(&txn->control, (count + (rewrite ? stored : 0)) * 2 * sizeof(term_id), &hashes));
-    const hence_status status = write_terms(txn, hashes.data, stored, rewrite);
+    TRY(region_new(&txn->control, count * 2 * sizeof(term_id), &hashes));
+    const hence_status status = write_terms(writes, hashes.data);
     region_free(&txn->control, &hashes);
     return status;
 }

@@ -11,7 +11,8 @@ MUST_USE hence_status dictionary_find_stored(struct reader *reader, struct text 
                                              uint32_t hash, term_id *id, struct text *encoded);
 
 /* Writes the transaction's new terms. */
-MUST_USE hence_status dictionary_flush(struct txn *txn);
+struct segment_writes;
+MUST_USE hence_status dictionary_flush(struct segment_writes *writes);
 
 /* In the order of their ids. The visitor's HENCE_END stops it, and is passed on. */
 typedef hence_status stored_term_visitor(void *context, term_id id, struct text encoded);

@@ -1,7 +1,7 @@
 /* hence_check() on sound stores, and on stores with damage of each kind planted in them. */
 #include "reasoner/api/handles.h"
 #include "storage/store/changes.h"
-#include "storage/store/segment.h"
+
 #include "tests/support/support.h"
 
 #include <fcntl.h>
@@ -97,6 +97,19 @@ static void finds_damaged_and_lost_records(void **state)
             segment_database((segment_id)txn->catalog.header.term_segment), DB_STATISTICS};
         spoil_first_record(txn, databases[i / 2], i % 2);
         assert_fails(check(*state, false), HENCE_CORRUPT, expected[i / 2][i % 2]);
+    }
+}
+
+static void finds_damage_in_a_backlog(void **state)
+{
+    static const char *const expected[] = {"a block of facts fails its checksum",
+                                           "a backlog disagrees with its count"};
+    for (size_t lost = 0; lost < COUNT_OF(expected); lost++) {
+        fixture_recreate(*state, NULL);
+        fill(*state, 50);
+        assert_ok(load_text(*state, "dlog", "[:n9, :next, :n1] ."));
+        spoil_first_record(tamper(*state), DB_BACKLOGS, lost);
+        assert_fails(check(*state, false), HENCE_CORRUPT, expected[lost]);
     }
 }
 
@@ -216,6 +229,7 @@ static void writes_nothing_and_does_not_wait_for_a_writer(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {STORE_TEST(finds_damaged_and_lost_records),
+                                       STORE_TEST(finds_damage_in_a_backlog),
                                        STORE_TEST(finds_a_damaged_entry),
                                        STORE_TEST(finds_wrong_counts),
                                        STORE_TEST(finds_an_id_without_a_term),

@@ -2,6 +2,7 @@
 #include "tests/support/support.h"
 
 #include "reasoner/api/handles.h"
+#include "storage/store/backlog.h"
 #include "storage/store/changes.h"
 #include "storage/store/scan.h"
 
@@ -137,6 +138,28 @@ static hence_status count_present(void *context, table_id table, unsigned arity,
     return HENCE_OK;
 }
 
+/* As threads would, each with its own part of the matches. */
+static void scan_in_shares(struct txn *txn, struct universe *universe, const term_id *pattern,
+                           column_set bound, size_t shares)
+{
+    static const uint32_t slots[] = {0, 1, 2, 3, 4};
+    const struct scan_spec spec = {universe->table, LAYERS_NEW, HENCE_FACTS_ALL,
+                                   slots,           bound,      bound};
+    term_id tuple[MAX_ARITY];
+    row_copy(tuple, pattern, universe->arity);
+    struct scan scan;
+    assert_ok(scan_init(&scan, &txn->reader, &spec, tuple));
+    for (size_t share = 0; share < shares; share++) {
+        scan_share(&scan, share, shares);
+        hence_status status = scan_open(&scan);
+        while (status == HENCE_OK && (status = scan_next(&scan)) == HENCE_OK) {
+            status = count_present(universe, universe->table, universe->arity, tuple);
+        }
+        assert_int_equal(status, HENCE_END);
+    }
+    scan_free(&scan);
+}
+
 static void check_pattern(struct txn *txn, struct universe *universe, column_set bound,
                           uint64_t *seed)
 {
@@ -159,16 +182,22 @@ static void check_pattern(struct txn *txn, struct universe *universe, column_set
     assert_ok(scan_each(&txn->reader, universe->table, LAYERS_NEW, HENCE_FACTS_ALL, pattern,
                         count_present, universe));
     assert_int_equal(universe->seen, wanted);
+    scan_in_shares(txn, universe, pattern, bound, 2 + random_below(seed, 6));
+    assert_int_equal(universe->seen, 2 * wanted);
 }
 
-static void change_at_random(struct txn *txn, struct universe *universe, uint64_t *seed)
+enum {
+    SIZES = 5
+};
+
+static void change_at_random(struct txn *txn, struct universe *universe,
+                             const uint32_t counts[static SIZES], uint64_t *seed)
 {
-    static const uint32_t counts[] = {1, 20, 700, 2500, 9000};
     for (int part = 0; part < 3; part++) {
         const bool removal = random_below(seed, 5) < 2;
         const bool in_a_row = random_below(seed, 2);
         uint32_t number = random_below(seed, universe->size);
-        for (uint32_t count = counts[random_below(seed, COUNT_OF(counts))]; count > 0; count--) {
+        for (uint32_t count = counts[random_below(seed, SIZES)]; count > 0; count--) {
             term_id tuple[MAX_ARITY];
             number = in_a_row ? (number + 1) % universe->size : random_below(seed, universe->size);
             tuple_of(universe, number, tuple);
@@ -204,10 +233,64 @@ static void every_pattern_sees_every_change(void **state)
                     catalog_table(&txn->catalog, TEXT("table"), universe.arity, &universe.table));
             }
             check_pattern(txn, &universe, commit & all_columns(universe.arity), &seed);
-            change_at_random(txn, &universe, &seed);
+            /* After a first step the next one reads through LMDB's write transaction. */
+            for (column_set step = 0; step <= commit % 3 / 2; step++) {
+                assert_ok(hence_reason(handle));
+                change_at_random(txn, &universe, (const uint32_t[]){1, 20, 700, 2500, 9000}, &seed);
+            }
             check_pattern(txn, &universe, ~commit & all_columns(universe.arity), &seed);
             assert_ok(fixture_finish(f, handle, HENCE_OK));
         }
+    }
+}
+
+static void small_commits_pass_through_the_backlog(void **state)
+{
+    static struct universe universe = {TABLE_TRIPLES, 3, 30, 30 * 30 * 30, {false}, 0};
+    struct fixture *f = *state;
+    uint64_t seed = 4;
+    unsigned times_full = 0;
+    for (column_set commit = 0; commit < 400; commit++) {
+        const uint32_t most = commit < 8 ? 9000 : 30;
+        hence_txn *handle = fixture_begin(f, HENCE_WRITE);
+        struct txn *txn = &handle->txn;
+        const struct table *table = txn_table(txn, TABLE_TRIPLES);
+        uint64_t waiting = 0;
+        assert_ok(
+            backlog_count(txn_kv(txn), segment_blocks(table->indexes[1].segment, 3), &waiting));
+        assert_in_range(waiting, 0, backlog_capacity(3, table->total + 100));
+        times_full += waiting + 1 >= backlog_capacity(3, table->total);
+        check_pattern(txn, &universe, commit & all_columns(3), &seed);
+        change_at_random(txn, &universe, (const uint32_t[]){1, 2, most / 4, most / 2, most}, &seed);
+        assert_ok(fixture_finish(f, handle, HENCE_OK));
+    }
+    assert_in_range(times_full, 100, 400);
+    assert_ok(hence_check(f->store, NULL, NULL));
+}
+
+/* Whole blocks that are gone, and more new rows between two stored ones than a block holds. */
+static void a_backlog_may_hide_blocks_and_fill_gaps(void **state)
+{
+    static struct universe universe = {TABLE_TRIPLES, 3, 38, 38 * 38 * 38, {false}, 0};
+    struct fixture *f = *state;
+    uint64_t seed = 5;
+    /* First tuple, count, and whether they go. */
+    const uint32_t steps[][3] = {
+        {0, universe.size, 0}, {20000, 9000, 1}, {54000, 872, 1}, {0, 170, 1},     {30000, 170, 1},
+        {22000, 170, 0},       {54700, 170, 0},  {30170, 170, 1}, {22170, 170, 0}, {54530, 170, 0}};
+    for (size_t i = 0; i < COUNT_OF(steps); i++) {
+        hence_txn *handle = fixture_begin(f, HENCE_WRITE);
+        for (uint32_t number = steps[i][0]; number < steps[i][0] + steps[i][1]; number++) {
+            term_id tuple[MAX_ARITY];
+            tuple_of(&universe, number, tuple);
+            assert_ok(txn_change_fact(&handle->txn, steps[i][2], TABLE_TRIPLES, tuple));
+            universe.present[number] = !steps[i][2];
+        }
+        assert_ok(hence_reason(handle));
+        for (column_set bound = 0; bound < 16; bound++) {
+            check_pattern(&handle->txn, &universe, bound % 2 ? bound / 2 : 0, &seed);
+        }
+        assert_ok(fixture_finish(f, handle, HENCE_OK));
     }
 }
 
@@ -259,6 +342,8 @@ int main(void)
     const struct CMUnitTest tests[] = {STORE_TEST(sorting_agrees_with_qsort),
                                        STORE_TEST(blocks_come_back_and_notice_any_flipped_bit),
                                        STORE_TEST(every_pattern_sees_every_change),
+                                       STORE_TEST(small_commits_pass_through_the_backlog),
+                                       STORE_TEST(a_backlog_may_hide_blocks_and_fill_gaps),
                                        STORE_TEST(every_pattern_of_a_graph_has_its_index),
                                        STORE_TEST(ten_thousand_commits_do_not_grow_the_file)};
     return cmocka_run_group_tests(tests, NULL, NULL);
