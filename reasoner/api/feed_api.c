@@ -27,14 +27,8 @@ static hence_status start_patch(hence_feed *feed)
 {
     struct record record;
     TRY(log_reader_next(&feed->log, &record));
-    if (record.flags & RECORD_OMITTED) {
-        return FAIL(HENCE_NOT_FOUND,
-                    "version %" PRIu64 " is a large first load, which the log leaves out; export "
-                    "the store, and take the changes since the version exported",
-                    record.lineage.version);
-    }
     TRY(record_verify(&record, &feed->patch.terms.control));
-    patch_writer_start(&feed->patch, &record, &feed->piece);
+    patch_writer_start(&feed->patch, &feed->log, &record, &feed->piece);
     feed->in_patch = true;
     return HENCE_OK;
 }
@@ -69,7 +63,7 @@ hence_status hence_feed_open(hence_store *store, const hence_feed_options *optio
     hence_rollback(txn);
     TRY(ALLOCATE(*feed, 1));
     (*feed)->log.store = &store->store;
-    patch_writer_init(&(*feed)->patch, store->store.path, header.label_tag, settled.facts, limits);
+    patch_writer_init(&(*feed)->patch, store->store.path, settled.facts, limits);
     const hence_status status = start_feed(*feed, &header, &settled);
     if (status != HENCE_OK) {
         hence_feed_free(*feed);

@@ -1,12 +1,13 @@
 """The main job, from the command line: load, reason, reopen, query."""
-import fcntl
 import os
 import pty
 import random
+import re
 import signal
 import subprocess
 import time
 import unittest
+from pathlib import Path
 
 from support import HENCE, PREFIX, ROOT, CommandTest
 
@@ -17,6 +18,12 @@ def edges(count, seed=1):
     chooser = random.Random(seed)
     return "".join(f"<x:n{chooser.randrange(count)}> <x:edge> <x:n{chooser.randrange(count)}> .\n"
                    for _ in range(count))
+
+
+def processor_seconds(process):
+    """Of a process that may have ended, and has not been waited for."""
+    fields = Path(f"/proc/{process.pid}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
 class Lubm(CommandTest):
@@ -72,47 +79,57 @@ class Transactions(CommandTest):
         self.assertEqual(self.json("load", "kb", "a.ttl")["version"], 1)
         self.assertEqual(self.json("remat", "kb")["version"], 1)
 
-    def test_ctrl_c_stops_within_a_second(self):
-        for words in (["load", "kb", self.write("endless.dlog",
-                                                ENDLESS)], ["load", "kb", "-", "--format", "nt"]):
-            with subprocess.Popen([HENCE, *words], cwd=self.directory, stdin=subprocess.PIPE,
-                                  stderr=subprocess.PIPE) as process:
-                self.wait_for_writer()
-                time.sleep(0.2)
-                process.send_signal(signal.SIGINT)
-                self.assertEqual(process.wait(timeout=1), 1)
-                self.assertIn(b"interrupted", process.stderr.read())
-            self.assertEqual(self.state(), self.before)
+    def start(self, *words, **options):
+        process = subprocess.Popen([HENCE, *words], cwd=self.directory, **options)
+        self.addCleanup(process.__exit__, None, None, None)
+        self.addCleanup(process.kill)
+        return process
 
-    def wait_for_writer(self):
-        directory = os.open(self.directory / "kb", os.O_RDONLY)
-        self.addCleanup(os.close, directory)
-        for _ in range(1000):
-            try:
-                fcntl.flock(directory, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                return
-            fcntl.flock(directory, fcntl.LOCK_UN)
-            time.sleep(0.01)
-        self.fail("no writer started")
+    def start_reading_input(self):
+        """A load that has the writer's lock, since it has taken more than a pipe holds."""
+        process = self.start("load", "kb", "-", "--format", "nt", stdin=subprocess.PIPE,
+                             stderr=subprocess.PIPE)
+        process.stdin.write(b"<x:a> <x:b> <x:c> .\n" * 100000)
+        process.stdin.flush()
+        return process
+
+    def interrupt(self, process):
+        """Counts the process's own time, which a busy machine does not stretch."""
+        process.send_signal(signal.SIGINT)
+        signalled = processor_seconds(process)
+        self.assertIn(b"interrupted", process.stderr.read())
+        self.assertLess(processor_seconds(process) - signalled, 1)
+        self.assertEqual(process.wait(), 1)
+        self.assertEqual(self.state(), self.before)
+
+    def test_ctrl_c_stops_reasoning_within_a_second(self):
+        process = self.start("load", "kb", self.write("endless.dlog", ENDLESS),
+                             stderr=subprocess.PIPE)
+        while processor_seconds(process) < 0.5:
+            self.assertIsNone(process.poll())
+            time.sleep(0.02)
+        self.interrupt(process)
+
+    def test_ctrl_c_stops_a_load_that_waits_for_input(self):
+        self.interrupt(self.start_reading_input())
 
     def test_readers_go_on_while_another_process_writes(self):
-        with subprocess.Popen([HENCE, "load", "kb", "-", "--format", "nt"], cwd=self.directory,
-                              stdin=subprocess.PIPE, stderr=subprocess.DEVNULL) as writer:
-            writer.stdin.write(b"<x:a> <x:b> <x:c> .\n")
-            self.wait_for_writer()
-            self.assertEqual(self.state(), self.before)
+        writer = self.start_reading_input()
+        self.assertEqual(self.state(), self.before)
+        writer.communicate()
         self.assertEqual(self.json("info", "kb")["explicit"], 2)
 
     def test_progress_shows_on_a_terminal_only(self):
-        words = ["load", "kb", self.write("endless.dlog", ENDLESS), "--timeout", "0.8"]
-        self.assertNotIn("a second", self.hence(*words, status=1).stderr)
+        words = ["load", "kb", self.write("endless.dlog", ENDLESS)]
+        self.assertNotIn("a second", self.hence(*words, "--timeout", 0.8, status=1).stderr)
         screen, terminal = pty.openpty()
-        subprocess.run([HENCE, *words], cwd=self.directory, stderr=terminal)
-        self.assertRegex(
-            os.read(screen, 4096).decode(), r"reasoning, stratum 1 of 1: \d+ facts, \d+ a second")
-        os.close(screen)
+        self.addCleanup(os.close, screen)
+        self.start(*words, stderr=terminal)
         os.close(terminal)
+        shown = b""
+        while not re.search(rb"reasoning, stratum 1 of 1: \d+ facts, \d+ a second", shown):
+            self.assertLess(shown.count(b"reasoning"), 3, shown)
+            shown += os.read(screen, 4096)
 
     def test_a_newer_format_is_refused_by_name(self):
         data = self.directory / "kb" / "data.mdb"
@@ -169,6 +186,11 @@ class Usage(CommandTest):
         self.assertEqual(self.json("info", "kb")["equality"], "una")
         self.assertEqual(self.json("info", "kb")["version"], 0)
         self.assertIn("already", self.hence("create", "kb", status=1).stderr)
+
+    def test_a_store_made_with_a_setting_starts_at_version_zero(self):
+        self.hence("create", "kb", "--swrl-negation-as-failure", "on")
+        info = self.json("info", "kb")
+        self.assertEqual((info["version"], info["settings"]["swrl-negation-as-failure"]), (0, "on"))
 
     def test_a_file_where_the_store_should_be(self):
         self.write("a.ttl", "")

@@ -340,10 +340,12 @@ class RandomKills(CommandTest):
         self.hence("backup", "kb", "saved")
         self.version, self.facts, self.saved = 1, set(), (1, set())
         with open(self.directory / "feed", "wb") as feed:
-            follower = subprocess.Popen([HENCE, "changes", "kb", "--since", "1", "--follow"],
+            follower = subprocess.Popen([HENCE, "changes", "kb", "--follow"],
                                         cwd=self.directory, stdout=feed)
         self.addCleanup(follower.wait)
         self.addCleanup(follower.kill)
+        # As it starts, it would complete an interrupted commit at a moment of its own choosing.
+        self.await_feed(follower)
         commands = [("load", "kb", "batch.nt"), ("remove", "kb", "batch.nt")] * 2 + [
             ("compact", "kb"), ("backup", "kb", "saved"), ("restore", "saved", "copy")]
         # Each command's delay grows when it is killed and shrinks when it is not.
@@ -359,14 +361,15 @@ class RandomKills(CommandTest):
             self.settle(words[0], batch, acknowledged)
         self.expect_feed(follower)
 
-    def expect_feed(self, follower):
-        deadline = time.monotonic() + 60
-        while (feed := (self.directory / "feed").read_text()).count("TC .\n") < self.version - 1:
+    def await_feed(self, follower):
+        while (feed := (self.directory / "feed").read_text()).count("TC .\n") < self.version:
             self.assertIsNone(follower.poll())
-            self.assertLess(time.monotonic(), deadline)
             time.sleep(0.05)
+        return feed
+
+    def expect_feed(self, follower):
         replica = set()
-        for line in feed.splitlines(keepends=True):
+        for line in self.await_feed(follower).splitlines(keepends=True):
             if line[:2] in ("A ", "D "):
                 (replica.add if line[0] == "A" else replica.remove)(line[2:])
         self.assertEqual(replica, self.facts)

@@ -4,6 +4,7 @@ import re
 import resource
 import shutil
 import signal
+import struct
 import subprocess
 import threading
 import unittest
@@ -124,8 +125,7 @@ class Log(StoreTest):
         self.hence("create", "kb")
         self.hence("backup", "kb", "saved")
         self.change(facts(0, 140000))
-        self.assertLess(self.segments()[0].stat().st_size, 100)
-        self.assertIn("large first load", self.hence("changes", "kb", status=1).stderr)
+        self.assertLess(self.segments()[0].stat().st_size, 120)
         self.assertIn("large first load", self.hence("backup", "kb", "saved").stderr)
         self.change(facts(140000, 280000))
         self.change(facts(100, 270000), "remove")
@@ -171,6 +171,43 @@ class Changes(StoreTest):
         self.assertCountEqual(rows, ["A " + same, "A " + moved, "D " + same, "D " + moved,
                                      f"D <{EX}b> <{EX}q> <{EX}c> ."])
 
+    def patches(self, since, store="kb"):
+        """Each commit's rows, sorted."""
+        text = self.hence("changes", store, "--since", since, "--facts", "explicit").stdout
+        return [sorted(patch.split("TX .\n")[1].splitlines(keepends=True))
+                for patch in text.split("TC .\n")[:-1]]
+
+    def test_a_large_first_load_is_given_whatever_has_happened_since(self):
+        """A store that logs derived facts logs all of a first load, and so is the reference."""
+        self.write("many.nt", facts(0, 132000))
+        self.write("few.trig", PREFIX + ':g { :a :p "x"@en, 7 } :item1 owl:sameAs :item2 .')
+        self.write("few.dlog", '[?y, :has, ?x] :- [?x, :p, ?y] :g . stock(:a, "gone") .')
+        self.write("some.nt", facts(10, 20) + facts(200000, 200010))
+        history = [("remove", "some.nt", "few.dlog"), ("load", "some.nt"), ("remove", "few.trig"),
+                   ("compact",)]
+        self.hence("create", "whole", "--log-derived", "--equality", "on")
+        self.hence("create", "kb", "--equality", "on")
+        for command, *files in [("load", "few.trig", "few.dlog", "many.nt"), *history]:
+            for store in ("kb", "whole"):
+                self.hence(command, store, *files)
+        self.assertLess(sum(path.stat().st_size for path in self.segments()), 3000)
+        wanted = self.patches(0, "whole")
+        self.assertEqual(len(wanted[0]), 132006)
+        self.assertTrue(self.patches(0) == wanted)
+
+    def test_each_of_two_large_first_loads_is_given(self):
+        self.change(facts(0, 132000))
+        self.write("next.nt", facts(100000, 232000))
+        self.write("script", "begin\nDELETE WHERE { ?s ?p ?o }\nSELECT * { ?s ?p ?o }\n"
+                   "import next.nt\nSELECT * { ?s ?s ?s }\nimport - one.nt\ncommit\n")
+        self.write("one.nt", fact(100000))
+        self.hence("shell", "kb", "-f", "script")
+        self.assertEqual(self.json("info", "kb")["version"], 2)
+        first, second = self.patches(0)
+        self.assertTrue(first == sorted("A " + fact(n) for n in range(132000)))
+        self.assertTrue(second == sorted([*("D " + fact(n) for n in [*range(132000), 100000]),
+                                          *("A " + fact(n) for n in range(100000, 232000))]))
+
     def test_following_ends_quietly_on_a_signal(self):
         self.change(fact(0))
         follower = self.start("changes", "kb", "--since", "1", "--follow", stdout=subprocess.PIPE)
@@ -179,7 +216,7 @@ class Changes(StoreTest):
             self.assertIn("A " + fact(number), list(iter(follower.stdout.readline, "TC .\n")))
             self.hence("compact", "kb")
         follower.send_signal(signal.SIGINT)
-        self.assertEqual(follower.wait(60), 0)
+        self.assertEqual(follower.wait(), 0)
 
 
 class Backup(StoreTest):
@@ -282,7 +319,7 @@ class Surroundings(StoreTest):
         self.assertIn("waiting for another writer", second.stderr.readline())
         self.holds("kb", fact(0))
         first.stdin.close()
-        self.assertEqual((first.wait(60), second.wait(60)), (0, 0))
+        self.assertEqual((first.wait(), second.wait()), (0, 0))
         self.holds("kb", facts(0, 5001))
 
     def test_killed_readers_do_not_make_the_file_grow(self):
@@ -351,6 +388,43 @@ class Surroundings(StoreTest):
             self.change(fact(0), status=1)
             self.assertFalse(self.json("check", "kb", status=1)["ok"])
             self.assertEqual(path.stat().st_size, size)
+
+    def test_a_crash_in_a_broken_page_becomes_an_error(self):
+        self.change(facts(0, 5000))
+        self.assertIn("ok: the pages", self.hence("check", "kb", "--pages").stdout)
+        self.write("more.nt", fact(5000))
+        self.write("script", "SELECT * { ?s ?p ?o }\n")
+        path = self.directory / "kb/data.mdb"
+        data = bytearray(path.read_bytes())
+        size = os.sysconf("SC_PAGESIZE")
+        # LMDB asserts that a branch page has two children.
+        for page in range(2 * size, len(data), size):
+            if struct.unpack_from("=H", data, page + 10) == (1,):
+                struct.pack_into("=H", data, page + 12, 18)
+        path.write_bytes(data)
+        for words in (["export", "kb"], ["query", "kb", "script"], ["load", "kb", "more.nt"],
+                      ["remat", "kb"], ["shell", "kb", "-f", "script"], ["check", "kb", "--pages"]):
+            self.assertRegex(self.hence(*words, status=1).stderr, r"data.mdb is damaged: page \d+")
+        self.assertEqual(path.read_bytes(), data)
+
+    def test_a_file_that_is_cut_short_under_a_reader_gives_an_error(self):
+        self.change(facts(0, 20000))
+        reader = self.start("export", "kb", stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+        # It has more to write than a pipe holds, and so more to read.
+        reader.stdout.readline()
+        os.truncate(self.directory / "kb/data.mdb", 0)
+        self.assertIn("data.mdb is damaged: it is truncated", reader.communicate()[1])
+        self.assertEqual(reader.returncode, 1)
+
+    def test_a_crash_beside_a_sound_store_is_not_called_damage(self):
+        self.change(fact(0))
+        follower = self.start("changes", "kb", "--follow", stdout=subprocess.PIPE,
+                              stderr=subprocess.PIPE,
+                              preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CORE, (0, 0)))
+        follower.stdout.readline()
+        follower.send_signal(signal.SIGABRT)
+        self.assertEqual(follower.communicate()[1], "")
+        self.assertEqual(follower.returncode, -signal.SIGABRT)
 
 
 if __name__ == "__main__":

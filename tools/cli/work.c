@@ -89,7 +89,7 @@ enum exit_code run_reading(const struct arguments *arguments, work *read, void *
     }
     hence_store *store = NULL;
     hence_txn *txn = NULL;
-    hence_status status = hence_open(arguments->operands[0], &store);
+    hence_status status = open_watched(arguments->operands[0], &store);
     status = status == HENCE_OK ? hence_begin(store, HENCE_READ, &options, &txn) : status;
     const enum exit_code code =
         conclude(status == HENCE_OK ? read(txn, arguments, context) : status);
@@ -101,13 +101,13 @@ enum exit_code run_reading(const struct arguments *arguments, work *read, void *
 static hence_status open_or_create(const char *path, bool create, hence_store **store,
                                    bool *created)
 {
-    hence_status status = hence_open(path, store);
+    hence_status status = open_watched(path, store);
     if (status == HENCE_NOT_FOUND && create) {
         status = hence_create(path, NULL, store);
         *created = status == HENCE_OK;
     }
     /* Another process may have made it in between. */
-    return status == HENCE_EXISTS ? hence_open(path, store) : status;
+    return status == HENCE_EXISTS ? open_watched(path, store) : status;
 }
 
 enum exit_code run_writing(const struct arguments *arguments, bool create, work *change,

@@ -1,6 +1,7 @@
 /* Running a command's work in one transaction on the store that its first operand names. */
 #ifndef HENCE_WORK_H
 #define HENCE_WORK_H
+#include "tools/cli/faults.h"
 #include "tools/cli/terminal.h"
 
 /* --timeout, --memory, --threads, --allow-network */

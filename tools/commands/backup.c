@@ -91,7 +91,7 @@ static enum exit_code run(const struct arguments *arguments)
     }
     HENCE_INIT(hence_backup_report, report);
     hence_store *store = NULL;
-    hence_status status = hence_open(arguments->operands[0], &store);
+    hence_status status = open_watched(arguments->operands[0], &store);
     if (status == HENCE_OK) {
         status = hence_backup(store, arguments->operands[1], &options, &limits, &report);
     }

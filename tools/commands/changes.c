@@ -11,7 +11,6 @@ static const struct flag flags[] = {
     {"--since", "N", "start after this version (default: 0)", NULL},
     {"--follow", NULL, "keep waiting for further commits", "-f"},
     {"--facts", "all|explicit|derived", "which facts to print (default: all)", NULL},
-    {"--timeout", "SECONDS", "give up after this long", NULL},
     {0}};
 
 static bool reader_has_gone(void)
@@ -53,7 +52,7 @@ static enum exit_code run(const struct arguments *arguments)
     }
     hence_store *store = NULL;
     hence_feed *feed = NULL;
-    hence_status status = hence_open(arguments->operands[0], &store);
+    hence_status status = open_watched(arguments->operands[0], &store);
     status = status == HENCE_OK ? hence_feed_open(store, &options, &limits, &feed) : status;
     const enum exit_code code =
         status == HENCE_OK ? print_feed(feed, options.follow) : conclude(status);
@@ -68,5 +67,5 @@ const struct command command_changes = {"changes",
                                         "hence changes kb --since 41 --follow",
                                         1,
                                         1,
-                                        {flags},
+                                        {flags, limit_flags},
                                         run};

@@ -4,6 +4,7 @@
 
 static const struct flag flags[] = {
     {"--deep", NULL, "also compare the derived facts with a fresh materialisation", NULL},
+    {"--pages", NULL, "verify only the structure of the data file, which is quick", NULL},
     {"--json", NULL, "print one JSON object", NULL},
     {0}};
 
@@ -56,6 +57,8 @@ static void show_verdict(const struct findings *findings, const hence_check_opti
                    summary->version, summary->explicit_facts, summary->total_facts, summary->rules);
         }
         puts("}");
+    } else if (status == HENCE_OK && options->pages_only) {
+        printf("ok: the pages of version %" PRIu64 "\n", summary->version);
     } else if (status == HENCE_OK && !findings->count) {
         printf("ok: version %" PRIu64 ", %" PRIu64 " facts%s\n", summary->version,
                summary->total_facts, options->deep ? ", the same as a fresh materialisation" : "");
@@ -68,10 +71,14 @@ static enum exit_code run(const struct arguments *arguments)
     if (!options_from_flags(arguments, &limits)) {
         return EXIT_USAGE;
     }
+    if (flag_given(arguments, "--deep") && flag_given(arguments, "--pages")) {
+        return usage_error(arguments->command, "give --deep or --pages, not both");
+    }
     HENCE_INIT(hence_summary, summary);
     struct findings findings = {.json = flag_given(arguments, "--json")};
     const hence_check_options options = {.size = sizeof options,
                                          .deep = flag_given(arguments, "--deep"),
+                                         .pages_only = flag_given(arguments, "--pages"),
                                          .summary = &summary,
                                          .on_problem = show_problem,
                                          .context = &findings,

@@ -13,7 +13,7 @@ static enum exit_code run(const struct arguments *arguments)
     HENCE_INIT(hence_summary, before);
     HENCE_INIT(hence_summary, after);
     hence_store *store = NULL;
-    const hence_status status = hence_open(arguments->operands[0], &store);
+    const hence_status status = open_watched(arguments->operands[0], &store);
     const enum exit_code code =
         conclude(status == HENCE_OK ? hence_compact(store, &limits, &before, &after) : status);
     hence_close(store);

@@ -67,7 +67,7 @@ static enum exit_code run_on_store(const char *path, const struct plan *plan)
 {
     hence_store *store = NULL;
     hence_txn *txn = NULL;
-    hence_status status = hence_open(path, &store);
+    hence_status status = open_watched(path, &store);
     status = status == HENCE_OK ? hence_begin(store, HENCE_READ, &plan->limits, &txn) : status;
     if (status == HENCE_OK) {
         status =

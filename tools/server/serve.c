@@ -1,4 +1,5 @@
 /* The server's life: listening, watching for clients that leave, and stopping. */
+#include "tools/cli/faults.h"
 #include "tools/cli/terminal.h"
 #include "tools/server/intake.h"
 #include "tools/server/running.h"
@@ -170,7 +171,7 @@ enum exit_code serve(const struct server_settings *settings)
     if (!http_library_load()) {
         return EXIT_FAILED;
     }
-    const hence_status status = hence_open(settings->store_path, &server.store);
+    const hence_status status = open_watched(settings->store_path, &server.store);
     const enum exit_code code =
         status == HENCE_OK ? serve_open_store(&server, &address) : conclude(status);
     hence_close(server.store);

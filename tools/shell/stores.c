@@ -1,4 +1,5 @@
 /* The stores that the shell has open, and its transactions. */
+#include "tools/cli/faults.h"
 #include "tools/shell/commands.h"
 
 #include <errno.h>
@@ -96,7 +97,7 @@ bool stores_start(struct shell *shell)
         return shell->active != NULL;
     }
     struct named_store *store = list_store(shell, DEFAULT_NAME);
-    const hence_status status = store ? hence_open(store->path, &store->store) : HENCE_NO_MEMORY;
+    const hence_status status = store ? open_watched(store->path, &store->store) : HENCE_NO_MEMORY;
     if (status == HENCE_OK) {
         shell->store_path = NULL;
         return true;

@@ -14,6 +14,9 @@ enum {
     LARGEST_MANIFEST = 1 << 30
 };
 
+_Static_assert((int)BACKUP_FORMAT >= STORE_FORMAT && (int)BACKUP_FORMAT >= LOG_FORMAT,
+               "a backup holds both, and an older program must refuse it by its manifest");
+
 struct part_file_name part_file_name(size_t number, bool full)
 {
     struct part_file_name name;

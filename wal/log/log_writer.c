@@ -110,15 +110,11 @@ hence_status log_step(struct log_writer **writer, struct txn *txn, bool remat)
     struct log_writer *own = *writer;
     own->flags |= remat ? RECORD_REMAT : 0;
     own->must_prune |= entries_changed(&txn->entries, ENTRY_SETTING, ENTRY_SETTING);
-    if (is_large_first_load(txn)) {
-        own->flags |= RECORD_OMITTED;
-        own->held.size = 0;
-        checksum_free(&own->body);
-        TRY(take_back(own));
-    }
-    return own->flags & RECORD_OMITTED
-               ? HENCE_OK
-               : add_step(own, (struct step){&txn->asserted, &txn->retracted, false});
+    const bool omits = is_large_first_load(txn);
+    own->flags |= omits ? RECORD_OMITTED : 0;
+    return add_step(
+        own,
+        (struct step){.added = &txn->asserted, .removed = &txn->retracted, .omits_added = omits});
 }
 
 hence_status log_step_derived(struct log_writer *writer)
@@ -159,8 +155,9 @@ static hence_status append_record(struct log_writer *writer)
     struct header *header = &txn->catalog.header;
     if (writer->derived.added.count || writer->derived.removed.count) {
         writer->flags |= RECORD_HAS_DERIVED;
-        TRY(add_step(writer,
-                     (struct step){&writer->derived.added, &writer->derived.removed, true}));
+        TRY(add_step(writer, (struct step){.added = &writer->derived.added,
+                                           .removed = &writer->derived.removed,
+                                           .derived = true}));
     }
     TRY(write_held(writer));
     struct record record = {.lineage = lineage_of(header),
@@ -169,6 +166,8 @@ static hence_status append_record(struct log_writer *writer)
                             .next_blank = header->next_blank,
                             .previous_chain = header->log_chain,
                             .body_checksum = checksum_value(&writer->body),
+                            .label_tag = (uint32_t)header->label_tag,
+                            .equality = (uint32_t)header->equality,
                             .body = {NULL, writer->start + RECORD_HEAD_SIZE, writer->body.size}};
     uint8_t head[RECORD_HEAD_SIZE];
     record_encode_head(&record, head);

@@ -136,6 +136,10 @@ static hence_status read_section(struct change_reader *reader, struct change *ch
         keymap_free(&reader->ids);
         return HENCE_OK;
     }
+    if (section == SECTION_OMITTED) {
+        change->omitted = decoder_varint(&reader->in);
+        return HENCE_OK;
+    }
     if (section == 0 || section > SECTION_DERIVED_REMOVED) {
         reader->in.failed = true;
         return HENCE_OK;
@@ -165,6 +169,9 @@ hence_status change_reader_next(struct change_reader *reader, struct change *cha
 static hence_status apply(struct txn *txn, const struct change *change)
 {
     const bool removal = change_is_removal(change);
+    if (change->section == SECTION_OMITTED) {
+        return FAIL(HENCE_CORRUPT, "a record that leaves out its facts cannot be replayed");
+    }
     if (change_is_entry(change)) {
         return removal ? status_finished(entry_delete(txn, change->entry.kind, change->entry.name))
                        : entry_put(txn, &change->entry);

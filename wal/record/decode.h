@@ -5,7 +5,7 @@
 #include "storage/terms/term_block.h"
 #include "wal/record/record.h"
 
-/* One entry, or some facts of one table. */
+/* One entry, some facts of one table, or an omission. */
 struct change {
     enum section section;
     struct entry entry;
@@ -14,6 +14,7 @@ struct change {
     unsigned arity;
     size_t count;
     const term_id *tuples;
+    uint64_t omitted; /* Facts, hidden tables' aside. */
 };
 
 static inline bool change_is_entry(const struct change *change)
@@ -23,7 +24,7 @@ static inline bool change_is_entry(const struct change *change)
 
 static inline bool change_is_derived(const struct change *change)
 {
-    return change->section >= SECTION_DERIVED_ADDED;
+    return change->section == SECTION_DERIVED_ADDED || change->section == SECTION_DERIVED_REMOVED;
 }
 
 static inline bool change_is_removal(const struct change *change)

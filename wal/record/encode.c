@@ -3,6 +3,7 @@
 #include "wal/record/encode.h"
 
 #include "storage/base/parallel.h"
+#include "storage/store/changes.h"
 #include "storage/terms/term_block.h"
 #include "storage/terms/term_set.h"
 
@@ -13,7 +14,8 @@ enum {
     ENTRY_BYTES_AN_ID = 8
 };
 
-/* Terms with ids from `first` to before `end`, bytes of `entries`, or rows of a run. */
+/* Terms with ids from `first` to before `end`, bytes of `entries`, rows of a run, or the facts that
+ * are omitted. */
 struct piece {
     enum section section;
     size_t first;
@@ -210,6 +212,9 @@ static hence_status encode_piece(struct encoder *encoder, const struct piece *pi
         }
     } else if (piece->section == SECTION_STEP) {
         buffer_char(out, SECTION_STEP);
+    } else if (piece->section == SECTION_OMITTED) {
+        buffer_char(out, SECTION_OMITTED);
+        buffer_varint(out, piece->end);
     } else if (piece->section == SECTION_ENTRY_PUT) {
         buffer_add(out, encoder->entries.data + piece->first, piece->end - piece->first);
     } else {
@@ -243,14 +248,19 @@ static hence_status encode(struct encoder *encoder, struct step step)
     TRY(term_set_init(&encoder->terms, txn));
     TRY(step.derived ? HENCE_OK : entry_each_change(txn, encode_entry, encoder));
     TRY(gather_terms(encoder, step.removed));
-    TRY(gather_terms(encoder, step.added));
+    TRY(step.omits_added ? HENCE_OK : gather_terms(encoder, step.added));
     TRY(term_set_close(&encoder->terms, &txn->reader));
     TRY(add_piece(encoder, (struct piece){.section = SECTION_STEP}, 0));
     TRY(plan_terms(encoder));
     TRY(plan_entries(encoder));
     TRY(plan_facts(encoder, step.removed,
                    step.derived ? SECTION_DERIVED_REMOVED : SECTION_REMOVED));
-    TRY(plan_facts(encoder, step.added, step.derived ? SECTION_DERIVED_ADDED : SECTION_ADDED));
+    if (step.omits_added) {
+        const size_t count = txn_count_visible(txn, step.added);
+        TRY(add_piece(encoder, (struct piece){.section = SECTION_OMITTED, .end = count}, 0));
+    } else {
+        TRY(plan_facts(encoder, step.added, step.derived ? SECTION_DERIVED_ADDED : SECTION_ADDED));
+    }
     const size_t tasks = encoder->task_ends.count;
     return parallel_run_if(tasks > 1 && txn_reads_in_parallel(txn), &txn->control, tasks,
                            encode_task, encoder);

@@ -7,7 +7,8 @@
 struct step {
     const struct tupleset *added;
     const struct tupleset *removed;
-    bool derived; /* Otherwise they are explicit, and the changed entries go with them. */
+    bool derived;     /* Otherwise they are explicit, and the changed entries go with them. */
+    bool omits_added; /* Only their number is written. */
 };
 
 /* Packs on all threads, and hands the frames over in order, one call at a time. */

@@ -6,6 +6,8 @@
 #include <xxhash.h>
 #include <zstd.h>
 
+_Static_assert(XXH_VERSION_NUMBER >= 800, "XXH3 gave other values before xxHash 0.8");
+
 #define LARGEST_FRAME ((size_t)3 << 30)
 
 enum {

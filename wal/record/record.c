@@ -10,6 +10,8 @@ enum {
     FLAGS_OFFSET = 6,
     IDENTITY_OFFSET = 8,
     NUMBERS_OFFSET = IDENTITY_OFFSET + IDENTITY_SIZE,
+    LABEL_TAG_OFFSET = 72,
+    EQUALITY_OFFSET = 76,
     CHAIN_OFFSET = RECORD_HEAD_SIZE - 8
 };
 
@@ -38,6 +40,8 @@ void record_encode_head(struct record *record, uint8_t head[static RECORD_HEAD_S
     for (size_t i = 0; i < COUNT_OF(numbers); i++) {
         big_endian_put(head + NUMBERS_OFFSET + i * 8, *numbers[i], 8);
     }
+    big_endian_put(head + LABEL_TAG_OFFSET, record->label_tag, 4);
+    big_endian_put(head + EQUALITY_OFFSET, record->equality, 4);
     record->lineage.chain = hash_bytes(head, CHAIN_OFFSET);
     big_endian_put(head + CHAIN_OFFSET, record->lineage.chain, 8);
 }
@@ -55,6 +59,8 @@ bool record_decode_head(const uint8_t head[static RECORD_HEAD_SIZE], struct reco
     for (size_t i = 0; i < COUNT_OF(numbers); i++) {
         *numbers[i] = big_endian_get(head + NUMBERS_OFFSET + i * 8, 8);
     }
+    record->label_tag = (uint32_t)big_endian_get(head + LABEL_TAG_OFFSET, 4);
+    record->equality = (uint32_t)big_endian_get(head + EQUALITY_OFFSET, 4);
     record->lineage.chain = big_endian_get(head + CHAIN_OFFSET, 8);
     return record->lineage.chain == hash_bytes(head, CHAIN_OFFSET);
 }
@@ -72,6 +78,10 @@ hence_status record_read(const struct file *file, uint64_t offset, struct record
     if (format > LOG_FORMAT) {
         return FAIL(HENCE_NEWER_FORMAT, "%s has format %" PRIu64 "; use a newer version of Hence",
                     file->path.text, format);
+    }
+    if (record->flags & ~(uint64_t)RECORD_KNOWN_FLAGS) {
+        return FAIL(HENCE_NEWER_FORMAT,
+                    "%s has a newer kind of record; use a newer version of Hence", file->path.text);
     }
     record->body.file = file;
     record->body.offset = offset + RECORD_HEAD_SIZE;

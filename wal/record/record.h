@@ -7,13 +7,15 @@
 
 enum {
     LOG_FORMAT = 1,
-    RECORD_HEAD_SIZE = 80
+    RECORD_HEAD_SIZE =
+        88 /* In every format, so that a newer record is never taken for a torn one. */
 };
 
 enum record_flag {
-    RECORD_OMITTED = 1,    /* A large first load, whose changes are left out. */
-    RECORD_REMAT = 2,      /* The commit recomputed all derived facts. */
-    RECORD_HAS_DERIVED = 4 /* The body ends with the change in derived facts. */
+    RECORD_OMITTED = 1,     /* The body has a SECTION_OMITTED, and so cannot be replayed. */
+    RECORD_REMAT = 2,       /* The commit recomputed all derived facts. */
+    RECORD_HAS_DERIVED = 4, /* The body ends with the change in derived facts. */
+    RECORD_KNOWN_FLAGS = 7
 };
 
 /* What a body's frames hold. */
@@ -25,7 +27,8 @@ enum section {
     SECTION_ADDED = 5,
     SECTION_REMOVED = 6,
     SECTION_DERIVED_ADDED = 7,
-    SECTION_DERIVED_REMOVED = 8
+    SECTION_DERIVED_REMOVED = 8,
+    SECTION_OMITTED = 9 /* In place of the facts of a large load into a store that has none. */
 };
 
 /* A table's number in a section if it is no graph, and its name follows. */
@@ -48,6 +51,9 @@ struct record {
     uint64_t next_blank;
     uint64_t previous_chain;
     uint64_t body_checksum;
+    /* The store's, so that a reader of the log needs nothing else. */
+    uint32_t label_tag;
+    uint32_t equality;
     struct extent body;
 };
 
