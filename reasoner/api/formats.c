@@ -193,6 +193,7 @@ hence_status deliver_unit(struct loader *loader, struct lexer *lexer, size_t off
 {
     unit.file = text_of(loader->name);
     unit.line = lexer_line(lexer, offset);
+    unit.column = lexer_column(lexer, offset);
     const hence_status status = loader->removal ? entry_delete(loader->txn, unit.kind, unit.text)
                                                 : unit_add(loader->txn, &unit);
     loader->absent_units += status == HENCE_END;

@@ -35,9 +35,9 @@ hence_status check_functions(const struct store *store, const struct program *pr
         for (size_t j = 0; unit->has_stand_ins && j < unit->rule_count; j++) {
             if (check_body(store, &unit->rules[j].body) != HENCE_OK) {
                 return FAIL(HENCE_INVALID,
-                            "%.*s:%" PRIu64
+                            "%.*s:%" PRIu64 ":%" PRIu64
                             ": %s; the store takes no change but that rule's removal",
-                            TEXT_SHOWN(unit->file), unit->line, hence_error());
+                            TEXT_SHOWN(unit->file), unit->line, unit->column, hence_error());
             }
         }
     }

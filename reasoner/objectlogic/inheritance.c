@@ -33,6 +33,7 @@ hence_status obl_replace_unit(struct draft *draft, const struct unit *stored)
     struct unit unit = draft_unit(draft, OBL_FORMAT, stored->text);
     unit.file = stored->file;
     unit.line = stored->line;
+    unit.column = stored->column;
     TRY(entry_delete(draft->txn, ENTRY_RULE, unit.text));
     return unit_add(draft->txn, &unit);
 }

@@ -67,16 +67,17 @@ static hence_status link_rule(struct txn *txn, struct arena *scratch, struct obl
     hence_status status = obl_translate_rule(&translation, &rule->statement);
     status = status == HENCE_OK ? obl_replace_unit(&translation.draft, unit) : status;
     if (status == HENCE_INVALID || status == HENCE_LIMIT) {
-        return FAIL(status, "%.*s:%" PRIu64 ":1: %s", TEXT_SHOWN(unit->file), unit->line,
-                    hence_error());
+        return FAIL(status, "%.*s:%" PRIu64 ":%" PRIu64 ": %s", TEXT_SHOWN(unit->file), unit->line,
+                    unit->column, hence_error());
     }
     if (status == HENCE_OK && translation.on_demand && !rule->on_demand) {
         *grew = rule->on_demand = true;
         if (unit->rule_count) {
             control_warn(&txn->control,
-                         "%.*s:%" PRIu64 ":1: this rule leaves a variable of a rule on demand "
+                         "%.*s:%" PRIu64 ":%" PRIu64
+                         ": this rule leaves a variable of a rule on demand "
                          "without a value, so it is on demand too, and derives no stored facts",
-                         TEXT_SHOWN(unit->file), unit->line);
+                         TEXT_SHOWN(unit->file), unit->line, unit->column);
         }
     }
     return status;

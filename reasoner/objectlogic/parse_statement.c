@@ -1,6 +1,7 @@
 /* Names, literals, directives and the outline of a statement. */
 #include "reasoner/objectlogic/syntax.h"
 #include "storage/rdf/iri.h"
+#include "storage/store/settings.h"
 
 static const char *const symbols[] = {"<-->", "<--", "-->", "*=>", ":-", "?-", "::", "->",
                                       "^^",   "!=",  "==",  "<=",  ">=", "=<", NULL};
@@ -26,23 +27,59 @@ static hence_status start_name(struct obl_parser *self, struct text space, size_
     return buffer_status(iri);
 }
 
+/* The store's ':' changes with each file that declares one. So the first text that leans on it
+ * fixes its value for all such texts, whose removal and queries must name what their loading did.
+ */
+static hence_status choose_default_namespace(struct obl_parser *self, size_t offset)
+{
+    struct parser *parser = &self->parser;
+    struct prefixes *prefixes = parser->prefixes;
+    struct text space = TEXT(OBL_DEFAULT_NAMESPACE);
+    hence_setting fixed;
+    TRY(setting_describe(parser->txn, SETTING_OBJECTLOGIC_NAMESPACE, parser->arena, &fixed));
+    const hence_status found = prefixes_find(prefixes, TEXT(""), &space);
+    const bool remember = prefixes->remember;
+    TRY(status_finished(found));
+    if (strcmp(fixed.value, fixed.default_value) != 0) {
+        if (found == HENCE_OK && remember && !text_equal(space, text_of(fixed.value))) {
+            lexer_describe(&parser->lexer, offset,
+                           "there is no default prefix, so names are in <%s>, as the setting %s "
+                           "says, and not in the store's ':'",
+                           fixed.value, fixed.name);
+            control_warn(&parser->txn->control, "%s", hence_error());
+        }
+        space = text_of(fixed.value);
+    } else if (remember) {
+        TRY(text_copy(parser->arena, space, &space));
+        TRY(setting_put(parser->txn, fixed.name, space.data));
+    }
+    prefixes->remember &= found == HENCE_END;
+    const hence_status status = prefixes_declare(prefixes, TEXT(""), space);
+    prefixes->remember = remember;
+    return status;
+}
+
 static hence_status find_namespace(struct obl_parser *self, struct text alias, size_t offset,
                                    struct text *space)
 {
     struct parser *parser = &self->parser;
+    if (alias.size == 0 && !self->has_default_prefix) {
+        TRY(choose_default_namespace(self, offset));
+        self->has_default_prefix = true;
+    }
     const hence_status status = prefixes_find(parser->prefixes, alias, space);
     if (status != HENCE_END) {
         return status;
     }
-    *space = alias.size ? alias : TEXT(OBL_DEFAULT_NAMESPACE);
-    if (alias.size && !self->warned_of_alias) {
+    *space = alias;
+    if (!self->warned_of_alias) {
         self->warned_of_alias = true;
         lexer_describe(&parser->lexer, offset,
                        "the prefix '%.*s' is not declared, so it is its own namespace",
                        TEXT_SHOWN(alias));
         control_warn(&parser->txn->control, "%s", hence_error());
     }
-    return alias.size ? HENCE_OK : prefixes_declare(parser->prefixes, alias, *space);
+    return HENCE_OK;
 }
 
 /* _date is xsd:date, and so on. */
@@ -220,6 +257,7 @@ static hence_status parse_prefix(struct obl_parser *self, bool is_default)
     if (!iri_is_absolute(buffer_view(&self->parser.scratch))) {
         return SYNTAX_ERROR(lexer, "a namespace must be an absolute IRI");
     }
+    self->has_default_prefix |= alias.size == 0;
     TRY(prefixes_declare(self->parser.prefixes, alias, buffer_view(&self->parser.scratch)));
     return lexer_next(lexer);
 }

@@ -58,7 +58,7 @@ static hence_status derive(struct obl_translation *self)
     struct unit unit = draft_unit(&self->draft, OBL_FORMAT, TEXT("a recursive rule on demand"));
     struct program *program = NULL;
     unit.file = TEXT("<query>");
-    unit.line = 1;
+    unit.line = unit.column = 1;
     TRY(ARENA_NEW(self->draft.arena, unit.digests, unit.rule_count));
     for (size_t i = 0; i < unit.rule_count; i++) {
         unit.digests[i].high = i;
@@ -107,19 +107,16 @@ hence_status obl_solve_now(struct obl_translation *self, const struct obl_choice
         return FAIL(HENCE_LIMIT, "this query may have at most %d variables", MAX_ARITY - 1);
     }
     TRY(obl_make_copies(self));
-    /* Scans look at the sets only in a writable transaction. They are empty while it is read. */
-    const bool writable = txn->writable;
-    const unsigned threads = txn->control.options.threads;
     struct keymap rows = {.key_words = (unsigned)columns->count};
-    txn->writable |= self->draft.rule_count > 0;
-    txn->control.options.threads = 1;
+    /* The sets are empty while a transaction is read, and find_copy() has seen to it that no other
+     * result is scanning them. */
+    txn->has_scratch = self->draft.rule_count > 0;
     const hence_status status = gather_now(self, choices, columns, &rows, body);
-    if (self->draft.rule_count) {
+    if (txn->has_scratch) {
         tupleset_clear(&txn->derived);
         tupleset_clear(&txn->fresh);
     }
-    txn->writable = writable;
-    txn->control.options.threads = threads;
+    txn->has_scratch = false;
     keymap_free(&rows);
     return status;
 }

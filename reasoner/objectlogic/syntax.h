@@ -80,6 +80,7 @@ struct obl_parser {
     struct obl_node *module; /* In force, or null. */
     bool in_aggregate_value; /* A square bracket starts the keys there. */
     bool warned_of_alias;
+    bool has_default_prefix; /* Declared, or chosen for it. */
 };
 
 extern const struct dialect obl_dialect;

@@ -157,6 +157,7 @@ static hence_status add_axiom(struct intake *intake, const struct owl_node *axio
                               .language = TEXT(FUNCTIONAL_FORMAT),
                               .file = text_of(intake->name),
                               .line = intake->lexer ? lexer_line(intake->lexer, offset) : 0,
+                              .column = intake->lexer ? lexer_column(intake->lexer, offset) : 0,
                               .rules = draft->rules.items,
                               .rule_count = draft->rules.count};
     return unit_add(intake->txn, &unit);

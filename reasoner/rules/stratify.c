@@ -196,9 +196,9 @@ static hence_status refuse_cycle(const struct stratifier *stratifier, const stru
     const struct literal *literal =
         &clause->rule->body.literals[program->uses.items[edge->label].literal];
     buffer_format(&text,
-                  "%.*s:%" PRIu64 ":1: the rules cannot be stratified: there is a cycle "
+                  "%.*s:%" PRIu64 ":%" PRIu64 ": the rules cannot be stratified: there is a cycle "
                   "through %s, in which each rule depends on the next\n  ",
-                  TEXT_SHOWN(clause->unit->file), clause->unit->line,
+                  TEXT_SHOWN(clause->unit->file), clause->unit->line, clause->unit->column,
                   literal->kind == LITERAL_NEGATION ? "negation" : "an aggregate");
     clause_describe(clause, &text);
     for (uint32_t node = edge->from; node != edge->to; node = previous[node]) {

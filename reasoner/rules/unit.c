@@ -136,6 +136,7 @@ static hence_status put_unit(struct txn *txn, const struct unit *unit, struct wr
     buffer_sized(&writer->out, unit->language);
     buffer_sized(&writer->out, unit->file);
     buffer_varint(&writer->out, unit->line);
+    buffer_varint(&writer->out, unit->column);
     buffer_varint(&writer->out, unit->rule_count);
     for (size_t i = 0; i < unit->rule_count; i++) {
         TRY(rule_check(&unit->rules[i]));
@@ -365,6 +366,7 @@ hence_status unit_decode(struct txn *txn, const struct entry *entry, struct aren
     unit->language = decoder_sized(&reader.in);
     unit->file = decoder_sized(&reader.in);
     unit->line = decoder_varint(&reader.in);
+    unit->column = decoder_varint(&reader.in);
     unit->rule_count = decoder_count(&reader.in);
     TRY(ARENA_NEW(arena, unit->rules, unit->rule_count));
     TRY(ARENA_NEW(arena, unit->digests, unit->rule_count));

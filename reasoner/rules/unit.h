@@ -12,7 +12,8 @@ struct unit {
     struct text text;     /* Its identity: canonical, with prefixes expanded. */
     struct text language; /* The format that reads `text` back. */
     struct text file;
-    uint64_t line;
+    uint64_t line; /* Both are 0 if it came from no text. */
+    uint64_t column;
     struct rule *rules;
     size_t rule_count;
     bool has_stand_ins;     /* After decoding: it calls a function that was not registered. */

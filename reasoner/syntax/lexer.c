@@ -51,13 +51,22 @@ static bool ends_line(const struct lexer *lexer, size_t at)
 size_t lexer_line(struct lexer *lexer, size_t offset)
 {
     if (offset < lexer->counted) {
-        lexer->counted = 0;
+        lexer->counted = lexer->characters = 0;
         lexer->line = 1;
     }
     for (; lexer->counted < offset; lexer->counted++) {
-        lexer->line += ends_line(lexer, lexer->counted);
+        const bool ends = ends_line(lexer, lexer->counted);
+        const bool starts_character = ((uint8_t)byte_at(lexer, lexer->counted) & 0xC0) != 0x80;
+        lexer->line += ends;
+        lexer->characters = ends ? 0 : lexer->characters + starts_character;
     }
     return lexer->line;
+}
+
+size_t lexer_column(struct lexer *lexer, size_t offset)
+{
+    (void)lexer_line(lexer, offset);
+    return lexer->characters + 1;
 }
 
 void lexer_describe(struct lexer *lexer, size_t offset, const char *format, ...)
@@ -67,12 +76,8 @@ void lexer_describe(struct lexer *lexer, size_t offset, const char *format, ...)
     va_start(arguments, format);
     (void)vsnprintf(cause, sizeof cause, format, arguments);
     va_end(arguments);
-    size_t start = offset;
-    while (start > 0 && !ends_line(lexer, start - 1)) {
-        start--;
-    }
     status_describe("%s:%zu:%zu: %s", lexer->name, lexer_line(lexer, offset),
-                    utf8_length(span(lexer, start, offset)) + 1, cause);
+                    lexer_column(lexer, offset), cause);
 }
 
 void lexer_describe_expected(struct lexer *lexer, const char *what)

@@ -42,8 +42,9 @@ struct lexer {
     struct arena *arena; /* For values that had escapes. */
     struct token token;  /* The current one. */
     size_t previous_end;
-    size_t counted; /* The offset up to which `line` has been counted. */
+    size_t counted; /* The offset up to which the next two have been counted. */
     size_t line;
+    size_t characters; /* Of that line. */
 };
 
 /* Checks that the source is UTF-8, and reads the first token. */
@@ -69,6 +70,8 @@ MUST_USE hence_status lexer_expect(struct lexer *lexer, const char *spelling);
 
 /* The line of an offset, counted from 1; cheap when offsets come in order. */
 size_t lexer_line(struct lexer *lexer, size_t offset);
+/* Likewise its column, in characters. */
+size_t lexer_column(struct lexer *lexer, size_t offset);
 
 /* Sets the message "FILE:LINE:COLUMN: ..." and gives `status`. Columns count characters. */
 #define LEXER_FAIL(status, lexer, offset, ...) \

@@ -78,7 +78,7 @@ size_t layer_sets(struct txn *txn, unsigned layers, hence_facts facts,
                {derived && (layers & LAYER_GONE), &txn->withdrawn},
                {derived && (layers & LAYER_FRESH), &txn->fresh}};
     size_t count = 0;
-    for (size_t i = 0; txn->writable && i < COUNT_OF(all); i++) {
+    for (size_t i = 0; txn_has_sets(txn) && i < COUNT_OF(all); i++) {
         if (all[i].wanted) {
             sets[count++] = all[i].set;
         }

@@ -27,6 +27,13 @@ static bool parse_size(const char *text, uint64_t *value)
     return valid;
 }
 
+static bool parse_namespace(const char *text, uint64_t *value)
+{
+    *value = isalpha((unsigned char)*text) && strchr(text, ':') && !strpbrk(text, " \t\r\n<>\"");
+    return *value || strcmp(text, "unset") == 0;
+}
+
+static const struct setting_type namespace_type = {"an absolute IRI", parse_namespace};
 static const struct setting_type switch_type = {"on or off", parse_switch};
 static const struct setting_type size_type = {"a size such as 512M or 4G", parse_size};
 
@@ -38,9 +45,12 @@ static const struct {
 } settings[SETTING_COUNT] = {
     [SETTING_LOG_RETENTION] = {"log-retention", &size_type, "256M",
                                "how much of the log to keep for backups and the change feed"},
-    [SETTING_SWRL_NEGATION_AS_FAILURE] = {
-        "swrl-negation-as-failure", &switch_type, "off",
-        "whether a complement in the body of a SWRL rule is read as negation as failure"}};
+    [SETTING_SWRL_NEGATION_AS_FAILURE] =
+        {"swrl-negation-as-failure", &switch_type, "off",
+         "whether a complement in the body of a SWRL rule is read as negation as failure"},
+    [SETTING_OBJECTLOGIC_NAMESPACE] = {
+        "objectlogic-namespace", &namespace_type, "unset",
+        "the default prefix of ObjectLogic texts that declare none; the first such file sets it"}};
 
 hence_status setting_describe(struct txn *txn, enum setting setting, struct arena *arena,
                               hence_setting *description)

@@ -30,6 +30,8 @@ struct txn {
     struct environment *environment;
     struct control control;
     bool writable;
+    /* A query is running rules of its own into `derived`, which it will empty again. */
+    bool has_scratch;
     int lock;
     /* Once flushed, reading goes through LMDB's write transaction, which serves one thread. */
     bool flushed;
@@ -90,10 +92,16 @@ static inline bool txn_has_stored(const struct txn *txn, table_id table)
     return txn_table(txn, table)->total > 0 && !txn_table(txn, table)->replaced;
 }
 
+/* Whether the sets may hold anything. */
+static inline bool txn_has_sets(const struct txn *txn)
+{
+    return txn->writable || txn->has_scratch;
+}
+
 /* Whether workers other than 0 may have readers. */
 static inline bool txn_reads_in_parallel(const struct txn *txn)
 {
-    return txn->writable && !txn->flushed;
+    return txn->writable && !txn->flushed && !txn->has_scratch;
 }
 
 MUST_USE hence_status txn_reader(struct txn *txn, unsigned worker, struct reader **reader);

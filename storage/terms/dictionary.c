@@ -382,7 +382,7 @@ static hence_status resolve_scratch(struct reader *reader, enum purpose purpose,
     TRY(buffer_status(&dictionary->scratch));
     TRY(dictionary_resolve(reader, encoded, term_hash(encoded), purpose != TO_FIND, id));
     /* Only rules can go on for ever. A query's terms spill like the rest of its work. */
-    if (purpose == TO_COMPUTE && dictionary->new_count > count && reader->txn->writable) {
+    if (purpose == TO_COMPUTE && dictionary->new_count > count && txn_has_sets(reader->txn)) {
         dictionary->computed_size += encoded.size;
         if (dictionary->computed_size > dictionary->control->options.memory / 4) {
             return FAIL(HENCE_LIMIT,

@@ -357,6 +357,19 @@ class ObjectLogicTest(CommandTest):
         info = self.json("info", "kb")
         self.assertEqual((info["total"], info["rules"]), (0, 0))
 
+    def test_a_file_without_a_default_prefix_keeps_its_meaning(self):
+        bare = self.write("bare.obl", "p(a). q(?X) :- p(?X). ?- q(a).")
+        other = self.write("other.ttl", "@prefix : <urn:other:> .")
+        self.assertEqual(self.hence("run", bare, other).stdout, "true\n")
+        for store, first in ("none", "x"), ("some", ""):
+            self.hence("load", store, self.write("first.ttl", f"@prefix {first}: <urn:first:> ."))
+            self.hence("load", store, bare, other)
+            self.assertEqual(self.hence("query", store, bare).stdout, "true\n")
+            self.assertIn("objectlogic-namespace", self.hence("load", store, bare).stderr)
+            report = self.json("remove", store, bare)
+            self.assertEqual((report["total"], report["rules"]), (0, 0))
+        self.assertEqual(self.hence("set", "some", "objectlogic-namespace").stdout, "urn:first:\n")
+
     def test_backup_and_compaction(self):
         items = ", ".join(map(str, range(50000)))
         self.change("load", "A::B. f(g([1, 2])):A. ?X:C :- ?X:B, NOT ?X:D."
@@ -404,7 +417,7 @@ class ObjectLogicTest(CommandTest):
             ":- module = f(?X).": "1:13: a module's name must be a ground term",
             ':- prefix a = "no iri".': "1:15: the namespace",
             "\np(?X) :- q(?X), NOT p(?X).": "2:1: the rules cannot be stratified",
-            "p(?N) :- ?N = count{?X | p(?X)}.": "1:1: the rules cannot be stratified",
+            'q("é"). p(?N) :- ?N = count{?X | p(?X)}.': "1:9: the rules cannot be stratified",
             "p :- " + "(" * 9999: "1:262: nested more than",
             "p :- ?X is " + "1 + " * 9999: "nested more than",
             "p :- " + "(a OR b), " * 40 + "c.": "1:1: a formula may have at most 4096",
