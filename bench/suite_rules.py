@@ -2,7 +2,7 @@
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
-from harness import Bench, agree, show_seconds
+from harness import Bench, agree, median_run, show_seconds
 
 PREFIX = "PREFIX : <http://example.org/>\n"
 
@@ -28,18 +28,23 @@ def long_rules(bench: Bench) -> None:
 
 def subclasses(bench: Bench, shape: str, parent: Callable[[int], int]) -> None:
     """One member, in the class with the highest number."""
-    seconds = []
+    seconds, commits = [], []
     sizes = (1_000, 10_000) if bench.quick else (10_000, 100_000)
     for size in sizes:
         rules = [f":C{parent(i)}[?x] :- :C{i}[?x] ." for i in range(1, size + 1)]
-        _, run = bench.load("many", write(bench, "many.dlog", [f":C{size}[:x] .", *rules]))
+        store, run = bench.load("many", write(bench, "many.dlog", [f":C{size}[:x] .", *rules]))
         depth, at = 0, size
         while at:
             depth, at = depth + 1, parent(at)
         agree("derived facts", run.report["total"] - 1, depth)
         seconds.append(run.seconds)
+        fact = write(bench, "one.dlog", [":C9[:y] ."])
+        commits.append(median_run([bench.hence(verb, store, fact)
+                                   for verb in ("load", "remove") * 4]).seconds)
     bench.within(f"Load {sizes[1]:,} subclass rules, {shape}", seconds[1], f"{sizes[0]:,}:",
                  seconds[0], 15)
+    bench.within("Then add or remove one fact, in a new process", commits[1], f"{sizes[0]:,}:",
+                 commits[0], 2)
 
 
 def rows_and_expressions(bench: Bench) -> None:

@@ -364,6 +364,7 @@ static hence_status resolve_kind(struct txn *txn, struct program *program, enum 
     for (size_t i = 0; i < program->units.count && !needed; i++) {
         needed = unit_is_blind(program->units.items[i], kind);
     }
+    program->has_blind_atoms |= needed;
     struct resolver resolver = {
         .txn = txn, .program = program, .kind = kind, .copy_numbers = {.key_words = 2}};
     const hence_status status = needed ? resolve(&resolver) : HENCE_OK;

@@ -10,16 +10,20 @@ struct loading {
     struct program *program;
 };
 
+hence_status program_add_unit(struct txn *txn, struct program *program, const struct entry *entry)
+{
+    struct unit *unit = NULL;
+    TRY(control_check(&txn->control));
+    TRY(ARENA_NEW(&program->arena, unit, 1));
+    TRY(unit_decode(txn, entry, &program->arena, unit));
+    program->has_stand_ins |= unit->has_stand_ins;
+    return VECTOR_PUSH(program->units, unit);
+}
+
 static hence_status add_unit(void *context, const struct entry *entry)
 {
     const struct loading *loading = context;
-    struct program *program = loading->program;
-    struct unit *unit = NULL;
-    TRY(control_check(&loading->txn->control));
-    TRY(ARENA_NEW(&program->arena, unit, 1));
-    TRY(unit_decode(loading->txn, entry, &program->arena, unit));
-    program->has_stand_ins |= unit->has_stand_ins;
-    return VECTOR_PUSH(program->units, unit);
+    return program_add_unit(loading->txn, loading->program, entry);
 }
 
 /* Rules before axioms, and then as they stood in their files. */
@@ -31,6 +35,13 @@ static int compare_units(const void *left, const void *right)
     order = order ? order : text_compare(a->file, b->file);
     order = order ? order : (a->line > b->line) - (a->line < b->line);
     return order ? order : text_compare(a->text, b->text);
+}
+
+void program_sort_units(struct program *program)
+{
+    if (program->units.count) {
+        qsort(program->units.items, program->units.count, sizeof(struct unit *), compare_units);
+    }
 }
 
 static hence_status add_uses(struct program *program, const struct literal *literal, struct use use)
@@ -91,9 +102,7 @@ static hence_status build(struct txn *txn, bool before_changes, struct program *
     struct loading loading = {txn, program};
     TRY(entry_each(txn, ENTRY_RULE, before_changes, add_unit, &loading));
     TRY(entry_each(txn, ENTRY_AXIOM, before_changes, add_unit, &loading));
-    if (program->units.count) {
-        qsort(program->units.items, program->units.count, sizeof(struct unit *), compare_units);
-    }
+    program_sort_units(program);
     TRY(blind_atoms_resolve(txn, program));
     return program_finish(program, &txn->control);
 }

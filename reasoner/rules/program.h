@@ -47,7 +47,8 @@ struct stratum {
 struct program {
     atomic_uint references;
     uint64_t stamp;
-    bool has_stand_ins; /* Some unit does. */
+    bool has_stand_ins;   /* Some unit does. */
+    bool has_blind_atoms; /* So the strata cannot be found from a part of the units. */
     struct arena arena;
     VECTOR(struct unit *) units;
     VECTOR(struct clause) clauses;
@@ -68,6 +69,9 @@ struct program {
 MUST_USE hence_status program_load(struct txn *txn, bool before_changes, struct program **program);
 /* For a program that is made by other means: an empty one, and once its units are in, the rest. */
 MUST_USE hence_status program_new(struct program **program);
+MUST_USE hence_status program_add_unit(struct txn *txn, struct program *program,
+                                       const struct entry *entry);
+void program_sort_units(struct program *program);
 MUST_USE hence_status program_finish(struct program *program, struct control *control);
 /* Only the first step of that: the clauses and their uses. */
 MUST_USE hence_status program_list_clauses(struct program *program);
