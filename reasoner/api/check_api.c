@@ -2,6 +2,7 @@
 #include "reasoner/api/handles.h"
 #include "reasoner/materialise/reason.h"
 #include "reasoner/objectlogic/objectlogic.h"
+#include "reasoner/rules/directory.h"
 #include "storage/check/check.h"
 #include "storage/rdf/spell.h"
 #include "storage/store/image.h"
@@ -119,6 +120,7 @@ static hence_status check_rules(hence_txn *txn, struct checker *checker)
     TRY(checker->options->deep ? allow_scratch_changes(&txn->txn) : HENCE_OK);
     /* Not the handle's shared program, which would hide damage done since it was loaded. */
     TRY(program_load(&txn->txn, true, &txn->program));
+    TRY(directory_check(&txn->txn, txn->program));
     if (!checker->options->deep) {
         return HENCE_OK;
     }

@@ -8,8 +8,9 @@
 struct hence_store {
     struct store store;
     pthread_mutex_t lock;
-    struct program *program; /* Of some recent commit, so that the next need not build it. */
-    atomic_bool has_begun;   /* The first transaction reconciles the store with its log. */
+    struct program *program;  /* Of some recent commit, so that the next need not build it. */
+    atomic_uint parts_loaded; /* In its place, for single commits. */
+    atomic_bool has_begun;    /* The first transaction reconciles the store with its log. */
 };
 
 struct hence_txn {

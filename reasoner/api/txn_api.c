@@ -7,9 +7,15 @@
 #include "reasoner/monitor/monitor.h"
 #include "reasoner/objectlogic/objectlogic.h"
 #include "reasoner/owl/owl.h"
+#include "reasoner/rules/directory.h"
 #include "storage/store/changes.h"
 
 #include <inttypes.h>
+
+/* A handle that has made this many commits is likely to make more, and keeps the whole program. */
+enum {
+    MOST_PARTS_A_HANDLE = 8
+};
 
 hence_status handle_begin(hence_store *store, hence_access access, const hence_txn_options *options,
                           hence_txn **txn)
@@ -47,7 +53,7 @@ static void share_program(hence_txn *txn)
     program_release(previous);
 }
 
-hence_status handle_program(hence_txn *txn, const struct program **program)
+static void take_shared_program(hence_txn *txn)
 {
     hence_store *store = txn->owner;
     pthread_mutex_lock(&store->lock);
@@ -56,6 +62,11 @@ hence_status handle_program(hence_txn *txn, const struct program **program)
         txn->program = program_retain(store->program);
     }
     pthread_mutex_unlock(&store->lock);
+}
+
+hence_status handle_program(hence_txn *txn, const struct program **program)
+{
+    take_shared_program(txn);
     if (!txn->program) {
         TRY(program_load(&txn->txn, true, &txn->program));
         if (!txn->txn.flushed) {
@@ -93,14 +104,29 @@ static void charge(double *seconds, double *mark)
     *mark = now;
 }
 
-/* `*changed` is null if the rules are as they were. */
-static hence_status reason_and_flush(hence_txn *txn, struct program **changed, double *mark)
+/* The part of the program that the changes can reach, or null if the whole is at hand or needed. */
+static hence_status load_part(hence_txn *txn, struct program **part)
 {
     struct txn *own = &txn->txn;
-    struct reason_request request = {.remat = txn->remat};
-    TRY(handle_program(txn, &request.old));
+    take_shared_program(txn);
+    if (txn->program || txn->remat || own->monitor || reason_may_rebuild(own) ||
+        entries_changed(&own->entries, ENTRY_RULE, ENTRY_AXIOM) ||
+        atomic_fetch_add(&txn->owner->parts_loaded, 1) >= MOST_PARTS_A_HANDLE) {
+        return HENCE_OK;
+    }
+    return status_finished(directory_load_part(own, part));
+}
+
+/* `part` may be null. `*changed` is null if the rules are as they were. */
+static hence_status reason_and_flush(hence_txn *txn, const struct program *part,
+                                     struct program **changed, double *mark)
+{
+    struct txn *own = &txn->txn;
+    struct reason_request request = {.old = part, .remat = txn->remat};
+    TRY(part ? HENCE_OK : handle_program(txn, &request.old));
     if (entries_changed(&own->entries, ENTRY_RULE, ENTRY_AXIOM)) {
         TRY(program_load(own, false, changed));
+        TRY(txn->never_commits ? HENCE_OK : directory_update(own, *changed));
     }
     request.program = *changed ? *changed : request.old;
     TRY(check_functions(own->store, request.program));
@@ -133,10 +159,13 @@ static hence_status apply_changes(hence_txn *txn)
                                    "apply further changes");
     }
     TRY(txn->replaying ? HENCE_OK : obl_refresh_units(own));
+    struct program *part = NULL;
     struct program *changed = NULL;
     hence_status status = monitor_start(own, &txn->report);
-    status = status == HENCE_OK ? reason_and_flush(txn, &changed, &mark) : status;
+    status = status == HENCE_OK ? load_part(txn, &part) : status;
+    status = status == HENCE_OK ? reason_and_flush(txn, part, &changed, &mark) : status;
     status = monitor_finish(own, status);
+    program_release(part);
     txn->remat = false;
     if (changed) {
         changed->stamp = own->catalog.header.rule_stamp;

@@ -30,20 +30,29 @@ hence_status materialise(struct reasoning *reasoning)
     return HENCE_OK;
 }
 
-static bool should_rebuild(const struct txn *txn, const struct reason_request *request)
+static uint64_t count_stored(const struct txn *txn)
 {
     uint64_t stored = 0;
     for (table_id table = 0; table < txn->catalog.tables.count; table++) {
         stored += txn_table(txn, table)->total;
     }
-    if (request->remat || stored == 0) {
-        return true;
-    }
-    return txn->control.options.maintenance == HENCE_MAINTAIN_BY_COST &&
-           request->program->clauses.count > 0 &&
-           txn->retracted.count + txn->asserted.count >= FEWEST_CHANGES_TO_REBUILD &&
-           txn->retracted.count * FACTS_A_REMOVAL + txn->asserted.count * FACTS_AN_ADDITION >
-               stored;
+    return stored;
+}
+
+bool reason_may_rebuild(const struct txn *txn)
+{
+    const uint64_t stored = count_stored(txn);
+    return stored == 0 ||
+           (txn->control.options.maintenance == HENCE_MAINTAIN_BY_COST &&
+            txn->retracted.count + txn->asserted.count >= FEWEST_CHANGES_TO_REBUILD &&
+            txn->retracted.count * FACTS_A_REMOVAL + txn->asserted.count * FACTS_AN_ADDITION >
+                stored);
+}
+
+static bool should_rebuild(const struct txn *txn, const struct reason_request *request)
+{
+    return request->remat ||
+           (request->program->clauses.count ? reason_may_rebuild(txn) : count_stored(txn) == 0);
 }
 
 static hence_status update_derived(struct reasoning *reasoning,

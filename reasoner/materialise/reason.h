@@ -13,6 +13,9 @@ struct reason_request {
 MUST_USE hence_status reason(struct txn *txn, const struct reason_request *request,
                              hence_report *report);
 
+/* Whether the settled changes are such that reason() may compute everything again unasked. */
+bool reason_may_rebuild(const struct txn *txn);
+
 /* Evaluates every stratum whole, over whatever facts the transaction has. */
 MUST_USE hence_status materialise(struct reasoning *reasoning);
 #endif

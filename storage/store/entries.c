@@ -65,8 +65,13 @@ static hence_status read_stored(struct txn *txn, const uint64_t *key, struct tex
 hence_status entry_get(struct txn *txn, enum entry_kind kind, struct text name, struct arena *arena,
                        struct entry *entry)
 {
-    uint64_t key[KEY_WORDS];
-    make_key(kind, name, key);
+    return entry_get_by_digest(txn, kind, hash_digest(name.data, name.size), arena, entry);
+}
+
+hence_status entry_get_by_digest(struct txn *txn, enum entry_kind kind, struct digest name,
+                                 struct arena *arena, struct entry *entry)
+{
+    const uint64_t key[KEY_WORDS] = {kind, name.high, name.low};
     struct text record;
     const size_t number = keymap_find(&txn->entries.numbers, key);
     if (number == KEYMAP_ABSENT) {

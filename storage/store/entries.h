@@ -2,6 +2,7 @@
  * needs apart from its data, so the log and compaction can handle it without understanding it. */
 #ifndef HENCE_ENTRIES_H
 #define HENCE_ENTRIES_H
+#include "storage/base/hash.h"
 #include "storage/base/keymap.h"
 #include "storage/terms/id.h"
 
@@ -17,7 +18,8 @@ enum entry_kind {
     /* From here on entries follow from the rest: they are not logged and make no new version. */
     ENTRY_FIRST_LOCAL = 128,
     ENTRY_STRATUM = ENTRY_FIRST_LOCAL,
-    ENTRY_ONTOLOGY = 140 /* Named by its IRI. Serves only to spare a warning about an import. */
+    ENTRY_DIRECTORY = 129, /* Which rules have which patterns (reasoner/rules/directory.h). */
+    ENTRY_ONTOLOGY = 140   /* Named by its IRI. Serves only to spare a warning about an import. */
 };
 
 struct entry {
@@ -48,6 +50,9 @@ void entries_free(struct entries *entries);
 /* These see the transaction's own changes. HENCE_END if there is none; else copies to `arena`. */
 MUST_USE hence_status entry_get(struct txn *txn, enum entry_kind kind, struct text name,
                                 struct arena *arena, struct entry *entry);
+/* The same, by the hash_digest() of the name. */
+MUST_USE hence_status entry_get_by_digest(struct txn *txn, enum entry_kind kind, struct digest name,
+                                          struct arena *arena, struct entry *entry);
 /* Adds or replaces. */
 MUST_USE hence_status entry_put(struct txn *txn, const struct entry *entry);
 /* HENCE_END if there is none. */

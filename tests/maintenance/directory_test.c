@@ -122,6 +122,7 @@ int main(void)
         STORE_TEST(random_histories_agree_with_the_reference),
         STORE_TEST(only_the_rules_in_reach_are_read),
         STORE_TEST(a_head_with_a_variable_reaches_atoms_with_constants),
-        STORE_TEST(the_directory_goes_with_the_rules), STORE_TEST(check_finds_a_directory_that_is_wrong)};
+        STORE_TEST(the_directory_goes_with_the_rules),
+        STORE_TEST(check_finds_a_directory_that_is_wrong)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
