@@ -18,20 +18,24 @@ struct format {
     hence_status (*read_stream)(struct loader *loader, struct stream *stream);
     hence_status (*read_text)(struct loader *loader, struct text source);
     run_hook *run; /* For `hence run`, if it has queries or exports. Not with `read_stream`. */
+    /* If `read_text` is not lenient by itself. */
+    hence_status (*skip_malformed)(struct loader *loader, struct buffer *source);
 };
 
 static const struct format formats[] = {
-    {"nt", " nt ntriples ", read_ntriples, NULL, NULL},
-    {"nq", " nq nquads ", read_nquads, NULL, NULL},
-    {"ttl", " ttl turtle n3 ", read_turtle, NULL, NULL},
-    {"trig", " trig ", read_trig, NULL, NULL},
-    {"rdf", " rdf rdfxml rdfs ", read_rdfxml, NULL, NULL},
-    {DATALOG_FORMAT, " dlog datalog ", NULL, datalog_read, NULL},
-    {FUNCTIONAL_FORMAT, " ofn fss ", NULL, functional_read, NULL},
-    {NEMO_FORMAT, " rls ", NULL, nemo_read, nemo_run},
-    {"rq", " rq sparql ", NULL, NULL, run_sparql},
-    {YMRIS_FORMAT, " ymris ", NULL, ymris_read, NULL},
-    {OBL_FORMAT, " obl ", NULL, obl_read, obl_run},
+    {"nt", " nt ntriples ", .read_stream = read_ntriples},
+    {"nq", " nq nquads ", .read_stream = read_nquads},
+    {"ttl", " ttl turtle n3 ", .read_stream = read_turtle},
+    {"trig", " trig ", .read_stream = read_trig},
+    {"rdf", " rdf rdfxml rdfs ", .read_stream = read_rdfxml},
+    {DATALOG_FORMAT, " dlog datalog ", .read_text = datalog_read},
+    {FUNCTIONAL_FORMAT, " ofn fss ", .read_text = functional_read},
+    {NEMO_FORMAT, " rls ", .read_text = nemo_read, .run = nemo_run,
+     .skip_malformed = nemo_skip_malformed},
+    {"rq", " rq sparql ", .run = run_sparql},
+    {YMRIS_FORMAT, " ymris ", .read_text = ymris_read},
+    {OBL_FORMAT, " obl ", .read_text = obl_read, .run = obl_run,
+     .skip_malformed = obl_skip_malformed},
 };
 
 static const struct format *format_named(struct text name)
@@ -109,13 +113,23 @@ struct change {
     bool only_runs;
 };
 
+static hence_status read_source(const struct change *change, struct loader *loader,
+                                const struct format *format, struct buffer *source)
+{
+    if (loader->input->lenient && format->skip_malformed) {
+        TRY(format->skip_malformed(loader, source));
+    }
+    return format->read_text && !change->only_runs ? format->read_text(loader, buffer_view(source))
+                                                   : HENCE_OK;
+}
+
 static hence_status read_format(const struct change *change, struct loader *loader,
                                 struct stream *stream, const struct format *format)
 {
     if (change->jobs && format->run) {
-        struct text kept;
+        struct buffer *kept = NULL;
         TRY(run_jobs_add(change->jobs, loader->input, stream, format->run, &kept));
-        return format->read_text && !change->only_runs ? format->read_text(loader, kept) : HENCE_OK;
+        return read_source(change, loader, format, kept);
     }
     if (change->only_runs) {
         return HENCE_OK;
@@ -129,7 +143,7 @@ static hence_status read_format(const struct change *change, struct loader *load
     }
     struct buffer source = {0};
     hence_status status = stream_read_all(stream, &source);
-    status = status == HENCE_OK ? format->read_text(loader, buffer_view(&source)) : status;
+    status = status == HENCE_OK ? read_source(change, loader, format, &source) : status;
     buffer_free(&source);
     return status;
 }

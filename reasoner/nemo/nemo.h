@@ -7,6 +7,8 @@
 
 /* Adds or removes a program's rules, facts and imported rows. */
 MUST_USE hence_status nemo_read(struct loader *loader, struct text source);
+/* For a lenient input, blanks out the malformed statements beforehand. */
+MUST_USE hence_status nemo_skip_malformed(struct loader *loader, struct buffer *source);
 /* Writes its exports. */
 MUST_USE hence_status nemo_run(struct runner *run, struct text source);
 #endif

@@ -7,6 +7,8 @@
 
 /* Adds or removes the facts and rules of a text. Its queries are only parsed. */
 MUST_USE hence_status obl_read(struct loader *loader, struct text source);
+/* For a lenient input, blanks out the malformed statements beforehand. */
+MUST_USE hence_status obl_skip_malformed(struct loader *loader, struct buffer *source);
 /* Answers its queries. */
 MUST_USE hence_status obl_run(struct runner *run, struct text source);
 

@@ -47,17 +47,15 @@ hence_status run_sparql(struct runner *run, struct text source)
 }
 
 hence_status run_jobs_add(struct run_jobs *jobs, const hence_input *input, struct stream *stream,
-                          run_hook *hook, struct text *source)
+                          run_hook *hook, struct buffer **source)
 {
     struct run_job job = {.input = *input, .hook = hook};
     struct text path = {0};
     TRY(input->path ? text_copy(&jobs->paths, text_of(input->path), &path) : HENCE_OK);
     job.input.path = path.data;
     TRY(VECTOR_PUSH(jobs->list, job));
-    struct buffer *kept = &jobs->list.items[jobs->list.count - 1].source;
-    TRY(stream_read_all(stream, kept));
-    *source = buffer_view(kept);
-    return HENCE_OK;
+    *source = &jobs->list.items[jobs->list.count - 1].source;
+    return stream_read_all(stream, *source);
 }
 
 static hence_status perform(struct runner *run, const struct run_job *job)

@@ -28,9 +28,9 @@ struct run_jobs {
     struct arena paths;
 };
 
-/* Reads the stream to a new job, and gives its text. */
+/* Reads the stream to a new job, and lends its text until the next job is added. */
 MUST_USE hence_status run_jobs_add(struct run_jobs *jobs, const hence_input *input,
-                                   struct stream *stream, run_hook *hook, struct text *source);
+                                   struct stream *stream, run_hook *hook, struct buffer **source);
 
 /* Writes a result to the sink in the chosen format, and counts it as an output. */
 MUST_USE hence_status run_show_result(struct runner *run, hence_result *result);

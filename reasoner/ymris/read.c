@@ -371,5 +371,7 @@ hence_status ymris_read(struct loader *loader, struct text source)
     free(reading.files.items);
     buffer_free(&reading.text);
     arena_free(&reading.arena);
-    return status;
+    return status == HENCE_SYNTAX && loader->input->lenient
+               ? FAIL(status, "%s; --lenient skips nothing in Ymris", hence_error())
+               : status;
 }

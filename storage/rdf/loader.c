@@ -33,6 +33,7 @@ hence_status loader_start(struct loader *loader, struct txn *txn, const hence_in
                               .input = input,
                               .name = input_name(input),
                               .removal = removal,
+                              .comment_mark = "#",
                               .prefixes = {.txn = txn, .remember = !removal}};
     control_phase(&txn->control, "reading");
     TRY(set_base(loader));
@@ -164,7 +165,7 @@ hence_status loader_reject(struct loader *loader, struct text statement)
 {
     loader->rejected++;
     struct buffer entry = {0};
-    buffer_format(&entry, "# %s\n", hence_error());
+    buffer_format(&entry, "%s %s\n", loader->comment_mark, hence_error());
     control_warn(&loader->txn->control, "%s", hence_error());
     while (statement.size && (uint8_t)statement.data[statement.size - 1] == '\n') {
         statement.size--;

@@ -19,6 +19,7 @@ struct loader {
     struct blank_facts blank_facts; /* In a removal, the facts that have placeholders. */
     atomic_size_t terms_sought;     /* By batch_seek(). */
     uint64_t rejected;
+    const char *comment_mark; /* For the messages among the rejects. */
     uint64_t ill_typed;
     term_id first_ill_typed;
 

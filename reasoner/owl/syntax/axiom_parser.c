@@ -124,6 +124,13 @@ static enum construct keyword_at(const struct lexer *lexer)
     return CONSTRUCT_COUNT;
 }
 
+bool at_axiom(const struct lexer *lexer)
+{
+    const enum construct kind = keyword_at(lexer);
+    return kind == CONSTRUCT_COUNT ? lexer_at(lexer, "Implies")
+                                   : owl_grammar[kind].category == AN_AXIOM;
+}
+
 static hence_status push_annotations(struct axiom_parser *parser)
 {
     while (keyword_at(lexer_of(parser)) == OWL_ANNOTATION) {

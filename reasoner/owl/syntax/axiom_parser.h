@@ -16,4 +16,6 @@ struct axiom_parser {
 
 MUST_USE hence_status parse_construct(struct axiom_parser *parser, enum category category,
                                       struct owl_node *node);
+/* Whether the token is a keyword that starts an axiom, and so stands inside none. */
+bool at_axiom(const struct lexer *lexer);
 #endif

@@ -62,29 +62,36 @@ static hence_status take_axiom(struct document *document)
     return VECTOR_PUSH(document->waiting, start);
 }
 
+/* Stops at the next axiom too, in case brackets are missing. */
 static hence_status skip_axiom(struct lexer *lexer, size_t start)
 {
     TRY(lexer_resume(lexer, start));
     TRY(lexer_next(lexer));
-    for (size_t depth = 0; lexer->token.kind != TOKEN_END && (depth || lexer_at(lexer, "("));) {
+    for (size_t depth = 0;
+         lexer->token.kind != TOKEN_END && (depth ? !at_axiom(lexer) : lexer_at(lexer, "("));) {
         depth += (size_t)lexer_at(lexer, "(");
         depth -= (size_t)lexer_at(lexer, ")");
         TRY(lexer_next(lexer));
+        if (depth == 0) {
+            break;
+        }
     }
     return HENCE_OK;
 }
 
 static hence_status read_axiom(struct document *document)
 {
-    const size_t start = lexer_of(document)->token.start;
+    struct lexer *lexer = lexer_of(document);
+    const size_t start = lexer->token.start;
     const hence_status status = take_axiom(document);
     if (!document->loader->input->lenient || (status != HENCE_SYNTAX && status != HENCE_INVALID)) {
         return status;
     }
-    control_warn(&document->loader->txn->control, "%s; the axiom is skipped", hence_error());
     document->parser.stack.count = 0;
     document->parser.parser.depth = 0;
-    return skip_axiom(lexer_of(document), start);
+    TRY(skip_axiom(lexer, start));
+    return loader_reject(document->loader,
+                         (struct text){lexer->source.data + start, lexer->previous_end - start});
 }
 
 static hence_status read_waiting(struct document *document)
