@@ -1,5 +1,15 @@
 #include "storage/base/memory.h"
 
+/* For the fuzzers, an arena shows AddressSanitizer where each allocation ends. */
+#ifdef HENCE_FUZZ
+#include <sanitizer/asan_interface.h>
+#define ARENA_GAP 1
+#else
+#define ASAN_POISON_MEMORY_REGION(start, size) ((void)(start), (void)(size))
+#define ASAN_UNPOISON_MEMORY_REGION(start, size) ((void)(start), (void)(size))
+#define ARENA_GAP 0
+#endif
+
 enum {
     ARENA_ALIGNMENT = 16,
     ARENA_FIRST_BLOCK = 1024,
@@ -41,7 +51,8 @@ void *arena_allocate(struct arena *arena, size_t size)
     if (size > SIZE_MAX / 2) {
         return out_of_memory();
     }
-    size = (MAX(size, 1) + ARENA_ALIGNMENT - 1) & ~(size_t)(ARENA_ALIGNMENT - 1);
+    const size_t asked = size;
+    size = (MAX(size, 1) + ARENA_GAP + ARENA_ALIGNMENT - 1) & ~(size_t)(ARENA_ALIGNMENT - 1);
     if (size > arena->left) {
         const size_t usual = MIN(MAX(arena->total, ARENA_FIRST_BLOCK), ARENA_LARGEST_BLOCK);
         const size_t block_size = MAX(size, usual);
@@ -51,11 +62,13 @@ void *arena_allocate(struct arena *arena, size_t size)
         }
         block->previous = arena->blocks;
         block->size = block_size;
+        ASAN_POISON_MEMORY_REGION(block->bytes, block_size);
         *arena = (struct arena){block, block->bytes, block_size, arena->total + block_size};
     }
     void *result = arena->next;
     arena->next += size;
     arena->left -= size;
+    ASAN_UNPOISON_MEMORY_REGION(result, asked);
     return result;
 }
 
@@ -106,6 +119,7 @@ void arena_reset(struct arena *arena)
     if (kept) {
         free_blocks(kept->previous);
         kept->previous = NULL;
+        ASAN_POISON_MEMORY_REGION(kept->bytes, kept->size);
         *arena = (struct arena){kept, kept->bytes, kept->size, kept->size};
     }
 }

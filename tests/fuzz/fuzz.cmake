@@ -1,0 +1,16 @@
+# The targets go into the replay test, and with HENCE_FUZZ into libFuzzer's program.
+file(GLOB fuzz_sources CONFIGURE_DEPENDS fuzz/targets/*.c)
+set(program_parsers cli/strings.c cli/terminal.c server/access.c server/exchange.c
+    server/http/library.c server/http/media.c shell/editor.c shell/outline.c shell/script.c
+    shell/signals.c)
+list(TRANSFORM program_parsers PREPEND ${PROJECT_SOURCE_DIR}/tools/)
+target_sources(fuzz_helpers PRIVATE ${fuzz_sources} ${program_parsers})
+target_include_directories(fuzz_helpers SYSTEM PRIVATE ${HTTP_INCLUDE_DIRS})
+target_link_libraries(fuzz_helpers PRIVATE PkgConfig::EDIT ${CMAKE_DL_LIBS})
+
+if(HENCE_FUZZ)
+  add_executable(hence_fuzz fuzz/fuzzer_main.c)
+  target_link_libraries(hence_fuzz PRIVATE fuzz_helpers)
+  target_link_options(hence_fuzz PRIVATE -fsanitize=fuzzer)
+  set_property(SOURCE fuzz/harness.c APPEND PROPERTY COMPILE_DEFINITIONS HENCE_FUZZ)
+endif()

@@ -1,0 +1,153 @@
+/* The log's records and segments, and a backup's manifest. Checksums are put right first, or no
+ * change would get past them. */
+#include "tests/fuzz/fuzz.h"
+#include "wal/backup/manifest.h"
+#include "wal/feed/patch.h"
+#include "wal/log/recovery.h"
+#include "wal/log/segments.h"
+
+#include <inttypes.h>
+
+enum {
+    LARGEST_PATCH = 1 << 16
+};
+
+static bool is_sound(hence_status status)
+{
+    REQUIRE(status != HENCE_NO_MEMORY && status != HENCE_IO);
+    return status == HENCE_OK;
+}
+
+/* As the change feed does. */
+static void write_patch(const struct record *record)
+{
+    const hence_txn_options limits = fuzz_options();
+    struct patch_writer writer;
+    struct buffer out = {0};
+    patch_writer_init(&writer, NULL, 1, HENCE_FACTS_ALL, &limits);
+    patch_writer_start(&writer, record, &out);
+    (void)is_sound(patch_writer_continue(&writer, LARGEST_PATCH, &out));
+    patch_writer_free(&writer);
+    buffer_free(&out);
+}
+
+/* As recovery and restoring do, up to the commit; then reads what the store would hold. */
+static bool replay(const struct record *record)
+{
+    hence_txn *txn = fuzz_begin(HENCE_WRITE);
+    txn->replaying = true;
+    const bool accepted = is_sound(record_replay(record, &txn->txn)) && is_sound(hence_reason(txn));
+    if (accepted) {
+        (void)is_sound(hence_export(txn, NULL, fuzz_discard()));
+        (void)is_sound(hence_rules(txn, fuzz_discard()));
+        (void)is_sound(hence_sources(txn, true, fuzz_discard()));
+    }
+    hence_rollback(txn);
+    return accepted;
+}
+
+static bool read_frames(struct text frames)
+{
+    const struct file_path path = fuzz_path("body");
+    struct file file = {0};
+    fuzz_write_file(&path, frames);
+    REQUIRE_OK(file_open(&file, &path, O_RDONLY));
+    const struct record record = {.lineage = {.version = 2},
+                                  .flags = RECORD_HAS_DERIVED,
+                                  .next_blank = 100,
+                                  .body = {&file, 0, frames.size}};
+    write_patch(&record);
+    const bool accepted = replay(&record);
+    file_close(&file);
+    return accepted;
+}
+
+static bool read_sections(struct text sections)
+{
+    /* Kept, since making one takes longer than all else here. */
+    static struct packer packer;
+    struct buffer frames = {0};
+    buffer_text(&packer.contents, sections);
+    REQUIRE_OK(packer_finish_frame(&packer, &frames));
+    const bool accepted = read_frames(buffer_view(&frames));
+    buffer_free(&frames);
+    return accepted;
+}
+
+/* Makes each head that the bytes have continue the store's history, but for those whose identity
+ * starts with an odd byte. Their flags, times, sizes and bodies stay as they are. */
+static void mend_heads(uint8_t *bytes, size_t size, struct lineage lineage)
+{
+    for (size_t at = 0; size - at >= RECORD_HEAD_SIZE;) {
+        struct record record = {0};
+        uint64_t format = 0;
+        (void)record_decode_head(bytes + at, &record, &format);
+        const size_t body_size = MIN(record.body.size, size - at - RECORD_HEAD_SIZE);
+        const bool stays = format != LOG_FORMAT || record.lineage.identity[0] % 2;
+        lineage.version++;
+        if (!stays) {
+            record.previous_chain = lineage.chain;
+            record.lineage = lineage;
+            record.body_checksum = hash_bytes(bytes + at + RECORD_HEAD_SIZE, body_size);
+            record_encode_head(&record, bytes + at);
+            lineage = record.lineage;
+        }
+        at += RECORD_HEAD_SIZE + body_size;
+    }
+}
+
+/* The bytes are a segment that a crash left after the store's last commit. */
+static bool recover_from_segment(struct text bytes)
+{
+    hence_txn *txn = fuzz_begin(HENCE_WRITE);
+    const struct lineage lineage = lineage_of(&txn->txn.catalog.header);
+    const struct file_path path = log_segment_path(txn->txn.store, lineage.version + 1);
+    char *mended = fuzz_exact_copy(bytes);
+    mend_heads((uint8_t *)mended, bytes.size, lineage);
+    fuzz_write_file(&path, (struct text){mended, bytes.size});
+    bool remat = false;
+    const bool accepted = is_sound(log_reconcile(&txn->txn, &remat));
+    REQUIRE_OK(file_delete(&path));
+    hence_rollback(txn);
+    free(mended);
+    return accepted;
+}
+
+static void check_part(void *context, const hence_backup_part *part)
+{
+    (void)context;
+    REQUIRE(!strchr(part->file, '/'));
+}
+
+/* The bytes are all lines but the last. */
+static bool read_manifest(struct text lines)
+{
+    const struct file_path directory = fuzz_path("");
+    const struct file_path path = fuzz_path(MANIFEST_FILE);
+    const hence_txn_options limits = fuzz_options();
+    struct buffer text = {0};
+    buffer_text(&text, lines);
+    buffer_format(&text, "end %016" PRIx64 "\n", hash_bytes(lines.data, lines.size));
+    fuzz_write_file(&path, buffer_view(&text));
+    buffer_free(&text);
+    const bool accepted = is_sound(hence_backup_list(directory.text, check_part, NULL));
+    /* Its parts are missing. */
+    REQUIRE(!accepted || !is_sound(hence_backup_verify(directory.text, &limits)));
+    return accepted;
+}
+
+/* Told apart by how they start: 'h' for a manifest, 'H' for a segment, a zero for frames, which
+ * start with their length, and else what a frame holds. */
+bool fuzz_log(struct text bytes)
+{
+    switch (bytes.size ? bytes.data[0] : 0) {
+    case 'h':
+        return read_manifest(bytes);
+    case 'H':
+        return recover_from_segment(bytes);
+    case 0:
+        return read_frames(bytes);
+    default:
+        return read_sections(bytes);
+    }
+}
