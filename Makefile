@@ -4,7 +4,7 @@ PREFIX ?= /usr/local
 JOBS ?= $(shell nproc)
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all demo install package test test-sanitized test-threads test-long test-crashes lint format bench clean
+.PHONY: all demo install package test test-sanitized test-threads test-long test-crashes fuzz lint format bench clean
 
 all:
 	@scripts/install-packages build
@@ -53,6 +53,14 @@ test-crashes: test
 	    /usr/bin/python3 -B tests/durability/crash_test.py -v
 	HENCE_COMMITS=10000 HENCE_HISTORIES=200 HENCE_STRIDE=1 $(BUILD)/tests/backup_test
 	HENCE_FLIPS=50000 $(BUILD)/tests/check_test
+
+# Ten minutes for each target, unless FUZZ says otherwise; see docs/fuzzing.md.
+fuzz:
+	@scripts/install-packages build test fuzz
+	cmake -S . -B $(BUILD)-fuzz -DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS='-O1 -g1' \
+	      -DCMAKE_C_COMPILER=clang -DHENCE_FUZZ=ON
+	cmake --build $(BUILD)-fuzz -j $(JOBS) --target hence_fuzz
+	/usr/bin/python3 -B tests/fuzz/run.py $(BUILD)-fuzz/tests/hence_fuzz $(BUILD)-fuzz/work $(FUZZ)
 
 lint:
 	@scripts/install-packages build test lint
