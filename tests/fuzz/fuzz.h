@@ -51,7 +51,8 @@ void fuzz_delete_tree(const struct file_path *path);
 
 /* One thread, small budgets, and neither files nor the network. */
 hence_txn_options fuzz_options(void);
-/* Begins on a small store that knows the prefix ":". Nothing may be committed. */
+/* A small store that knows the prefix ":". Nothing may be committed to it. */
+hence_store *fuzz_store(void);
 hence_txn *fuzz_begin(hence_access access);
 
 hence_input fuzz_text_input(const char *format, struct text text);

@@ -149,15 +149,20 @@ static void create_store(void)
     REQUIRE_OK(hence_commit(txn, NULL));
 }
 
-hence_txn *fuzz_begin(hence_access access)
+hence_store *fuzz_store(void)
 {
     if (!store) {
         create_store();
     }
+    return store;
+}
+
+hence_txn *fuzz_begin(hence_access access)
+{
     const hence_txn_options options = fuzz_options();
     hence_txn *txn = NULL;
     /* With no commits there is no log to catch up with, and looking for one takes time. */
-    REQUIRE_OK(handle_begin(store, access, &options, &txn));
+    REQUIRE_OK(handle_begin(fuzz_store(), access, &options, &txn));
     return txn;
 }
 

@@ -22,10 +22,11 @@ static bool is_sound(hence_status status)
 static void write_patch(const struct record *record)
 {
     const hence_txn_options limits = fuzz_options();
+    const struct log_reader log = {.store = &fuzz_store()->store};
     struct patch_writer writer;
     struct buffer out = {0};
-    patch_writer_init(&writer, NULL, 1, HENCE_FACTS_ALL, &limits);
-    patch_writer_start(&writer, record, &out);
+    patch_writer_init(&writer, NULL, HENCE_FACTS_ALL, &limits);
+    patch_writer_start(&writer, &log, record, &out);
     (void)is_sound(patch_writer_continue(&writer, LARGEST_PATCH, &out));
     patch_writer_free(&writer);
     buffer_free(&out);
