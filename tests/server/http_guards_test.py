@@ -1,4 +1,5 @@
 """What the server refuses, its limits, and how it stops."""
+import contextlib
 import gzip
 import http.client
 import select
@@ -10,7 +11,7 @@ import subprocess
 import unittest
 from urllib.parse import urlencode
 
-from http_support import ServerTest
+from http_support import PATIENCE, ServerTest
 from support import PREFIX
 
 READER, WRITER = "reader-0123456789", "writer-0123456789"
@@ -18,11 +19,12 @@ INSERT = "INSERT DATA { :a :b :c }"
 NUMBERS = "".join(f":n{i} :is {i} .\n" for i in range(1000))
 PRODUCT = "{ ?a :is ?w . ?b :is ?x . ?c :is ?y . ?d :is ?z FILTER(?w + ?x + ?y + ?z >= 0) }"
 ENDLESS = "SELECT (COUNT(*) AS ?n) " + PRODUCT
+ENDLESS_WRITE = PREFIX + "INSERT { :all :is ?n } WHERE { " + ENDLESS + " }"
 RUNAWAY = PREFIX + "[?x, :is, ?m] :- [?x, :is, ?n], BIND(?n + 1 AS ?m) ."
 
 
-def path_of(query):
-    return "/sparql?" + urlencode({"query": PREFIX + query, "format": "csv"})
+def path_of(query, form="csv"):
+    return "/sparql?" + urlencode({"query": PREFIX + query, "format": form})
 
 
 class AccessTest(ServerTest):
@@ -132,11 +134,12 @@ class LimitsTest(ServerTest):
         super().setUp()
         self.hence("load", "kb", self.write("numbers.ttl", PREFIX + NUMBERS))
 
-    def start(self, method, path, body=None, running=2):
-        """Sends a request, and waits until it is at work."""
+    def start(self, method, path, body=None, count=1):
+        """Sends a request, and waits until it is the `count`th read, or write, that is at work."""
         connection = self.connect()
-        connection.request(method, path, body)
-        self.eventually(lambda: self.metric("hence_requests_running") == running)
+        connection.request(method, path, body, {"Content-Type": "application/sparql-update"})
+        self.eventually(lambda: count == (self.metric("hence_writes_pending") if body
+                                          else self.metric("hence_requests_running") - 1))
         return connection
 
     def test_body_size(self):
@@ -145,17 +148,19 @@ class LimitsTest(ServerTest):
         for body in (large, iter([large]), gzip.compress(large)):
             answer = self.ask("POST", "/store?default", body, 413, Content_Type="text/turtle")
             self.assertIn("102400 bytes", answer.text)
-        self.ask("POST", "/store?default", gzip.compress(gzip.compress(large)), 415,
+        self.ask("POST", "/store?default", gzip.compress(gzip.compress(large)), 400,
                  Content_Type="text/turtle")
         self.ask("POST", "/sparql", None, 413, Content_Length="999999999", Expect="100-continue")
         self.ask("POST", "/store?default", large[:102400], 204, Content_Type="text/turtle")
+        self.ask("POST", "/store?default", "PREFIX BZh: <urn:x:>", 204, Content_Type="text/turtle")
+        self.ask("POST", "/store?default", "BZh:a BZh:b 1 .", 204, Content_Type="text/turtle")
 
     def test_time_and_memory(self):
-        self.serve("--timeout", 2, "--memory", "32M")
+        self.serve("--timeout", 0.5, "--memory", "32M")
         self.assertIn("time", self.query(ENDLESS, {"timeout": 1000}, status=503).text)
         self.query(ENDLESS, {"timeout": 0.05}, status=503)
         self.ask("POST", "/rules?timeout=0.2", RUNAWAY, 503)
-        self.assertEqual(self.query("ASK {}").headers["ETag"], '"1"')
+        self.assertEqual(self.json("info", "kb")["version"], 1)
 
     def test_budgets(self):
         self.serve("--max-facts", 5000, "--memory", "32M")
@@ -164,26 +169,34 @@ class LimitsTest(ServerTest):
         self.query(f'SELECT ?v40 {{ BIND("x" AS ?v0) {doubling}}}', status=507)
 
     def test_connections(self):
-        self.serve("--max-connections", 2, "--idle-timeout", 3)
+        self.serve("--max-connections", 2)
         held = [self.connect(), self.connect()]
         for connection in held:
             self.ask("GET", "/health", connection=connection)
         self.assertIn("2 connections", self.ask("GET", "/health", status=503).text)
+        held[0].close()
         self.eventually(lambda: self.ask("GET", "/health", status=None).status == 200)
 
-    def test_slow_work_is_not_idleness(self):
+    def test_silence_is_idleness_and_slow_work_is_not(self):
+        def is_answered():
+            """A client that is held up before it sends is rightly cut off, and tries again."""
+            with contextlib.suppress(ConnectionError):
+                return self.query(ENDLESS, {"timeout": 2}, status=503)
+
         self.serve("--idle-timeout", 1)
-        self.query(ENDLESS, {"timeout": 2.5}, status=503)
+        with socket.create_connection(("127.0.0.1", self.port), PATIENCE) as silent:
+            self.eventually(is_answered)
+            self.assertEqual(silent.recv(1), b"")
 
     def test_a_failure_in_mid_stream_shows(self):
-        self.serve("--timeout", 1.5)
+        self.serve()
+        text = (f"SELECT * {{ {{ SELECT * {PRODUCT} LIMIT 5000 }} "
+                "UNION { BIND ('\\u0001' AS ?unspellable) } }")
         connection = self.connect()
-        connection.request("GET", path_of("SELECT * " + PRODUCT))
+        connection.request("GET", path_of(text, "xml"))
         response = connection.getresponse()
         self.assertEqual(response.status, 200)
-        with self.assertRaises(http.client.IncompleteRead):
-            while response.read1(1 << 20):
-                pass
+        self.assertRaises(http.client.IncompleteRead, response.read)
 
     def test_http_1_0_gets_a_length_or_a_failure(self):
         self.serve()
@@ -203,26 +216,26 @@ class LimitsTest(ServerTest):
         for request in (("GET", path_of(ENDLESS)), ("GET", path_of("SELECT * " + PRODUCT)),
                         ("POST", "/rules", RUNAWAY)):
             self.start(*request).close()
-            self.eventually(lambda: self.metric("hence_requests_running") == 1, 20)
+            self.eventually(lambda: self.metric("hence_requests_running") == 1)
         self.assertEqual(self.metric("hence_store_version"), 1)
 
     def test_reads_pass_a_write_and_writes_queue(self):
         self.serve()
-        runaway = self.start("POST", "/rules", RUNAWAY)
-        queued = [self.start("POST", "/rules", f"{PREFIX}:a :b {i} .", 3 + i) for i in range(3)]
+        endless = self.start("POST", "/sparql", ENDLESS_WRITE)
+        queued = [self.start("POST", "/rules", f"{PREFIX}:a :b {i} .", 2 + i) for i in range(3)]
         self.assertEqual(self.rows("SELECT (COUNT(*) AS ?n) { ?s ?p ?o }"), ["1000"])
         self.ask("POST", "/rules?timeout=0.2", PREFIX + ":a :b :c .", 503)
-        runaway.close()
+        endless.close()
         self.assertEqual([each.getresponse().headers["ETag"] for each in queued],
                          ['"2"', '"3"', '"4"'])
 
     def test_sigterm_rolls_back_and_exits(self):
         self.serve()
         clients = [self.start("POST", "/rules", RUNAWAY),
-                   self.start("GET", path_of(ENDLESS), running=3)]
+                   self.start("GET", path_of(ENDLESS), count=2)]
         self.server.send_signal(signal.SIGTERM)
         self.assertEqual([client.getresponse().status for client in clients], [503, 503])
-        self.assertEqual(self.server.wait(30), 0)
+        self.assertEqual(self.server.wait(PATIENCE), 0)
         self.assertEqual(self.json("info", "kb")["version"], 1)
         self.hence("check", "kb", "--deep")
 

@@ -63,6 +63,19 @@ class RoutesTest(ServerTest):
             self.ask("DELETE", "/store?graph=" + quote(name), status=400)
         self.assertEqual(self.query(BIRDS).headers["ETag"], '"1"')
 
+    def test_a_change_refuses_a_parameter_that_it_would_ignore(self):
+        self.assertIn("'grpah'", self.put("/store?grpah=urn:g", ":a :b :c .", 400, "POST").text)
+        self.put("/store?Graph=urn:g", ":a :b :c .", 400, "POST")
+        self.ask("DELETE", "/store?default&facts=derived", status=400)
+        self.ask("DELETE", "/rules?dry-run", RULE, 400)
+        self.ask("POST", "/rules?set=rdfs&graph=urn:g", status=400)
+        self.ask("POST", "/axioms?set=rdfs", status=400)
+        self.assertEqual(self.ask("GET", "/store?default&_=7").headers["ETag"], '"1"')
+
+    def test_what_a_text_names_in_vain_is_no_missing_page(self):
+        self.assertIn("no table", self.query("ASK { TT absent { ?a } }", status=400).text)
+        self.update("COPY :absent TO :g", 400)
+
     def test_a_stale_write_is_refused(self):
         tag = self.query(BIRDS).headers["ETag"]
         done = self.update("INSERT DATA { :a a :Wren }", If_Match=tag)

@@ -10,6 +10,9 @@ from urllib.parse import urlencode
 
 from support import HENCE, PREFIX, CommandTest
 
+# Only a failing test waits this long.
+PATIENCE = 300
+
 
 @dataclass
 class Answer:
@@ -32,9 +35,12 @@ class ServerTest(CommandTest):
         if not (self.directory / store).exists():
             self.hence("create", store)
         self.log = self.directory / "server.log"
+        self.watcher = None
+        patient = [] if "--idle-timeout" in flags else ["--idle-timeout", "3600"]
         with self.log.open("ab") as log:
-            self.server = subprocess.Popen([HENCE, "serve", store, "--port", "0", *map(str, flags)],
-                                           cwd=self.directory, stdout=subprocess.PIPE, stderr=log)
+            self.server = subprocess.Popen(
+                [HENCE, "serve", store, "--port", "0", *patient, *map(str, flags)],
+                cwd=self.directory, stdout=subprocess.PIPE, stderr=log)
         self.addCleanup(self.stop, self.server)
         self.url = self.server.stdout.readline().decode().strip()
         self.assertRegex(self.url, r"^https?://127\.0\.0\.1:\d+$", self.log.read_text())
@@ -43,19 +49,19 @@ class ServerTest(CommandTest):
     def stop(self, server):
         server.send_signal(signal.SIGTERM)
         try:
-            self.assertEqual(server.wait(60), 0, self.log.read_text()[-4000:])
+            self.assertEqual(server.wait(PATIENCE), 0, self.log.read_text()[-4000:])
         finally:
             server.kill()
             server.stdout.close()
 
     def connect(self):
-        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=120)
+        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=PATIENCE)
         self.addCleanup(connection.close)
         return connection
 
     def ask(self, method, path, body=None, status=200, connection=None, **headers):
         """Underscores in a header's name stand for dashes. A status of None allows any."""
-        own = connection or http.client.HTTPConnection("127.0.0.1", self.port, timeout=120)
+        own = connection or http.client.HTTPConnection("127.0.0.1", self.port, timeout=PATIENCE)
         try:
             own.request(method, path, body.encode() if isinstance(body, str) else body,
                         {name.replace("_", "-"): value for name, value in headers.items()})
@@ -81,10 +87,13 @@ class ServerTest(CommandTest):
                         Content_Type="application/sparql-update", **options)
 
     def metric(self, name):
-        found = re.search(rf"(?m)^{re.escape(name)} (\S+)$", self.ask("GET", "/metrics").text)
+        """Asks on one connection, so that the previous such request has surely ended."""
+        self.watcher = self.watcher or self.connect()
+        text = self.ask("GET", "/metrics", connection=self.watcher).text
+        found = re.search(rf"(?m)^{re.escape(name)} (\S+)$", text)
         return float(found[1]) if found else 0
 
-    def eventually(self, condition, seconds=60):
+    def eventually(self, condition, seconds=PATIENCE):
         deadline = time.monotonic() + seconds
         while not condition():
             self.assertLess(time.monotonic(), deadline, "it never came true")

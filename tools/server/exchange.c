@@ -144,6 +144,18 @@ bool parameter(struct exchange *exchange, const char *name, const char **value)
     return true;
 }
 
+bool only_parameters(struct exchange *exchange, const char *const *names)
+{
+    const struct words *list = &exchange->parameters;
+    for (size_t i = 0; i < list->count; i += 2) {
+        const int position = position_in(names, list->items[i]);
+        if (position < 0 || strcmp(names[position], list->items[i]) != 0) {
+            return refuse(exchange, 400, "this change takes no parameter '%.100s'", list->items[i]);
+        }
+    }
+    return true;
+}
+
 bool number_parameter(struct exchange *exchange, const char *name, uint64_t *value)
 {
     const char *text = NULL;
@@ -206,11 +218,11 @@ static unsigned status_code(hence_status status, const char *message)
     switch (status) {
     case HENCE_SYNTAX:
     case HENCE_INVALID:
+    case HENCE_NOT_FOUND: /* What the text names is missing, and not what the URL does. */
         return 400;
     case HENCE_DENIED:
         return 403;
-    case HENCE_NOT_FOUND:
-        return 404;
+
     case HENCE_EXISTS:
     case HENCE_VIOLATION:
         return 409;

@@ -44,6 +44,7 @@ struct exchange {
     struct words parameters;  /* A table, in which a key may repeat. */
     struct string body;
     uint64_t body_received;
+    uint64_t unpacked_size;    /* Of the documents in the body, so far. */
     const struct route *route; /* Null if there is none. */
     enum right right;
     const char *shared_origin; /* The Origin, if CORS lets it in. */
@@ -88,6 +89,9 @@ char *own_url(const struct exchange *exchange, const char *path);
 bool add_parameters(struct exchange *exchange, const char *text, size_t size);
 /* For a parameter that may be given once. `*value` is null if it is absent. */
 bool parameter(struct exchange *exchange, const char *name, const char **value);
+/* For changes, where a misspelt parameter would send facts to the wrong place. A null ends `names`.
+ */
+bool only_parameters(struct exchange *exchange, const char *const *names);
 /* These leave `*value` alone if the parameter is absent. */
 bool number_parameter(struct exchange *exchange, const char *name, uint64_t *value);
 bool flag_parameter(struct exchange *exchange, const char *name, bool *value);

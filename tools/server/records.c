@@ -93,12 +93,13 @@ static void print_durations(FILE *out, const char *route, const struct route_cou
             (void)snprintf(end, sizeof end, "%g", bucket_ends[bucket]);
         }
         total += own->by_duration[bucket];
-        (void)fprintf(out, "hence_request_seconds_bucket{route=\"%s\",le=\"%s\"} %" PRIu64 "\n",
+        (void)fprintf(out,
+                      "hence_request_duration_seconds_bucket{route=\"%s\",le=\"%s\"} %" PRIu64 "\n",
                       route, end, total);
     }
     (void)fprintf(out,
-                  "hence_request_seconds_sum{route=\"%s\"} %.6f\n"
-                  "hence_request_seconds_count{route=\"%s\"} %" PRIu64 "\n",
+                  "hence_request_duration_seconds_sum{route=\"%s\"} %.6f\n"
+                  "hence_request_duration_seconds_count{route=\"%s\"} %" PRIu64 "\n",
                   route, (double)own->microseconds / 1e6, route, total);
 }
 
@@ -116,9 +117,10 @@ void print_request_metrics(FILE *out)
             }
         }
     }
-    (void)fputs("# HELP hence_request_seconds From a request's first line to its last byte.\n"
-                "# TYPE hence_request_seconds histogram\n",
-                out);
+    (void)fputs(
+        "# HELP hence_request_duration_seconds From a request's first line to its last byte.\n"
+        "# TYPE hence_request_duration_seconds histogram\n",
+        out);
     for (size_t i = 0; i <= ROUTE_COUNT; i++) {
         print_durations(out, route_label(i), &counts[i]);
     }

@@ -41,6 +41,17 @@ size_t running_sweep(struct server *server)
     return count;
 }
 
+size_t running_writes(struct server *server)
+{
+    pthread_mutex_lock(&server->lock);
+    size_t count = server->writing;
+    for (const struct exchange *each = server->running; each; each = each->next) {
+        count += each->waits_to_write;
+    }
+    pthread_mutex_unlock(&server->lock);
+    return count;
+}
+
 static bool is_first_in_queue(const struct exchange *exchange)
 {
     const struct exchange *earlier = exchange->previous;

@@ -12,15 +12,15 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#define SECONDS_TO_FINISH 5.0
-
 enum {
     /* Connections past the limit are let in only to be told so. */
     SPARE_CONNECTIONS = 64,
     /* Holds a request's line and headers. It is cleared after every request. */
     CONNECTION_MEMORY = 128 << 10,
     THREAD_STACK = 8 << 20,
-    SWEEP_NANOSECONDS = 100 * 1000 * 1000
+    SWEEP_NANOSECONDS = 100 * 1000 * 1000,
+    /* On stopping, for clients to take their answers: at least five seconds. */
+    LAST_SWEEPS = 500
 };
 
 union address {
@@ -107,9 +107,9 @@ static void watch_until_stopped(struct server *server, const sigset_t *signals)
         running_sweep(server);
     }
     server->stopping = true;
-    /* A write that is past cancelling should get its answer out. */
-    const double deadline = seconds_now() + SECONDS_TO_FINISH;
-    while (running_sweep(server) && seconds_now() < deadline) {
+    /* A write that is past cancelling should get its answer out, however long it takes. */
+    for (unsigned sweeps = 0; running_sweep(server) && sweeps < LAST_SWEEPS;
+         sweeps += !running_writes(server)) {
         nanosleep(&(struct timespec){.tv_nsec = SWEEP_NANOSECONDS / 10}, NULL);
     }
 }

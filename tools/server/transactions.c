@@ -119,32 +119,24 @@ void run_change(struct exchange *exchange, change *apply, void *context)
     end_turn_to_write(exchange->server);
 }
 
-/* gzip, zstd and its skippable frames, xz, bzip2 and zip: all that the library would unpack. */
-static bool is_packed(const char *text, size_t size)
+static bool count_unpacked(void *context, const char *bytes, size_t size)
 {
-    static const char *const marks[] = {"\x1f\x8b", "\x28\xb5\x2f\xfd", "\3757zXZ", "BZh", "PK\3"};
-    bool found = size >= 4 && memcmp(text + 1, "\x2a\x4d\x18", 3) == 0;
-    for (size_t i = 0; i < sizeof marks / sizeof *marks; i++) {
-        found |= size >= strlen(marks[i]) && memcmp(text, marks[i], strlen(marks[i])) == 0;
-    }
-    return found;
+    (void)bytes;
+    struct exchange *exchange = context;
+    const uint64_t most = exchange->server->settings->most_body;
+    exchange->unpacked_size += size;
+    return exchange->unpacked_size <= most ||
+           refuse(exchange, 413, "unpacked, the body has more than %" PRIu64 " bytes", most);
 }
 
-struct unpacked {
-    struct exchange *exchange;
-    struct string text;
-};
-
-static bool keep_unpacked(void *context, const char *bytes, size_t size)
+/* Only the library knows what is packed, so it reads the text once just to measure it. */
+static bool fits_unpacked(struct exchange *exchange, const hence_input *input)
 {
-    struct unpacked *unpacked = context;
-    struct exchange *exchange = unpacked->exchange;
-    const uint64_t most = exchange->server->settings->most_body;
-    exchange->body_received += size;
-    if (exchange->body_received - exchange->body.size > most) {
-        return refuse(exchange, 413, "unpacked, the body has more than %" PRIu64 " bytes", most);
-    }
-    return has_memory(exchange, string_add(&unpacked->text, bytes, size));
+    HENCE_INIT(hence_txn_options, limits);
+    limits.cancel = exchange->cancel;
+    const hence_status status =
+        hence_read_text(input, &limits, (hence_sink){count_unpacked, exchange});
+    return succeeds(exchange, status);
 }
 
 bool change_by_text(struct exchange *exchange, hence_input input, const char *content_type,
@@ -154,21 +146,7 @@ bool change_by_text(struct exchange *exchange, hence_input input, const char *co
     media_charset(content_type, charset, sizeof charset);
     input.encoding = *charset ? charset : NULL;
     input.path = "<body>";
-    struct unpacked unpacked = {.exchange = exchange};
-    bool done = true;
-    if (is_packed(input.text, input.text_size)) {
-        HENCE_INIT(hence_txn_options, limits);
-        limits.cancel = exchange->cancel;
-        done = succeeds(exchange,
-                        hence_read_text(&input, &limits, (hence_sink){keep_unpacked, &unpacked}));
-        input.text = unpacked.text.data;
-        input.text_size = unpacked.text.size;
-        input.encoding = "UTF-8";
-        done = done && (!is_packed(input.text, input.text_size) ||
-                        refuse(exchange, 415, "the body is packed twice"));
-    }
     input.text = input.text ? input.text : "";
-    done = done && succeeds(exchange, (removal ? hence_remove : hence_load)(exchange->txn, &input));
-    free(unpacked.text.data);
-    return done;
+    return fits_unpacked(exchange, &input) &&
+           succeeds(exchange, (removal ? hence_remove : hence_load)(exchange->txn, &input));
 }

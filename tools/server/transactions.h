@@ -14,7 +14,7 @@ typedef bool change(struct exchange *exchange, void *context);
 /* Waits its turn, checks If-Match, commits and answers. */
 void run_change(struct exchange *exchange, change *apply, void *context);
 
-/* Loads or removes text from a request, after unpacking it within the limit on bodies. */
+/* Loads or removes text from a request, if it is within the limit on bodies once unpacked. */
 bool change_by_text(struct exchange *exchange, hence_input input, const char *content_type,
                     bool removal);
 #endif

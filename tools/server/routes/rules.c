@@ -4,6 +4,7 @@
 #include "tools/server/transactions.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static bool change_rule_set(struct exchange *exchange, const char *name, bool removal)
 {
@@ -22,7 +23,9 @@ static bool change_rules(struct exchange *exchange, void *format)
 {
     const bool removal = exchange->method == METHOD_DELETE;
     const char *set = NULL;
-    if (!parameter(exchange, "set", &set)) {
+    /* A set is rules, and only axioms belong to a graph. */
+    const char *const known[] = {strcmp(format, "ofn") == 0 ? "graph" : "set", "timeout", NULL};
+    if (!only_parameters(exchange, known) || !parameter(exchange, "set", &set)) {
         return false;
     }
     if (set) {

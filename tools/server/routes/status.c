@@ -70,6 +70,7 @@ static void print_gauges(FILE *out, struct server *server, const hence_summary *
         {"store_data_bytes", "The length of the data file.", summary->data_bytes},
         {"connections", "Open connections.", server->connections},
         {"requests_running", "Requests at work, this one included.", running_sweep(server)},
+        {"writes_pending", "Writes in the queue or at work.", running_writes(server)},
     };
     for (size_t i = 0; i < sizeof gauges / sizeof *gauges; i++) {
         const char *name = gauges[i].name;

@@ -165,7 +165,9 @@ static bool change_graph(struct exchange *exchange, void *context)
 void answer_store(struct exchange *exchange)
 {
     struct target target = {0};
-    if (!read_target(exchange, &target)) {
+    static const char *const known[] = {"graph", "default", "timeout", NULL};
+    if ((!(exchange->method & METHODS_READING) && !only_parameters(exchange, known)) ||
+        !read_target(exchange, &target)) {
         return;
     }
     if (exchange->method & METHODS_READING) {
