@@ -137,12 +137,19 @@ struct accumulator {
     VECTOR(term_id) row;
     uint64_t count;
     bool failed;
+    bool has_gaps; /* Some row had no value. */
     term_id best;
     term_id argument;
-    struct buffer text;
+    struct region text; /* Of GROUP_CONCAT. */
+    size_t text_size;
     VECTOR(struct value) factors;
     struct sum sum;
 };
+
+static struct control *control_of(const struct accumulator *accumulator)
+{
+    return &accumulator->evaluator->reader->txn->control;
+}
 
 hence_status accumulator_new(struct evaluator *evaluator, const struct aggregate_call *call,
                              struct accumulator **accumulator)
@@ -159,7 +166,7 @@ void accumulator_free(struct accumulator *accumulator)
 {
     if (accumulator) {
         keymap_free(&accumulator->seen);
-        buffer_free(&accumulator->text);
+        region_free(control_of(accumulator), &accumulator->text);
         free(accumulator->factors.items);
         free(accumulator->row.items);
         free(accumulator);
@@ -200,6 +207,21 @@ static hence_status add_ranked(struct accumulator *accumulator, term_id id, cons
     return keep_further(evaluator, function->pick, &accumulator->argument, id);
 }
 
+static hence_status append(struct accumulator *accumulator, struct text text)
+{
+    const size_t size = accumulator->text_size + text.size;
+    if (size > MOST_COMPUTED_TEXT) {
+        return FAIL(HENCE_LIMIT, "GROUP_CONCAT gives a string past the limit of 256 MiB");
+    }
+    if (text.size) {
+        TRY(region_reserve(control_of(accumulator), &accumulator->text, accumulator->text_size,
+                           size));
+        memcpy((char *)accumulator->text.data + accumulator->text_size, text.data, text.size);
+    }
+    accumulator->text_size = size;
+    return HENCE_OK;
+}
+
 static hence_status add_text(struct accumulator *accumulator, struct value *value)
 {
     accumulator->failed |= value->kind <= VALUE_BLANK;
@@ -207,9 +229,8 @@ static hence_status add_text(struct accumulator *accumulator, struct value *valu
         return HENCE_OK;
     }
     TRY(evaluator_spell(accumulator->evaluator, value));
-    buffer_text(&accumulator->text, accumulator->count++ ? accumulator->call->separator : TEXT(""));
-    buffer_text(&accumulator->text, value->text);
-    return evaluator_check_size(accumulator->evaluator, accumulator->text.size);
+    TRY(append(accumulator, accumulator->count++ ? accumulator->call->separator : TEXT("")));
+    return append(accumulator, value->text);
 }
 
 static hence_status add_factor(struct accumulator *accumulator, struct value *value)
@@ -218,7 +239,7 @@ static hence_status add_factor(struct accumulator *accumulator, struct value *va
     value->fit = FIT_EXACT;
     value->text = (struct text){0};
     const size_t size = accumulator->factors.count * sizeof *value;
-    if (size > accumulator->evaluator->reader->txn->control.options.memory / 2) {
+    if (size > control_of(accumulator)->options.memory / 2) {
         return FAIL(HENCE_LIMIT, "the factors of MUL are past the memory budget");
     }
     return accumulator->failed ? HENCE_OK : VECTOR_PUSH(accumulator->factors, *value);
@@ -280,6 +301,7 @@ hence_status accumulator_add(struct accumulator *accumulator, const term_id *slo
         accumulator->failed |= by_value && id == ID_NONE;
     }
     if (id <= ID_UNDEF) {
+        accumulator->has_gaps = true;
         return HENCE_OK;
     }
     if (call->distinct && fold != FOLD_ARGUMENT) {
@@ -309,6 +331,10 @@ static struct value result_of(struct accumulator *accumulator)
     if (fold == FOLD_COUNT || fold == FOLD_TIES) {
         return value_integer(accumulator->count);
     }
+    /* SPARQL gives 0 for no rows at all. Of rows without values, that would be a false mean. */
+    if (fold == FOLD_AVERAGE && accumulator->has_gaps && !accumulator->sum.count) {
+        return (struct value){0};
+    }
     if (fold == FOLD_SUM || fold == FOLD_AVERAGE) {
         const struct value total = sum_total(&accumulator->sum);
         const struct value count = value_integer(accumulator->sum.count);
@@ -320,7 +346,8 @@ static struct value result_of(struct accumulator *accumulator)
         return product_of(accumulator->factors.items, accumulator->factors.count);
     }
     if (fold == FOLD_CONCAT) {
-        return value_text(buffer_view(&accumulator->text), TEXT(""));
+        const struct text text = {accumulator->text.data, accumulator->text_size};
+        return value_text(text.size ? text : TEXT(""), TEXT(""));
     }
     return (struct value){.id = fold == FOLD_ARGUMENT ? accumulator->argument : accumulator->best};
 }
@@ -329,7 +356,6 @@ hence_status accumulator_finish(struct accumulator *accumulator, term_id *value)
 {
     struct value result = accumulator->failed ? (struct value){0} : result_of(accumulator);
     arena_reset(&accumulator->evaluator->arena);
-    TRY(buffer_status(&accumulator->text));
     TRY(evaluator_store(accumulator->evaluator, &result));
     *value = result.id;
     /* Clearing a large map would cost each later group as much as the largest. */
@@ -338,9 +364,9 @@ hence_status accumulator_finish(struct accumulator *accumulator, term_id *value)
     } else if (accumulator->seen.count) {
         keymap_clear(&accumulator->seen);
     }
-    accumulator->count = accumulator->text.size = accumulator->factors.count = 0;
+    accumulator->count = accumulator->text_size = accumulator->factors.count = 0;
     accumulator->best = accumulator->argument = ID_NONE;
-    accumulator->failed = false;
+    accumulator->failed = accumulator->has_gaps = false;
     sum_clear(&accumulator->sum);
     return HENCE_OK;
 }

@@ -6,7 +6,7 @@
 
 enum {
     SMALL_TEXT = 1 << 16,
-    MOST_TEXT = 1 << 28,
+
     MOST_CONSTANT_TEXTS = 1 << 20
 };
 
@@ -81,9 +81,9 @@ hence_status evaluator_check_size(const struct evaluator *evaluator, size_t size
         return HENCE_OK;
     }
     const struct control *control = &evaluator->reader->txn->control;
-    if (size > MOST_TEXT || size + evaluator->arena.total > control->options.memory / 2) {
+    if (size > MOST_COMPUTED_TEXT || size + evaluator->arena.total > control->options.memory / 2) {
         return FAIL(HENCE_LIMIT, "a computed string of %zu bytes is past the %s", size,
-                    size > MOST_TEXT ? "limit of 256 MiB" : "memory budget");
+                    size > MOST_COMPUTED_TEXT ? "limit of 256 MiB" : "memory budget");
     }
     return control_check(control);
 }

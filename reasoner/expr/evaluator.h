@@ -8,6 +8,10 @@ enum {
     CONSTANT_BITS = 5
 };
 
+enum {
+    MOST_COMPUTED_TEXT = 1 << 28
+};
+
 struct evaluator {
     struct reader *reader;
     struct arena arena;

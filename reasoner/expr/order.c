@@ -31,7 +31,9 @@ static void put_wide(struct buffer *key, wide number)
 static void put_text(struct buffer *key, struct text text)
 {
     size_t start = 0;
-    for (size_t i = 0; i < text.size; i++) {
+    const bool is_plain =
+        !text.size || (!memchr(text.data, 0, text.size) && !memchr(text.data, 1, text.size));
+    for (size_t i = 0; !is_plain && i < text.size; i++) {
         if ((unsigned char)text.data[i] <= 1) {
             buffer_add(key, text.data + start, i - start);
             buffer_add(key, (const char[]){1, (char)(text.data[i] + 1)}, 2);
@@ -162,6 +164,17 @@ hence_status order_values(struct evaluator *evaluator, struct value *a, struct v
 hence_status order_key(struct evaluator *evaluator, term_id id, enum order_ties ties,
                        struct buffer *key)
 {
+    struct text encoded = TEXT("");
+    TRY(id > ID_UNDEF && id_tag(id) == TAG_DICTIONARY
+            ? dictionary_encoded(evaluator->reader, id, &encoded)
+            : HENCE_OK);
+    /* The commonest terms need no decoding. */
+    if (encoded.size && (encoded.data[0] == MARK_IRI || encoded.data[0] == MARK_STRING)) {
+        buffer_char(key, encoded.data[0] == MARK_IRI ? VALUE_IRI : VALUE_STRING);
+        put_text(key, text_after(encoded, 1));
+        put_language(key, TEXT(""));
+        return buffer_status(key);
+    }
     struct value value;
     arena_reset(&evaluator->arena);
     TRY(evaluator_load(evaluator, id, &value));

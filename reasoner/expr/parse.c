@@ -1,5 +1,6 @@
 /* SPARQL's expression grammar, with `idiv` and `mod` among the products. */
 #include "reasoner/expr/aggregate.h"
+#include "reasoner/expr/regex.h"
 #include "reasoner/expr/registry.h"
 
 struct reading {
@@ -118,6 +119,32 @@ static hence_status add_base(struct reading *reading, struct operands *operands)
     return add_operand(reading, operands, &tree);
 }
 
+/* A malformed pattern is an error of each call, and so would quietly match nothing. */
+static hence_status check_pattern(struct reading *reading, const struct operands *operands,
+                                  size_t flags_at, size_t start)
+{
+    struct txn *txn = reading->parser->txn;
+    struct term parts[] = {{.text = TEXT("")}, {.text = TEXT("")}};
+    for (size_t i = 0; i < (operands->count > flags_at ? 2 : 1); i++) {
+        const struct expr *part = &operands->items[i ? flags_at : 1];
+        if (part->kind != EXPR_CONSTANT) {
+            return HENCE_OK;
+        }
+        TRY(dictionary_term(&txn->reader, part->constant, reading->parser->arena, &parts[i]));
+    }
+    struct evaluator *evaluator = NULL;
+    struct regex *regex = NULL;
+    TRY(evaluator_new(&txn->reader, &evaluator));
+    const hence_status status = regex_get(evaluator, parts[0].text, parts[1].text, &regex);
+    if (status == HENCE_OK && !regex) {
+        lexer_describe(reading->lexer, start,
+                       "the pattern or its flags are malformed, so this call gives no value");
+        control_warn(&txn->control, "%s", hence_error());
+    }
+    evaluator_free(evaluator);
+    return status;
+}
+
 static hence_status read_call(struct reading *reading, struct text name, const struct token *first,
                               struct tree *tree)
 {
@@ -135,8 +162,11 @@ static hence_status read_call(struct reading *reading, struct text name, const s
                                                   : "SELECT, HAVING or ORDER BY");
     }
     if (status == HENCE_END) {
-        return LEXER_FAIL(HENCE_SYNTAX, reading->lexer, first->start, "unknown function %.*s",
-                          TEXT_SHOWN(name));
+        return LEXER_FAIL(HENCE_SYNTAX, reading->lexer, first->start, "unknown function %.*s%s",
+                          TEXT_SHOWN(name),
+                          text_equal_folded(name, TEXT("SKOLEM"))
+                              ? "; it is a table, whose last argument is the node"
+                              : "");
     }
     TRY(status);
     if (function->varies && reading->scope->in_rule) {
@@ -148,7 +178,12 @@ static hence_status read_call(struct reading *reading, struct text name, const s
     if (operands.count == 1 && (!strcmp(function->name, "IRI") || !strcmp(function->name, "URI"))) {
         TRY(add_base(reading, &operands));
     }
-    return finish_call(reading, function, &operands, first->start, tree);
+    TRY(finish_call(reading, function, &operands, first->start, tree));
+    const bool replaces = !strcmp(function->name, "REPLACE");
+    const bool can_warn = reading->parser->txn->control.options.on_warning != NULL;
+    return can_warn && (replaces || !strcmp(function->name, "REGEX"))
+               ? check_pattern(reading, &operands, replaces ? 3 : 2, first->start)
+               : HENCE_OK;
 }
 
 static hence_status read_primary(struct reading *reading, struct tree *tree)

@@ -154,7 +154,7 @@ class Generator:
 class AgainstGringo(CommandTest):
     def ground(self, statements):
         done = subprocess.run(["gringo", "--text", "--warn=none"], input="\n".join(statements),
-                              capture_output=True, text=True, timeout=60)
+                              capture_output=True, text=True, timeout=300)
         self.assertEqual(done.returncode, 0, done.stderr)
         self.assertNotIn(":-", done.stdout)
         rows = re.findall(r"(?m)^([cev]\d)\((\w+)(?:,(-?\w+))?\)\.$", done.stdout)

@@ -1,11 +1,11 @@
 """`hence query`: what the W3C suites do not reach."""
+import contextlib
 import os
 import pty
 import random
 import re
 import signal
 import subprocess
-import time
 import unittest
 from collections import defaultdict
 
@@ -14,7 +14,12 @@ from results import READERS, read_nquads
 from support import HENCE, SANITIZED
 
 ENDLESS = "?a ?b ?c . ?d ?e ?f . ?g ?h ?i . ?j ?k ?l . ?m ?n ?o"
-PATIENCE = 20 if SANITIZED else 8
+PATIENCE = 300  # Only a failing test waits this long.
+
+
+def seconds_of_children():
+    """Processor time, which unlike the clock does not depend on what else the machine runs."""
+    return sum(os.times()[2:4])
 
 
 class MeaningTest(AskingTest):
@@ -68,6 +73,47 @@ class MeaningTest(AskingTest):
                    "2.datatype=integer", "2.if-empty=absent")
         self.assert_rows("SELECT * { TT stock { ?part ?n } }", '"nut" 4 | "bolt" -')
         self.assert_rows("SELECT ?part { TT stock { ?part ?n } FILTER (!BOUND(?n)) }", '"bolt"')
+
+    def test_an_empty_cell_joins_with_any_value_in_any_order(self):
+        self.load(":a :p 4 . :b :p 5 .")
+        self.hence("source", "add", "kb", "stock", self.write("stock.csv", "nut,4\nbolt,\n"),
+                   "2.datatype=integer", "2.if-empty=absent")
+        table, triple = "TT stock { ?part ?n }", "?s :p ?n"
+        for pattern in (f"{table} {triple}", f"{triple} {table}", f"{triple} OPTIONAL {{ {table} }}",
+                        f"{triple} VALUES ?part {{ 'nut' 'bolt' }} FILTER (?n > 0) BIND (0 AS ?z) "
+                        + table):
+            self.assert_rows(f"SELECT ?part ?n ?s {{ {pattern} }}",
+                             '"nut" 4 :a | "bolt" 4 :a | "bolt" 5 :b')
+        self.assert_rows(f"SELECT ?part {{ :a :p ?n FILTER EXISTS {{ {table} }} }}", "-")
+        self.assert_rows(f"SELECT ?s {{ {triple} FILTER NOT EXISTS {{ {table} }} }}", ":b")
+        self.assert_rows(f"SELECT (COUNT(?n) AS ?c) (COUNT(*) AS ?all) {{ {table} }}", "1 2")
+        self.assert_rows(f"SELECT ?part (AVG(?n) AS ?mean) {{ {table} }} GROUP BY ?part",
+                         '"nut" 4.0 | "bolt" -')
+
+    def test_an_aggregate_may_take_the_name_of_its_argument(self):
+        self.load(":a :p 1, 2 ; :total 3 . :b :p 5 ; :total 4 . :c :p 1, 3 .")
+        sums = "SELECT ?s (SUM(?n) AS ?n) { ?s :p ?n } GROUP BY ?s"
+        self.assertEqual(self.rows(sums + " ORDER BY DESC(?n)"), [":b 5", ":c 4", ":a 3"])
+        self.assert_rows(f"SELECT ?s {{ ?s :total ?n {{ {sums} }} }}", ":a")
+        self.assert_rows(f"SELECT ?s {{ ?s :total ?n FILTER EXISTS {{ {sums} }} }}", ":a")
+
+    def test_mistakes_that_match_nothing_are_warned_of(self):
+        self.load(":a :p 1, 2 .")
+        for text, warning in (
+                ("SELECT (COUNT(*) AS ?n) { ?s :p ?o } HAVING (?n > 1)", "before AS assigns ?n"),
+                ("SELECT * { ?s :p ?o FILTER REGEX(STR(?s), '(a') }", ":1:28: the pattern"),
+                ("SELECT * { ?s :p ?o FILTER (REPLACE('a', 'a', 'b', 'g') = 'b') }", "flags")):
+            done = self.query(text)
+            self.assertEqual(done.stdout.count("\n"), 1)
+            self.assertIn(warning, done.stderr)
+        self.assertEqual(self.query("ASK { FILTER REGEX('(', '(', 'q') }").stderr, "")
+
+    def test_a_character_may_be_escaped_anywhere(self):
+        self.load(":caf\u00e9 :p 1 .")
+        self.assert_rows(
+            r"""\u0053ELECT ?x\u0079 ('\\u0041\u0022' AS ?t) # isn't \u000A }
+            { :caf\U000000E9 \u003Ap ?xy FILTER (?xy < 2 && <#it's> != :caf\u00E9) }""",
+            r'1 "\\u0041\""')
 
     def test_further_functions_and_aggregates(self):
         self.load(":a :p 2 . :b :p 3 . :c :p 3 .")
@@ -132,10 +178,14 @@ class OutputTest(AskingTest):
             HENCE, "query", self.directory / "kb", "-q", "SELECT * { ?who :name ?n OPTIONAL "
             "{ ?who :age ?age } } ORDER BY ?who"
         ], stdout=follower, check=True)
-        shown = os.read(leader, 1000).decode()
-        os.close(leader)
         os.close(follower)
-        self.assertEqual(shown.splitlines(), [
+        shown = b""
+        # The end of a terminal's output shows as an error.
+        with contextlib.suppress(OSError):
+            while piece := os.read(leader, 1000):
+                shown += piece
+        os.close(leader)
+        self.assertEqual(shown.decode().splitlines(), [
             "?who     ?n      ?age", "-------  ------  ----", ':ann     "\u5b89\u5a1c"  7',
             ':robert  "Bob"', "(2 rows)"])
         for form in ("tsv", "csv", "table"):
@@ -187,12 +237,12 @@ class ScaleTest(AskingTest):
                                    f"SELECT * {{ {ENDLESS} }}"], stdout=subprocess.PIPE) as process:
                 self.assertIn(b"s0", process.stdout.read(50000))
                 process.stdout.close()
-                self.assertEqual(process.wait(60), 0)
+                self.assertEqual(process.wait(PATIENCE), 0)
 
     def test_a_row_arrives_while_the_next_is_sought(self):
         self.load("".join(f":s{i} :p {i} ." for i in range(500)))
         text = f"SELECT DISTINCT ?b {{ {ENDLESS} FILTER (?c + ?f + ?i + ?l + ?o >= 0) }}"
-        command = [HENCE, "query", self.directory / "kb", "--timeout", "30", "-q", text]
+        command = [HENCE, "query", self.directory / "kb", "--timeout", str(PATIENCE), "-q", text]
         with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
             lines = process.stdout.readline(), process.stdout.readline()
             process.kill()
@@ -205,9 +255,9 @@ class ScaleTest(AskingTest):
                      "ASK { ?x (:p|^:p)+ ?y FILTER isBlank(?y) }",
                      "ASK { ?a :p ?b FILTER REGEX(CONCAT('" + "a" * 3000 +
                      "', STR(?b)), '^a*a*a*[bc]') }"):
-            start = time.monotonic()
+            start = seconds_of_children()
             self.assertIn("time", self.query(text, "--timeout", "0.2", status=1).stderr)
-            self.assertLess(time.monotonic() - start, PATIENCE)
+            self.assertLess(seconds_of_children() - start, 10 if SANITIZED else 1.2)
         with subprocess.Popen(
             [HENCE, "query", self.directory / "kb", "-q", f"SELECT * {{ {ENDLESS} }}"],
                 stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
@@ -241,6 +291,20 @@ class ScaleTest(AskingTest):
             self.rows(
                 f"SELECT ?k (SUM(?n) AS ?sum) {pairs} GROUP BY (STRLEN(?w) + ?n AS ?k) "
                 "ORDER BY ?k", *small), [f"{k} {sums[k]}" for k in sorted(sums)])
+
+    def test_one_group_joins_more_text_than_the_budget(self):
+        self.load("".join(f':s :p "{i:0500}" .' for i in range(80)))
+        self.assert_rows("SELECT (STRLEN(GROUP_CONCAT(?a; SEPARATOR='--')) AS ?n) "
+                         "{ :s :p ?a, ?b }", str(6400 * 502 - 2), "--memory", "1M")
+
+    def test_counts_over_many_blocks(self):
+        self.load("".join(f":s{i} a :C{i % 7} ; :p {i % 50} ." for i in range(7000)))
+        self.assert_rows("SELECT ?c (COUNT(?s) AS ?n) (COUNT(?none) AS ?z) { ?s a ?c } GROUP BY ?c",
+                         " | ".join(f":C{i} 1000 0" for i in range(7)))
+        self.assert_rows("SELECT (COUNT(*) AS ?n) { SELECT ?s { { ?s a :C1 } UNION { ?s :p [] } } }",
+                         "8000")
+        self.assert_rows("SELECT (COUNT(*) AS ?n) { SELECT DISTINCT ?s { ?s a ?c ; :p ?o "
+                         "{ ?t :p ?o } UNION { ?t :p 0 } ?t a :C1 } }", "7000")
 
     def test_long_chains_and_wide_queries(self):
         self.load("".join(f":s{i} :p :s{i + 1} ." for i in range(50000)))

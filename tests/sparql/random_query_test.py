@@ -1,7 +1,9 @@
 """Seeded random queries against the algebra's definitions. HENCE_QUERIES scales the run."""
+import contextlib
 import os
 import random
 import unittest
+from collections import Counter
 
 from algebra import GRAPHS, VARIABLES, Generator
 from support import PREFIX, CommandTest
@@ -27,6 +29,20 @@ class RandomQueryTest(CommandTest):
             [*(f"FROM {name}" for name in merged), *(f"FROM NAMED {name}" for name in named)])
         return (text, sorted({triple for name in merged for triple in graphs[name]}),
                 {name: graphs[name] for name in named})
+
+    def make_case(self, chooser, pattern, solutions):
+        """A query over the pattern, and its sorted rows."""
+        kind = chooser.choice(["all", "all", "distinct", "count"])
+        shown = COLUMNS if kind == "all" else chooser.sample(VARIABLES, chooser.randint(
+            kind == "distinct", 2))
+        rows = [tuple(row.get(name, "") * (name in shown) for name in COLUMNS) for row in solutions]
+        names = " ".join(shown)
+        if kind != "count":
+            return (f"SELECT {'DISTINCT' * (kind == 'distinct')} {names} {pattern}",
+                    sorted(rows if kind == "all" else set(rows)))
+        counts = Counter(row[:-1] for row in rows) if shown else {("",) * len(VARIABLES): len(rows)}
+        return (f"SELECT {names} (COUNT(*) AS ?n) {pattern} {'GROUP BY' * bool(shown)} {names}",
+                sorted((*key, str(count)) for key, count in counts.items()))
 
     def answers(self, store, clauses, cases):
         """One query for several cases, as starting the program costs more than answering."""
@@ -54,15 +70,8 @@ class RandomQueryTest(CommandTest):
             cases = []
             while len(cases) < BATCH:
                 group = generator.group(chooser.randint(1, 3))
-                shown = chooser.sample(COLUMNS, 2) if chooser.random() < 0.2 else COLUMNS
-                try:
-                    rows = [tuple(row.get(name, "") * (name in shown) for name in COLUMNS)
-                            for row in group.value(named, default, {})]
-                except OverflowError:
-                    continue
-                distinct = shown is not COLUMNS
-                cases.append((f"SELECT {'DISTINCT' * distinct} {' '.join(shown)} {group.text}",
-                              sorted(set(rows) if distinct else rows)))
+                with contextlib.suppress(OverflowError):
+                    cases.append(self.make_case(chooser, group.text, group.value(named, default, {})))
             for (text, wanted), got in zip(cases, self.answers(store, clauses, cases)):
                 answered += bool(wanted)
                 with self.subTest(seed=seed):

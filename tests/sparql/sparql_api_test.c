@@ -151,6 +151,50 @@ static void a_cancelled_query_stays_failed(void **state)
     fixture->options.cancel = NULL;
 }
 
+struct countdown {
+    hence_cancel *cancel;
+    unsigned calls;
+};
+
+static hence_status cancel_at_last(void *context, const hence_term *arguments, size_t count,
+                                   hence_call *call)
+{
+    (void)count;
+    struct countdown *countdown = context;
+    if (--countdown->calls == 0) {
+        hence_cancel_request(countdown->cancel);
+    }
+    return hence_return(call, arguments);
+}
+
+/* The last row's key asks for it, so only the sorting itself is left to notice. */
+static void a_sort_notices_cancellation(void **state)
+{
+    struct fixture *fixture = *state;
+    static struct countdown countdown;
+    countdown = (struct countdown){hence_cancel_new(), 10000};
+    const hence_function function = {.size = sizeof function,
+                                     .iri = EXAMPLE "key",
+                                     .fewest = 1,
+                                     .most = 1,
+                                     .apply = cancel_at_last,
+                                     .context = &countdown};
+    const hence_request request =
+        request_of("SELECT * { VALUES ?a { 0 1 2 3 4 5 6 7 8 9 } VALUES ?b { 0 1 2 3 4 5 6 7 8 9 } "
+                   "VALUES ?c { 0 1 2 3 4 5 6 7 8 9 } VALUES ?d { 0 1 2 3 4 5 6 7 8 9 } } "
+                   "ORDER BY :key(?d * 1000 + ?c * 100 + ?b * 10 + ?a)");
+    assert_ok(hence_register_function(fixture->store, &function));
+    fixture->options.cancel = countdown.cancel;
+    hence_txn *txn = fixture_begin(fixture, HENCE_READ);
+    hence_result *result = NULL;
+    assert_ok(hence_query(txn, &request, &result));
+    assert_fails(hence_result_next(result), HENCE_CANCELLED, "");
+    hence_result_free(result);
+    hence_rollback(txn);
+    hence_cancel_free(countdown.cancel);
+    fixture->options.cancel = NULL;
+}
+
 /* Each request, cut short anywhere, is either a request still or refused with a position. */
 static void truncated_requests_fail_cleanly(void **state)
 {
@@ -192,6 +236,7 @@ int main(void)
         STORE_TEST(load_honours_deny_files),
         STORE_TEST(iris_that_rdf_cannot_hold_are_not_inserted),
         STORE_TEST(a_cancelled_query_stays_failed),
+        STORE_TEST(a_sort_notices_cancellation),
         STORE_TEST(truncated_requests_fail_cleanly)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,11 +1,12 @@
 """`hence update` beside rules, and whatever reaches the network, against mocks."""
 import gzip
 import json
+import re
 import threading
 import unittest
 from urllib.parse import parse_qs
 
-from asking import AskingTest
+from asking import AskingTest, shorten
 from results import DIRECT, Mock
 
 NETWORK = "--allow-network"
@@ -78,7 +79,7 @@ class NetworkTest(AskingTest):
     def answer(self, path, body):
         self.bodies.append(body)
         if path == "/slow":
-            self.released.wait(60)
+            self.released.wait(300)
         return self.pages.get(path, (404, {}, b""))
 
     def hence(self, *words, **options):
@@ -117,7 +118,7 @@ class NetworkTest(AskingTest):
         self.update(f"LOAD <{self.mock.url}/old>", NETWORK)
         self.assert_facts(f":a :p 1 - | :b :p 2 - | :c :p <{self.mock.url}/new/it -")
 
-    def test_service_is_asked_once_and_joined(self):
+    def test_service_is_sent_the_bindings_and_joined(self):
         def row(name, value):
             return {"s": {"type": "uri", "value": "http://example.org/" + name}, "v": value}
         self.pages["/sparql"] = 200, {}, json.dumps({"results": {"bindings": [
@@ -125,11 +126,35 @@ class NetworkTest(AskingTest):
             row("z", {"type": "bnode", "value": "n"}),
             {"v": {"type": "typed-literal", "value": "5",
                    "datatype": "http://www.w3.org/2001/XMLSchema#integer"}}]}}).encode()
-        self.assert_rows(
-            f"SELECT ?s ?v {{ ?s :p ?n SERVICE <{self.mock.url}/sparql> {{ ?s :q ?v, '&+' }} }}",
-            ':a "x"@en | :a 5 | :b 5', NETWORK)
-        self.assertEqual([parse_qs(body)["query"] for body in self.bodies],
-                         [["PREFIX : <http://example.org/>\nSELECT * WHERE { ?s :q ?v, '&+' }"]])
+        sure, unsure = "{ ?s :q ?v, '&+' }", "{ ?v :q 1 OPTIONAL { ?s :q ?v } }"
+        for group, rows in ((sure, ':a "x"@en'), (unsure, ':a "x"@en | :a 5 | :b 5')):
+            self.assert_rows(
+                f"SELECT ?s ?v {{ ?s :p ?n SERVICE <{self.mock.url}/sparql> {group} }}", rows,
+                NETWORK)
+        self.assertEqual([shorten(parse_qs(body)["query"][0]) for body in self.bodies], [
+            "PREFIX : :\nSELECT * WHERE { VALUES (?s) { (:a) (:b) } " + sure + " }",
+            "PREFIX : :\nSELECT * WHERE " + unsure])
+
+    def test_service_is_asked_in_batches_and_at_last_for_everything(self):
+        def answer(_, body):
+            text = parse_qs(body)["query"][0]
+            batches.append([int(number) for number in re.findall(r'\("(\d+)"', text)])
+            cells = [{"type": "literal", "value": str(number)}
+                     for number in (batches[-1] if "VALUES" in text else range(600))
+                     for _ in range(number % 3)]
+            return 200, {}, json.dumps(
+                {"results": {"bindings": [{"n": cell, "v": cell} for cell in cells]}}).encode()
+
+        self.load("".join(f':s{i} :k "{i}" . :t{i} :k "{i}" .' for i in range(600)) + ":u :k [] .")
+        service = f"SERVICE <{Mock(self, answer).url}> {{ ?n :q ?v }}"
+        count = "SELECT (COUNT(*) AS ?all) (SUM(IF(?v = ?n, 1, 0)) AS ?own)"
+        batches = []
+        self.assert_rows(f"{count} {{ ?s :k ?n {service} }}", "1200 1200", NETWORK)
+        self.assertEqual((len(batches), sorted(sum(batches, []))), (5, list(range(600))))
+        batches = []
+        self.assert_rows(f"SELECT (COUNT(*) AS ?all) (COUNT(?v) AS ?found) "
+                         f"{{ ?s :k ?n OPTIONAL {{ {service} }} }}", "1601 1200", NETWORK)
+        self.assertEqual((len(batches), batches[-1]), (257, []))
 
     def test_a_bad_or_slow_endpoint_is_an_error(self):
         for body in (b"", b"<html/>", b'{"results": {"bindings": [{"x": 1}]}}',

@@ -180,6 +180,36 @@ hence_status compile_minus(const struct setting *setting, const struct pattern *
     return add_probe(setting, right, true, NULL, stage);
 }
 
+hence_status compile_gapped(const struct setting *setting, const struct pattern *atom,
+                            struct stage **stage)
+{
+    struct execution *execution = setting->execution;
+    struct setting inner = *setting;
+    struct variable_list hidden = {0};
+    bool *possible = NULL;
+    TRY(execution_marks(execution, setting->possible, &possible));
+    for (size_t i = 0; i < atom->gaps.count; i++) {
+        const uint32_t variable = atom->gaps.slots[i];
+        if (possible[variable] && !setting->fixed[variable]) {
+            TRY(execution_push(execution, &hidden, variable));
+            possible[variable] = false;
+        }
+    }
+    bool has_key = false;
+    for (uint32_t i = 0; i < execution->variables.count; i++) {
+        has_key |= atom->possible[i] && setting->certain[i] && possible[i];
+    }
+    inner.possible = possible;
+    inner.wanted = NULL;
+    const bool keeps_table = hidden.count && !has_key;
+    TRY(keeps_table ? isolate(setting, &inner) : HENCE_OK);
+    TRY(compile_match(&inner, atom->body, atom->offset, stage));
+    if (keeps_table) {
+        return add_memo(setting, atom, NO_VARIABLE, (struct memo_spec){0}, stage);
+    }
+    return hidden.count ? hide_new(execution, hidden, setting->substituted, stage) : HENCE_OK;
+}
+
 static hence_status compile_union(const struct setting *setting, const struct pattern *pattern,
                                   struct stage **stage)
 {
@@ -274,6 +304,9 @@ static hence_status compile_step(const struct setting *alone, const struct closu
     struct setting inner = *alone;
     TRY(setting_bind(&inner, near));
     inner.fixed = is_given ? inner.certain : inner.fixed;
+    inner.wanted = inner.certain;
+    TRY(widen_by_one(inner.execution, &inner.wanted,
+                     near == closure->from ? closure->to : closure->from));
     return compile_pattern(&inner, closure->step, stage);
 }
 
@@ -388,17 +421,47 @@ static hence_status compile_subquery(const struct setting *setting, const struct
                       : HENCE_OK;
 }
 
-static hence_status compile_service(const struct setting *setting, const struct pattern *pattern,
-                                    struct stage **stage)
+/* The variables that are bound on both sides in every solution, so that the endpoint can be asked
+ * for just their values. Those must not change what it answers, so fresh values rule it out. */
+static hence_status find_sent(const struct setting *setting, const struct pattern *service,
+                              struct variable_list *sent)
 {
-    if (!setting->execution->control->options.allow_network && !pattern->service.silent) {
+    const struct select *select = service->select;
+    for (size_t i = 0; service->name.constant && !service->varies && i < select->projection_count;
+         i++) {
+        const uint32_t outer = service->columns.slots[i];
+        if (setting->certain[outer] && select->where->certain[select->projections[i].variable]) {
+            TRY(execution_push(setting->execution, sent, outer));
+        }
+    }
+    return HENCE_OK;
+}
+
+hence_status compile_service(const struct setting *setting, const struct pattern *pattern,
+                             struct stage_list *earlier, struct stage **stage)
+{
+    struct execution *execution = setting->execution;
+    struct variable_list sent = {0};
+    if (!execution->control->options.allow_network && !pattern->service.silent) {
         return LEXER_FAIL(HENCE_DENIED, setting->lexer, pattern->offset,
                           "SERVICE needs --allow-network");
     }
-    setting->execution->expected_work = INFINITY;
-    TRY(service_new(setting->execution, pattern, stage));
-    return add_memo(setting, pattern, pattern->name.constant ? NO_VARIABLE : pattern->name.variable,
-                    (struct memo_spec){0}, stage);
+    execution->expected_work = INFINITY;
+    TRY(find_sent(setting, pattern, &sent));
+    TRY(service_new(execution, pattern, sent, stage));
+    if (!sent.count) {
+        return add_memo(setting, pattern,
+                        pattern->name.constant ? NO_VARIABLE : pattern->name.variable,
+                        (struct memo_spec){0}, stage);
+    }
+    (*stage)->expected = setting->openings;
+    if (earlier && earlier->first) {
+        struct stage *inputs = NULL;
+        TRY(sequence_new(execution, *earlier, &inputs));
+        TRY(lookahead_new(execution, *stage, &inputs));
+        *earlier = (struct stage_list){inputs, inputs};
+    }
+    return HENCE_OK;
 }
 
 hence_status compile_pattern(const struct setting *setting, const struct pattern *pattern,
@@ -418,7 +481,7 @@ hence_status compile_pattern(const struct setting *setting, const struct pattern
     case PATTERN_SELECT:
         return compile_subquery(setting, pattern, stage);
     case PATTERN_SERVICE:
-        return compile_service(setting, pattern, stage);
+        return compile_service(setting, pattern, NULL, stage);
     default:
         return compile_group(setting, pattern, false, stage);
     }

@@ -33,6 +33,12 @@ MUST_USE hence_status compile_joined(const struct setting *setting, const struct
                                      struct stage **stage);
 MUST_USE hence_status compile_match(const struct setting *setting, struct body body, size_t offset,
                                     struct stage **stage);
+/* A tuple table's atom with empty cells. Those agree with any value, which no index would find. */
+MUST_USE hence_status compile_gapped(const struct setting *setting, const struct pattern *atom,
+                                     struct stage **stage);
+/* `earlier`, which may be null, has the steps before it in its group. They may be replaced. */
+MUST_USE hence_status compile_service(const struct setting *setting, const struct pattern *pattern,
+                                      struct stage_list *earlier, struct stage **stage);
 /* `left` has the variables that the group is sure to have bound before it. */
 MUST_USE hence_status compile_minus(const struct setting *setting, const struct pattern *right,
                                     const bool *left, struct stage **stage);

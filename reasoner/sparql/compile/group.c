@@ -177,6 +177,56 @@ static hence_status make_literal(struct execution *execution, const struct patte
     return HENCE_OK;
 }
 
+/* If the group's solutions are needed only once for each combination of `wanted`, the same for
+ * those of its first `done` parts: all that is read after them. Otherwise null. */
+static hence_status find_live(const struct group_compiler *group, size_t done, const bool *wanted,
+                              const bool **live)
+{
+    const uint32_t count = group->execution->variables.count;
+    bool *marks = NULL;
+    *live = NULL;
+    if (!wanted) {
+        return HENCE_OK;
+    }
+    TRY(execution_marks(group->execution, wanted, &marks));
+    for (size_t i = done; i < group->schedule.count; i++) {
+        marks_add(marks, group->schedule.items[i].pattern->mentioned, count);
+    }
+    for (size_t i = 0; i < group->condition_count; i++) {
+        if (!group->conditions[i].placed) {
+            marks_add(marks, group->conditions[i].reads, count);
+        }
+    }
+    if (group->now.graph != NO_VARIABLE) {
+        marks[group->now.graph] = true;
+    }
+    *live = marks;
+    return HENCE_OK;
+}
+
+/* Where a variable is read for the last time, solutions that differed only in it are repeats, and
+ * the parts still to come need not see them. */
+static hence_status drop_repeats(struct group_compiler *group, size_t done, const bool *wanted)
+{
+    struct execution *execution = group->execution;
+    const bool *mentioned = group->schedule.items[done - 1].pattern->mentioned;
+    const bool *live = NULL;
+    struct variable_list kept = {0};
+    bool some_died = false;
+    TRY(find_live(group, done, wanted, &live));
+    for (uint32_t i = 0; live && i < execution->variables.count; i++) {
+        some_died |= group->now.possible[i] && mentioned[i] && !live[i];
+        TRY(group->now.possible[i] && live[i] ? execution_push(execution, &kept, i) : HENCE_OK);
+    }
+    struct stage *stage = NULL;
+    if (some_died) {
+        TRY(sequence_new(execution, group->steps, &stage));
+        TRY(reduce_new(execution, kept, &stage));
+        group->steps = (struct stage_list){stage, stage};
+    }
+    return HENCE_OK;
+}
+
 static hence_status compile_basic(struct group_compiler *group, size_t number, const bool *wanted,
                                   struct stage **stage)
 {
@@ -187,7 +237,7 @@ static hence_status compile_basic(struct group_compiler *group, size_t number, c
     TRY(ARENA_NEW(arena, body.literals,
                   body.count + MIN(group->condition_count, (size_t)MOST_PUSHED_LITERALS)));
     memcpy(body.literals, basic->body.literals, body.count * sizeof *body.literals);
-    setting.wanted = number + 1 == group->schedule.count && !group->hidden.count ? wanted : NULL;
+
     for (size_t i = 0; i < group->condition_count; i++) {
         struct condition *condition = &group->conditions[i];
         if (body.count < MOST_PUSHED_LITERALS && is_due(condition, number + 1) &&
@@ -196,8 +246,8 @@ static hence_status compile_basic(struct group_compiler *group, size_t number, c
             TRY(make_literal(group->execution, basic, condition->expr,
                              &body.literals[body.count++]));
         }
-        setting.wanted = condition->placed ? setting.wanted : NULL;
     }
+    TRY(find_live(group, number + 1, wanted, &setting.wanted));
     return compile_match(&setting, body, basic->offset, stage);
 }
 
@@ -206,11 +256,16 @@ static hence_status compile_part(struct group_compiler *group, size_t number, co
 {
     const struct scheduled *item = &group->schedule.items[number];
     const struct pattern *part = item->pattern;
+    struct setting setting = group->now;
+    TRY(find_live(group, number + 1, wanted, &setting.wanted));
     switch (part->kind) {
     case PATTERN_BASIC:
-        return compile_basic(group, number, wanted, stage);
+        return part->gaps.count ? compile_gapped(&setting, part, stage)
+                                : compile_basic(group, number, wanted, stage);
+    case PATTERN_SERVICE:
+        return compile_service(&setting, part, &group->steps, stage);
     case PATTERN_OPTIONAL:
-        TRY(compile_group(&group->now, part->parts[0], true, stage));
+        TRY(compile_group(&setting, part->parts[0], true, stage));
         TRY(optional_new(group->execution, stage));
         (*stage)->expected = MAX((*stage)->expected, group->now.openings);
         return HENCE_OK;
@@ -219,7 +274,7 @@ static hence_status compile_part(struct group_compiler *group, size_t number, co
     case PATTERN_BIND:
         return compile_expression(&group->now, part->expr, part->variable, stage);
     default:
-        return compile_joined(&group->now, part, stage);
+        return compile_joined(&setting, part, stage);
     }
 }
 
@@ -231,6 +286,7 @@ static hence_status add_parts(struct group_compiler *group, const bool *wanted)
         TRY(compile_part(group, i, wanted, &stage));
         TRY(add_step(group, stage, group->schedule.items[i].pattern));
         TRY(add_filters(group, i + 1));
+        TRY(i + 1 < group->schedule.count ? drop_repeats(group, i + 1, wanted) : HENCE_OK);
     }
     return HENCE_OK;
 }
@@ -248,7 +304,7 @@ hence_status compile_group(const struct setting *setting, const struct pattern *
     TRY(hide_inputs(&compiler, group, of_optional));
     TRY(schedule_group(&compiler.now, group, &compiler.schedule));
     TRY(compiler.condition_count ? time_conditions(&compiler, of_optional) : HENCE_OK);
-    TRY(add_parts(&compiler, setting->wanted));
+    TRY(add_parts(&compiler, compiler.hidden.count || group->varies ? NULL : setting->wanted));
     if (compiler.hidden.count) {
         TRY(sequence_new(execution, compiler.steps, stage));
         TRY(hide_new(execution, compiler.hidden, setting->substituted, stage));

@@ -108,7 +108,7 @@ static hence_status list_items(struct execution *execution, const struct pattern
     for (size_t i = 0; i < group->part_count; i++) {
         const struct pattern *part = group->parts[i];
         const struct scheduled item = {.pattern = part, .left = left};
-        if (part->kind == PATTERN_BASIC && joined > 1) {
+        if (part->kind == PATTERN_BASIC && joined > 1 && !part->gaps.count) {
             TRY(add_pieces(execution, schedule, item));
         } else if (part->kind != PATTERN_FILTER) {
             TRY(add_item(execution, schedule, item));
@@ -124,6 +124,10 @@ static bool may_overtake(const struct setting *setting, const struct scheduled *
                          size_t number)
 {
     const struct pattern *pattern = waiting[number].pattern;
+    /* An endpoint may hold far more than can be fetched, so it waits for the bindings before it. */
+    if (pattern->kind == PATTERN_SERVICE) {
+        return false;
+    }
     /* Until atoms have found the active graph, nothing else knows where to look. */
     if (pattern_is_barrier(pattern) ||
         (setting->graph != NO_VARIABLE && !setting->certain[setting->graph] &&

@@ -82,7 +82,8 @@ static hence_status add_grouping(struct pipeline *pipeline, const struct setting
     }
     /* HAVING and ORDER BY take any other variable as a sample. */
     for (uint32_t i = select->first_variable; i < select->end_variable; i++) {
-        if (pipeline->read[i] && select->where->possible[i] && !bound[i]) {
+        if (pipeline->read[i] && select->where->possible[i] && !bound[i] &&
+            !select_assigns(select, i)) {
             TRY(execution_push(execution, &sampled, i));
             bound[i] = true;
         }

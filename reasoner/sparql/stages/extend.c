@@ -39,6 +39,12 @@ static hence_status rename_next(struct stage *stage)
     return agrees ? HENCE_OK : HENCE_END;
 }
 
+bool rename_only_copies(const struct stage *stage, struct variable_list keys)
+{
+    return stage->type->next == rename_next && stage->trail.count == stage->variables.count &&
+           !keys.count;
+}
+
 static hence_status evaluating_new(struct execution *execution, const struct stage_type *type,
                                    const struct expr *expr, struct variable_list variables,
                                    struct stage **stage)

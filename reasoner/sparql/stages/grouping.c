@@ -21,6 +21,7 @@ struct grouping {
     size_t tally_count;
     bool folds;
     bool scattered;        /* Some group's rows did not come together. */
+    bool counts_runs;      /* It reads only the keys, and which variables are bound. */
     struct row_set groups; /* A word for each of the stage's variables. */
     struct row_list rows;  /* The group's number, then the arguments. */
     term_id *scratch;
@@ -36,7 +37,7 @@ static uint64_t *results_of(const struct grouping *grouping, size_t group)
 }
 
 static inline hence_status count_solution(struct grouping *grouping, struct tally *tally,
-                                          uint64_t *count)
+                                          uint64_t times, uint64_t *count)
 {
     const struct stage *stage = &grouping->stage;
     const struct aggregate_call *call = &tally->call;
@@ -51,7 +52,7 @@ static inline hence_status count_solution(struct grouping *grouping, struct tall
         slots_read(stage->slots, tally->counted, key);
         TRY(row_set_add(&tally->seen, key, NULL, &counts));
     }
-    *count += counts;
+    *count += counts * times;
     return HENCE_OK;
 }
 
@@ -67,7 +68,7 @@ static hence_status fold_solution(struct grouping *grouping, size_t group)
         if (is_due) {
             TRY(tally->accumulator
                     ? accumulator_add(tally->accumulator, slots)
-                    : count_solution(grouping, tally, results_of(grouping, group) + i));
+                    : count_solution(grouping, tally, 1, results_of(grouping, group) + i));
         }
     }
     return HENCE_OK;
@@ -97,9 +98,11 @@ static hence_status take_solution(struct grouping *grouping)
 {
     TRY(find_group(grouping));
     uint64_t *counts = results_of(grouping, grouping->current);
+    const uint64_t times =
+        1 + (grouping->counts_runs ? stage_skip(grouping->stage.child, grouping->keys) : 0);
     for (size_t i = 0; i < grouping->tally_count; i++) {
         struct tally *tally = &grouping->tallies[i];
-        TRY(tally->folds ? HENCE_OK : count_solution(grouping, tally, &counts[i]));
+        TRY(tally->folds ? HENCE_OK : count_solution(grouping, tally, times, &counts[i]));
     }
     if (!grouping->folds || grouping->keys.count == 0) {
         return grouping->folds ? fold_solution(grouping, 0) : HENCE_OK;
@@ -193,6 +196,8 @@ static hence_status start_tally(struct grouping *grouping, const struct select *
         row_set_of(execution->control, call->argument_count ? 1 : tally->counted.count, 0);
     tally->folds = !is_count || call->distinct;
     grouping->folds |= tally->folds;
+    grouping->counts_runs &=
+        !tally->folds && (!call->argument_count || call->arguments->kind == EXPR_VARIABLE);
     /* Here, unlike in an accumulator, the values that were seen can spill. */
     tally->deduplicates = !is_count && call->distinct && call->argument_count == 1 &&
                           call->arguments->kind == EXPR_VARIABLE;
@@ -245,6 +250,7 @@ hence_status grouping_new(struct execution *execution, const struct select *sele
     struct grouping *grouping = (struct grouping *)*stage;
     grouping->keys = (struct variable_list){all.slots, select->key_count};
     grouping->sampled = sampled;
+    grouping->counts_runs = true;
     grouping->groups =
         row_set_of(execution->control, select->key_count, all.count - select->key_count);
     grouping->rows.control = execution->control;

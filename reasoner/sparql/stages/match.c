@@ -1,5 +1,7 @@
 #include "reasoner/sparql/stages/stages.h"
 
+#include "reasoner/join/skip.h"
+
 /* Each holds cursors and perhaps copies of facts, so only so many are kept. */
 enum {
     MOST_VARIANTS = 32
@@ -111,6 +113,11 @@ static hence_status match_next(struct stage *stage)
     return status;
 }
 
+static uint64_t match_skip(struct stage *stage, struct variable_list keys)
+{
+    return join_skip(((struct match *)stage)->current->join, keys.slots, keys.count);
+}
+
 static void match_free(struct stage *stage)
 {
     struct match *match = (struct match *)stage;
@@ -139,6 +146,7 @@ hence_status match_new(struct execution *execution, struct body body, const bool
     TRY(stage_new(execution, &match_type, variables, NULL, stage));
     struct match *match = (struct match *)*stage;
     match->body = body;
+    match->stage.skip = match_skip;
     match->bound = shared;
     match->wanted = wanted ? own : NULL;
     for (uint32_t i = 0; i < execution->variables.count; i++) {

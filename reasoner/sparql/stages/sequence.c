@@ -32,6 +32,18 @@ static hence_status chain_next(struct stage *stage)
     return HENCE_END;
 }
 
+static uint64_t chain_skip(struct stage *stage, struct variable_list keys)
+{
+    const struct chain *chain = (struct chain *)stage;
+    struct stage *last = chain->links[chain->count - 1].step;
+    if (!rename_only_copies(last, keys)) {
+        return stage_skip(last, keys);
+    }
+    const uint64_t skipped = stage_skip(chain->links[chain->count - 2].step, keys);
+    last->rows += skipped;
+    return skipped;
+}
+
 hence_status sequence_new(struct execution *execution, struct stage_list steps,
                           struct stage **stage)
 {
@@ -47,5 +59,6 @@ hence_status sequence_new(struct execution *execution, struct stage_list steps,
         TRY(ARENA_PUSH(&execution->arena, chain->links, chain->count, (struct link){step}));
         (*stage)->expected = step->expected;
     }
+    (*stage)->skip = chain->count ? chain_skip : NULL;
     return HENCE_OK;
 }

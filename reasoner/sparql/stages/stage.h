@@ -40,6 +40,8 @@ struct stage {
     const struct expr *expr;
     struct variable_list trail; /* What stage_bind() has bound. */
     bool fresh;                 /* Set by opening, for the stage to clear. */
+    /* For stage_skip(); may be null. */
+    uint64_t (*skip)(struct stage *stage, struct variable_list keys);
     double expected;
     uint64_t rows;
 };
@@ -74,6 +76,15 @@ static inline MUST_USE hence_status stage_next(struct stage *stage)
     const hence_status status = stage->type->next(stage);
     stage->rows += status == HENCE_OK;
     return status;
+}
+
+/* After a solution, may pass over some of those that follow it, if they bind the same variables and
+ * agree with it on `keys`. Gives their number. */
+static inline uint64_t stage_skip(struct stage *stage, struct variable_list keys)
+{
+    const uint64_t skipped = stage->skip ? stage->skip(stage, keys) : 0;
+    stage->rows += skipped;
+    return skipped;
 }
 
 /* Whether this is the first call since the stage was opened. */

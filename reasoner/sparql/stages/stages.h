@@ -15,8 +15,15 @@ const struct join *match_join(const struct stage *stage, size_t number);
 
 MUST_USE hence_status values_new(struct execution *execution, const struct pattern *values,
                                  struct stage **stage);
+/* Sends the values of `sent`, which every input and every answer binds, and keeps the answers. With
+ * none, it asks anew at each opening. */
 MUST_USE hence_status service_new(struct execution *execution, const struct pattern *service,
-                                  struct stage **stage);
+                                  struct variable_list sent, struct stage **stage);
+/* Notes that the service will be opened on what is bound now, so that one request serves many. */
+MUST_USE hence_status service_announce(struct stage *service);
+/* The child's solutions, read in batches that are announced to the service. */
+MUST_USE hence_status lookahead_new(struct execution *execution, struct stage *service,
+                                    struct stage **stage);
 
 struct closure_parts {
     struct stage *forward;  /* A step with `from` bound; null if never needed. */
@@ -83,6 +90,10 @@ MUST_USE hence_status bind_new(struct execution *execution, const struct expr *e
 MUST_USE hence_status rename_new(struct execution *execution, const uint32_t *from,
                                  struct variable_list to, struct stage **stage);
 
+/* Whether the stage is such a one, and its latest solution compared nothing and set none of `keys`.
+ */
+bool rename_only_copies(const struct stage *stage, struct variable_list keys);
+
 /* ---- Solution modifiers. They may unbind any variable of their own query or subquery. ---- */
 
 /* Binds the keys, the aggregates, and `sampled` to its values in the group's first row. */
@@ -93,6 +104,9 @@ MUST_USE hence_status sort_new(struct execution *execution, const struct select 
                                struct variable_list kept, uint64_t needed, struct stage **stage);
 MUST_USE hence_status distinct_new(struct execution *execution, struct variable_list variables,
                                    struct stage **stage);
+/* The same, but it lets repeats through where finding them does not pay. */
+MUST_USE hence_status reduce_new(struct execution *execution, struct variable_list variables,
+                                 struct stage **stage);
 MUST_USE hence_status slice_new(struct execution *execution, const struct select *select,
                                 struct stage **stage);
 

@@ -19,6 +19,11 @@ static hence_status union_next(struct stage *stage)
     return status;
 }
 
+static uint64_t union_skip(struct stage *stage, struct variable_list keys)
+{
+    return stage_skip(((struct alternatives *)stage)->branch, keys);
+}
+
 hence_status union_new(struct execution *execution, struct stage_list branches,
                        struct stage **stage)
 {
@@ -26,6 +31,7 @@ hence_status union_new(struct execution *execution, struct stage_list branches,
                                            union_next, NULL};
     TRY(stage_new(execution, &type, (struct variable_list){0}, branches.first, stage));
     (*stage)->expected = 0;
+    (*stage)->skip = union_skip;
     for (const struct stage *branch = branches.first; branch; branch = branch->sibling) {
         (*stage)->expected += branch->expected;
     }

@@ -48,7 +48,8 @@ struct closure {
 };
 
 struct service {
-    struct text query;
+    struct text prologue; /* Declares every prefix that the group may have used. */
+    struct text group;    /* As it was written. */
     bool silent;
 };
 
@@ -58,6 +59,8 @@ struct pattern {
     struct pattern **parts;
     size_t part_count;
     struct body body;
+    /* Of a tuple table's atom, which then stands alone: the variables whose cells may be empty. */
+    struct variable_list gaps;
     struct expr *expr;
     uint32_t variable;    /* What BIND assigns, or what holds the active graph inside GRAPH. */
     struct argument name; /* Of a graph or a service. */
@@ -113,6 +116,17 @@ struct select {
     uint64_t skip;
     uint64_t limit;
 };
+
+/* Whether the SELECT clause gives the variable a value with AS. */
+static inline bool select_assigns(const struct select *select, uint32_t variable)
+{
+    for (size_t i = 0; i < select->projection_count; i++) {
+        if (select->projections[i].expr && select->projections[i].variable == variable) {
+            return true;
+        }
+    }
+    return false;
+}
 
 struct quad_template {
     struct atom *atoms;

@@ -37,15 +37,14 @@ static void mark_certain(struct pattern *pattern, struct argument argument)
     }
 }
 
-static void analyse_basic(struct pattern *pattern)
+static void analyse_basic(struct pattern *pattern, uint32_t count)
 {
     for (size_t i = 0; i < pattern->body.count; i++) {
-        const struct literal *literal = &pattern->body.literals[i];
-        literal_mark_bound(literal, pattern->possible);
-        /* A tuple table's cells may be empty. */
-        if (literal->kind != LITERAL_ATOM || table_is_graph(literal->atom.table)) {
-            literal_mark_bound(literal, pattern->certain);
-        }
+        literal_mark_bound(&pattern->body.literals[i], pattern->possible);
+    }
+    memcpy(pattern->certain, pattern->possible, count);
+    for (size_t i = 0; i < pattern->gaps.count; i++) {
+        pattern->certain[pattern->gaps.slots[i]] = false;
     }
 }
 
@@ -121,7 +120,9 @@ static hence_status analyse_subquery(const struct analysis *analysis, struct pat
         const struct expr *expr = select->projections[i].expr;
         pattern->varies |= expr && !expr_is_deterministic(expr);
         pattern->possible[outer] = true;
-        pattern->certain[outer] = pattern->kind == PATTERN_SELECT && select->where->certain[inner];
+        /* After grouping, AS may reuse a name of the pattern for another value. */
+        pattern->certain[outer] =
+            pattern->kind == PATTERN_SELECT && !expr && select->where->certain[inner];
     }
     return HENCE_OK;
 }
@@ -131,7 +132,7 @@ static hence_status analyse_kind(const struct analysis *analysis, struct pattern
     const uint32_t count = analysis->variables->count;
     switch (pattern->kind) {
     case PATTERN_BASIC:
-        analyse_basic(pattern);
+        analyse_basic(pattern, count);
         return HENCE_OK;
     case PATTERN_GROUP:
         return analyse_group(analysis, pattern);
@@ -262,6 +263,21 @@ static hence_status check_projections(const struct analysis *analysis, const str
     return HENCE_OK;
 }
 
+/* SQL's habit, which in SPARQL quietly drops every group. */
+static void warn_of_early_use(const struct analysis *analysis, const struct select *select,
+                              const struct expr *expr)
+{
+    if (expr->kind == EXPR_VARIABLE && select_assigns(select, expr->variable)) {
+        lexer_describe(&analysis->parser->lexer, select->offset,
+                       "HAVING runs before AS assigns ?%.*s, so repeat its expression there",
+                       TEXT_SHOWN(analysis->variables->names[expr->variable]));
+        control_warn(&analysis->parser->txn->control, "%s", hence_error());
+    }
+    for (size_t i = 0; i < expr->argument_count; i++) {
+        warn_of_early_use(analysis, select, &expr->arguments[i]);
+    }
+}
+
 hence_status analyse_select(const struct analysis *analysis, struct select *select)
 {
     TRY(analyse_clauses(analysis, select));
@@ -274,6 +290,9 @@ hence_status analyse_select(const struct analysis *analysis, struct select *sele
             TRY(ARENA_PUSH(analysis->parser->arena, select->projections, select->projection_count,
                            (struct projection){.variable = i}));
         }
+    }
+    for (size_t i = 0; i < select->having_count; i++) {
+        warn_of_early_use(analysis, select, &select->having[i]);
     }
     return check_projections(analysis, select);
 }

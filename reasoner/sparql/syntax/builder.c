@@ -66,7 +66,7 @@ hence_status builder_add(struct sparql_parser *parser, struct group_builder *bui
         }
         return HENCE_OK;
     }
-    if (part->kind == PATTERN_BASIC) {
+    if (part->kind == PATTERN_BASIC && !part->gaps.count) {
         for (size_t i = 0; i < part->body.count; i++) {
             TRY(builder_add_literal(parser, builder, part->body.literals[i]));
         }

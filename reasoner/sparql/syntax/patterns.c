@@ -1,6 +1,8 @@
 /* Group graph patterns. */
 #include "reasoner/rules/builtin.h"
 #include "reasoner/sparql/syntax/grammar.h"
+#include "storage/store/changes.h"
+#include "storage/store/scan.h"
 
 static hence_status read_union(struct sparql_parser *parser, struct pattern **part)
 {
@@ -93,9 +95,8 @@ static hence_status read_graph(struct sparql_parser *parser, struct pattern **pa
     return HENCE_OK;
 }
 
-/* The text to send: the group as it was written, under every prefix that it may have used. */
 static hence_status spell_remote_query(struct sparql_parser *parser, size_t start,
-                                       struct text *query)
+                                       struct service *service)
 {
     const struct lexer *lexer = grammar_lexer(parser);
     const struct prefixes *prefixes = parser->parser.prefixes;
@@ -112,10 +113,9 @@ static hence_status spell_remote_query(struct sparql_parser *parser, size_t star
         spell_iri(&speller, prefixes->values.items[i].iri, out);
         buffer_char(out, '\n');
     }
-    buffer_string(out, "SELECT * WHERE ");
-    buffer_add(out, lexer->source.data + start, lexer->previous_end - start);
+    service->group = (struct text){lexer->source.data + start, lexer->previous_end - start};
     TRY(buffer_status(out));
-    return text_copy(parser->parser.arena, buffer_view(out), query);
+    return text_copy(parser->parser.arena, buffer_view(out), &service->prologue);
 }
 
 static hence_status read_service(struct sparql_parser *parser, struct pattern **part)
@@ -126,7 +126,7 @@ static hence_status read_service(struct sparql_parser *parser, struct pattern **
     TRY(grammar_variable_or_iri(parser, &(*part)->name));
     const size_t start = lexer->token.start;
     TRY(grammar_subquery(parser, *part));
-    return spell_remote_query(parser, start, &(*part)->service.query);
+    return spell_remote_query(parser, start, &(*part)->service);
 }
 
 static hence_status read_filter(struct sparql_parser *parser, struct pattern **part)
@@ -229,6 +229,35 @@ static hence_status find_table(struct sparql_parser *parser, struct text name, s
     return status;
 }
 
+static hence_status note_match(void *found, table_id table, unsigned arity, const term_id *tuple)
+{
+    (void)table;
+    (void)arity;
+    (void)tuple;
+    *(bool *)found = true;
+    return HENCE_END;
+}
+
+static hence_status find_gaps(struct sparql_parser *parser, const struct atom *atom,
+                              struct variable_list *gaps)
+{
+    struct txn *txn = parser->parser.txn;
+    TRY(txn->writable ? txn_settle(txn) : HENCE_OK);
+    for (unsigned column = 0; column < atom->arity; column++) {
+        term_id pattern[MAX_ARITY] = {0};
+        bool found = false;
+        pattern[column] = ID_UNDEF;
+        TRY(atom->arguments[column].constant
+                ? HENCE_OK
+                : scan_each(&txn->reader, atom->table, LAYERS_NEW, HENCE_FACTS_EXPLICIT, pattern,
+                            note_match, &found));
+        TRY(found ? ARENA_PUSH(parser->parser.arena, gaps->slots, gaps->count,
+                               atom->arguments[column].variable)
+                  : HENCE_OK);
+    }
+    return HENCE_OK;
+}
+
 /* TT name { term ... } */
 static hence_status read_tuple(struct sparql_parser *parser, struct pattern **part)
 {
@@ -256,6 +285,9 @@ static hence_status read_tuple(struct sparql_parser *parser, struct pattern **pa
         TRY(ARENA_PUSH(arena, literal.atom.arguments, literal.atom.arity, term));
     }
     TRY(find_table(parser, name, (*part)->offset, &literal));
+    if (literal.kind == LITERAL_ATOM && !table_is_graph(literal.atom.table)) {
+        TRY(find_gaps(parser, &literal.atom, &(*part)->gaps));
+    }
     TRY(ARENA_PUSH(arena, (*part)->body.literals, (*part)->body.count, literal));
     return lexer_next(lexer);
 }

@@ -1,5 +1,6 @@
 #include "reasoner/sparql/syntax/request.h"
 
+#include "reasoner/sparql/syntax/escapes.h"
 #include "reasoner/sparql/syntax/grammar.h"
 #include "storage/rdf/iri.h"
 
@@ -28,6 +29,7 @@ static hence_status start(struct sparql_parser *parser, struct txn *txn, struct 
     struct text source;
     struct text name;
     TRY(parsed_text_start(parsed, txn, request, &source));
+    TRY(escapes_resolve(&parsed->arena, &source));
     parser->facts = request->facts;
     TRY(text_copy(&parsed->arena, text_of(request->name ? request->name : "<query>"), &name));
     return parser_start(&parser->parser, &sparql_dialect, name.data, source, &parsed->prefixes,
