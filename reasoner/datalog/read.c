@@ -95,7 +95,10 @@ static hence_status read_embedded(struct rule_parser *parser)
                            i ? "the embedded text as a string" : "a format's name as a string"));
     }
     TRY(lexer_next(lexer));
-    if (text_equal_folded(strings[0], TEXT(DATALOG_FORMAT))) {
+    /* This bounds the recursion. The name is read as a format's is: up to any NUL. */
+    const struct text format = text_of(strings[0].data);
+    if (text_equal_folded(format, TEXT(DATALOG_FORMAT)) ||
+        text_equal_folded(format, TEXT("datalog"))) {
         return LEXER_FAIL(HENCE_INVALID, lexer, start, "@embed is for other languages");
     }
     const hence_input input = {.size = sizeof input,

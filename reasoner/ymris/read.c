@@ -119,7 +119,8 @@ static hence_status include(struct reading *self, struct ymris_set *set,
                             const struct ymris_run *run, struct ymris_file **file)
 {
     struct text path;
-    if (self->loader->txn->control.options.deny_files && text_starts(run->name, TEXT("file:"))) {
+    const struct text scheme = {run->name.data, MIN(run->name.size, strlen("file:"))};
+    if (self->loader->txn->control.options.deny_files && text_equal_folded(scheme, TEXT("file:"))) {
         return RUN_FAIL(HENCE_DENIED, set, run, "RUN may not read a local file here");
     }
     TRY(find_path(self, run->name, &path));

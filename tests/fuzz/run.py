@@ -52,7 +52,9 @@ def run(program, work, target, seconds):
     (folder / "dictionary").write_text("".join(f'"{entry}"\n' for entry in entries) + '"\\x0a"\n')
     command = [program, folder / "corpus", HERE / "inputs" / target, f"-dict={folder}/dictionary",
                f"-artifact_prefix={folder}/", f"-max_total_time={seconds}", "-max_len=4096",
-               "-timeout=20", "-malloc_limit_mb=1024", "-print_final_stats=1"]
+               "-timeout=20", "-malloc_limit_mb=1024", "-print_final_stats=1",
+               # With this much code, its bookkeeping would take most of the time.
+               "-entropic=0"]
     in_memory = "/dev/shm" if os.access("/dev/shm", os.W_OK) else None
     with tempfile.TemporaryDirectory(dir=in_memory) as scratch, open(folder / "log", "wb") as log:
         environment = {"UBSAN_OPTIONS": "print_stacktrace=1", **os.environ, "TMPDIR": scratch,

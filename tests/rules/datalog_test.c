@@ -83,6 +83,9 @@ static void refusals_name_place_and_cause(void **state)
                  "test.dlog:1:11: the prefix 'no:' is not declared");
     assert_fails(load_text(f, "dlog", ":A[?x] ."), HENCE_INVALID, "a fact may not have a variable");
     assert_fails(load_text(f, "dlog", ":A[?x] :- staff(?x) ."), HENCE_INVALID, "no table staff");
+    assert_fails(load_text(f, "dlog", "@embed 'Datalog' '' ."), HENCE_INVALID, "other languages");
+    assert_fails(load_text(f, "dlog", "@embed 'dlog\\u0000' '' ."), HENCE_INVALID,
+                 "other languages");
     assert_facts(f, HENCE_FACTS_ALL, "");
 }
 

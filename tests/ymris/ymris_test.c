@@ -378,6 +378,9 @@ static void run_names_files(void **state)
     struct buffer text = {0};
     buffer_format(&text, "RUN <file://%s>", path);
     assert_fails(load_text(f, "ymris", buffer_terminated(&text)), HENCE_DENIED, "test.ymris:1:5: ");
+    text.size = 0;
+    buffer_format(&text, "RUN <FILE://%s>", path);
+    assert_fails(load_text(f, "ymris", buffer_terminated(&text)), HENCE_DENIED, "test.ymris:1:5: ");
     buffer_free(&text);
     f->options.deny_files = false;
     assert_fails(load_file(f, loop), HENCE_INVALID, "runs itself");
