@@ -258,7 +258,7 @@ static hence_status deliver(struct closing *closing, struct tupleset *next)
     TRY(tupleset_add_run(&closing->facts, name, run));
     TRY(tupleset_subtract(&closing->facts, next));
     TRY(tupleset_subtract(&closing->facts, &reasoning->txn->fresh));
-    TRY(reader_drop_known(closing->reader, &closing->facts));
+    TRY(txn_drop_known(closing->reader->txn, &closing->facts));
     TRY(tupleset_absorb(next, &closing->facts));
     return reasoning_check_limit(reasoning, next->count);
 }

@@ -100,22 +100,25 @@ struct round {
     VECTOR(struct task) tasks;
 };
 
-static hence_status sort_heads(const struct round *round, struct worker *worker)
+static hence_status drop_known(const struct round *round, struct tupleset *heads)
 {
     struct txn *txn = round->reasoning->txn;
-    struct tupleset batch;
-    tupleset_init(&batch, &txn->control);
-    hence_status status = tupleset_add_bags(&batch, &worker->heads, 1);
-    status = status == HENCE_OK ? tupleset_subtract(&batch, &worker->found) : status;
-    if (round->only_new) {
-        status = status == HENCE_OK ? tupleset_subtract(&batch, &txn->fresh) : status;
-        status = status == HENCE_OK ? reader_drop_known(worker->context.reader, &batch) : status;
+    if (!round->only_new) {
+        return HENCE_OK;
     }
-    status = status == HENCE_OK ? tupleset_absorb(&worker->found, &batch) : status;
-    tupleset_free(&batch);
-    return status == HENCE_OK && round->only_new
-               ? reasoning_check_limit(round->reasoning, worker->found.count)
-               : status;
+    TRY(tupleset_subtract(heads, &txn->fresh));
+    return txn_drop_known(txn, heads);
+}
+
+/* For a worker whose heads have become too many to wait for the end of the round. */
+static hence_status sort_heads(const struct round *round, struct worker *worker)
+{
+    TRY(tupleset_add_bags(&worker->unchecked, &worker->heads, 1));
+    TRY(tupleset_subtract(&worker->unchecked, &worker->found));
+    TRY(drop_known(round, &worker->unchecked));
+    TRY(tupleset_absorb(&worker->found, &worker->unchecked));
+    return round->only_new ? reasoning_check_limit(round->reasoning, worker->found.count)
+                           : HENCE_OK;
 }
 
 /* Where one job's heads go on one thread. */
@@ -243,7 +246,8 @@ static hence_status finish_worker(void *context, size_t number, unsigned running
     (void)running_on;
     const struct round *round = context;
     struct worker *worker = &round->reasoning->workers[number];
-    return worker->heads.count ? sort_heads(round, worker) : HENCE_OK;
+    return worker->heads.count ? tupleset_add_bags(&worker->unchecked, &worker->heads, 1)
+                               : HENCE_OK;
 }
 
 /* Plans the job if need be, divides it into tasks, and adds its expected cost. */
@@ -294,10 +298,16 @@ static hence_status run_round(struct round *round, const job_list *jobs, struct 
     }
     TRY(parallel_run_if(most < total / 4 * 3 && total >= SHARE_COST / 4, control,
                         reasoning->worker_count, finish_worker, round));
-    for (unsigned i = 0; i < reasoning->worker_count; i++) {
-        TRY(tupleset_subtract(&reasoning->workers[i].found, heads));
-        TRY(tupleset_absorb(heads, &reasoning->workers[i].found));
+    /* Checked together, so that a head that several have found is checked once. */
+    struct tupleset *unchecked = &reasoning->workers[0].unchecked;
+    for (unsigned i = 1; i < reasoning->worker_count; i++) {
+        TRY(tupleset_unite(unchecked, &reasoning->workers[i].unchecked));
     }
+    for (unsigned i = 0; i < reasoning->worker_count; i++) {
+        TRY(tupleset_unite(heads, &reasoning->workers[i].found));
+    }
+    TRY(drop_known(round, unchecked));
+    TRY(tupleset_unite(heads, unchecked));
     return round->only_new ? reasoning_check_limit(reasoning, heads->count) : HENCE_OK;
 }
 

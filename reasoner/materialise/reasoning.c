@@ -17,6 +17,7 @@ hence_status reasoning_init(struct reasoning *reasoning, struct txn *txn,
         *worker = (struct worker){0};
         bag_init(&worker->heads, &txn->control);
         tupleset_init(&worker->found, &txn->control);
+        tupleset_init(&worker->unchecked, &txn->control);
     }
     reasoning->workers[0].context.reader = &txn->reader;
     return HENCE_OK;
@@ -29,6 +30,7 @@ void reasoning_free(struct reasoning *reasoning)
         join_context_free(&worker->context);
         bag_free(&worker->heads);
         tupleset_free(&worker->found);
+        tupleset_free(&worker->unchecked);
         free(worker->recents);
     }
     free(reasoning->workers);

@@ -12,9 +12,10 @@ enum {
 /* Aligned so that no two threads write to one cache line. */
 struct worker {
     _Alignas(64) struct join_context context;
-    struct bag heads;       /* Derived and not yet sorted. */
-    struct tupleset found;  /* Sorted. */
-    struct recent *recents; /* The heads derived lately, which most repeats are among. */
+    struct bag heads;          /* Derived and not yet sorted. */
+    struct tupleset unchecked; /* Sorted, and perhaps known already. */
+    struct tupleset found;     /* Sorted and checked. */
+    struct recent *recents;    /* The heads derived lately, which most repeats are among. */
     uint64_t derivations;
 };
 

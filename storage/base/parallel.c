@@ -89,14 +89,8 @@ static void *helper_main(void *argument)
     }
 }
 
-/* Threads that cannot be started are done without. */
-static hence_status pool_start(struct control *control)
+static bool start_thread(pthread_t *thread, void *(*function)(void *), void *argument)
 {
-    struct pool *pool = NULL;
-    TRY(ALLOCATE(pool, 1));
-    pthread_mutex_init(&pool->lock, NULL);
-    pthread_cond_init(&pool->started, NULL);
-    pthread_cond_init(&pool->finished, NULL);
     pthread_attr_t attributes;
     pthread_attr_init(&attributes);
     pthread_attr_setstacksize(&attributes, STACK_SIZE);
@@ -107,16 +101,28 @@ static hence_status pool_start(struct control *control)
     sigdelset(&all, SIGBUS);
     sigdelset(&all, SIGSEGV);
     pthread_sigmask(SIG_SETMASK, &all, &previous);
+    const bool started = pthread_create(thread, &attributes, function, argument) == 0;
+    pthread_sigmask(SIG_SETMASK, &previous, NULL);
+    pthread_attr_destroy(&attributes);
+    return started;
+}
+
+/* Threads that cannot be started are done without. */
+static hence_status pool_start(struct control *control)
+{
+    struct pool *pool = NULL;
+    TRY(ALLOCATE(pool, 1));
+    pthread_mutex_init(&pool->lock, NULL);
+    pthread_cond_init(&pool->started, NULL);
+    pthread_cond_init(&pool->finished, NULL);
     while (pool->helper_count + 1 < control->options.threads) {
         struct helper *helper = &pool->helpers[pool->helper_count];
         *helper = (struct helper){.pool = pool, .worker = pool->helper_count + 1};
-        if (pthread_create(&helper->thread, &attributes, helper_main, helper) != 0) {
+        if (!start_thread(&helper->thread, helper_main, helper)) {
             break;
         }
         pool->helper_count++;
     }
-    pthread_sigmask(SIG_SETMASK, &previous, NULL);
-    pthread_attr_destroy(&attributes);
     control->pool = pool;
     return HENCE_OK;
 }
@@ -131,13 +137,18 @@ static void announce(struct pool *pool, bool stopping)
     pthread_mutex_unlock(&pool->lock);
 }
 
+unsigned parallel_worker(const struct control *control)
+{
+    return current_pool && current_pool == control->pool ? current_worker : 0;
+}
+
 hence_status parallel_run_if(bool worthwhile, struct control *control, size_t count,
                              parallel_task *task, void *context)
 {
     const bool nested = current_pool && current_pool == control->pool;
     if (!worthwhile || nested || count < 2 || control->options.threads < 2) {
         for (size_t i = 0; i < count; i++) {
-            TRY(task(context, i, nested ? current_worker : 0));
+            TRY(task(context, i, parallel_worker(control)));
         }
         return HENCE_OK;
     }
@@ -181,6 +192,42 @@ void pool_free(struct pool *pool)
     pthread_cond_destroy(&pool->finished);
     pthread_mutex_destroy(&pool->lock);
     free(pool);
+}
+
+static void *background_main(void *argument)
+{
+    struct background *background = argument;
+    background->status = background->job(background->context);
+    if (background->status != HENCE_OK) {
+        (void)snprintf(background->message, sizeof background->message, "%s", hence_error());
+    }
+    return NULL;
+}
+
+void background_start(struct background *background, hence_status (*job)(void *), void *context)
+{
+    background->job = job;
+    background->context = context;
+    background->running = start_thread(&background->thread, background_main, background);
+    if (!background->running) {
+        background_main(background);
+    }
+}
+
+void background_abandon(struct background *background)
+{
+    if (background->running) {
+        pthread_join(background->thread, NULL);
+        background->running = false;
+    }
+}
+
+hence_status background_wait(struct background *background)
+{
+    background_abandon(background);
+    const hence_status status = background->status;
+    background->status = HENCE_OK;
+    return status == HENCE_OK ? HENCE_OK : FAIL(status, "%s", background->message);
 }
 
 bool turns_wait(struct turns *turns, size_t task)

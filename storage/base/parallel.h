@@ -16,7 +16,27 @@ MUST_USE hence_status parallel_run(struct control *control, size_t count, parall
 MUST_USE hence_status parallel_run_if(bool worthwhile, struct control *control, size_t count,
                                       parallel_task *task, void *context);
 
+/* The worker that the calling thread is. */
+unsigned parallel_worker(const struct control *control);
+
 void pool_free(struct pool *pool);
+
+/* One job that mostly waits, on a thread beside the workers. All zeros has none. */
+struct background {
+    pthread_t thread;
+    bool running;
+    hence_status (*job)(void *context);
+    void *context;
+    hence_status status;
+    char message[STATUS_MESSAGE_SIZE];
+};
+
+/* Where no thread can be started, the job is done at once. */
+void background_start(struct background *background, hence_status (*job)(void *), void *context);
+/* Gives the job's status and message, once. */
+MUST_USE hence_status background_wait(struct background *background);
+/* Waits, and leaves the caller's own message alone. */
+void background_abandon(struct background *background);
 
 /* Lets tasks do one part of their work in the order of their numbers. */
 struct turns {

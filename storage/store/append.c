@@ -1,81 +1,187 @@
 #include "storage/store/append.h"
 
-#include "storage/base/parallel.h"
-
 enum {
-    PIECES_A_THREAD = 32
+    MOST_WAVE_PIECES = 256,
+    LARGEST_WAVE = 4 << 20,
+    QUEUED_WAVES = 8,
+    BUDGET_A_WAVE = 256 /* So a full queue and its dirty pages take under an eighth. */
 };
 
-struct appender {
-    struct txn *txn;
+struct wave {
+    struct wave *previous;
+    enum database database;
+    atomic_size_t count; /* May pass the number of pieces that are left. */
+    atomic_size_t size;
+    struct buffer pieces[MOST_WAVE_PIECES];
+};
+
+struct encoding {
+    struct control *control;
     struct pieces pieces;
-    size_t first_piece;
-    struct kv_cursor cursor;
-    struct turns turns;
-    struct buffer pairs[MAX_THREADS];
+    struct wave *wave;
+    size_t first;
+    size_t most;
 };
 
-static hence_status append_pairs(struct kv_cursor *cursor, const struct buffer *pairs)
+static size_t wave_limit(const struct control *control)
 {
-    TRY(buffer_status(pairs));
-    for (struct decoder decoder = {.rest = buffer_view(pairs)}; decoder.rest.size;) {
-        const struct text key = decoder_sized(&decoder);
-        TRY(kv_append(cursor, key, decoder_sized(&decoder)));
+    return MIN(control->options.memory / BUDGET_A_WAVE, LARGEST_WAVE);
+}
+
+static void waves_free(struct wave *wave)
+{
+    while (wave) {
+        struct wave *previous = wave->previous;
+        for (size_t i = 0; i < MOST_WAVE_PIECES; i++) {
+            buffer_free(&wave->pieces[i]);
+        }
+        free(wave);
+        wave = previous;
+    }
+}
+
+static hence_status encode_pieces(void *context, size_t task, unsigned worker)
+{
+    (void)task;
+    (void)worker;
+    const struct encoding *encoding = context;
+    struct wave *wave = encoding->wave;
+    while (atomic_load(&wave->size) <= wave_limit(encoding->control)) {
+        const size_t number = atomic_fetch_add(&wave->count, 1);
+        if (number >= encoding->most) {
+            break;
+        }
+        /* Not in place, since neighbours share a cache line. */
+        struct buffer pairs = {0};
+        const hence_status status =
+            encoding->pieces.encode(encoding->pieces.context, encoding->first + number, &pairs);
+        wave->pieces[number] = pairs;
+        atomic_fetch_add(&wave->size, pairs.size);
+        TRY(status);
+        TRY(buffer_status(&pairs));
+        TRY(control_check(encoding->control));
     }
     return HENCE_OK;
 }
 
-static hence_status append_piece(void *context, size_t task, unsigned worker)
+static hence_status append_wave(struct kv *kv, const struct wave *wave)
+{
+    struct kv_cursor cursor;
+    hence_status status = kv_cursor_open(kv, wave->database, &cursor);
+    for (size_t i = 0; i < MOST_WAVE_PIECES; i++) {
+        struct decoder decoder = {.rest = buffer_view(&wave->pieces[i])};
+        while (decoder.rest.size && status == HENCE_OK) {
+            const struct text key = decoder_sized(&decoder);
+            status = kv_append(&cursor, key, decoder_sized(&decoder));
+        }
+    }
+    kv_cursor_close(&cursor);
+    return status;
+}
+
+/* Null, and no longer `committing`, if there is none or the last has failed. */
+static struct wave *take_oldest(struct appender *appender, size_t done, hence_status status)
+{
+    pthread_mutex_lock(&appender->lock);
+    struct wave **link = &appender->queue;
+    while (*link && (*link)->previous) {
+        link = &(*link)->previous;
+    }
+    struct wave *oldest = status == HENCE_OK ? *link : NULL;
+    *link = oldest ? NULL : *link;
+    appender->queued -= done;
+    appender->committing = oldest != NULL;
+    pthread_mutex_unlock(&appender->lock);
+    return oldest;
+}
+
+static hence_status commit_queue(void *context)
 {
     struct appender *appender = context;
-    struct buffer pairs = appender->pairs[worker];
-    pairs.size = 0;
-    hence_status status = control_check(&appender->txn->control);
-    if (status == HENCE_OK) {
-        status =
-            appender->pieces.encode(appender->pieces.context, appender->first_piece + task, &pairs);
-    }
-    appender->pairs[worker] = pairs;
-    if (!turns_wait(&appender->turns, task)) {
-        return HENCE_OK;
-    }
-    status = status == HENCE_OK ? append_pairs(&appender->cursor, &pairs) : status;
-    return turns_pass(&appender->turns, status);
-}
-
-static hence_status commit_staged(struct txn *txn)
-{
-    struct kv *kv = txn_kv(txn);
-    if (!txn->only_staged || kv->bytes_written < txn->control.options.memory / 8) {
-        return HENCE_OK;
-    }
-    txn_forget_reads(txn);
-    TRY(kv_commit(kv));
-    return kv_begin(txn->environment, true, kv);
-}
-
-static hence_status append_wave(struct appender *appender, enum database database, size_t pieces)
-{
-    struct txn *txn = appender->txn;
-    TRY(kv_cursor_open(txn_kv(txn), database, &appender->cursor));
-    atomic_store(&appender->turns.next, 0);
-    const hence_status status =
-        parallel_run_if(!appender->pieces.serial, &txn->control, pieces, append_piece, appender);
-    kv_cursor_close(&appender->cursor);
-    return status == HENCE_OK ? commit_staged(txn) : status;
-}
-
-hence_status append_pieces(struct txn *txn, enum database database, struct pieces pieces)
-{
-    struct appender appender = {.txn = txn, .pieces = pieces, .turns = TURNS_INIT};
-    const size_t wave = (size_t)txn->control.options.threads * PIECES_A_THREAD;
     hence_status status = HENCE_OK;
-    for (; appender.first_piece < pieces.count && status == HENCE_OK;
-         appender.first_piece += wave) {
-        status = append_wave(&appender, database, MIN(pieces.count - appender.first_piece, wave));
-    }
-    for (size_t i = 0; i < MAX_THREADS; i++) {
-        buffer_free(&appender.pairs[i]);
+    size_t done = 0;
+    for (struct wave *wave; (wave = take_oldest(appender, done, status));) {
+        struct kv kv;
+        status = kv_begin(appender->txn->environment, true, &kv);
+        status = status == HENCE_OK ? append_wave(&kv, wave) : status;
+        done = atomic_load(&wave->size);
+        waves_free(wave);
+        status = status == HENCE_OK ? kv_commit(&kv) : status;
+        kv_abort(&kv);
     }
     return status;
+}
+
+/* Takes the wave over, on failure too. */
+static hence_status hand_over(struct appender *appender, struct wave *wave)
+{
+    struct txn *txn = appender->txn;
+    pthread_mutex_lock(&appender->lock);
+    wave->previous = appender->queue;
+    appender->queue = wave;
+    appender->queued += atomic_load(&wave->size);
+    const bool full = appender->queued > QUEUED_WAVES * wave_limit(&txn->control);
+    const bool idle = !appender->committing;
+    appender->committing = true;
+    pthread_mutex_unlock(&appender->lock);
+    if (!appender->away) {
+        txn_forget_reads(txn);
+        appender->away = true;
+        TRY(kv_commit(txn_kv(txn)));
+    }
+    if (txn->control.options.threads == 1) {
+        return commit_queue(appender);
+    }
+    if (idle) {
+        TRY(background_wait(&appender->committer));
+        background_start(&appender->committer, commit_queue, appender);
+    }
+    return full ? background_wait(&appender->committer) : HENCE_OK;
+}
+
+static hence_status add_wave(struct appender *appender, enum database database,
+                             struct pieces pieces, size_t *next)
+{
+    struct txn *txn = appender->txn;
+    struct control *control = &txn->control;
+    struct wave *wave = NULL;
+    TRY(ALLOCATE(wave, 1));
+    wave->database = database;
+    struct encoding encoding = {control, pieces, wave, *next,
+                                MIN(pieces.count - *next, MOST_WAVE_PIECES)};
+    hence_status status =
+        parallel_run_if(!pieces.serial, control, MIN(encoding.most, control->options.threads),
+                        encode_pieces, &encoding);
+    *next += MIN(atomic_load(&wave->count), encoding.most);
+    const bool full = txn_kv(txn)->bytes_written + atomic_load(&wave->size) > wave_limit(control);
+    if (status == HENCE_OK && (appender->away || (full && txn->only_staged))) {
+        return hand_over(appender, wave);
+    }
+    status = status == HENCE_OK ? append_wave(txn_kv(txn), wave) : status;
+    waves_free(wave);
+    return status;
+}
+
+hence_status append_pieces(struct appender *appender, enum database database, struct pieces pieces)
+{
+    for (size_t next = 0; next < pieces.count;) {
+        TRY(add_wave(appender, database, pieces, &next));
+    }
+    return HENCE_OK;
+}
+
+hence_status appender_return(struct appender *appender)
+{
+    if (!appender->away) {
+        return HENCE_OK;
+    }
+    TRY(background_wait(&appender->committer));
+    appender->away = false;
+    return kv_begin(appender->txn->environment, true, txn_kv(appender->txn));
+}
+
+void appender_free(struct appender *appender)
+{
+    background_abandon(&appender->committer);
+    waves_free(appender->queue);
 }

@@ -1,6 +1,9 @@
-/* Fills a database in key order from all threads. */
+/* Fills databases in key order. All threads encode a wave of pieces, and then it is appended. While
+ * nothing visible has been written, waves are committed, which is the only way to bound LMDB's
+ * dirty pages; one more thread does that and waits for the disk, so that the others can go on. */
 #ifndef HENCE_APPEND_H
 #define HENCE_APPEND_H
+#include "storage/base/parallel.h"
 #include "storage/store/txn.h"
 
 /* Encodes one piece of some sequence as pairs of buffer_sized() key and value, in key order. */
@@ -13,7 +16,24 @@ struct pieces {
     bool serial; /* The encoder reads through LMDB's write transaction. */
 };
 
-/* Encodes the pieces and appends them in order. While nothing visible has been written it commits
- * now and then, since that is the only way to bound LMDB's dirty pages. */
-MUST_USE hence_status append_pieces(struct txn *txn, enum database database, struct pieces pieces);
+struct appender {
+    struct txn *txn;
+    bool away; /* The transaction has no LMDB transaction, since `committer` needs one. */
+    struct background committer;
+    pthread_mutex_t lock; /* Over the rest. */
+    struct wave *queue;   /* Newest first. */
+    size_t queued;        /* Bytes, with those that are being committed. */
+    bool committing;
+};
+
+#define APPENDER_INIT(owner)                              \
+    {                                                     \
+        .txn = (owner), .lock = PTHREAD_MUTEX_INITIALIZER \
+    }
+
+/* txn_kv() must not be used after this until appender_return(). */
+MUST_USE hence_status append_pieces(struct appender *appender, enum database database,
+                                    struct pieces pieces);
+MUST_USE hence_status appender_return(struct appender *appender);
+void appender_free(struct appender *appender);
 #endif

@@ -3,21 +3,38 @@
 #include "storage/store/classes.h"
 #include "storage/store/scan.h"
 
-struct explicit_filter {
-    struct reader *reader;
-    bool keep_explicit;
+struct mark_filter {
+    struct txn *txn;
+    enum row_mark mark;
+    bool keep_marked;
 };
 
-static hence_status test_explicit(void *context, struct part_name name, const term_id *row,
-                                  bool *keep)
+static hence_status stored_mark(struct txn *txn, unsigned worker, struct part_name name,
+                                const term_id *row, enum row_mark *mark)
 {
-    const struct explicit_filter *filter = context;
+    struct reader *reader = NULL;
     term_id tuple[MAX_ARITY];
     tuple_of_row(name, row, tuple);
-    enum row_mark mark;
-    TRY(reader_stored_mark(filter->reader, name.table, tuple, &mark));
-    *keep = (mark == MARK_EXPLICIT) == filter->keep_explicit;
+    TRY(txn_reader(txn, worker, &reader));
+    return reader_stored_mark(reader, name.table, tuple, mark);
+}
+
+static hence_status test_mark(void *context, unsigned worker, struct part_name name,
+                              const term_id *row, bool *keep)
+{
+    const struct mark_filter *filter = context;
+    enum row_mark mark = MARK_REMOVED;
+    TRY(stored_mark(filter->txn, worker, name, row, &mark));
+    *keep = (mark == filter->mark) == filter->keep_marked;
     return HENCE_OK;
+}
+
+/* Keeps the facts that the snapshot has with this mark, or the others. */
+static hence_status filter_by_mark(struct txn *txn, struct tupleset *set, enum row_mark mark,
+                                   bool keep_marked)
+{
+    return tupleset_retain(set, txn_reads_in_parallel(txn), test_mark,
+                           &(struct mark_filter){txn, mark, keep_marked});
 }
 
 static hence_status keep_given(struct txn *txn, struct tupleset *batch, bool keep_explicit,
@@ -35,8 +52,7 @@ static hence_status keep_given(struct txn *txn, struct tupleset *batch, bool kee
 static hence_status filter_explicit(struct txn *txn, struct tupleset *batch, bool keep_explicit)
 {
     if (!txn_has_classes(txn)) {
-        struct explicit_filter filter = {&txn->reader, keep_explicit};
-        return tupleset_retain(batch, test_explicit, &filter);
+        return filter_by_mark(txn, batch, MARK_EXPLICIT, keep_explicit);
     }
     struct tupleset given;
     tupleset_init(&given, &txn->control);
@@ -101,20 +117,6 @@ hence_status txn_change_fact(struct txn *txn, bool removal, table_id table, cons
     return bag_add(&txn->pending[0], table, txn_table(txn, table)->arity, tuple);
 }
 
-struct promotion {
-    struct txn *txn;
-    struct bag promoted;
-};
-
-static hence_status promote_fact(void *context, table_id table, unsigned arity,
-                                 const term_id *tuple)
-{
-    struct promotion *promotion = context;
-    enum row_mark mark;
-    TRY(reader_stored_mark(&promotion->txn->reader, table, tuple, &mark));
-    return mark == MARK_DERIVED ? bag_add(&promotion->promoted, table, arity, tuple) : HENCE_OK;
-}
-
 hence_status txn_promote(struct txn *txn)
 {
     uint64_t stored_derived = 0;
@@ -125,13 +127,12 @@ hence_status txn_promote(struct txn *txn)
     if (stored_derived == 0) {
         return HENCE_OK;
     }
-    struct promotion promotion = {.txn = txn};
-    bag_init(&promotion.promoted, &txn->control);
-    hence_status status = tupleset_each(&txn->asserted, promote_fact, &promotion);
-    if (status == HENCE_OK) {
-        status = tupleset_add_bags(&txn->withdrawn, &promotion.promoted, 1);
-    }
-    bag_free(&promotion.promoted);
+    struct tupleset promoted;
+    tupleset_init(&promoted, &txn->control);
+    hence_status status = tupleset_add_copy(&promoted, &txn->asserted);
+    status = status == HENCE_OK ? filter_by_mark(txn, &promoted, MARK_DERIVED, true) : status;
+    status = status == HENCE_OK ? tupleset_unite(&txn->withdrawn, &promoted) : status;
+    tupleset_free(&promoted);
     return status;
 }
 
@@ -144,28 +145,24 @@ bool txn_has_changes(const struct txn *txn)
     return facts > 0 || entries_changed(&txn->entries, ENTRY_PREFIX, ENTRY_FIRST_LOCAL - 1);
 }
 
-static hence_status test_unknown(void *context, struct part_name name, const term_id *row,
-                                 bool *keep)
+static hence_status test_unknown(void *context, unsigned worker, struct part_name name,
+                                 const term_id *row, bool *keep)
 {
-    struct reader *reader = context;
-    const struct txn *txn = reader->txn;
+    struct txn *txn = context;
     enum row_mark mark = MARK_REMOVED;
-    if (txn_has_stored(txn, name.table)) {
-        term_id tuple[MAX_ARITY];
-        tuple_of_row(name, row, tuple);
-        TRY(reader_stored_mark(reader, name.table, tuple, &mark));
-    }
+    TRY(txn_has_stored(txn, name.table) ? stored_mark(txn, worker, name, row, &mark) : HENCE_OK);
     const struct tupleset *gone = mark == MARK_EXPLICIT ? &txn->retracted : &txn->withdrawn;
     *keep = mark == MARK_REMOVED || part_contains(tupleset_part(gone, name.table, name.key), row);
     return HENCE_OK;
 }
 
-hence_status reader_drop_known(struct reader *reader, struct tupleset *set)
+hence_status txn_drop_known(struct txn *txn, struct tupleset *set)
 {
-    const struct txn *txn = reader->txn;
     TRY(tupleset_subtract(set, &txn->derived));
     TRY(tupleset_subtract(set, &txn->asserted));
-    return meets_stored(txn, set) ? tupleset_retain(set, test_unknown, reader) : HENCE_OK;
+    return meets_stored(txn, set)
+               ? tupleset_retain(set, txn_reads_in_parallel(txn), test_unknown, txn)
+               : HENCE_OK;
 }
 
 /* Moves the stored explicit facts that remain into `asserted`, and marks all tables as replaced. */

@@ -21,7 +21,7 @@ MUST_USE hence_status txn_promote(struct txn *txn);
 bool txn_has_changes(const struct txn *txn);
 
 /* Drops from `set` the tuples that the transaction has, `fresh` aside. */
-MUST_USE hence_status reader_drop_known(struct reader *reader, struct tupleset *set);
+MUST_USE hence_status txn_drop_known(struct txn *txn, struct tupleset *set);
 
 /* In place of txn_promote(): forgets all derived facts. `asserted` then holds every explicit fact,
  * as in a first load, and the flush rewrites every table. */

@@ -125,8 +125,11 @@ static hence_status write_all(struct flush *flush)
 {
     struct txn *txn = flush->txn;
     TRY(txn_start_writing(txn));
-    TRY(write_tables(flush));
+    /* First, so that sorting the tables can use its memory. */
     TRY(dictionary_flush(&flush->writes));
+    TRY(write_tables(flush));
+    /* While the last wave goes to the disk. */
+    TRY(statistics_prepare(txn));
     TRY(segment_writes_finish(&flush->writes));
     TRY(statistics_flush(txn));
     if (entries_changed(&txn->entries, ENTRY_RULE, ENTRY_AXIOM)) {
@@ -144,7 +147,7 @@ hence_status txn_flush(struct txn *txn)
     } else {
         txn_count_changes(txn);
     }
-    struct flush flush = {.txn = txn, .writes = {.txn = txn}};
+    struct flush flush = {.txn = txn, .writes = {.appender = APPENDER_INIT(txn)}};
     TRY(ALLOCATE(flush.tables, txn->catalog.tables.count));
     const hence_status status = write_all(&flush);
     for (table_id id = 0; id < txn->catalog.tables.count; id++) {

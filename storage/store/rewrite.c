@@ -1,7 +1,5 @@
 #include "storage/store/rewrite.h"
 
-#include "storage/store/append.h"
-
 enum {
     PIECE_IDS = 1 << 16,
     PIECE_BLOCKS = 256,
@@ -57,12 +55,13 @@ static hence_status encode_rows(void *context, size_t piece, struct buffer *pair
     return status;
 }
 
-hence_status rewrite_from_rows(struct txn *txn, struct block_list target, const struct sorted *rows)
+hence_status rewrite_from_rows(struct appender *appender, struct block_list target,
+                               const struct sorted *rows)
 {
-    struct row_source source = {&txn->control, target, rows,
+    struct row_source source = {&appender->txn->control, target, rows,
                                 MAX(PIECE_IDS / rows->columns, STRETCH_ROWS * 4)};
     const size_t pieces = (rows->count + source.piece_rows - 1) / source.piece_rows;
-    return append_pieces(txn, target.database,
+    return append_pieces(appender, target.database,
                          (struct pieces){pieces, encode_rows, &source, false});
 }
 
@@ -160,9 +159,10 @@ static hence_status encode_changed(void *context, size_t piece, struct buffer *p
     return status;
 }
 
-hence_status rewrite_from_segment(struct txn *txn, struct block_list target, segment_id source,
-                                  struct change_list changes)
+hence_status rewrite_from_segment(struct appender *appender, struct block_list target,
+                                  segment_id source, struct change_list changes)
 {
+    struct txn *txn = appender->txn;
     /* Until something visible is written, any snapshot has the source as this transaction has. */
     struct segment_source own = {txn, target, source, changes, !txn->only_staged, {0}};
     struct block_cursor cursor;
@@ -171,7 +171,7 @@ hence_status rewrite_from_segment(struct txn *txn, struct block_list target, seg
     block_cursor_close(&cursor);
     if (status == HENCE_OK) {
         status = append_pieces(
-            txn, target.database,
+            appender, target.database,
             (struct pieces){own.starts.count / target.arity - 1, encode_changed, &own, own.serial});
     }
     free(own.starts.items);

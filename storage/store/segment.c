@@ -15,7 +15,7 @@ enum {
 static hence_status take_successor(struct segment_writes *writes, struct block_list old,
                                    struct block_list *successor)
 {
-    struct txn *txn = writes->txn;
+    struct txn *txn = writes->appender.txn;
     struct header *header = &txn->catalog.header;
     if (header->next_segment >= UINT32_MAX) {
         return FAIL(HENCE_LIMIT, "the store has used up its segment numbers");
@@ -31,15 +31,22 @@ static hence_status take_successor(struct segment_writes *writes, struct block_l
                                     block_list_key(*successor, NULL, 0, space), 0);
 }
 
+static hence_status write_sorted(struct segment_writes *writes, segment_id *segment,
+                                 const struct sorted *rows)
+{
+    struct block_list successor;
+    TRY(appender_return(&writes->appender));
+    TRY(take_successor(writes, segment_blocks(*segment, rows->columns - 1), &successor));
+    *segment = successor.segment;
+    return rewrite_from_rows(&writes->appender, successor, rows);
+}
+
 hence_status segment_replace(struct segment_writes *writes, segment_id *segment,
                              const struct sort_input *rows)
 {
-    struct block_list successor;
-    TRY(take_successor(writes, segment_blocks(*segment, rows->columns - 1), &successor));
-    *segment = successor.segment;
     struct sorted sorted;
-    hence_status status = sorted_make_distinct(&writes->txn->control, rows, &sorted);
-    status = status == HENCE_OK ? rewrite_from_rows(writes->txn, successor, &sorted) : status;
+    hence_status status = sorted_make_distinct(&writes->appender.txn->control, rows, &sorted);
+    status = status == HENCE_OK ? write_sorted(writes, segment, &sorted) : status;
     sorted_free(&sorted);
     return status;
 }
@@ -48,7 +55,7 @@ hence_status segment_replace(struct segment_writes *writes, segment_id *segment,
 static hence_status decide_on_rewrite(struct segment_writes *writes, struct block_list blocks,
                                       uint64_t stored, struct change_list changes)
 {
-    struct txn *txn = writes->txn;
+    struct txn *txn = writes->appender.txn;
     if (changes.count < FEWEST_CHANGES_TO_REWRITE) {
         return HENCE_END;
     }
@@ -86,16 +93,18 @@ static hence_status rewrite_if_due(struct segment_writes *writes, struct postpon
         return HENCE_END;
     }
     struct block_list successor;
+    TRY(appender_return(&writes->appender));
     TRY(decide_on_rewrite(writes, write->blocks, stored, changes_of(write)));
     TRY(take_successor(writes, write->blocks, &successor));
     *segment = successor.segment;
-    return rewrite_from_segment(writes->txn, successor, write->blocks.segment, changes_of(write));
+    return rewrite_from_segment(&writes->appender, successor, write->blocks.segment,
+                                changes_of(write));
 }
 
 hence_status segment_change(struct segment_writes *writes, segment_id *segment, uint64_t stored,
                             const struct sort_input *changes)
 {
-    struct control *control = &writes->txn->control;
+    struct control *control = &writes->appender.txn->control;
     struct postponed_write write = {.blocks = segment_blocks(*segment, changes->columns - 1)};
     TRY(VECTOR_RESERVE(writes->postponed, 1));
     TRY(sorted_rows(control, changes, &write.changes, &write.count));
@@ -124,9 +133,10 @@ static hence_status finish_write(struct txn *txn, const struct postponed_write *
 
 hence_status segment_writes_finish(struct segment_writes *writes)
 {
-    writes->txn->only_staged = false;
+    TRY(appender_return(&writes->appender));
+    writes->appender.txn->only_staged = false;
     for (size_t i = 0; i < writes->postponed.count; i++) {
-        TRY(finish_write(writes->txn, &writes->postponed.items[i]));
+        TRY(finish_write(writes->appender.txn, &writes->postponed.items[i]));
     }
     return HENCE_OK;
 }
@@ -134,7 +144,8 @@ hence_status segment_writes_finish(struct segment_writes *writes)
 void segment_writes_free(struct segment_writes *writes)
 {
     for (size_t i = 0; i < writes->postponed.count; i++) {
-        region_free(&writes->txn->control, &writes->postponed.items[i].changes);
+        region_free(&writes->appender.txn->control, &writes->postponed.items[i].changes);
     }
     free(writes->postponed.items);
+    appender_free(&writes->appender);
 }

@@ -1,7 +1,7 @@
 /* Writes segments, each in the way that is cheapest for the size of its change. */
 #ifndef HENCE_SEGMENT_H
 #define HENCE_SEGMENT_H
-#include "storage/store/txn.h"
+#include "storage/store/append.h"
 
 struct postponed_write {
     struct block_list blocks;
@@ -14,7 +14,7 @@ struct postponed_write {
 /* A flush first writes what no reader knows of until the catalog names it, and which can therefore
  * be committed in stages. All else waits here for segment_writes_finish(). */
 struct segment_writes {
-    struct txn *txn;
+    struct appender appender;
     uint64_t dirty_pages; /* That those will take. */
     VECTOR(struct postponed_write) postponed;
 };

@@ -10,9 +10,6 @@ enum {
     KEY_SIZE = TABLE_PREFIX_SIZE + 18,
     COUNTED_BLOCKS = 3
 };
-enum {
-    PARALLEL_ROWS = 1 << 16
-};
 
 /* For a table (predicate and class are ID_NONE), a predicate, or a class, which has no sketches. */
 struct record_name {
@@ -366,6 +363,21 @@ static hence_status apply_update(struct update *update)
                          *keymap_value(&update->deltas, i)));
     }
     return HENCE_OK;
+}
+
+static hence_status sketch_set(const struct tupleset *set)
+{
+    struct record unused = {0};
+    for (size_t i = 0; i < set->parts.count; i++) {
+        TRY(merge_part_sketches(set->control, &set->parts.items[i], &unused));
+    }
+    return HENCE_OK;
+}
+
+hence_status statistics_prepare(struct txn *txn)
+{
+    TRY(sketch_set(&txn->asserted));
+    return sketch_set(&txn->derived);
 }
 
 hence_status statistics_flush(struct txn *txn)

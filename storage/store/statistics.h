@@ -19,6 +19,8 @@ MUST_USE hence_status estimate_pattern(struct reader *reader, table_id table, un
 MUST_USE hence_status statistics_count(struct reader *reader, table_id table, term_id predicate,
                                        term_id class, uint64_t *count);
 
+/* Does ahead the part of statistics_flush() that needs no LMDB. */
+MUST_USE hence_status statistics_prepare(struct txn *txn);
 /* Applies the transaction's sets to the stored statistics. */
 MUST_USE hence_status statistics_flush(struct txn *txn);
 #endif

@@ -1,6 +1,5 @@
 #include "storage/terms/dictionary_store.h"
 
-#include "storage/store/append.h"
 #include "storage/store/segment.h"
 #include "storage/terms/term_block.h"
 #include "storage/tuples/merger.h"
@@ -185,7 +184,7 @@ static hence_status write_hashes(struct segment_writes *writes, const term_id *r
                                  uint64_t stored)
 {
     static const uint8_t sources[] = {0, 1, FROM_MARK};
-    struct header *header = &writes->txn->catalog.header;
+    struct header *header = &writes->appender.txn->catalog.header;
     const struct slice slice = {rows, count, 0,
                                 stored ? change_code(MARK_DERIVED, false) : MARK_DERIVED};
     const struct sort_input input = {&slice, 1, 2, sources, 3};
@@ -198,7 +197,7 @@ static hence_status write_hashes(struct segment_writes *writes, const term_id *r
 
 static hence_status write_terms(struct segment_writes *writes, term_id *hashes)
 {
-    struct txn *txn = writes->txn;
+    struct txn *txn = writes->appender.txn;
     struct header *header = &txn->catalog.header;
     struct term_writer writer = {&txn->dictionary, header->next_term, hashes};
     const size_t count = txn->dictionary.new_count;
@@ -206,7 +205,8 @@ static hence_status write_terms(struct segment_writes *writes, term_id *hashes)
     /* A transaction that failed may have left blocks past the last term. */
     uint8_t space[ID_KEY_SIZE];
     TRY(kv_delete_range(txn_kv(txn), DB_TERMS, id_key(writer.first, space), 0));
-    TRY(append_pieces(txn, DB_TERMS, (struct pieces){pieces, encode_terms, &writer, false}));
+    TRY(append_pieces(&writes->appender, DB_TERMS,
+                      (struct pieces){pieces, encode_terms, &writer, false}));
     header->next_term += count;
     dictionary_free(&txn->dictionary);
     return write_hashes(writes, hashes, count, writer.first - ID_FIRST_FREE - header->unused_terms);
@@ -214,7 +214,7 @@ static hence_status write_terms(struct segment_writes *writes, term_id *hashes)
 
 hence_status dictionary_flush(struct segment_writes *writes)
 {
-    struct txn *txn = writes->txn;
+    struct txn *txn = writes->appender.txn;
     const size_t count = txn->dictionary.new_count;
     if (count == 0) {
         return HENCE_OK;

@@ -1,15 +1,14 @@
 #include "storage/tuples/radix.h"
 
 #include "storage/base/parallel.h"
-#include "storage/tuples/row.h"
+#include "storage/tuples/sorted.h"
 
 enum {
     FEW_ROWS = 32,
     DIGIT_BITS = 11,
     DIGITS = 1 << DIGIT_BITS,
     WIDE_DIGIT_BITS = 8,
-    SPLIT_ROWS = 1 << 16, /* From here on a sort is split into tasks. */
-    TASK_ROWS = 1 << 22   /* No task takes more, so that cancelling is quick. */
+    TASK_ROWS = 1 << 22 /* No task takes more, so that cancelling is quick. */
 };
 
 ALWAYS_INLINE void insertion_sort(uint64_t *rows, size_t count, unsigned width)
@@ -297,12 +296,12 @@ static hence_status sort_region(struct control *control, struct region *rows, si
     struct region other;
     TRY(region_new(control, count * width * sizeof(uint64_t), &other));
     hence_status status = HENCE_OK;
-    if (count < SPLIT_ROWS) {
+    if (count < SORT_SPLIT_ROWS) {
         sort_range(rows->data, other.data, count, width);
     } else {
         const size_t share = count / ((size_t)control->options.threads * 4);
         status = sort_into(control, rows->data, other.data, count, width,
-                           MIN(MAX(share, SPLIT_ROWS), TASK_ROWS), most);
+                           MIN(MAX(share, SORT_SPLIT_ROWS), TASK_ROWS), most);
         const struct region spoilt = *rows;
         *rows = other;
         other = spoilt;

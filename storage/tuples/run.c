@@ -4,10 +4,7 @@
 
 enum {
     PIECE_ROWS = 1 << 16,
-    SPARSE_RATIO = 6,  /* From here on, testing a filter beats searching. */
-    ROWS_A_CHECK = 24, /* A search costs about as much as putting this many rows in a filter. */
-    FEWEST_FILTERED = 1 << 12,
-    BATCH = 64
+    MERGED_ROWS = 1 << 12 /* A piece of a merge. */
 };
 
 static uint64_t next_serial(void)
@@ -185,13 +182,11 @@ struct pairing {
     size_t second_count;
     unsigned width;
     term_id *out;
-    const struct filter *filter; /* Of the second, or null. */
-    size_t *kept;                /* For each piece, by a subtraction. */
 };
 
 static size_t piece_count(const struct pairing *pairing)
 {
-    return (pairing->first_count + PIECE_ROWS - 1) / PIECE_ROWS;
+    return (pairing->first_count + MERGED_ROWS - 1) / MERGED_ROWS;
 }
 
 /* Where the second array's share of a piece starts. */
@@ -202,15 +197,15 @@ static size_t second_start(const struct pairing *pairing, size_t piece)
     }
     const unsigned width = pairing->width;
     return rows_bisect(pairing->second, width, 0, pairing->second_count,
-                       pairing->first + piece * PIECE_ROWS * width, width, false);
+                       pairing->first + piece * MERGED_ROWS * width, width, false);
 }
 
 ALWAYS_INLINE void merge_rows(const struct pairing *pairing, size_t piece, unsigned width)
 {
-    const size_t first = piece * PIECE_ROWS;
+    const size_t first = piece * MERGED_ROWS;
     const size_t second = second_start(pairing, piece);
     const term_id *a = pairing->first + first * width;
-    const term_id *a_end = pairing->first + MIN(first + PIECE_ROWS, pairing->first_count) * width;
+    const term_id *a_end = pairing->first + MIN(first + MERGED_ROWS, pairing->first_count) * width;
     const term_id *b = pairing->second + second * width;
     const term_id *b_end = pairing->second + second_start(pairing, piece + 1) * width;
     term_id *out = pairing->out + (first + second) * width;
@@ -236,7 +231,7 @@ static hence_status merge_piece(void *context, size_t piece, unsigned worker)
     } else {
         merge_rows(pairing, piece, pairing->width);
     }
-    return pairing->first_count > PIECE_ROWS ? control_check(pairing->control) : HENCE_OK;
+    return piece % 16 == 15 ? control_check(pairing->control) : HENCE_OK;
 }
 
 static hence_status merge_arrays(struct pairing pairing, struct region *rows)
@@ -296,138 +291,5 @@ hence_status run_merge(struct control *control, struct run *older, struct run *n
         run_free(control, *merged);
         *merged = NULL;
     }
-    return status;
-}
-
-/* Moves the rows that stay to the front of the piece, and returns their number. */
-ALWAYS_INLINE size_t subtract_rows(const struct pairing *pairing, size_t piece, unsigned width)
-{
-    term_id *rows = pairing->out + piece * PIECE_ROWS * width;
-    const size_t count = MIN(pairing->first_count - piece * PIECE_ROWS, PIECE_ROWS);
-    const term_id *other = pairing->second;
-    const size_t other_count = pairing->second_count;
-    size_t kept = 0;
-    size_t settled = 0; /* Rows before this one have been moved or dropped. */
-    size_t at = 0;
-    size_t other_at = rows_bisect(other, width, 0, other_count, rows, width, false);
-    while (at < count && other_at < other_count) {
-        const int order = row_compare(rows + at * width, other + other_at * width, width);
-        if (order < 0) {
-            at = rows_gallop(rows, width, at + 1, count, other + other_at * width, width, false);
-        } else if (order > 0) {
-            other_at = rows_gallop(other, width, other_at + 1, other_count, rows + at * width,
-                                   width, false);
-        } else {
-            if (kept != settled && at > settled) {
-                memmove(rows + kept * width, rows + settled * width,
-                        (at - settled) * width * sizeof *rows);
-            }
-            kept += at - settled;
-            settled = ++at;
-            other_at++;
-        }
-    }
-    if (kept != settled) {
-        memmove(rows + kept * width, rows + settled * width,
-                (count - settled) * width * sizeof *rows);
-    }
-    return kept + count - settled;
-}
-
-/* The same, searching only for the rows that pass the filter. */
-ALWAYS_INLINE size_t subtract_filtered(const struct pairing *pairing, size_t piece, unsigned width)
-{
-    term_id *rows = pairing->out + piece * PIECE_ROWS * width;
-    const size_t count = MIN(pairing->first_count - piece * PIECE_ROWS, PIECE_ROWS);
-    size_t kept = 0;
-    size_t other_at = 0;
-    for (size_t first = 0; first < count; first += BATCH) {
-        const size_t size = MIN(count - first, BATCH);
-        uint64_t hashes[BATCH];
-        for (size_t i = 0; i < size; i++) {
-            hashes[i] = hash_words(rows + (first + i) * width, width);
-            __builtin_prefetch(filter_word(pairing->filter, hashes[i]));
-        }
-        for (size_t i = 0; i < size; i++) {
-            const term_id *row = rows + (first + i) * width;
-            if (filter_may_have(pairing->filter, hashes[i])) {
-                other_at = rows_gallop(pairing->second, width, other_at, pairing->second_count, row,
-                                       width, false);
-                if (other_at < pairing->second_count &&
-                    row_compare(pairing->second + other_at * width, row, width) == 0) {
-                    continue;
-                }
-            }
-            row_copy(rows + kept++ * width, row, width);
-        }
-    }
-    return kept;
-}
-
-ALWAYS_INLINE size_t subtract_either_way(const struct pairing *pairing, size_t piece,
-                                         unsigned width)
-{
-    return pairing->filter ? subtract_filtered(pairing, piece, width)
-                           : subtract_rows(pairing, piece, width);
-}
-
-static const struct filter *filter_for(struct control *control, struct run *run, size_t checked)
-{
-    if (run->count < FEWEST_FILTERED || checked > run->count / SPARSE_RATIO) {
-        return NULL;
-    }
-    /* The one thread that crosses the threshold makes it, while others go on without. */
-    const size_t threshold = run->count / ROWS_A_CHECK;
-    const size_t before =
-        atomic_fetch_add_explicit(&run->sparse_checks, checked, memory_order_relaxed);
-    if (before < threshold && before + checked >= threshold) {
-        atomic_store(&run->filter, filter_of_rows(control, run_rows(run), run->count, run->width));
-    }
-    return atomic_load(&run->filter);
-}
-
-static hence_status subtract_piece(void *context, size_t piece, unsigned worker)
-{
-    (void)worker;
-    const struct pairing *pairing = context;
-    pairing->kept[piece] = pairing->width == 2
-                               ? subtract_either_way(pairing, piece, 2)
-                               : subtract_either_way(pairing, piece, pairing->width);
-    return pairing->first_count > PIECE_ROWS ? control_check(pairing->control) : HENCE_OK;
-}
-
-static bool ends_before(const struct run *run, const struct run *other)
-{
-    const term_id *last = run_rows(run) + (run->count - 1) * run->width;
-    return row_compare(last, run_rows(other), run->width) < 0;
-}
-
-hence_status run_subtract(struct control *control, struct run *run, struct run *other)
-{
-    if (!run->count || !other->count || ends_before(run, other) || ends_before(other, run)) {
-        return HENCE_OK;
-    }
-    struct pairing pairing = pair_runs(control, run, other);
-    const size_t pieces = piece_count(&pairing);
-    size_t only_piece = 0;
-    pairing.filter = filter_for(control, other, run->count);
-    pairing.out = run->region.data;
-    pairing.kept = &only_piece;
-    if (pieces > 1) {
-        TRY(ALLOCATE(pairing.kept, pieces));
-    }
-    const hence_status status =
-        parallel_run_if(other->count >= PIECE_ROWS / 8, control, pieces, subtract_piece, &pairing);
-    size_t count = 0;
-    for (size_t piece = 0; piece < pieces; count += pairing.kept[piece++]) {
-        if (count != piece * PIECE_ROWS) {
-            memmove(pairing.out + count * run->width, pairing.out + piece * PIECE_ROWS * run->width,
-                    pairing.kept[piece] * run->width * sizeof(term_id));
-        }
-    }
-    if (pairing.kept != &only_piece) {
-        free(pairing.kept);
-    }
-    run_shorten(control, run, count);
     return status;
 }

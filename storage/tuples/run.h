@@ -50,9 +50,6 @@ MUST_USE hence_status run_sketches(struct control *control, struct run *run,
 MUST_USE hence_status run_merge(struct control *control, struct run *older, struct run *newer,
                                 struct run **merged);
 
-/* Drops the rows that `other` has too, at a cost that follows the smaller run if there are none. */
-MUST_USE hence_status run_subtract(struct control *control, struct run *run, struct run *other);
-
 /* To be called after moving the rows that stay to the front. */
 void run_shorten(struct control *control, struct run *run, size_t count);
 #endif

@@ -19,6 +19,11 @@ enum {
     FROM_MARK = 255
 };
 
+/* Fewer rows than this are sorted on one thread. */
+enum {
+    SORT_SPLIT_ROWS = 1 << 16
+};
+
 /* Sources that leave every column where it is. */
 extern const uint8_t sort_same_columns[MAX_ARITY + 1];
 

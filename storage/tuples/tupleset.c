@@ -1,8 +1,14 @@
 #include "storage/tuples/tupleset.h"
 
+#include "storage/tuples/sift.h"
+#include "storage/tuples/subtract.h"
+
 /* A run is merged into the one before it unless that is this many times larger. */
 enum {
     RUN_RATIO = 2,
+    SUBTRACTED_ROWS = 1 << 11, /* A piece that is worth handing to another thread. */
+    TESTED_ROWS = 1 << 7,
+    FEW_RUNS = 16,
     CHECK_INTERVAL = 1 << 14
 };
 
@@ -179,76 +185,6 @@ hence_status tupleset_add_run(struct tupleset *set, struct part_name name, struc
     return part_add(set->control, &set->parts.items[number], run);
 }
 
-static hence_status subtract_part(struct control *control, struct run *run,
-                                  const struct part *other)
-{
-    for (size_t i = 0; other && i < other->runs.count; i++) {
-        TRY(run_subtract(control, run, other->runs.items[i]));
-    }
-    return HENCE_OK;
-}
-
-typedef VECTOR(struct slice) slice_list;
-
-static struct bag_part *find_bag_part(struct bag *bag, struct part_name name)
-{
-    const size_t number = keymap_find(&bag->numbers, (const uint64_t[]){name.table, name.key});
-    return number == KEYMAP_ABSENT ? NULL : &bag->parts.items[number];
-}
-
-static hence_status add_bag_parts(struct tupleset *set, struct bag *bags, size_t count,
-                                  struct part_name name, slice_list *slices)
-{
-    slices->count = 0;
-    for (size_t i = 0; i < count; i++) {
-        const struct bag_part *part = find_bag_part(&bags[i], name);
-        for (struct bag_chunk *chunk = part ? part->chunk : NULL; chunk; chunk = chunk->previous) {
-            const struct slice slice = {chunk->rows.data, bag_chunk_count(part, chunk), 0, 0};
-            TRY(VECTOR_PUSH(*slices, slice));
-        }
-    }
-    /* Oldest first, because input that arrives in order sorts faster. */
-    for (size_t i = 0; i < slices->count / 2; i++) {
-        const struct slice held = slices->items[i];
-        slices->items[i] = slices->items[slices->count - 1 - i];
-        slices->items[slices->count - 1 - i] = held;
-    }
-    const struct sort_input input = {slices->items, slices->count, name.width, sort_same_columns,
-                                     name.width};
-    struct run *run = NULL;
-    TRY(run_sort(set->control, &input, &run));
-    for (size_t i = 0; i < count; i++) {
-        struct bag_part *part = find_bag_part(&bags[i], name);
-        if (part) {
-            bag_release(&bags[i], part);
-        }
-    }
-    const hence_status status =
-        subtract_part(set->control, run, find_part(set, name.table, name.key));
-    if (status != HENCE_OK) {
-        run_free(set->control, run);
-        return status;
-    }
-    return tupleset_add_run(set, name, run);
-}
-
-hence_status tupleset_add_bags(struct tupleset *set, struct bag *bags, size_t count)
-{
-    slice_list slices = {0};
-    hence_status status = HENCE_OK;
-    for (size_t i = 0; i < count; i++) {
-        for (size_t j = 0; j < bags[i].parts.count && status == HENCE_OK; j++) {
-            const struct bag_part *part = &bags[i].parts.items[j];
-            if (part->chunk) {
-                status = add_bag_parts(set, bags + i, count - i, part->name, &slices);
-            }
-        }
-        bag_clear(&bags[i]);
-    }
-    free(slices.items);
-    return status;
-}
-
 hence_status tupleset_absorb(struct tupleset *set, struct tupleset *other)
 {
     hence_status status = HENCE_OK;
@@ -261,6 +197,12 @@ hence_status tupleset_absorb(struct tupleset *set, struct tupleset *other)
     }
     tupleset_clear(other);
     return status;
+}
+
+hence_status tupleset_unite(struct tupleset *set, struct tupleset *other)
+{
+    TRY(tupleset_subtract(other, set));
+    return tupleset_absorb(set, other);
 }
 
 hence_status tupleset_add_copy(struct tupleset *set, const struct tupleset *other)
@@ -299,22 +241,72 @@ static void recount(struct tupleset *set, struct part *part)
     }
 }
 
-hence_status tupleset_subtract(struct tupleset *set, const struct tupleset *other)
+/* The runs of the parts that `other` has too, or of all if that is null. Returns their number. */
+static size_t list_runs(struct tupleset *set, const struct tupleset *other, struct sifted_run *runs,
+                        size_t room)
 {
-    const struct tupleset *fewer = set->parts.count < other->parts.count ? set : other;
-    hence_status status = HENCE_OK;
-    for (size_t i = 0; i < fewer->parts.count && status == HENCE_OK; i++) {
+    const struct tupleset *fewer = other && other->parts.count < set->parts.count ? other : set;
+    size_t count = 0;
+    for (size_t i = 0; i < fewer->parts.count; i++) {
         const struct part_name name = fewer->parts.items[i].name;
-        struct part *part = find_part(set, name.table, name.key);
-        const struct part *unwanted = find_part(other, name.table, name.key);
-        if (part && unwanted) {
-            for (size_t j = 0; j < part->runs.count && status == HENCE_OK; j++) {
-                status = subtract_part(set->control, part->runs.items[j], unwanted);
+        const bool shared = !other || find_part(other, name.table, name.key);
+        const struct part *part = shared ? find_part(set, name.table, name.key) : NULL;
+        for (size_t j = 0; part && j < part->runs.count; j++, count++) {
+            if (count < room) {
+                runs[count] = (struct sifted_run){name, part->runs.items[j]};
             }
+        }
+    }
+    return count;
+}
+
+static hence_status sift_set(struct tupleset *set, const struct tupleset *other, struct sieve sieve)
+{
+    struct sifted_run few[FEW_RUNS];
+    struct sifted_run *runs = few;
+    const size_t count = list_runs(set, other, few, FEW_RUNS);
+    if (count > FEW_RUNS) {
+        TRY(ALLOCATE(runs, count));
+        list_runs(set, other, runs, count);
+    }
+    for (size_t i = 0; other && i < count; i++) {
+        const struct part *part = find_part(other, runs[i].name.table, runs[i].name.key);
+        for (size_t j = 0; j < part->runs.count; j++) {
+            subtract_prepare(set->control, part->runs.items[j], runs[i].run->count);
+        }
+    }
+    const hence_status status = sift_runs(set->control, runs, count, sieve);
+    for (size_t i = 0; i < count; i++) {
+        struct part *part = find_part(set, runs[i].name.table, runs[i].name.key);
+        if (part) {
             recount(set, part);
         }
     }
+    if (runs != few) {
+        free(runs);
+    }
     return status;
+}
+
+static hence_status subtract_rows(void *context, unsigned worker, struct part_name name,
+                                  term_id *rows, size_t *count)
+{
+    (void)worker;
+    const struct part *unwanted = find_part(context, name.table, name.key);
+    for (size_t i = 0; i < unwanted->runs.count; i++) {
+        *count = subtract_run(rows, *count, unwanted->runs.items[i]);
+    }
+    return HENCE_OK;
+}
+
+hence_status tupleset_subtract(struct tupleset *set, const struct tupleset *other)
+{
+    if (set->count == 0 || other->count == 0) {
+        return HENCE_OK;
+    }
+    /* Taking a few rows out of many costs little, however many those are. */
+    const size_t piece_rows = other->count < SUBTRACTED_ROWS ? 0 : SUBTRACTED_ROWS;
+    return sift_set(set, other, (struct sieve){subtract_rows, (void *)other, piece_rows});
 }
 
 /* Copies the tuples of `a` that `b` has too, looking only at the parts that both have. */
@@ -350,35 +342,32 @@ hence_status tupleset_cancel(struct tupleset *a, struct tupleset *b)
     return status;
 }
 
-static hence_status retain_rows(struct control *control, struct part_name name, struct run *run,
-                                row_test *test, void *context)
+struct retention {
+    row_test *test;
+    void *context;
+};
+
+static hence_status retain_rows(void *context, unsigned worker, struct part_name name,
+                                term_id *rows, size_t *count)
 {
-    term_id *rows = run->region.data;
+    const struct retention *retention = context;
     size_t kept = 0;
-    for (size_t i = 0; i < run->count; i++) {
-        if (i % CHECK_INTERVAL == CHECK_INTERVAL - 1) {
-            TRY(control_check(control));
-        }
+    for (size_t i = 0; i < *count; i++) {
         bool keep = false;
-        TRY(test(context, name, rows + i * name.width, &keep));
+        TRY(retention->test(retention->context, worker, name, rows + i * name.width, &keep));
         if (keep) {
             row_copy(rows + kept++ * name.width, rows + i * name.width, name.width);
         }
     }
-    run_shorten(control, run, kept);
+    *count = kept;
     return HENCE_OK;
 }
 
-hence_status tupleset_retain(struct tupleset *set, row_test *test, void *context)
+hence_status tupleset_retain(struct tupleset *set, bool in_parallel, row_test *test, void *context)
 {
-    for (size_t i = 0; i < set->parts.count; i++) {
-        struct part *part = &set->parts.items[i];
-        for (size_t j = 0; j < part->runs.count; j++) {
-            TRY(retain_rows(set->control, part->name, part->runs.items[j], test, context));
-        }
-        recount(set, part);
-    }
-    return HENCE_OK;
+    return sift_set(set, NULL,
+                    (struct sieve){retain_rows, &(struct retention){test, context},
+                                   in_parallel ? TESTED_ROWS : 0});
 }
 
 hence_status tupleset_each(const struct tupleset *set, tuple_visitor *visit, void *context)

@@ -47,15 +47,20 @@ MUST_USE hence_status tupleset_add_run(struct tupleset *set, struct part_name na
                                        struct run *run);
 /* Moves in all of `other`, which must share no tuple with the set. */
 MUST_USE hence_status tupleset_absorb(struct tupleset *set, struct tupleset *other);
+/* The same, where they may share some. */
+MUST_USE hence_status tupleset_unite(struct tupleset *set, struct tupleset *other);
 /* Adds copies of the tuples of `other`, which must share none with the set. */
 MUST_USE hence_status tupleset_add_copy(struct tupleset *set, const struct tupleset *other);
 MUST_USE hence_status tupleset_subtract(struct tupleset *set, const struct tupleset *other);
 /* Takes the tuples that they share out of both sets. */
 MUST_USE hence_status tupleset_cancel(struct tupleset *a, struct tupleset *b);
 
-typedef hence_status row_test(void *context, struct part_name name, const term_id *row, bool *keep);
-/* Keeps the rows that pass. They come run by run, in order. */
-MUST_USE hence_status tupleset_retain(struct tupleset *set, row_test *test, void *context);
+typedef hence_status row_test(void *context, unsigned worker, struct part_name name,
+                              const term_id *row, bool *keep);
+/* Keeps the rows that pass. They come run by run and in order, or `in_parallel` in sorted pieces.
+ */
+MUST_USE hence_status tupleset_retain(struct tupleset *set, bool in_parallel, row_test *test,
+                                      void *context);
 
 typedef hence_status tuple_visitor(void *context, table_id table, unsigned arity,
                                    const term_id *tuple);

@@ -1,0 +1,119 @@
+#include "storage/tuples/subtract.h"
+
+enum {
+    SPARSE_RATIO = 6,  /* From here on, testing a filter beats searching. */
+    ROWS_A_CHECK = 24, /* A search costs about as much as putting this many rows in a filter. */
+    FEWEST_FILTERED = 1 << 12,
+    BATCH = 64
+};
+
+/* The part of a run that lies within the range of the rows. */
+struct overlap {
+    const term_id *rows;
+    size_t count;
+    const struct filter *filter; /* Null if it is not worth asking. */
+};
+
+ALWAYS_INLINE size_t subtract_rows(term_id *rows, size_t count, struct overlap other,
+                                   unsigned width)
+{
+    size_t kept = 0;
+    size_t settled = 0; /* Rows before this one have been moved or dropped. */
+    size_t at = 0;
+    size_t other_at = 0;
+    while (at < count && other_at < other.count) {
+        const term_id *theirs = other.rows + other_at * width;
+        const int order = row_compare(rows + at * width, theirs, width);
+        if (order < 0) {
+            at = rows_gallop(rows, width, at + 1, count, theirs, width, false);
+        } else if (order > 0) {
+            other_at = rows_gallop(other.rows, width, other_at + 1, other.count, rows + at * width,
+                                   width, false);
+        } else {
+            if (kept != settled && at > settled) {
+                memmove(rows + kept * width, rows + settled * width,
+                        (at - settled) * width * sizeof *rows);
+            }
+            kept += at - settled;
+            settled = ++at;
+            other_at++;
+        }
+    }
+    if (kept != settled) {
+        memmove(rows + kept * width, rows + settled * width,
+                (count - settled) * width * sizeof *rows);
+    }
+    return kept + count - settled;
+}
+
+/* The same, searching only for the rows that pass the filter. */
+ALWAYS_INLINE size_t subtract_filtered(term_id *rows, size_t count, struct overlap other,
+                                       unsigned width)
+{
+    size_t kept = 0;
+    size_t other_at = 0;
+    for (size_t first = 0; first < count; first += BATCH) {
+        const size_t size = MIN(count - first, BATCH);
+        uint64_t hashes[BATCH];
+        for (size_t i = 0; i < size; i++) {
+            hashes[i] = hash_words(rows + (first + i) * width, width);
+            __builtin_prefetch(filter_word(other.filter, hashes[i]));
+        }
+        for (size_t i = 0; i < size; i++) {
+            const term_id *row = rows + (first + i) * width;
+            if (filter_may_have(other.filter, hashes[i])) {
+                other_at = rows_gallop(other.rows, width, other_at, other.count, row, width, false);
+                if (other_at < other.count &&
+                    row_compare(other.rows + other_at * width, row, width) == 0) {
+                    continue;
+                }
+            }
+            row_copy(rows + kept++ * width, row, width);
+        }
+    }
+    return kept;
+}
+
+ALWAYS_INLINE size_t subtract_either_way(term_id *rows, size_t count, struct run *run,
+                                         unsigned width)
+{
+    const term_id *all = run_rows(run);
+    const term_id *last_row = rows + (count - 1) * width;
+    if (row_compare(last_row, all, width) < 0 ||
+        row_compare(all + (run->count - 1) * width, rows, width) < 0) {
+        return count;
+    }
+    const struct filter *filter = atomic_load(&run->filter);
+    if (filter && count < BATCH) {
+        return subtract_filtered(rows, count, (struct overlap){all, run->count, filter}, width);
+    }
+    const size_t first = rows_bisect(all, width, 0, run->count, rows, width, false);
+    const size_t end = rows_gallop(all, width, first, run->count, last_row, width, true);
+    const struct overlap other = {all + first * width, end - first, filter};
+    return filter && count <= other.count / SPARSE_RATIO
+               ? subtract_filtered(rows, count, other, width)
+               : subtract_rows(rows, count, other, width);
+}
+
+size_t subtract_run(term_id *rows, size_t count, struct run *run)
+{
+    if (count == 0 || run->count == 0) {
+        return count;
+    }
+    return run->width == 2 ? subtract_either_way(rows, count, run, 2)
+                           : subtract_either_way(rows, count, run, run->width);
+}
+
+void subtract_prepare(struct control *control, struct run *run, size_t count)
+{
+    if (run->count < FEWEST_FILTERED || count > run->count / SPARSE_RATIO) {
+        return;
+    }
+    /* The one thread that crosses the threshold makes it, while others go on without. */
+    const size_t threshold = run->count / ROWS_A_CHECK;
+    const size_t before =
+        atomic_fetch_add_explicit(&run->sparse_checks, count, memory_order_relaxed);
+    if (before < threshold && before + count >= threshold) {
+        atomic_store(&run->filter, filter_of_rows(control, run_rows(run), run->count, run->width));
+    }
+}
