@@ -1,6 +1,7 @@
 /* A JSON document as Nemo sees it: numbered nodes, each with a type and a value or members. */
 #include "reasoner/nemo/importer.h"
 #include "reasoner/nemo/values.h"
+#include "storage/input/position.h"
 
 #include <jansson.h>
 
@@ -111,6 +112,19 @@ static hence_status walk_document(struct walk *self, json_t *root)
     return HENCE_OK;
 }
 
+static hence_status refuse(const char *name, struct text text, const json_error_t *error)
+{
+    const size_t valid = utf8_valid_prefix(text);
+    if (valid < text.size) {
+        const struct position at =
+            position_after((struct position){0}, (struct text){text.data, valid});
+        return FAIL(HENCE_SYNTAX, POSITION_FORMAT NOT_UTF8_FORMAT, POSITION_SHOWN(name, at),
+                    (uint8_t)text.data[valid]);
+    }
+    return FAIL(HENCE_SYNTAX, "%s:%d:%d: %s", name, MAX(error->line, 1), MAX(error->column, 1),
+                error->text);
+}
+
 hence_status nemo_import_json(struct nemo_importer *importer)
 {
     struct buffer text = {0};
@@ -122,8 +136,7 @@ hence_status nemo_import_json(struct nemo_importer *importer)
         root = json_loadb(buffer_view(&text).data, text.size, JSON_DECODE_ANY | JSON_ALLOW_NUL,
                           &error);
         status = root ? walk_document(&walk, root)
-                      : FAIL(HENCE_SYNTAX, "%s:%d:%d: %s", input_name(&importer->input),
-                             MAX(error.line, 1), MAX(error.column, 1), error.text);
+                      : refuse(input_name(&importer->input), buffer_view(&text), &error);
     }
     json_decref(root);
     free(walk.waiting.items);

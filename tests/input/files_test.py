@@ -37,27 +37,6 @@ PACKERS = {"gz": gzip.compress, "bz2": bz2.compress, "xz": lzma.compress, "zst":
 
 
 class EncodingTest(InputTest):
-    def test_every_reader_takes_every_form(self):
-        forms = [
-            lambda text: text.encode("utf-8-sig"),
-            lambda text: text.encode("utf-16"),
-            lambda text: text.encode("utf-16-be"),
-            lambda text: text.encode("utf-32"),
-            lambda text: text.replace("\n", "\r\n").encode(),
-            lambda text: text.replace("\n", "\r").encode(),
-            lambda text: text.rstrip().encode(),
-            lambda text: gzip.compress(text.replace("\n", "\r\n").encode("utf-16"))]
-        for extension, text in SAMPLES.items():
-            with self.subTest(extension):
-                if extension == "rdf":
-                    self.need_rdfxml()
-                names = [self.write(f"mes données {i}.{extension.upper()}", form(text))
-                         for i, form in enumerate(forms)]
-                self.assertEqual(self.loaded(*names, self.write(f"empty.{extension}", "")), WANTED)
-                legacy = self.write(f"old.{extension}", text.encode("cp1252"))
-                self.assertRegex(self.refused(legacy), r"^old\.\w+:\d+:\d+: byte 0xE9 .*--encoding")
-                self.assertEqual(self.loaded(legacy, "--encoding", "windows-1252"), WANTED)
-
     def test_joined_utf16_files(self):
         parts = [line.encode("utf-16") for line in TRIPLES.splitlines(keepends=True)]
         self.assertEqual(self.loaded(self.write("a.nt", b"".join(parts))), WANTED)

@@ -9,6 +9,7 @@
 
 static const struct flag flags[] = {
     {"--file", "SCRIPT", "run this script and leave; may be given more than once", "-f"},
+    {"--encoding", "NAME", "of scripts and the files that they read (default: UTF-8)", NULL},
     {"--max-facts", "N", "give up once the rules have derived this many facts", NULL},
     {0}};
 
@@ -41,6 +42,7 @@ static enum exit_code run(const struct arguments *arguments)
     if (!options_from_flags(arguments, &shell.options)) {
         return EXIT_USAGE;
     }
+    shell.encoding = flag_value(arguments, "--encoding");
     shell.monitor = *shell.options.monitor;
     shell.options.monitor = &shell.monitor;
     if (!signals_start() || !variables_start(&shell) || !stores_start(&shell)) {

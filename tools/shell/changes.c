@@ -127,6 +127,7 @@ static bool import_file(struct shell *shell, hence_txn *txn, const char *word, h
                                       : "dir.facts",
                                   word);
     input.path = path;
+    input.encoding = shell->encoding;
     const bool done =
         path && shell_check(shell, (removal ? hence_remove : hence_load)(txn, &input));
     free(path);

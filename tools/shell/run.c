@@ -78,7 +78,7 @@ char *shell_path(const struct shell *shell, const char *directory, const char *p
 
 bool shell_read(struct shell *shell, const char *path, struct string *text)
 {
-    const hence_input input = {.size = sizeof input, .path = path};
+    const hence_input input = {.size = sizeof input, .path = path, .encoding = shell->encoding};
     return string_add(text, "", 0) &&
            shell_check(shell, hence_read_text(&input, &shell->options, string_sink(text)));
 }

@@ -81,7 +81,9 @@ static enum reading take_line(struct script *script, struct string *text, bool *
     if (reading != READ_DONE) {
         return reading;
     }
-    if (script->line++ == 0 && size >= 3 && memcmp(line, "\xEF\xBB\xBF", 3) == 0) {
+    script->line++;
+    /* A byte-order mark may start any line, where files were joined. */
+    if (size >= 3 && memcmp(line, "\xEF\xBB\xBF", 3) == 0) {
         line += 3;
         size -= 3;
     }

@@ -23,6 +23,7 @@ struct data_source {
 struct shell {
     hence_txn_options options;
     hence_monitor_options monitor;
+    const char *encoding;   /* Of files that do not mark theirs; null for UTF-8. */
     struct words variables; /* A table. */
     struct words prefixes;  /* A table of those declared while there was no store. */
     FILE *output;           /* For answers; null to drop them. */
