@@ -374,7 +374,7 @@ HENCE_API HENCE_MUST_USE hence_status hence_return(hence_call *call, const hence
 
 typedef struct hence_export_options {
     size_t size;
-    const char *format; /* "nq" (the default), "nt", "ttl" or "trig". */
+    const char *format; /* "nq" (the default), "nt", "ttl", "trig", or "dlog" for all tables. */
     const char *graph;  /* Only this named graph. Without it, "nt" and "ttl" give the default. */
     hence_facts facts;  /* All by default, unlike the command's. */
 } hence_export_options;

@@ -36,8 +36,36 @@ static hence_status deliver_fact(struct rule_parser *parser, const struct atom *
                                         : loader_fact(parser->loader, atom->table, tuple);
 }
 
+static hence_status confine_atom(struct rule_parser *parser, struct atom *atom)
+{
+    struct txn *txn = parser->parser.txn;
+    const struct argument *old = atom->arguments;
+    TRY(ARENA_NEW(parser->parser.arena, atom->arguments, atom->arity + 1));
+    memcpy(atom->arguments, old, atom->arity * sizeof *old);
+    atom->arguments[atom->arity++] = constant_argument(parser->loader->graph);
+    if (atom->table == TABLE_TRIPLES) {
+        atom->table = TABLE_QUADS;
+        return HENCE_OK;
+    }
+    return catalog_table(&txn->catalog, txn_table(txn, atom->table)->name, atom->arity,
+                         &atom->table);
+}
+
+static hence_status confine_body(struct rule_parser *parser, struct body *body)
+{
+    for (struct literal *at = body->literals; at < body->literals + body->count; at++) {
+        TRY(at->kind == LITERAL_ATOM ? confine_atom(parser, &at->atom)
+                                     : confine_body(parser, &at->body));
+    }
+    return HENCE_OK;
+}
+
 static hence_status deliver_rule(struct rule_parser *parser, size_t start)
 {
+    for (size_t i = 0; parser->confines_rules && i < parser->rule.head_count; i++) {
+        TRY(confine_atom(parser, &parser->rule.heads[i]));
+    }
+    TRY(parser->confines_rules ? confine_body(parser, &parser->rule.body) : HENCE_OK);
     struct speller speller = {.reader = &parser->parser.txn->reader, .bare_literals = true};
     struct buffer *text = &parser->parser.scratch;
     text->size = 0;
@@ -150,6 +178,11 @@ static hence_status read_statement(struct rule_parser *parser)
     if (first.kind == TOKEN_AT && text_equal(first.value, TEXT("embed"))) {
         return read_embedded(parser);
     }
+    if (first.kind == TOKEN_AT && text_equal(first.value, TEXT("nobase"))) {
+        parser->parser.prefixes->base = TEXT("");
+        TRY(lexer_next(lexer));
+        return expect_dot(lexer);
+    }
     struct token second;
     TRY(lexer_peek(lexer, &second));
     const bool is_subject = parser_at_iri(&parser->parser) || first.kind == TOKEN_BLANK;
@@ -208,10 +241,11 @@ static hence_status read_leniently(struct rule_parser *parser, struct text sourc
     }
 }
 
-hence_status datalog_read(struct loader *loader, struct text source)
+static hence_status read_text(struct loader *loader, struct text source, bool confines_rules)
 {
     struct arena arena = {0};
     struct rule_parser parser = {.loader = loader,
+                                 .confines_rules = confines_rules,
                                  .undefined_tables = {.key_words = 1, .value_words = 1}};
     const bool lenient = loader->input->lenient;
     hence_status status = parser_start(&parser.parser, &datalog_dialect, loader->name,
@@ -225,6 +259,16 @@ hence_status datalog_read(struct loader *loader, struct text source)
     rule_parser_free(&parser);
     arena_free(&arena);
     return status;
+}
+
+hence_status datalog_read(struct loader *loader, struct text source)
+{
+    return read_text(loader, source, false);
+}
+
+hence_status datalog_read_for_graph(struct loader *loader, struct text source)
+{
+    return read_text(loader, source, loader->graph != ID_NONE);
 }
 
 static hence_status read_lone_fact(struct rule_parser *parser, table_id *table, term_id *tuple)

@@ -13,6 +13,7 @@ struct rule_parser {
     struct parser parser;
     struct loader *loader; /* Null where blank nodes can only name stored ones. */
     struct rule rule;
+    bool confines_rules; /* To the loader's graph. */
     VECTOR(struct binding) bindings;
     /* Tables that a body has named before anything defined them, with the offset plus one. */
     struct keymap undefined_tables;

@@ -23,6 +23,11 @@ MUST_USE hence_status obl_answers_start(struct answers *answers, struct txn *txn
  * txn_settle(), before the changes are logged. */
 MUST_USE hence_status obl_refresh_units(struct txn *txn);
 
+/* Appends a statement of a fact that has a function term or a list, which no other language can
+ * write. HENCE_END for any other fact, and for one that ObjectLogic cannot write either. */
+MUST_USE hence_status obl_print_fact(struct reader *reader, table_id table, const term_id *tuple,
+                                     struct buffer *out);
+
 /* Gives each breach of a signature to the options' `on_breach`. */
 MUST_USE hence_status obl_check_signatures(struct txn *txn, const hence_check_options *options);
 #endif

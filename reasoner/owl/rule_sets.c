@@ -20,10 +20,6 @@ static const struct rule_set {
 
 static hence_status read_set(struct loader *loader, const struct rule_set *set)
 {
-    if (loader->graph) {
-        return FAIL(HENCE_INVALID,
-                    "%s works on the default graph; for a named graph, use its axioms", set->name);
-    }
     struct buffer text = {0};
     buffer_string(&text, set->rules);
     if (loader->txn->catalog.header.equality == HENCE_EQUALITY_OFF) {
@@ -31,7 +27,7 @@ static hence_status read_set(struct loader *loader, const struct rule_set *set)
     }
     loader->prefixes.remember = false;
     hence_status status = buffer_status(&text);
-    status = status == HENCE_OK ? datalog_read(loader, buffer_view(&text)) : status;
+    status = status == HENCE_OK ? datalog_read_for_graph(loader, buffer_view(&text)) : status;
     buffer_free(&text);
     if (status == HENCE_OK && loader->absent_units) {
         control_warn(&loader->txn->control, "%s: %" PRIu64 " of its rules are not in the store",

@@ -12,4 +12,10 @@
 
 /* PIECES(text, piece): each part of a string between separators. An empty string has none. */
 extern const struct builtin builtin_pieces;
+
+/* Each takes two lists. The third column is the members that they share, the first's members that
+ * the second lacks, or whether the second is an unbroken part of the first. */
+extern const struct builtin builtin_list_common;
+extern const struct builtin builtin_list_without;
+extern const struct builtin builtin_list_holds;
 #endif

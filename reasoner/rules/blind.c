@@ -1,8 +1,10 @@
 /* A blind atom needs nothing special unless it lies on a cycle of dependencies with its owner, the
  * rule or unit that it must not see. If it does, it reads a hidden shadow table, which copies of
  * the other rules on that cycle fill from the explicit facts. The owners on one cycle share a
- * shadow, and so see none of each other's conclusions. The result is an ordinary program,
- * maintained as any. */
+ * shadow, and so see none of each other's conclusions. But a general rule, one with a variable for
+ * its head's property or class, puts nearly everything on one cycle. So owners are ranked by the
+ * dependencies that remain without those, and each rank's shadow has the lower ranks' conclusions.
+ * The result is an ordinary program, maintained as any. */
 #include "reasoner/rules/blind.h"
 
 #include "reasoner/rules/draft.h"
@@ -12,12 +14,18 @@
 
 struct clause_facts {
     uint32_t owner; /* A clause that stands for it. */
-    bool left_out;  /* Of an owner: it is missing from its component's shadow. */
+    bool left_out;  /* Of an owner: it is missing from its own rank's shadow. */
+    uint32_t rank;  /* Of an owner: the most others that lead to it, one after another. */
 };
 
-/* A clause to copy into the shadow of a component. */
-struct copy {
+struct shadow {
     uint32_t component;
+    uint32_t rank;
+};
+
+/* A clause to copy into a shadow. */
+struct copy {
+    struct shadow shadow;
     uint32_t clause;
 };
 
@@ -31,7 +39,7 @@ struct resolver {
     uint32_t *components;
     struct clause_facts *clauses;
     bool *cyclic;          /* By use: it may match a head of its own component. */
-    bool *served;          /* By use: its shadow has been seen to. */
+    struct keymap served;  /* The uses, with a rank each, whose shadows have been seen to. */
     struct digest *groups; /* By component: names its shadow. */
     struct keymap copy_numbers;
     VECTOR(struct copy) copies;
@@ -95,7 +103,6 @@ static hence_status build_graphs(struct resolver *self)
     uint32_t component_count = 0;
     TRY(ALLOCATE(self->clauses, self->survey->clauses.count));
     TRY(ALLOCATE(self->cyclic, self->survey->uses.count));
-    TRY(ALLOCATE(self->served, self->survey->uses.count));
     TRY(stratify_dependencies(self->survey, &self->graph, &node_count));
     for (size_t i = 0; i < self->survey->clauses.count; i++) {
         self->clauses[i].owner = NO_OWNER;
@@ -164,6 +171,91 @@ static bool is_left_out(const struct resolver *self, uint32_t clause)
     return owner != NO_OWNER && self->clauses[owner].left_out;
 }
 
+static bool is_general(const struct resolver *self, size_t node)
+{
+    if (node >= self->survey->clauses.count || self->clauses[node].owner != NO_OWNER) {
+        return false;
+    }
+    const struct atom *head = self->survey->clauses.items[node].head;
+    if (!table_is_graph(head->table)) {
+        return false;
+    }
+    const term_id property = head->arguments[COLUMN_P].constant;
+    return !property || (property == ID_RDF_TYPE && !head->arguments[COLUMN_O].constant);
+}
+
+/* The dependencies within components, other than through general rules. */
+static hence_status keep_specific(const struct resolver *self, bool *general,
+                                  struct graph *specific)
+{
+    /* An edge that feeds no atom comes from a hub that ties heads together for the rule's sake. */
+    for (size_t i = 0; i < self->graph.edges.count; i++) {
+        const struct edge edge = self->graph.edges.items[i];
+        general[edge.to] |= is_general(self, edge.to);
+        general[edge.from] |= edge.label == NO_USE && is_general(self, edge.to);
+    }
+    for (size_t i = 0; i < self->graph.edges.count; i++) {
+        const struct edge edge = self->graph.edges.items[i];
+        if (self->components[edge.from] == self->components[edge.to] && !general[edge.from] &&
+            !general[edge.to]) {
+            TRY(graph_add(specific, edge.from, edge.to, edge.label));
+        }
+    }
+    return graph_finish(specific, self->graph.node_count);
+}
+
+/* A strongly connected part of that graph. */
+struct knot {
+    uint32_t rank;
+    bool has_owner;
+};
+
+static hence_status rank_parts(struct resolver *self, const struct graph *specific,
+                               const uint32_t *part_of, struct knot *parts, struct graph *between)
+{
+    for (uint32_t clause = 0; clause < self->survey->clauses.count; clause++) {
+        parts[part_of[clause]].has_owner |= is_left_out(self, clause);
+    }
+    for (size_t i = 0; i < specific->edges.count; i++) {
+        const struct edge edge = specific->edges.items[i];
+        if (part_of[edge.from] != part_of[edge.to]) {
+            TRY(graph_add(between, part_of[edge.from], part_of[edge.to], NO_USE));
+        }
+    }
+    /* This puts the edges in the order of the parts that they leave. */
+    TRY(graph_finish(between, specific->node_count));
+    for (size_t i = 0; i < between->edges.count; i++) {
+        const struct knot *from = &parts[between->edges.items[i].from];
+        struct knot *to = &parts[between->edges.items[i].to];
+        to->rank = MAX(to->rank, from->rank + from->has_owner);
+    }
+    for (uint32_t clause = 0; clause < self->survey->clauses.count; clause++) {
+        self->clauses[clause].rank = parts[part_of[clause]].rank;
+    }
+    return HENCE_OK;
+}
+
+static hence_status rank_owners(struct resolver *self)
+{
+    struct graph specific = {0};
+    struct graph between = {0};
+    uint32_t *part_of = NULL;
+    struct knot *parts = NULL;
+    uint32_t count = 0;
+    bool *general = NULL;
+    TRY(ALLOCATE(general, self->graph.node_count));
+    hence_status status = keep_specific(self, general, &specific);
+    free(general);
+    status = status == HENCE_OK ? graph_components(&specific, &part_of, &count) : status;
+    status = status == HENCE_OK ? ALLOCATE(parts, count) : status;
+    status = status == HENCE_OK ? rank_parts(self, &specific, part_of, parts, &between) : status;
+    graph_free(&specific);
+    graph_free(&between);
+    free(part_of);
+    free(parts);
+    return status;
+}
+
 static struct digest mix_in(struct digest digest, struct text text)
 {
     const struct digest parts[] = {digest, hash_digest(text.data, text.size)};
@@ -187,11 +279,12 @@ static struct draft new_draft(const struct resolver *self)
 }
 
 /* What is only derived has a shadow table of its own. */
-static hence_status shadow_atom(struct resolver *self, uint32_t component, struct atom *atom)
+static hence_status shadow_atom(struct resolver *self, struct shadow shadow, struct atom *atom)
 {
     struct draft draft = new_draft(self);
-    const struct digest owner =
-        mix_in(self->groups[component], txn_table(self->txn, atom->table)->name);
+    struct digest owner =
+        mix_in(self->groups[shadow.component], txn_table(self->txn, atom->table)->name);
+    owner.low += shadow.rank;
     const bool derived = atom->facts == HENCE_FACTS_DERIVED;
     atom->facts = HENCE_FACTS_ALL;
     atom->blind = atom->blind == self->kind ? BLIND_TO_NOTHING : atom->blind;
@@ -218,9 +311,9 @@ static hence_status add_rule(struct resolver *self, const struct unit *origin, s
 }
 
 /* Gives the shadow the explicit facts that a use may match, and tells the derived ones apart. */
-static hence_status add_base_rules(struct resolver *self, const struct use *use)
+static hence_status add_base_rules(struct resolver *self, struct shadow target,
+                                   const struct use *use)
 {
-    const uint32_t component = self->components[use->clause];
     const struct unit *origin = self->survey->clauses.items[use->clause].unit;
     struct draft draft = new_draft(self);
     struct argument columns[MAX_ARITY] = {0};
@@ -238,12 +331,12 @@ static hence_status add_base_rules(struct resolver *self, const struct use *use)
     struct literal shadow = given;
     struct atom derived = given.atom;
     given.atom.facts = HENCE_FACTS_EXPLICIT;
-    TRY(shadow_atom(self, component, &shadow.atom));
+    TRY(shadow_atom(self, target, &shadow.atom));
     TRY(draft_add(&draft, &not_given.body, given));
     TRY(draft_rule(&draft, &shadow.atom, 1, not_given.body));
     if (use->atom->facts == HENCE_FACTS_DERIVED) {
         derived.facts = HENCE_FACTS_DERIVED;
-        TRY(shadow_atom(self, component, &derived));
+        TRY(shadow_atom(self, target, &derived));
         TRY(draft_add(&draft, &difference, shadow));
         TRY(draft_add(&draft, &difference, not_given));
         TRY(draft_rule(&draft, &derived, 1, difference));
@@ -255,15 +348,17 @@ static hence_status add_base_rules(struct resolver *self, const struct use *use)
     return HENCE_OK;
 }
 
-static hence_status queue_copies(struct resolver *self, uint32_t component, uint32_t hub)
+static hence_status queue_copies(struct resolver *self, struct shadow shadow, uint32_t hub)
 {
     for (size_t i = self->reversed.starts[hub]; i < self->reversed.starts[hub + 1]; i++) {
         const uint32_t clause = self->reversed.edges.items[i].to;
         size_t number = 0;
-        if (self->components[clause] != component || !is_left_out(self, clause)) {
-            TRY(keymap_add(&self->copy_numbers, (const uint64_t[]){component, clause}, &number));
+        if (self->components[clause] != shadow.component || !is_left_out(self, clause) ||
+            self->clauses[clause].rank < shadow.rank) {
+            const uint64_t key[] = {shadow.component, shadow.rank, clause};
+            TRY(keymap_add(&self->copy_numbers, key, &number));
             TRY(number == self->copies.count
-                    ? VECTOR_PUSH(self->copies, (struct copy){component, clause})
+                    ? VECTOR_PUSH(self->copies, (struct copy){shadow, clause})
                     : HENCE_OK);
         }
     }
@@ -271,38 +366,44 @@ static hence_status queue_copies(struct resolver *self, uint32_t component, uint
 }
 
 /* Sees to it that the shadow will hold all that a use may match. */
-static hence_status serve(struct resolver *self, uint32_t number)
+static hence_status serve(struct resolver *self, struct shadow shadow, uint32_t number)
 {
     const struct use *use = &self->survey->uses.items[number];
-    if (self->served[number]) {
+    const size_t served = self->served.count;
+    size_t place = 0;
+    TRY(keymap_add(&self->served, (const uint64_t[]){number, shadow.rank}, &place));
+    if (place < served) {
         return HENCE_OK;
     }
-    self->served[number] = true;
     for (size_t i = self->reversed.starts[use->clause]; i < self->reversed.starts[use->clause + 1];
          i++) {
         const struct edge edge = self->reversed.edges.items[i];
-        TRY(edge.label == number ? queue_copies(self, self->components[use->clause], edge.to)
-                                 : HENCE_OK);
+        TRY(edge.label == number ? queue_copies(self, shadow, edge.to) : HENCE_OK);
     }
-    return add_base_rules(self, use);
+    return add_base_rules(self, shadow, use);
 }
 
-/* Replaces a body by a copy whose cyclic atoms, or just the blind ones, read the shadow. `*use`
+enum redirected {
+    ALL_ATOMS,
+    BLIND_ATOMS,
+    SEEING_ATOMS
+};
+
+/* Replaces a body by a copy in which those of its cyclic atoms read the shadow. `*use`
  * counts the atoms in the order in which a program lists them. */
-static hence_status redirect(struct resolver *self, struct body *body, uint32_t *use,
-                             bool only_blind)
+static hence_status redirect(struct resolver *self, struct shadow shadow, struct body *body,
+                             uint32_t *use, enum redirected which)
 {
     const struct literal *old = body->literals;
     TRY(body->count ? ARENA_NEW(&self->program->arena, body->literals, body->count) : HENCE_OK);
     for (size_t i = 0; i < body->count; i++) {
         struct literal *literal = &body->literals[i];
         *literal = old[i];
-        TRY(redirect(self, &literal->body, use, only_blind));
+        TRY(redirect(self, shadow, &literal->body, use, which));
         if (literal->kind == LITERAL_ATOM && self->cyclic[*use] &&
-            (!only_blind || is_blind_use(self, *use))) {
-            TRY(serve(self, *use));
-            TRY(shadow_atom(self, self->components[self->survey->uses.items[*use].clause],
-                            &literal->atom));
+            (which == ALL_ATOMS || is_blind_use(self, *use) == (which == BLIND_ATOMS))) {
+            TRY(serve(self, shadow, *use));
+            TRY(shadow_atom(self, shadow, &literal->atom));
         }
         *use += literal->kind == LITERAL_ATOM;
     }
@@ -316,7 +417,8 @@ static hence_status redirect_owners(struct resolver *self, struct unit *unit)
         const uint32_t clause = clause_number(self, unit, i, 0);
         uint32_t use = self->survey->clauses.items[clause].first_use;
         if (is_left_out(self, clause) && has_blind_atom(&rule->body, self->kind)) {
-            TRY(redirect(self, &rule->body, &use, true));
+            const struct shadow own = {self->components[clause], self->clauses[clause].rank};
+            TRY(redirect(self, own, &rule->body, &use, BLIND_ATOMS));
             unit->digests[i] = mix_in_tables(self->txn, unit->digests[i], &rule->body);
         }
     }
@@ -331,9 +433,12 @@ static hence_status make_copy(struct resolver *self, struct copy copy)
     rule.head_count = 1;
     TRY(ARENA_NEW(&self->program->arena, rule.heads, 1));
     *rule.heads = *clause->head;
-    TRY(shadow_atom(self, copy.component, rule.heads));
-    TRY(self->components[copy.clause] == copy.component ? redirect(self, &rule.body, &use, false)
-                                                        : HENCE_OK);
+    TRY(shadow_atom(self, copy.shadow, rule.heads));
+    /* The blind atoms of an owner of lower rank read their own shadow already. */
+    const enum redirected which = is_left_out(self, copy.clause) ? SEEING_ATOMS : ALL_ATOMS;
+    TRY(self->components[copy.clause] == copy.shadow.component
+            ? redirect(self, copy.shadow, &rule.body, &use, which)
+            : HENCE_OK);
     return add_rule(self, clause->unit, rule, clause->digest);
 }
 
@@ -347,6 +452,7 @@ static hence_status resolve(struct resolver *self)
     TRY(program_list_clauses(self->survey));
     TRY(build_graphs(self));
     TRY(form_groups(self));
+    TRY(rank_owners(self));
     for (size_t i = 0; i < unit_count; i++) {
         struct unit *unit = self->program->units.items[i];
         TRY(unit_is_blind(unit, self->kind) ? redirect_owners(self, unit) : HENCE_OK);
@@ -365,8 +471,11 @@ static hence_status resolve_kind(struct txn *txn, struct program *program, enum 
         needed = unit_is_blind(program->units.items[i], kind);
     }
     program->has_blind_atoms |= needed;
-    struct resolver resolver = {
-        .txn = txn, .program = program, .kind = kind, .copy_numbers = {.key_words = 2}};
+    struct resolver resolver = {.txn = txn,
+                                .program = program,
+                                .kind = kind,
+                                .served = {.key_words = 2},
+                                .copy_numbers = {.key_words = 3}};
     const hence_status status = needed ? resolve(&resolver) : HENCE_OK;
     program_release(resolver.survey);
     graph_free(&resolver.graph);
@@ -374,7 +483,7 @@ static hence_status resolve_kind(struct txn *txn, struct program *program, enum 
     free(resolver.components);
     free(resolver.clauses);
     free(resolver.cyclic);
-    free(resolver.served);
+    keymap_free(&resolver.served);
     free(resolver.groups);
     keymap_free(&resolver.copy_numbers);
     free(resolver.copies.items);

@@ -65,8 +65,9 @@ const struct builtin builtin_compound = {"COMPOUND", compound_can_run, run_compo
 
 const struct builtin *builtin_find(struct text name)
 {
-    static const struct builtin *const all[] = {&builtin_skolem, &builtin_pieces, &builtin_compound,
-                                                &builtin_joined, &builtin_member};
+    static const struct builtin *const all[] = {
+        &builtin_skolem, &builtin_pieces,      &builtin_compound,     &builtin_joined,
+        &builtin_member, &builtin_list_common, &builtin_list_without, &builtin_list_holds};
     for (size_t i = 0; i < COUNT_OF(all); i++) {
         if (text_equal(name, text_of(all[i]->name))) {
             return all[i];

@@ -370,6 +370,20 @@ class ObjectLogicTest(CommandTest):
             self.assertEqual((report["total"], report["rules"]), (0, 0))
         self.assertEqual(self.hence("set", "some", "objectlogic-namespace").stdout, "urn:first:\n")
 
+    def test_an_export_as_datalog_keeps_every_table(self):
+        self.change("load", """Tug[crew(xsd#integer) {1:*} *=> f(Sailor), flag {0:2} *=> [a]].
+            t:Tug[crew(1) -> [a, g(2.5, "s\\"")], near -> f(x), size -> 1.5]. g(a)[]. y[]. calm.
+            p(a, [1, 2 | t]). p(b, c). t:f(z). :- module = m(1). calm. p(a, b). t[crew(2) -> 3].
+            :- module = n. calm. p(a, b). t[near -> y].""")
+        self.hence("load", "kb", self.write("parts.rls", "part(bolt, 7) ."))
+        self.assertIn("the format dlog", self.hence("export", "kb").stderr)
+        self.hence("export", "kb", "--format", "dlog", "-o", "all.dlog")
+        self.assertEqual(self.json("load", "copy", "all.dlog")["explicit"], 19)
+        self.assertCountEqual(self.hence("export", "copy", "--format", "dlog").stdout.splitlines(),
+                              (self.directory / "all.dlog").read_text().splitlines())
+        self.expect({"t[crew(1) -> [? | ?T]]": '[g(2.5E0, "s\\"")]', "p(a, ?X)@m(1)": "b"}, "copy")
+        self.assertEqual(self.json("remove", "kb", "all.dlog")["explicit"], 0)
+
     def test_backup_and_compaction(self):
         items = ", ".join(map(str, range(50000)))
         self.change("load", "A::B. f(g([1, 2])):A. ?X:C :- ?X:B, NOT ?X:D."

@@ -1,4 +1,5 @@
 """The built-in rule sets and the axiom commands, as a user runs them."""
+import re
 import unittest
 
 from support import PREFIX, CommandTest
@@ -71,10 +72,60 @@ class RuleSetsTest(CommandTest):
         self.assertEqual(self.column("SELECT ?x { ?x a :B }"), ["b", "c"])
         self.hence("check", "kb", "--deep")
 
+    def test_a_set_does_in_a_named_graph_what_it_does_in_the_default(self):
+        data = self.write("in.ttl", PREFIX + """:Oak rdfs:subClassOf :Tree . :o a :Oak ; :in :w .
+            :in a owl:TransitiveProperty ; rdfs:range :Place . :w :in :n ; owl:sameAs :wood .
+            :Old owl:intersectionOf :l . :l rdf:first :Tree ; rdf:rest rdf:nil .""")
+        other = self.write("other.trig", PREFIX + ":e a :Oak . :h { :f a :Oak }")
+        for number, name in enumerate(SETS):
+            plain, named = f"plain{number}", f"named{number}"
+            self.hence("load", plain, data, name)
+            self.hence("load", named, other)
+            self.hence("load", named, data, name, "--graph", "urn:g")
+            facts = [sorted(self.hence("export", *words, "--facts", "all", "--format", "nt")
+                            .stdout.splitlines()) for words in ([plain], [named, "--graph", "urn:g"])]
+            self.assertEqual(*facts)
+            self.assertEqual(self.json("info", named)["total"], len(facts[0]) + 2)
+            listing = self.write("rules.dlog", self.hence("rules", named).stdout)
+            self.assertEqual(self.json("remove", named, listing)["rules"], 0)
+            self.hence("load", named, listing)
+            self.assertEqual(self.json("remove", named, data, name, "--graph", "urn:g")["total"], 2)
+
+    def test_list_built_ins_follow_their_lists(self):
+        def rule(head, *calls):
+            text = " ".join(f"swrlb:{call}" for call in calls)
+            text = f"Implies(Antecedent(:one(?s ?a) :two(?s ?b) {text}) Consequent({head}))"
+            return re.sub(r"\?(\w)", r"I-variable(:\1)", text)
+
+        self.load(":s :one (1 2.0 3 2 :x) ; :two :t . :t rdf:first 2 ; rdf:rest (:x) .",
+                  self.write("r.ofn", "Prefix(:=<http://example.org/>)" + " ".join([
+                      rule(":all(?s ?r)", "listConcat(?r ?b ?a ?b)"),
+                      rule(":both(?s ?r)", "listIntersection(?r ?a ?b)"),
+                      rule(":only(?s ?r)", "listSubtraction(?r ?a ?b)"),
+                      rule(":size(?s ?n)", "length(?n ?r)", "listConcat(?r ?a ?b)"),
+                      rule(":Holds(?s)", "sublist(?a ?b)"), rule(":Held(?s)", "sublist(?b ?a)"),
+                      rule(":Same(?s)", "listIntersection(?b ?a ?b)")])))
+
+        def state():
+            rows = self.hence("query", "kb", "-q", "SELECT * { ?s ?p ?o }", "--format", "csv")
+            facts = [re.sub(r"http://[^,]*[/#]", "", row).split(",")
+                     for row in rows.stdout.splitlines()]
+            value = {(s, p): o for s, p, o in facts}
+
+            def items(cell):
+                return "" if cell == "nil" else value[cell, "first"] + items(value[cell, "rest"])
+
+            return ([items(value["s", name]) for name in ("all", "both", "only")],
+                    value["s", "size"], self.column("SELECT ?c { :s a ?c }"))
+
+        self.assertEqual(state(), (["2x1232x2x", "2x", "13"], "7", ["Holds", "Same"]))
+        self.hence("update", "kb", "-q",
+                   "DELETE DATA { :t rdf:first 2 }; INSERT DATA { :t rdf:first 9 }")
+        self.assertEqual(state(), (["9x1232x9x", "x", "1232"], "7", []))
+        self.hence("check", "kb", "--deep")
+
     def test_refusals(self):
         self.assertIn("no such rule set", self.hence("load", "kb", "hence:owl", status=1).stderr)
-        self.assertIn("default graph",
-                      self.hence("load", "kb", "hence:rdfs", "--graph", "urn:g", status=1).stderr)
         self.assertIn(
             "hidden table",
             self.hence("load", "kb", self.write("f.dlog", '"%aux:t"(1) .'), status=1).stderr)

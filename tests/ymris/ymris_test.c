@@ -286,6 +286,24 @@ static void a_default_works_beside_rules_with_variable_predicates(void **state)
     change(f, ":ensign rdfs:subPropertyOf :flag .", "", ":s :flag :none | :t :flag :none");
 }
 
+static void a_chain_of_defaults_keeps_its_order_beside_general_rules(void **state)
+{
+    static const char rules[] =
+        "RULE { ?s a :Ship UNLESS ALREADY { ?s :flag ?f } } => { ?s :flag :none }"
+        "RULE { ?s :flag :none } => { ?s :port :open }"
+        "RULE { ?s a :Ship UNLESS ALREADY { ?s :port ?p } } => { ?s :port :home }"
+        "RULE { ?s a :Ship UNLESS ALREADY { ?s :port :home . ?s :dues ?d } "
+        "       UNLESS DERIVED { ?s :port :home } } => { ?s :dues 9 }";
+    struct fixture *f = *state;
+    assert_ok(load_text(f, "dlog", "[?s, ?q, ?o] :- [?s, ?p, ?o], rdfs:subPropertyOf[?p, ?q] ."));
+    load_rules(f, ":s a :Ship; :ensign :no . :t a :Ship . :ensign rdfs:subPropertyOf :flag .",
+               rules);
+    assert_facts(f, HENCE_FACTS_DERIVED,
+                 ":s :flag :no | :s :port :home | :t :flag :none | :t :port :open | :t :dues 9");
+    change(f, ":s :ensign :no .", ":t :ensign :fi .",
+           ":t :flag :fi | :t :port :home | :s :flag :none | :s :port :open | :s :dues 9");
+}
+
 static size_t count_lines(const char *text, const char *part)
 {
     size_t count = 0;
@@ -469,6 +487,7 @@ int main(void)
         STORE_TEST(composition),
         STORE_TEST(defaults_and_stages_see_other_languages),
         STORE_TEST(a_default_works_beside_rules_with_variable_predicates),
+        STORE_TEST(a_chain_of_defaults_keeps_its_order_beside_general_rules),
         STORE_TEST(each_binding_gets_a_blank_node),
         STORE_TEST(make_instance_gives_one_node_for_the_same_arguments),
         STORE_TEST(now_is_the_time_of_loading),

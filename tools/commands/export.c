@@ -4,7 +4,8 @@
 
 static const struct flag flags[] = {
     {"--output", "FILE", "write this file, compressed if it ends in .zst or .gz", "-o"},
-    {"--format", "nq|nt|ttl|trig", "the syntax (default: by the file's extension, else nq)", NULL},
+    {"--format", "nq|nt|ttl|trig|dlog", "the syntax (default: by the file's extension, else nq)",
+     NULL},
     {"--graph", "IRI", "only this named graph; without it nt and ttl give the default graph", NULL},
     {"--facts", "all|explicit|derived", "which facts to write (default: explicit)", NULL},
     {0}};
@@ -18,7 +19,7 @@ static hence_status write_facts(hence_txn *txn, const struct arguments *argument
 
 static enum exit_code run(const struct arguments *arguments)
 {
-    static const char *const formats[] = {"nq", "nt", "ttl", "trig", NULL};
+    static const char *const formats[] = {"nq", "nt", "ttl", "trig", "dlog", NULL};
     HENCE_INIT(hence_export_options, options);
     options.facts = HENCE_FACTS_EXPLICIT;
     options.graph = flag_value(arguments, "--graph");
@@ -31,6 +32,11 @@ static enum exit_code run(const struct arguments *arguments)
     return run_reading(arguments, write_facts, &options);
 }
 
-const struct command command_export = {
-    "export", "STORE", "Write facts as RDF.", "hence export kb --facts all -o kb.ttl.zst",
-    1,        1,       {flags, limit_flags},  run};
+const struct command command_export = {"export",
+                                       "STORE",
+                                       "Write facts as RDF, or those of all tables as Datalog.",
+                                       "hence export kb --facts all -o kb.ttl.zst",
+                                       1,
+                                       1,
+                                       {flags, limit_flags},
+                                       run};

@@ -1,4 +1,7 @@
 /* SWRL's built-ins as expressions. In the patterns ?0 is a call's first argument. */
+#include "reasoner/objectlogic/builtins.h"
+#include "reasoner/objectlogic/terms.h"
+#include "reasoner/owl/datatypes.h"
 #include "reasoner/owl/swrl_functions.h"
 #include "reasoner/owl/translate/translate.h"
 
@@ -9,7 +12,11 @@ enum form {
     FORM_PIECES,   /* The first argument is each piece of the pattern's value. */
     FORM_CELL,     /* The first argument is the second's value of the property `pattern`. */
     FORM_MEMBER,
-    FORM_LENGTH
+    FORM_LENGTH,
+    FORM_JOINED, /* The rest take whole lists, and this one any number of them. */
+    FORM_COMMON,
+    FORM_WITHOUT,
+    FORM_SUBLIST
 };
 
 enum {
@@ -30,6 +37,8 @@ static const char *const inverted[] = {"!?0"};
 #define ZONED(maker, type, fields, zone)                                                    \
     "COALESCE(" maker "(" fields ", " zone "), <" XSD type ">(CONCAT(STR(" maker "(" fields \
     ")), " zone ")))"
+/* Stops a malformed list that both loops and ends. */
+#define IS_SHORT_ENOUGH "?0 < 100000"
 #define MONTH_GAP "((YEAR(?1) - YEAR(?2)) * 12 + MONTH(?1) - MONTH(?2))"
 #define AFTER_GAP "(?2 + YEAR_MONTH_DURATION(0, " MONTH_GAP "))"
 #define IF_GIVEN(mark, part) "IF(STR(" part ") = '', '', CONCAT('" mark "', STR(" part ")))"
@@ -127,6 +136,10 @@ static const struct swrl_builtin {
     {" rest ", 2, FORM_CELL, RDF "rest", NULL},
     {" member ", 2, FORM_MEMBER, NULL, NULL},
     {" length ", 2, FORM_LENGTH, NULL, NULL},
+    {" listConcat ", 2, FORM_JOINED, NULL, NULL},
+    {" listIntersection ", 3, FORM_COMMON, NULL, NULL},
+    {" listSubtraction ", 3, FORM_WITHOUT, NULL, NULL},
+    {" sublist ", 2, FORM_SUBLIST, NULL, NULL},
 };
 
 static bool has_name(const struct swrl_builtin *builtin, struct text name)
@@ -147,7 +160,8 @@ static hence_status find_builtin(struct draft *draft, const struct swrl_call *ca
     for (size_t i = 0; text_starts(iri, TEXT(SWRLB)) && i < COUNT_OF(builtins); i++) {
         *found = &builtins[i];
         if (has_name(*found, text_after(iri, sizeof SWRLB - 1))) {
-            const size_t most = (*found)->form == FORM_FOLD ? MOST_ARGUMENTS : (*found)->count;
+            const bool folds = (*found)->form == FORM_FOLD || (*found)->form == FORM_JOINED;
+            const size_t most = folds ? MOST_ARGUMENTS : (*found)->count;
             if (call->count >= (*found)->count && call->count <= most) {
                 return HENCE_OK;
             }
@@ -190,13 +204,123 @@ static hence_status define_lists(struct draft *draft)
     TRY(when_triple(draft, cell, ID_RDF_REST, next));
     TRY(then_hidden(draft, "cells", TEXT(""), (const struct argument[]){list, next}, 2));
     TRY(when_hidden(draft, "length", TEXT(""), (const struct argument[]){next, length}, 2));
-    /* The bound stops a malformed list that both loops and ends. */
-    TRY(when_test(draft, "?0 < 100000", length, length));
+    TRY(when_test(draft, IS_SHORT_ENOUGH, length, length));
     TRY(draft_expr(draft, "?0 + 1", &sum, &sum));
     TRY(when_expr(draft, sum, &more));
     return draft_back(
         draft, mark,
         then_hidden(draft, "length", TEXT(""), (const struct argument[]){cell, more}, 2));
+}
+
+static hence_status when_computed(struct draft *draft, const struct builtin *builtin,
+                                  const struct argument *arguments, unsigned arity)
+{
+    struct literal literal = {.kind = LITERAL_BUILTIN, .builtin = builtin, .atom.arity = arity};
+    TRY(ARENA_NEW(draft->arena, literal.atom.arguments, arity));
+    memcpy(literal.atom.arguments, arguments, arity * sizeof *arguments);
+    return VECTOR_PUSH(draft->body, literal);
+}
+
+/* That `whole` is the term for the list of `first` and then `rest`. */
+static hence_status when_pair(struct draft *draft, struct argument first, struct argument rest,
+                              struct argument whole)
+{
+    struct argument parts[] = {{0}, first, rest, whole};
+    TRY(dictionary_iri(&draft->txn->reader, TEXT(OBL_LIST_FUNCTOR), &parts[0].constant));
+    return when_computed(draft, &builtin_compound, parts, COUNT_OF(parts));
+}
+
+/* Rules for the table "items", of a cell, its length, and one term for the values from there on. */
+static hence_status define_items(struct draft *draft)
+{
+    const struct mark mark = draft_aside(draft);
+    enum {
+        LIST,
+        CELL,
+        NEXT,
+        MEMBER,
+        VALUE,
+        REST,
+        WHOLE,
+        LENGTH,
+        MORE,
+        VARIABLES
+    };
+    struct argument own[VARIABLES];
+    for (size_t i = 0; i < VARIABLES; i++) {
+        own[i] = draft_variable(draft);
+    }
+    const struct argument nil = constant_argument(ID_RDF_NIL);
+    const struct argument end[] = {nil, constant_argument(id_integer(0)), nil};
+    struct expr value = expr_of(own[MEMBER]);
+    struct expr sum = expr_of(own[LENGTH]);
+    TRY(then_hidden(draft, "items", TEXT(""), end, 3));
+    TRY(when_hidden(draft, "cells", TEXT(""), &own[LIST], 2));
+    TRY(when_triple(draft, own[CELL], ID_RDF_FIRST, own[MEMBER]));
+    TRY(when_triple(draft, own[CELL], ID_RDF_REST, own[NEXT]));
+    TRY(when_hidden(draft, "items", TEXT(""),
+                    (const struct argument[]){own[NEXT], own[LENGTH], own[REST]}, 3));
+    TRY(when_test(draft, IS_SHORT_ENOUGH, own[LENGTH], own[LENGTH]));
+    TRY(draft_expr(draft, "?0 + 1", &sum, &sum));
+    TRY(when_expr(draft, sum, &own[MORE]));
+    TRY(draft_expr(draft, "<" DATA_VALUE ">(?0)", &value, &value));
+    TRY(when_expr(draft, value, &own[VALUE]));
+    TRY(when_pair(draft, own[VALUE], own[REST], own[WHOLE]));
+    return draft_back(draft, mark,
+                      then_hidden(draft, "items", TEXT(""),
+                                  (const struct argument[]){own[CELL], own[MORE], own[WHOLE]}, 3));
+}
+
+static hence_status when_items(struct draft *draft, struct argument list, struct argument *items)
+{
+    *items = draft_variable(draft);
+    const struct argument row[] = {list, draft_variable(draft), *items};
+    TRY(then_hidden(draft, "cells", TEXT(""), (const struct argument[]){list, list}, 2));
+    return when_hidden(draft, "items", TEXT(""), row, 3);
+}
+
+/* Gives a computed list the triples of an RDF list, in which each tail's term is its cell. */
+static hence_status then_list(struct draft *draft, struct argument list)
+{
+    TRY(then_hidden(draft, "made", TEXT(""), &list, 1));
+    const struct mark mark = draft_aside(draft);
+    const struct argument cell = draft_variable(draft);
+    const struct argument first = draft_variable(draft);
+    const struct argument rest = draft_variable(draft);
+    TRY(when_hidden(draft, "made", TEXT(""), &cell, 1));
+    TRY(when_pair(draft, first, rest, cell));
+    TRY(then_triple(draft, cell, ID_RDF_FIRST, first));
+    TRY(then_triple(draft, cell, ID_RDF_REST, rest));
+    return draft_back(draft, mark, then_hidden(draft, "made", TEXT(""), &rest, 1));
+}
+
+static hence_status when_whole_lists(struct draft *draft, enum form form,
+                                     const struct swrl_call *call, bool has_first)
+{
+    const struct builtin *const builtins_of[] = {[FORM_JOINED] = &builtin_joined,
+                                                 [FORM_COMMON] = &builtin_list_common,
+                                                 [FORM_WITHOUT] = &builtin_list_without,
+                                                 [FORM_SUBLIST] = &builtin_list_holds};
+    const size_t first_operand = form != FORM_SUBLIST;
+    struct argument row[3];
+    TRY(define_lists(draft));
+    TRY(define_items(draft));
+    TRY(when_items(draft, call->arguments[first_operand], &row[0]));
+    for (size_t i = first_operand + 1; i < call->count; i++) {
+        TRY(when_items(draft, call->arguments[i], &row[1]));
+        row[2] = form == FORM_SUBLIST ? constant_argument(id_boolean(true)) : draft_variable(draft);
+        TRY(when_computed(draft, builtins_of[form], row, 3));
+        row[0] = row[2];
+    }
+    if (form == FORM_SUBLIST) {
+        return HENCE_OK;
+    }
+    if (has_first) {
+        TRY(when_items(draft, call->arguments[0], &row[1]));
+        return when_test(draft, "sameTerm(?0, ?1)", row[0], row[1]);
+    }
+    TRY(then_list(draft, row[0]));
+    return when_expr(draft, expr_of(row[0]), &call->arguments[0]);
 }
 
 /* Binds `found` to what a built-in with several answers gives. */
@@ -212,14 +336,9 @@ static hence_status when_listed(struct draft *draft, const struct swrl_builtin *
     const struct argument between = draft_variable(draft);
     if (builtin->form == FORM_PIECES) {
         struct expr marked;
-        struct literal pieces = {
-            .kind = LITERAL_BUILTIN, .builtin = &builtin_pieces, .atom.arity = 2};
         TRY(draft_expr(draft, builtin->pattern, operands, &marked));
         TRY(when_expr(draft, marked, &between));
-        TRY(ARENA_NEW(draft->arena, pieces.atom.arguments, 2));
-        pieces.atom.arguments[0] = between;
-        pieces.atom.arguments[1] = found;
-        return VECTOR_PUSH(draft->body, pieces);
+        return when_computed(draft, &builtin_pieces, (const struct argument[]){between, found}, 2);
     }
     TRY(then_hidden(draft, "cells", TEXT(""), (const struct argument[]){list, list}, 2));
     TRY(define_lists(draft));
@@ -246,13 +365,17 @@ hence_status when_builtin(struct draft *draft, const struct swrl_call *call, con
         has_others &= i == 0 || is_bound(arguments[i], bound);
     }
     const bool takes_apart = !has_others && has_first && builtin->parts;
-    *added = takes_apart || (has_others && (has_first || builtin->form != FORM_TEST));
+    const bool only_tests = builtin->form == FORM_TEST || builtin->form == FORM_SUBLIST;
+    *added = takes_apart || (has_others && (has_first || !only_tests));
     for (size_t i = 1; takes_apart && i < call->count; i++) {
         TRY(draft_expr(draft, builtin->parts[i - 1], operands, &result));
         TRY(when_result(draft, arguments[i], is_bound(arguments[i], bound), result));
     }
     if (!*added || takes_apart) {
         return HENCE_OK;
+    }
+    if (builtin->form >= FORM_JOINED) {
+        return when_whole_lists(draft, builtin->form, call, has_first);
     }
     if (builtin->form == FORM_FOLD) {
         TRY(draft_fold(draft, builtin->pattern, operands + 1, call->count - 1, &result));
