@@ -1,5 +1,6 @@
 #include "reasoner/materialise/job.h"
 
+#include "reasoner/materialise/runaway.h"
 #include "reasoner/monitor/monitor.h"
 #include "storage/base/parallel.h"
 #include "storage/store/changes.h"
@@ -346,5 +347,5 @@ hence_status jobs_run(struct reasoning *reasoning, const job_list *jobs, bool on
             reasoning->busiest = jobs->items[i]->clause;
         }
     }
-    return status;
+    return status == HENCE_OK && only_new ? runaway_check(reasoning, jobs) : status;
 }

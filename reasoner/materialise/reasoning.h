@@ -28,6 +28,8 @@ struct reasoning {
     uint64_t epoch;              /* Grows whenever `recents` may have stopped being facts. */
     uint64_t derived;            /* Facts that have become fresh. */
     uint64_t strata_recomputed;
+    uint64_t computing_rounds; /* These two are runaway.c's. */
+    uint64_t rounds_allowed;
     const struct clause *busiest; /* In the latest round, to blame if a limit is passed. */
     /* Sees each round's fresh facts. May be null. */
     hence_status (*on_fresh)(void *context, const struct tupleset *fresh);

@@ -102,6 +102,7 @@ static hence_status saturate_from(struct reasoning *reasoning, uint32_t stratum,
     struct tupleset next;
     tupleset_init(&next, &reasoning->txn->control);
     reasoning->epoch++;
+    reasoning->computing_rounds = 0;
     hence_status status = closures_init(&closures, reasoning, stratum, start, first, &others);
     status = status == HENCE_OK ? jobs_run(reasoning, &others, true, &next) : status;
     status = status == HENCE_OK ? run_rounds(&recursion, &closures, &next) : status;

@@ -179,6 +179,10 @@ static hence_status check_nested(const struct rule *rule, const struct literal *
         memcpy(inner, outer, rule->variable_count);
     }
     hence_status status = check_body(rule, &literal->body, inner);
+    if (status == HENCE_INVALID && literal->kind == LITERAL_AGGREGATE) {
+        status = FAIL(status, "%s; inside an aggregate only its own atoms bind variables",
+                      hence_error());
+    }
     if (status == HENCE_OK && literal->kind == LITERAL_AGGREGATE) {
         status = check_aggregate(rule, literal, inner);
     }

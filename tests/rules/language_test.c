@@ -287,16 +287,13 @@ static void a_runaway_is_stopped_and_named(void **state)
             do {
                 f->options.timeout *= 2;
                 assert_fails(load_text(f, "dlog", rules[i]), HENCE_TIMEOUT, "");
-            } while (!strstr(hence_error(), "test.dlog:2: ") && f->options.timeout < 3);
+            } while (!strstr(hence_error(), "test.dlog:2: ") && f->options.timeout < 100);
             assert_non_null(strstr(hence_error(), "test.dlog:2: "));
             f->options = usual;
         }
-        /* Counting makes no terms, so it spills, and only a full disk would stop it. */
-        if (i != 3) {
-            f->options.memory = 1 << 20;
-            assert_fails(load_text(f, "dlog", rules[i]), HENCE_LIMIT, "test.dlog:2: ");
-            f->options = usual;
-        }
+        f->options.memory = 1 << 20;
+        assert_fails(load_text(f, "dlog", rules[i]), HENCE_LIMIT, "test.dlog:2: ");
+        f->options = usual;
         assert_facts(f, HENCE_FACTS_ALL, ":a :id 1");
     }
 }
