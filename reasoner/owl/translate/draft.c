@@ -13,12 +13,15 @@ void draft_free(struct draft *draft)
     free(draft->body.items);
     free(draft->rules.items);
     free(draft->omissions.items);
+    keymap_free(&draft->digests);
 }
 
 void draft_clear(struct draft *draft)
 {
     draft->body.count = draft->first = draft->rules.count = draft->omissions.count = 0;
     draft->variable_count = 0;
+    keymap_free(&draft->digests);
+    draft->digests = (struct keymap){.key_words = 2, .value_words = 2};
 }
 
 struct mark draft_aside(struct draft *draft)
@@ -65,11 +68,30 @@ hence_status draft_triple(struct draft *draft, struct argument subject, term_id 
     return atom_of_triple(draft->arena, triple, draft->graph ? &graph : NULL, atom);
 }
 
+/* Each operand of a long list names the list's table, so hashing it each time would be quadratic.
+ */
+static hence_status digest_once(struct draft *draft, struct text about, struct digest *digest)
+{
+    const size_t known = draft->digests.count;
+    size_t number = 0;
+    TRY(keymap_add(&draft->digests, (const uint64_t[]){(uintptr_t)about.data, about.size},
+                   &number));
+    uint64_t *kept = keymap_value(&draft->digests, number);
+    if (number == known) {
+        *digest = hash_digest(about.data, about.size);
+        kept[0] = digest->high;
+        kept[1] = digest->low;
+    }
+    *digest = (struct digest){.high = kept[0], .low = kept[1]};
+    return HENCE_OK;
+}
+
 hence_status draft_hidden(struct draft *draft, const char *purpose, struct text about,
                           const struct argument *arguments, unsigned arity, struct atom *atom)
 {
     const struct digest graph = hash_digest(draft->graph_text.data, draft->graph_text.size);
-    const struct digest own = hash_digest(about.data, about.size);
+    struct digest own;
+    TRY(digest_once(draft, about, &own));
     char name[NAME_SIZE];
     (void)snprintf(name, sizeof name, "%sowl:%s-%016" PRIx64 "%016" PRIx64, HIDDEN_TABLE_MARK,
                    purpose, graph.high ^ own.low, graph.low ^ own.high);

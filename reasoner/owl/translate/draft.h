@@ -27,7 +27,8 @@ struct draft {
     uint32_t variable_count;
     VECTOR(struct rule) rules;
     VECTOR(struct omission) omissions;
-    term_id thing; /* owl:Thing, once the axiom has used it in a body. */
+    struct keymap digests; /* Of the hidden tables' texts, by address and size. */
+    term_id thing;         /* owl:Thing, once the axiom has used it in a body. */
 };
 
 void draft_free(struct draft *draft);
@@ -64,7 +65,8 @@ MUST_USE hence_status draft_omit_node(struct draft *draft, const struct owl_node
 
 MUST_USE hence_status draft_triple(struct draft *draft, struct argument subject, term_id predicate,
                                    struct argument object, struct atom *atom);
-/* A hidden table, which all axioms of the graph that give the same purpose and text share. */
+/* A hidden table, which all axioms of the graph that give the same purpose and text share. The
+ * text must stay as it is until draft_clear(). */
 MUST_USE hence_status draft_hidden(struct draft *draft, const char *purpose, struct text about,
                                    const struct argument *arguments, unsigned arity,
                                    struct atom *atom);
