@@ -56,6 +56,10 @@ static hence_status resolve(struct reader *reader, const hence_term *given, unsi
     static const char *const places[] = {"subject", "predicate", "object", "graph"};
     struct term term =
         term_iri((struct text){given->text ? given->text : "", given->text ? given->text_size : 0});
+    /* The dictionary would refuse it too, but only after copying it. */
+    if (term.text.size >> 30) {
+        return FAIL(HENCE_LIMIT, "a term is longer than the limit of 1 GiB");
+    }
     if (given->kind == HENCE_BLANK && column != COLUMN_P) {
         term.kind = TERM_BLANK;
         TRY(dictionary_find(reader, &term, id));

@@ -118,6 +118,13 @@ class NetworkTest(AskingTest):
         self.update(f"LOAD <{self.mock.url}/old>", NETWORK)
         self.assert_facts(f":a :p 1 - | :b :p 2 - | :c :p <{self.mock.url}/new/it -")
 
+    def test_ten_redirects_and_no_more(self):
+        self.pages = {f"/{i + 1}": (302, {"Location": f"/{i}"}, b"") for i in range(11)}
+        self.pages["/0"] = 200, {"Content-Type": "text/turtle"}, b""
+        self.update(f"LOAD <{self.mock.url}/10>", NETWORK)
+        self.assertIn("(10) redirects",
+                      self.update(f"LOAD <{self.mock.url}/11>", NETWORK, status=1).stderr)
+
     def test_service_is_sent_the_bindings_and_joined(self):
         def row(name, value):
             return {"s": {"type": "uri", "value": "http://example.org/" + name}, "v": value}

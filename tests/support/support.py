@@ -16,10 +16,10 @@ PREFIX = "PREFIX : <http://example.org/>\n"
 
 def resource_caps(data_bytes):
     """A preexec_fn that caps processor time and, where no sanitizer needs it, memory."""
-    def apply():
-        resource.setrlimit(resource.RLIMIT_CPU, (60, 60) if SANITIZED else (10, 10))
+    def apply(process=0):
+        resource.prlimit(process, resource.RLIMIT_CPU, (60, 60) if SANITIZED else (10, 10))
         if not SANITIZED:
-            resource.setrlimit(resource.RLIMIT_DATA, (data_bytes, data_bytes))
+            resource.prlimit(process, resource.RLIMIT_DATA, (data_bytes, data_bytes))
     return apply
 
 
@@ -37,13 +37,14 @@ class CommandTest(unittest.TestCase):
         return name
 
     def hence(self, *words, status=0, stdin=None, **options):
-        """Checks the exit status, and returns the finished process with its output as text."""
+        """Checks the exit status, if any, and returns the finished process with its output as text."""
         done = subprocess.run(
             [HENCE, *map(str, words)], cwd=self.directory, capture_output=True, timeout=300,
             input=stdin.encode() if isinstance(stdin, str) else stdin or b"", **options)
         done.stdout = done.stdout.decode(errors="replace")
         done.stderr = done.stderr.decode(errors="replace")
-        self.assertEqual(done.returncode, status, f"hence {words}: {done.stderr}")
+        if status is not None:
+            self.assertEqual(done.returncode, status, f"hence {words}: {done.stderr}")
         return done
 
     def json(self, *words, **options):
