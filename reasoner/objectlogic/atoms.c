@@ -151,6 +151,19 @@ static hence_status make_atom(struct obl_translation *self, struct text name,
     return draft_atom(&self->draft, table, columns.items, columns.count, atom);
 }
 
+/* Stands for an atom whose table the store lacks. It binds the same variables, so that whether a
+ * query is range restricted does not depend on the data. */
+static hence_status add_never(struct obl_translation *self, const struct atom *atom,
+                              struct body *body)
+{
+    const struct expr never = constant_expr(id_boolean(false));
+    TRY(draft_filter(&self->draft, body, never));
+    for (const struct argument *at = atom->arguments; at < atom->arguments + atom->arity; at++) {
+        TRY(at->constant ? HENCE_OK : draft_bind(&self->draft, body, never, at->variable));
+    }
+    return HENCE_OK;
+}
+
 static hence_status add_atom(struct obl_translation *self, struct text name,
                              const struct columns *columns, struct obl_target *target)
 {
@@ -167,7 +180,8 @@ static hence_status add_atom(struct obl_translation *self, struct text name,
         TRY(obl_add_choice(self, &ways, stored));
     }
     TRY(obl_unfold(self, &literal.atom, &ways));
-    return obl_restrict(self, target, ways);
+    return ways.count ? obl_restrict(self, target, ways)
+                      : add_never(self, &literal.atom, &target->body);
 }
 
 static hence_status add_triple(struct obl_translation *self, struct argument subject,

@@ -163,13 +163,20 @@ static hence_status parse_term(struct obl_parser *self, struct obl_node *node)
     return as_term(self, node);
 }
 
+/* In x[?->v] the arrow is read together with the variable, or they would start a query. */
+static bool at_variable(const struct lexer *lexer)
+{
+    return lexer->token.kind == TOKEN_VARIABLE || lexer_at(lexer, "?") || lexer_at(lexer, "?->");
+}
+
 static hence_status parse_variable(struct obl_parser *self, struct obl_node *node)
 {
     struct lexer *lexer = lexer_of(self);
     const bool is_named = lexer->token.kind == TOKEN_VARIABLE;
     *node = node_here(self, OBL_VARIABLE);
     node->name = is_named ? lexer->token.value : TEXT("");
-    return is_named || lexer_at(lexer, "?") ? lexer_next(lexer) : EXPECTED(lexer, "a variable");
+    TRY(at_variable(lexer) ? HENCE_OK : EXPECTED(lexer, "a variable"));
+    return is_named ? lexer_next(lexer) : lexer_resume(lexer, lexer->token.start + 1);
 }
 
 static hence_status parse_list(struct obl_parser *self, struct obl_node *node)
@@ -241,8 +248,7 @@ static hence_status parse_named(struct obl_parser *self, struct obl_node *node)
     if (is_aggregate) {
         return parse_aggregate(self, word, node);
     }
-    TRY(first.kind == TOKEN_VARIABLE || lexer_at(lexer, "?") ? parse_variable(self, node)
-                                                             : obl_parse_constant(self, node));
+    TRY(at_variable(lexer) ? parse_variable(self, node) : obl_parse_constant(self, node));
     if (!lexer_at(lexer, "(")) {
         return HENCE_OK;
     }
@@ -284,7 +290,7 @@ static hence_status parse_simple_term(struct obl_parser *self, struct obl_node *
 static hence_status parse_bound(struct obl_parser *self, struct obl_node *node)
 {
     struct lexer *lexer = lexer_of(self);
-    if (lexer->token.kind == TOKEN_VARIABLE || lexer_at(lexer, "?")) {
+    if (at_variable(lexer)) {
         return parse_variable(self, node);
     }
     TRY(lexer->token.kind == TOKEN_INTEGER ? obl_parse_constant(self, node)

@@ -3,8 +3,8 @@
 #include "storage/rdf/iri.h"
 #include "storage/store/settings.h"
 
-static const char *const symbols[] = {"<-->", "<--", "-->", "*=>", ":-", "?-", "::", "->",
-                                      "^^",   "!=",  "==",  "<=",  ">=", "=<", NULL};
+static const char *const symbols[] = {"<-->", "<--", "-->", "*=>", "?->", ":-", "?-", "::",
+                                      "->",   "^^",  "!=",  "==",  "<=",  ">=", "=<", NULL};
 
 const struct dialect obl_dialect = {
     .line_comment = "//", .block_comments = true, .no_prefixed_names = true, .symbols = symbols};

@@ -63,7 +63,8 @@ static hence_status deliver_facts(struct reading *self, const struct obl_stateme
     TRY(locate(self, translation, obl_translate_head(translation, statement, &facts)));
     if (translation->declared_count) {
         return LEXER_FAIL(HENCE_INVALID, &self->parser.parser.lexer, translation->declared->offset,
-                          "a fact may not have a variable, and this one has ?%.*s",
+                          "a fact may not have a variable, and this one has ?%.*s; with ':- true' "
+                          "it is a rule on demand",
                           TEXT_SHOWN(translation->declared->name));
     }
     /* One with arithmetic in it is derived. */

@@ -240,8 +240,12 @@ static hence_status parse_object(struct rule_reader *self, struct ymris_pattern 
     struct lexer *lexer = self->lexer;
     const struct lexer start = *lexer;
     const size_t count = pattern->count;
-    TRY(parse_term(self, pattern, object));
-    if (!lexer_at(lexer, "+") && !lexer_at(lexer, "-") && !lexer_at(lexer, "*") &&
+    TRY(lexer_at(lexer, "-") ? HENCE_OK : parse_term(self, pattern, object));
+    /* In ?n+1 the operator has been read as the number's sign. */
+    const struct token *next = &lexer->token;
+    const bool is_signed = next->kind >= TOKEN_INTEGER && next->kind <= TOKEN_DOUBLE &&
+                           strchr("+-", lexer->source.data[next->start]);
+    if (!is_signed && !lexer_at(lexer, "+") && !lexer_at(lexer, "-") && !lexer_at(lexer, "*") &&
         !lexer_at(lexer, "/")) {
         return HENCE_OK;
     }

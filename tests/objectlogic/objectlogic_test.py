@@ -384,6 +384,17 @@ class ObjectLogicTest(CommandTest):
         self.expect({"t[crew(1) -> [? | ?T]]": '[g(2.5E0, "s\\"")]', "p(a, ?X)@m(1)": "b"}, "copy")
         self.assertEqual(self.json("remove", "kb", "all.dlog")["explicit"], 0)
 
+    def test_a_nameless_method_may_touch_its_arrow(self):
+        self.change("load", "a[m->1]. has(?V) :- a[?->?V].")
+        self.expect({"has(?V)": "1", "?X[?->1]": "a"})
+
+    def test_range_restriction_does_not_depend_on_the_data(self):
+        self.change("load", "p(a).")
+        self.expect({"p(?X) AND NOT q(?X, ?)": "a", "q(?X, ?Y) AND ?Y > 1": ""})
+        for query in "p(?X) AND NOT q(?X, ?Y)", "q(?X) AND ?Y > 1":
+            done = self.hence("query", "kb", "-q", f"?- {query}.", status=1)
+            self.assertIn("?Y is not range restricted", done.stderr)
+
     def test_backup_and_compaction(self):
         items = ", ".join(map(str, range(50000)))
         self.change("load", "A::B. f(g([1, 2])):A. ?X:C :- ?X:B, NOT ?X:D."

@@ -286,6 +286,10 @@ static void a_default_works_beside_rules_with_variable_predicates(void **state)
     change(f, ":ensign rdfs:subPropertyOf :flag .", "", ":s :flag :none | :t :flag :none");
 }
 
+EXAMPLES(objects_may_be_sums_without_spaces,
+         {"RULE { ?x :n ?n } => { ?x :m ?n+1, ?n -2, -?n }", ":a :n 5 .",
+          ":a :m 6 | :a :m 3 | :a :m -5", ":a :n 5 .", ":a :n 2 .", ":a :m 3 | :a :m 0 | :a :m -2"})
+
 static void a_chain_of_defaults_keeps_its_order_beside_general_rules(void **state)
 {
     static const char rules[] =
@@ -487,6 +491,7 @@ int main(void)
         STORE_TEST(composition),
         STORE_TEST(defaults_and_stages_see_other_languages),
         STORE_TEST(a_default_works_beside_rules_with_variable_predicates),
+        STORE_TEST(objects_may_be_sums_without_spaces),
         STORE_TEST(a_chain_of_defaults_keeps_its_order_beside_general_rules),
         STORE_TEST(each_binding_gets_a_blank_node),
         STORE_TEST(make_instance_gives_one_node_for_the_same_arguments),
