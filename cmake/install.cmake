@@ -1,5 +1,7 @@
 # What `cmake --install` installs, and the Debian package of it. The installed tree may be moved.
 include(CMakePackageConfigHelpers)
+include(${CMAKE_CURRENT_LIST_DIR}/package/copyright.cmake)
+set(generated ${PROJECT_BINARY_DIR}/generated)
 
 # Everything that is installed, without the tests.
 add_custom_target(hence_product)
@@ -7,11 +9,10 @@ add_dependencies(hence_product hence hence_shared hence_archive)
 
 install(TARGETS hence hence_shared hence_archive EXPORT hence)
 install(FILES include/hence.h TYPE INCLUDE)
-install(FILES LICENSE TYPE DOC RENAME copyright)
-install(FILES README.md TYPE DOC)
+write_copyright(${generated}/copyright)
+install(FILES ${generated}/copyright README.md TYPE DOC)
 install(DIRECTORY docs examples TYPE DOC USE_SOURCE_PERMISSIONS PATTERN __pycache__ EXCLUDE)
 
-set(generated ${PROJECT_BINARY_DIR}/generated)
 set(config_directory ${CMAKE_INSTALL_LIBDIR}/cmake/hence)
 install(EXPORT hence NAMESPACE hence:: FILE hence-config.cmake DESTINATION ${config_directory})
 write_basic_package_version_file(${generated}/hence-config-version.cmake
@@ -46,6 +47,7 @@ if(top_level)
 every addition and removal. This package has the program, the C library and
 its header.")
   set(CPACK_STRIP_FILES ON)
+  set(CPACK_PRE_BUILD_SCRIPTS ${PROJECT_SOURCE_DIR}/cmake/package/debian.cmake)
   set(CPACK_INSTALL_DEFAULT_DIRECTORY_PERMISSIONS OWNER_READ OWNER_WRITE OWNER_EXECUTE
       GROUP_READ GROUP_EXECUTE WORLD_READ WORLD_EXECUTE)
   set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)

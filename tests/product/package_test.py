@@ -1,4 +1,5 @@
 """Packages the build that is under test, and uses the package's contents outside the checkout."""
+import gzip
 import re
 import shlex
 import sys
@@ -68,12 +69,31 @@ class Package(ClientTest):
             owners = run("dpkg-query", "--search", "*/" + soname.decode())
             self.assertTrue(named & set(re.findall(r"(?m)^[^:]+", owners)), owners)
 
+    def test_the_man_page_and_the_changelog_are_packed(self):
+        def unpacked(name):
+            return gzip.decompress((self.prefix / "share" / name).read_bytes()).decode()
+
+        self.assertEqual(unpacked("man/man1/hence.1.gz"), run(HENCE, "--manual"))
+        changelog = self.scratch() / "changelog"
+        changelog.write_text(unpacked("doc/hence/changelog.gz"))
+        self.assertEqual(run("dpkg-parsechangelog", "-l", changelog, "-S", "Version"),
+                         run("dpkg-deb", "--field", self.deb, "Version"))
+
+    def test_the_copyright_file_covers_what_is_built_in(self):
+        text = (self.prefix / "share/doc/hence/copyright").read_text()
+        self.assertTrue(text.startswith((ROOT / "LICENSE").read_text()))
+        for package in "libxxhash-dev", "libjs-codemirror", "libjs-d3":
+            self.assertIn(Path(f"/usr/share/doc/{package}/copyright").read_text(), text)
+
     def test_cmake_install_gives_the_same_files(self):
         prefix = self.scratch()
         run("cmake", "--install", BUILD, "--prefix", prefix)
         self.check_program(prefix / "bin/hence")
-        self.assertEqual(*({path.relative_to(top) for path in top.rglob("*")}
-                           for top in (prefix, self.prefix)))
+        installed, packaged = ({str(path.relative_to(top)) for path in top.rglob("*")}
+                               for top in (prefix, self.prefix))
+        self.assertEqual(installed ^ packaged, {"share/man/man1/hence.1",
+                                                "share/man/man1/hence.1.gz",
+                                                "share/doc/hence/changelog.gz"})
         for name, flag in (("man/man1/hence.1", "--manual"),
                            ("bash-completion/completions/hence", "--completion")):
             self.assertEqual((prefix / "share" / name).read_text(), run(HENCE, flag))
