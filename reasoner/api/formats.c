@@ -84,6 +84,22 @@ static hence_status refuse_format(const hence_input *input, const char *foreign)
     return HENCE_INVALID;
 }
 
+/* What to do with a file whose extension says that no format is meant. Null for any other. */
+static const char *advice_on(struct text extension)
+{
+    static const char table[] =
+        "to make a table of its rows, use: hence source add STORE NAME FILE";
+    static const char tar[] = "Hence reads no tar archive; unpack it, and name the directory";
+    static const char *const advice[][2] = {
+        {"csv", table}, {"tsv", table}, {"tar", tar}, {"tgz", tar}};
+    for (size_t i = 0; i < COUNT_OF(advice); i++) {
+        if (text_equal_folded(extension, text_of(advice[i][0]))) {
+            return advice[i][1];
+        }
+    }
+    return NULL;
+}
+
 /* HENCE_END for a file that lies among the data and is none, such as a README. */
 static hence_status choose_format(const hence_input *input, struct stream *stream,
                                   bool among_others, const struct format **format)
@@ -96,6 +112,9 @@ static hence_status choose_format(const hence_input *input, struct stream *strea
     }
     if (among_others && !*format && !is_vague(extension)) {
         return HENCE_END;
+    }
+    if (advice_on(extension)) {
+        return FAIL(HENCE_INVALID, "%s: %s", input_name(input), advice_on(extension));
     }
     struct text head;
     bool is_all = false;
@@ -173,6 +192,11 @@ static hence_status read_file(void *context, const hence_input *input, struct st
                      loader.name, loader.absent_units, loader.absent_units == 1 ? "is" : "are");
     }
     loader_free(&loader);
+    if (status == HENCE_SYNTAX && !input->format && !input->text &&
+        !format_named(extension_of(input->path))) {
+        return FAIL(status, "%s (read as %s, by its content; --format names another)",
+                    hence_error(), format->name);
+    }
     return status;
 }
 

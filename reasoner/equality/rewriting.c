@@ -3,6 +3,8 @@
 #include "reasoner/equality/class_tables.h"
 #include "reasoner/equality/partition.h"
 
+#include <inttypes.h>
+
 #define SWITCH_TABLE HIDDEN_TABLE_MARK "reflexive"
 
 /* One clause, as a unit of its own. */
@@ -186,7 +188,10 @@ static hence_status add_witness(struct rewriter *rewriter, const struct clause *
 static hence_status rewrite_clause(struct rewriter *rewriter, const struct clause *clause)
 {
     struct shape shape;
-    TRY(shape_make(clause, rewriter->arena, &shape));
+    const hence_status status = shape_make(clause, rewriter->arena, &shape);
+    TRY(status == HENCE_LIMIT ? FAIL(status, "%.*s:%" PRIu64 ": %s", TEXT_SHOWN(clause->unit->file),
+                                     clause->unit->line, hence_error())
+                              : status);
     const struct argument *head = shape.head.arguments;
     const bool equality = atom_is_equality(&shape.head);
     const bool reflexive = equality && argument_equal(head[COLUMN_S], head[COLUMN_O]);

@@ -137,6 +137,15 @@ class FormatTest(InputTest):
         for text, cause in cases:
             self.assertIn(cause, self.refused(self.write("a.owl", text)))
 
+    def test_advice_where_the_name_misleads(self):
+        for name, text, advice in (
+                ("a.CSV", "name,age\n", "hence source add"),
+                ("a.tar.gz", gzip.compress(bytes(1024)), "no tar archive"),
+                ("a.txt", TURTLE + "RULE {} => {}", "(read as trig, by its content; --format")):
+            self.assertIn(advice, self.refused(self.write(name, text)))
+        self.hence("create", "kb")
+        self.assertIn("follows -q", self.hence("query", "kb", "ASK {}", status=2).stderr)
+
 
 class RdfXmlTest(InputTest):
     def document(self, body, start=""):

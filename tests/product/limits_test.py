@@ -88,7 +88,7 @@ class Limits(CommandTest):
             body = series(":p#[?x, ?y#], BIND(?y# + 1 AS ?z#)", count)
             self.write("a.dlog", f"{PREFIX}:C[?x] :- {body} .")
             said = self.capped("load", "kb", "a.dlog", status=status).stderr
-        self.assertRegex(said, f"under equality .* {most} parts")
+        self.assertRegex(said, f"a.dlog:2: under equality .* {most} parts")
 
     def test_derived_facts(self):
         self.write("a.dlog", "n(0) . n(?y) :- n(?x), BIND(?x + 1 AS ?y) .")

@@ -22,6 +22,10 @@ static enum exit_code read_file(const struct arguments *arguments, const hence_t
     HENCE_INIT(hence_input, input);
     input.path = arguments->operands[1];
     input.encoding = flag_value(arguments, "--encoding");
+    if (strchr(input.path, '{') && access(input.path, F_OK) != 0) {
+        return usage_error(arguments->command,
+                           "no file has that name; a request's text follows -q");
+    }
     FILE *memory = open_memstream(text, size);
     if (!memory) {
         return failure("out of memory");
