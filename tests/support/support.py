@@ -37,7 +37,7 @@ class CommandTest(unittest.TestCase):
         return name
 
     def hence(self, *words, status=0, stdin=None, **options):
-        """Checks the exit status, if any, and returns the finished process with its output as text."""
+        """Checks any exit status given, and returns the finished process, its output as text."""
         done = subprocess.run(
             [HENCE, *map(str, words)], cwd=self.directory, capture_output=True, timeout=300,
             input=stdin.encode() if isinstance(stdin, str) else stdin or b"", **options)
