@@ -10,7 +10,7 @@
 /* Removing one fact, or adding one, costs about as much as rebuilding this many stored ones. */
 enum {
     FACTS_A_REMOVAL = 64,
-    FACTS_AN_ADDITION = 4,
+    FACTS_AN_ADDITION = 12,
     FEWEST_CHANGES_TO_REBUILD = 2000
 };
 

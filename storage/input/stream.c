@@ -17,6 +17,7 @@ struct stream {
     struct source *text;
     struct source *archive; /* What `zip` reads. */
     struct zip *zip;
+    uint64_t least_size;
 };
 
 const char *input_name(const hence_input *input)
@@ -68,6 +69,10 @@ static hence_status open_input(struct control *control, const hence_input *input
         return zip_open(stream->archive, &stream->zip);
     }
     TRY(stream->text->below || input->text ? HENCE_OK : check_unpacked(stream->text));
+    struct stat file;
+    if (!input->text && stat(input->path, &file) == 0 && S_ISREG(file.st_mode)) {
+        stream->least_size = (uint64_t)file.st_size;
+    }
     return make_text(stream, input);
 }
 
@@ -105,6 +110,11 @@ void stream_close(struct stream *stream)
         release(stream);
         free(stream);
     }
+}
+
+uint64_t stream_least_size(const struct stream *stream)
+{
+    return stream->least_size;
 }
 
 hence_status stream_read(struct stream *stream, char *bytes, size_t size, size_t *got)

@@ -14,6 +14,8 @@ MUST_USE hence_status stream_open(struct control *control, const hence_input *in
                                   struct stream **stream);
 void stream_close(struct stream *stream);
 
+/* A guess that is seldom too high; 0 if there is none. */
+uint64_t stream_least_size(const struct stream *stream);
 /* Fills `bytes` unless the input ends first. */
 MUST_USE hence_status stream_read(struct stream *stream, char *bytes, size_t size, size_t *got);
 /* Appends all that is left, if that fits half the memory budget. */

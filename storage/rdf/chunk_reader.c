@@ -6,6 +6,7 @@
 
 enum {
     CHUNK_SIZE = 1 << 19,
+    BYTES_A_TERM = 300, /* Of text, for each distinct term; a cautious guess. */
     PIECES_A_THREAD = 12,
     MOST_PIECES = 256,
     BUDGET_A_PIECE = 32 << 20
@@ -206,6 +207,7 @@ hence_status read_with(struct loader *loader, struct stream *stream, struct read
     struct text head;
     bool is_all = false;
     TRY(stream_peek(stream, &head, &is_all));
+    TRY(dictionary_expect(loader->txn, stream_least_size(stream) / BYTES_A_TERM));
     const bool one_chunk = is_all && head.size < settings.chunk_size;
     reader.settings.chunk_size = one_chunk ? head.size + 1 : settings.chunk_size;
     const hence_status status =

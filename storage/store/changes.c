@@ -205,6 +205,7 @@ hence_status txn_rebuild(struct txn *txn)
         return HENCE_OK;
     }
     txn_count_changes(txn);
+    TRY(dictionary_unlearn(&txn->dictionary));
     struct bag bag;
     struct tupleset stored;
     bag_init(&bag, &txn->control);

@@ -4,6 +4,10 @@
 
 #include "storage/store/backlog.h"
 
+enum {
+    ROWS_AHEAD = 12
+};
+
 static hence_status open_lists(struct cursor *cursor, struct kv *kv)
 {
     const struct block_list list = segment_blocks(cursor->segment, cursor->arity);
@@ -186,8 +190,33 @@ hence_status cursor_next_row(struct cursor *cursor)
     return ++cursor->position < cursor->count ? HENCE_OK : cursor_next_stretch(cursor);
 }
 
+/* The short way for rows that are asked for in order. */
+ALWAYS_INLINE bool find_ahead(struct cursor *cursor, const term_id *row, unsigned arity,
+                              enum row_mark *mark)
+{
+    const size_t end = MIN(cursor->position + ROWS_AHEAD, cursor->count);
+    if (cursor->position == 0 || cursor->position >= end ||
+        row_compare(cursor_row(cursor, cursor->position - 1), row, arity) >= 0) {
+        return false;
+    }
+    const term_id *at = cursor_row(cursor, cursor->position);
+    for (size_t position = cursor->position; position < end; position++, at += arity + 1) {
+        const int order = row_compare(at, row, arity);
+        if (order >= 0) {
+            cursor->position = position;
+            *mark = order ? MARK_REMOVED : (enum row_mark)at[arity];
+            return true;
+        }
+    }
+    return false;
+}
+
 hence_status cursor_find(struct cursor *cursor, const term_id *row, enum row_mark *mark)
 {
+    if (cursor->arity == 3 ? find_ahead(cursor, row, 3, mark)
+                           : find_ahead(cursor, row, cursor->arity, mark)) {
+        return HENCE_OK;
+    }
     *mark = MARK_REMOVED;
     const hence_status status = cursor_seek(cursor, row, cursor->arity);
     if (status == HENCE_OK) {

@@ -1,5 +1,6 @@
 #include "storage/terms/dictionary.h"
 
+#include "storage/base/parallel.h"
 #include "storage/store/txn.h"
 #include "storage/terms/dictionary_store.h"
 
@@ -20,6 +21,7 @@ enum {
     CACHE_LINE = 64,
     TERMS_READ_A_LOOKUP = 24, /* In order, for the cost of finding one by its hash. */
     FEWEST_BEFORE_LEARNING = 256,
+    LEARNED_A_TASK = 1 << 14,
     USUAL_KNOWN_SIZE = 100
 };
 enum {
@@ -71,16 +73,31 @@ void dictionary_init(struct dictionary *dictionary, struct control *control)
     *dictionary = (struct dictionary){.control = control, .lock = PTHREAD_MUTEX_INITIALIZER};
 }
 
+static void heap_free(struct control *control, struct record_heap *heap)
+{
+    for (size_t i = 0; i < heap->chunks.count; i++) {
+        region_free(control, &heap->chunks.items[i]);
+    }
+    free(heap->chunks.items);
+}
+
+static void free_learned(struct dictionary *dictionary)
+{
+    for (unsigned i = 0; dictionary->learned && i < dictionary->control->options.threads; i++) {
+        heap_free(dictionary->control, &dictionary->learned[i]);
+    }
+    free(dictionary->learned);
+    dictionary->learned = NULL;
+}
+
 void dictionary_free(struct dictionary *dictionary)
 {
     struct control *control = dictionary->control;
     for (size_t i = 0; i < RECORD_PAGES; i++) {
         region_free(control, &dictionary->pages[i]);
     }
-    for (size_t i = 0; i < dictionary->chunks.count; i++) {
-        region_free(control, &dictionary->chunks.items[i]);
-    }
-    free(dictionary->chunks.items);
+    heap_free(control, &dictionary->records);
+    free_learned(dictionary);
     region_free(control, &dictionary->known);
     region_free(control, &dictionary->slots);
     buffer_free(&dictionary->scratch);
@@ -111,26 +128,26 @@ struct text dictionary_new_term(const struct dictionary *dictionary, size_t numb
     return record_text(*record_place(dictionary, number));
 }
 
-static hence_status store_record(struct dictionary *dictionary, struct text encoded,
-                                 const char **record)
+static hence_status store_record(struct control *control, struct record_heap *heap,
+                                 struct text encoded, const char **record)
 {
     const uint32_t size = (uint32_t)encoded.size;
     const size_t needed = sizeof size + encoded.size;
-    if (needed > dictionary->chunk_left) {
-        const size_t usual = MIN(MAX(dictionary->text_size, FIRST_CHUNK), LARGEST_CHUNK);
+    if (needed > heap->left) {
+        const size_t usual = MIN(MAX(heap->size, FIRST_CHUNK), LARGEST_CHUNK);
         struct region chunk;
-        TRY(VECTOR_RESERVE(dictionary->chunks, 1));
-        TRY(region_new(dictionary->control, MAX(needed, usual), &chunk));
-        dictionary->chunks.items[dictionary->chunks.count++] = chunk;
-        dictionary->chunk_next = chunk.data;
-        dictionary->chunk_left = chunk.size;
+        TRY(VECTOR_RESERVE(heap->chunks, 1));
+        TRY(region_new(control, MAX(needed, usual), &chunk));
+        heap->chunks.items[heap->chunks.count++] = chunk;
+        heap->next = chunk.data;
+        heap->left = chunk.size;
     }
-    memcpy(dictionary->chunk_next, &size, sizeof size);
-    memcpy(dictionary->chunk_next + sizeof size, encoded.data, size);
-    *record = dictionary->chunk_next;
-    dictionary->chunk_next += needed;
-    dictionary->chunk_left -= needed;
-    dictionary->text_size += needed;
+    memcpy(heap->next, &size, sizeof size);
+    memcpy(heap->next + sizeof size, encoded.data, size);
+    *record = heap->next;
+    heap->next += needed;
+    heap->left -= needed;
+    heap->size += needed;
     return HENCE_OK;
 }
 
@@ -149,6 +166,29 @@ static void place_slot(struct dictionary *dictionary, uint64_t slot)
     slots[at] = slot;
 }
 
+/* Makes a table for `count` terms, and moves in the slots: all, or those of new terms. */
+static hence_status resize(struct dictionary *dictionary, size_t count, bool with_known)
+{
+    struct region old = dictionary->slots;
+    const size_t old_count = dictionary->slot_count;
+    size_t slot_count = FIRST_SLOTS;
+    while (count > slot_count / 8 * 5) {
+        slot_count *= 2;
+    }
+    struct region slots;
+    TRY(region_zeroed(dictionary->control, slot_count * sizeof(uint64_t), &slots));
+    dictionary->slots = slots;
+    dictionary->slot_count = slot_count;
+    for (size_t i = 0; i < old_count && count; i++) {
+        const uint64_t slot = ((const uint64_t *)old.data)[i];
+        if (slot && (with_known || !(slot & KNOWN_BIT))) {
+            place_slot(dictionary, slot);
+        }
+    }
+    region_free(dictionary->control, &old);
+    return HENCE_OK;
+}
+
 static hence_status make_room(struct dictionary *dictionary, size_t more)
 {
     const size_t count = dictionary->new_count + dictionary->known_count + more;
@@ -158,23 +198,7 @@ static hence_status make_room(struct dictionary *dictionary, size_t more)
     if (count >= NUMBER_MASK / 2) {
         return FAIL(HENCE_LIMIT, "one transaction may name about a billion different terms");
     }
-    struct region old = dictionary->slots;
-    const size_t old_count = dictionary->slot_count;
-    size_t slot_count = MAX(old_count * 2, FIRST_SLOTS);
-    while (count > slot_count / 8 * 5) {
-        slot_count *= 2;
-    }
-    struct region slots;
-    TRY(region_zeroed(dictionary->control, slot_count * sizeof(uint64_t), &slots));
-    dictionary->slots = slots;
-    dictionary->slot_count = slot_count;
-    for (size_t i = 0; i < old_count; i++) {
-        if (((const uint64_t *)old.data)[i]) {
-            place_slot(dictionary, ((const uint64_t *)old.data)[i]);
-        }
-    }
-    region_free(dictionary->control, &old);
-    return HENCE_OK;
+    return resize(dictionary, count, true);
 }
 
 static hence_status remember_new(struct dictionary *dictionary, struct text encoded, uint32_t hash)
@@ -186,75 +210,112 @@ static hence_status remember_new(struct dictionary *dictionary, struct text enco
         TRY(region_new(dictionary->control, sizeof(char *) << (page + FIRST_PAGE_BITS),
                        &dictionary->pages[page]));
     }
-    TRY(store_record(dictionary, encoded, record_place(dictionary, number)));
+    TRY(store_record(dictionary->control, &dictionary->records, encoded,
+                     record_place(dictionary, number)));
     place_slot(dictionary, (uint64_t)hash << 32 | (number + 1));
     __atomic_store_n(&dictionary->new_count, number + 1, __ATOMIC_RELEASE);
     return HENCE_OK;
 }
 
-/* Its slot is the caller's to place. */
-static hence_status add_known(struct dictionary *dictionary, struct text encoded, term_id id)
+static struct known_term *known_terms(const struct dictionary *dictionary)
 {
-    struct known_term known = {.id = id};
-    const size_t used = dictionary->known_count * sizeof known;
-    TRY(region_reserve(dictionary->control, &dictionary->known, used, used + sizeof known));
-    TRY(store_record(dictionary, encoded, &known.record));
-    ((struct known_term *)dictionary->known.data)[dictionary->known_count++] = known;
-    return HENCE_OK;
+    return dictionary->known.data;
 }
 
-static uint64_t newest_known_slot(const struct dictionary *dictionary, uint32_t hash)
+static uint64_t known_slot(uint32_t hash, size_t number)
 {
-    return (uint64_t)hash << 32 | KNOWN_BIT | dictionary->known_count;
+    return (uint64_t)hash << 32 | KNOWN_BIT | (number + 1);
+}
+
+static hence_status reserve_known(struct dictionary *dictionary, size_t more)
+{
+    const size_t used = dictionary->known_count * sizeof(struct known_term);
+    TRY(make_room(dictionary, more));
+    return region_reserve(dictionary->control, &dictionary->known, used,
+                          used + more * sizeof(struct known_term));
 }
 
 static hence_status remember_known(struct dictionary *dictionary, struct text encoded,
                                    uint32_t hash, term_id id)
 {
-    TRY(make_room(dictionary, 1));
-    TRY(add_known(dictionary, encoded, id));
-    place_slot(dictionary, newest_known_slot(dictionary, hash));
+    TRY(reserve_known(dictionary, 1));
+    struct known_term *known = &known_terms(dictionary)[dictionary->known_count];
+    known->id = id;
+    TRY(store_record(dictionary->control, &dictionary->records, encoded, &known->record));
+    place_slot(dictionary, known_slot(hash, dictionary->known_count++));
     return HENCE_OK;
 }
 
-/* Slots wait here while their places are drawn into the cache. */
+/* One task's state. Slots wait here while their places are drawn into the cache. */
 struct learning {
     struct dictionary *dictionary;
+    struct record_heap heap;
     uint64_t waiting[PREFETCH_DISTANCE];
 };
 
-/* HENCE_END once half of the memory budget is in use. */
+/* As place_slot(), for several threads at once. Does nothing with 0. */
+static void place_slot_shared(const struct dictionary *dictionary, uint64_t slot)
+{
+    uint64_t *slots = dictionary->slots.data;
+    for (size_t at = dictionary_home(dictionary, (uint32_t)(slot >> 32)); slot;
+         at = (at + 1) & (dictionary->slot_count - 1)) {
+        uint64_t empty = 0;
+        if (!__atomic_load_n(&slots[at], __ATOMIC_RELAXED) &&
+            __atomic_compare_exchange_n(&slots[at], &empty, slot, false, __ATOMIC_RELAXED,
+                                        __ATOMIC_RELAXED)) {
+            return;
+        }
+    }
+}
+
 static hence_status learn_term(void *context, term_id id, struct text encoded)
 {
     struct learning *learning = context;
-    struct dictionary *dictionary = learning->dictionary;
-    if (!control_has_room(dictionary->control, dictionary->control->options.memory / 2)) {
-        return HENCE_END;
-    }
+    const struct dictionary *dictionary = learning->dictionary;
+    const size_t number = dictionary->first_learned + id - ID_FIRST_FREE;
     const uint32_t hash = term_hash(encoded);
-    __builtin_prefetch((uint64_t *)dictionary->slots.data + dictionary_home(dictionary, hash));
-    TRY(add_known(dictionary, encoded, id));
-    uint64_t *waiting = &learning->waiting[dictionary->known_count % PREFETCH_DISTANCE];
-    if (*waiting) {
-        place_slot(dictionary, *waiting);
-    }
-    *waiting = newest_known_slot(dictionary, hash);
+    __builtin_prefetch((uint64_t *)dictionary->slots.data + dictionary_home(dictionary, hash), 1);
+    known_terms(dictionary)[number].id = id;
+    TRY(store_record(dictionary->control, &learning->heap, encoded,
+                     &known_terms(dictionary)[number].record));
+    place_slot_shared(dictionary, learning->waiting[id % PREFETCH_DISTANCE]);
+    learning->waiting[id % PREFETCH_DISTANCE] = known_slot(hash, number);
     return HENCE_OK;
 }
 
-size_t dictionary_lookup_limit(const struct txn *txn)
+/* HENCE_END once half of the memory budget is in use. */
+static hence_status learn_range(struct reader *reader, size_t task, unsigned worker)
 {
-    return FEWEST_BEFORE_LEARNING + txn->catalog.header.next_term / TERMS_READ_A_LOOKUP;
+    struct dictionary *dictionary = &reader->txn->dictionary;
+    if (!control_has_room(dictionary->control, dictionary->control->options.memory / 2)) {
+        return HENCE_END;
+    }
+    const term_id first = ID_FIRST_FREE + task * LEARNED_A_TASK;
+    const term_id end = MIN(first + LEARNED_A_TASK, reader->txn->catalog.header.next_term);
+    memset(known_terms(dictionary) + dictionary->first_learned + task * LEARNED_A_TASK, 0,
+           (end - first) * sizeof(struct known_term));
+    struct learning learning = {.dictionary = dictionary, .heap = dictionary->learned[worker]};
+    const hence_status status = dictionary_each_stored(reader, first, end, learn_term, &learning);
+    dictionary->learned[worker] = learning.heap;
+    for (size_t i = 0; i < PREFETCH_DISTANCE; i++) {
+        place_slot_shared(dictionary, learning.waiting[i]);
+    }
+    return status;
 }
 
-/* Reads all stored terms in order, once looking some up has cost about what that does. */
-static hence_status learn_all_if_worthwhile(struct reader *reader)
+static hence_status learn_as_worker(void *context, size_t task, unsigned worker)
+{
+    struct reader *reader = NULL;
+    TRY(txn_reader(context, worker, &reader));
+    return learn_range(reader, task, worker);
+}
+
+static hence_status learn_all(struct reader *reader, bool in_parallel)
 {
     struct dictionary *dictionary = &reader->txn->dictionary;
     struct control *control = dictionary->control;
     const size_t stored = reader->txn->catalog.header.next_term - ID_FIRST_FREE;
-    if (++dictionary->stored_lookups < dictionary_lookup_limit(reader->txn) ||
-        dictionary->tried_to_learn) {
+    if (dictionary->tried_to_learn || stored == 0) {
         return HENCE_OK;
     }
     dictionary->tried_to_learn = true;
@@ -262,25 +323,57 @@ static hence_status learn_all_if_worthwhile(struct reader *reader)
         !control_has_room(control, control->options.memory / 2 + stored * USUAL_KNOWN_SIZE)) {
         return HENCE_OK;
     }
-    TRY(make_room(dictionary, stored));
-    TRY(region_reserve(control, &dictionary->known,
-                       dictionary->known_count * sizeof(struct known_term),
-                       (dictionary->known_count + stored) * sizeof(struct known_term)));
-    struct learning learning = {.dictionary = dictionary};
-    const hence_status status = dictionary_each_stored(reader, learn_term, &learning);
-    for (size_t i = 0; i < PREFETCH_DISTANCE; i++) {
-        if (learning.waiting[i]) {
-            place_slot(dictionary, learning.waiting[i]);
-        }
+    TRY(reserve_known(dictionary, stored));
+    TRY(ALLOCATE(dictionary->learned, control->options.threads));
+    dictionary->first_learned = dictionary->known_count;
+    dictionary->known_count += stored;
+    const size_t tasks = (stored + LEARNED_A_TASK - 1) / LEARNED_A_TASK;
+    hence_status status =
+        in_parallel ? parallel_run(control, tasks, learn_as_worker, reader->txn) : HENCE_OK;
+    for (size_t task = 0; !in_parallel && task < tasks && status == HENCE_OK; task++) {
+        status = learn_range(reader, task, 0);
     }
-    dictionary->knows_all = status == HENCE_OK;
+    atomic_store_explicit(&dictionary->knows_all, status == HENCE_OK, memory_order_release);
     return status_finished(status);
+}
+
+static bool knows_all(const struct dictionary *dictionary)
+{
+    return atomic_load_explicit(&dictionary->knows_all, memory_order_acquire);
+}
+
+size_t dictionary_lookup_limit(const struct txn *txn)
+{
+    return knows_all(&txn->dictionary)
+               ? 0
+               : FEWEST_BEFORE_LEARNING + txn->catalog.header.next_term / TERMS_READ_A_LOOKUP;
+}
+
+hence_status dictionary_expect(struct txn *txn, uint64_t lookups)
+{
+    return lookups > dictionary_lookup_limit(txn)
+               ? learn_all(&txn->reader, txn_reads_in_parallel(txn))
+               : HENCE_OK;
+}
+
+hence_status dictionary_unlearn(struct dictionary *dictionary)
+{
+    if (!dictionary->learned) {
+        return HENCE_OK;
+    }
+    TRY(resize(dictionary, dictionary->new_count, false));
+    free_learned(dictionary);
+    region_free(dictionary->control, &dictionary->known);
+    dictionary->known_count = dictionary->stored_lookups = 0;
+    dictionary->tried_to_learn = false;
+    atomic_store(&dictionary->knows_all, false);
+    return HENCE_OK;
 }
 
 static const char *const *record_of_slot(const struct dictionary *dictionary, uint64_t slot)
 {
     const size_t number = (slot & NUMBER_MASK) - 1;
-    return slot & KNOWN_BIT ? &((const struct known_term *)dictionary->known.data)[number].record
+    return slot & KNOWN_BIT ? &known_terms(dictionary)[number].record
                             : record_place(dictionary, number);
 }
 
@@ -320,7 +413,7 @@ static term_id find_in_memory(const struct txn *txn, struct text encoded, uint32
         }
         const size_t number = (slots[at] & NUMBER_MASK) - 1;
         const struct known_term found =
-            slots[at] & KNOWN_BIT ? ((const struct known_term *)dictionary->known.data)[number]
+            slots[at] & KNOWN_BIT ? known_terms(dictionary)[number]
                                   : (struct known_term){*record_place(dictionary, number),
                                                         txn->catalog.header.next_term + number};
         if (term_encoding_matches(record_text(found.record), encoded)) {
@@ -341,11 +434,13 @@ static hence_status resolve(struct reader *reader, struct text encoded, uint32_t
         return FAIL(HENCE_LIMIT, "a term is longer than the limit of 1 GiB");
     }
     if (may_be_stored && txn->catalog.header.next_term > ID_FIRST_FREE &&
-        !txn->dictionary.knows_all) {
+        !knows_all(&txn->dictionary)) {
         struct text stored;
         TRY(dictionary_find_stored(reader, encoded, hash, id, &stored));
         TRY(*id ? remember_known(&txn->dictionary, stored, hash, *id) : HENCE_OK);
-        TRY(learn_all_if_worthwhile(reader));
+        TRY(++txn->dictionary.stored_lookups >= dictionary_lookup_limit(txn)
+                ? learn_all(reader, false)
+                : HENCE_OK);
     }
     if (add && !*id) {
         TRY(remember_new(&txn->dictionary, encoded, hash));
@@ -519,7 +614,13 @@ hence_status dictionary_encoded(struct reader *reader, term_id id, struct text *
         return FAIL(HENCE_CORRUPT, "id %" PRIu64 " names no term", id);
     }
     if (id >= ID_FIRST_FREE && id < first_new) {
-        return dictionary_read_stored(reader, id, encoded);
+        const struct dictionary *dictionary = &txn->dictionary;
+        const char *record =
+            knows_all(dictionary)
+                ? known_terms(dictionary)[dictionary->first_learned + id - ID_FIRST_FREE].record
+                : NULL;
+        *encoded = record ? record_text(record) : TEXT("");
+        return record ? HENCE_OK : dictionary_read_stored(reader, id, encoded);
     }
     *encoded = id < ID_FIRST_FREE ? vocabulary_encoded(id)
                                   : dictionary_new_term(&txn->dictionary, id - first_new);

@@ -20,6 +20,14 @@ struct known_term {
     term_id id;
 };
 
+/* Room for records, which never move. */
+struct record_heap {
+    VECTOR(struct region) chunks;
+    char *next;
+    size_t left;
+    size_t size;
+};
+
 struct dictionary {
     struct control *control;
     pthread_mutex_t lock;
@@ -31,14 +39,15 @@ struct dictionary {
     size_t known_count;
     size_t stored_lookups;
     bool tried_to_learn;
-    bool knows_all; /* Every stored term is among the known ones. */
+    /* The records of the stored terms that were read in bulk, in one heap a worker. Those terms are
+     * known ones from `first_learned` on, by id. */
+    struct record_heap *learned;
+    size_t first_learned;
+    atomic_bool knows_all; /* Every stored term is among them. */
     /* Both kinds by hash: the hash, a bit that says "known", and the number plus one. */
     struct region slots;
     size_t slot_count;
-    VECTOR(struct region) chunks;
-    char *chunk_next;
-    size_t chunk_left;
-    size_t text_size;
+    struct record_heap records;
     size_t computed_size; /* Of the terms that came from dictionary_compute(). */
     struct buffer scratch;
 };
@@ -89,6 +98,10 @@ MUST_USE hence_status dictionary_resolve_sought(struct reader *reader, struct te
                                                 uint32_t hash, bool add, term_id *id);
 /* After this many look-ups on disk, reading all stored terms into memory is the cheaper way. */
 size_t dictionary_lookup_limit(const struct txn *txn);
+/* While no other thread uses the dictionary: does that now, on all threads, if so many are due. */
+MUST_USE hence_status dictionary_expect(struct txn *txn, uint64_t lookups);
+/* Likewise: gives the memory of that back. */
+MUST_USE hence_status dictionary_unlearn(struct dictionary *dictionary);
 
 enum {
     PREFETCH_STAGE = 8,

@@ -113,13 +113,12 @@ hence_status dictionary_find_stored(struct reader *reader, struct text sought, u
     return status_finished(status);
 }
 
-static hence_status visit_blocks(struct reader *reader, struct cached_block *cached,
-                                 stored_term_visitor *visit, void *context)
+static hence_status visit_blocks(struct reader *reader, struct cached_block *cached, term_id first,
+                                 term_id end, stored_term_visitor *visit, void *context)
 {
-    const term_id end = reader->txn->catalog.header.next_term;
     struct kv_cursor *cursor = &reader->term_cache->blocks;
     TRY(cursor->cursor ? HENCE_OK : kv_cursor_open(&reader->kv, DB_TERMS, cursor));
-    for (term_id id = ID_FIRST_FREE; id < end;) {
+    for (term_id id = first; id < end;) {
         TRY(control_check(&reader->txn->control));
         uint8_t space[ID_KEY_SIZE];
         const hence_status status = kv_seek(cursor, id_key(id, space));
@@ -128,7 +127,8 @@ static hence_status visit_blocks(struct reader *reader, struct cached_block *cac
             return status_finished(status);
         }
         TRY(open_block(cursor, cached));
-        for (id = cached->first; id < MIN(cached->first + cached->block.count, end); id++) {
+        for (id = MAX(id, cached->first); id < MIN(cached->first + cached->block.count, end);
+             id++) {
             struct text encoded;
             TRY(term_block_get(&cached->block, id - cached->first, &encoded));
             TRY(encoded.size ? visit(context, id, encoded) : HENCE_OK);
@@ -137,12 +137,12 @@ static hence_status visit_blocks(struct reader *reader, struct cached_block *cac
     return HENCE_OK;
 }
 
-hence_status dictionary_each_stored(struct reader *reader, stored_term_visitor *visit,
-                                    void *context)
+hence_status dictionary_each_stored(struct reader *reader, term_id first, term_id end,
+                                    stored_term_visitor *visit, void *context)
 {
     TRY(reader->term_cache ? HENCE_OK : ALLOCATE(reader->term_cache, 1));
     struct cached_block cached = {0};
-    const hence_status status = visit_blocks(reader, &cached, visit, context);
+    const hence_status status = visit_blocks(reader, &cached, first, end, visit, context);
     buffer_free(&cached.block.texts);
     return status;
 }

@@ -14,8 +14,9 @@ MUST_USE hence_status dictionary_find_stored(struct reader *reader, struct text 
 struct segment_writes;
 MUST_USE hence_status dictionary_flush(struct segment_writes *writes);
 
-/* In the order of their ids. The visitor's HENCE_END stops it, and is passed on. */
+/* Those from `first` to before `end`, in order. The visitor's HENCE_END stops it, and is passed on.
+ */
 typedef hence_status stored_term_visitor(void *context, term_id id, struct text encoded);
-MUST_USE hence_status dictionary_each_stored(struct reader *reader, stored_term_visitor *visit,
-                                             void *context);
+MUST_USE hence_status dictionary_each_stored(struct reader *reader, term_id first, term_id end,
+                                             stored_term_visitor *visit, void *context);
 #endif
