@@ -133,6 +133,12 @@ class Bench:
         run = self.repeat(lambda: self.hence("load", self.path(name), *words, "--json", **options))
         return self.directory / name, run
 
+    def loads_in_turn(self, *choices: Sequence[Word]) -> list[Run]:
+        """Times each load, in turns so that the machine's moods affect all alike; the medians."""
+        rounds = [[self.hence("load", self.path("variant"), *words, "--json") for words in choices]
+                  for _ in range(self.repeats * 2 - 1)]
+        return [median_run(runs) for runs in zip(*rounds)]
+
     def heading(self, title: str) -> None:
         print(f"\n## {title}\n\n| Measure | Hence | Beside | Ratio | Target |")
         print("|---|---|---|---|---|", flush=True)

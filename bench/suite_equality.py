@@ -4,7 +4,7 @@ import shutil
 from pathlib import Path
 
 from harness import Bench, Run, TimedOut, Word, agree, median_run, missed, show_seconds
-from suite_updates import SAMPLES, round_trip, sample
+from suite_updates import SAMPLES, round_trip, sample, slowest_update
 
 AXIOMS = """[?t, ?p, ?o] :- [?s, ?p, ?o], owl:sameAs[?s, ?t] .
 [?s, ?q, ?o] :- [?s, ?p, ?o], owl:sameAs[?p, ?q] .
@@ -83,12 +83,7 @@ def against_remat(bench: Bench, people: int) -> None:
     bench.faster("Removing 100 facts", removal.commit_seconds, "remat", remat.commit_seconds, 75)
     bench.faster("The same, reasoning alone", removal.report["seconds"]["reason"], "remat",
                  remat.report["seconds"]["reason"])
-    counts = [1, *(load.report["explicit"] // share for share in (1000, 400, 200, 100, 20, 5, 2))]
-    runs = [(result, count) for count in counts
-            for result in round_trip(bench, store, data, count, 1)]
-    worst, count = max(runs, key=lambda pair: pair[0].commit_seconds)
-    bench.within(f"The slowest update from 1 fact to half the store ({count} facts)",
-                 worst.commit_seconds, "remat", remat.commit_seconds, 1.5)
+    slowest_update(bench, data, store, load.report["explicit"], (1000, 400, 200, 50, 20, 5, 2))
 
 
 def large_classes(bench: Bench) -> None:

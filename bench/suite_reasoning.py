@@ -47,11 +47,11 @@ def lubm_variants(bench: Bench, store: Path, plain: Run, data: Path, rules: Path
     turtle = data.with_suffix(".ttl")
     if not turtle.exists():
         bench.hence("export", store, "-o", turtle)
-    for title, path, target in (("with its lines shuffled", shuffled(data), 1.5),
-                                ("as Turtle", turtle, 2)):
-        _, run = bench.load("variant", path, rules)
+    ordered, *others = bench.loads_in_turn(*((path, rules)
+                                             for path in (data, shuffled(data), turtle)))
+    for (title, target), run in zip((("with its lines shuffled", 1.5), ("as Turtle", 2)), others):
         agree(title, plain.report["total"], run.report["total"])
-        bench.within(f"The same {title}", run.seconds, "in order", plain.seconds, target)
+        bench.within(f"The same {title}", run.seconds, "in order", ordered.seconds, target)
     _, run = bench.load("variant", data, rules, "--memory", "128M", preexec_fn=cap_private_memory)
     agree("capped", plain.report["total"], run.report["total"])
     bench.within("The same with `--memory 128M` under `ulimit -d` of 256 MiB", run.seconds,
@@ -59,7 +59,7 @@ def lubm_variants(bench: Bench, store: Path, plain: Run, data: Path, rules: Path
 
 
 def threads(bench: Bench, title: str, data: Path, rules: Path) -> None:
-    one, two = (bench.load("variant", data, rules, "--threads", count)[1] for count in (1, 2))
+    one, two = bench.loads_in_turn(*((data, rules, "--threads", count) for count in (1, 2)))
     bench.faster(f"{title} on two threads", two.seconds, "one thread", one.seconds, 1.7)
 
 
@@ -89,9 +89,8 @@ def lubm(bench: Bench) -> None:
 def graphs(bench: Bench) -> None:
     size = (1000, 5000) if bench.quick else (10000, 100000)
     data, rules = bench.generate("dag", *size), bench.rules("closure-linear")
-    _, linear = bench.load("store", data, rules)
+    linear, run = bench.loads_in_turn((data, rules), (data, bench.rules("closure")))
     beside_souffle(bench, f"`dag {size[0]} {size[1]}`, linear rules", linear, data, rules, 4)
-    _, run = bench.load("store", data, bench.rules("closure"))
     agree("closure", linear.report["total"], run.report["total"])
     bench.within("The same, transitive rule", run.seconds, "linear", linear.seconds, 1)
 

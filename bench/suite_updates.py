@@ -1,7 +1,9 @@
 """Small and large changes to a materialised store, and opening one."""
 import random
 import shutil
+import statistics
 import subprocess
+from collections.abc import Sequence
 from pathlib import Path
 
 import inputs
@@ -59,11 +61,37 @@ def against_remat(bench: Bench, data: Path, store: Path, explicit: int) -> None:
                 bench.row("Its derivations", str(run.report["derivations"]),
                           f"remat {remat.report['derivations']}", ratio,
                           "at least 200" + missed(ratio >= 200))
-    counts = [1, *(explicit // share for share in (400, 200, 100, 50, 20, 5, 2))]
-    runs = [(run, count) for count in counts for run in round_trip(bench, store, data, count, 1)]
-    worst, count = max(runs, key=lambda pair: pair[0].commit_seconds)
-    bench.within(f"The slowest update from 1 fact to half the store ({count} facts)",
-                 worst.commit_seconds, "remat", remat.commit_seconds, 1.5)
+    slowest_update(bench, data, store, explicit, (400, 200, 100, 50, 20, 10, 5, 2))
+    long_lived(bench, data, store, remat)
+
+
+def slowest_update(bench: Bench, data: Path, store: Path, explicit: int,
+                   shares: Sequence[int]) -> None:
+    """Each size beside a remat of the same minute, since the machine's speed drifts."""
+    ratios = []
+    for count in (1, *(explicit // share for share in shares)):
+        trip = round_trip(bench, store, data, count, bench.repeats)
+        remat = bench.repeat(lambda: bench.hence("remat", store, "--json")).commit_seconds
+        ratios += [(run.commit_seconds / remat, count, run.commit_seconds, remat) for run in trip]
+    _, count, seconds, remat = max(ratios)
+    bench.within(f"The slowest update from 1 fact to half the store ({count} facts)", seconds,
+                 "remat", remat, 1.5)
+
+
+def long_lived(bench: Bench, data: Path, store: Path, remat: Run) -> None:
+    """Different facts go each time, so that the backlogs fill and commits must drain them too."""
+    filling = 2 if bench.quick else 30
+    seeds = iter(range(SAMPLES, 1000))
+
+    def remove(count: int) -> Run:
+        return bench.hence("remove", store, sample(bench, data, count, next(seeds)), "--json")
+
+    for _ in range(filling):
+        remove(5000)
+    for count in (100, 5000):
+        mean = statistics.mean(remove(count).commit_seconds for _ in range(filling))
+        bench.faster(f"Removing {count} facts once the backlogs are full, on average", mean,
+                     "remat", remat.commit_seconds)
 
 
 def opening(bench: Bench, store: Path) -> None:

@@ -8,7 +8,7 @@ enum {
         1000000,         /* Below this much work, recomputing cannot gain anything to speak of. */
     COST_OF_A_ROW = 12,  /* Reading, sorting and writing a stored one again. */
     COST_OF_A_NAME = 60, /* Merging it into its class again, and rewriting its facts. */
-    BUDGET_SHARE = 3     /* So that giving up and recomputing costs a third more at worst. */
+    BUDGET_SHARE = 4     /* So that giving up and recomputing costs a quarter more at worst. */
 };
 
 /* What recomputing costs apart from the rules. */

@@ -8,9 +8,7 @@
 /* In rows of set-at-a-time work, as reasoning_cost() counts them. */
 enum {
     COST_OF_A_LOOKUP = 100, /* In the snapshot. */
-    /* Changing one stored fact in place. That is done only if the update does not give up, so it
-     * counts for a third of what it takes. */
-    COST_OF_A_PATCH = 300
+    COST_OF_A_PATCH = 60    /* Changing one stored fact. */
 };
 
 struct equality_update {

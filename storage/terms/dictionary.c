@@ -70,7 +70,9 @@ void dictionary_init(struct dictionary *dictionary, struct control *control)
 {
     static pthread_once_t indexed = PTHREAD_ONCE_INIT;
     pthread_once(&indexed, index_vocabulary);
-    *dictionary = (struct dictionary){.control = control, .lock = PTHREAD_MUTEX_INITIALIZER};
+    *dictionary = (struct dictionary){.control = control,
+                                      .sought = {.key_words = 1, .value_words = 1},
+                                      .lock = PTHREAD_MUTEX_INITIALIZER};
 }
 
 static void heap_free(struct control *control, struct record_heap *heap)
@@ -98,6 +100,7 @@ void dictionary_free(struct dictionary *dictionary)
     }
     heap_free(control, &dictionary->records);
     free_learned(dictionary);
+    keymap_free(&dictionary->sought);
     region_free(control, &dictionary->known);
     region_free(control, &dictionary->slots);
     buffer_free(&dictionary->scratch);
@@ -458,8 +461,35 @@ hence_status dictionary_resolve(struct reader *reader, struct text encoded, uint
 hence_status dictionary_resolve_sought(struct reader *reader, struct text encoded, uint32_t hash,
                                        bool add, term_id *id)
 {
-    reader->txn->dictionary.stored_lookups++;
-    return *id ? HENCE_OK : resolve(reader, encoded, hash, add, false, id);
+    struct dictionary *dictionary = &reader->txn->dictionary;
+    dictionary->stored_lookups++;
+    if (!*id) {
+        return resolve(reader, encoded, hash, add, false, id);
+    }
+    if (keymap_find(&dictionary->sought, id) != KEYMAP_ABSENT) {
+        return HENCE_OK;
+    }
+    const char *record = NULL;
+    size_t number = 0;
+    TRY(store_record(dictionary->control, &dictionary->records, encoded, &record));
+    TRY(keymap_add(&dictionary->sought, id, &number));
+    memcpy(keymap_value(&dictionary->sought, number), &record, sizeof record);
+    return HENCE_OK;
+}
+
+/* Null if the stored term has to be read. */
+static const char *stored_record(const struct dictionary *dictionary, term_id id)
+{
+    if (knows_all(dictionary)) {
+        return known_terms(dictionary)[dictionary->first_learned + id - ID_FIRST_FREE].record;
+    }
+    const char *record = NULL;
+    const size_t number =
+        dictionary->sought.count ? keymap_find(&dictionary->sought, &id) : KEYMAP_ABSENT;
+    if (number != KEYMAP_ABSENT) {
+        memcpy(&record, keymap_value(&dictionary->sought, number), sizeof record);
+    }
+    return record;
 }
 
 enum purpose {
@@ -614,11 +644,7 @@ hence_status dictionary_encoded(struct reader *reader, term_id id, struct text *
         return FAIL(HENCE_CORRUPT, "id %" PRIu64 " names no term", id);
     }
     if (id >= ID_FIRST_FREE && id < first_new) {
-        const struct dictionary *dictionary = &txn->dictionary;
-        const char *record =
-            knows_all(dictionary)
-                ? known_terms(dictionary)[dictionary->first_learned + id - ID_FIRST_FREE].record
-                : NULL;
+        const char *record = stored_record(&txn->dictionary, id);
         *encoded = record ? record_text(record) : TEXT("");
         return record ? HENCE_OK : dictionary_read_stored(reader, id, encoded);
     }

@@ -3,6 +3,7 @@
  * that take a reader may run on several threads, each with its own. */
 #ifndef HENCE_DICTIONARY_H
 #define HENCE_DICTIONARY_H
+#include "storage/base/keymap.h"
 #include "storage/base/region.h"
 #include "storage/terms/term.h"
 
@@ -48,6 +49,8 @@ struct dictionary {
     struct region slots;
     size_t slot_count;
     struct record_heap records;
+    /* From ids that loaders have sought to their records, which the log will want again. */
+    struct keymap sought;
     size_t computed_size; /* Of the terms that came from dictionary_compute(). */
     struct buffer scratch;
 };

@@ -108,11 +108,22 @@ hence_status term_block_open(struct term_block *block, struct text value)
     return HENCE_OK;
 }
 
+/* decoder_varint(), without the call. */
+ALWAYS_INLINE uint64_t next_number(struct decoder *decoder)
+{
+    const uint8_t *start = (const uint8_t *)decoder->rest.data;
+    uint64_t value = 0;
+    const uint8_t *next = varint_get(start, start + decoder->rest.size, &value);
+    decoder->failed |= !next;
+    decoder->rest = text_after(decoder->rest, next ? (size_t)(next - start) : 0);
+    return value;
+}
+
 static hence_status decode_next(struct term_block *block)
 {
-    const uint64_t head = decoder_varint(&block->rest);
-    const size_t suffix = decoder_varint(&block->rest);
-    const struct text middle = decoder_sized(&block->rest);
+    const uint64_t head = next_number(&block->rest);
+    const size_t suffix = next_number(&block->rest);
+    const struct text middle = decoder_bytes(&block->rest, next_number(&block->rest));
     const size_t prefix = head >> DISTANCE_BITS;
     const size_t distance = (head & (WINDOW - 1)) + 1;
     const size_t *earlier = distance <= block->decoded ? &block->starts[block->decoded - distance]

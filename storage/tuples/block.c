@@ -1,14 +1,17 @@
 #include "storage/tuples/block.h"
 
 #include "storage/base/hash.h"
+#include "storage/tuples/block_coding.h"
 
 /* Twelve such blocks fill an LMDB page. Smaller ones waste space; larger ones slow a probe. */
 enum {
     NARROW_TARGET = 312,
     WIDE_TARGET = 1200,
     BYTES_A_COLUMN = 60,
-    TAG_BITS = 3
+    SHORT_NUMBER_SIZE = 2
 };
+
+static const term_id zeros[MAX_ARITY];
 
 size_t block_target_size(unsigned arity)
 {
@@ -52,15 +55,13 @@ static inline uint64_t encode_follower(term_id id, term_id above)
 
 static inline term_id decode_follower(uint64_t code, term_id above)
 {
-    const uint64_t value = code >> 1;
-    const term_id whole = (value & ((1U << TAG_BITS) - 1)) << TAG_SHIFT | value >> TAG_BITS;
-    return code & 1 ? whole : above + (uint64_t)unzigzag(value);
+    return code & 1 ? whole_follower(code) : above + (uint64_t)unzigzag(code >> 1);
 }
 
 ALWAYS_INLINE size_t encode_rows(const term_id *rows, size_t count, unsigned arity, size_t target,
                                  uint8_t *out, size_t *size)
 {
-    static const term_id zeros[MAX_ARITY];
+
     const unsigned column_bits = bit_width(arity - 1);
     const unsigned step_bits = 6 - column_bits;
     const term_id *above = zeros;
@@ -110,21 +111,24 @@ ALWAYS_INLINE const uint8_t *next_number(const uint8_t *at, const uint8_t *end, 
     return varint_get(at, end, value);
 }
 
-ALWAYS_INLINE bool decode_rows(const uint8_t *at, const uint8_t *end, unsigned arity, size_t count,
-                               term_id *restrict rows)
+/* Returns where the rows end, or null. */
+ALWAYS_INLINE const uint8_t *decode_rows(struct row_decoding decoding, unsigned arity)
 {
     const unsigned column_bits = bit_width(arity - 1);
+    const uint8_t *at = decoding.at;
+    const uint8_t *end = decoding.end;
+    term_id *restrict rows = decoding.rows;
     term_id row[MAX_ARITY];
-    memset(row, 0, arity * sizeof *row);
-    for (size_t i = 0; i < count; i++, rows += arity + 1) {
+    row_copy(row, decoding.above, arity);
+    for (size_t i = 0; i < decoding.count; i++, rows += arity + 1) {
         if (at >= end) {
-            return false;
+            return NULL;
         }
         const unsigned head = *at++;
         const unsigned changed = head >> 1 & ((1U << column_bits) - 1);
         uint64_t rest = 0;
         if (changed >= arity || ((head & 0x80) && !(at = next_number(at, end, &rest)))) {
-            return false;
+            return NULL;
         }
         const uint64_t step = rest << (6 - column_bits) | (head & 0x7F) >> (column_bits + 1);
 #pragma GCC unroll 4
@@ -132,7 +136,7 @@ ALWAYS_INLINE bool decode_rows(const uint8_t *at, const uint8_t *end, unsigned a
             if (column > changed) {
                 uint64_t code = 0;
                 if (!(at = next_number(at, end, &code))) {
-                    return false;
+                    return NULL;
                 }
                 row[column] = decode_follower(code, row[column]);
             } else if (column == changed) {
@@ -142,18 +146,39 @@ ALWAYS_INLINE bool decode_rows(const uint8_t *at, const uint8_t *end, unsigned a
         }
         rows[arity] = MARK_DERIVED + (head & 1);
     }
-    return at == end;
+    return at;
 }
 
-hence_status block_decode(struct text block, unsigned arity, term_id *rows, size_t *count)
+static const uint8_t *decode_plainly(struct row_decoding decoding, unsigned arity)
+{
+    return arity == 3 ? decode_rows(decoding, 3) : decode_rows(decoding, arity);
+}
+
+hence_status block_decode_with(bool vectors, struct text block, unsigned arity, term_id *rows,
+                               size_t *count)
 {
     struct text body;
     if (!checksum_open(block, &body) || body.size == 0) {
         return FAIL(HENCE_CORRUPT, "a block of facts fails its checksum");
     }
     const uint8_t *start = (const uint8_t *)body.data;
+    const uint8_t *end = start + body.size;
     *count = start[0];
-    const bool whole = arity == 3 ? decode_rows(start + 1, start + body.size, 3, *count, rows)
-                                  : decode_rows(start + 1, start + body.size, arity, *count, rows);
-    return whole && *count ? HENCE_OK : FAIL(HENCE_CORRUPT, "a block of facts is malformed");
+    /* The first row apart, since it steps from zero by numbers that may be too long for vectors. */
+    const uint8_t *second =
+        *count ? decode_plainly((struct row_decoding){start + 1, end, 1, zeros, rows}, arity)
+               : NULL;
+    const struct row_decoding rest = {second, end, *count - 1, rows, rows + arity + 1};
+    const bool whole = second && ((vectors && block_vector_decode(rest, arity)) ||
+                                  decode_plainly(rest, arity) == end);
+    return whole ? HENCE_OK : FAIL(HENCE_CORRUPT, "a block of facts is malformed");
+}
+
+hence_status block_decode(struct text block, unsigned arity, term_id *rows, size_t *count)
+{
+    /* Where most numbers are one byte, branches are predicted and the plain decoder is quicker. */
+    const size_t rows_held = block.size > CHECKSUM_SIZE ? (uint8_t)block.data[CHECKSUM_SIZE] : 0;
+    const bool long_numbers = block.size > rows_held * arity * SHORT_NUMBER_SIZE;
+    return block_decode_with(long_numbers && block_vector_is_available(), block, arity, rows,
+                             count);
 }

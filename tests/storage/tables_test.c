@@ -5,6 +5,7 @@
 #include "storage/store/backlog.h"
 #include "storage/store/changes.h"
 #include "storage/store/scan.h"
+#include "storage/tuples/block_coding.h"
 
 static term_id random_id(uint64_t *seed, unsigned spread)
 {
@@ -93,9 +94,12 @@ static void blocks_come_back_and_notice_any_flipped_bit(void **state)
         const size_t taken =
             block_encode(rows, count, arity, block_target_size(arity), bytes, &block.size);
         size_t got = 0;
-        assert_ok(block_decode(block, arity, decoded, &got));
-        assert_int_equal(got, taken);
-        assert_memory_equal(decoded, rows, taken * (arity + 1) * sizeof *rows);
+        for (int vectors = 0; vectors <= block_vector_is_available(); vectors++) {
+            memset(decoded, 0, sizeof decoded);
+            assert_ok(block_decode_with(vectors, block, arity, decoded, &got));
+            assert_int_equal(got, taken);
+            assert_memory_equal(decoded, rows, taken * (arity + 1) * sizeof *rows);
+        }
         bytes[random_below(&seed, (uint32_t)block.size)] ^= (uint8_t)(1U << random_below(&seed, 8));
         assert_fails(block_decode(block, arity, decoded, &got), HENCE_CORRUPT, "checksum");
         free(rows);

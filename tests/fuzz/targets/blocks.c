@@ -1,7 +1,7 @@
 /* Blocks of rows and of terms. The bytes are given a right checksum, and what they decode to must
  * survive being encoded and decoded again. */
 #include "storage/terms/term_block.h"
-#include "storage/tuples/block.h"
+#include "storage/tuples/block_coding.h"
 #include "tests/fuzz/fuzz.h"
 
 /* The caller frees the data. */
@@ -54,6 +54,12 @@ static bool decode_rows(struct text block, unsigned arity)
     size_t count = 0;
     REQUIRE(rows && again);
     const bool accepted = block_decode(block, arity, rows, &count) == HENCE_OK;
+    for (int vectors = 0; vectors <= block_vector_is_available(); vectors++) {
+        size_t same = 0;
+        REQUIRE((block_decode_with(vectors, block, arity, again, &same) == HENCE_OK) == accepted);
+        REQUIRE(!accepted ||
+                (same == count && memcmp(again, rows, count * (arity + 1) * sizeof *rows) == 0));
+    }
     if (accepted && are_rising_ids(rows, count, arity)) {
         encode_rows_again(rows, count, arity, again);
     }
