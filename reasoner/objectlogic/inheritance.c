@@ -171,6 +171,24 @@ hence_status obl_refresh_inheritance(struct txn *txn, struct arena *arena)
     return obl_replace_unit(&draft, &stored);
 }
 
+hence_status obl_record_classes(struct txn *txn, bool removal, const id_list *rows)
+{
+    table_id table = 0;
+    if (rows->count == 0) {
+        return HENCE_OK;
+    }
+    TRY(catalog_table(&txn->catalog, TEXT(OBL_CLASSES_TABLE), COLUMN_G + 1, &table));
+    TRY(removal ? txn_settle(txn) : HENCE_OK);
+    const uint64_t absent = txn->absent_removals;
+    for (size_t i = 0; i < rows->count; i += COLUMN_G + 1) {
+        TRY(txn_change_fact(txn, removal, table, rows->items + i));
+    }
+    /* A record that is not there deserves no warning. */
+    TRY(removal ? txn_settle(txn) : HENCE_OK);
+    txn->absent_removals = removal ? absent : txn->absent_removals;
+    return HENCE_OK;
+}
+
 static hence_status note_rule(void *context, const struct entry *entry)
 {
     *(bool *)context |= obl_is_rule_entry(entry);
@@ -180,15 +198,19 @@ static hence_status note_rule(void *context, const struct entry *entry)
 hence_status obl_drop_idle_inheritance(struct txn *txn)
 {
     bool is_needed = false;
+    bool has_classes = false;
     TRY(entry_each(txn, ENTRY_RULE, false, note_rule, &is_needed));
     if (is_needed) {
         return HENCE_OK;
     }
     TRY(txn_settle(txn));
-    TRY(each_triple(txn, TEXT(RDF "type"), LAYERS_NEW, obl_note_match, &is_needed));
-    TRY(each_triple(txn, TEXT(OBL_SUBCLASS_OF), LAYERS_NEW, obl_note_match, &is_needed));
+    /* A record outlives a triple that was removed in another language. */
+    TRY(each_triple(txn, TEXT(RDF "type"), LAYERS_NEW, obl_note_match, &has_classes));
+    TRY(each_triple(txn, TEXT(OBL_SUBCLASS_OF), LAYERS_NEW, obl_note_match, &has_classes));
     for (table_id table = 0; table < txn->catalog.tables.count; table++) {
-        if (text_starts(txn_table(txn, table)->name, TEXT(OBL_SIGNATURE_TABLE))) {
+        const struct text name = txn_table(txn, table)->name;
+        if (text_starts(name, TEXT(OBL_SIGNATURE_TABLE)) ||
+            (has_classes && text_equal(name, TEXT(OBL_CLASSES_TABLE)))) {
             TRY(scan_each(&txn->reader, table, LAYERS_NEW, HENCE_FACTS_EXPLICIT, NULL,
                           obl_note_match, &is_needed));
         }

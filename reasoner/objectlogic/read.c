@@ -11,6 +11,7 @@ struct reading {
     struct arena arena; /* Of one statement. */
     struct buffer text;
     bool inherits;
+    id_list classes; /* For obl_record_classes(). */
 };
 
 static struct obl_translation new_translation(struct reading *self)
@@ -25,6 +26,27 @@ static hence_status locate(struct reading *self, const struct obl_translation *t
                ? LEXER_FAIL(status, &self->parser.parser.lexer, translation->error_offset, "%s",
                             hence_error())
                : status;
+}
+
+/* Takes ID_NONE for rdf:nil. */
+static hence_status note_class(struct reading *self, const term_id quad[static COLUMN_G + 1])
+{
+    for (size_t i = 0; i <= COLUMN_G; i++) {
+        TRY(VECTOR_PUSH(self->classes, quad[i] ? quad[i] : ID_RDF_NIL));
+    }
+    return HENCE_OK;
+}
+
+/* A directive that brings the unit keeps it, whatever other files are removed. */
+static hence_status note_directive(struct reading *self)
+{
+    struct entry entry;
+    const hence_status status =
+        entry_get(self->loader->txn, ENTRY_RULE, TEXT(OBL_INHERITANCE_TEXT), &self->arena, &entry);
+    TRY(status_finished(status));
+    return self->loader->removal || status == HENCE_END
+               ? note_class(self, (const term_id[COLUMN_G + 1]){0})
+               : HENCE_OK;
 }
 
 static hence_status deliver_inheritance(struct reading *self, size_t offset)
@@ -71,10 +93,18 @@ static hence_status deliver_facts(struct reading *self, const struct obl_stateme
     if (facts.body.count) {
         return deliver_rule(self, statement, translation);
     }
+    term_id subclass = ID_NONE;
+    if (translation->uses_classes) {
+        TRY(dictionary_iri(&self->loader->txn->reader, TEXT(OBL_SUBCLASS_OF), &subclass));
+    }
     for (size_t i = 0; i < facts.head_count; i++) {
-        term_id tuple[MAX_ARITY];
+        term_id tuple[MAX_ARITY] = {0};
         atom_pattern(&facts.heads[i], tuple);
         TRY(loader_fact(self->loader, facts.heads[i].table, tuple));
+        if (subclass && table_is_graph(facts.heads[i].table) &&
+            (tuple[COLUMN_P] == ID_RDF_TYPE || tuple[COLUMN_P] == subclass)) {
+            TRY(note_class(self, tuple));
+        }
     }
     return HENCE_OK;
 }
@@ -88,6 +118,7 @@ static hence_status read_statement(struct reading *self)
         TRY(statement.body ? deliver_rule(self, &statement, &translation)
                            : deliver_facts(self, &statement, &translation));
     }
+    TRY(statement.kind == OBL_INHERITANCE ? note_directive(self) : HENCE_OK);
     if (statement.kind == OBL_INHERITANCE ||
         (translation.uses_classes && !self->inherits && !self->loader->removal)) {
         TRY(deliver_inheritance(self, statement.offset));
@@ -105,10 +136,14 @@ hence_status obl_read(struct loader *loader, struct text source)
     while (status == HENCE_OK && self.parser.parser.lexer.token.kind != TOKEN_END) {
         status = read_statement(&self);
     }
+    if (status == HENCE_OK) {
+        status = obl_record_classes(loader->txn, loader->removal, &self.classes);
+    }
     if (status == HENCE_OK && loader->removal) {
         status = obl_drop_idle_inheritance(loader->txn);
     }
     parser_free(&self.parser.parser);
+    free(self.classes.items);
     buffer_free(&self.text);
     arena_free(&self.arena);
     return status;

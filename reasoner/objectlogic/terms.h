@@ -17,6 +17,7 @@
 #define OBL_METHOD_TABLE "obl:method"       /* Host, method, parameters, value. */
 #define OBL_SIGNATURE_TABLE "obl:signature" /* Class, method, parameters, least, most, range. */
 #define OBL_OBJECT_TABLE "obl:object"       /* The x of x[]. */
+#define OBL_CLASSES_TABLE HIDDEN_TABLE_MARK "obl:classes" /* See obl_record_classes(). */
 #define OBL_MODULE_MARK "@"   /* Ends the name of a table whose last column is a module. */
 #define OBL_NULLARY_MARK "()" /* Ends that of a predicate with no arguments; it holds `true`. */
 #define OBL_UNLIMITED "*"     /* The string that stands for no greatest cardinality. */

@@ -81,6 +81,12 @@ two''' .
             select ?g ?s { { ?s :p ?o } union { graph ?g { ?s :p ?o } } } order by ?s
             """), ["\t:a", ":g\t:c", ":h\t:d"])
 
+    def test_inline_text_uses_the_shells_prefixes_without_a_warning(self):
+        done = self.script(PREFIX_COMMAND + "import ! :a :p 1 .\nimport ! :crew(:a, 2, 3) .\n"
+                           "ask { :a :p 1 TT :crew { :a 2 3 } }")
+        self.assertEqual(done.stdout, "true\n")
+        self.assertNotIn("warning", done.stderr)
+
     def test_stores_are_separate_and_take_equality(self):
         self.assertEqual(self.lines("""dstore create plain
             dstore create merged equality noUNA

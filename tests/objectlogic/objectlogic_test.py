@@ -5,7 +5,7 @@ import json
 import re
 import unittest
 
-from support import ROOT, CommandTest
+from support import PREFIX, ROOT, CommandTest
 
 HEADER = ':- default prefix = "http://example.org/".\n'
 
@@ -356,6 +356,23 @@ class ObjectLogicTest(CommandTest):
         self.change("remove", "A::B.a:A.q(a).?X [ p -> 1 ] :- ( ?X:B , q(?X) ) .")
         info = self.json("info", "kb")
         self.assertEqual((info["total"], info["rules"]), (0, 0))
+
+    def test_inheritance_goes_with_the_last_file_that_needs_it(self):
+        def counts():
+            info = self.json("info", "kb")
+            return info["total"], info["rules"]
+
+        self.hence("load", "kb", self.write("a.ttl", PREFIX + ":t a :Tug. :Tug rdfs:subClassOf :S."))
+        self.change("load", "f:Ferry.")
+        self.change("load", "Ferry::S@m.")
+        self.assertNotIn("warning", self.change("remove", "f:Ferry.").stderr)
+        self.assertEqual(counts(), (4, 1))
+        self.assertIn("1 of the facts", self.change("remove", "Ferry::S@m. no:S.").stderr)
+        self.assertEqual(counts(), (2, 0))
+        self.change("load", ":- inheritance.")
+        self.change("load", "f:Ferry.")
+        self.change("remove", "f:Ferry.")
+        self.assertEqual(counts(), (3, 1))
 
     def test_a_file_without_a_default_prefix_keeps_its_meaning(self):
         bare = self.write("bare.obl", "p(a). q(?X) :- p(?X). ?- q(a).")

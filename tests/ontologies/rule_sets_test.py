@@ -124,6 +124,15 @@ class RuleSetsTest(CommandTest):
         self.assertEqual(state(), (["9x1232x9x", "x", "1232"], "7", []))
         self.hence("check", "kb", "--deep")
 
+    def test_remove_with_axioms_undoes_load_with_axioms(self):
+        self.load(":o a :Oak . :Oak rdfs:subClassOf :Tree .", "--axioms")
+        more = self.write("more.ttl", PREFIX + """:Tree rdfs:subClassOf :Plant ,
+            [ a owl:Restriction ; owl:onProperty :has ; owl:hasValue :bark ] .""")
+        before = self.hence("axioms", "kb", "--list").stdout
+        self.assertEqual(self.json("load", "kb", more, "--axioms")["total"], 10)
+        self.assertEqual(self.json("remove", "kb", more, "--axioms")["total"], 3)
+        self.assertEqual(self.hence("axioms", "kb", "--list").stdout, before)
+
     def test_refusals(self):
         self.assertIn("no such rule set", self.hence("load", "kb", "hence:owl", status=1).stderr)
         self.assertIn(

@@ -13,6 +13,16 @@ static const struct flag flags[] = {
     {"--max-facts", "N", "give up once the rules have derived this many facts", NULL},
     {0}};
 
+/* Text in a command is meant to use the prefixes that 'prefix' has given the store. */
+static void warn(void *context, const char *message)
+{
+    const struct shell *shell = context;
+    if (!shell->statement || !shell->statement->has_inline ||
+        !strstr(message, "is not declared in this file")) {
+        show_warning(NULL, message);
+    }
+}
+
 static void run_standard_input(struct shell *shell)
 {
     struct script script = {.name = "<stdin>", .descriptor = STDIN_FILENO};
@@ -45,6 +55,8 @@ static enum exit_code run(const struct arguments *arguments)
     shell.encoding = flag_value(arguments, "--encoding");
     shell.monitor = *shell.options.monitor;
     shell.options.monitor = &shell.monitor;
+    shell.options.on_warning = warn;
+    shell.options.context = &shell;
     if (!signals_start() || !variables_start(&shell) || !stores_start(&shell)) {
         shell.failed = true;
     } else if (flag_given(arguments, "--file")) {

@@ -77,8 +77,9 @@ static enum text_kind kind_of_start(const char *token, size_t length)
     if (*token == '[') {
         return next[strcspn(next, ", \t\n")] == ',' ? TEXT_DATALOG : TEXT_TURTLE;
     }
-    if (*next == '(' && !memchr(token, ':', length) && *token != '<') {
-        return isupper((unsigned char)*token) ? TEXT_AXIOMS : TEXT_DATALOG;
+    if (*next == '(' && *token != '(') {
+        return isupper((unsigned char)*token) && !memchr(token, ':', length) ? TEXT_AXIOMS
+                                                                             : TEXT_DATALOG;
     }
     return TEXT_TURTLE;
 }
