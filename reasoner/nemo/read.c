@@ -73,6 +73,33 @@ hence_status nemo_read(struct loader *loader, struct text source)
     return status;
 }
 
+/* The later of two exports to one file would silently replace the earlier. */
+static hence_status check_export_names(struct nemo_program *program,
+                                       const struct nemo_transfer *transfers, size_t count)
+{
+    struct textmap files = {0};
+    hence_status status = HENCE_OK;
+    for (size_t i = 0; i < count && status == HENCE_OK; i++) {
+        const size_t known = files.entries.count;
+        size_t number = 0;
+        if (transfers[i].is_import || transfers[i].resource.size == 0) {
+            continue;
+        }
+        status = textmap_add(&files, transfers[i].resource, &number);
+        if (status == HENCE_OK && number == known) {
+            files.entries.items[number].value = i;
+        } else if (status == HENCE_OK &&
+                   !text_equal(transfers[files.entries.items[number].value].predicate,
+                               transfers[i].predicate)) {
+            status = LEXER_FAIL(HENCE_INVALID, &program->parser.lexer, transfers[i].offset,
+                                "another predicate is exported to %.*s too",
+                                TEXT_SHOWN(transfers[i].resource));
+        }
+    }
+    textmap_free(&files);
+    return status;
+}
+
 hence_status nemo_run(struct runner *run, struct text source)
 {
     struct nemo_program program;
@@ -81,6 +108,7 @@ hence_status nemo_run(struct runner *run, struct text source)
     size_t count = 0;
     hence_status status = nemo_program_start(&program, run->loader, source);
     status = status == HENCE_OK ? nemo_list_transfers(&program, &transfers, &count) : status;
+    status = status == HENCE_OK ? check_export_names(&program, transfers, count) : status;
     for (size_t i = 0; i < count && status == HENCE_OK; i++) {
         if (!transfers[i].is_import) {
             status = nemo_export(&program, &transfers[i], run, &nulls);

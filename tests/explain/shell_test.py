@@ -82,8 +82,8 @@ two''' .
             """), ["\t:a", ":g\t:c", ":h\t:d"])
 
     def test_inline_text_uses_the_shells_prefixes_without_a_warning(self):
-        done = self.script(PREFIX_COMMAND + "import ! :a :p 1 .\nimport ! :crew(:a, 2, 3) .\n"
-                           "ask { :a :p 1 TT :crew { :a 2 3 } }")
+        done = self.script(PREFIX_COMMAND + "import ! :a :p 1 .\nimport ! :crew(:a, :q, 3) .\n"
+                           "ask { :a :p 1 GRAPH :crew { :a :q 3 } }")
         self.assertEqual(done.stdout, "true\n")
         self.assertNotIn("warning", done.stderr)
 

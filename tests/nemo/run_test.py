@@ -126,6 +126,11 @@ class Files(NemoCase):
         self.assertCountEqual(json.loads((out / "p.json").read_text()),
                               [[1, "a;b", "x"], ["no", "c", "y"]])
 
+    def test_two_predicates_cannot_share_a_file(self):
+        done = self.run_nemo('p(1). q(2). @output p .\n@export q :- csv{resource = "p.csv"} .',
+                             status=1)
+        self.assertRegex(done.stderr, r"main.rls:\d:\d+: another predicate is exported to p.csv")
+
     def test_rdf_goes_out_and_comes_back(self):
         facts = (
             '@prefix e: <http://example.org/> . t(e:a, e:p, """x<&"\né"""@fr) . '
