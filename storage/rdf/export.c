@@ -1,5 +1,6 @@
 #include "storage/rdf/export.h"
 
+#include "storage/base/file.h"
 #include "storage/input/unpack.h"
 #include "storage/output/output_file.h"
 #include "storage/rdf/iri.h"
@@ -191,9 +192,26 @@ static hence_status format_of_path(const char *path, const char **format)
     return HENCE_OK;
 }
 
+/* An export takes the place of whatever file it is given. */
+static hence_status refuse_own_file(const struct store *store, const char *path)
+{
+    static const char *const own[] = {"/" DATA_FILE, "/" READER_FILE, "/" LOG_DIRECTORY "/"};
+    char whole[PATH_MAX];
+    if (!realpath(path, whole) || !text_starts(text_of(whole), text_of(store->path))) {
+        return HENCE_OK;
+    }
+    for (size_t i = 0; i < COUNT_OF(own); i++) {
+        if (text_starts(text_of(whole + strlen(store->path)), text_of(own[i]))) {
+            return FAIL(HENCE_INVALID, "%s is one of the store's own files", path);
+        }
+    }
+    return HENCE_OK;
+}
+
 hence_status export_file(struct txn *txn, const hence_export_options *options, const char *path)
 {
     hence_export_options settled = *options;
+    TRY(refuse_own_file(txn->store, path));
     TRY(settled.format ? HENCE_OK : format_of_path(path, &settled.format));
     struct output_file *file = NULL;
     hence_status status = output_open(path, &file);

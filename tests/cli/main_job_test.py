@@ -75,6 +75,12 @@ class Transactions(CommandTest):
         self.assertEqual(self.state(), self.before)
         self.assertFalse((self.directory / "new").exists())
 
+    def test_an_export_never_replaces_the_store(self):
+        for name in ("kb/data.mdb", "kb/log/../lock.mdb", f"kb/log/{1:020}.log"):
+            self.assertIn("own files", self.hence("export", "kb", "-o", name, status=1).stderr)
+        self.hence("export", "kb", "-o", "kb/facts.nq")
+        self.assertEqual(self.state(), self.before)
+
     def test_loading_again_makes_no_version(self):
         self.assertEqual(self.json("load", "kb", "a.ttl")["version"], 1)
         self.assertEqual(self.json("remat", "kb")["version"], 1)
@@ -180,6 +186,10 @@ class Usage(CommandTest):
                                  "lots"], "512M"), (["create", "kb", "--equality",
                                                      "maybe"], "off on una")):
             self.assertIn(message, self.hence(*words, status=2).stderr)
+
+    def test_an_unknown_format_is_wrong_usage(self):
+        for words in (["load", "kb"], ["remove", "kb"], ["run"]):
+            self.assertIn("nt nq ttl", self.hence(*words, "-", "--format", "csv", status=2).stderr)
 
     def test_flags_may_stand_anywhere(self):
         self.hence("--equality", "una", "create", "kb")

@@ -69,6 +69,16 @@ bool facts_from_flags(const struct arguments *arguments, hence_facts *facts)
     return valid;
 }
 
+bool input_format_is_known(const struct arguments *arguments)
+{
+    static const char *const formats[] = {"nt",     "nq",     "ttl",   "trig",   "rdf",  "dlog",
+                                          "ofn",    "rls",    "ymris", "obl",    "rq",   "ntriples",
+                                          "nquads", "turtle", "n3",    "rdfxml", "rdfs", "datalog",
+                                          "fss",    "sparql", NULL};
+    int format = 0;
+    return flag_choice(arguments, "--format", formats, &format);
+}
+
 hence_input input_from_flags(const struct arguments *arguments, const char *path)
 {
     return (hence_input){.size = sizeof(hence_input),

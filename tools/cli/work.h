@@ -16,6 +16,7 @@ extern const struct flag input_flags[];
 /* From those flags, with Ctrl-C, warnings and progress wired up. False after a usage error. */
 bool options_from_flags(const struct arguments *arguments, hence_txn_options *options);
 bool facts_from_flags(const struct arguments *arguments, hence_facts *facts);
+bool input_format_is_known(const struct arguments *arguments);
 hence_input input_from_flags(const struct arguments *arguments, const char *path);
 
 typedef hence_status work(hence_txn *txn, const struct arguments *arguments, void *context);

@@ -17,15 +17,18 @@ static enum exit_code run(const struct arguments *arguments)
     const enum exit_code code =
         conclude(status == HENCE_OK ? hence_compact(store, &limits, &before, &after) : status);
     hence_close(store);
-    if (code == EXIT_DONE) {
-        const bool json = flag_given(arguments, "--json");
-        (void)fprintf(
-            json ? stdout : stderr,
-            json ? "{\"version\": %" PRIu64 ", \"bytes_before\": %" PRIu64 ", \"bytes\": %" PRIu64
-                   ", \"terms_before\": %" PRIu64 ", \"terms\": %" PRIu64 "}\n"
-                 : "version %" PRIu64 ": from %" PRIu64 " to %" PRIu64 " bytes, and from %" PRIu64
-                   " to %" PRIu64 " terms\n",
-            after.version, before.data_bytes, after.data_bytes, before.terms, after.terms);
+    if (code == EXIT_DONE && flag_given(arguments, "--json")) {
+        printf("{\"version\": %" PRIu64 ", \"explicit\": %" PRIu64 ", \"total\": %" PRIu64
+               ", \"rules\": %" PRIu64 ", \"bytes_before\": %" PRIu64 ", \"bytes\": %" PRIu64
+               ", \"terms_before\": %" PRIu64 ", \"terms\": %" PRIu64 "}\n",
+               after.version, after.explicit_facts, after.total_facts, after.rules,
+               before.data_bytes, after.data_bytes, before.terms, after.terms);
+    } else if (code == EXIT_DONE) {
+        (void)fprintf(stderr,
+                      "version %" PRIu64 ": from %" PRIu64 " to %" PRIu64
+                      " bytes, and from %" PRIu64 " to %" PRIu64 " terms\n",
+                      after.version, before.data_bytes, after.data_bytes, before.terms,
+                      after.terms);
     }
     return code;
 }

@@ -59,6 +59,9 @@ static bool is_input(const struct arguments *arguments, const char *path)
 
 static enum exit_code run(const struct arguments *arguments)
 {
+    if (!input_format_is_known(arguments)) {
+        return EXIT_USAGE;
+    }
     struct rejects rejects = {0};
     const char *given = flag_value(arguments, "--rejects");
     const char *stem = given ? given : arguments->operands[0];

@@ -25,7 +25,8 @@ static hence_status remove_files(hence_txn *txn, const struct arguments *argumen
 
 static enum exit_code run(const struct arguments *arguments)
 {
-    return run_writing(arguments, false, remove_files, NULL);
+    return input_format_is_known(arguments) ? run_writing(arguments, false, remove_files, NULL)
+                                            : EXIT_USAGE;
 }
 
 const struct command command_remove = {

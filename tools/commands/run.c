@@ -107,6 +107,9 @@ static enum exit_code run_in_temporary_store(const struct plan *plan)
 
 static enum exit_code run(const struct arguments *arguments)
 {
+    if (!input_format_is_known(arguments)) {
+        return EXIT_USAGE;
+    }
     struct plan plan = {.options = {.size = sizeof plan.options,
                                     .export_dir = flag_value(arguments, "--export-dir")}};
     if (!options_from_flags(arguments, &plan.limits) || !choose_formats(arguments, &plan.options)) {
