@@ -4,7 +4,7 @@ PREFIX ?= /usr/local
 JOBS ?= $(shell nproc)
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all demo install package test test-sanitized test-threads test-long test-crashes fuzz lint format bench clean
+.PHONY: all demo install package test test-sanitized test-threads test-long test-crashes fuzz fixture lint format bench clean
 
 all:
 	@scripts/install-packages build
@@ -61,6 +61,11 @@ fuzz:
 	      -DCMAKE_C_COMPILER=clang -DHENCE_FUZZ=ON
 	cmake --build $(BUILD)-fuzz -j $(JOBS) --target hence_fuzz
 	/usr/bin/python3 -B tests/fuzz/run.py $(BUILD)-fuzz/tests/hence_fuzz $(BUILD)-fuzz/work $(FUZZ)
+
+# Records this version's stores, backups and interface, for all later versions to be tested against.
+fixture: all
+	HENCE=$(abspath $(BUILD))/hence PYTHONPATH=tests/support \
+	    /usr/bin/python3 -B tests/compatibility/record_release.py
 
 lint:
 	@scripts/install-packages build test lint

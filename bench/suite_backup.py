@@ -11,7 +11,7 @@ def size_of(directory: Path) -> int:
 
 
 def measure_log(bench: Bench, data: Path, rules: Path) -> None:
-    """A large first load has no record, and with one fact in the store beforehand it has. The
+    """The log omits a large first load, but not with one fact in the store beforehand. The
     log's cost is how much longer the commit then takes."""
     seed = bench.path("seed.nt")
     seed.write_text("<urn:a> <urn:b> <urn:c> .\n")
