@@ -11,6 +11,7 @@
 #include "reasoner/rules/stratify.h"
 
 #define NO_OWNER UINT32_MAX
+#define GRAPH_SHADOW "graph-shadow"
 
 struct clause_facts {
     uint32_t owner; /* A clause that stands for it. */
@@ -177,7 +178,8 @@ static bool is_general(const struct resolver *self, size_t node)
         return false;
     }
     const struct atom *head = self->survey->clauses.items[node].head;
-    if (!table_is_graph(head->table)) {
+    if (!table_is_graph(head->table) && !text_starts(txn_table(self->txn, head->table)->name,
+                                                     TEXT(HIDDEN_TABLE_MARK GRAPH_SHADOW))) {
         return false;
     }
     const term_id property = head->arguments[COLUMN_P].constant;
@@ -286,9 +288,10 @@ static hence_status shadow_atom(struct resolver *self, struct shadow shadow, str
         mix_in(self->groups[shadow.component], txn_table(self->txn, atom->table)->name);
     owner.low += shadow.rank;
     const bool derived = atom->facts == HENCE_FACTS_DERIVED;
+    const char *role = table_is_graph(atom->table) ? GRAPH_SHADOW : "shadow";
     atom->facts = HENCE_FACTS_ALL;
     atom->blind = atom->blind == self->kind ? BLIND_TO_NOTHING : atom->blind;
-    return draft_hidden_table(&draft, derived ? "shadow-derived" : "shadow", owner, atom->arity,
+    return draft_hidden_table(&draft, derived ? "shadow-derived" : role, owner, atom->arity,
                               &atom->table);
 }
 
@@ -425,20 +428,32 @@ static hence_status redirect_owners(struct resolver *self, struct unit *unit)
     return HENCE_OK;
 }
 
+/* A default must not see its own conclusions, and nor must its copy. One from outside the cycle has
+ * finished, so its facts are copied in its place; one inside keeps all its heads. */
 static hence_status make_copy(struct resolver *self, struct copy copy)
 {
     const struct clause *clause = &self->survey->clauses.items[copy.clause];
+    const bool is_inside = self->components[copy.clause] == copy.shadow.component;
+    const bool is_default =
+        self->kind == BLIND_TO_UNIT && has_blind_atom(&clause->rule->body, BLIND_TO_RULE);
+    const struct atom *heads = is_default && is_inside ? clause->rule->heads : clause->head;
     struct rule rule = *clause->rule;
     uint32_t use = clause->first_use;
-    rule.head_count = 1;
-    TRY(ARENA_NEW(&self->program->arena, rule.heads, 1));
-    *rule.heads = *clause->head;
-    TRY(shadow_atom(self, copy.shadow, rule.heads));
-    /* The blind atoms of an owner of lower rank read their own shadow already. */
-    const enum redirected which = is_left_out(self, copy.clause) ? SEEING_ATOMS : ALL_ATOMS;
-    TRY(self->components[copy.clause] == copy.shadow.component
-            ? redirect(self, copy.shadow, &rule.body, &use, which)
-            : HENCE_OK);
+    rule.head_count = is_default && is_inside ? rule.head_count : 1;
+    TRY(ARENA_NEW(&self->program->arena, rule.heads, rule.head_count));
+    for (size_t i = 0; i < rule.head_count; i++) {
+        rule.heads[i] = heads[i];
+        TRY(shadow_atom(self, copy.shadow, &rule.heads[i]));
+    }
+    if (is_inside) {
+        /* The blind atoms of an owner of lower rank read their own shadow already. */
+        TRY(redirect(self, copy.shadow, &rule.body, &use,
+                     is_left_out(self, copy.clause) ? SEEING_ATOMS : ALL_ATOMS));
+    } else if (is_default) {
+        struct draft draft = new_draft(self);
+        rule.body = (struct body){0};
+        TRY(draft_add(&draft, &rule.body, (struct literal){.kind = LITERAL_ATOM, .atom = *heads}));
+    }
     return add_rule(self, clause->unit, rule, clause->digest);
 }
 

@@ -290,6 +290,38 @@ EXAMPLES(objects_may_be_sums_without_spaces,
          {"RULE { ?x :n ?n } => { ?x :m ?n+1, ?n -2, -?n }", ":a :n 5 .",
           ":a :m 6 | :a :m 3 | :a :m -5", ":a :n 5 .", ":a :n 2 .", ":a :m 3 | :a :m 0 | :a :m -2"})
 
+#define RUN_ON_FLAGS                                                                               \
+    " RULESET RUN { RULE { ?s :flag :none } => { ?s :dues 9 } "                                    \
+    "RULE { ?s :flag ?f . ?s :old true } => { ?s :flag :old } } ; { RULE { :x :y :z } => { :z :y " \
+    ":x } }"
+
+EXAMPLES(
+    a_run_sees_the_defaults_on_and_before_its_cycle,
+    {"RULE { ?s a :Ship UNLESS ALREADY { ?s :flag :none } } => { ?s :flag :none }" RUN_ON_FLAGS,
+     ":a a :Ship; :old true .", ":a :flag :none | :a :flag :old | :a :dues 9", ":a :old true .", "",
+     ":a :flag :none | :a :dues 9"},
+    {"RULE { ?s a :Ship UNLESS ALREADY { ?s :flag ?f } UNLESS ALREADY { ?s :port ?p } } "
+     "=> { ?s :flag :none; :port :open } RULE { ?s :flag :old } => { ?s :port :old }" RUN_ON_FLAGS,
+     ":a a :Ship .", ":a :flag :none | :a :port :open | :a :dues 9", "", ":a :port :oslo .", ""})
+
+static void a_run_sees_another_runs_default_beside_general_rules(void **state)
+{
+    struct fixture *f = *state;
+    assert_ok(load_text(f, "dlog", "[?s, ?q, ?o] :- [?s, ?p, ?o], rdfs:subPropertyOf[?p, ?q] ."));
+    load_rules(f, ":s a :Ship .",
+               "RULESET RUN { RULE { ?s a :Ship UNLESS ALREADY { ?s :flag ?f } } "
+               "=> { ?s :flag :none } } & { RULE { :x :y :z } => { :z :w :x } } "
+               "RULESET RUN { RULE { ?s :flag :none } => { ?s :dues 9 } } ; "
+               "{ RULE { ?s :dues ?d } => { ?s :owes ?d } }");
+    assert_facts(f, HENCE_FACTS_DERIVED, ":s :flag :none | :s :dues 9 | :s :owes 9");
+    change(f, "", ":s :flag :fi .", "");
+    load_rules(f, ":t a :Tug .",
+               "RULE { ?t a :Tug UNLESS ALREADY { ?t :crew ?c } } => { ?t :crew 2 } "
+               "RULE { ?t a :Tug UNLESS ALREADY { ?t :flag ?f } UNLESS ALREADY { ?t :crew 2 } } "
+               "=> { ?t :flag :none }");
+    assert_facts(f, HENCE_FACTS_DERIVED, ":t :crew 2");
+}
+
 static void a_chain_of_defaults_keeps_its_order_beside_general_rules(void **state)
 {
     static const char rules[] =
@@ -492,6 +524,8 @@ int main(void)
         STORE_TEST(defaults_and_stages_see_other_languages),
         STORE_TEST(a_default_works_beside_rules_with_variable_predicates),
         STORE_TEST(objects_may_be_sums_without_spaces),
+        STORE_TEST(a_run_sees_the_defaults_on_and_before_its_cycle),
+        STORE_TEST(a_run_sees_another_runs_default_beside_general_rules),
         STORE_TEST(a_chain_of_defaults_keeps_its_order_beside_general_rules),
         STORE_TEST(each_binding_gets_a_blank_node),
         STORE_TEST(make_instance_gives_one_node_for_the_same_arguments),
