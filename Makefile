@@ -38,7 +38,7 @@ test-threads:
 	cmake -S . -B $(BUILD)-tsan -DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS='-O1 -g1' \
 	      -DHENCE_TESTS=ON -DHENCE_SANITIZE=thread
 	cmake --build $(BUILD)-tsan -j $(JOBS) --target hence
-	ctest --test-dir $(BUILD)-tsan -j $(JOBS) --output-on-failure -R '^http_(load|routes|guards)'
+	ctest --test-dir $(BUILD)-tsan -j $(JOBS) --output-on-failure -R '^(http_(load|routes|guards)|large_changes)'
 
 # A million commits by Backward/Forward alone, each compared with the reference reasoner, and ten
 # minutes of load on the server.

@@ -122,18 +122,36 @@ def growth(bench: Bench) -> None:
                  small.commit_seconds, 2)
 
 
-def beyond_memory(bench: Bench, data: Path, small_store: Path, small: Run) -> None:
-    """The input is piped, being 22 GB of text. LUBM(50) is a part of it."""
-    store = bench.path("huge")
+def load_piped(bench: Bench, name: str, universities: int) -> Run:
+    """Through zstd, since the generator takes longer to write the text than Hence to load it."""
+    packed = bench.directory / f"lubm-{universities}.nt.zst"
+    if not packed.exists():
+        partial = bench.path("packed.partial")
+        with subprocess.Popen(inputs.generator("lubm", str(universities)),
+                              stdout=subprocess.PIPE) as source:
+            subprocess.run(["zstd", "-q", "-1", "-o", partial], stdin=source.stdout, check=True)
+        partial.rename(packed)
+    store = bench.path(name)
     bench.hence("load", store, bench.rules("lubm"))
-    with subprocess.Popen(inputs.generator("lubm", "1000"), stdout=subprocess.PIPE) as source:
-        run = bench.hence("load", store, "-", "--format", "nt", "--memory", "2G", "--json",
-                          stdin=source.stdout)
-    total = run.report["total"]
-    bench.row(f"LUBM(1000) with `--memory 2G`, {total} facts", show_seconds(run.seconds),
+    with subprocess.Popen(["zstd", "-dc", packed], stdout=subprocess.PIPE) as source:
+        return bench.hence("load", store, "-", "--format", "nt", "--memory", "2G", "--json",
+                           stdin=source.stdout)
+
+
+def a_million(run: Run) -> float:
+    return float(run.seconds / run.report["total"] * 1e6)
+
+
+def beyond_memory(bench: Bench, data: Path, small_store: Path, from_file: Run) -> None:
+    """LUBM(1000) is 22 GB of text, and LUBM(50) is a part of it."""
+    piped = bench.repeat(lambda: load_piped(bench, "huge", bench.universities))
+    run, store = load_piped(bench, "huge", 1000), bench.directory / "huge"
+    bench.row(f"LUBM(1000) from a pipe with `--memory 2G`, {run.report['total']:,} facts",
+              show_seconds(run.seconds),
               f"{show_bytes((store / 'data.mdb').stat().st_size)} on disk")
-    bench.within("The same, for a million facts", run.seconds / total * 1e6, "LUBM(50)",
-                 small.seconds / small.report["total"] * 1e6, 1.5)
+    bench.within("The same, for a million facts", a_million(run), "LUBM(50) from a pipe",
+                 a_million(piped), 1.5)
+    bench.within("The same", a_million(run), "LUBM(50) from a file", a_million(from_file))
     large, usual = (round_trip(bench, path, data, 100, SAMPLES)[0] for path in (store, small_store))
     bench.within("Removing 100 facts from it", large.commit_seconds, "LUBM(50)",
                  usual.commit_seconds)

@@ -89,6 +89,7 @@ void control_init(struct control *control, const hence_txn_options *options,
     pthread_once(&measured, measure_machine);
     *control = (struct control){.spill_directory = spill_directory,
                                 .mappings = {.lock = PTHREAD_MUTEX_INITIALIZER},
+                                .spills = {.lock = PTHREAD_MUTEX_INITIALIZER, .of_files = true},
                                 .report_lock = PTHREAD_MUTEX_INITIALIZER,
                                 .progress = {.size = sizeof(hence_progress), .phase = "starting"}};
     hence_txn_options *own = &control->options;
@@ -102,6 +103,7 @@ void control_init(struct control *control, const hence_txn_options *options,
 void control_free(struct control *control)
 {
     mappings_release(&control->mappings);
+    mappings_release(&control->spills);
     pool_free(control->pool);
     control->pool = NULL;
 }

@@ -17,6 +17,7 @@ struct control {
     atomic_size_t memory_used; /* By regions in memory, and whatever else was charged. */
     const char *spill_directory;
     struct spare_mappings mappings;
+    struct spare_mappings spills;
     struct pool *pool;
     pthread_mutex_t report_lock;
     hence_progress progress;

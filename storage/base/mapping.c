@@ -23,31 +23,46 @@ static struct mapping *smallest_fit(struct spare_mappings *mappings, size_t size
     return best;
 }
 
+static void unmap(const struct spare_mappings *mappings, struct mapping mapping)
+{
+    if (mappings->of_files) {
+        /* The rest of its file may live on. */
+        (void)madvise(mapping.start, mapping.size, MADV_REMOVE);
+    }
+    munmap(mapping.start, mapping.size);
+}
+
+/* Writing to a page that has left memory would first read it back. */
+static bool is_paged_out(struct mapping mapping)
+{
+    size_t absent = 0;
+    for (size_t offset = 0; offset < mapping.size; offset += HUGE_PAGE) {
+        unsigned char resident = 0;
+        absent += mincore(mapping.start + offset, 1, &resident) != 0 || !(resident & 1);
+    }
+    return absent * 4 > mapping.size / HUGE_PAGE;
+}
+
 static void unmap_spare(struct spare_mappings *mappings, size_t size)
 {
     for (struct mapping *spare; size && (spare = smallest_fit(mappings, 0));) {
         const size_t part = spare->size < size ? spare->size : size;
-        munmap(carve(mappings, spare, part), part);
+        unmap(mappings, (struct mapping){carve(mappings, spare, part), part});
         size -= part;
     }
 }
 
-void *mapping_take(struct spare_mappings *mappings, size_t size, bool *cleared)
+void *mapping_take(struct spare_mappings *mappings, size_t size)
 {
     pthread_mutex_lock(&mappings->lock);
     struct mapping *spare = smallest_fit(mappings, size);
     void *start = spare ? carve(mappings, spare, size) : NULL;
     unmap_spare(mappings, start ? 0 : size);
     pthread_mutex_unlock(&mappings->lock);
-    *cleared = !start;
-    if (start) {
-        return start;
-    }
-    start = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (start == MAP_FAILED) {
+    if (start && mappings->of_files && is_paged_out((struct mapping){start, size})) {
+        unmap(mappings, (struct mapping){start, size});
         return NULL;
     }
-    (void)madvise(start, size, MADV_HUGEPAGE);
     return start;
 }
 
@@ -65,7 +80,7 @@ void mapping_give(struct spare_mappings *mappings, struct mapping freed)
     if (mappings->count < MOST_SPARE_MAPPINGS) {
         mappings->spare[mappings->count++] = freed;
     } else {
-        munmap(freed.start, freed.size);
+        unmap(mappings, freed);
     }
     pthread_mutex_unlock(&mappings->lock);
 }

@@ -51,8 +51,16 @@ static hence_status map_file(int file, const char *directory, size_t size, struc
     return HENCE_OK;
 }
 
-static hence_status spill(const struct control *control, size_t size, struct region *region)
+static hence_status spill(struct control *control, size_t size, struct region *region,
+                          bool *cleared)
 {
+    size = size < HUGE_PAGE ? size : round_up(size, HUGE_PAGE);
+    void *spare = size < HUGE_PAGE ? NULL : mapping_take(&control->spills, size);
+    *cleared = !spare;
+    if (spare) {
+        *region = (struct region){spare, size, REGION_SPILLED};
+        return HENCE_OK;
+    }
     const char *directory = control->spill_directory;
     int file = directory ? open_nameless(directory) : -1;
     if (file < 0) {
@@ -69,26 +77,40 @@ static hence_status spill(const struct control *control, size_t size, struct reg
     return status;
 }
 
+/* Null on failure. */
+static void *map_private(struct control *control, size_t size, bool *cleared)
+{
+    void *start = mapping_take(&control->mappings, size);
+    *cleared = !start;
+    if (start) {
+        return start;
+    }
+    start = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (start == MAP_FAILED) {
+        return NULL;
+    }
+    (void)madvise(start, size, MADV_HUGEPAGE);
+    return start;
+}
+
 static hence_status allocate(struct control *control, size_t size, struct region *region,
                              bool *cleared)
 {
     *region = (struct region){0};
-    *cleared = true;
     /* A quarter of the budget is left to LMDB's dirty pages and to small allocations. */
     if (size >= SMALLEST_SPILL && !control_has_room(control, size + control->options.memory / 4)) {
-        return spill(control, size, region);
+        return spill(control, size, region, cleared);
     }
     if (size < HUGE_PAGE) {
         *cleared = false;
         *region = (struct region){malloc(MAX(size, 1)), size, REGION_HEAP};
     } else {
         const size_t rounded = round_up(size, HUGE_PAGE);
-        *region = (struct region){mapping_take(&control->mappings, rounded, cleared), rounded,
-                                  REGION_MAPPED};
+        *region = (struct region){map_private(control, rounded, cleared), rounded, REGION_MAPPED};
     }
     if (!region->data) {
         *region = (struct region){0};
-        return size < HUGE_PAGE ? FAIL_MEMORY() : spill(control, size, region);
+        return size < HUGE_PAGE ? FAIL_MEMORY() : spill(control, size, region, cleared);
     }
     atomic_fetch_add_explicit(&control->memory_used, region->size, memory_order_relaxed);
     return HENCE_OK;
@@ -149,6 +171,8 @@ void region_free(struct control *control, struct region *region)
         free(region->data);
     } else if (region->kind == REGION_MAPPED) {
         mapping_give(&control->mappings, (struct mapping){region->data, region->size});
+    } else if (region->size >= HUGE_PAGE) {
+        mapping_give(&control->spills, (struct mapping){region->data, region->size});
     } else {
         munmap(region->data, region->size);
     }

@@ -361,7 +361,7 @@ hence_status dictionary_expect(struct txn *txn, uint64_t lookups)
 
 hence_status dictionary_unlearn(struct dictionary *dictionary)
 {
-    if (!dictionary->learned) {
+    if (!dictionary->learned || dictionary->known_count < dictionary->new_count) {
         return HENCE_OK;
     }
     TRY(resize(dictionary, dictionary->new_count, false));

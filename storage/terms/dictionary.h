@@ -103,7 +103,7 @@ MUST_USE hence_status dictionary_resolve_sought(struct reader *reader, struct te
 size_t dictionary_lookup_limit(const struct txn *txn);
 /* While no other thread uses the dictionary: does that now, on all threads, if so many are due. */
 MUST_USE hence_status dictionary_expect(struct txn *txn, uint64_t lookups);
-/* Likewise: gives the memory of that back. */
+/* Likewise: gives the memory of that back, unless new terms take more. */
 MUST_USE hence_status dictionary_unlearn(struct dictionary *dictionary);
 
 enum {

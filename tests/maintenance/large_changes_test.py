@@ -1,0 +1,86 @@
+"""Changes of every size on several threads, each compared with sets kept in Python."""
+import random
+import resource
+import signal
+import unittest
+
+from support import PREFIX, CommandTest
+
+BASE = "http://example.org/"
+RULES = PREFIX + """
+:usedBy[?part, ?whole] :- :uses[?whole, ?part] .
+:needs[?whole, ?maker] :- :uses[?whole, ?part], :madeBy[?part, ?maker] .
+"""
+
+
+def lines(facts):
+    return "".join(f"<{BASE}{s}> <{BASE}{p}> <{BASE}{o}> .\n" for s, p, o in facts)
+
+
+def materialise(explicit):
+    makers = {}
+    for s, p, o in explicit:
+        if p == "madeBy":
+            makers.setdefault(s, []).append(o)
+    uses = [(s, o) for s, p, o in explicit if p == "uses"]
+    return (explicit | {(part, "usedBy", whole) for whole, part in uses}
+            | {(whole, "needs", maker) for whole, part in uses for maker in makers.get(part, ())})
+
+
+class LargeChangesTest(CommandTest):
+    def setUp(self):
+        super().setUp()
+        self.random = random.Random(1)
+        self.names = 20000
+        self.explicit = set(self.invent(50000))
+        self.facts = materialise(self.explicit)
+        self.write("rules.dlog", RULES)
+        self.write("first.nt", lines(sorted(self.explicit)))
+
+    def invent(self, count):
+        """Some of the names are new each time."""
+        self.names += count // 10
+        return [(f"n{self.random.randrange(self.names)}",
+                 self.random.choice(("uses", "uses", "madeBy", "usedBy")),
+                 f"n{self.random.randrange(self.names)}") for _ in range(count)]
+
+    def change(self, command, facts, *flags):
+        before = len(self.facts)
+        self.explicit = (set.union if command == "load" else set.difference)(self.explicit, facts)
+        self.facts = after = materialise(self.explicit)
+        report = self.json(command, "kb", self.write("change.nt", lines(facts)), *flags)
+        self.assertEqual((report["explicit"], report["total"]), (len(self.explicit), len(after)))
+        self.assertEqual(sum(report["added"].values()) - sum(report["removed"].values()),
+                         len(after) - before)
+
+    def assert_whole(self):
+        self.hence("check", "kb")
+        stored = self.hence("export", "kb", "--facts", "all").stdout.splitlines()
+        self.assertTrue(sorted(stored) == sorted(lines(self.facts).splitlines()))
+
+    def test_backlogs_patches_rewrites_and_rebuilds(self):
+        self.hence("load", "kb", "first.nt", "rules.dlog", "--threads", 3, "--memory", "16M")
+        for number, count in enumerate((100, 1000, 100, 4000, 100, 25000)):
+            flags = ("--threads", 2 + number % 3, "--memory", ("1G", "16M")[number // 3])
+            self.change("remove", self.random.sample(sorted(self.explicit), count), *flags,
+                        "--maintain", "incremental" if count == 4000 else "auto")
+            self.change("load", self.invent(count), *flags)
+            if number % 3 == 2:
+                self.assert_whole()
+
+    def test_a_write_that_fails_beside_the_workers_changes_nothing(self):
+        def cap_files():
+            signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+            resource.setrlimit(resource.RLIMIT_FSIZE, (cap, cap))
+
+        self.hence("load", "kb", "first.nt", "rules.dlog")
+        cap = (self.directory / "kb" / "data.mdb").stat().st_size * 3 // 2
+        done = self.hence("remat", "kb", "--threads", 3, "--memory", "64M", status=1,
+                          preexec_fn=cap_files)
+        self.assertIn("data.mdb: File too large", done.stderr)
+        self.change("load", self.invent(10000), "--threads", 3, "--memory", "64M")
+        self.assert_whole()
+
+
+if __name__ == "__main__":
+    unittest.main()
