@@ -87,7 +87,8 @@ class Release:
         for store in ("plain", "equal"):
             self.hence("export", store, "-o", "all.nq")
             report = self.json("remove", store, "all.nq")
-            self.assertEqual(report["removed"]["explicit"], len(self.newest(store)["explicit facts"]))
+            self.assertEqual(report["removed"]["explicit"],
+                             len(self.newest(store)["explicit facts"]))
             self.hence("check", store, "--deep")
 
     def test_each_rule_and_axiom_is_known_by_its_source(self):

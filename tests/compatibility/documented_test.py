@@ -5,6 +5,7 @@ import json
 import re
 import tarfile
 import unittest
+from itertools import accumulate
 from pathlib import Path
 
 from support import ROOT
@@ -96,7 +97,8 @@ def row_block(value, arity):
     for _ in range(block.number(1)):
         first = block.number(1)
         column = first >> 1 & (1 << bits) - 1
-        row[column] += (first & 127) >> 1 + bits | (block.varint() << 6 - bits if first > 127 else 0)
+        row[column] += (first & 127) >> 1 + bits
+        row[column] += block.varint() << 6 - bits if first > 127 else 0
         for later in range(column + 1, arity):
             code = block.varint()
             row[later] = ((code >> 1 & 7) << 60 | code >> 4 if code & 1
@@ -182,8 +184,7 @@ def apply_section(frame, terms, label_tag, facts):
         predicate = frame.varint() if table < 2 else frame.text()
         width, count, columns = table + 2 if table < 2 else frame.varint(), frame.varint(), []
         for _ in range(width):
-            term = 0
-            columns.append([term := (term + unzigzag(frame.varint())) % 2**64 for _ in range(count)])
+            columns.append(list(accumulate(unzigzag(frame.varint()) for _ in range(count))))
         for value, subject, *graph in zip(*columns) if table < 2 and section < 7 else []:
             fact = line([subject, predicate, value, *graph], terms, label_tag)
             assert (fact in facts) == (section == 6)
@@ -209,7 +210,8 @@ class Documented(unittest.TestCase):
     def test_the_log_gives_each_version(self):
         log = Bytes(b"".join(data for name, data in sorted(self.files.items())
                              if name.startswith("plain/log/")))
-        self.assertEqual(log.data, b"".join(data for name, _, data in self.parts() if "log" in name))
+        copied = [data for name, _, data in self.parts() if "log" in name]
+        self.assertEqual(log.data, b"".join(copied))
         facts, terms, chain = set(), {}, 0
         while log:
             head = Bytes(log.take(88))
@@ -234,7 +236,8 @@ class Documented(unittest.TestCase):
         meta, terms = databases[0], fixed_iris()
         self.assertEqual(meta[b"format"], b"hence 1")
         header = Bytes(meta[b"header"], sealed=True)
-        _, label_tag, stored_version, *others = header.take(16), *(header.varint() for _ in range(16))
+        header.take(16)
+        label_tag, stored_version, *others = (header.varint() for _ in range(16))
         self.assertEqual((str(stored_version), bool(header)), (version, False))
         for key, value in databases[1].items():
             block = term_block(value)

@@ -18,7 +18,8 @@ PICKERS = ["--header", f"1={EX}{{code}}", "1.datatype=iri", "3.datatype=date", "
            "4.datatype=bnode"]
 UPDATE = f"""PREFIX : <{EX}>
     DELETE DATA {{ :crab :graftOf :wildling . GRAPH :ledger {{ :ines :counts 3 }} }} ;
-    INSERT DATA {{ :russet :descendsFrom :pippin . :meadow :beside [] ; :note "{'long ' * 2000}" }} ;
+    INSERT DATA {{ :russet :descendsFrom :pippin .
+                   :meadow :beside [] ; :note "{'long ' * 2000}" }} ;
     INSERT {{ ?tag :printed true }} WHERE {{ :russet :crate/:tag ?tag }}"""
 
 # For each store: how it is created, its history, and what a later version is to load again and then
