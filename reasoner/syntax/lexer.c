@@ -271,11 +271,24 @@ static size_t local_character(const struct lexer *lexer, size_t at, bool first)
     return byte == ':' ? 1 : character_if(lexer, at, first ? is_label_start : is_name_character);
 }
 
+/* In a.b-c with no colon after it each word is a token, and must not scan the rest again. */
+static size_t skip_prefix(struct lexer *lexer, size_t start)
+{
+    struct dotted_run *run = &lexer->latest_run;
+    if (start < run->start || start >= run->end || run->source_size != lexer->source.size) {
+        *run = (struct dotted_run){start, skip_dotted(lexer, start), lexer->source.size};
+    }
+    return run->end;
+}
+
 static hence_status read_prefixed_name(struct lexer *lexer, size_t start)
 {
+    if (lexer->dialect->no_prefixed_names) {
+        return HENCE_END;
+    }
     const size_t colon =
-        character_if(lexer, start, is_name_base) ? skip_dotted(lexer, start) : start;
-    if (lexer->dialect->no_prefixed_names || byte_at(lexer, colon) != ':') {
+        character_if(lexer, start, is_name_base) ? skip_prefix(lexer, start) : start;
+    if (byte_at(lexer, colon) != ':') {
         return HENCE_END;
     }
     size_t end = colon + 1;

@@ -34,6 +34,13 @@ struct dialect {
     const char *const *symbols; /* Of several characters, longest first, ended by a null. */
 };
 
+/* Name characters and dots, as they were found when the source had that size. */
+struct dotted_run {
+    size_t start;
+    size_t end;
+    size_t source_size;
+};
+
 /* A lexer may be copied, to look ahead or to go back. */
 struct lexer {
     const struct dialect *dialect;
@@ -45,6 +52,7 @@ struct lexer {
     size_t counted; /* The offset up to which the next two have been counted. */
     size_t line;
     size_t characters; /* Of that line. */
+    struct dotted_run latest_run;
 };
 
 /* Checks that the source is UTF-8, and reads the first token. */

@@ -44,15 +44,16 @@ def words_of(target):
     return sorted(word for word in words if len(word) <= 64)
 
 
-def run(program, work, target, seconds):
+def run(options, target):
     """Prints the run's figures, and returns whether it found nothing."""
-    folder = work / target
+    folder = options.work / target
     (folder / "corpus").mkdir(parents=True, exist_ok=True)
     entries = ("".join(f"\\x{byte:02x}" for byte in word) for word in words_of(target))
     (folder / "dictionary").write_text("".join(f'"{entry}"\n' for entry in entries) + '"\\x0a"\n')
-    command = [program, folder / "corpus", HERE / "inputs" / target, f"-dict={folder}/dictionary",
-               f"-artifact_prefix={folder}/", f"-max_total_time={seconds}", "-max_len=4096",
-               "-timeout=20", "-malloc_limit_mb=1024", "-print_final_stats=1",
+    command = [options.program.resolve(), folder / "corpus", HERE / "inputs" / target,
+               f"-dict={folder}/dictionary", f"-artifact_prefix={folder}/", "-max_len=4096",
+               f"-max_total_time={options.seconds}", f"-timeout={options.timeout}",
+               "-malloc_limit_mb=1024", "-print_final_stats=1",
                # With this much code, its bookkeeping would take most of the time.
                "-entropic=0"]
     in_memory = "/dev/shm" if os.access("/dev/shm", os.W_OK) else None
@@ -74,11 +75,11 @@ def main():
     parser.add_argument("work", type=Path)
     parser.add_argument("targets", nargs="*", metavar="target")
     parser.add_argument("--seconds", type=int, default=600, help="for each target")
+    parser.add_argument("--timeout", type=int, default=20, help="seconds for one input")
     options = parser.parse_intermixed_args()
     if not set(options.targets) <= set(KEYWORD_SOURCES):
         parser.error("the targets are " + ", ".join(KEYWORD_SOURCES))
-    clean = [run(options.program.resolve(), options.work, target, options.seconds)
-             for target in options.targets or KEYWORD_SOURCES]
+    clean = [run(options, target) for target in options.targets or KEYWORD_SOURCES]
     return 0 if all(clean) else 1
 
 
