@@ -1,22 +1,24 @@
-/* Stands in for a stratum's transitive clauses while it is saturated. After each round it closes
- * the new pairs of each transitive relation at once, so the other clauses only ever see closed
- * relations, and may both feed and use them. */
+/* Stands in for transitive clauses during saturation. It closes each round's fresh pairs of each
+ * transitive relation at once, so the other clauses only ever see closed relations, and may both
+ * feed and use them. */
 #ifndef HENCE_CLOSURES_H
 #define HENCE_CLOSURES_H
 #include "reasoner/materialise/job.h"
 
-/* What is not yet closed when saturation starts. */
+/* What is not yet closed when saturation starts. A clause with a job for all facts, or whose guard
+ * holds only by such facts, has closed nothing. */
 enum closure_start {
-    CLOSE_FOLLOWING, /* Nothing: the first jobs take the transitive clauses' first step. */
-    CLOSE_ADDED,     /* What the transaction has added; and all, for a clause with a job for all. */
+    CLOSE_FRESH,
+    CLOSE_ADDED,  /* That, and what the transaction has added. */
+    CLOSE_REPAIR, /* Those, and pairs that are gone may follow from the rest. */
     CLOSE_ALL
 };
 
 struct closures {
     struct reasoning *reasoning;
-    uint32_t stratum;
+    const struct closure_list *clauses;
     enum closure_start start;
-    const struct clause *linear; /* If it is the only recursive clause, and all is to be closed. */
+    const struct clause *linear; /* To be closed once. Set it before closures_start(). */
     struct keymap numbers;       /* Of the relations. */
     VECTOR(struct closed_relation) relations;
     struct keymap parts; /* By table and predicate: the first relation, plus one. */
@@ -24,13 +26,13 @@ struct closures {
     bool started;
 };
 
-/* Copies the jobs that it does not stand in for to `others`, a list that owns none of them. Call
- * closures_free() after a failure too. */
-MUST_USE hence_status closures_init(struct closures *closures, struct reasoning *reasoning,
-                                    uint32_t stratum, enum closure_start start,
-                                    const job_list *first, job_list *others);
+struct closures closures_of(struct reasoning *reasoning, const struct closure_list *clauses,
+                            enum closure_start start);
 void closures_free(struct closures *closures);
 
-/* Adds to a round's new facts what the closures make of them. */
-MUST_USE hence_status closures_extend(struct closures *closures, struct tupleset *next);
+/* Takes note of the jobs that saturation starts with. */
+MUST_USE hence_status closures_start(struct closures *closures, const job_list *first);
+
+/* Adds to the transaction's fresh facts what the closures make of them. */
+MUST_USE hence_status closures_extend(struct closures *closures);
 #endif

@@ -3,9 +3,19 @@
 #define HENCE_REACH_H
 #include "reasoner/closure/relation.h"
 
-/* Finds each (x, z) with a seed (x, y) and a path of any length from y to z over `edges`. Null
- * `seeds` stands for the edges themselves, which gives their transitive closure. The result has the
- * pairs reversed, as (z, x), and sorted. More than `limit` of them, unless 0, gives HENCE_END. */
-MUST_USE hence_status reach(const struct pairs *seeds, const struct pairs *edges, uint64_t limit,
-                            struct pairs *reversed);
+struct reach_request {
+    const struct pairs *edges;
+    const struct pairs *seeds; /* Null for the edges themselves: their transitive closure. */
+    bool seeds_are_edges;      /* Wherever their source has any edge. */
+};
+
+/* Finds each (x, z) with a seed (x, y) and a path of any length from y to z over the edges. The
+ * result has the pairs reversed, as (z, x), and sorted. Fails if there are too many of them for the
+ * limit on derived facts, even if they repeat all that `table` has. */
+MUST_USE hence_status reach(struct reasoning *reasoning, table_id table,
+                            const struct reach_request *request, struct pairs *reversed);
+
+/* That failure, for a result of this size. */
+MUST_USE hence_status reach_check_limit(const struct reasoning *reasoning, table_id table,
+                                        size_t pairs);
 #endif

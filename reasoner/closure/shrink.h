@@ -1,23 +1,43 @@
-/* Removal from a closure by searching its edges, where Backward/Forward would go through a cubic
- * number of rule instances. It serves a stratum that derives one transitive, or symmetric and
- * transitive, relation and recurses in no other way. */
+/* Stands in for transitive clauses during a removal, where Backward/Forward would go through a
+ * cubic number of their instances. It answers by paths of sure edges (support.h), a set at a time.
+ * Each function may give the removal's HENCE_END. */
 #ifndef HENCE_SHRINK_H
 #define HENCE_SHRINK_H
-#include "reasoner/materialise/reasoning.h"
+#include "reasoner/closure/support.h"
+#include "reasoner/materialise/job.h"
 
-struct shrinking {
-    uint32_t stratum;
-    const struct tupleset *doubtful;   /* Pairs that other clauses may have stopped deriving. */
-    const struct tupleset *unasserted; /* Pairs that are no longer explicit. */
-    uint64_t budget;
-    struct bag *lost; /* Gets the stored derived pairs that no longer hold. */
-    struct bag *kept; /* Gets the unasserted pairs that still do. */
-};
+struct shrinker;
 
-/* Whether the stratum is of that kind, and the change reaches far enough for it to pay. */
-MUST_USE hence_status shrinking_pays(struct reasoning *reasoning, const struct shrinking *shrinking,
-                                     bool *pays);
-/* HENCE_END if it would cost more than the budget. */
-MUST_USE hence_status shrink_closure(struct reasoning *reasoning,
-                                     const struct shrinking *shrinking);
+/* Gives null if the list has no transitive clause; the functions below then do nothing. */
+MUST_USE hence_status shrinker_new(const struct removal *removal,
+                                   const struct closure_list *clauses, struct shrinker **shrinker);
+void shrinker_free(struct shrinker *shrinker);
+
+/* STANDING_UNKNOWN for all but a pair of a relation that stays transitive, and for such a pair that
+ * has no sure path while its support is not exact. */
+MUST_USE hence_status shrinker_standing(struct shrinker *shrinker, table_id table,
+                                        const term_id *tuple, enum standing *standing);
+
+/* Answers for all such pairs among the facts at once, and remembers. Adds those that have no sure
+ * path to `pathless`, unless that is null. */
+MUST_USE hence_status shrinker_decide(struct shrinker *shrinker, const struct tupleset *facts,
+                                      struct tupleset *pathless);
+/* For facts that have no proof: adds to `pathless` the pairs without a sure path that may have
+ * followed from them by transitivity. The two sets may be one. The transaction must have no fresh
+ * facts that are lost. */
+MUST_USE hence_status shrinker_spread(struct shrinker *shrinker, const struct tupleset *facts,
+                                      struct tupleset *pathless);
+/* Whether a pair that either has given may yet hold. */
+bool shrinker_is_unsure(const struct shrinker *shrinker);
+
+/* Notes the relations whose guards have used a fact in this layer, which is lost. */
+MUST_USE hence_status shrinker_watch_guards(struct shrinker *shrinker, unsigned layer);
+/* Adds all pairs of the relations that may have stopped being transitive, and that have been noted
+ * or have lost a pair. The transaction's fresh facts are as for shrinker_spread(). */
+MUST_USE hence_status shrinker_doubt_unclosed(struct shrinker *shrinker, struct bag *doubtful);
+
+/* For a clause that is being removed: adds a job that finds its stored heads or, if it is
+ * transitive in any way, adds all pairs of the relations that it closed. */
+MUST_USE hence_status doubt_clause(struct reasoning *reasoning, const struct clause *clause,
+                                   struct bag *doubtful, job_list *jobs);
 #endif

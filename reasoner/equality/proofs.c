@@ -291,6 +291,12 @@ hence_status proofs_seed(struct proofs *proofs, uint32_t node)
     return saturate(proofs);
 }
 
+hence_status proofs_accept_fact(struct proofs *proofs, uint32_t node)
+{
+    TRY(matching_conclude(proofs, node, proofs_tuple(proofs, node)));
+    return saturate(proofs);
+}
+
 hence_status proofs_accept_class(struct proofs *proofs, uint32_t class)
 {
     const term_id *names = NULL;

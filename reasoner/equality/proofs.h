@@ -122,6 +122,8 @@ MUST_USE hence_status proofs_need_classes(struct proofs *proofs, uint32_t node);
 
 /* These go on until nothing more follows. Proves the explicit facts behind a stored one: */
 MUST_USE hence_status proofs_seed(struct proofs *proofs, uint32_t node);
+/* Takes a fact as proved in the spelling that it is stored in: */
+MUST_USE hence_status proofs_accept_fact(struct proofs *proofs, uint32_t node);
 /* Takes a class as whole: */
 MUST_USE hence_status proofs_accept_class(struct proofs *proofs, uint32_t class);
 /* Records the instance in `slots`: */

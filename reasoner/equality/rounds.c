@@ -1,5 +1,7 @@
 #include "reasoner/equality/rounds.h"
 
+#include "reasoner/closure/closures.h"
+#include "reasoner/closure/filtered.h"
 #include "reasoner/equality/merge.h"
 #include "reasoner/monitor/monitor.h"
 
@@ -87,7 +89,7 @@ static hence_status run_jobs(struct equality_update *update, hence_status status
                              enum clause_role role, job_list *jobs, struct tupleset *heads)
 {
     if (role == ROLE_DERIVING && status == HENCE_OK) {
-        status = jobs_run(update->reasoning, jobs, true, heads);
+        status = jobs_run_beside_closures(update->reasoning, jobs, NULL, heads);
     }
     for (size_t i = 0; role == ROLE_EQUATING && i < jobs->count && status == HENCE_OK; i++) {
         status = run_watched(update, jobs->items[i]);
@@ -109,8 +111,10 @@ static hence_status add_jobs_for_added(struct equality_update *update, bool whol
     for (size_t i = 0; whole && i < program->clauses.count; i++) {
         TRY(add_whole(update, &program->clauses.items[i], jobs));
     }
-    TRY(whole ? HENCE_OK : update_add_pivots(update, program, &update->txn->asserted, view, jobs));
-    return whole ? HENCE_OK : update_add_pivots(update, program, &update->txn->derived, view, jobs);
+    TRY(whole ? HENCE_OK
+              : update_add_pivots(update, program, &update->txn->asserted, view, true, jobs));
+    return whole ? HENCE_OK
+                 : update_add_pivots(update, program, &update->txn->derived, view, true, jobs);
 }
 
 hence_status rounds_equate_added(struct equality_update *update, bool whole)
@@ -161,7 +165,38 @@ static hence_status add_usual_jobs(struct equality_update *update, enum clause_r
         TRY(clause ? add_whole(update, clause, jobs) : HENCE_OK);
     }
     return update_add_pivots(update, program, &update->txn->fresh,
-                             (struct view){LAYERS_NEW, LAYER_FRESH, ALL_LAYERS, LAYERS_NEW}, jobs);
+                             (struct view){LAYERS_NEW, LAYER_FRESH, ALL_LAYERS, LAYERS_NEW}, true,
+                             jobs);
+}
+
+static bool has_closing_job(const job_list *jobs)
+{
+    bool has = false;
+    for (size_t i = 0; i < jobs->count; i++) {
+        const enum closure_kind kind = jobs->items[i]->clause->closure.kind;
+        has |= kind == CLOSURE_TRANSITIVE || kind == CLOSURE_SYMMETRIC;
+    }
+    return has;
+}
+
+/* A merge may change the clauses, so each round has closures of its own. The pairs that they make
+ * of outdated facts linger with those. */
+static hence_status close_fresh(struct equality_update *update)
+{
+    struct reasoning *reasoning = update->reasoning;
+    struct closures closures = closures_of(reasoning, &reasoning->program->closures, CLOSE_FRESH);
+    const size_t before = update->txn->fresh.count;
+    job_list jobs = {0};
+    hence_status status =
+        closures.clauses->count ? add_usual_jobs(update, ROLE_DERIVING, &jobs) : HENCE_OK;
+    if (status == HENCE_OK && has_closing_job(&jobs)) {
+        status = closures_start(&closures, &jobs);
+        status = status == HENCE_OK ? closures_extend(&closures) : status;
+        reasoning->derived += update->txn->fresh.count - before;
+    }
+    jobs_free(reasoning, &jobs);
+    closures_free(&closures);
+    return status;
 }
 
 /* Class clauses read whole classes, so they wait until there is nothing else to do. */
@@ -169,6 +204,7 @@ static hence_status run_round(struct equality_update *update, bool deriving, str
 {
     struct txn *txn = update->txn;
     const bool idle = txn->fresh.count == 0 && update->due.count == 0;
+    TRY(deriving && !idle ? close_fresh(update) : HENCE_OK);
     for (unsigned role = deriving ? ROLE_DERIVING : ROLE_EQUATING; role < ROLE_COUNT; role++) {
         job_list jobs = {0};
         TRY(run_jobs(update, (idle ? add_class_jobs : add_usual_jobs)(update, role, &jobs), role,

@@ -83,6 +83,7 @@ struct head_search {
     struct search *search;
     enum clause_role role;
     uint32_t goal;
+    bool without_transitive;
 };
 
 static hence_status plan_bucket(struct search *search, enum clause_role role, uint32_t bucket,
@@ -116,8 +117,10 @@ static hence_status push_bucket(void *context, uint32_t bucket, size_t rows)
     uint64_t *range = keymap_value(&search->buckets, number);
     TRY(number < known ? HENCE_OK : plan_bucket(search, heads->role, bucket, range));
     for (uint64_t i = range[0]; i < range[1]; i++) {
-        TRY(VECTOR_PUSH(search->stack,
-                        (struct search_step){heads->goal, .rule = search->rules.items[i]}));
+        struct proof_rule *rule = search->rules.items[i];
+        if (!heads->without_transitive || rule->clause->closure.kind != CLOSURE_TRANSITIVE) {
+            TRY(VECTOR_PUSH(search->stack, (struct search_step){heads->goal, .rule = rule}));
+        }
     }
     return HENCE_OK;
 }
@@ -168,8 +171,15 @@ static hence_status visit(struct search *search, uint32_t node)
     }
     TRY(proofs_need_classes(proofs, node));
     TRY(class ? start_class(search, node, tuple) : proofs_seed(proofs, node));
-    struct head_search heads = {search, class ? ROLE_EQUATING : ROLE_DERIVING, node};
-    return proofs_all_proved(proofs, node)
+    enum standing standing = STANDING_UNKNOWN;
+    if (!class && !proofs_all_proved(proofs, node)) {
+        TRY(shrinker_standing(search->shrinker, table, tuple, &standing));
+        TRY(standing == STANDING_HOLDS ? proofs_accept_fact(proofs, node) : HENCE_OK);
+    }
+    /* The classes of a pair that holds may rest on its other proofs. */
+    struct head_search heads = {search, class ? ROLE_EQUATING : ROLE_DERIVING, node,
+                                standing == STANDING_HOLDS};
+    return standing == STANDING_LOST || proofs_all_proved(proofs, node)
                ? HENCE_OK
                : pattern_index_match(&search->old->programs[heads.role]->heads, 0, table, tuple,
                                      push_bucket, &heads);
@@ -204,13 +214,24 @@ static hence_status try_rule(struct search *search, struct search_step *step)
     struct proofs *proofs = &search->proofs;
     struct reasoning *reasoning = proofs->update->reasoning;
     const bool first = !step->join;
-    monitor_enter_backward(reasoning, step->rule->clause);
+    /* One that shuns them works for a transitive clause, which is being watched. */
+    const bool watched = !search->shuns_transitive;
+    if (watched) {
+        monitor_enter_backward(reasoning, step->rule->clause);
+    }
     hence_status status = next_instance(search, step);
+    if (status == HENCE_OK && search->shuns_transitive &&
+        step->rule->clause->closure.kind == CLOSURE_TRANSITIVE) {
+        search->has_shunned = true;
+        status = HENCE_END;
+    }
     step->exhausted = status == HENCE_END;
     if (status == HENCE_OK) {
         status = proofs_add_instance(proofs, step->rule, step->goal, step->join->slots);
     }
-    monitor_leave(reasoning, first, proofs_all_proved(proofs, step->goal));
+    if (watched) {
+        monitor_leave(reasoning, first, proofs_all_proved(proofs, step->goal));
+    }
     return step->exhausted ? HENCE_OK : status;
 }
 

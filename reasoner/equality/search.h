@@ -2,6 +2,7 @@
  * facts, depth first with the stack on the heap, and stops at whatever is proved whole. */
 #ifndef HENCE_EQUALITY_SEARCH_H
 #define HENCE_EQUALITY_SEARCH_H
+#include "reasoner/closure/shrink.h"
 #include "reasoner/equality/proofs.h"
 
 /* Something to do for `goal`: visit a node, or go through the instances of a rule. */
@@ -17,6 +18,9 @@ struct search {
     struct proofs proofs;
     const struct rewriting *old; /* What the stored facts follow from. */
     bool classes_settled;        /* Those that have not been visited are known to be whole. */
+    struct shrinker *shrinker;   /* Asked about pairs before rules are tried. May be null. */
+    bool shuns_transitive;       /* It uses no instance of a transitive clause, */
+    bool has_shunned; /* and has passed one over, so what it cannot prove may yet hold. */
     VECTOR(struct search_step) stack;
     struct keymap buckets; /* By role and bucket of heads: the range in `rules` that can match. */
     VECTOR(struct proof_rule *) rules;

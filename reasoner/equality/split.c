@@ -1,7 +1,7 @@
 #include "reasoner/equality/split.h"
 
+#include "reasoner/equality/closing.h"
 #include "reasoner/equality/ledger.h"
-#include "reasoner/equality/search.h"
 #include "reasoner/monitor/monitor.h"
 #include "storage/store/classes.h"
 
@@ -13,6 +13,7 @@ struct deletion {
     struct equality_update *update;
     struct txn *txn;
     struct search search;
+    struct closing closing;
     struct tupleset doubtful;
     struct bag bag;
     struct bag postponed; /* Doubtful facts that no equality rests on. */
@@ -91,8 +92,11 @@ static hence_status add_removed_clauses(struct deletion *deletion, enum clause_r
     const struct program *program = deletion->update->rewriting->programs[role];
     for (size_t i = 0; old != program && i < old->clauses.count; i++) {
         if (!program_has(program, &old->clauses.items[i])) {
-            TRY(job_add(deletion->update->reasoning, jobs, &old->clauses.items[i], NO_PIVOT,
-                        plain_view(LAYERS_OLD)));
+            const struct clause *clause = &old->clauses.items[i];
+            struct reasoning *reasoning = deletion->update->reasoning;
+            TRY(role == ROLE_DERIVING
+                    ? doubt_clause(reasoning, clause, &deletion->bag, jobs)
+                    : job_add(reasoning, jobs, clause, NO_PIVOT, plain_view(LAYERS_OLD)));
         }
     }
     return HENCE_OK;
@@ -103,8 +107,15 @@ static hence_status add_consequences(struct deletion *deletion, enum clause_role
                                      job_list *jobs)
 {
     const struct view view = {LAYERS_KEPT, LAYER_FRESH, LAYERS_KEPT | LAYER_FRESH, LAYERS_KEPT};
-    return update_add_pivots(deletion->update, deletion->search.old->programs[role],
-                             &deletion->txn->fresh, view, jobs);
+    TRY(update_add_pivots(deletion->update, deletion->search.old->programs[role],
+                          &deletion->txn->fresh, view, role != ROLE_DERIVING, jobs));
+    if (role != ROLE_DERIVING) {
+        return HENCE_OK;
+    }
+    struct shrinker *shrinker = deletion->search.shrinker;
+    TRY(shrinker_spread(shrinker, &deletion->txn->fresh, &deletion->doubtful));
+    TRY(shrinker_watch_guards(shrinker, LAYER_FRESH));
+    return shrinker_doubt_unclosed(shrinker, &deletion->bag);
 }
 
 /* The doubtful facts become those in the bag and the heads of the jobs. */
@@ -114,9 +125,10 @@ static hence_status doubt(struct deletion *deletion,
     struct reasoning *reasoning = deletion->update->reasoning;
     job_list jobs = {0};
     tupleset_clear(&deletion->doubtful);
-    hence_status status = tupleset_add_bags(&deletion->doubtful, &deletion->bag, 1);
-    status = status == HENCE_OK ? add_jobs(deletion, ROLE_DERIVING, &jobs) : status;
+    hence_status status = add_jobs(deletion, ROLE_DERIVING, &jobs);
     status = status == HENCE_OK ? add_jobs(deletion, ROLE_EQUATING, &jobs) : status;
+    status =
+        status == HENCE_OK ? tupleset_add_bags(&deletion->doubtful, &deletion->bag, 1) : status;
     status = status == HENCE_OK ? jobs_run(reasoning, &jobs, false, &deletion->doubtful) : status;
     jobs_free(reasoning, &jobs);
     return status;
@@ -141,6 +153,7 @@ static hence_status check_in_rounds(struct deletion *deletion)
             (deletion->doubtful.count + deletion->postponed.count) * COST_OF_A_CHECK;
         TRY(update_spend(update, foreseen));
         update->spent -= foreseen;
+        TRY(shrinker_decide(deletion->search.shrinker, &deletion->doubtful, NULL));
         TRY(tupleset_each(&deletion->doubtful, check_doubtful, deletion));
         TRY(hide_lost(deletion, MARK_EXPLICIT, &txn->retracted));
         TRY(hide_lost(deletion, MARK_DERIVED, &txn->withdrawn));
@@ -265,8 +278,10 @@ hence_status split_and_delete(struct equality_update *update, const struct rewri
         bag_init(&deletion.lost[i], control);
     }
     hence_status status = search_init(&deletion.search, update, old);
+    status = status == HENCE_OK ? closing_init(&deletion.closing, &deletion.search) : status;
     status = status == HENCE_OK ? check_all(&deletion) : status;
     status = status == HENCE_OK ? propagate(&deletion) : status;
+    closing_free(&deletion.closing);
     search_free(&deletion.search);
     tupleset_free(&deletion.doubtful);
     bag_free(&deletion.bag);

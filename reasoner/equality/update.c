@@ -138,7 +138,8 @@ static hence_status note_bucket(void *context, uint32_t bucket, size_t rows)
 }
 
 hence_status update_add_pivots(struct equality_update *update, const struct program *program,
-                               const struct tupleset *facts, struct view view, job_list *jobs)
+                               const struct tupleset *facts, struct view view, bool with_transitive,
+                               job_list *jobs)
 {
     struct keymap buckets = {.key_words = 1};
     const struct link *links = program->bodies.links.items;
@@ -147,8 +148,10 @@ hence_status update_add_pivots(struct equality_update *update, const struct prog
         for (uint64_t link = *keymap_key(&buckets, i); link && status == HENCE_OK;
              link = links[link].next) {
             const struct use *use = &program->uses.items[links[link].item];
-            status = job_add(update->reasoning, jobs, &program->clauses.items[use->clause],
-                             use->literal, view);
+            const struct clause *clause = &program->clauses.items[use->clause];
+            if (with_transitive || clause->closure.kind != CLOSURE_TRANSITIVE) {
+                status = job_add(update->reasoning, jobs, clause, use->literal, view);
+            }
         }
     }
     keymap_free(&buckets);

@@ -52,5 +52,5 @@ MUST_USE hence_status update_restart(struct equality_update *update);
 /* Adds a job for each of the program's atoms that one of the facts may match. */
 MUST_USE hence_status update_add_pivots(struct equality_update *update,
                                         const struct program *program, const struct tupleset *facts,
-                                        struct view view, job_list *jobs);
+                                        struct view view, bool with_transitive, job_list *jobs);
 #endif

@@ -1,8 +1,8 @@
 #include "reasoner/maintain/maintain.h"
 
-#include "reasoner/closure/shrink.h"
 #include "reasoner/maintain/agenda.h"
 #include "reasoner/maintain/prover.h"
+#include "reasoner/maintain/rederive.h"
 #include "reasoner/maintain/touched.h"
 #include "reasoner/materialise/saturate.h"
 #include "reasoner/materialise/stratum_record.h"
@@ -10,7 +10,8 @@
 
 enum {
     LEAST_BUDGET = 100000, /* Below this much work, recomputing cannot gain anything to speak of. */
-    COST_OF_A_ROUND = 200
+    COST_OF_A_ROUND = 200,
+    BYTES_TO_REDERIVE = 128 /* For each fact, in the seeds of jobs. */
 };
 
 /* The maintenance of one stratum. */
@@ -23,10 +24,14 @@ struct pass {
     job_list losses; /* Find the heads of instances that may no longer hold. */
     job_list gains;  /* Find those of instances that may be new. */
     struct prover *prover;
+    struct shrinker *shrinker; /* Null unless the stratum has transitive clauses. */
+    struct prover *judge;      /* The shrinker's. */
     struct bag disproved;
+    struct tupleset broken; /* Without a proof, in the round at hand; some may be gone already. */
     struct tupleset doubtful;
     struct tupleset unasserted;
     struct tupleset lost; /* Withdrawn by this pass. */
+    bool unsure;          /* Some of those may yet hold. */
 };
 
 static struct job *last_job(const job_list *jobs)
@@ -63,7 +68,8 @@ static hence_status add_nested_jobs(struct pass *pass, const struct use *use, un
     return copy_seeds(&loss->seeds, &gain->seeds);
 }
 
-/* Adds a job for each positive atom, recursive or not, that the trigger has reached. */
+/* Adds a job for each positive atom, recursive or not, that the trigger has reached. Transitive
+ * clauses are left to the closure algorithms. */
 static hence_status add_pivot_jobs(struct pass *pass, enum trigger trigger, bool recursive,
                                    struct view view, job_list *jobs)
 {
@@ -71,10 +77,11 @@ static hence_status add_pivot_jobs(struct pass *pass, enum trigger trigger, bool
     for (size_t i = 0; i < pass->todo->uses.count; i++) {
         const uint32_t number = pass->todo->uses.items[i];
         const struct use *use = &program->uses.items[number];
+        const struct clause *clause = &program->clauses.items[use->clause];
         if (!use->nested && use->recursive == recursive && !pass->agenda->is_new[use->clause] &&
-            (pass->agenda->triggers[number] & trigger)) {
-            TRY(job_add(pass->reasoning, jobs, &program->clauses.items[use->clause], use->literal,
-                        view));
+            (pass->agenda->triggers[number] & trigger) &&
+            clause->closure.kind != CLOSURE_TRANSITIVE) {
+            TRY(job_add(pass->reasoning, jobs, clause, use->literal, view));
         }
     }
     return HENCE_OK;
@@ -106,79 +113,113 @@ static hence_status find_doubtful(struct pass *pass)
     return doubt_heads(pass, false);
 }
 
+static hence_status check_unasserted(void *context, table_id table, unsigned arity,
+                                     const term_id *tuple)
+{
+    struct pass *pass = context;
+    return tupleset_contains(&pass->broken, table, arity, tuple)
+               ? HENCE_OK
+               : prover_check(pass->prover, table, tuple, &pass->disproved);
+}
+
 /* A fact that was explicit has been checked already, and so has one that is withdrawn. */
 static hence_status check_doubtful(void *context, table_id table, unsigned arity,
                                    const term_id *tuple)
 {
-    struct pass *pass = context;
-    const struct txn *txn = pass->txn;
-    if (tupleset_contains(&txn->withdrawn, table, arity, tuple) ||
-        tupleset_contains(&txn->retracted, table, arity, tuple)) {
-        return HENCE_OK;
-    }
-    return prover_check(pass->prover, table, tuple, &pass->disproved);
-}
-
-static hence_status check_unasserted(void *context, table_id table, unsigned arity,
-                                     const term_id *tuple)
-{
-    (void)arity;
-    struct pass *pass = context;
-    return prover_check(pass->prover, table, tuple, &pass->disproved);
+    const struct txn *txn = ((struct pass *)context)->txn;
+    return tupleset_contains(&txn->withdrawn, table, arity, tuple) ||
+                   tupleset_contains(&txn->retracted, table, arity, tuple)
+               ? HENCE_OK
+               : check_unasserted(context, table, arity, tuple);
 }
 
 /* Facts that were explicit are hidden already. They stand in `fresh` while they are checked, since
  * they may support each other's proofs; those that have one come back as derived. What follows from
  * them is among the doubtful facts either way. */
-static hence_status check_first_round(struct pass *pass, struct tupleset *disproved)
+static hence_status check_first_round(struct pass *pass)
 {
     struct txn *txn = pass->txn;
     TRY(tupleset_add_copy(&txn->fresh, &pass->unasserted));
+    TRY(shrinker_decide(pass->shrinker, &pass->unasserted, &pass->broken));
     TRY(tupleset_each(&pass->unasserted, check_unasserted, pass));
-    TRY(tupleset_add_bags(disproved, &pass->disproved, 1));
-    TRY(tupleset_subtract(&txn->fresh, disproved));
-    TRY(tupleset_subtract(disproved, &pass->unasserted));
+    TRY(tupleset_add_bags(&pass->broken, &pass->disproved, 1));
+    TRY(tupleset_subtract(&txn->fresh, &pass->broken));
     TRY(agenda_trigger(pass->agenda, &txn->fresh, TRIGGER_ADDED));
     return tupleset_absorb(&txn->derived, &txn->fresh);
 }
 
-static hence_status run_deletion_rounds(struct pass *pass, struct recursion *recursion,
-                                        struct tupleset *disproved)
+/* Leaves in `broken` the facts to withdraw. A pair without a sure path gets no other proof, which
+ * could take cubic time; if it has one, it is derived again. */
+static hence_status check_round(struct pass *pass)
+{
+    struct txn *txn = pass->txn;
+    TRY(shrinker_decide(pass->shrinker, &pass->doubtful, &pass->broken));
+    TRY(pass->shrinker ? tupleset_subtract(&pass->doubtful, &pass->broken) : HENCE_OK);
+    TRY(tupleset_each(&pass->doubtful, check_doubtful, pass));
+    tupleset_clear(&pass->doubtful);
+    TRY(tupleset_add_bags(&pass->broken, &pass->disproved, 1));
+    TRY(shrinker_spread(pass->shrinker, &pass->broken, &pass->broken));
+    TRY(pass->shrinker ? tupleset_subtract(&pass->broken, &txn->withdrawn) : HENCE_OK);
+    return tupleset_subtract(&pass->broken, &txn->retracted);
+}
+
+static hence_status doubt_unclosed(struct pass *pass)
+{
+    TRY(shrinker_doubt_unclosed(pass->shrinker, &pass->disproved));
+    return tupleset_add_bags(&pass->doubtful, &pass->disproved, 1);
+}
+
+static hence_status run_deletion_rounds(struct pass *pass, struct recursion *recursion)
 {
     struct txn *txn = pass->txn;
     const bool recursive = pass->reasoning->program->strata.items[pass->stratum].recursive;
+    TRY(find_doubtful(pass));
     TRY(doubt_heads(pass, true));
-    TRY(check_first_round(pass, disproved));
-    while (pass->doubtful.count || disproved->count) {
-        TRY(tupleset_each(&pass->doubtful, check_doubtful, pass));
-        tupleset_clear(&pass->doubtful);
-        TRY(tupleset_add_bags(disproved, &pass->disproved, 1));
-        control_advance(&txn->control, disproved->count);
-        TRY(tupleset_add_copy(&txn->withdrawn, disproved));
-        TRY(tupleset_add_copy(&pass->lost, disproved));
-        TRY(tupleset_absorb(&txn->fresh, disproved));
+    TRY(shrinker_watch_guards(pass->shrinker, LAYER_GONE));
+    TRY(check_first_round(pass));
+    TRY(doubt_unclosed(pass));
+    while (pass->doubtful.count || pass->broken.count) {
+        TRY(check_round(pass));
+        control_advance(&txn->control, pass->broken.count);
+        TRY(tupleset_add_copy(&txn->withdrawn, &pass->broken));
+        TRY(tupleset_add_copy(&pass->lost, &pass->broken));
+        TRY(tupleset_absorb(&txn->fresh, &pass->broken));
         TRY(recursive ? recursion_step(recursion, false, &pass->doubtful) : HENCE_OK);
+        TRY(shrinker_watch_guards(pass->shrinker, LAYER_FRESH));
         tupleset_clear(&txn->fresh);
+        TRY(doubt_unclosed(pass));
         TRY(prover_spend(pass->prover, COST_OF_A_ROUND));
     }
+    pass->unsure = shrinker_is_unsure(pass->shrinker);
     return HENCE_OK;
 }
 
-static hence_status delete_from_closure(struct pass *pass, const struct shrinking *shrinking)
+/* A fact that it cannot prove may still be kept by a path through new pairs, so none is lost. */
+static hence_status judge_fact(void *context, table_id table, const term_id *tuple,
+                               enum standing *standing)
 {
-    struct txn *txn = pass->txn;
-    monitor_enter(pass->reasoning,
-                  pass->reasoning->program->strata.items[pass->stratum].closures[0]);
-    const hence_status status = shrink_closure(pass->reasoning, shrinking);
-    monitor_leave(pass->reasoning, pass->doubtful.count + pass->unasserted.count,
-                  shrinking->lost->count);
-    TRY(status);
-    tupleset_clear(&pass->doubtful);
-    TRY(tupleset_add_bags(&pass->lost, shrinking->lost, 1));
-    TRY(tupleset_add_copy(&txn->withdrawn, &pass->lost));
-    TRY(tupleset_add_bags(&txn->fresh, shrinking->kept, 1));
-    TRY(agenda_trigger(pass->agenda, &txn->fresh, TRIGGER_ADDED));
-    return tupleset_absorb(&txn->derived, &txn->fresh);
+    bool holds = false;
+    TRY(prover_holds(((struct pass *)context)->judge, table, tuple, &holds));
+    *standing = holds ? STANDING_HOLDS : STANDING_UNKNOWN;
+    return HENCE_OK;
+}
+
+static hence_status spend(void *context, uint64_t cost)
+{
+    return prover_spend(((struct pass *)context)->prover, cost);
+}
+
+static hence_status make_provers(struct pass *pass, const struct removal *removal, uint64_t budget)
+{
+    TRY(prover_new(pass->reasoning, pass->stratum, budget, &pass->prover));
+    TRY(shrinker_new(removal, &removal->program->strata.items[pass->stratum].closures,
+                     &pass->shrinker));
+    if (pass->shrinker) {
+        TRY(prover_new(pass->reasoning, pass->stratum, budget, &pass->judge));
+        prover_shun_transitive(pass->judge);
+        prover_consult(pass->prover, pass->shrinker);
+    }
+    return HENCE_OK;
 }
 
 /* HENCE_END if it has cost more than the budget. Only old clauses spread doubt, since only their
@@ -189,25 +230,35 @@ static hence_status delete_unprovable(struct pass *pass, uint64_t budget)
                                   pass->stratum,
                                   {LAYERS_KEPT, LAYER_FRESH, LAYERS_KEPT | LAYER_FRESH, LAYERS_OLD},
                                   .skipped = pass->agenda->is_new};
-    struct tupleset disproved;
-    tupleset_init(&disproved, &pass->txn->control);
+    const struct removal removal = {.reasoning = pass->reasoning,
+                                    .program = pass->reasoning->program,
+                                    .stratum = pass->stratum,
+                                    .layers = LAYERS_NEW | LAYER_FRESH,
+                                    .context = pass,
+                                    .judge = judge_fact,
+                                    .spend = spend};
     monitor_phase(pass->reasoning, PHASE_DELETION);
-    hence_status status = prover_new(pass->reasoning, pass->stratum, budget, &pass->prover);
-    status = status == HENCE_OK ? find_doubtful(pass) : status;
-    const struct shrinking shrinking = {pass->stratum, &pass->doubtful,  &pass->unasserted,
-                                        budget,        &pass->disproved, &pass->todo->unasserted};
-    bool shrinks = false;
-    status = status == HENCE_OK ? shrinking_pays(pass->reasoning, &shrinking, &shrinks) : status;
-    if (status == HENCE_OK) {
-        status = shrinks ? delete_from_closure(pass, &shrinking)
-                         : run_deletion_rounds(pass, &recursion, &disproved);
-    }
+    hence_status status = make_provers(pass, &removal, budget);
+    status = status == HENCE_OK ? run_deletion_rounds(pass, &recursion) : status;
     tupleset_clear(&pass->txn->fresh);
-    tupleset_free(&disproved);
+    tupleset_clear(&pass->broken);
     recursion_free(&recursion);
+    shrinker_free(pass->shrinker);
+    prover_free(pass->judge);
     prover_free(pass->prover);
     jobs_free(pass->reasoning, &pass->losses);
-    return status;
+    TRY(status);
+    return pass->unsure && budget != UINT64_MAX &&
+                   !control_has_room(&pass->txn->control, pass->lost.count * BYTES_TO_REDERIVE)
+               ? HENCE_END
+               : HENCE_OK;
+}
+
+static hence_status rederive(struct pass *pass, const struct tupleset *facts)
+{
+    return pass->unsure ? add_rederiving_jobs(pass->reasoning, pass->stratum, pass->agenda->is_new,
+                                              facts, &pass->gains)
+                        : HENCE_OK;
 }
 
 static hence_status insert_new(struct pass *pass)
@@ -222,7 +273,10 @@ static hence_status insert_new(struct pass *pass)
                     plain_view(LAYERS_NEW)));
     }
     monitor_phase(pass->reasoning, PHASE_ADDITION);
-    return saturate_added(pass->reasoning, pass->stratum, &pass->gains);
+    TRY(rederive(pass, &pass->lost));
+    TRY(rederive(pass, &pass->unasserted));
+    return saturate(pass->reasoning, pass->stratum, pass->unsure ? CLOSE_REPAIR : CLOSE_ADDED,
+                    &pass->gains);
 }
 
 static hence_status collect_own_facts(struct pass *pass, struct keymap *seen, struct bag *bag)
@@ -312,6 +366,7 @@ static hence_status maintain_stratum(struct reasoning *reasoning, struct agenda 
                         .stratum = stratum,
                         .todo = agenda->strata[stratum]};
     bag_init(&pass.disproved, control);
+    tupleset_init(&pass.broken, control);
     tupleset_init(&pass.doubtful, control);
     tupleset_init(&pass.unasserted, control);
     tupleset_init(&pass.lost, control);
@@ -319,6 +374,7 @@ static hence_status maintain_stratum(struct reasoning *reasoning, struct agenda 
     const hence_status status = run_pass(&pass);
     jobs_free(reasoning, &pass.gains);
     bag_free(&pass.disproved);
+    tupleset_free(&pass.broken);
     tupleset_free(&pass.doubtful);
     tupleset_free(&pass.unasserted);
     tupleset_free(&pass.lost);
@@ -380,9 +436,10 @@ static hence_status doubt_removed_rules(struct maintenance *maintenance, const s
     struct reasoning *reasoning = maintenance->reasoning;
     for (size_t i = 0; i < old->clauses.count; i++) {
         if (!program_has(reasoning->program, &old->clauses.items[i])) {
-            TRY(job_add(reasoning, jobs, &old->clauses.items[i], NO_PIVOT, plain_view(LAYERS_OLD)));
+            TRY(doubt_clause(reasoning, &old->clauses.items[i], &maintenance->orphans, jobs));
         }
     }
+    TRY(tupleset_add_bags(heads, &maintenance->orphans, 1));
     monitor_phase(reasoning, PHASE_RULE_DELETION);
     TRY(jobs_run(reasoning, jobs, false, heads));
     TRY(tupleset_each(heads, assign_doubtful, maintenance));

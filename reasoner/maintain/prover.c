@@ -67,6 +67,8 @@ struct prover {
      * fire at all. So rules that cannot are looked at once, and not once for each fact. */
     struct keymap buckets;
     VECTOR(struct backward_rule) rules;
+    struct shrinker *shrinker; /* May be null. */
+    bool shuns_transitive;
     uint32_t goal; /* While its buckets are visited. */
 };
 
@@ -82,6 +84,16 @@ hence_status prover_new(struct reasoning *reasoning, uint32_t stratum, uint64_t 
                                .facts = {.key_words = 1 + own->widest_head},
                                .buckets = {.key_words = 1, .value_words = 2}};
     return HENCE_OK;
+}
+
+void prover_consult(struct prover *prover, struct shrinker *shrinker)
+{
+    prover->shrinker = shrinker;
+}
+
+void prover_shun_transitive(struct prover *prover)
+{
+    prover->shuns_transitive = true;
 }
 
 void prover_free(struct prover *prover)
@@ -237,7 +249,10 @@ static hence_status find_rules(struct prover *prover, uint32_t bucket, const uin
         for (uint32_t link = bucket; link; link = program->heads.links.items[link].next) {
             const struct clause *clause =
                 &program->clauses.items[program->heads.links.items[link].item];
-            TRY(clause->stratum == prover->stratum ? plan_rule(prover, clause) : HENCE_OK);
+            const bool shunned =
+                prover->shuns_transitive && clause->closure.kind == CLOSURE_TRANSITIVE;
+            TRY(clause->stratum == prover->stratum && !shunned ? plan_rule(prover, clause)
+                                                               : HENCE_OK);
         }
         if (prover->rules.count > first) {
             qsort(prover->rules.items + first, prover->rules.count - first,
@@ -357,14 +372,20 @@ static hence_status visit(struct prover *prover, uint32_t node)
     enum row_mark mark;
     prover->probes++;
     TRY(reader_mark(&prover->reasoning->txn->reader, table, node_tuple(prover, node), &mark));
-    if (mark == MARK_EXPLICIT) {
+    enum standing standing = STANDING_HOLDS;
+    if (mark != MARK_EXPLICIT) {
+        TRY(shrinker_standing(prover->shrinker, table, node_tuple(prover, node), &standing));
+    }
+    if (standing == STANDING_HOLDS) {
         return prove(prover, node);
     }
     prover->nodes.items[node].verdict = OPEN;
     prover->goal = node;
     TRY(VECTOR_PUSH(prover->opened, node));
-    return pattern_index_match(&program->heads, 0, table, node_tuple(prover, node), schedule_rules,
-                               prover);
+    return standing == STANDING_LOST
+               ? HENCE_OK
+               : pattern_index_match(&program->heads, 0, table, node_tuple(prover, node),
+                                     schedule_rules, prover);
 }
 
 static hence_status work_off_stack(struct prover *prover)
@@ -374,8 +395,10 @@ static hence_status work_off_stack(struct prover *prover)
         const bool needed = !is_proved(prover, frame.goal);
         TRY(steps % CHECK_INTERVAL ? HENCE_OK : prover_spend(prover, 0));
         if (needed && frame.rule != NONE) {
-            TRY(prover->reasoning->txn->monitor ? enumerate_watched(prover, frame)
-                                                : enumerate(prover));
+            /* One that shuns them works for a transitive clause, which is being watched. */
+            TRY(prover->reasoning->txn->monitor && !prover->shuns_transitive
+                    ? enumerate_watched(prover, frame)
+                    : enumerate(prover));
             continue;
         }
         prover->stack.count--;
@@ -390,11 +413,9 @@ static hence_status work_off_stack(struct prover *prover)
     return HENCE_OK;
 }
 
-hence_status prover_check(struct prover *prover, table_id table, const term_id *tuple,
-                          struct bag *disproved)
+/* `disproved` may be null. */
+static hence_status check_node(struct prover *prover, uint32_t node, struct bag *disproved)
 {
-    uint32_t node = 0;
-    TRY(find_node(prover, table, tuple, &node));
     if (prover->nodes.items[node].verdict != UNVISITED) {
         return HENCE_OK;
     }
@@ -406,9 +427,30 @@ hence_status prover_check(struct prover *prover, table_id table, const term_id *
         if (!is_proved(prover, node)) {
             const table_id own = node_table(prover, node);
             prover->nodes.items[node].verdict = DISPROVED;
-            TRY(bag_add(disproved, own, txn_table(prover->reasoning->txn, own)->arity,
-                        node_tuple(prover, node)));
+            TRY(disproved ? bag_add(disproved, own, txn_table(prover->reasoning->txn, own)->arity,
+                                    node_tuple(prover, node))
+                          : HENCE_OK);
         }
+    }
+    return HENCE_OK;
+}
+
+hence_status prover_check(struct prover *prover, table_id table, const term_id *tuple,
+                          struct bag *disproved)
+{
+    uint32_t node = 0;
+    TRY(find_node(prover, table, tuple, &node));
+    return check_node(prover, node, disproved);
+}
+
+hence_status prover_holds(struct prover *prover, table_id table, const term_id *tuple, bool *holds)
+{
+    *holds = true;
+    if (program_owner(prover->reasoning->program, table, tuple) == prover->stratum) {
+        uint32_t node = 0;
+        TRY(find_node(prover, table, tuple, &node));
+        TRY(check_node(prover, node, NULL));
+        *holds = is_proved(prover, node);
     }
     return HENCE_OK;
 }

@@ -6,7 +6,7 @@
  * fact is examined twice, and the stack is on the heap. */
 #ifndef HENCE_PROVER_H
 #define HENCE_PROVER_H
-#include "reasoner/materialise/reasoning.h"
+#include "reasoner/closure/shrink.h"
 
 struct prover;
 
@@ -14,12 +14,20 @@ struct prover;
  * lives, the stratum's facts may only become fewer. */
 MUST_USE hence_status prover_new(struct reasoning *reasoning, uint32_t stratum, uint64_t budget,
                                  struct prover **prover);
+/* Has it ask the shrinker about pairs, before it tries rules on them. */
+void prover_consult(struct prover *prover, struct shrinker *shrinker);
+/* Has it do without transitive clauses, so that what it cannot prove may yet hold. */
+void prover_shun_transitive(struct prover *prover);
 void prover_free(struct prover *prover);
 
 /* Adds every fact that it finds to be underivable, this one or another, to `disproved`, once. Gives
  * HENCE_END, and is then spoilt, when its work in all passes the budget. */
 MUST_USE hence_status prover_check(struct prover *prover, table_id table, const term_id *tuple,
                                    struct bag *disproved);
+
+/* Whether it can prove a fact of any stratum that the transaction has. HENCE_END as above. */
+MUST_USE hence_status prover_holds(struct prover *prover, table_id table, const term_id *tuple,
+                                   bool *holds);
 
 /* Counts other work against the budget; HENCE_END when that is passed. */
 MUST_USE hence_status prover_spend(struct prover *prover, uint64_t cost);

@@ -1,5 +1,7 @@
 #include "reasoner/materialise/saturate.h"
 
+#include "reasoner/closure/filtered.h"
+
 /* A plan is made again once its pivot has grown or shrunk this much. */
 enum {
     REPLAN_RATIO = 8,
@@ -19,7 +21,7 @@ static hence_status note_due(void *context, uint32_t bucket, size_t rows)
         struct job **job = &reasoning->recursive_jobs[number];
         if (!use->recursive || clause->stratum != recursion->stratum ||
             (recursion->skipped && recursion->skipped[use->clause]) ||
-            (recursion->skips_transitive && clause->closure.kind == CLOSURE_TRANSITIVE)) {
+            clause->closure.kind == CLOSURE_TRANSITIVE) {
             continue;
         }
         if (!*job) {
@@ -57,7 +59,8 @@ hence_status recursion_step(struct recursion *recursion, bool only_new, struct t
             job_unplan(reasoning, recursion->due.items[i]);
         }
     }
-    return jobs_run(reasoning, &recursion->due, only_new, heads);
+    return only_new ? jobs_run_beside_closures(reasoning, &recursion->due, NULL, heads)
+                    : jobs_run(reasoning, &recursion->due, false, heads);
 }
 
 void recursion_free(struct recursion *recursion)
@@ -77,50 +80,51 @@ static hence_status run_rounds(struct recursion *recursion, struct closures *clo
     struct txn *txn = reasoning->txn;
     const bool recursive =
         reasoning->program->strata.items[recursion->stratum].recursive && !closures->linear;
-    TRY(closures_extend(closures, next));
-    while (next->count) {
-        reasoning->derived += next->count;
-        control_advance(&txn->control, next->count);
+    for (;;) {
         TRY(tupleset_absorb(&txn->fresh, next));
+        TRY(closures_extend(closures));
+        if (txn->fresh.count == 0) {
+            return HENCE_OK;
+        }
+        reasoning->derived += txn->fresh.count;
+        control_advance(&txn->control, txn->fresh.count);
         TRY(reasoning->on_fresh ? reasoning->on_fresh(reasoning->context, &txn->fresh) : HENCE_OK);
         TRY(recursive ? recursion_step(recursion, true, next) : HENCE_OK);
         TRY(tupleset_absorb(&txn->derived, &txn->fresh));
-        TRY(closures_extend(closures, next));
     }
-    return HENCE_OK;
 }
 
-static hence_status saturate_from(struct reasoning *reasoning, uint32_t stratum,
-                                  enum closure_start start, const job_list *first)
+/* A linear clause that is its stratum's only recursion needs no rounds. */
+static const struct clause *find_linear(const struct stratum *stratum)
 {
-    struct recursion recursion = {reasoning,
-                                  stratum,
-                                  {LAYERS_NEW, LAYER_FRESH, LAYERS_NEW | LAYER_FRESH, LAYERS_NEW},
-                                  .skips_transitive = true};
-    struct closures closures;
-    job_list others = {0};
+    const struct clause *clause = stratum->closures.count ? stratum->closures.items[0] : NULL;
+    const bool linear = clause && (clause->closure.kind == CLOSURE_FORWARD ||
+                                   clause->closure.kind == CLOSURE_BACKWARD);
+    return linear && stratum->recursive_uses == 1 ? clause : NULL;
+}
+
+hence_status saturate(struct reasoning *reasoning, uint32_t stratum, enum closure_start start,
+                      const job_list *first)
+{
+    const struct stratum *own = &reasoning->program->strata.items[stratum];
+    struct recursion recursion = {
+        reasoning, stratum,
+        .view = {LAYERS_NEW, LAYER_FRESH, LAYERS_NEW | LAYER_FRESH, LAYERS_NEW}};
+    struct closures closures = closures_of(reasoning, &own->closures, start);
+    closures.linear = start == CLOSE_ALL ? find_linear(own) : NULL;
     struct tupleset next;
     tupleset_init(&next, &reasoning->txn->control);
     reasoning->epoch++;
     reasoning->computing_rounds = 0;
-    hence_status status = closures_init(&closures, reasoning, stratum, start, first, &others);
-    status = status == HENCE_OK ? jobs_run(reasoning, &others, true, &next) : status;
+    hence_status status = closures_start(&closures, first);
+    if (status == HENCE_OK) {
+        status = jobs_run_beside_closures(reasoning, first, closures.linear, &next);
+    }
     status = status == HENCE_OK ? run_rounds(&recursion, &closures, &next) : status;
     closures_free(&closures);
-    free(others.items);
     tupleset_free(&next);
     recursion_free(&recursion);
     return status;
-}
-
-hence_status saturate(struct reasoning *reasoning, uint32_t stratum, const job_list *first)
-{
-    return saturate_from(reasoning, stratum, CLOSE_FOLLOWING, first);
-}
-
-hence_status saturate_added(struct reasoning *reasoning, uint32_t stratum, const job_list *first)
-{
-    return saturate_from(reasoning, stratum, CLOSE_ADDED, first);
 }
 
 hence_status saturate_whole(struct reasoning *reasoning, uint32_t stratum)
@@ -133,7 +137,7 @@ hence_status saturate_whole(struct reasoning *reasoning, uint32_t stratum)
         status = job_add(reasoning, &jobs, stratum_clause(program, own, i), NO_PIVOT,
                          plain_view(LAYERS_NEW));
     }
-    status = status == HENCE_OK ? saturate_from(reasoning, stratum, CLOSE_ALL, &jobs) : status;
+    status = status == HENCE_OK ? saturate(reasoning, stratum, CLOSE_ALL, &jobs) : status;
     jobs_free(reasoning, &jobs);
     return status;
 }

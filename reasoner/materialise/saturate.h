@@ -11,26 +11,22 @@ struct recursion {
     uint32_t stratum;
     struct view view;
     const bool *skipped; /* By clause; may be null. */
-    bool skips_transitive;
     job_list all;
     VECTOR(uint32_t) uses; /* Of `all`. */
     job_list due;
     uint64_t round;
 };
 
-/* Runs one round, as jobs_run() does. */
+/* Runs one round, as jobs_run() does, but for transitive clauses. */
 MUST_USE hence_status recursion_step(struct recursion *recursion, bool only_new,
                                      struct tupleset *heads);
 void recursion_free(struct recursion *recursion);
 
-/* Runs `first`, then the stratum's recursive clauses on what is new until nothing is, and adds it
- * all to the transaction's derived facts. */
+/* Runs `first`, jobs that start from all the facts that the transaction has added, then the
+ * stratum's recursive clauses on what is new until nothing is, and adds it all to the transaction's
+ * derived facts. `start` is CLOSE_ADDED or CLOSE_REPAIR. */
 MUST_USE hence_status saturate(struct reasoning *reasoning, uint32_t stratum,
-                               const job_list *first);
-
-/* The same, for jobs that start from all the facts that the transaction has added. */
-MUST_USE hence_status saturate_added(struct reasoning *reasoning, uint32_t stratum,
-                                     const job_list *first);
+                               enum closure_start start, const job_list *first);
 
 /* The same, starting with every clause of the stratum over all facts. */
 MUST_USE hence_status saturate_whole(struct reasoning *reasoning, uint32_t stratum);

@@ -37,7 +37,7 @@ struct resolver {
     struct program *survey; /* The clauses and uses of the program as it was. */
     struct graph graph;
     struct graph reversed;
-    uint32_t *components;
+    number_array components;
     struct clause_facts *clauses;
     bool *cyclic;          /* By use: it may match a head of its own component. */
     struct keymap served;  /* The uses, with a rank each, whose shadows have been seen to. */
@@ -118,7 +118,8 @@ static hence_status build_graphs(struct resolver *self)
     for (size_t i = 0; i < self->graph.edges.count; i++) {
         const struct edge edge = self->graph.edges.items[i];
         TRY(graph_add(&self->reversed, edge.to, edge.from, edge.label));
-        if (edge.label != NO_USE && self->components[edge.from] == self->components[edge.to]) {
+        if (edge.label != NO_USE &&
+            self->components.items[edge.from] == self->components.items[edge.to]) {
             self->cyclic[edge.label] = true;
         }
     }
@@ -134,12 +135,12 @@ static hence_status blocks_itself(const struct resolver *self, uint32_t owner, b
     hence_status status = keymap_add(&reached, (const uint64_t[]){owner}, &number);
     for (size_t next = 0; next < reached.count && status == HENCE_OK && !*blocks; next++) {
         const uint64_t node = *keymap_key(&reached, next);
-        for (size_t i = self->graph.starts[node];
-             i < self->graph.starts[node + 1] && status == HENCE_OK; i++) {
+        for (size_t i = self->graph.starts.items[node];
+             i < self->graph.starts.items[node + 1] && status == HENCE_OK; i++) {
             const struct edge edge = self->graph.edges.items[i];
             if (is_blind_use(self, edge.label)) {
                 *blocks |= self->clauses[edge.to].owner == owner;
-            } else if (self->components[edge.to] == self->components[owner]) {
+            } else if (self->components.items[edge.to] == self->components.items[owner]) {
                 status = keymap_add(&reached, (const uint64_t[]){edge.to}, &number);
             }
         }
@@ -159,7 +160,7 @@ static hence_status form_groups(struct resolver *self)
         TRY(control_check(&self->txn->control));
         TRY(facts->left_out ? HENCE_OK : blocks_itself(self, clause, &facts->left_out));
         /* The greatest digest, so that the name seldom changes as owners come and go. */
-        struct digest *group = &self->groups[self->components[clause]];
+        struct digest *group = &self->groups[self->components.items[clause]];
         const struct digest own = self->survey->clauses.items[clause].digest;
         *group = facts->left_out && own.high >= group->high ? own : *group;
     }
@@ -198,8 +199,8 @@ static hence_status keep_specific(const struct resolver *self, bool *general,
     }
     for (size_t i = 0; i < self->graph.edges.count; i++) {
         const struct edge edge = self->graph.edges.items[i];
-        if (self->components[edge.from] == self->components[edge.to] && !general[edge.from] &&
-            !general[edge.to]) {
+        if (self->components.items[edge.from] == self->components.items[edge.to] &&
+            !general[edge.from] && !general[edge.to]) {
             TRY(graph_add(specific, edge.from, edge.to, edge.label));
         }
     }
@@ -239,9 +240,9 @@ static hence_status rank_parts(struct resolver *self, const struct graph *specif
 
 static hence_status rank_owners(struct resolver *self)
 {
-    struct graph specific = {0};
-    struct graph between = {0};
-    uint32_t *part_of = NULL;
+    struct graph specific = {.control = &self->txn->control};
+    struct graph between = specific;
+    number_array part_of = {0};
     struct knot *parts = NULL;
     uint32_t count = 0;
     bool *general = NULL;
@@ -250,10 +251,11 @@ static hence_status rank_owners(struct resolver *self)
     free(general);
     status = status == HENCE_OK ? graph_components(&specific, &part_of, &count) : status;
     status = status == HENCE_OK ? ALLOCATE(parts, count) : status;
-    status = status == HENCE_OK ? rank_parts(self, &specific, part_of, parts, &between) : status;
+    status =
+        status == HENCE_OK ? rank_parts(self, &specific, part_of.items, parts, &between) : status;
     graph_free(&specific);
     graph_free(&between);
-    free(part_of);
+    ARRAY_FREE(specific.control, part_of);
     free(parts);
     return status;
 }
@@ -353,10 +355,11 @@ static hence_status add_base_rules(struct resolver *self, struct shadow target,
 
 static hence_status queue_copies(struct resolver *self, struct shadow shadow, uint32_t hub)
 {
-    for (size_t i = self->reversed.starts[hub]; i < self->reversed.starts[hub + 1]; i++) {
+    for (size_t i = self->reversed.starts.items[hub]; i < self->reversed.starts.items[hub + 1];
+         i++) {
         const uint32_t clause = self->reversed.edges.items[i].to;
         size_t number = 0;
-        if (self->components[clause] != shadow.component || !is_left_out(self, clause) ||
+        if (self->components.items[clause] != shadow.component || !is_left_out(self, clause) ||
             self->clauses[clause].rank < shadow.rank) {
             const uint64_t key[] = {shadow.component, shadow.rank, clause};
             TRY(keymap_add(&self->copy_numbers, key, &number));
@@ -378,8 +381,8 @@ static hence_status serve(struct resolver *self, struct shadow shadow, uint32_t 
     if (place < served) {
         return HENCE_OK;
     }
-    for (size_t i = self->reversed.starts[use->clause]; i < self->reversed.starts[use->clause + 1];
-         i++) {
+    for (size_t i = self->reversed.starts.items[use->clause];
+         i < self->reversed.starts.items[use->clause + 1]; i++) {
         const struct edge edge = self->reversed.edges.items[i];
         TRY(edge.label == number ? queue_copies(self, shadow, edge.to) : HENCE_OK);
     }
@@ -420,7 +423,7 @@ static hence_status redirect_owners(struct resolver *self, struct unit *unit)
         const uint32_t clause = clause_number(self, unit, i, 0);
         uint32_t use = self->survey->clauses.items[clause].first_use;
         if (is_left_out(self, clause) && has_blind_atom(&rule->body, self->kind)) {
-            const struct shadow own = {self->components[clause], self->clauses[clause].rank};
+            const struct shadow own = {self->components.items[clause], self->clauses[clause].rank};
             TRY(redirect(self, own, &rule->body, &use, BLIND_ATOMS));
             unit->digests[i] = mix_in_tables(self->txn, unit->digests[i], &rule->body);
         }
@@ -433,7 +436,7 @@ static hence_status redirect_owners(struct resolver *self, struct unit *unit)
 static hence_status make_copy(struct resolver *self, struct copy copy)
 {
     const struct clause *clause = &self->survey->clauses.items[copy.clause];
-    const bool is_inside = self->components[copy.clause] == copy.shadow.component;
+    const bool is_inside = self->components.items[copy.clause] == copy.shadow.component;
     const bool is_default =
         self->kind == BLIND_TO_UNIT && has_blind_atom(&clause->rule->body, BLIND_TO_RULE);
     const struct atom *heads = is_default && is_inside ? clause->rule->heads : clause->head;
@@ -489,13 +492,15 @@ static hence_status resolve_kind(struct txn *txn, struct program *program, enum 
     struct resolver resolver = {.txn = txn,
                                 .program = program,
                                 .kind = kind,
+                                .graph = {.control = &txn->control},
+                                .reversed = {.control = &txn->control},
                                 .served = {.key_words = 2},
                                 .copy_numbers = {.key_words = 3}};
     const hence_status status = needed ? resolve(&resolver) : HENCE_OK;
     program_release(resolver.survey);
     graph_free(&resolver.graph);
     graph_free(&resolver.reversed);
-    free(resolver.components);
+    ARRAY_FREE(&txn->control, resolver.components);
     free(resolver.clauses);
     free(resolver.cyclic);
     keymap_free(&resolver.served);

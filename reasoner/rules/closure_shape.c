@@ -1,116 +1,115 @@
 #include "reasoner/rules/closure_shape.h"
 
 enum {
-    LONGEST_BODY = 8
+    LONGEST_BODY = 12
 };
 
-struct ends {
+/* The variables at an atom's ends. */
+struct arrow {
     uint32_t source;
     uint32_t target;
 };
 
-static bool is_end(const struct atom *atom, unsigned column)
+static bool is_variable(struct argument argument, uint32_t variable)
 {
-    return column == 0 || column == relation_target_column(atom->table);
+    return !argument.constant && argument.variable == variable;
 }
 
-static bool mentions(const struct atom *atom, uint32_t variable, bool at_ends)
+static bool same_argument(struct argument a, struct argument b)
 {
+    return a.constant ? a.constant == b.constant : is_variable(b, a.variable);
+}
+
+static unsigned count_mentions(const struct atom *atom, uint32_t variable)
+{
+    unsigned count = 0;
     for (unsigned i = 0; i < atom->arity; i++) {
-        if (!atom->arguments[i].constant && atom->arguments[i].variable == variable &&
-            (at_ends || !is_end(atom, i))) {
-            return true;
-        }
+        count += is_variable(atom->arguments[i], variable);
     }
-    return false;
+    return count;
 }
 
-/* False unless the atom is a relation between two variables that it uses nowhere else. */
-static bool find_ends(const struct atom *atom, struct ends *ends)
+/* False unless the atom is a relation between two variables, and has no variable twice. */
+static bool find_arrow(const struct atom *atom, struct ends ends, struct arrow *arrow)
 {
-    if (atom->facts != HENCE_FACTS_ALL || (!table_is_graph(atom->table) && atom->arity != 2)) {
-        return false;
+    bool fits = atom->facts == HENCE_FACTS_ALL && atom->arity <= WIDEST_RELATION &&
+                MAX(ends.source, ends.target) < atom->arity &&
+                !(table_is_graph(atom->table) && is_end(ends, COLUMN_P));
+    for (unsigned i = 0; fits && i < atom->arity; i++) {
+        const struct argument argument = atom->arguments[i];
+        fits = argument.constant ? !is_end(ends, i) : count_mentions(atom, argument.variable) == 1;
     }
-    const struct argument source = atom->arguments[0];
-    const struct argument target = atom->arguments[relation_target_column(atom->table)];
-    *ends = (struct ends){source.variable, target.variable};
-    return !source.constant && !target.constant && source.variable != target.variable &&
-           !mentions(atom, source.variable, false) && !mentions(atom, target.variable, false);
+    if (fits) {
+        *arrow = (struct arrow){atom->arguments[ends.source].variable,
+                                atom->arguments[ends.target].variable};
+    }
+    return fits;
 }
 
-static bool same_relation(const struct atom *a, const struct atom *b)
+static bool same_relation(const struct atom *a, const struct atom *b, struct ends ends)
 {
     bool same = a->table == b->table;
     for (unsigned i = 0; same && i < a->arity; i++) {
-        same = is_end(a, i) ||
-               (a->arguments[i].constant == b->arguments[i].constant &&
-                (a->arguments[i].constant || a->arguments[i].variable == b->arguments[i].variable));
+        same = is_end(ends, i) || same_argument(a->arguments[i], b->arguments[i]);
     }
     return same;
 }
 
-static bool is_fixed(const struct atom *atom)
+static bool is_fixed(const struct atom *atom, struct ends ends)
 {
     bool fixed = true;
     for (unsigned i = 0; i < atom->arity; i++) {
-        fixed &= is_end(atom, i) || atom->arguments[i].constant;
+        fixed &= is_end(ends, i) || atom->arguments[i].constant;
     }
     return fixed;
 }
 
-/* The body's atoms, divided by whether they are over the head's relation. */
+/* The body's literals, divided by whether they are over the head's relation. */
 struct division {
-    struct ends head;
-    struct ends own[2];
+    struct arrow head;
+    struct arrow own[2];
     size_t own_count;
     const struct literal *others[LONGEST_BODY];
     size_t other_count;
+    const struct expr *filter;
 };
 
-static bool divide(const struct rule *rule, const struct atom *head, struct division *division)
+static bool divide(const struct rule *rule, const struct atom *head, struct ends ends,
+                   struct division *division)
 {
-    if (rule->body.count > LONGEST_BODY || !find_ends(head, &division->head)) {
+    if (rule->body.count > LONGEST_BODY || !find_arrow(head, ends, &division->head)) {
         return false;
     }
     for (size_t i = 0; i < rule->body.count; i++) {
         const struct literal *literal = &rule->body.literals[i];
-        if (literal->kind != LITERAL_ATOM) {
+        struct arrow arrow;
+        if (literal->kind == LITERAL_FILTER && !division->filter) {
+            division->filter = literal->expr;
+        } else if (literal->kind != LITERAL_ATOM) {
             return false;
-        }
-        if (!same_relation(head, &literal->atom)) {
+        } else if (division->own_count < 2 && same_relation(head, &literal->atom, ends) &&
+                   find_arrow(&literal->atom, ends, &arrow)) {
+            division->own[division->own_count++] = arrow;
+        } else {
             division->others[division->other_count++] = literal;
-        } else if (division->own_count == 2 ||
-                   !find_ends(&literal->atom, &division->own[division->own_count++])) {
-            return false;
         }
     }
-    return true;
+    return division->own_count > 0;
 }
 
-static bool others_mention(const struct division *division, uint32_t variable)
+static bool others_are_guard(const struct division *division)
 {
-    bool found = false;
+    bool guards = !division->filter;
     for (size_t i = 0; i < division->other_count; i++) {
-        found |= mentions(&division->others[i]->atom, variable, true);
-    }
-    return found;
-}
-
-static bool others_are_guard(const struct division *division, const struct atom *head)
-{
-    bool guards = true;
-    for (size_t i = 0; i < division->own_count; i++) {
-        guards &= !others_mention(division, division->own[i].source) &&
-                  !others_mention(division, division->own[i].target);
-    }
-    for (unsigned i = 0; i < head->arity; i++) {
-        guards &= is_end(head, i) || head->arguments[i].constant ||
-                  others_mention(division, head->arguments[i].variable);
+        for (size_t j = 0; j < division->own_count; j++) {
+            guards &= !count_mentions(&division->others[i]->atom, division->own[j].source) &&
+                      !count_mentions(&division->others[i]->atom, division->own[j].target);
+        }
     }
     return guards;
 }
 
-static bool is_chain(struct ends head, struct ends first, struct ends second)
+static bool is_chain(struct arrow head, struct arrow first, struct arrow second)
 {
     return first.source == head.source && first.target == second.source &&
            second.target == head.target;
@@ -118,9 +117,10 @@ static bool is_chain(struct ends head, struct ends first, struct ends second)
 
 static void find_linear(const struct division *division, struct closure_shape *shape)
 {
-    struct ends step;
+    struct arrow step;
     shape->step = &division->others[0]->atom;
-    if (!find_ends(shape->step, &step) || !is_fixed(shape->step)) {
+    const struct ends ends = usual_ends(shape->step->table);
+    if (!find_arrow(shape->step, ends, &step) || !is_fixed(shape->step, ends)) {
         return;
     }
     for (int reversed = 0; reversed < 2 && shape->kind == CLOSURE_NONE; reversed++) {
@@ -130,34 +130,175 @@ static void find_linear(const struct division *division, struct closure_shape *s
         } else if (is_chain(division->head, step, division->own[0])) {
             shape->kind = CLOSURE_BACKWARD;
         }
-        step = (struct ends){step.target, step.source};
+        step = (struct arrow){step.target, step.source};
     }
 }
 
-hence_status closure_shape_of(const struct rule *rule, const struct atom *head, struct arena *arena,
-                              struct closure_shape *shape)
+static bool is_call(const struct expr *expr, struct text name, size_t argument_count)
+{
+    return expr->kind == EXPR_CALL && expr->argument_count == argument_count &&
+           text_equal_folded(function_name(expr->function), name);
+}
+
+static enum distinctness find_distinctness(const struct expr *filter, struct arrow head)
+{
+    const bool terms =
+        is_call(filter, TEXT("!"), 1) && is_call(filter->arguments, TEXT("sameTerm"), 2);
+    if (!terms && !is_call(filter, TEXT("!="), 2)) {
+        return DISTINCT_NOT;
+    }
+    const struct expr *sides = terms ? filter->arguments->arguments : filter->arguments;
+    const bool fits = sides[0].kind == EXPR_VARIABLE && sides[1].kind == EXPR_VARIABLE &&
+                      MIN(sides[0].variable, sides[1].variable) == MIN(head.source, head.target) &&
+                      MAX(sides[0].variable, sides[1].variable) == MAX(head.source, head.target);
+    return !fits ? DISTINCT_NOT : (terms ? DISTINCT_TERMS : DISTINCT_VALUES);
+}
+
+static bool tests_only(const struct atom *atom, uint32_t variable)
+{
+    bool only = atom->facts == HENCE_FACTS_ALL && count_mentions(atom, variable) > 0;
+    for (unsigned i = 0; i < atom->arity; i++) {
+        only &= atom->arguments[i].constant || atom->arguments[i].variable == variable;
+    }
+    return only;
+}
+
+static bool same_test(const struct atom *a, const struct atom *b)
+{
+    bool same = a->table == b->table;
+    for (unsigned i = 0; same && i < a->arity; i++) {
+        same = a->arguments[i].constant == b->arguments[i].constant;
+    }
+    return same;
+}
+
+static bool has_all_tests(const struct body *tests, const struct body *wanted)
+{
+    bool all = true;
+    for (size_t i = 0; i < wanted->count && all; i++) {
+        all = false;
+        for (size_t j = 0; j < tests->count; j++) {
+            all |= same_test(&wanted->literals[i].atom, &tests->literals[j].atom);
+        }
+    }
+    return all;
+}
+
+static hence_status find_tests(const struct division *division, uint32_t middle,
+                               struct arena *arena, struct closure_shape *shape)
+{
+    const uint32_t nodes[NODE_ROLES] = {division->head.source, middle, division->head.target};
+    struct body *tests = NULL;
+    size_t found = 0;
+    TRY(ARENA_NEW(arena, tests, NODE_ROLES));
+    for (size_t i = 0; i < division->other_count; i++) {
+        for (unsigned role = 0; role < NODE_ROLES; role++) {
+            if (tests_only(&division->others[i]->atom, nodes[role])) {
+                TRY(ARENA_PUSH(arena, tests[role].literals, tests[role].count,
+                               *division->others[i]));
+                found++;
+            }
+        }
+    }
+    shape->tests = tests;
+    shape->distinct =
+        (uint8_t)(division->filter ? find_distinctness(division->filter, division->head)
+                                   : DISTINCT_NOT);
+    if (found == division->other_count && (shape->distinct || !division->filter) &&
+        (has_all_tests(&tests[NODE_MIDDLE], &tests[NODE_FIRST]) ||
+         has_all_tests(&tests[NODE_MIDDLE], &tests[NODE_LAST]))) {
+        shape->kind = CLOSURE_FILTERED;
+    }
+    return HENCE_OK;
+}
+
+static hence_status find_shape(const struct rule *rule, const struct atom *head, struct ends ends,
+                               struct arena *arena, struct closure_shape *shape)
 {
     struct division division = {0};
-    *shape = (struct closure_shape){0};
-    if (!divide(rule, head, &division) || division.own_count == 0) {
+    *shape = (struct closure_shape){.ends = ends};
+    if (!divide(rule, head, ends, &division)) {
         return HENCE_OK;
     }
-    const struct ends *own = division.own;
-    if (!others_are_guard(&division, head)) {
-        if (division.own_count == 1 && division.other_count == 1 && is_fixed(head)) {
+    const struct arrow *own = division.own;
+    const bool alone = division.own_count == 1;
+    const bool swapped = !alone && is_chain(division.head, own[1], own[0]);
+    const bool chain = swapped || (!alone && is_chain(division.head, own[0], own[1]));
+    if (!others_are_guard(&division)) {
+        const bool fixed = is_fixed(head, ends);
+        if (fixed && alone && division.other_count == 1 && !division.filter) {
             find_linear(&division, shape);
         }
-        return HENCE_OK;
+        return fixed && chain ? find_tests(&division, own[swapped].target, arena, shape) : HENCE_OK;
     }
-    if (division.own_count == 2) {
-        const bool chain =
-            is_chain(division.head, own[0], own[1]) || is_chain(division.head, own[1], own[0]);
-        shape->kind = chain ? CLOSURE_TRANSITIVE : CLOSURE_NONE;
-    } else if (own[0].source == division.head.target && own[0].target == division.head.source) {
+    if (chain) {
+        shape->kind = CLOSURE_TRANSITIVE;
+    } else if (alone && own->source == division.head.target &&
+               own->target == division.head.source) {
         shape->kind = CLOSURE_SYMMETRIC;
     }
     for (size_t i = 0; shape->kind != CLOSURE_NONE && i < division.other_count; i++) {
         TRY(ARENA_PUSH(arena, shape->guard.literals, shape->guard.count, *division.others[i]));
     }
     return HENCE_OK;
+}
+
+hence_status closure_shape_of(const struct rule *rule, const struct atom *head, struct arena *arena,
+                              struct closure_shape *shape)
+{
+    *shape = (struct closure_shape){0};
+    for (uint8_t source = 0; source < WIDEST_RELATION; source++) {
+        for (uint8_t target = source + 1; target < WIDEST_RELATION && !shape->kind; target++) {
+            TRY(find_shape(rule, head, (struct ends){source, target}, arena, shape));
+        }
+    }
+    return HENCE_OK;
+}
+
+static uint8_t column_of(const struct atom *atom, uint32_t variable)
+{
+    uint8_t column = 0;
+    while (column < atom->arity && !is_variable(atom->arguments[column], variable)) {
+        column++;
+    }
+    return column;
+}
+
+/* Whether the head or some other atom gives each of the atom's names a value. */
+static bool names_are_bound(const struct rule *rule, const struct atom *head,
+                            const struct atom *atom, struct ends ends)
+{
+    bool all = true;
+    for (unsigned i = 0; all && i < atom->arity; i++) {
+        const struct argument name = atom->arguments[i];
+        all = is_end(ends, i) || name.constant || count_mentions(head, name.variable);
+        for (size_t j = 0; j < rule->body.count; j++) {
+            const struct atom *other = &rule->body.literals[j].atom;
+            all |= other != atom && count_mentions(other, name.variable);
+        }
+    }
+    return all;
+}
+
+bool is_copy_shape(const struct rule *rule, const struct atom *head, struct ends ends,
+                   size_t *literal, struct ends *from)
+{
+    struct arrow arrow;
+    size_t carriers = 0;
+    if (rule->body.count > LONGEST_BODY || !find_arrow(head, ends, &arrow)) {
+        return false;
+    }
+    for (size_t i = 0; i < rule->body.count; i++) {
+        const struct atom *atom = &rule->body.literals[i].atom;
+        if (rule->body.literals[i].kind != LITERAL_ATOM) {
+            return false;
+        }
+        if (count_mentions(atom, arrow.source) || count_mentions(atom, arrow.target)) {
+            *literal = i;
+            *from = (struct ends){column_of(atom, arrow.source), column_of(atom, arrow.target)};
+            carriers++;
+        }
+    }
+    return carriers == 1 && find_arrow(&rule->body.literals[*literal].atom, *from, &arrow) &&
+           names_are_bound(rule, head, &rule->body.literals[*literal].atom, *from);
 }

@@ -1,32 +1,74 @@
-/* Recognises the clauses that close a binary relation, whatever their variables are called and in
- * whichever order their atoms come. */
+/* Recognises the clauses that close or copy a binary relation, whatever their variables are called
+ * and in whichever order their atoms come. */
 #ifndef HENCE_CLOSURE_SHAPE_H
 #define HENCE_CLOSURE_SHAPE_H
 #include "reasoner/rules/rule.h"
 
-/* An atom is a relation if it is a graph's, from subject to object, or has two columns. */
+/* A relation lies between two columns of a table, its ends. The values in the other columns, such
+ * as the predicate and the graph, name it. A graph's predicate is never an end. */
+enum {
+    WIDEST_RELATION = 4
+};
+
+struct ends {
+    uint8_t source;
+    uint8_t target;
+};
+
 enum closure_kind {
     CLOSURE_NONE,
     CLOSURE_TRANSITIVE, /* R(x, z) :- R(x, y), R(y, z) */
     CLOSURE_SYMMETRIC,  /* R(y, x) :- R(x, y) */
     CLOSURE_FORWARD,    /* R(x, z) :- R(x, y), E(y, z), or with E the other way round */
-    CLOSURE_BACKWARD    /* R(x, z) :- E(x, y), R(y, z), likewise */
+    CLOSURE_BACKWARD,   /* R(x, z) :- E(x, y), R(y, z), likewise */
+    CLOSURE_FILTERED    /* Transitive, with tests of the nodes. */
 };
 
-/* In the first two kinds the predicate and the graph may be variables, if the rest of the body, the
- * guard, is atoms that bind them: so it is in the OWL 2 RL rules. */
+/* Which nodes of a transitive rule a test is about. */
+enum node_role {
+    NODE_FIRST,
+    NODE_MIDDLE,
+    NODE_LAST,
+    NODE_ROLES
+};
+
+/* How FILTER may ask for x and z to differ. */
+enum distinctness {
+    DISTINCT_NOT,
+    DISTINCT_TERMS,
+    DISTINCT_VALUES
+};
+
+/* In the first two kinds the names may be variables. The rest of the body, the guard, is atoms that
+ * do not mention the ends, and may bind the names: so it is in the OWL 2 RL rules. */
 struct closure_shape {
     enum closure_kind kind;
+    struct ends ends; /* In the head; the lower column is the source. */
+    bool step_reversed;
+    uint8_t distinct; /* An enum distinctness. */
     struct body guard;
     const struct atom *step; /* E */
-    bool step_reversed;
+    /* By role: atoms with that node as their only variable. The middle node has all the tests of
+     * the first or all those of the last, so any path through such nodes gives a pair. */
+    struct body *tests;
 };
 
-static inline unsigned relation_target_column(table_id table)
+/* Subject and object, or the first two columns. */
+static inline struct ends usual_ends(table_id table)
 {
-    return table_is_graph(table) ? COLUMN_O : 1;
+    return (struct ends){0, table_is_graph(table) ? COLUMN_O : 1};
+}
+
+static inline bool is_end(struct ends ends, unsigned column)
+{
+    return column == ends.source || column == ends.target;
 }
 
 MUST_USE hence_status closure_shape_of(const struct rule *rule, const struct atom *head,
                                        struct arena *arena, struct closure_shape *shape);
+
+/* Whether the clause only copies pairs from one atom of its body to these ends of its head, under a
+ * guard. If so, gives that literal's number and the columns that the ends come from. */
+bool is_copy_shape(const struct rule *rule, const struct atom *head, struct ends ends,
+                   size_t *literal, struct ends *from);
 #endif

@@ -132,7 +132,7 @@ hence_status program_finish(struct program *program, struct control *control)
 {
     TRY(program_list_clauses(program));
     TRY(control_check(control));
-    TRY(stratify(program));
+    TRY(stratify(program, control));
     return index_atoms(program);
 }
 

@@ -28,6 +28,13 @@ struct use {
     bool recursive;   /* May match what its own stratum derives. */
 };
 
+/* Clauses that have a closure's shape. */
+struct closure_list {
+    const struct clause **items;
+    uint32_t count;
+    bool has_guards; /* Some of them do. */
+};
+
 /* Clauses that depend on each other. Heads that unify are in one stratum, so a fact has one owner.
  */
 struct stratum {
@@ -37,9 +44,7 @@ struct stratum {
     bool recursive;
     struct digest digest; /* Of its clauses, in any order. */
     uint32_t recursive_uses;
-    const struct clause **closures; /* Its clauses that have a closure's shape. */
-    uint32_t closure_count;
-    bool has_guards; /* Some of those do. */
+    struct closure_list closures;
 };
 
 #define NO_STRATUM UINT32_MAX
@@ -55,8 +60,9 @@ struct program {
     VECTOR(struct use) uses;
     VECTOR(struct stratum) strata; /* Each depends only on earlier ones. */
     uint32_t *members;             /* Clauses, stratum by stratum. */
-    struct keymap numbers;         /* Of the clauses, by digest. */
-    struct pattern_index heads;    /* Of clauses, in scope 0. */
+    struct closure_list closures;
+    struct keymap numbers;      /* Of the clauses, by digest. */
+    struct pattern_index heads; /* Of clauses, in scope 0. */
     /* Of uses: all in scope 0, and the recursive ones again in their stratum's number plus one. */
     struct pattern_index bodies;
     /* Its latest form under equality, which a transaction takes out and puts back. May be null. */

@@ -24,7 +24,7 @@ struct stratifier {
     VECTOR(struct table_layouts) tables;
     struct keymap hubs; /* A hub's node is the number of clauses plus its number here. */
     struct graph graph; /* An edge's label is the use that it feeds, or NO_USE. */
-    uint32_t *components;
+    number_array components;
 };
 
 static column_set layout_of(const struct atom *atom)
@@ -170,8 +170,10 @@ static hence_status build_graph(struct stratifier *stratifier)
 
 hence_status stratify_dependencies(struct program *program, struct graph *graph, size_t *node_count)
 {
-    struct stratifier stratifier = {
-        .program = program, .table_numbers = {.key_words = 1}, .hubs = {.key_words = 2}};
+    struct stratifier stratifier = {.program = program,
+                                    .table_numbers = {.key_words = 1},
+                                    .hubs = {.key_words = 2},
+                                    .graph = *graph};
     const hence_status status = build_graph(&stratifier);
     *graph = stratifier.graph;
     *node_count = program->clauses.count + stratifier.hubs.count;
@@ -219,7 +221,7 @@ static hence_status mark_recursion(struct stratifier *stratifier)
     for (size_t i = 0; i < stratifier->graph.edges.count; i++) {
         const struct edge *edge = &stratifier->graph.edges.items[i];
         if (edge->label == NO_USE ||
-            stratifier->components[edge->from] != stratifier->components[edge->to]) {
+            stratifier->components.items[edge->from] != stratifier->components.items[edge->to]) {
             continue;
         }
         struct use *use = &program->uses.items[edge->label];
@@ -239,7 +241,7 @@ static hence_status form_strata(struct stratifier *stratifier, uint32_t componen
     TRY(VECTOR_RESERVE(program->strata, program->clauses.count));
     TRY(ALLOCATE(numbers, component_count));
     for (size_t i = 0; i < program->clauses.count; i++) {
-        numbers[stratifier->components[i]]++;
+        numbers[stratifier->components.items[i]]++;
     }
     for (uint32_t component = 0, first = 0; component < component_count; component++) {
         if (numbers[component]) {
@@ -250,7 +252,7 @@ static hence_status form_strata(struct stratifier *stratifier, uint32_t componen
     }
     for (uint32_t i = 0; i < program->clauses.count; i++) {
         struct clause *clause = &program->clauses.items[i];
-        clause->stratum = numbers[stratifier->components[i]];
+        clause->stratum = numbers[stratifier->components.items[i]];
         struct stratum *stratum = &program->strata.items[clause->stratum];
         program->members[stratum->first_member + stratum->member_count++] = i;
         stratum->recursive |= clause->recursive;
@@ -260,6 +262,27 @@ static hence_status form_strata(struct stratifier *stratifier, uint32_t componen
     }
     free(numbers);
     return HENCE_OK;
+}
+
+/* A fact is to be a pair of one transitive relation at most, so a stratum's table has its ends in
+ * the columns that the first such clause has them in. */
+static bool crosses_another(const struct stratum *stratum, const struct clause *clause)
+{
+    for (size_t i = stratum->closures.count; i-- > 0;) {
+        const struct clause *other = stratum->closures.items[i];
+        if (other->closure.kind == CLOSURE_TRANSITIVE &&
+            other->head->table == clause->head->table) {
+            return memcmp(&other->closure.ends, &clause->closure.ends, sizeof(struct ends)) != 0;
+        }
+    }
+    return false;
+}
+
+static hence_status list_closure(struct program *program, struct closure_list *list,
+                                 const struct clause *clause)
+{
+    list->has_guards |= clause->closure.guard.count > 0;
+    return ARENA_PUSH(&program->arena, list->items, list->count, clause);
 }
 
 static hence_status find_closures(struct program *program)
@@ -274,17 +297,20 @@ static hence_status find_closures(struct program *program)
             stratum->recursive_uses += program->uses.items[clause->first_use + use].recursive;
         }
         TRY(closure_shape_of(clause->rule, clause->head, &program->arena, &clause->closure));
+        if (clause->closure.kind == CLOSURE_TRANSITIVE && crosses_another(stratum, clause)) {
+            clause->closure = (struct closure_shape){0};
+        }
         if (clause->closure.kind != CLOSURE_NONE) {
-            TRY(ARENA_PUSH(&program->arena, stratum->closures, stratum->closure_count, clause));
-            stratum->has_guards |= clause->closure.guard.count > 0;
+            TRY(list_closure(program, &stratum->closures, clause));
+            TRY(list_closure(program, &program->closures, clause));
         }
     }
     return HENCE_OK;
 }
 
-hence_status stratify(struct program *program)
+hence_status stratify(struct program *program, struct control *control)
 {
-    struct stratifier stratifier = {.program = program};
+    struct stratifier stratifier = {.program = program, .graph = {.control = control}};
     uint32_t count = 0;
     size_t node_count = 0;
     hence_status status = stratify_dependencies(program, &stratifier.graph, &node_count);
@@ -296,6 +322,6 @@ hence_status stratify(struct program *program)
     status = status == HENCE_OK ? form_strata(&stratifier, count) : status;
     status = status == HENCE_OK ? find_closures(program) : status;
     graph_free(&stratifier.graph);
-    free(stratifier.components);
+    ARRAY_FREE(control, stratifier.components);
     return status;
 }

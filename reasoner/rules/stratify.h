@@ -8,10 +8,10 @@
 
 /* Fills in the strata, the members, and what clauses and uses say of them. A cycle through a
  * negation or an aggregate is refused, with its rules listed. */
-MUST_USE hence_status stratify(struct program *program);
+MUST_USE hence_status stratify(struct program *program, struct control *control);
 
-/* The edges that this goes by, as an unfinished graph. Its first nodes are the clauses, and the
- * rest stand between them. An edge's label is the use that it feeds, or NO_USE. */
+/* Adds the edges that this goes by to an empty graph. Its first nodes are the clauses, and the rest
+ * stand between them. An edge's label is the use that it feeds, or NO_USE. */
 MUST_USE hence_status stratify_dependencies(struct program *program, struct graph *graph,
                                             size_t *node_count);
 #endif

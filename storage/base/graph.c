@@ -4,30 +4,30 @@
 
 hence_status graph_finish(struct graph *graph, size_t node_count)
 {
-    struct edge *grouped = NULL;
+    struct region grouped;
     graph->node_count = node_count;
-    TRY(ALLOCATE(graph->starts, node_count + 2));
-    TRY(ALLOCATE(grouped, graph->edges.count));
+    TRY(ARRAY_ZEROED(graph->control, graph->starts, node_count + 2));
+    TRY(region_new(graph->control, graph->edges.count * sizeof(struct edge), &grouped));
+    size_t *starts = graph->starts.items;
+    const struct edge *edges = graph->edges.items;
     for (size_t i = 0; i < graph->edges.count; i++) {
-        graph->starts[graph->edges.items[i].from + 2]++;
+        starts[edges[i].from + 2]++;
     }
     for (size_t node = 2; node < node_count + 2; node++) {
-        graph->starts[node] += graph->starts[node - 1];
+        starts[node] += starts[node - 1];
     }
     for (size_t i = 0; i < graph->edges.count; i++) {
-        grouped[graph->starts[graph->edges.items[i].from + 1]++] = graph->edges.items[i];
+        ((struct edge *)grouped.data)[starts[edges[i].from + 1]++] = edges[i];
     }
-    free(graph->edges.items);
-    graph->edges.items = grouped;
-    graph->edges.capacity = graph->edges.count;
-    return HENCE_OK;
+    region_free(graph->control, &graph->edges.region);
+    graph->edges.region = grouped;
+    return control_check(graph->control);
 }
 
 void graph_free(struct graph *graph)
 {
-    free(graph->edges.items);
-    free(graph->starts);
-    *graph = (struct graph){0};
+    ARRAY_FREE(graph->control, graph->edges);
+    ARRAY_FREE(graph->control, graph->starts);
 }
 
 /* Tarjan's algorithm, with its two stacks threaded through the nodes. */
@@ -52,7 +52,7 @@ static uint32_t enter(struct tarjan *tarjan, uint32_t node, uint32_t caller)
 {
     tarjan->visited++;
     tarjan->visits[node] = (struct visit){tarjan->visited, tarjan->visited, caller, tarjan->top,
-                                          tarjan->graph->starts[node]};
+                                          tarjan->graph->starts.items[node]};
     tarjan->components[node] = UNSET;
     return tarjan->top = node;
 }
@@ -62,7 +62,7 @@ static void explore(struct tarjan *tarjan, uint32_t root)
     const struct graph *graph = tarjan->graph;
     for (uint32_t node = enter(tarjan, root, UNSET); node != UNSET;) {
         struct visit *visit = &tarjan->visits[node];
-        if (visit->next_edge < graph->starts[node + 1]) {
+        if (visit->next_edge < graph->starts.items[node + 1]) {
             const uint32_t next = graph->edges.items[visit->next_edge].to;
             if (tarjan->visits[next].order == 0) {
                 node = enter(tarjan, next, node);
@@ -84,12 +84,14 @@ static void explore(struct tarjan *tarjan, uint32_t root)
     }
 }
 
-hence_status graph_components(const struct graph *graph, uint32_t **components, uint32_t *count)
+hence_status graph_components(const struct graph *graph, number_array *components, uint32_t *count)
 {
     struct tarjan tarjan = {.graph = graph, .top = UNSET};
-    TRY(ALLOCATE(*components, graph->node_count));
-    TRY(ALLOCATE(tarjan.visits, graph->node_count));
-    tarjan.components = *components;
+    ARRAY(struct visit) visits = {0};
+    TRY(ARRAY_ZEROED(graph->control, *components, graph->node_count));
+    TRY(ARRAY_ZEROED(graph->control, visits, graph->node_count));
+    tarjan.visits = visits.items;
+    tarjan.components = components->items;
     /* Backwards, so that unrelated nodes end up in their own order. */
     for (size_t node = graph->node_count; node-- > 0;) {
         if (tarjan.visits[node].order == 0) {
@@ -97,10 +99,10 @@ hence_status graph_components(const struct graph *graph, uint32_t **components, 
         }
     }
     for (size_t node = 0; node < graph->node_count; node++) {
-        (*components)[node] = tarjan.count - 1 - (*components)[node];
+        tarjan.components[node] = tarjan.count - 1 - tarjan.components[node];
     }
     *count = tarjan.count;
-    free(tarjan.visits);
+    ARRAY_FREE(graph->control, visits);
     return HENCE_OK;
 }
 
@@ -111,7 +113,8 @@ hence_status graph_search(const struct graph *graph, uint32_t start, uint32_t **
     memset(*previous, 0xFF, graph->node_count * sizeof **previous);
     (*previous)[start] = queue[0] = start;
     for (size_t next = 0, count = 1; next < count; next++) {
-        for (size_t i = graph->starts[queue[next]]; i < graph->starts[queue[next] + 1]; i++) {
+        for (size_t i = graph->starts.items[queue[next]]; i < graph->starts.items[queue[next] + 1];
+             i++) {
             const uint32_t node = graph->edges.items[i].to;
             if ((*previous)[node] == UNSET) {
                 (*previous)[node] = queue[next];

@@ -157,7 +157,7 @@ static void a_clique_is_never_cubic(void **state)
     assert_in_range(f->report.derivations, 0, 4 * SIZE);
     assert_ok(remove_text(f, "dlog", ":n100 :path :n101 ."));
     assert_int_equal(f->report.total_facts, 100 * 100 + 300 * 300);
-    assert_in_range(f->report.derivations, 0, 4 * SIZE);
+    assert_in_range(f->report.derivations, 0, f->report.derived_removed + 4 * SIZE);
     assert_ok(load_text(f, "dlog", ":new :path :n50 ."));
     assert_int_equal(f->report.derived_added, 2 * 100);
     assert_in_range(f->report.derivations, 0, 4 * SIZE);

@@ -193,36 +193,73 @@ static struct model_atom head(struct generator *generator, int level, unsigned b
     return atom;
 }
 
+enum {
+    FIRST = MODEL_VARIABLE,
+    MIDDLE,
+    LAST,
+    OWN_PREDICATE,
+    GUARD_VALUE,
+    ANY_GRAPH
+};
+
+/* Tests the nodes of a transitive rule. */
+static void add_node_tests(struct generator *generator, struct model_rule *rule)
+{
+    const int class = MODEL_CLASS + below(generator, (rule->level + 1) * NAMES_A_LEVEL);
+    for (int node = FIRST; node <= LAST && rule->body_count < MODEL_BODY - 1; node++) {
+        if (one_in(generator, 2, 0)) {
+            rule->body[rule->body_count++].atom =
+                (struct model_atom){MODEL_TRIPLES, {node, MODEL_TYPE, class}};
+        }
+    }
+    if (one_in(generator, 2, WITH_EXPRESSIONS)) {
+        rule->body[rule->body_count++] =
+            (struct model_literal){.kind = MODEL_DIFFERS, .left = FIRST, .right = LAST};
+    }
+}
+
 static struct model_rule closure_rule(struct generator *generator, int level)
 {
     enum {
-        X = MODEL_VARIABLE,
-        Y,
-        Z,
-        P
+        COPY,
+        INVERSE,
+        SYMMETRIC,
+        STEP_FIRST,
+        STEP_LAST,
+        FILTERED,
+        SHAPES = 10 /* The rest are transitive. */
     };
     const bool guarded = !is_layered(generator) && one_in(generator, 3, WITH_VARIABLE_PREDICATES);
-    const int own =
-        guarded ? P : MODEL_PREDICATE + level * NAMES_A_LEVEL + below(generator, NAMES_A_LEVEL);
-    const int other = MODEL_PREDICATE + below(generator, (level + 1) * NAMES_A_LEVEL);
-    const int graph = one_in(generator, 8, WITH_GRAPHS) ? MODEL_GRAPH : 0;
+    const int own = guarded
+                        ? OWN_PREDICATE
+                        : MODEL_PREDICATE + level * NAMES_A_LEVEL + below(generator, NAMES_A_LEVEL);
+    int other = MODEL_PREDICATE + below(generator, (level + 1) * NAMES_A_LEVEL);
+    const int graph = !one_in(generator, 6, WITH_GRAPHS) ? 0
+                      : one_in(generator, 2, 0)          ? MODEL_GRAPH
+                                                         : ANY_GRAPH;
     const int table = graph ? MODEL_QUADS : MODEL_TRIPLES;
-    const int shape = below(generator, 7);
+    const int shape = below(generator, SHAPES);
     struct model_rule rule = {
-        .heads = {{table, {X, own, Z, graph}}}, .head_count = 1, .level = level};
+        .heads = {{table, {FIRST, own, LAST, graph}}}, .head_count = 1, .level = level};
     if (guarded) {
         rule.body[rule.body_count++].atom =
-            (struct model_atom){MODEL_TRIPLES, {P, other, MODEL_VARIABLE + ORDINARY_VARIABLES}};
+            (struct model_atom){MODEL_TRIPLES, {OWN_PREDICATE, other, GUARD_VALUE}};
+        other = one_in(generator, 2, 0) ? GUARD_VALUE : other;
     }
-    if (shape < 2) {
+    if (shape <= SYMMETRIC) {
         rule.body[rule.body_count++].atom =
-            (struct model_atom){table, {shape ? Z : X, shape ? own : other, shape ? X : Z, graph}};
+            (struct model_atom){table,
+                                {shape == COPY ? FIRST : LAST, shape == SYMMETRIC ? own : other,
+                                 shape == COPY ? LAST : FIRST, graph}};
         return rule;
     }
     rule.body[rule.body_count++].atom =
-        (struct model_atom){table, {X, shape == 2 ? other : own, Y, graph}};
+        (struct model_atom){table, {FIRST, shape == STEP_FIRST ? other : own, MIDDLE, graph}};
     rule.body[rule.body_count++].atom =
-        (struct model_atom){table, {Y, shape == 3 ? other : own, Z, graph}};
+        (struct model_atom){table, {MIDDLE, shape == STEP_LAST ? other : own, LAST, graph}};
+    if (shape == FILTERED) {
+        add_node_tests(generator, &rule);
+    }
     return rule;
 }
 
