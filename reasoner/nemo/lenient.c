@@ -37,6 +37,13 @@ static hence_status parse(struct parser *parser, size_t start, size_t *end)
     struct nemo_statement statement;
     TRY(nemo_lexer_resume(&parser->lexer, start));
     TRY(nemo_parse_statement(parser, &statement));
+    for (size_t i = 0; statement.kind <= NEMO_RULE && i < statement.heads.count; i++) {
+        const struct nemo_node *head = &statement.heads.children[i];
+        if (head->kind != NEMO_APPLICATION) {
+            return LEXER_FAIL(HENCE_SYNTAX, &parser->lexer, head->offset,
+                              "expected an atom such as p(?x)");
+        }
+    }
     *end = parser->lexer.previous_end;
     return HENCE_OK;
 }

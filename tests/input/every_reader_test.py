@@ -4,6 +4,7 @@ import unittest
 
 from files_test import PACKERS, SAMPLES, zipped
 from quads import InputTest
+from support import SANITIZED
 
 EVERYTHING = "SELECT ?s ?p ?o { ?s ?p ?o }"
 BOTH = {'<x:s>\t<x:p>\t"café €"', '<x:s>\t<x:q>\t"one\\ntwo"'}
@@ -59,6 +60,8 @@ FORMS = {
     "all at once": (".GZ", lambda text: gzip.compress(text.replace("\n", "\r\n").encode("utf-16"))),
     **{name: (f".{name}", lambda text, pack=pack: pack(text.encode()))
        for name, pack in PACKERS.items() if name != "zip"}}
+if SANITIZED:  # Each process is slow to start, and files_test.py has the other archives.
+    FORMS = {name: FORMS[name] for name in ("CR", "no final newline", "all at once")}
 
 
 class EveryReader(InputTest):

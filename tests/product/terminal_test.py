@@ -15,6 +15,9 @@ class Reference(CommandTest):
         return {name: self.hence(name, "--help").stdout
                 for name in (line.split()[0] for line in listing.splitlines())}
 
+    def test_the_overall_help_has_an_example(self):
+        self.assertIn("example:\n  hence load", self.hence("--help").stdout)
+
     def test_the_man_page_renders_cleanly_and_says_all_that_help_does(self):
         done = subprocess.run(["groff", "-t", "-man", "-ww", "-Tutf8", "-P-cbou", "-rLL=300n"],
                               input=self.hence("--manual").stdout, capture_output=True,
