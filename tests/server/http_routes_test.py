@@ -134,6 +134,17 @@ class RoutesTest(ServerTest):
         only_default = self.ask("GET", "/store?default", Accept="application/n-quads")
         self.assertEqual(len(only_default.text.splitlines()), 1)
 
+    def test_an_upload_may_declare_its_encoding(self):
+        xml = (f'<?xml version="1.0" encoding="ISO-8859-1"?><r:RDF xmlns:r="{RDF}">'
+               '<r:Description r:about="urn:a"><r:value>café</r:value></r:Description></r:RDF>')
+        turtle = "<urn:a> rdf:value 'café' ."
+        for body, kind in ((xml.encode("latin-1"), "application/rdf+xml"),
+                           (gzip.compress(xml.encode("latin-1")), "application/rdf+xml"),
+                           (turtle.encode("latin-1"), "text/turtle; charset=ISO-8859-1"),
+                           (turtle.encode("utf-16"), "text/turtle")):
+            self.ask("PUT", "/store?default", body, 204, Content_Type=kind)
+            self.assertEqual(self.rows("SELECT ?o { ?s ?p ?o }"), ["café"])
+
     def test_every_graph_format_gives_the_same_graph(self):
         graph = Graph()
         for value in (Literal('<a href="x">&\r\n\t é'), Literal("b", lang="cy"), Literal(3),

@@ -79,7 +79,8 @@ class MeaningTest(AskingTest):
         self.hence("source", "add", "kb", "stock", self.write("stock.csv", "nut,4\nbolt,\n"),
                    "2.datatype=integer", "2.if-empty=absent")
         table, triple = "TT stock { ?part ?n }", "?s :p ?n"
-        for pattern in (f"{table} {triple}", f"{triple} {table}", f"{triple} OPTIONAL {{ {table} }}",
+        for pattern in (f"{table} {triple}", f"{triple} {table}",
+                        f"{triple} OPTIONAL {{ {table} }}",
                         f"{triple} VALUES ?part {{ 'nut' 'bolt' }} FILTER (?n > 0) BIND (0 AS ?z) "
                         + table):
             self.assert_rows(f"SELECT ?part ?n ?s {{ {pattern} }}",
@@ -301,8 +302,8 @@ class ScaleTest(AskingTest):
         self.load("".join(f":s{i} a :C{i % 7} ; :p {i % 50} ." for i in range(7000)))
         self.assert_rows("SELECT ?c (COUNT(?s) AS ?n) (COUNT(?none) AS ?z) { ?s a ?c } GROUP BY ?c",
                          " | ".join(f":C{i} 1000 0" for i in range(7)))
-        self.assert_rows("SELECT (COUNT(*) AS ?n) { SELECT ?s { { ?s a :C1 } UNION { ?s :p [] } } }",
-                         "8000")
+        self.assert_rows(
+            "SELECT (COUNT(*) AS ?n) { SELECT ?s { { ?s a :C1 } UNION { ?s :p [] } } }", "8000")
         self.assert_rows("SELECT (COUNT(*) AS ?n) { SELECT DISTINCT ?s { ?s a ?c ; :p ?o "
                          "{ ?t :p ?o } UNION { ?t :p 0 } ?t a :C1 } }", "7000")
 

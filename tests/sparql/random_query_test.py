@@ -71,7 +71,8 @@ class RandomQueryTest(CommandTest):
             while len(cases) < BATCH:
                 group = generator.group(chooser.randint(1, 3))
                 with contextlib.suppress(OverflowError):
-                    cases.append(self.make_case(chooser, group.text, group.value(named, default, {})))
+                    solutions = group.value(named, default, {})
+                    cases.append(self.make_case(chooser, group.text, solutions))
             for (text, wanted), got in zip(cases, self.answers(store, clauses, cases)):
                 answered += bool(wanted)
                 with self.subTest(seed=seed):
