@@ -362,7 +362,7 @@ class ObjectLogicTest(CommandTest):
             info = self.json("info", "kb")
             return info["total"], info["rules"]
 
-        self.hence("load", "kb", self.write("a.ttl", PREFIX + ":t a :Tug. :Tug rdfs:subClassOf :S."))
+        self.hence("load", "kb", self.write("a.ttl", PREFIX + ":t a :T. :T rdfs:subClassOf :S."))
         self.change("load", "f:Ferry.")
         self.change("load", "Ferry::S@m.")
         self.assertNotIn("warning", self.change("remove", "f:Ferry.").stderr)

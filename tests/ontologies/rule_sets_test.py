@@ -83,7 +83,8 @@ class RuleSetsTest(CommandTest):
             self.hence("load", named, other)
             self.hence("load", named, data, name, "--graph", "urn:g")
             facts = [sorted(self.hence("export", *words, "--facts", "all", "--format", "nt")
-                            .stdout.splitlines()) for words in ([plain], [named, "--graph", "urn:g"])]
+                            .stdout.splitlines())
+                     for words in ([plain], [named, "--graph", "urn:g"])]
             self.assertEqual(*facts)
             self.assertEqual(self.json("info", named)["total"], len(facts[0]) + 2)
             listing = self.write("rules.dlog", self.hence("rules", named).stdout)
