@@ -154,7 +154,7 @@ hence_status reason_with_equality(struct reasoning *reasoning, const struct reas
     struct txn *txn = reasoning->txn;
     struct equality_update update = {
         .reasoning = reasoning, .txn = txn, .due = {.key_words = 2}, .grown = {.key_words = 1}};
-    partition_init(&update.partition, true);
+    partition_init(&update.partition, &txn->control, true);
     tupleset_init(&update.additions, &txn->control);
     tupleset_init(&update.removals, &txn->control);
     bag_init(&update.displaced, &txn->control);

@@ -8,28 +8,27 @@ enum {
     TERMS_A_MEMBER = 32 /* With fewer members than this allows, hashing takes less room. */
 };
 
-void partition_init(struct partition *partition, bool over_stored)
+void partition_init(struct partition *partition, struct control *control, bool over_stored)
 {
-    *partition = (struct partition){.hashed = {.key_words = 1, .value_words = 1},
+    *partition = (struct partition){.control = control,
+                                    .hashed = {.key_words = 1, .value_words = 1},
                                     .over_stored = over_stored};
 }
 
 void partition_free(struct partition *partition)
 {
     keymap_free(&partition->hashed);
-    free(partition->direct[TAG_DICTIONARY]);
-    free(partition->direct[TAG_BLANK]);
-    free(partition->members.items);
+    for (unsigned tag = 0; tag < DENSE_TAGS; tag++) {
+        region_free(partition->control, &partition->direct[tag]);
+    }
+    region_free(partition->control, &partition->member_room);
     free(partition->outdated.items);
-    partition_init(partition, partition->over_stored);
+    partition_init(partition, partition->control, partition->over_stored);
 }
 
 size_t partition_bytes(const struct partition *partition)
 {
-    return partition->members.count * sizeof(struct member) +
-           partition->hashed.count * 4 * sizeof(term_id) +
-           (partition->direct_counts[TAG_DICTIONARY] + partition->direct_counts[TAG_BLANK]) *
-               sizeof(uint32_t);
+    return (partition->hashed.count * 4 + partition->outdated.count) * sizeof(term_id);
 }
 
 bool partition_update(const struct partition *partition, term_id *tuple, unsigned arity)
@@ -102,7 +101,11 @@ hence_status partition_isolate(struct partition *partition, term_id name, term_i
     if (number == NO_MEMBER - 1) {
         return FAIL(HENCE_LIMIT, "a commit may make at most %u terms equal to others", number);
     }
-    TRY(VECTOR_PUSH(partition->members, (struct member){name, number, number, 1, name, stored}));
+    TRY(region_reserve(partition->control, &partition->member_room, number * sizeof(struct member),
+                       ((size_t)number + 1) * sizeof(struct member)));
+    partition->members.items = partition->member_room.data;
+    partition->members.items[partition->members.count++] =
+        (struct member){name, number, number, 1, name, stored};
     uint32_t *direct = partition_direct(partition, name);
     size_t entry = 0;
     if (direct) {
@@ -118,7 +121,7 @@ hence_status partition_isolate(struct partition *partition, term_id name, term_i
 static hence_status consider_direct(struct partition *partition, const struct txn *txn)
 {
     const size_t members = partition->members.count;
-    if (members < FEWEST_TO_INDEX || partition->direct[TAG_DICTIONARY]) {
+    if (members < FEWEST_TO_INDEX || partition->direct[TAG_DICTIONARY].data) {
         return HENCE_OK;
     }
     const size_t counts[DENSE_TAGS] = {[TAG_DICTIONARY] = txn->catalog.header.next_term +
@@ -128,7 +131,8 @@ static hence_status consider_direct(struct partition *partition, const struct tx
         return HENCE_OK;
     }
     for (unsigned tag = 0; tag < DENSE_TAGS; tag++) {
-        TRY(ALLOCATE(partition->direct[tag], counts[tag]));
+        TRY(region_zeroed(partition->control, counts[tag] * sizeof(uint32_t),
+                          &partition->direct[tag]));
         partition->direct_counts[tag] = counts[tag];
     }
     for (uint32_t number = 0; number < members; number++) {

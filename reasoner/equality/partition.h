@@ -21,19 +21,25 @@ struct member {
 };
 
 struct partition {
-    VECTOR(struct member) members;
+    struct control *control;
+    struct {
+        struct member *items; /* In `member_room`. */
+        size_t count;
+    } members;
+    struct region member_room;
     /* The members' numbers plus one. Once there are many, ids with a dense tag and a payload below
      * `direct_counts` are found by that; all others are hashed. */
-    uint32_t *direct[DENSE_TAGS];
+    struct region direct[DENSE_TAGS];
     size_t direct_counts[DENSE_TAGS];
     struct keymap hashed;
     bool over_stored;
     id_list outdated; /* Those that have stopped being representatives. Its user empties it. */
 };
 
-void partition_init(struct partition *partition, bool over_stored);
+void partition_init(struct partition *partition, struct control *control, bool over_stored);
 /* Leaves it empty and usable. */
 void partition_free(struct partition *partition);
+/* What it holds outside regions. */
 size_t partition_bytes(const struct partition *partition);
 
 /* Null for a term that is hashed. */
@@ -41,7 +47,7 @@ static inline uint32_t *partition_direct(const struct partition *partition, term
 {
     const enum id_tag tag = id_tag(name);
     return tag <= TAG_BLANK && id_payload(name) < partition->direct_counts[tag]
-               ? &partition->direct[tag][id_payload(name)]
+               ? (uint32_t *)partition->direct[tag].data + id_payload(name)
                : NULL;
 }
 

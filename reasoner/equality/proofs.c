@@ -24,7 +24,7 @@ hence_status proofs_init(struct proofs *proofs, struct equality_update *update)
                               .node_keys = {.key_words = 1 + widest},
                               .variant_keys = {.key_words = 1 + widest},
                               .mentions = {.key_words = 1, .value_words = 2}};
-    partition_init(&proofs->proved, false);
+    partition_init(&proofs->proved, &update->txn->control, false);
     /* So that 0 can stand for none. */
     TRY(VECTOR_PUSH(proofs->numbers, 0));
     return VECTOR_PUSH(proofs->links, (struct link){0});

@@ -46,7 +46,7 @@ struct remover {
     struct control *control;
     struct arena arena;
     VECTOR(struct probe *) probes;
-    struct keymap named;    /* Stored nodes that the input names. */
+    const struct keymap *named;
     struct keymap patterns; /* By digest. */
     struct keymap nodes;    /* The stored nodes that were reached, a group after another. */
     VECTOR(uint64_t) words; /* Their facts. */
@@ -92,8 +92,16 @@ hence_status blank_facts_add(struct control *control, struct blank_facts *facts,
     return HENCE_OK;
 }
 
+hence_status blank_facts_name(struct blank_facts *facts, term_id node)
+{
+    size_t number = 0;
+    facts->named.key_words = 1;
+    return keymap_add(&facts->named, &node, &number);
+}
+
 void blank_facts_free(struct blank_facts *facts)
 {
+    keymap_free(&facts->named);
     free(facts->words.items);
     keymap_free(&facts->digests);
 }
@@ -149,7 +157,7 @@ static hence_status add_probes(struct remover *remover, const struct blank_facts
 
 static bool is_free_node(const struct remover *remover, term_id id)
 {
-    return id_tag(id) == TAG_BLANK && keymap_find(&remover->named, &id) == KEYMAP_ABSENT;
+    return id_tag(id) == TAG_BLANK && keymap_find(remover->named, &id) == KEYMAP_ABSENT;
 }
 
 /* A fact with several nodes is found from each, and kept from the first. */
@@ -406,13 +414,8 @@ static struct shape gather_group(const struct blank_facts *facts, struct partiti
     return shape;
 }
 
-static hence_status match_groups(struct remover *remover, const struct blank_facts *facts,
-                                 const struct textmap *labels)
+static hence_status match_groups(struct remover *remover, const struct blank_facts *facts)
 {
-    for (size_t i = 0, number = 0; i < labels->entries.count; i++) {
-        const uint64_t *id = &labels->entries.items[i].value;
-        TRY(is_placeholder(*id) ? HENCE_OK : keymap_add(&remover->named, id, &number));
-    }
     TRY(txn_settle(remover->txn));
     TRY(add_probes(remover, facts));
     struct partition parts;
@@ -445,20 +448,19 @@ static hence_status remove_group(struct remover *remover, const struct group *gr
     return HENCE_OK;
 }
 
-hence_status blank_facts_remove(struct txn *txn, const struct blank_facts *facts,
-                                const struct textmap *labels)
+hence_status blank_facts_remove(struct txn *txn, const struct blank_facts *facts)
 {
     if (facts->words.count == 0) {
         return HENCE_OK;
     }
     struct remover remover = {.txn = txn,
                               .control = &txn->control,
-                              .named = {.key_words = 1},
+                              .named = &facts->named,
                               .patterns = {.value_words = PATTERN_WORDS},
                               .nodes = {.key_words = 1},
                               .by_hash = {.key_words = 1, .value_words = 1}};
     control_phase(&txn->control, "matching");
-    hence_status status = match_groups(&remover, facts, labels);
+    hence_status status = match_groups(&remover, facts);
     for (size_t i = 0; i < remover.probes.count; i++) {
         scan_free(&remover.probes.items[i]->scan);
     }
@@ -470,7 +472,7 @@ hence_status blank_facts_remove(struct txn *txn, const struct blank_facts *facts
     free(remover.groups.items);
     free(remover.taken.items);
     free(remover.seeds.items);
-    keymap_free(&remover.named);
+
     keymap_free(&remover.patterns);
     keymap_free(&remover.nodes);
     keymap_free(&remover.by_hash);

@@ -10,14 +10,15 @@ struct txn;
 struct blank_facts {
     VECTOR(uint64_t) words;
     struct keymap digests;
+    struct keymap named; /* Stored nodes that the input names. */
 };
 
 MUST_USE hence_status blank_facts_add(struct control *control, struct blank_facts *facts,
                                       table_id table, unsigned arity, const term_id *tuple);
+/* Makes a stored node count as a constant, in the store's groups too. */
+MUST_USE hence_status blank_facts_name(struct blank_facts *facts, term_id node);
 void blank_facts_free(struct blank_facts *facts);
 
-/* The values of `labels` that are stored nodes count as constants, in the store's groups too. Facts
- * of a group without a match are counted as absent. */
-MUST_USE hence_status blank_facts_remove(struct txn *txn, const struct blank_facts *facts,
-                                         const struct textmap *labels);
+/* Facts of a group without a match are counted as absent. */
+MUST_USE hence_status blank_facts_remove(struct txn *txn, const struct blank_facts *facts);
 #endif

@@ -73,14 +73,16 @@ hence_status loader_finish(struct loader *loader)
         control_warn(&loader->txn->control, "%s: %" PRIu64 " malformed %s skipped", loader->name,
                      loader->rejected, loader->rejected == 1 ? "statement was" : "statements were");
     }
-    TRY(blank_facts_remove(loader->txn, &loader->blank_facts, &loader->labels));
+    TRY(blank_facts_remove(loader->txn, &loader->blank_facts));
     return control_check(&loader->txn->control);
 }
 
 void loader_free(struct loader *loader)
 {
     prefixes_free(&loader->prefixes);
-    textmap_free(&loader->labels);
+    if (loader->txn) {
+        labels_free(&loader->txn->control, &loader->labels);
+    }
     blank_facts_free(&loader->blank_facts);
 }
 
@@ -92,12 +94,12 @@ term_id loader_new_blank(struct loader *loader)
 
 hence_status loader_blank(struct loader *loader, struct text label, term_id *id)
 {
-    size_t number = 0;
-    TRY(textmap_add(&loader->labels, label, &number));
-    uint64_t *node = &loader->labels.entries.items[number].value;
+    term_id *node = NULL;
+    TRY(labels_node(&loader->txn->control, &loader->labels, label, &node));
     if (!*node && loader->removal) {
         TRY(dictionary_find(&loader->txn->reader, &(struct term){.kind = TERM_BLANK, .text = label},
                             node));
+        TRY(*node ? blank_facts_name(&loader->blank_facts, *node) : HENCE_OK);
     }
     *id = *node = *node ? *node : loader_new_blank(loader);
     return HENCE_OK;

@@ -3,6 +3,7 @@
 #define HENCE_LOADER_H
 #include "storage/input/stream.h"
 #include "storage/rdf/blank_removal.h"
+#include "storage/rdf/labels.h"
 #include "storage/rdf/prefixes.h"
 #include "storage/store/txn.h"
 
@@ -13,7 +14,7 @@ struct loader {
     bool removal;
     term_id graph; /* For facts that name none: ID_NONE for the default graph. */
     struct prefixes prefixes;
-    struct textmap labels;          /* The input's blank nodes. */
+    struct labels labels;           /* The input's blank nodes. */
     uint64_t placeholders;          /* In a removal, blank nodes that name no stored one. */
     uint64_t absent_units;          /* In a removal, rules and axioms that the store lacks. */
     struct blank_facts blank_facts; /* In a removal, the facts that have placeholders. */
