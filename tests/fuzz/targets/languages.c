@@ -45,11 +45,23 @@ static void list_and_remove(hence_txn *txn)
     buffer_free(&axioms);
 }
 
+/* After '!' the text is read leniently. */
+static hence_input program_input(const char *format, struct text bytes)
+{
+    const bool lenient = text_starts(bytes, TEXT("!"));
+    hence_input input = fuzz_text_input(format, text_after(bytes, lenient));
+    input.lenient = lenient;
+    input.rejects = fuzz_discard();
+    return input;
+}
+
 /* `runs` says that the language has queries or exports of its own. */
 static bool load_program(text_reader *read, const hence_input *input, bool runs)
 {
     hence_txn *txn = fuzz_begin(HENCE_WRITE);
-    const bool accepted = fuzz_accepted(read_in_place(txn, read, input, false));
+    /* Some languages are made lenient by a pass that edits hence_load()'s copy. */
+    const bool accepted = fuzz_accepted(input->lenient ? hence_load(txn, input)
+                                                       : read_in_place(txn, read, input, false));
     if (accepted && fuzz_accepted(hence_reason(txn))) {
         if (runs) {
             (void)fuzz_accepted(hence_run_loaded(txn, &input, 1, NULL, fuzz_discard()));
@@ -70,35 +82,32 @@ static bool explain_fact(struct text bytes)
     return accepted;
 }
 
-/* After '!' the text is read leniently, and after '=' as a fact to explain. */
+/* After '=' the text is a fact to explain. */
 bool fuzz_datalog(struct text bytes)
 {
     if (text_starts(bytes, TEXT("="))) {
         return explain_fact(text_after(bytes, 1));
     }
-    const bool lenient = text_starts(bytes, TEXT("!"));
-    hence_input input = fuzz_text_input("dlog", text_after(bytes, lenient));
-    input.lenient = lenient;
-    input.rejects = fuzz_discard();
+    const hence_input input = program_input("dlog", bytes);
     return load_program(datalog_read, &input, false);
 }
 
 bool fuzz_nemo(struct text bytes)
 {
-    hence_input input = fuzz_text_input("rls", bytes);
+    hence_input input = program_input("rls", bytes);
     input.parameters = (const char *const[]){"given=7", NULL};
     return load_program(nemo_read, &input, true);
 }
 
 bool fuzz_objectlogic(struct text bytes)
 {
-    const hence_input input = fuzz_text_input("obl", bytes);
+    const hence_input input = program_input("obl", bytes);
     return load_program(obl_read, &input, true);
 }
 
 bool fuzz_ymris(struct text bytes)
 {
-    const hence_input input = fuzz_text_input("ymris", bytes);
+    const hence_input input = program_input("ymris", bytes);
     return load_program(ymris_read, &input, false);
 }
 
@@ -120,7 +129,7 @@ static bool read_axioms_in_turtle(struct text bytes)
 /* Functional syntax; or, if it starts with '@', Turtle whose triples are mapped to axioms. */
 bool fuzz_owl(struct text bytes)
 {
-    const hence_input input = fuzz_text_input("ofn", bytes);
+    const hence_input input = program_input("ofn", bytes);
     return text_starts(bytes, TEXT("@")) ? read_axioms_in_turtle(bytes)
                                          : load_program(functional_read, &input, false);
 }
