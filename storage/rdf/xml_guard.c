@@ -12,7 +12,10 @@ enum {
     PAGE_SIZE = 1 << 18,
     TEXT_PIECE_SIZE = 1 << 16,
     MAX_MARKUP_SIZE = 8 << 20, /* libxml2, behind raptor, takes little more. */
-    SEPARATOR = '\1'           /* Between a name's namespace, local part and prefix. */
+    /* libxml2 compares each of these with all the others, and cannot be interrupted. */
+    MOST_ATTRIBUTES = 1000,
+    MOST_NAMESPACES = 10000,
+    SEPARATOR = '\1' /* Between a name's namespace, local part and prefix. */
 };
 
 struct xml_guard {
@@ -25,6 +28,7 @@ struct xml_guard {
     struct xml_piece piece;
     struct buffer out;
     struct buffer declarations; /* Of the namespaces of the next start tag. */
+    size_t namespaces;          /* Declarations in scope. */
     uint64_t text_size;         /* Of the literal at hand. */
     size_t literal_depth;       /* Of the element whose content is an XML literal, or 0. */
     struct buffer languages;    /* Of the open elements that set one, outermost first. */
@@ -229,6 +233,22 @@ static hence_status count_text(struct xml_guard *guard, size_t size)
                : FAIL_HERE(guard, HENCE_LIMIT, "this text " STATEMENT_LIMIT_FORMAT, limit >> 20);
 }
 
+static hence_status check_width(const struct xml_guard *guard, const char **attributes)
+{
+    size_t count = 0;
+    while (attributes[2 * count]) {
+        count++;
+    }
+    if (count > MOST_ATTRIBUTES) {
+        return FAIL_HERE(guard, HENCE_LIMIT, "this tag has more than the limit of %d attributes",
+                         MOST_ATTRIBUTES);
+    }
+    return guard->namespaces <= MOST_NAMESPACES
+               ? HENCE_OK
+               : FAIL_HERE(guard, HENCE_LIMIT, "more than the limit of %d namespaces are in scope",
+                           MOST_NAMESPACES);
+}
+
 static hence_status start_element(struct xml_guard *guard, struct xml_name name,
                                   const char **attributes)
 {
@@ -237,6 +257,7 @@ static hence_status start_element(struct xml_guard *guard, struct xml_name name,
         return FAIL_HERE(guard, HENCE_LIMIT, "nested more than the limit of %d levels",
                          MAX_RDF_NESTING);
     }
+    TRY(check_width(guard, attributes));
     if (guard->has_unread_declarations) {
         struct text tag = text_at_hand(guard);
         tag.size = MIN(tag.size, (size_t)XML_GetCurrentByteCount(guard->parser));
@@ -304,6 +325,7 @@ static void on_namespace(void *context, const char *prefix, const char *space)
     struct xml_guard *guard = context;
     const struct text name = text_of(prefix);
     const struct text iri = text_of(space);
+    guard->namespaces++;
     buffer_format(&guard->declarations, " xmlns%s%s=\"", prefix ? ":" : "", name.data);
     add_escaped(&guard->declarations, iri, true);
     buffer_char(&guard->declarations, '"');
@@ -312,6 +334,13 @@ static void on_namespace(void *context, const char *prefix, const char *space)
         is_clean_iri(iri) && is_prefix_name(name)) {
         latch(guard, prefixes_declare(&guard->loader->prefixes, name, iri));
     }
+}
+
+static void on_namespace_end(void *context, const char *prefix)
+{
+    (void)prefix;
+    struct xml_guard *guard = context;
+    guard->namespaces--;
 }
 
 static void on_entity(void *context, const char *name, int is_parameter, const char *value,
@@ -408,7 +437,7 @@ static hence_status start_parser(struct xml_guard *guard)
     XML_SetElementHandler(parser, on_start, on_end);
     XML_SetCharacterDataHandler(parser, on_text);
     XML_SetCommentHandler(parser, on_comment);
-    XML_SetStartNamespaceDeclHandler(parser, on_namespace);
+    XML_SetNamespaceDeclHandler(parser, on_namespace, on_namespace_end);
     XML_SetEntityDeclHandler(parser, on_entity);
     XML_SetNotStandaloneHandler(parser, on_not_standalone);
     XML_SetSkippedEntityHandler(parser, on_skipped_entity);

@@ -56,6 +56,19 @@ class InputLimitsTest(InputTest):
                          800)
         self.assertRegex(self.refusal("a.rdf", RDF + "<x:C><x:p>" * 1000000), "nested more than")
 
+    def test_wide_xml_tags(self):
+        def document(pattern, count):
+            tag = f"<x:A {' '.join(pattern.format(i) for i in range(count))}/>"
+            return f"{RDF}\n{tag}{tag}</rdf:RDF>"
+
+        self.need_rdfxml()
+        for pattern, most, facts, cause in (('x:p{}=""', 1000, 2002, "1000 attributes"),
+                                            ('xmlns:n{}="n:"', 10000 - 2, 2, "10000 namespaces")):
+            self.assertEqual(self.total("a.rdf", document(pattern, most)), facts)
+            for count in most + 1, 100000:
+                self.assertRegex(self.refusal("a.rdf", document(pattern, count)),
+                                 f"^a.rdf:2:1: .*limit of {cause}")
+
     def test_cost_is_linear_below_the_limits(self):
         numbers = range(200000)
         self.assertEqual(self.total("a.ttl", f"<x:s> <x:p> '''{LINES * 2}''' ."), 1)
