@@ -4,7 +4,7 @@ import resource
 import signal
 import unittest
 
-from support import PREFIX, CommandTest
+from support import PREFIX, CommandTest, resource_caps
 
 BASE = "http://example.org/"
 RULES = PREFIX + """
@@ -80,6 +80,16 @@ class LargeChangesTest(CommandTest):
         self.assertIn("data.mdb: File too large", done.stderr)
         self.change("load", self.invent(10000), "--threads", 3, "--memory", "64M")
         self.assert_whole()
+
+
+class BeyondMemoryTest(CommandTest):
+    def test_blank_node_labels_spill(self):
+        count, stem = 400000, "_:" + "label" * 40
+        self.write("blanks.nt", "".join(f"{stem}{i} <{BASE}next> _:{i % 1000} .\n"
+                                      for i in range(count)) + f"{stem}0 <{BASE}next> _:0 .")
+        report = self.json("load", "kb", "blanks.nt", "--memory", "16M", "--threads", 2,
+                           preexec_fn=resource_caps(64 << 20))
+        self.assertEqual(report["total"], count)
 
 
 if __name__ == "__main__":
