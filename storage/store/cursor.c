@@ -51,6 +51,14 @@ static bool change_is_due(const struct cursor *cursor)
                         block_cursor_row(blocks, blocks->count - 1), cursor->arity) <= 0);
 }
 
+static size_t place_of_change(const struct cursor *cursor)
+{
+    const struct block_cursor *blocks = &cursor->blocks;
+    return rows_bisect(blocks->rows, cursor->arity + 1, blocks->position, blocks->count,
+                       block_cursor_row(&cursor->backlog, cursor->backlog.position), cursor->arity,
+                       false);
+}
+
 static void take_rows(struct cursor *cursor, size_t end)
 {
     struct block_cursor *blocks = &cursor->blocks;
@@ -66,8 +74,7 @@ static hence_status take_change(struct cursor *cursor)
     struct block_cursor *blocks = &cursor->blocks;
     const unsigned arity = cursor->arity;
     const term_id *change = block_cursor_row(&cursor->backlog, cursor->backlog.position);
-    take_rows(cursor, rows_gallop(blocks->rows, arity + 1, blocks->position, blocks->count, change,
-                                  arity, false));
+    take_rows(cursor, place_of_change(cursor));
     blocks->position += blocks->position < blocks->count &&
                         row_compare(block_cursor_row(blocks, blocks->position), change, arity) == 0;
     if (change[arity + 1] == BACKLOG_ADDED) {
@@ -81,10 +88,13 @@ static hence_status fill(struct cursor *cursor)
 {
     struct block_cursor *blocks = &cursor->blocks;
     cursor->position = cursor->count = 0;
-    if (!change_is_due(cursor)) {
+    const bool due = change_is_due(cursor);
+    const size_t unchanged = due ? place_of_change(cursor) : blocks->count;
+    /* Rows before the next change need no copying, and a probe seldom reads further. */
+    if (!due || unchanged > blocks->position) {
         cursor->rows = block_cursor_row(blocks, blocks->position);
-        cursor->count = blocks->count - blocks->position;
-        blocks->position = blocks->count;
+        cursor->count = unchanged - blocks->position;
+        blocks->position = unchanged;
         return HENCE_OK;
     }
     cursor->rows = cursor->merged;

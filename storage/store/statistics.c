@@ -8,7 +8,7 @@
 enum {
     TABLE_PREFIX_SIZE = 4,
     KEY_SIZE = TABLE_PREFIX_SIZE + 18,
-    COUNTED_BLOCKS = 3
+    COUNTED_ROWS = 200
 };
 
 /* For a table (predicate and class are ID_NONE), a predicate, or a class, which has no sketches. */
@@ -94,7 +94,7 @@ struct estimator {
     struct record record; /* Of the whole predicate or table. */
 };
 
-/* Counts the first few blocks' matches, and guesses at the rest. */
+/* Counts the first matches, and guesses at the rest. */
 static hence_status count_stored(struct estimator *estimator, struct cursor *cursor,
                                  const struct index *index, unsigned length)
 {
@@ -104,14 +104,14 @@ static hence_status count_stored(struct estimator *estimator, struct cursor *cur
     }
     double rows = 0;
     hence_status status = cursor_seek(cursor, key, length);
-    for (size_t blocks = 1; status == HENCE_OK; blocks++, status = cursor_next_stretch(cursor)) {
+    for (; status == HENCE_OK; status = cursor_next_stretch(cursor)) {
         const size_t end = rows_bisect(cursor->rows, cursor->arity + 1, cursor->position,
                                        cursor->count, key, length, true);
         rows += (double)(end - cursor->position);
         if (end < cursor->count) {
             break;
         }
-        if (blocks == COUNTED_BLOCKS) {
+        if (rows >= COUNTED_ROWS) {
             const double all = (double)estimator->record.count;
             const double even =
                 all /
