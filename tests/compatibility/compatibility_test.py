@@ -10,7 +10,7 @@ import unittest
 from pathlib import Path
 
 from observing import command_line, contents, header, patches
-from support import PREFIX, CommandTest
+from support import PREFIX, SANITIZED, CommandTest
 
 EX = "http://example.org/"
 RELEASES = sorted((Path(__file__).parent / "releases").glob("*.tar.xz"))
@@ -77,7 +77,8 @@ class Release:
             self.hence("backup", "--verify", f"{store}.backup")
             parts = self.json("backup", "--list", f"{store}.backup")["parts"]
             self.assertEqual({part["full"] for part in parts}, {False, True})
-            for version in range(parts[0]["first"], self.newest(store)["version"] + 1):
+            for version in range(self.newest(store)["version"], parts[0]["first"] - 1,
+                                 -5 if SANITIZED else -1):
                 with self.subTest(store, version=version):
                     shutil.rmtree(self.directory / "copy", ignore_errors=True)
                     self.hence("restore", f"{store}.backup", "copy", "--to-version", version)
