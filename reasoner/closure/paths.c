@@ -6,6 +6,13 @@ enum {
     CHECK_INTERVAL = 1 << 12
 };
 
+/* A term is one node while the path to it still needs an edge, and another once it does not. */
+enum {
+    NEEDS_EDGE,
+    HAS_EDGE,
+    NODES_A_TERM
+};
+
 struct path_node {
     size_t first_edge;
     uint32_t edge_count;
@@ -28,17 +35,20 @@ struct component {
 
 struct paths paths_of(struct control *control, edge_finder *find_edges, void *context)
 {
-    return (struct paths){.control = control,
-                          .find_edges = find_edges,
-                          .context = context,
-                          .nodes = {.control = control},
-                          .found = {.control = control}};
+    return (struct paths){
+        .control = control,
+        .find_edges = find_edges,
+        .context = context,
+        .terms = {.control = control},
+        .found = {{.control = control}, {.control = control}, {.control = control}}};
 }
 
 void paths_free(struct paths *paths)
 {
-    nodes_free(&paths->nodes);
-    pairs_free(&paths->found);
+    nodes_free(&paths->terms);
+    for (unsigned kind = 0; kind < LINK_KINDS; kind++) {
+        pairs_free(&paths->found[kind]);
+    }
     ARRAY_FREE(paths->control, paths->states);
     ARRAY_FREE(paths->control, paths->edges);
     ARRAY_FREE(paths->control, paths->components);
@@ -46,31 +56,50 @@ void paths_free(struct paths *paths)
     ARRAY_FREE(paths->control, paths->queue);
 }
 
-static hence_status find_node(struct paths *paths, term_id id, uint32_t *node)
+static hence_status find_node(struct paths *paths, term_id id, uint32_t phase, uint32_t *node)
 {
-    TRY(nodes_add(&paths->nodes, id, node));
-    return *node == paths->states.count
-               ? ARRAY_PUSH(paths->control, paths->states, {.component = NO_NUMBER})
-               : HENCE_OK;
+    uint32_t term = 0;
+    TRY(nodes_add(&paths->terms, id, &term));
+    *node = term * NODES_A_TERM + phase;
+    while (paths->states.count < paths->terms.ids.count * NODES_A_TERM) {
+        TRY(ARRAY_PUSH(paths->control, paths->states, {.component = NO_NUMBER}));
+    }
+    return HENCE_OK;
 }
 
+/* Without steps the first edge is like any other, and one node a term does. */
+static hence_status find_start(struct paths *paths, term_id id, uint32_t *node)
+{
+    return find_node(paths, id, paths->has_steps ? NEEDS_EDGE : HAS_EDGE, node);
+}
+
+/* The two nodes of a term share their edges, but for the steps after an edge, which come last. */
 static hence_status read_edges(struct paths *paths, uint32_t node)
 {
     if (paths->states.items[node].has_edges) {
         return HENCE_OK;
     }
     const size_t first = paths->edges.count;
-    paths->found.count = 0;
-    TRY(paths->find_edges(paths->context, nodes_id(&paths->nodes, node), &paths->found));
-    for (size_t i = 0; i < paths->found.count; i++) {
-        uint32_t target = 0;
-        TRY(find_node(paths, pairs_items(&paths->found)[i].target, &target));
-        TRY(ARRAY_PUSH(paths->control, paths->edges, target));
+    const uint32_t term = node / NODES_A_TERM;
+    for (unsigned kind = 0; kind < LINK_KINDS; kind++) {
+        paths->found[kind].count = 0;
     }
-    struct path_node *state = &paths->states.items[node];
-    state->first_edge = first;
-    state->edge_count = (uint32_t)paths->found.count;
-    state->has_edges = true;
+    TRY(paths->find_edges(paths->context, nodes_id(&paths->terms, term), paths->found));
+    for (unsigned kind = 0; kind < LINK_KINDS; kind++) {
+        for (size_t i = 0; i < paths->found[kind].count; i++) {
+            uint32_t target = 0;
+            TRY(find_node(paths, pairs_items(&paths->found[kind])[i].target,
+                          kind == LINK_BEFORE ? NEEDS_EDGE : HAS_EDGE, &target));
+            TRY(ARRAY_PUSH(paths->control, paths->edges, target));
+        }
+    }
+    for (uint32_t phase = 0; phase < NODES_A_TERM; phase++) {
+        struct path_node *state = &paths->states.items[term * NODES_A_TERM + phase];
+        const size_t left_out = phase == NEEDS_EDGE ? paths->found[LINK_AFTER].count : 0;
+        state->first_edge = first;
+        state->edge_count = (uint32_t)(paths->edges.count - first - left_out);
+        state->has_edges = true;
+    }
     return HENCE_OK;
 }
 
@@ -106,8 +135,8 @@ hence_status paths_find(struct paths *paths, struct pair pair, bool *found)
 {
     uint32_t source = 0;
     uint32_t target = 0;
-    TRY(find_node(paths, pair.source, &source));
-    TRY(find_node(paths, pair.target, &target));
+    TRY(find_start(paths, pair.source, &source));
+    TRY(find_node(paths, pair.target, HAS_EDGE, &target));
     TRY(start_search(paths));
     TRY(enqueue_node(paths, source));
     *found = false;
@@ -234,7 +263,7 @@ hence_status paths_follow(struct paths *paths, const term_id *sources, size_t co
 {
     uint32_t nodes[SOURCES_AT_A_TIME] = {0};
     for (size_t i = 0; i < count; i++) {
-        TRY(find_node(paths, sources[i], &nodes[i]));
+        TRY(find_start(paths, sources[i], &nodes[i]));
     }
     TRY(find_components(paths, nodes, count));
     TRY(start_search(paths));
@@ -256,8 +285,10 @@ hence_status paths_follow(struct paths *paths, const term_id *sources, size_t co
 
 uint64_t paths_sources(const struct paths *paths, term_id target)
 {
-    const uint32_t node = nodes_number(&paths->nodes, target);
-    const uint32_t number = node == NO_NUMBER ? NO_NUMBER : paths->states.items[node].component;
+    const uint32_t term = nodes_number(&paths->terms, target);
+    const uint32_t number = term == NO_NUMBER
+                                ? NO_NUMBER
+                                : paths->states.items[term * NODES_A_TERM + HAS_EDGE].component;
     return number != NO_NUMBER && paths->components.items[number].stamp == paths->stamp
                ? paths->components.items[number].reached
                : 0;

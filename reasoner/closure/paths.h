@@ -7,21 +7,29 @@ enum {
     SOURCES_AT_A_TIME = 64
 };
 
-/* Adds the edges that leave a node. */
-typedef hence_status edge_finder(void *context, term_id source, struct pairs *edges);
+/* A path is edges, at least one, each of which may have steps before it and steps after it. */
+enum link_kind {
+    LINK_EDGE,
+    LINK_BEFORE,
+    LINK_AFTER,
+    LINK_KINDS
+};
 
-/* A path has one edge at least. */
+/* Adds the links that leave a node, by kind. */
+typedef hence_status edge_finder(void *context, term_id source, struct pairs links[LINK_KINDS]);
+
 struct paths {
     struct control *control;
     edge_finder *find_edges;
     void *context;
-    struct nodes nodes;
-    ARRAY(struct path_node) states; /* By node. */
+    bool has_steps; /* To be set before the first search if there may be any. */
+    struct nodes terms;
+    ARRAY(struct path_node) states; /* By node, of which each term has two. */
     number_array edges;
     ARRAY(struct component) components; /* No edge leads to a higher one. */
     number_array links;                 /* Between components. */
     number_array queue;
-    struct pairs found;
+    struct pairs found[LINK_KINDS];
     uint32_t stamp; /* Of the latest search. */
     uint64_t steps; /* Edges followed, for the caller to take away. */
 };

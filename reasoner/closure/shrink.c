@@ -262,6 +262,7 @@ static hence_status pair_of(struct shrinker *shrinker, struct shrinking *own, co
         own->relation = weights[1] < weights[0] ? reversed : own->relation;
         own->started = true;
         TRY(support_init(&own->support, shrinker->removal, &own->relation));
+        own->paths.has_steps = own->support.has_steps;
     }
     *pair = (struct pair){tuple[own->relation.ends.source], tuple[own->relation.ends.target]};
     return HENCE_OK;

@@ -1,12 +1,14 @@
 #include "reasoner/closure/support.h"
 
 enum {
-    COST_OF_A_PROBE = 24
+    COST_OF_A_PROBE = 24,
+    MOST_UNJUDGED = 8 /* Instances of a clause for one source, before the rest are passed over. */
 };
 
-/* A relation whose pairs are all pairs of the transitive one, or that one itself. */
+/* A relation whose pairs are links of one kind. The first is the transitive relation itself. */
 struct origin {
     struct relation relation;
+    enum link_kind kind;
     struct pairs given; /* Sorted. */
 };
 
@@ -14,6 +16,7 @@ struct origin {
 struct feeder {
     const struct clause *clause;
     struct relation relation;
+    enum link_kind kind;
     struct body body;
     struct plan *plan;
     struct join *join; /* Null if nothing can match. */
@@ -159,7 +162,7 @@ static bool may_use(const struct removal *removal, const struct clause *clause)
 hence_status support_judge_guard(const struct removal *removal, const struct clause *clause,
                                  const struct relation *relation, enum standing *standing)
 {
-    struct feeder guard = {clause, *relation, clause->closure.guard, NULL, NULL};
+    struct feeder guard = {clause, *relation, .body = clause->closure.guard};
     *standing = guard.body.count ? STANDING_LOST : STANDING_HOLDS;
     const hence_status status =
         guard.body.count ? find_sure_match(removal, &guard, standing) : HENCE_OK;
@@ -173,18 +176,26 @@ hence_status support_judge_guard(const struct removal *removal, const struct cla
     return HENCE_OK;
 }
 
-static bool is_origin(const struct support *support, const struct relation *relation)
+static void origin_key(const struct origin *origin, uint64_t key[static RELATION_KEY_WORDS + 1])
 {
-    uint64_t key[RELATION_KEY_WORDS];
-    relation_key(relation, key);
-    return keymap_find(&support->numbers, key) != KEYMAP_ABSENT;
+    relation_key(&origin->relation, key);
+    key[RELATION_KEY_WORDS] = origin->kind;
 }
 
-static hence_status add_origin(struct support *support, const struct relation *relation)
+/* KEYMAP_ABSENT if it is none. */
+static size_t origin_number(const struct support *support, const struct origin *origin)
+{
+    uint64_t key[RELATION_KEY_WORDS + 1];
+    origin_key(origin, key);
+    return keymap_find(&support->numbers, key);
+}
+
+static hence_status add_origin(struct support *support, struct origin origin)
 {
     const struct removal *removal = support->removal;
+    const struct relation *relation = &origin.relation;
     bool whole = true;
-    if (is_origin(support, relation)) {
+    if (origin_number(support, &origin) != KEYMAP_ABSENT) {
         return HENCE_OK;
     }
     TRY(has_whole_names(removal, relation, &whole));
@@ -194,65 +205,89 @@ static hence_status add_origin(struct support *support, const struct relation *r
         support->exact = false;
         return HENCE_OK;
     }
-    uint64_t key[RELATION_KEY_WORDS];
+    uint64_t key[RELATION_KEY_WORDS + 1];
     size_t number = 0;
-    relation_key(relation, key);
+    origin_key(&origin, key);
+    origin.given.control = &removal->reasoning->txn->control;
+    support->has_steps |= origin.kind != LINK_EDGE;
     TRY(keymap_add(&support->numbers, key, &number));
-    TRY(VECTOR_PUSH(support->origins,
-                    (struct origin){*relation, {.control = &removal->reasoning->txn->control}}));
+    TRY(VECTOR_PUSH(support->origins, origin));
     struct pairs *given = &support->origins.items[number].given;
     TRY(removal->add_given ? removal->add_given(removal->context, relation, given) : HENCE_OK);
     return pairs_sort(given);
 }
 
-/* Relations that a guard without a proof would copy. They matter only if no other does. */
-typedef VECTOR(struct relation) relation_list;
+/* Those that a guard without a proof would add. They matter only if no other does. */
+typedef VECTOR(struct origin) origin_list;
 
-struct copying {
+/* A copy or a chain whose head is in an origin. */
+struct carrying {
     struct feeder guard;
-    const struct atom *atom; /* That is copied, */
-    struct ends ends;        /* from these columns. */
-    relation_list *unsure;
+    struct carriers carriers;
+    origin_list *unsure;
+    bool covered; /* The origins that it has added give all that it derives. */
 };
 
-static hence_status add_copied(struct support *support, struct copying *copying)
+/* The origin that a match of the guard brings. False for a chain that does not have the transitive
+ * relation itself on one side. */
+static bool find_carried(const struct support *support, const struct carrying *carrying,
+                         struct origin *carried)
 {
-    const struct atom *atom = copying->atom;
-    TRY(feeder_plan(&copying->guard, support->removal, false, NULL));
-    bool more = feeder_open(&copying->guard, ID_NONE);
-    TRY(feeder_next(&copying->guard, &more));
-    while (more) {
-        enum standing standing;
+    struct origin sides[2] = {0};
+    for (size_t i = 0; i < carrying->carriers.count; i++) {
+        const struct atom *atom = carrying->carriers.atoms[i];
         term_id tuple[WIDEST_RELATION];
-        TRY(judge_match(support->removal, &copying->guard, &standing));
-        atom_ground(atom, copying->guard.join->slots, tuple);
-        const struct relation copied =
-            relation_of_tuple(atom->table, atom->arity, copying->ends, tuple);
-        TRY(standing == STANDING_HOLDS ? add_origin(support, &copied) : HENCE_OK);
-        TRY(standing == STANDING_UNKNOWN ? VECTOR_PUSH(*copying->unsure, copied) : HENCE_OK);
-        TRY(feeder_next(&copying->guard, &more));
+        atom_ground(atom, carrying->guard.join->slots, tuple);
+        sides[i].relation =
+            relation_of_tuple(atom->table, atom->arity, carrying->carriers.ends[i], tuple);
+    }
+    if (carrying->carriers.count == 1) {
+        *carried = (struct origin){sides[0].relation, .kind = carrying->guard.kind};
+        return true;
+    }
+    const bool own[] = {origin_number(support, &sides[0]) == 0,
+                        origin_number(support, &sides[1]) == 0};
+    *carried = sides[own[0]];
+    carried->kind = own[0] && own[1] ? LINK_EDGE : (own[0] ? LINK_AFTER : LINK_BEFORE);
+    return own[0] || own[1];
+}
+
+static hence_status add_carried(struct support *support, struct carrying *carrying)
+{
+    TRY(feeder_plan(&carrying->guard, support->removal, false, NULL));
+    bool more = feeder_open(&carrying->guard, ID_NONE);
+    TRY(feeder_next(&carrying->guard, &more));
+    carrying->covered = true;
+    while (more) {
+        enum standing standing = STANDING_LOST;
+        struct origin carried;
+        const bool covered = find_carried(support, carrying, &carried);
+        carrying->covered &= covered;
+        TRY(covered ? judge_match(support->removal, &carrying->guard, &standing) : HENCE_OK);
+        TRY(standing == STANDING_HOLDS ? add_origin(support, carried) : HENCE_OK);
+        TRY(standing == STANDING_UNKNOWN ? VECTOR_PUSH(*carrying->unsure, carried) : HENCE_OK);
+        TRY(feeder_next(&carrying->guard, &more));
     }
     return HENCE_OK;
 }
 
-static hence_status follow_copy(struct support *support, struct copying *copying, size_t literal)
+static hence_status follow_carriers(struct support *support, struct carrying *carrying)
 {
-    const struct body *body = &copying->guard.clause->rule->body;
-    struct body *guard = &copying->guard.body;
-    copying->atom = &body->literals[literal].atom;
+    const struct body *body = &carrying->guard.clause->rule->body;
+    struct body *guard = &carrying->guard.body;
     TRY(ALLOCATE(guard->literals, body->count));
     for (size_t i = 0; i < body->count; i++) {
         guard->literals[guard->count] = body->literals[i];
-        guard->count += i != literal;
+        guard->count += !is_carrier(&carrying->carriers, &body->literals[i].atom);
     }
-    const hence_status status = add_copied(support, copying);
-    feeder_end(&copying->guard);
+    const hence_status status = add_carried(support, carrying);
+    feeder_end(&carrying->guard);
     free(guard->literals);
     return status;
 }
 
 static hence_status add_feeder(struct support *support, const struct clause *clause,
-                               const struct relation *relation)
+                               const struct origin *origin)
 {
     const struct removal *removal = support->removal;
     bool wanted[MAX_RULE_VARIABLES];
@@ -267,7 +302,7 @@ static hence_status add_feeder(struct support *support, const struct clause *cla
     struct feeder *feeder = NULL;
     TRY(VECTOR_RESERVE(support->feeders, 1));
     TRY(ALLOCATE(feeder, 1));
-    *feeder = (struct feeder){clause, *relation, clause->rule->body, NULL, NULL};
+    *feeder = (struct feeder){clause, origin->relation, origin->kind, .body = clause->rule->body};
     support->feeders.items[support->feeders.count++] = feeder;
     TRY(feeder_plan(feeder, removal, true, wanted));
     if (!feeder->join) {
@@ -277,42 +312,54 @@ static hence_status add_feeder(struct support *support, const struct clause *cla
     return HENCE_OK;
 }
 
-static hence_status add_clause(struct support *support, const struct clause *clause,
-                               const struct relation *relation, relation_list *unsure)
+/* Where the carriers need no proofs, their instances are edges as they are. */
+static bool carries_unproved(const struct removal *removal, const struct clause *clause,
+                             const struct carriers *carriers)
 {
-    const struct removal *removal = support->removal;
-    const struct closure_shape *shape = &clause->closure;
-    const bool same_ends =
-        is_end(relation->ends, shape->ends.source) && is_end(relation->ends, shape->ends.target);
-    /* What these derive has a path already. */
-    if (same_ends && (shape->kind == CLOSURE_TRANSITIVE || shape->kind == CLOSURE_FILTERED)) {
-        return HENCE_OK;
+    bool unproved = false;
+    for (uint32_t i = 0; i < clause->use_count; i++) {
+        const struct use *use = &removal->program->uses.items[clause->first_use + i];
+        unproved |= is_carrier(carriers, use->atom) && needs_proof(removal, clause, use);
     }
-    struct copying copying = {.guard = {.clause = clause, .relation = *relation}, .unsure = unsure};
-    size_t literal = 0;
-    /* The literals of a copy are all atoms, so each is one use. */
-    const bool copies =
-        is_copy_shape(clause->rule, clause->head, relation->ends, &literal, &copying.ends) &&
-        needs_proof(removal, clause, &removal->program->uses.items[clause->first_use + literal]);
-    return copies ? follow_copy(support, &copying, literal) : add_feeder(support, clause, relation);
+    return unproved;
 }
 
-static hence_status find_origins(struct support *support, relation_list *unsure)
+static hence_status add_clause(struct support *support, const struct clause *clause,
+                               const struct origin *origin, origin_list *unsure)
+{
+    const struct closure_shape *shape = &clause->closure;
+    const struct ends ends = origin->relation.ends;
+    /* What these derive has a path already. */
+    if (is_end(ends, shape->ends.source) && is_end(ends, shape->ends.target) &&
+        (shape->kind == CLOSURE_TRANSITIVE || shape->kind == CLOSURE_FILTERED)) {
+        return HENCE_OK;
+    }
+    struct carrying carrying = {.guard = {clause, origin->relation, .kind = origin->kind},
+                                .unsure = unsure};
+    if (find_carriers(clause->rule, clause->head, ends, &carrying.carriers) &&
+        carries_unproved(support->removal, clause, &carrying.carriers) &&
+        (carrying.carriers.count == 1 || origin_number(support, origin) == 0)) {
+        TRY(follow_carriers(support, &carrying));
+    }
+    return carrying.covered ? HENCE_OK : add_feeder(support, clause, origin);
+}
+
+static hence_status find_origins(struct support *support, origin_list *unsure)
 {
     const struct removal *removal = support->removal;
     const struct program *program = removal->program;
-    for (size_t origin = 0; origin < support->origins.count; origin++) {
-        const struct relation relation = support->origins.items[origin].relation;
+    for (size_t next = 0; next < support->origins.count; next++) {
+        const struct origin origin = support->origins.items[next];
         for (size_t i = 0; i < program->clauses.count; i++) {
             const struct clause *clause = &program->clauses.items[i];
-            TRY(relation_meets(&relation, clause->head) && may_use(removal, clause)
-                    ? add_clause(support, clause, &relation, unsure)
+            TRY(relation_meets(&origin.relation, clause->head) && may_use(removal, clause)
+                    ? add_clause(support, clause, &origin, unsure)
                     : HENCE_OK);
         }
         TRY(removal->spend(removal->context, COST_OF_A_PROBE));
     }
     for (size_t i = 0; i < unsure->count; i++) {
-        support->exact &= is_origin(support, &unsure->items[i]);
+        support->exact &= origin_number(support, &unsure->items[i]) != KEYMAP_ABSENT;
     }
     return HENCE_OK;
 }
@@ -321,9 +368,9 @@ hence_status support_init(struct support *support, const struct removal *removal
                           const struct relation *relation)
 {
     *support = (struct support){
-        .removal = removal, .numbers = {.key_words = RELATION_KEY_WORDS}, .exact = true};
-    relation_list unsure = {0};
-    hence_status status = add_origin(support, relation);
+        .removal = removal, .numbers = {.key_words = RELATION_KEY_WORDS + 1}, .exact = true};
+    origin_list unsure = {0};
+    hence_status status = add_origin(support, (struct origin){*relation, .kind = LINK_EDGE});
     status = status == HENCE_OK ? find_origins(support, &unsure) : status;
     free(unsure.items);
     return status;
@@ -369,14 +416,16 @@ static hence_status add_explicit(const struct removal *removal, const struct ori
     return removal->spend(removal->context, COST_OF_A_PROBE);
 }
 
-/* Whether the fact is a pair of the relation or of what is copied into it, either way round. */
-static bool is_own_pair(const struct support *support, const struct atom *atom,
-                        const term_id *slots)
+/* Whether the fact is, either way round, a pair of an origin of edges or of what it feeds. */
+static bool is_own_pair(const struct support *support, const struct feeder *feeder,
+                        const struct atom *atom)
 {
     term_id tuple[MAX_ARITY];
-    atom_ground(atom, slots, tuple);
+    atom_ground(atom, feeder->join->slots, tuple);
     for (size_t i = 0; i < support->origins.count; i++) {
-        if (relation_has(&support->origins.items[i].relation, atom->table, tuple)) {
+        const struct origin *origin = &support->origins.items[i];
+        if ((origin->kind == LINK_EDGE || origin->kind == feeder->kind) &&
+            relation_has(&origin->relation, atom->table, tuple)) {
             return true;
         }
     }
@@ -397,7 +446,7 @@ static hence_status judge_instance(const struct support *support, const struct f
         if (!needs_proof(removal, clause, use)) {
             continue;
         }
-        if (is_own_pair(support, use->atom, feeder->join->slots)) {
+        if (is_own_pair(support, feeder, use->atom)) {
             *standing = STANDING_UNKNOWN;
         } else {
             TRY(judge_atom(removal, use->atom, feeder->join->slots, standing));
@@ -406,28 +455,46 @@ static hence_status judge_instance(const struct support *support, const struct f
     return HENCE_OK;
 }
 
-/* A clause is given up at its first instance that cannot be judged. */
+/* Whether the source leaves the head no choice of target. */
+static bool has_one_target(const struct feeder *feeder)
+{
+    const struct argument *arguments = feeder->clause->head->arguments;
+    const struct argument target = arguments[feeder->relation.ends.target];
+    bool one = target.constant;
+    for (unsigned i = 0; i < feeder->relation.arity; i++) {
+        one |= i != feeder->relation.ends.target && !arguments[i].constant &&
+               arguments[i].variable == target.variable;
+    }
+    return one;
+}
+
 static hence_status add_derived(struct support *support, struct feeder *feeder, term_id source,
                                 struct pairs *edges)
 {
+    unsigned unjudged = 0;
+    term_id latest = ID_UNDEF;
     bool more = feeder_open(feeder, source);
     TRY(feeder_next(feeder, &more));
-    while (more) {
-        enum standing standing;
+    while (more && unjudged < MOST_UNJUDGED) {
+        enum standing standing = STANDING_LOST;
         term_id tuple[WIDEST_RELATION];
-        support->removal->reasoning->workers[0].derivations++;
-        TRY(judge_instance(support, feeder, &standing));
-        if (standing == STANDING_UNKNOWN) {
-            support->exact = false;
-            feeder_end(feeder);
-            return HENCE_OK;
-        }
         atom_ground(feeder->clause->head, feeder->join->slots, tuple);
         const term_id target = tuple[feeder->relation.ends.target];
-        TRY(standing == STANDING_HOLDS && target != ID_UNDEF ? pairs_add(edges, source, target)
-                                                             : HENCE_OK);
+        support->removal->reasoning->workers[0].derivations++;
+        if (target != latest && target != ID_UNDEF) {
+            TRY(judge_instance(support, feeder, &standing));
+        }
+        unjudged += standing == STANDING_UNKNOWN;
+        if (standing == STANDING_HOLDS) {
+            latest = target;
+            TRY(pairs_add(edges, source, target));
+            if (has_one_target(feeder)) {
+                return HENCE_OK;
+            }
+        }
         TRY(feeder_next(feeder, &more));
     }
+    support->exact &= unjudged == 0;
     return HENCE_OK;
 }
 
@@ -446,17 +513,22 @@ static hence_status keep_whole(struct support *support, struct pairs *edges)
     return HENCE_OK;
 }
 
-hence_status support_edges(void *context, term_id source, struct pairs *edges)
+hence_status support_edges(void *context, term_id source, struct pairs links[LINK_KINDS])
 {
     struct support *support = context;
     bool whole = true;
     TRY(is_whole(support->removal, source, &whole));
     support->exact &= whole;
     for (size_t i = 0; whole && i < support->origins.count; i++) {
-        TRY(add_explicit(support->removal, &support->origins.items[i], source, edges));
+        const struct origin *origin = &support->origins.items[i];
+        TRY(add_explicit(support->removal, origin, source, &links[origin->kind]));
     }
     for (size_t i = 0; whole && i < support->feeders.count; i++) {
-        TRY(add_derived(support, support->feeders.items[i], source, edges));
+        struct feeder *feeder = support->feeders.items[i];
+        TRY(add_derived(support, feeder, source, &links[feeder->kind]));
     }
-    return keep_whole(support, edges);
+    for (unsigned kind = 0; kind < LINK_KINDS; kind++) {
+        TRY(keep_whole(support, &links[kind]));
+    }
+    return HENCE_OK;
 }

@@ -1,10 +1,11 @@
 /* What a transitive relation rests on after a removal: its sure edges, the pairs that are known to
  * hold without its transitive rule. They are the explicit pairs, those of clauses whose bodies have
  * proofs, and the same for each relation that is copied into it, as an inverse or a subproperty is.
- * A pair with a path of sure edges holds. While the support is exact, no other does. */
+ * A chain of the relation with another gives that one's sure edges as steps (paths.h). A pair with
+ * a sure path holds. While the support is exact, no other does. */
 #ifndef HENCE_SUPPORT_H
 #define HENCE_SUPPORT_H
-#include "reasoner/closure/relation.h"
+#include "reasoner/closure/paths.h"
 
 enum standing {
     STANDING_UNKNOWN,
@@ -39,6 +40,7 @@ struct support {
     struct keymap numbers; /* Of the origins. */
     VECTOR(struct origin) origins;
     VECTOR(struct feeder *) feeders;
+    bool has_steps;
     bool exact; /* As far as edges have been read. */
 };
 
@@ -52,6 +54,6 @@ MUST_USE hence_status support_init(struct support *support, const struct removal
                                    const struct relation *relation);
 void support_free(struct support *support);
 
-/* An edge_finder (paths.h) over a support. */
-MUST_USE hence_status support_edges(void *context, term_id source, struct pairs *edges);
+/* An edge_finder over a support. */
+MUST_USE hence_status support_edges(void *context, term_id source, struct pairs links[LINK_KINDS]);
 #endif

@@ -264,41 +264,62 @@ static uint8_t column_of(const struct atom *atom, uint32_t variable)
     return column;
 }
 
-/* Whether the head or some other atom gives each of the atom's names a value. */
-static bool names_are_bound(const struct rule *rule, const struct atom *head,
-                            const struct atom *atom, struct ends ends)
+/* Whether the head or the guard has the variable. */
+static bool is_outside(const struct rule *rule, const struct atom *head,
+                       const struct carriers *carriers, uint32_t variable)
 {
-    bool all = true;
-    for (unsigned i = 0; all && i < atom->arity; i++) {
-        const struct argument name = atom->arguments[i];
-        all = is_end(ends, i) || name.constant || count_mentions(head, name.variable);
-        for (size_t j = 0; j < rule->body.count; j++) {
-            const struct atom *other = &rule->body.literals[j].atom;
-            all |= other != atom && count_mentions(other, name.variable);
-        }
+    bool outside = count_mentions(head, variable);
+    for (size_t i = 0; i < rule->body.count; i++) {
+        const struct atom *atom = &rule->body.literals[i].atom;
+        outside |= !is_carrier(carriers, atom) && count_mentions(atom, variable);
     }
-    return all;
+    return outside;
 }
 
-bool is_copy_shape(const struct rule *rule, const struct atom *head, struct ends ends,
-                   size_t *literal, struct ends *from)
+/* Whether a carrier leads from one variable to another, with names that are bound elsewhere. */
+static bool leads(const struct rule *rule, const struct atom *head, struct carriers *carriers,
+                  size_t number, struct arrow arrow)
+{
+    const struct atom *atom = carriers->atoms[number];
+    const struct ends ends = {column_of(atom, arrow.source), column_of(atom, arrow.target)};
+    bool fits = find_arrow(atom, ends, &arrow);
+    for (unsigned i = 0; fits && i < atom->arity; i++) {
+        const struct argument name = atom->arguments[i];
+        fits = is_end(ends, i) || name.constant || is_outside(rule, head, carriers, name.variable);
+    }
+    carriers->ends[number] = ends;
+    return fits;
+}
+
+bool find_carriers(const struct rule *rule, const struct atom *head, struct ends ends,
+                   struct carriers *carriers)
 {
     struct arrow arrow;
-    size_t carriers = 0;
+    *carriers = (struct carriers){0};
     if (rule->body.count > LONGEST_BODY || !find_arrow(head, ends, &arrow)) {
         return false;
     }
     for (size_t i = 0; i < rule->body.count; i++) {
         const struct atom *atom = &rule->body.literals[i].atom;
-        if (rule->body.literals[i].kind != LITERAL_ATOM) {
+        const bool has[] = {count_mentions(atom, arrow.source), count_mentions(atom, arrow.target)};
+        if (rule->body.literals[i].kind != LITERAL_ATOM || (has[0] && carriers->atoms[0]) ||
+            (has[1] && carriers->atoms[1])) {
             return false;
         }
-        if (count_mentions(atom, arrow.source) || count_mentions(atom, arrow.target)) {
-            *literal = i;
-            *from = (struct ends){column_of(atom, arrow.source), column_of(atom, arrow.target)};
-            carriers++;
+        carriers->atoms[0] = has[0] ? atom : carriers->atoms[0];
+        carriers->atoms[1] = has[1] ? atom : carriers->atoms[1];
+    }
+    const struct atom *first = carriers->atoms[0];
+    if (!first || !carriers->atoms[1]) {
+        return false;
+    }
+    carriers->count = first == carriers->atoms[1] ? 1 : 2;
+    for (unsigned i = 0; carriers->count == 2 && i < first->arity; i++) {
+        const uint32_t middle = first->arguments[i].variable;
+        if (!first->arguments[i].constant && !is_outside(rule, head, carriers, middle)) {
+            return leads(rule, head, carriers, 0, (struct arrow){arrow.source, middle}) &&
+                   leads(rule, head, carriers, 1, (struct arrow){middle, arrow.target});
         }
     }
-    return carriers == 1 && find_arrow(&rule->body.literals[*literal].atom, *from, &arrow) &&
-           names_are_bound(rule, head, &rule->body.literals[*literal].atom, *from);
+    return carriers->count == 1 && leads(rule, head, carriers, 0, arrow);
 }

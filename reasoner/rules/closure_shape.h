@@ -1,5 +1,5 @@
-/* Recognises the clauses that close or copy a binary relation, whatever their variables are called
- * and in whichever order their atoms come. */
+/* Recognises the clauses that close, copy or chain a binary relation, whatever their variables are
+ * called and in whichever order their atoms come. */
 #ifndef HENCE_CLOSURE_SHAPE_H
 #define HENCE_CLOSURE_SHAPE_H
 #include "reasoner/rules/rule.h"
@@ -67,8 +67,20 @@ static inline bool is_end(struct ends ends, unsigned column)
 MUST_USE hence_status closure_shape_of(const struct rule *rule, const struct atom *head,
                                        struct arena *arena, struct closure_shape *shape);
 
-/* Whether the clause only copies pairs from one atom of its body to these ends of its head, under a
- * guard. If so, gives that literal's number and the columns that the ends come from. */
-bool is_copy_shape(const struct rule *rule, const struct atom *head, struct ends ends,
-                   size_t *literal, struct ends *from);
+/* The atoms that lead from the source of a clause's head to its target: one for a copy, and two,
+ * in that order, for a chain. The rest of the body is a guard that binds their names. */
+struct carriers {
+    size_t count;
+    const struct atom *atoms[2];
+    struct ends ends[2];
+};
+
+/* False if the clause, with these columns as the ends of its head, has no such shape. */
+bool find_carriers(const struct rule *rule, const struct atom *head, struct ends ends,
+                   struct carriers *carriers);
+
+static inline bool is_carrier(const struct carriers *carriers, const struct atom *atom)
+{
+    return atom == carriers->atoms[0] || atom == carriers->atoms[1];
+}
 #endif

@@ -11,7 +11,7 @@ struct spelling {
     const char *edges[3];    /* The first is one of the closure. */
     const char *switches[3]; /* Statements that come and go. */
     bool filtered;
-    bool self_fed; /* On a ring, by a rule that does more than copy pairs. */
+    bool self_fed; /* By a rule that is no copy and no plain chain. */
 };
 
 #define TRANSITIVE ":p[?a, ?c] :- :p[?b, ?c], :p[?a, ?b] # ."
@@ -39,8 +39,18 @@ static const struct spelling spellings[] = {
      .edges = {P, Q},
      {SYMMETRIC}},
     {TRANSITIVE ":p[?x, ?z] :- :p[?x, ?y], :e[?y, ?z] .", .edges = {P, P, E}, {SYMMETRIC}},
-    {TRANSITIVE INVERSE ":p[?x, ?z] :- :e[?x, ?y], :q[?z, ?y] .", .edges = {P, Q, E}},
-    {TRANSITIVE ":C[?y] :- :p[:n0, ?y] . :p[?x, ?y] :- :C[?x], :e[?x, ?y] .", .edges = {P, P, E}},
+    {TRANSITIVE ALSO_TRANSITIVE ":p[?x, ?z] :- :q[?x, ?y], :p[?y, ?z] .",
+     .edges = {P, Q, E},
+     {":p[?x, ?z] :- :p[?x, ?y], :e[?z, ?y] .", ":q[?x, ?y] :- :p[?x, ?y], :e[?y, ?w] .",
+      ":q[?y, ?x] :- :p[?x, ?y] ."}},
+    {GENERIC ":p a :T . chain(:r, :r, :r) . [?x, ?p, ?z] :- chain(?a, ?b, ?p), [?x, ?a, ?y], [?y, "
+             "?b, ?z] .",
+     .edges = {P, Q, E},
+     {"chain(:p, :e, :p) .", "chain(:e, :p, :p) .", "chain(:e, :e, :p) ."}},
+    {TRANSITIVE INVERSE ":p[?x, ?z] :- :e[?x, ?y], :q[?z, ?y] .", .edges = {P, Q, E},
+     .self_fed = true},
+    {TRANSITIVE ":C[?y] :- :p[:n0, ?y] . :p[?x, ?y] :- :C[?x], :e[?x, ?y] .", .edges = {P, P, E},
+     .self_fed = true},
     {TRANSITIVE ":p[?x, ?x] :- :p[?x, ?y] . :p[?x, :n1] :- :e[?x, ?y], :p[?y, ?z] .",
      .edges = {P, P, E}, .self_fed = true},
     {GENERIC ":p a :T . :q :inverse :p .",
@@ -260,6 +270,7 @@ static void no_spelling_is_cubic(void **state)
             add_edge(&text, spelling->edges[0], node, (node + 1) % RING);
         }
         buffer_string(&text, equality ? ":n7 owl:sameAs :seven ." : "");
+        buffer_string(&text, ":n3 :e :n20 . :n90 :e :out .");
         buffer_string(&text, spelling->rules);
         const bool budgeted = spelling->filtered || (equality && spelling->self_fed);
         f->options.maintenance = budgeted ? HENCE_MAINTAIN_BY_COST : HENCE_MAINTAIN_INCREMENTALLY;

@@ -163,6 +163,51 @@ static void a_clique_is_never_cubic(void **state)
     assert_in_range(f->report.derivations, 0, 4 * SIZE);
 }
 
+/* Many nodes and few pairs, so that the graphs are most of the memory. */
+static void load_forest(struct fixture *f, int trees, int first_link, bool removal)
+{
+    struct buffer text = {0};
+    for (int tree = 0; tree < trees; tree++) {
+        for (int link = first_link; link < 2; link++) {
+            buffer_format(&text, ":n%d :path :n%d .\n", tree * 3 + link, tree * 3 + link + 1);
+        }
+    }
+    assert_ok((removal ? remove_text : load_text)(f, "ttl", buffer_terminated(&text)));
+    buffer_free(&text);
+}
+
+static void closures_work_within_a_small_budget(void **state)
+{
+    enum {
+        TREES = 20000
+    };
+    struct fixture *f = *state;
+    f->options.memory = (size_t)1 << 20;
+    f->options.maintenance = HENCE_MAINTAIN_INCREMENTALLY;
+    assert_ok(load_text(f, "dlog", TRANSITIVE));
+    load_forest(f, TREES, 0, false);
+    assert_int_equal(f->report.total_facts, 3 * TREES);
+    load_forest(f, TREES, 1, true);
+    assert_int_equal(f->report.total_facts, TREES);
+}
+
+static void owl_rules_close_a_property_that_is_its_own_chain(void **state)
+{
+    enum {
+        SIZE = 150
+    };
+    struct fixture *f = *state;
+    assert_ok(load_file(f, "hence:owl2rl"));
+    assert_ok(load_text(f, "ttl", ":path owl:propertyChainAxiom (:path :path) ."));
+    f->options.maintenance = HENCE_MAINTAIN_INCREMENTALLY;
+    load_ring(f, SIZE, "");
+    assert_in_range(f->report.derived_added, SIZE * (SIZE - 1), SIZE * (SIZE + 2));
+    assert_in_range(f->report.derivations, 0, 20 * SIZE * SIZE);
+    assert_ok(remove_text(f, "dlog", ":n0 :path :n1 ."));
+    assert_int_equal(f->report.derived_removed, SIZE * (SIZE + 1) / 2 - 1);
+    assert_in_range(f->report.derivations, 0, 20 * SIZE * SIZE);
+}
+
 static void a_closure_heeds_the_limit_on_facts(void **state)
 {
     struct fixture *f = *state;
@@ -174,8 +219,11 @@ static void a_closure_heeds_the_limit_on_facts(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {
-        STORE_TEST(random_changes_agree_with_warshall), STORE_TEST(linear_rules_in_each_direction),
-        STORE_TEST(a_clique_is_never_cubic), STORE_TEST(a_closure_heeds_the_limit_on_facts)};
+    const struct CMUnitTest tests[] = {STORE_TEST(random_changes_agree_with_warshall),
+                                       STORE_TEST(linear_rules_in_each_direction),
+                                       STORE_TEST(a_clique_is_never_cubic),
+                                       STORE_TEST(closures_work_within_a_small_budget),
+                                       STORE_TEST(owl_rules_close_a_property_that_is_its_own_chain),
+                                       STORE_TEST(a_closure_heeds_the_limit_on_facts)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
