@@ -59,6 +59,13 @@ HISTORIES = {
         ["load", "edge.nt"],
         ["backup"],
     ], ["aliases.dlog"]),
+    # Enough rules for a directory of them.
+    "ranks": ([], [
+        ["load", "ranks.dlog"],
+        ["backup"],
+        ["update", "-q", "INSERT DATA { <x:1> <x:to> <x:1> }"],
+        ["backup"],
+    ], ["ranks.dlog"]),
 }
 
 
@@ -100,6 +107,8 @@ def record(directory):
     (inputs / "grid.nt").write_text(grid(range(SIDE), range(SIDE)))
     (inputs / "corner.nt").write_text(grid(range(0, SIDE, 40), range(3)))
     (inputs / "edge.nt").write_text(grid(range(0, SIDE, 30), [0, SIDE]))
+    (inputs / "ranks.dlog").write_text("<x:5>[?who] :- <x:to>[?who, ?whom] .\n" + "".join(
+        f"<x:{rank // 2}>[?who] :- <x:{rank}>[?who] .\n" for rank in range(1, 513)))
     recorded = {"header": header(), "command line": command_line(), "stores": {}}
     for store, (flags, steps, programs) in HISTORIES.items():
         versions, feed = play(directory, store, flags, steps)
