@@ -8,7 +8,8 @@ enum {
     FEWEST_CHANGES_TO_REWRITE = 4096,
     STORED_A_CHANGE = 8, /* With more changes than one in so many rows, a rewrite is due. */
     PAGES_A_PATCH = 3,   /* Patching one page costs as much as appending this many. */
-    BYTES_A_DIRTY_PAGE = 8 * 4096 /* Of the memory budget, of which they may take an eighth. */
+    BYTES_A_PAGE = 4096,
+    ROWS_A_PAGE = 800
 };
 
 /* Gives the segment's successor, empty, and marks the segment itself to be dropped. */
@@ -51,31 +52,21 @@ hence_status segment_replace(struct segment_writes *writes, segment_id *segment,
     return status;
 }
 
-/* HENCE_END if patching is the better way. */
-static hence_status decide_on_rewrite(struct segment_writes *writes, struct block_list blocks,
-                                      uint64_t stored, struct change_list changes)
+/* Whether LMDB may hold this many more dirty pages. It must, once nothing can be staged. */
+static bool reserve_pages(struct segment_writes *writes, uint64_t pages)
 {
-    struct txn *txn = writes->appender.txn;
-    if (changes.count < FEWEST_CHANGES_TO_REWRITE) {
-        return HENCE_END;
-    }
-    if (changes.count >= stored / STORED_A_CHANGE) {
-        return HENCE_OK;
-    }
-    uint64_t written = 0;
-    uint64_t pages = 0;
-    uint64_t waiting = 0;
-    TRY(patch_estimate(txn, blocks, changes, stored, &written, &pages));
-    TRY(backlog_count(txn_kv(txn), blocks, &waiting));
-    written += waiting;
-    /* Only a rewrite can be committed in stages. */
-    const bool too_many =
-        writes->dirty_pages + written > txn->control.options.memory / BYTES_A_DIRTY_PAGE;
-    if (written * PAGES_A_PATCH >= pages || (too_many && txn->only_staged)) {
-        return HENCE_OK;
-    }
-    writes->dirty_pages += written;
-    return HENCE_END;
+    const struct txn *txn = writes->appender.txn;
+    const bool fits = !txn->only_staged || (writes->dirty_pages + pages) * BYTES_A_PAGE <=
+                                               txn->control.options.memory / 4;
+    writes->dirty_pages += fits ? pages : 0;
+    return fits;
+}
+
+/* About how many pages of the segment get the rows that overflow from its backlog. */
+static uint64_t pages_for_overflow(uint64_t rows, uint64_t capacity, uint64_t stored)
+{
+    const uint64_t overflow = rows > capacity ? rows - capacity : 0;
+    return MIN(overflow, overflow * (stored / ROWS_A_PAGE) / capacity);
 }
 
 static struct change_list changes_of(const struct postponed_write *write)
@@ -83,18 +74,40 @@ static struct change_list changes_of(const struct postponed_write *write)
     return (struct change_list){write->changes.data, write->count};
 }
 
+/* HENCE_END if the backlog or a patch is the better way. */
+static hence_status decide_on_rewrite(struct segment_writes *writes, struct postponed_write *write,
+                                      uint64_t stored)
+{
+    struct txn *txn = writes->appender.txn;
+    const uint64_t capacity = backlog_capacity(write->blocks.arity, stored);
+    write->capacity = write->count <= capacity / 2 ? capacity : 0;
+    if (write->count < FEWEST_CHANGES_TO_REWRITE) {
+        return HENCE_END;
+    }
+    if (write->count >= stored / STORED_A_CHANGE) {
+        return HENCE_OK;
+    }
+    uint64_t waiting = 0;
+    TRY(backlog_count(txn_kv(txn), write->blocks, &waiting));
+    if (write->capacity) {
+        return reserve_pages(writes, pages_for_overflow(waiting + write->count, capacity, stored))
+                   ? HENCE_END
+                   : HENCE_OK;
+    }
+    uint64_t written = 0;
+    uint64_t pages = 0;
+    TRY(patch_estimate(txn, write->blocks, changes_of(write), stored, &written, &pages));
+    written += waiting;
+    return written * PAGES_A_PATCH < pages && reserve_pages(writes, written) ? HENCE_END : HENCE_OK;
+}
+
 /* HENCE_END if the write is to be postponed. */
 static hence_status rewrite_if_due(struct segment_writes *writes, struct postponed_write *write,
                                    uint64_t stored, segment_id *segment)
 {
-    const uint64_t capacity = backlog_capacity(write->blocks.arity, stored);
-    if (write->count <= capacity / 2) {
-        write->capacity = capacity;
-        return HENCE_END;
-    }
     struct block_list successor;
     TRY(appender_return(&writes->appender));
-    TRY(decide_on_rewrite(writes, write->blocks, stored, changes_of(write)));
+    TRY(decide_on_rewrite(writes, write, stored));
     TRY(take_successor(writes, write->blocks, &successor));
     *segment = successor.segment;
     return rewrite_from_segment(&writes->appender, successor, write->blocks.segment,
