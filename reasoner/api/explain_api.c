@@ -1,6 +1,7 @@
 /* hence_explain(): why a fact holds, or why it does not. */
 #include "reasoner/api/handles.h"
 #include "reasoner/datalog/datalog.h"
+#include "reasoner/objectlogic/objectlogic.h"
 #include "reasoner/proof/selection.h"
 #include "reasoner/proof/wording.h"
 
@@ -14,7 +15,10 @@ static hence_status explain(struct proof *proof, const char *fact,
     table_id table = 0;
     term_id tuple[MAX_ARITY];
     uint32_t goal = 0;
-    TRY(datalog_read_fact(proof->txn, "<fact>", text_of(fact), &table, tuple));
+    const struct text source = text_of(fact);
+    TRY(obl_is_request(&(hence_request){.text = source.data, .text_size = source.size})
+            ? obl_read_fact(proof->txn, "<fact>", source, &table, tuple)
+            : datalog_read_fact(proof->txn, "<fact>", source, &table, tuple));
     TRY(proof_fact(proof, table, tuple, &goal));
     TRY(proof_holds(proof) ? select_proofs(proof, options) : select_failures(proof));
     struct wording wording;

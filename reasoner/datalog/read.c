@@ -110,6 +110,17 @@ static hence_status read_triples(struct rule_parser *parser, size_t start)
     return lexer_next(lexer);
 }
 
+/* Whether a statement in Turtle starts here, rather than an atom. */
+static hence_status at_triple(struct rule_parser *parser, bool *is_triple)
+{
+    struct lexer *lexer = &parser->parser.lexer;
+    struct token second;
+    TRY(lexer_peek(lexer, &second));
+    *is_triple = (parser_at_iri(&parser->parser) || lexer->token.kind == TOKEN_BLANK) &&
+                 second.kind != TOKEN_SYMBOL;
+    return HENCE_OK;
+}
+
 static hence_status read_embedded(struct rule_parser *parser)
 {
     struct lexer *lexer = &parser->parser.lexer;
@@ -183,11 +194,9 @@ static hence_status read_statement(struct rule_parser *parser)
         TRY(lexer_next(lexer));
         return expect_dot(lexer);
     }
-    struct token second;
-    TRY(lexer_peek(lexer, &second));
-    const bool is_subject = parser_at_iri(&parser->parser) || first.kind == TOKEN_BLANK;
-    return is_subject && second.kind != TOKEN_SYMBOL ? read_triples(parser, first.start)
-                                                     : read_atoms(parser, first.start);
+    bool is_triple = false;
+    TRY(at_triple(parser, &is_triple));
+    return is_triple ? read_triples(parser, first.start) : read_atoms(parser, first.start);
 }
 
 static hence_status check_tables(struct rule_parser *parser)
@@ -278,8 +287,14 @@ static hence_status read_lone_fact(struct rule_parser *parser, table_id *table, 
         TRY(parser_directive(&parser->parser, true, &found));
     }
     const size_t start = lexer->token.start;
-    struct atom atom;
-    TRY(parse_head(parser, &atom));
+    struct argument triple[3];
+    struct atom atom = {.table = TABLE_TRIPLES, .arity = 3, .arguments = triple};
+    bool is_triple = false;
+    TRY(at_triple(parser, &is_triple));
+    for (unsigned column = COLUMN_S; is_triple && column <= COLUMN_O; column++) {
+        TRY(parse_term(parser, &triple[column]));
+    }
+    TRY(is_triple ? HENCE_OK : parse_head(parser, &atom));
     TRY(check_ground(parser, start));
     TRY(lexer_at(lexer, ".") ? lexer_next(lexer) : HENCE_OK);
     *table = atom.table;

@@ -1,5 +1,6 @@
 #include "reasoner/datalog/rule_parser.h"
 
+#include "reasoner/objectlogic/terms.h"
 #include "reasoner/rules/builtin.h"
 
 static const char *const symbols[] = {":-", "^^", "&&", "||", "!=", "<=", ">=", NULL};
@@ -76,7 +77,7 @@ bool at_term(const struct rule_parser *parser)
            parser_at_literal(&parser->parser);
 }
 
-hence_status parse_term(struct rule_parser *parser, struct argument *term)
+static hence_status parse_plain_term(struct rule_parser *parser, struct argument *term)
 {
     struct lexer *lexer = lexer_of(parser);
     *term = (struct argument){0};
@@ -95,6 +96,61 @@ hence_status parse_term(struct rule_parser *parser, struct argument *term)
     }
     return parser_at_iri(&parser->parser) ? parser_iri(&parser->parser, &term->constant)
                                           : parser_literal(&parser->parser, &term->constant);
+}
+
+static hence_status parse_part(struct rule_parser *parser, term_id *part)
+{
+    const size_t start = lexer_of(parser)->token.start;
+    struct argument term;
+    TRY(parser_enter(&parser->parser));
+    TRY(parse_term(parser, &term));
+    parser_leave(&parser->parser);
+    *part = term.constant;
+    return *part ? HENCE_OK
+                 : LEXER_FAIL(HENCE_INVALID, lexer_of(parser), start,
+                              "a fact may not have a variable");
+}
+
+/* From the bracket on: the arguments of the functor in `*id`, or a list if that is ID_NONE. */
+static hence_status parse_compound(struct rule_parser *parser, term_id *id)
+{
+    struct lexer *lexer = lexer_of(parser);
+    struct reader *reader = &parser->parser.txn->reader;
+    term_id *parts = NULL;
+    size_t count = 0;
+    TRY(ARENA_PUSH(parser->parser.arena, parts, count, *id));
+    TRY(lexer_next(lexer));
+    for (bool more = *id || !lexer_at(lexer, "]"); more;) {
+        term_id part = ID_NONE;
+        TRY(parse_part(parser, &part));
+        TRY(ARENA_PUSH(parser->parser.arena, parts, count, part));
+        TRY(lexer_accept(lexer, ",", &more));
+    }
+    if (*id) {
+        TRY(lexer_expect(lexer, ")"));
+        return dictionary_compound(reader, parts, count, true, id);
+    }
+    term_id tail = ID_RDF_NIL;
+    bool has_tail = false;
+    TRY(lexer_accept(lexer, "|", &has_tail));
+    TRY(has_tail ? parse_part(parser, &tail) : HENCE_OK);
+    TRY(lexer_expect(lexer, "]"));
+    return obl_list(reader, parts + 1, count - 1, tail, id);
+}
+
+/* A fact that is asked about may have function terms and lists, as explanations write them. */
+hence_status parse_term(struct rule_parser *parser, struct argument *term)
+{
+    struct lexer *lexer = lexer_of(parser);
+    const bool is_name = parser_at_iri(&parser->parser);
+    if (!parser->loader && lexer_at(lexer, "[")) {
+        *term = (struct argument){0};
+        return parse_compound(parser, &term->constant);
+    }
+    TRY(parse_plain_term(parser, term));
+    return !parser->loader && is_name && lexer_at(lexer, "(")
+               ? parse_compound(parser, &term->constant)
+               : HENCE_OK;
 }
 
 /* Reads from an opening bracket to `close`. */
@@ -159,6 +215,14 @@ static hence_status name_table(struct rule_parser *parser, struct text name, siz
         !text_starts(name, TEXT(HIDDEN_TABLE_MARK "aux:"))) {
         return LEXER_FAIL(HENCE_INVALID, lexer_of(parser), start,
                           "table names that start with '%s' are reserved", HIDDEN_TABLE_MARK);
+    }
+    if (!parser->loader) {
+        const hence_status found =
+            catalog_find_table(&txn->catalog, name, atom->arity, &atom->table);
+        return found == HENCE_END ? LEXER_FAIL(HENCE_NOT_FOUND, lexer_of(parser), start,
+                                               "there is no table %.*s with %u columns",
+                                               TEXT_SHOWN(name), atom->arity)
+                                  : found;
     }
     const size_t known = txn->catalog.tables.count;
     TRY(catalog_table(&txn->catalog, name, atom->arity, &atom->table));

@@ -11,7 +11,7 @@ struct binding {
 
 struct rule_parser {
     struct parser parser;
-    struct loader *loader; /* Null where blank nodes can only name stored ones. */
+    struct loader *loader; /* Null in a fact that is asked about. */
     struct rule rule;
     bool confines_rules; /* To the loader's graph. */
     VECTOR(struct binding) bindings;

@@ -116,8 +116,10 @@ static void describe_rule(const struct rule_figures *figures, bool json, struct 
     (json ? buffer_json : buffer_text)(out, figures->rule);
     buffer_string(out, json ? ", \"file\": " : "  # ");
     (json ? buffer_json : buffer_text)(out, figures->file);
-    buffer_format(out, json ? ", \"line\": %" PRIu64 ", \"plans\": [" : ":%" PRIu64 "\n",
-                  figures->line);
+    if (json || figures->line) {
+        buffer_format(out, json ? ", \"line\": %" PRIu64 : ":%" PRIu64, figures->line);
+    }
+    buffer_string(out, json ? ", \"plans\": [" : "\n");
     for (const struct plan_figures *plan = figures->plans; plan; plan = plan->next) {
         describe_plan(plan, json, out);
         buffer_string(out, json && plan->next ? ", " : "");

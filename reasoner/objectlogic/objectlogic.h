@@ -19,6 +19,10 @@ struct answers;
 MUST_USE hence_status obl_answers_start(struct answers *answers, struct txn *txn,
                                         const hence_request *request);
 
+/* Reads a text whose query is one fact, such as "?- otter:Tug". `tuple` needs MAX_ARITY ids. */
+MUST_USE hence_status obl_read_fact(struct txn *txn, const char *name, struct text source,
+                                    table_id *table, term_id *tuple);
+
 /* Translates again the units whose rules depend on the rest of the store. To be called after
  * txn_settle(), before the changes are logged. */
 MUST_USE hence_status obl_refresh_units(struct txn *txn);

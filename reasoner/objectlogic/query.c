@@ -235,6 +235,53 @@ hence_status obl_answers_start(struct answers *answers, struct txn *txn,
     return status;
 }
 
+static hence_status read_lone_fact(struct obl_parser *parser, table_id *table, term_id *tuple)
+{
+    struct lexer *lexer = &parser->parser.lexer;
+    struct obl_translation translation = {
+        .draft = {.txn = parser->parser.txn, .arena = parser->parser.arena}, .is_query = true};
+    struct obl_statement statement;
+    struct obl_node module;
+    struct obl_target facts;
+    hence_status status = seek_query(parser, &module);
+    TRY(status == HENCE_END ? EXPECTED(lexer, "a fact after '?-'") : status);
+    TRY(obl_parse_statement(parser, &module, &statement));
+    TRY(lexer_next(lexer));
+    TRY(lexer->token.kind == TOKEN_END ? HENCE_OK : EXPECTED(lexer, "one fact and no more"));
+    statement.head = statement.body;
+    statement.body = NULL;
+    status = obl_translate_head(&translation, &statement, &facts);
+    TRY(status == HENCE_INVALID ? HENCE_OK : status);
+    if (status != HENCE_OK || translation.declared_count || facts.body.count ||
+        facts.head_count != 1) {
+        return LEXER_FAIL(HENCE_INVALID, lexer, statement.offset,
+                          "expected one fact, with no variables and no arithmetic");
+    }
+    if (translation.missing_count) {
+        return LEXER_FAIL(HENCE_NOT_FOUND, lexer, statement.offset,
+                          "there is no table %.*s with %u columns",
+                          TEXT_SHOWN(translation.missing->name), translation.missing->arity);
+    }
+    *table = facts.heads[0].table;
+    atom_pattern(&facts.heads[0], tuple);
+    return HENCE_OK;
+}
+
+hence_status obl_read_fact(struct txn *txn, const char *name, struct text source, table_id *table,
+                           term_id *tuple)
+{
+    struct arena arena = {0};
+    struct prefixes prefixes = {.txn = txn};
+    struct obl_parser parser = {0};
+    hence_status status =
+        parser_start(&parser.parser, &obl_dialect, name, source, &prefixes, &arena);
+    status = status == HENCE_OK ? read_lone_fact(&parser, table, tuple) : status;
+    parser_free(&parser.parser);
+    prefixes_free(&prefixes);
+    arena_free(&arena);
+    return status;
+}
+
 bool obl_is_request(const hence_request *request)
 {
     if (request->language || !request->text) {

@@ -113,7 +113,7 @@ static bool is_word(struct text text)
     return valid;
 }
 
-static void spell_name(const struct speller *speller, struct text iri, struct buffer *out)
+void obl_spell_name(const struct speller *speller, struct text iri, struct buffer *out)
 {
     const struct text space = {iri.data, obl_namespace_size(iri)};
     const struct text local = text_after(iri, space.size);
@@ -196,7 +196,7 @@ static hence_status spell_term(struct speller *speller, term_id id, const struct
     if (id == ID_RDF_NIL) {
         buffer_string(out, "[]");
     } else if (term->kind == TERM_IRI) {
-        spell_name(speller, term->text, out);
+        obl_spell_name(speller, term->text, out);
     } else if (term->kind == TERM_COMPOUND && term->parts[0] != ID_RDFOX_SKOLEM &&
                depth < MAX_NESTING) {
         id_list items = {0};

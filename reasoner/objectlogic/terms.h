@@ -48,4 +48,5 @@ bool obl_has_datatype(const struct value *value, term_id type, struct text type_
 
 /* Appends a term as ObjectLogic writes it, with short names if the speller has prefixes. */
 MUST_USE hence_status obl_spell(struct speller *speller, term_id id, struct buffer *out);
+void obl_spell_name(const struct speller *speller, struct text iri, struct buffer *out);
 #endif

@@ -18,6 +18,7 @@ struct listing {
     struct prefixes prefixes;
     struct speller speller;
     struct buffer out;
+    struct arena arena; /* Of one label. */
     VECTOR(struct listed) axioms;
 };
 
@@ -69,10 +70,63 @@ static hence_status choose(struct listing *listing, const struct program *progra
     return HENCE_OK;
 }
 
+static bool is_label(struct text text)
+{
+    for (size_t i = 0; i < text.size; i++) {
+        const uint8_t byte = (uint8_t)text.data[i];
+        if (byte < 0x80 && !is_ascii_letter(byte) && !is_digit(byte) && byte != '_' &&
+            (i == 0 || (byte != '-' && byte != '.'))) {
+            return false;
+        }
+    }
+    return text.size > 0;
+}
+
+/* Writes an anonymous individual so that loading the listing gives that very one again, and the
+ * file that it came from still removes it. HENCE_END for any other blank node. */
+static hence_status write_scoped(struct listing *listing, const struct listed *listed,
+                                 struct text label)
+{
+    struct reader *reader = listing->speller.reader;
+    const struct text opening = {listed->unit->text.data,
+                                 (size_t)(listed->axiom.data - listed->unit->text.data)};
+    struct term node = {.kind = TERM_BLANK, .text = label};
+    struct term parts[2];
+    term_id id = ID_NONE;
+    arena_reset(&listing->arena);
+    TRY(dictionary_find(reader, &node, &id));
+    TRY(id ? dictionary_term(reader, id, &listing->arena, &node) : HENCE_END);
+    if (node.kind != TERM_COMPOUND || node.part_count != 3 || node.parts[0] != ID_RDFOX_SKOLEM) {
+        return HENCE_END;
+    }
+    for (size_t i = 0; i < COUNT_OF(parts); i++) {
+        TRY(dictionary_term(reader, node.parts[i + 1], &listing->arena, &parts[i]));
+        TRY(parts[i].kind == TERM_LITERAL && parts[i].datatype == ID_XSD_STRING ? HENCE_OK
+                                                                                : HENCE_END);
+    }
+    if (!owl_starts_with_scope(parts[0].text) || !is_label(parts[1].text) ||
+        !text_equal(text_after(parts[0].text, OWL_SCOPE_DIGITS), opening)) {
+        return HENCE_END;
+    }
+    buffer_string(&listing->out, "_:");
+    buffer_text(&listing->out, parts[1].text);
+    buffer_format(&listing->out, OWL_SCOPE_MARK "%.*s", OWL_SCOPE_DIGITS, parts[0].text.data);
+    return HENCE_OK;
+}
+
 static hence_status write_axiom(struct listing *listing, const struct listed *listed)
 {
     struct buffer *out = &listing->out;
-    owl_text_shorten(&listing->prefixes, listed->axiom, out);
+    for (struct text rest = listed->axiom; rest.size;) {
+        const struct text piece = owl_text_piece(&rest);
+        const hence_status status = text_starts(piece, TEXT("_:"))
+                                        ? write_scoped(listing, listed, text_after(piece, 2))
+                                        : HENCE_END;
+        TRY(status_finished(status));
+        if (status == HENCE_END) {
+            owl_text_shorten(&listing->prefixes, piece, out);
+        }
+    }
     buffer_char(out, '\n');
     for (size_t i = 0; listing->options->with_rules && i < listed->unit->rule_count; i++) {
         buffer_string(out, "#   ");
@@ -119,6 +173,7 @@ hence_status owl_list(struct txn *txn, const struct program *program,
     prefixes_free(&listing.prefixes);
     speller_free(&listing.speller);
     buffer_free(&listing.out);
+    arena_free(&listing.arena);
     free(listing.axioms.items);
     return status;
 }

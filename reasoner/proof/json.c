@@ -1,6 +1,5 @@
 /* An explanation as JSON: flat lists whose items refer to each other by position, so that no reader
  * needs to recurse. docs/explain.md describes the keys. */
-#include "reasoner/datalog/datalog.h"
 #include "reasoner/proof/wording.h"
 
 #include <inttypes.h>
@@ -41,8 +40,7 @@ static hence_status write_term(struct wording *wording, term_id id)
         TRY(dictionary_term(speller->reader, term.datatype, &speller->arena, &term));
         put(wording, ", \"datatype\": ", term.text);
     }
-    wording->piece.size = 0;
-    TRY(spell_id(speller, id, &wording->piece));
+    TRY(word_term(wording, id));
     put_piece(wording, ", \"text\": ");
     buffer_char(&wording->out, '}');
     return HENCE_OK;
@@ -84,7 +82,7 @@ static hence_status write_instance(struct wording *wording, uint32_t number, siz
                                    const uint32_t *premises)
 {
     const struct proof_rule *own = &wording->proof->rules.items[number];
-    const struct rule *rule = own->clause->rule;
+    const struct rule *rule = wording_rule(wording, number);
     const term_id *slots = wording->proof->values.items + first_slot;
     buffer_format(&wording->out, "{\"rule\": %" PRIu32 ", \"head\": %td, \"bindings\": {",
                   own->place, own->clause->head - rule->heads);
@@ -115,7 +113,11 @@ static hence_status write_node(struct wording *wording, uint32_t number)
     if (table_is_graph(fact->table)) {
         buffer_string(out, "null");
     } else {
-        buffer_json(out, txn_table(proof->txn, fact->table)->name);
+        const struct text name = txn_table(proof->txn, fact->table)->name;
+        wording->piece.size = 0;
+        const hence_status renamed = readable_helper(&wording->readable, name, &wording->piece);
+        TRY(status_finished(renamed));
+        buffer_json(out, renamed == HENCE_OK ? buffer_view(&wording->piece) : name);
     }
     buffer_string(out, ", \"terms\": [");
     for (unsigned i = 0; i < proof_arity(proof, number); i++) {
@@ -136,16 +138,16 @@ static hence_status write_node(struct wording *wording, uint32_t number)
     return wording_pause(wording);
 }
 
-static hence_status write_rule(struct wording *wording, const struct proof_rule *own)
+static hence_status write_rule(struct wording *wording, uint32_t number)
 {
+    const struct proof_rule *own = &wording->proof->rules.items[number];
     const struct unit *unit = own->clause->unit;
     struct buffer *out = &wording->out;
-    wording->piece.size = 0;
-    TRY(datalog_print_rule(&wording->speller, own->clause->rule, &wording->piece));
+    TRY(word_rule(wording, wording_rule(wording, number)));
     buffer_format(out, "{\"id\": %" PRIu32 ", \"kind\": \"%s\"", own->place,
                   own->of_equality ? "equality" : (unit->kind == ENTRY_AXIOM ? "axiom" : "rule"));
     put_piece(wording, ", \"text\": ");
-    TRY(write_parts(wording, own->clause->rule, false, NULL));
+    TRY(write_parts(wording, wording_rule(wording, number), false, NULL));
     put(wording, ", \"file\": ", unit->file);
     buffer_format(out, ", \"line\": %" PRIu64, unit->line);
     put(wording, ", \"language\": ", unit->language);
@@ -185,7 +187,7 @@ hence_status write_proof_json(struct wording *wording)
     buffer_string(out, "],\n\"rules\": [");
     for (size_t i = 0; i < proof->shown_rules.count; i++) {
         buffer_string(out, i ? ",\n" : "\n");
-        TRY(write_rule(wording, &proof->rules.items[proof->shown_rules.items[i]]));
+        TRY(write_rule(wording, proof->shown_rules.items[i]));
     }
     buffer_string(out, "]}\n");
     return buffer_drain(out, wording->sink);

@@ -1,6 +1,5 @@
 /* An explanation as an indented tree. Each fact is explained once. A branch that gets too deep to
  * read goes on in a tree of its own, which also keeps the output linear in the proof's size. */
-#include "reasoner/datalog/datalog.h"
 #include "reasoner/proof/wording.h"
 
 #include <inttypes.h>
@@ -64,25 +63,27 @@ static void write_origin(struct wording *wording, const struct unit *unit)
     buffer_string(out, shown < source.size ? " ...\n" : "\n");
 }
 
-static hence_status write_rule(struct wording *wording, const struct clause *clause,
-                               const term_id *slots, size_t levels)
+static hence_status write_rule(struct wording *wording, uint32_t number, const term_id *slots,
+                               size_t levels)
 {
-    const struct rule *rule = clause->rule;
+    const struct rule *rule = wording_rule(wording, number);
     struct buffer *out = &wording->out;
     indent(wording, levels);
-    TRY(datalog_print_rule(&wording->speller, rule, out));
+    TRY(word_rule(wording, rule));
+    buffer_text(out, buffer_view(&wording->piece));
     const char *separator = " ";
     buffer_string(out, "  | {");
     for (uint32_t i = 0; i < rule->variable_count; i++) {
         if (slots[i]) {
             buffer_format(out, "%s?%.*s -> ", separator, TEXT_SHOWN(rule->names[i]));
-            TRY(spell_id(&wording->speller, slots[i], out));
+            TRY(word_term(wording, slots[i]));
+            buffer_text(out, buffer_view(&wording->piece));
             separator = ", ";
         }
     }
     buffer_string(out, " }");
-    write_origin(wording, clause->unit);
-    return HENCE_OK;
+    write_origin(wording, wording->proof->rules.items[number].clause->unit);
+    return wording_pause(wording);
 }
 
 static hence_status write_part(struct wording *wording, const struct rule *rule, uint32_t literal,
@@ -132,20 +133,20 @@ static hence_status advance(struct tree *tree)
     }
     const struct proof_step *step =
         &proof->steps.items[proof->shown_steps.items[fact->first_shown + frame->step]];
-    const struct clause *clause = proof->rules.items[step->rule].clause;
+    const struct rule *rule = wording_rule(wording, step->rule);
     const term_id *slots = proof->values.items + step->slots;
     if (!frame->in_body) {
         frame->in_body = true;
-        return write_rule(wording, clause, slots, 2 * tree->depth - 1);
+        return write_rule(wording, step->rule, slots, 2 * tree->depth - 1);
     }
-    if (frame->literal == clause->rule->body.count) {
+    if (frame->literal == rule->body.count) {
         *frame = (struct frame){.fact = frame->fact, .step = frame->step + 1};
         return HENCE_OK;
     }
     const uint32_t literal = frame->literal++;
-    return clause->rule->body.literals[literal].kind == LITERAL_ATOM
+    return rule->body.literals[literal].kind == LITERAL_ATOM
                ? write_fact(tree, proof->premises.items[step->premises + frame->premise++])
-               : write_part(wording, clause->rule, literal, slots, 2 * tree->depth, "");
+               : write_part(wording, rule, literal, slots, 2 * tree->depth, "");
 }
 
 static hence_status write_trees(struct tree *tree)
@@ -169,10 +170,10 @@ static hence_status write_failures(struct wording *wording)
     TRY(end_line(wording, "DOES NOT HOLD"));
     for (size_t i = 0; i < proof->failures.count; i++) {
         const struct proof_failure *failure = &proof->failures.items[i];
-        const struct clause *clause = proof->rules.items[failure->rule].clause;
         const term_id *slots = proof->values.items + failure->slots;
-        TRY(write_rule(wording, clause, slots, 1));
-        TRY(write_part(wording, clause->rule, failure->literal, slots, 2, "FAILS"));
+        TRY(write_rule(wording, failure->rule, slots, 1));
+        TRY(write_part(wording, wording_rule(wording, failure->rule), failure->literal, slots, 2,
+                       "FAILS"));
     }
     if (proof->failures.count == 0) {
         buffer_string(&wording->out,
@@ -191,6 +192,10 @@ hence_status write_proof_text(struct wording *wording)
     free(tree.progress);
     free(tree.roots.items);
     TRY(status);
+    if (wording->readable.helpers.entries.count) {
+        buffer_string(out,
+                      "# A name with % is a helper for a part of the statement beside its rule.\n");
+    }
     if (proof_is_cut(wording->proof)) {
         buffer_string(out, "# Cut short at the limit of ");
         if (options->proofs != HENCE_PROOFS_SHORTEST) {

@@ -1,6 +1,10 @@
 #include "reasoner/proof/wording.h"
 
 #include "reasoner/datalog/datalog.h"
+#include "reasoner/objectlogic/objectlogic.h"
+#include "reasoner/objectlogic/terms.h"
+
+#include <inttypes.h>
 
 enum {
     DRAIN_SIZE = 1 << 16
@@ -10,6 +14,45 @@ enum {
  * which UTF-8 never has, is a value, and loses both afterwards. */
 #define VALUE_MARK '\xFF'
 
+/* A name that is used again gets a number, after a character that no language allows in one. */
+static hence_status rename_variables(struct wording *wording, struct rule *rule,
+                                     struct textmap *uses)
+{
+    const struct text *names = rule->names;
+    TRY(ARENA_NEW(&wording->rule_arena, rule->names, rule->variable_count));
+    for (uint32_t i = 0; i < rule->variable_count; i++) {
+        size_t number = 0;
+        TRY(textmap_add(uses, names[i], &number));
+        rule->names[i] = names[i];
+        if (++uses->entries.items[number].value > 1) {
+            wording->piece.size = 0;
+            buffer_text(&wording->piece, names[i]);
+            buffer_format(&wording->piece, "~%" PRIu64, uses->entries.items[number].value);
+            TRY(buffer_status(&wording->piece));
+            TRY(text_copy(&wording->rule_arena, buffer_view(&wording->piece), &rule->names[i]));
+        }
+    }
+    return HENCE_OK;
+}
+
+static hence_status prepare_rules(struct wording *wording)
+{
+    const struct proof *proof = wording->proof;
+    TRY(ARENA_NEW(&wording->rule_arena, wording->rules, proof->shown_rules.count));
+    for (size_t i = 0; i < proof->shown_rules.count; i++) {
+        const struct clause *clause = proof->rules.items[proof->shown_rules.items[i]].clause;
+        wording->rules[i] = *clause->rule;
+        /* In Datalog only local variables share names, and those have no values. */
+        if (!text_equal(clause->unit->language, TEXT(DATALOG_FORMAT))) {
+            struct textmap uses = {0};
+            const hence_status status = rename_variables(wording, &wording->rules[i], &uses);
+            textmap_free(&uses);
+            TRY(status);
+        }
+    }
+    return HENCE_OK;
+}
+
 hence_status wording_start(struct wording *wording, const struct proof *proof,
                            const hence_explain_options *options, hence_sink sink)
 {
@@ -17,6 +60,8 @@ hence_status wording_start(struct wording *wording, const struct proof *proof,
         .proof = proof, .options = options, .sink = sink, .prefixes = {.txn = proof->txn}};
     wording->speller = (struct speller){
         .reader = &proof->txn->reader, .prefixes = &wording->prefixes, .bare_literals = true};
+    wording->readable.speller = &wording->speller;
+    TRY(prepare_rules(wording));
     return prefixes_load_all(&wording->prefixes);
 }
 
@@ -24,6 +69,9 @@ void wording_free(struct wording *wording)
 {
     prefixes_free(&wording->prefixes);
     speller_free(&wording->speller);
+    readable_free(&wording->readable);
+    arena_free(&wording->rule_arena);
+    buffer_free(&wording->printed);
     buffer_free(&wording->out);
     buffer_free(&wording->piece);
     arena_free(&wording->arena);
@@ -55,6 +103,28 @@ hence_status wording_ground(struct wording *wording, const struct rule *rule, co
     return HENCE_OK;
 }
 
+/* Moves what has been printed to the piece. */
+static hence_status finish_piece(struct wording *wording)
+{
+    const struct text printed = buffer_view(&wording->printed);
+    TRY(buffer_status(&wording->printed));
+    wording->printed.size = 0;
+    wording->piece.size = 0;
+    return readable_add(&wording->readable, printed, &wording->piece);
+}
+
+hence_status word_term(struct wording *wording, term_id id)
+{
+    TRY(spell_id(&wording->speller, id, &wording->printed));
+    return finish_piece(wording);
+}
+
+hence_status word_rule(struct wording *wording, const struct rule *rule)
+{
+    TRY(datalog_print_rule(&wording->speller, rule, &wording->printed));
+    return finish_piece(wording);
+}
+
 hence_status word_fact(struct wording *wording, uint32_t fact)
 {
     struct argument arguments[MAX_ARITY];
@@ -64,38 +134,35 @@ hence_status word_fact(struct wording *wording, uint32_t fact)
     for (unsigned i = 0; i < atom.arity; i++) {
         arguments[i] = constant_argument(proof_tuple(wording->proof, fact)[i]);
     }
-    wording->piece.size = 0;
-    return datalog_print_atom(&wording->speller, &atom, NULL, &wording->piece);
+    TRY(datalog_print_atom(&wording->speller, &atom, NULL, &wording->printed));
+    return finish_piece(wording);
 }
 
 hence_status word_literal(struct wording *wording, const struct rule *rule,
                           const struct literal *literal, bool grounded)
 {
-    struct buffer *piece = &wording->piece;
-    piece->size = 0;
+    struct buffer *printed = &wording->printed;
     TRY(datalog_print_literal(&wording->speller, literal, grounded ? wording->values : rule->names,
-                              piece));
+                              printed));
     size_t kept = 0;
-    for (size_t i = 0; i < piece->size; i++) {
-        if (piece->data[i] == VALUE_MARK && kept > 0) {
+    for (size_t i = 0; i < printed->size; i++) {
+        if (printed->data[i] == VALUE_MARK && kept > 0) {
             kept--;
         } else {
-            piece->data[kept++] = piece->data[i];
+            printed->data[kept++] = printed->data[i];
         }
     }
-    piece->size = kept;
-    return HENCE_OK;
+    printed->size = kept;
+    return finish_piece(wording);
 }
 
-/* The length of the IRI in angle brackets that the text starts with, or 0. */
-static size_t bracketed_length(struct text text)
+static bool shorten(struct wording *wording, const struct unit *unit, struct text iri)
 {
-    for (size_t i = 1; text.data[0] == '<' && i < text.size && (uint8_t)text.data[i] > ' '; i++) {
-        if (text.data[i] == '>') {
-            return i + 1;
-        }
+    if (text_equal(unit->language, TEXT(OBL_FORMAT)) && !memchr(iri.data, '\\', iri.size)) {
+        obl_spell_name(&wording->speller, iri, &wording->piece);
+        return true;
     }
-    return 0;
+    return prefixes_shorten(&wording->prefixes, iri, &wording->piece);
 }
 
 void word_source(struct wording *wording, const struct unit *unit)
@@ -111,8 +178,7 @@ void word_source(struct wording *wording, const struct unit *unit)
     for (size_t i = 0; i < text.size; i++) {
         const char byte = text.data[i];
         const size_t length = quoted ? 0 : bracketed_length(text_after(text, i));
-        if (length && prefixes_shorten(&wording->prefixes,
-                                       (struct text){text.data + i + 1, length - 2}, piece)) {
+        if (length && shorten(wording, unit, (struct text){text.data + i + 1, length - 2})) {
             i += length - 1;
             continue;
         }

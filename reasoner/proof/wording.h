@@ -2,7 +2,7 @@
 #ifndef HENCE_PROOF_WORDING_H
 #define HENCE_PROOF_WORDING_H
 #include "reasoner/proof/proof.h"
-#include "storage/rdf/spell.h"
+#include "reasoner/proof/readable.h"
 
 struct wording {
     const struct proof *proof;
@@ -10,6 +10,10 @@ struct wording {
     hence_sink sink;
     struct prefixes prefixes;
     struct speller speller;
+    struct readable readable;
+    struct rule *rules; /* By place: as they are shown. */
+    struct arena rule_arena;
+    struct buffer printed; /* The piece before it is made readable. */
     struct buffer out;
     struct buffer piece; /* What the functions below give; each call replaces it. */
     struct arena arena;
@@ -24,10 +28,18 @@ void wording_free(struct wording *wording);
 /* Hands `out` to the sink if it has grown long. */
 MUST_USE hence_status wording_pause(struct wording *wording);
 
+/* The rule with a name of its own for each variable, which a translation may not have given it. */
+static inline const struct rule *wording_rule(const struct wording *wording, uint32_t rule)
+{
+    return &wording->rules[wording->proof->rules.items[rule].place];
+}
+
 /* Chooses the values that `grounded` below puts in place of the rule's variables. */
 MUST_USE hence_status wording_ground(struct wording *wording, const struct rule *rule,
                                      const term_id *slots);
 
+MUST_USE hence_status word_term(struct wording *wording, term_id id);
+MUST_USE hence_status word_rule(struct wording *wording, const struct rule *rule);
 MUST_USE hence_status word_fact(struct wording *wording, uint32_t fact);
 MUST_USE hence_status word_literal(struct wording *wording, const struct rule *rule,
                                    const struct literal *literal, bool grounded);

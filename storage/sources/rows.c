@@ -7,9 +7,6 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-/* The functor of the nodes in a bnode column, so that equal cells always give one node. */
-#define CELL_NODE "urn:hence:cell"
-
 enum {
     KEY_SIZE = 32
 };

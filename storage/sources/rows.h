@@ -3,6 +3,9 @@
 #define HENCE_SOURCE_ROWS_H
 #include "storage/sources/recipe.h"
 
+/* The functor of the nodes in a bnode column, so that equal cells always give one node. */
+#define CELL_NODE "urn:hence:cell"
+
 /* Reads the file for what the options leave open: the number of columns, their datatypes and the
  * conventions of numbers and dates. The first two become options, so that a refresh keeps them. */
 MUST_USE hence_status rows_survey(struct txn *txn, struct recipe *recipe);

@@ -164,6 +164,20 @@ class ConsoleTest(BrowserTest):
         self.click(".fact a", ":n0")
         self.assertCountEqual(self.texts(EDGES), [":to[:hub, :n0]", ":to[:n0, :n0]"])
 
+    def test_labels_and_nodes_around_a_hub_do_not_overlap(self):
+        self.start(data="".join(f":hub :supplies :customer{i} . :supplier{i} :serves :hub .\n"
+                                for i in range(40)))
+        self.visit("explore", node=":hub")
+        self.assertEqual(self.script("return document.querySelectorAll('.crowded').length"), 0)
+        self.click("#explore-facts button")
+        boxes = self.script("return [...document.querySelectorAll('.node rect')]"
+                            ".map(box => box.getBoundingClientRect().toJSON())")
+        self.assertEqual(len(boxes), 81)
+        for i, one in enumerate(boxes):
+            for other in boxes[:i]:
+                self.assertFalse(one["left"] < other["right"] and other["left"] < one["right"] and
+                                 one["top"] < other["bottom"] and other["top"] < one["bottom"])
+
     def test_the_three_panes_of_a_proof_are_linked(self):
         self.start()
         self.visit("explain")

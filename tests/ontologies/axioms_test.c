@@ -356,6 +356,26 @@ static void anonymous_individuals_belong_to_their_ontology(void **state)
     assert_int_equal(fixture->report.total_facts, 0);
 }
 
+static void a_listing_keeps_its_anonymous_individuals(void **state)
+{
+    struct fixture *fixture = *state;
+    const char *original = "Ontology(ClassAssertion(:A _:x.1) SameIndividual(_:y _:x.1))"
+                           "Ontology(ClassAssertion(:A _:x.1))"
+                           "Ontology(Annotation(rdfox:NamedGraph :g) ClassAssertion(:B _:y))";
+    assert_ok(load_text(fixture, "ofn", original));
+    const uint64_t total = fixture->report.total_facts;
+    char *listed = strdup(listing(fixture, NULL));
+    assert_ok(load_text(fixture, "ofn", listed));
+    assert_int_equal(fixture->report.total_facts, total);
+    assert_ok(remove_text(fixture, "ofn", listed));
+    assert_int_equal(fixture->report.total_facts, 0);
+    assert_ok(load_text(fixture, "ofn", listed));
+    assert_string_equal(strstr(listing(fixture, NULL), "Ontology("), strstr(listed, "Ontology("));
+    assert_ok(remove_text(fixture, "ofn", original));
+    assert_int_equal(fixture->report.total_facts, 0);
+    free(listed);
+}
+
 static hence_status from_triples(struct fixture *fixture, hence_axiom_options options)
 {
     options.size = sizeof options;
@@ -549,6 +569,7 @@ int main(void)
                                        STORE_TEST(a_rule_stays_while_anything_supplies_it),
                                        STORE_TEST(each_graph_has_its_own_axioms),
                                        STORE_TEST(anonymous_individuals_belong_to_their_ontology),
+                                       STORE_TEST(a_listing_keeps_its_anonymous_individuals),
                                        STORE_TEST(triples_map_to_the_same_axioms),
                                        STORE_TEST(axioms_go_after_their_triples_were_loaded_again),
                                        STORE_TEST(axioms_move_between_graphs),

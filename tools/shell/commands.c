@@ -40,7 +40,8 @@ static bool do_help(struct shell *shell, const struct call *call)
         }
     }
     if (call->count == 0) {
-        puts("\nSPARQL, rules and facts may be typed as they are. 'help NAME' says more.");
+        puts("\nSPARQL, ?- queries, rules and facts may be typed as they are. 'help NAME' says "
+             "more.");
     }
     return call->count == 0 || found ||
            shell_fail(shell, "there is no command '%s'", call->words[0]);
@@ -49,7 +50,8 @@ static bool do_help(struct shell *shell, const struct call *call)
 const struct shell_command shell_commands[] = {
     {"active", "[NAME]", "Show or choose the store that commands work on.", 0, 1, do_active,
      no_hints},
-    {"answer", "FILE... | ! TEXT", "Answer SPARQL queries.", 0, ANY, do_answer, NULL},
+    {"answer", "FILE... | ! TEXT", "Answer SPARQL or ObjectLogic queries.", 0, ANY, do_answer,
+     NULL},
     {"begin", "[read|write|exclusive]", "Begin a transaction.", 0, 1, do_begin,
      HINTS("read", "write", "exclusive")},
     {"commit", "", "Reason, and make the transaction durable.", 0, 0, do_commit, no_hints},

@@ -105,7 +105,8 @@ static void note_token(struct outline *outline, const char *token, size_t length
             outline->in_declaration = declares || (outline->in_declaration && *token != '<');
             return;
         }
-        outline->kind = kind_of_start(token, length);
+        outline->is_objectlogic = strncmp(token, "?-", 2) == 0;
+        outline->kind = outline->is_objectlogic ? TEXT_QUERY : kind_of_start(token, length);
     }
     outline->last = token[length - 1];
     outline->depth += strchr("([{", *token) != NULL;
@@ -121,29 +122,41 @@ static void note_token(struct outline *outline, const char *token, size_t length
     }
 }
 
+/* In ObjectLogic "#" joins a prefix and a name. */
+static size_t comment_length(struct outline *outline, const char *text)
+{
+    if (outline->in_block_comment || (outline->is_objectlogic && strncmp(text, "/*", 2) == 0)) {
+        const char *end = strstr(outline->in_block_comment ? text : text + 2, "*/");
+        outline->in_block_comment = !end;
+        return end ? (size_t)(end + 2 - text) : strlen(text);
+    }
+    const bool starts = outline->is_objectlogic ? strncmp(text, "//", 2) == 0 : *text == '#';
+    return starts ? strcspn(text, "\n") : 0;
+}
+
 void outline_extend(struct outline *outline, const char *text)
 {
     while (text[outline->read]) {
         const char *at = text + outline->read;
-        size_t length = 1;
-        if (outline->long_quote) {
-            length = string_length(outline, at);
-        } else if (*at == '#') {
-            length = strcspn(at, "\n");
-        } else if (!isspace((unsigned char)*at)) {
+        size_t length =
+            outline->long_quote ? string_length(outline, at) : comment_length(outline, at);
+        if (length == 0 && !isspace((unsigned char)*at)) {
             length = *at == '"' || *at == '\'' ? string_length(outline, at)
                                                : (*at == '<' ? iri_length(at) : word_length(at));
             length += length == 0;
             note_token(outline, at, length);
         }
-        outline->read += length;
+        outline->read += length ? length : 1;
     }
 }
 
 bool outline_is_complete(const struct outline *outline)
 {
-    if (outline->depth || outline->long_quote) {
+    if (outline->depth || outline->long_quote || outline->in_block_comment) {
         return false;
+    }
+    if (outline->is_objectlogic) {
+        return outline->last == '.';
     }
     switch (outline->kind) {
     case TEXT_PROLOGUE:

@@ -23,6 +23,8 @@ struct outline {
     char last;            /* The last token's last character. */
     unsigned groups_owed; /* How many more groups in braces a request needs. */
     bool in_declaration;
+    bool in_block_comment;
+    bool is_objectlogic; /* A query that starts with "?-", and ends with a dot. */
 };
 
 /* Reads on to the end of `text`, which must be the earlier text with whole lines added. */

@@ -16,21 +16,29 @@ static hence_status skip_answers(hence_result *result)
     return status == HENCE_END ? HENCE_OK : status;
 }
 
-static hence_status answer(const struct shell *shell, hence_txn *txn, hence_request request)
+static hence_status show_answers(const struct shell *shell, hence_result *result)
 {
     const char *format = table_get(&shell->variables, "query.answer-format");
-    hence_result *result = NULL;
+    const hence_status status =
+        shell->output
+            ? print_answers(result, strcasecmp(format, "auto") ? format : NULL, shell->output)
+            : skip_answers(result);
+    return status == HENCE_OK && variable_is(shell, "query.explain", "true")
+               ? hence_result_explain(result, file_sink(stdout))
+               : status;
+}
+
+static hence_status answer(const struct shell *shell, hence_txn *txn, hence_request request)
+{
+    hence_status status = HENCE_OK;
     request.facts = (hence_facts)variable_choice(shell, "query.fact-domain");
-    hence_status status = hence_query(txn, &request, &result);
-    if (status == HENCE_OK) {
-        status = shell->output ? print_answers(result, strcasecmp(format, "auto") ? format : NULL,
-                                               shell->output)
-                               : skip_answers(result);
+    for (bool more = true; more; request.query_number++) {
+        hence_result *result = NULL;
+        status = hence_query(txn, &request, &result);
+        status = status == HENCE_OK ? show_answers(shell, result) : status;
+        more = status == HENCE_OK && hence_result_has_successor(result);
+        hence_result_free(result);
     }
-    if (status == HENCE_OK && variable_is(shell, "query.explain", "true")) {
-        status = hence_result_explain(result, file_sink(stdout));
-    }
-    hence_result_free(result);
     return status;
 }
 
@@ -94,8 +102,7 @@ bool do_evaluate(struct shell *shell, const struct call *call)
     return run_requests(shell, call, "evaluate", TEXT_PROLOGUE);
 }
 
-/* Moves past the options, to the fact. Without a choice RDFox shows all proofs, and so does this.
- */
+/* Moves past the options, to the fact. Without a choice all proofs are shown, as in RDFox. */
 static const char *read_explain_options(const char *text, hence_explain_options *options)
 {
     static const char *const kinds[] = {"shortest", "to-explicit", "exhaustive"};

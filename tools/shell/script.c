@@ -143,8 +143,8 @@ static void find_inline_text(struct statement *statement)
     const char *text = statement->text.data;
     const char *start = text + strspn(text, " \t\n");
     const char *bang = starts_with_word(start, takers) ? find_bang(start) : NULL;
-    bool bare =
-        starts_with_word(start, openers) || strcspn(start, ":<[(") < strcspn(start, " \t\n");
+    bool bare = starts_with_word(start, openers) || strncmp(start, "?-", 2) == 0 ||
+                strcspn(start, ":<[(") < strcspn(start, " \t\n");
     if (!bang && starts_with_word(start, (const char *const[]){"prefix", "base", NULL})) {
         struct outline outline = {0};
         outline_extend(&outline, text);
@@ -162,7 +162,8 @@ static enum reading wants_more(struct script *script, struct statement *statemen
     /* A prefix may be all that a command or a bare text has to say. */
     const bool lone_prefix = outline->kind == TEXT_PROLOGUE && statement->words_end == 0;
     *more = !lone_prefix && !outline_is_complete(outline);
-    if (*more || script->editor || (outline->kind != TEXT_QUERY && outline->kind != TEXT_UPDATE)) {
+    if (*more || script->editor || outline->is_objectlogic ||
+        (outline->kind != TEXT_QUERY && outline->kind != TEXT_UPDATE)) {
         return READ_DONE;
     }
     const enum reading reading = fill(script, PATIENCE_MILLISECONDS);

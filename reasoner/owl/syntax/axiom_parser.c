@@ -59,6 +59,32 @@ static hence_status reduce(struct axiom_parser *parser, enum construct kind, siz
                : status;
 }
 
+/* Takes the scope off a label that names its own, as a listing's do. */
+static hence_status find_scope(struct axiom_parser *parser, struct text *label, term_id *scope)
+{
+    const size_t suffix = sizeof OWL_SCOPE_MARK - 1 + OWL_SCOPE_DIGITS;
+    *scope = parser->scope;
+    if (label->size <= suffix) {
+        return HENCE_OK;
+    }
+    const struct text digits = text_after(*label, label->size - OWL_SCOPE_DIGITS);
+    if (!text_starts(text_after(*label, label->size - suffix), TEXT(OWL_SCOPE_MARK)) ||
+        !owl_starts_with_scope(digits)) {
+        return HENCE_OK;
+    }
+    struct reader *reader = &parser->parser.txn->reader;
+    struct buffer *name = &parser->parser.scratch;
+    struct term usual;
+    TRY(dictionary_term(reader, parser->scope, &parser->nodes->arena, &usual));
+    label->size -= suffix;
+    name->size = 0;
+    buffer_text(name, digits);
+    buffer_text(name, text_after(usual.text, OWL_SCOPE_DIGITS));
+    TRY(buffer_status(name));
+    const struct term own = term_literal(buffer_view(name), ID_XSD_STRING);
+    return dictionary_add(reader, &own, scope);
+}
+
 static hence_status parse_anonymous(struct axiom_parser *parser, struct owl_node *node)
 {
     struct lexer *lexer = lexer_of(parser);
@@ -68,8 +94,9 @@ static hence_status parse_anonymous(struct axiom_parser *parser, struct owl_node
                               .anonymous = true,
                               .text = {lexer->source.data + token.start, token.end - token.start}};
     if (parser->scope) {
-        const struct term label = term_literal(token.value, ID_XSD_STRING);
-        term_id parts[] = {ID_RDFOX_SKOLEM, parser->scope, ID_NONE};
+        struct term label = term_literal(token.value, ID_XSD_STRING);
+        term_id parts[] = {ID_RDFOX_SKOLEM, ID_NONE, ID_NONE};
+        TRY(find_scope(parser, &label.text, &parts[1]));
         TRY(dictionary_add(reader, &label, &parts[2]));
         TRY(dictionary_compound(reader, parts, COUNT_OF(parts), true, &node->term));
         TRY(owl_leaf(parser->nodes, node->term, node));

@@ -125,8 +125,7 @@ hence_status owl_make(struct owl_nodes *nodes, enum construct kind, const struct
     return keep_text(nodes, node);
 }
 
-/* Takes a string, an IRI, a label or else one byte off the front of a canonical text. */
-static struct text take_piece(struct text *rest)
+struct text owl_text_piece(struct text *rest)
 {
     const char first = rest->data[0];
     const char *ends = first == '"' ? "\"" : first == '<' ? ">" : first == '_' ? " )" : NULL;
@@ -142,7 +141,7 @@ static struct text take_piece(struct text *rest)
 void owl_text_shorten(const struct prefixes *prefixes, struct text text, struct buffer *out)
 {
     while (text.size) {
-        const struct text piece = take_piece(&text);
+        const struct text piece = owl_text_piece(&text);
         if (piece.data[0] != '<' || piece.size < 2 || memchr(piece.data, '\\', piece.size) ||
             !prefixes_shorten(prefixes, (struct text){piece.data + 1, piece.size - 2}, out)) {
             buffer_text(out, piece);
@@ -153,7 +152,7 @@ void owl_text_shorten(const struct prefixes *prefixes, struct text text, struct 
 void owl_text_shape(struct text text, struct buffer *out)
 {
     while (text.size) {
-        const struct text piece = take_piece(&text);
+        const struct text piece = owl_text_piece(&text);
         buffer_text(out, piece.data[0] == '_' ? TEXT("_") : piece);
     }
 }

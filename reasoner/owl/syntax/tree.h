@@ -3,6 +3,7 @@
 #ifndef HENCE_OWL_TREE_H
 #define HENCE_OWL_TREE_H
 #include "reasoner/syntax/parser.h"
+#include "storage/rdf/names.h"
 
 #define FUNCTIONAL_FORMAT "ofn"
 #define SWRL "http://www.w3.org/2003/11/swrl#"
@@ -177,6 +178,25 @@ static inline struct text owl_iri_text(const struct owl_node *iri)
     return (struct text){iri->text.data + 1, iri->text.size - 2};
 }
 
+/* An anonymous individual is the Skolem term of its scope and its label. The scope is a string: so
+ * many hexadecimal digits of a digest, then what stands before the axioms of its graph. The label
+ * "x-of-DIGITS" names the x of that scope, in whatever text it stands. */
+#define OWL_SCOPE_MARK "-of-"
+enum {
+    OWL_SCOPE_DIGITS = 32
+};
+
+static inline bool owl_starts_with_scope(struct text text)
+{
+    size_t digits = 0;
+    while (digits < MIN(text.size, (size_t)OWL_SCOPE_DIGITS) && hex_value(text.data[digits]) >= 0) {
+        digits++;
+    }
+    return digits == OWL_SCOPE_DIGITS;
+}
+
+/* Takes a string, an IRI, a label or else one byte off the front of a canonical text. */
+struct text owl_text_piece(struct text *rest);
 /* Appends a canonical text with its IRIs shortened. */
 void owl_text_shorten(const struct prefixes *prefixes, struct text text, struct buffer *out);
 /* Appends a canonical text without the labels of its anonymous individuals. */

@@ -6,6 +6,7 @@
  * @property {string} value
  * @property {string} [datatype]
  * @property {string} [language]
+ * @property {string} [text] In a proof: its spelling, which for a function term is no label.
  */
 
 const XSD = "http://www.w3.org/2001/XMLSchema#";
@@ -144,6 +145,9 @@ export function displayText(term) {
  * @param {Term} term
  */
 export function briefText(term) {
+    if (term.type === "bnode" && term.text) {
+        return term.text;
+    }
     return spell(term, iri => shortIri(iri).replace(/^<.*[/#](?=[^/#]+[/#]?>$)(.*)>$/, "…$1"),
         `"${term.value}"`);
 }

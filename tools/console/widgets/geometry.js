@@ -2,7 +2,14 @@
 
 /** @typedef {{x: number, y: number}} Point */
 /** @typedef {Point & {width: number, px?: number, py?: number, fixed?: boolean}} Box */
-/** @typedef {{source: Box, target: Box, width: number}} Link `width` is its label's. */
+/**
+ * @typedef {object} Link
+ * @property {Box} source
+ * @property {Box} target
+ * @property {number} width Its label's.
+ * @property {number} length What the layout aims for.
+ * @property {number} lane How far to bend to the right, or how high to loop, to avoid other edges.
+ */
 
 export const NODE_HEIGHT = 28;
 const LANE_WIDTH = 28;
@@ -10,6 +17,8 @@ const GOLDEN_ANGLE = Math.PI * (3 - Math.sqrt(5));
 const MOST_TICKS = 300;
 const MOST_STARTS = 16;
 const MOST_STRETCH = 1.7;
+/** The room that each edge of a hub gets on the ring of its neighbours, and the largest ring. */
+const [SPOKE_ROOM, LARGEST_RING] = [42, 400];
 
 /**
  * Places the boxes whose x is NaN, and leaves the others where they are. Forces can leave a graph
@@ -24,6 +33,8 @@ export function layOut(boxes, links, aspect) {
     if (!free.length) {
         return;
     }
+    const degrees = degreesOf(links);
+    links.forEach(link => Object.assign(link, {length: idealLength(link, degrees)}));
     const starts = Math.ceil(Math.min(MOST_STARTS, 100 / boxes.length));
     const tries = Array.from({length: starts}, (_, start) => {
         scatter(free, links, GOLDEN_ANGLE * (start + 1));
@@ -40,6 +51,42 @@ export function layOut(boxes, links, aspect) {
     }
     for (let round = 0; round < 20; round++) {
         separate(boxes);
+    }
+    moveOut(boxes);
+}
+
+/** @param {Link[]} links */
+export function degreesOf(links) {
+    /** @type {Map<Box, number>} */
+    const degrees = new Map();
+    for (const box of links.flatMap(link => [link.source, link.target])) {
+        degrees.set(box, (degrees.get(box) ?? 0) + 1);
+    }
+    return degrees;
+}
+
+/** @param {Box} one @param {Box} other How far they must move apart, up and down. */
+function overlap(one, other) {
+    const sideBySide = Math.abs(one.x - other.x) >= (one.width + other.width) / 2 + 8;
+    return sideBySide ? 0 : Math.max(NODE_HEIGHT + 8 - Math.abs(one.y - other.y), 0);
+}
+
+/**
+ * Moves each box that still touches another away from the middle, until it has room.
+ * @param {Box[]} boxes
+ */
+function moveOut(boxes) {
+    const middle = bounds(boxes);
+    /** @type {(box: Box) => number} */
+    const distance = box => Math.hypot(box.x - middle.x, box.y - middle.y);
+    const placed = boxes.filter(box => box.fixed);
+    for (const box of boxes.filter(each => !each.fixed).sort((a, b) => distance(a) - distance(b))) {
+        const away = Math.atan2(box.y - middle.y, box.x - middle.x);
+        while (placed.some(other => overlap(box, other) > 4)) {
+            box.x += 6 * Math.cos(away);
+            box.y += 6 * Math.sin(away);
+        }
+        placed.push(box);
     }
 }
 
@@ -59,10 +106,12 @@ function scatter(free, links, turn) {
     });
 }
 
-/** @param {Link} link */
-function idealLength({source, target, width}) {
+/** @param {Link} link @param {Map<Box, number>} degrees */
+function idealLength({source, target, width}, degrees) {
+    const spokes = Math.max(degrees.get(source) ?? 0, degrees.get(target) ?? 0);
+    const ring = Math.min(spokes * SPOKE_ROOM / (2 * Math.PI), LARGEST_RING);
     // A short label gets no shorter link, so that the neighbours of a node stand in one ring.
-    return Math.max(width, 100) + 65 + (source.width + target.width) / 3;
+    return Math.max(Math.max(width, 100) + 65, ring) + (source.width + target.width) / 3;
 }
 
 /** @param {Box[]} boxes @param {Link[]} links */
@@ -71,7 +120,7 @@ function relax(boxes, links) {
     /** @type {d3.Force<Box, Link>} */
     const force = d3.layout.force();
     force.nodes(boxes).links(links).size([0, 0]).gravity(0.04).charge(-1400)
-        .linkDistance(idealLength).start();
+        .linkDistance(link => link.length).start();
     for (let tick = 0; tick < MOST_TICKS && !force.tick(); tick++) {
         separate(boxes);
     }
@@ -91,7 +140,7 @@ function tangle(links) {
     return links.reduce((sum, link) => {
         const length = Math.hypot(link.target.x - link.source.x, link.target.y - link.source.y);
         const crossings = links.filter(other => divides(link, other) && divides(other, link));
-        return sum + crossings.length + (length / idealLength(link) - 1) ** 2;
+        return sum + crossings.length + (length / link.length - 1) ** 2;
     }, 0);
 }
 
@@ -102,12 +151,9 @@ function tangle(links) {
 function separate(boxes) {
     boxes.forEach((one, i) => {
         for (const other of boxes.slice(0, i)) {
-            const overlap = NODE_HEIGHT + 8 - Math.abs(one.y - other.y);
-            if (overlap > 0 && Math.abs(one.x - other.x) < (one.width + other.width) / 2 + 8) {
-                const shift = (one.y < other.y ? -overlap : overlap) / 2;
-                one.y += one.fixed ? 0 : shift;
-                other.y -= other.fixed ? 0 : shift;
-            }
+            const shift = (one.y < other.y ? -1 : 1) * overlap(one, other) / 2;
+            one.y += one.fixed ? 0 : shift;
+            other.y -= other.fixed ? 0 : shift;
         }
     });
 }
@@ -151,17 +197,16 @@ function exit(box, point) {
     return {x: box.x + dx * share, y: box.y + dy * share};
 }
 
-/** @param {Point} from @param {Point} to */
-function degrees(from, to) {
+/** @param {Point} from @param {Point} to In degrees. */
+export function angle(from, to) {
     return Math.atan2(to.y - from.y, to.x - from.x) * 180 / Math.PI;
 }
 
 /**
- * An edge's path, and the transforms of its tip and label.
+ * An edge as a quadratic curve.
  * @param {Link} link
- * @param {number} lane How far to bend to the right, or how high to loop, to avoid other edges.
  */
-export function route({source, target}, lane) {
+export function route({source, target, lane}) {
     const [dx, dy] = [target.x - source.x, target.y - source.y];
     const isLoop = source === target;
     const bend = 2 * LANE_WIDTH * lane / (Math.hypot(dx, dy) || 1);
@@ -170,11 +215,5 @@ export function route({source, target}, lane) {
         : {x: source.x + dx / 2 - dy * bend, y: source.y + dy / 2 + dx * bend};
     const start = isLoop ? {x: source.x - 18, y: top} : exit(source, pull);
     const end = isLoop ? {x: source.x + 18, y: top} : exit(target, pull);
-    const middle = {x: (start.x + end.x) / 4 + pull.x / 2, y: (start.y + end.y) / 4 + pull.y / 2};
-    const slope = start.x <= end.x ? degrees(start, end) : degrees(end, start);
-    return {
-        path: `M${start.x},${start.y} Q${pull.x},${pull.y} ${end.x},${end.y}`,
-        tip: `translate(${end.x},${end.y}) rotate(${degrees(pull, end)})`,
-        label: `translate(${middle.x},${middle.y}) rotate(${slope})`,
-    };
+    return {start, pull, end};
 }

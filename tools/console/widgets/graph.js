@@ -1,7 +1,8 @@
 // Triples as a picture. D3 lays it out, and handles zooming and dragging.
 import {address, clipped, emptyNote, html, setAttributes, svg} from "../support/dom.js";
 import {briefText, factText, fullText, shortText} from "../support/terms.js";
-import {NODE_HEIGHT, bounds, layOut, route} from "./geometry.js";
+import {NODE_HEIGHT, angle, bounds, layOut, route} from "./geometry.js";
+import {placeLabels} from "./labels.js";
 import {offerLink} from "./menu.js";
 
 /** @typedef {import("../support/terms.js").Term} Term */
@@ -12,6 +13,7 @@ import {offerLink} from "./menu.js";
  * @property {GraphNode} source
  * @property {GraphNode} target
  * @property {number} width
+ * @property {number} length
  * @property {number} lane
  * @property {string} key
  * @property {SVGElement} element
@@ -170,7 +172,7 @@ export class Graph {
         element.addEventListener("contextmenu", event =>
             offerLink(event, "Explain this fact", address("explain", {fact: text})));
         const [source, target] = [this.nodeFor(subject), this.nodeFor(object)];
-        return {key: factKey(fact.terms), source, target, element, width, lane: 0};
+        return {key: factKey(fact.terms), source, target, element, width, length: 0, lane: 0};
     }
 
     /** @private */
@@ -178,14 +180,19 @@ export class Graph {
         for (const {element, x, y} of this.nodes) {
             element.setAttribute("transform", `translate(${x},${y})`);
         }
-        for (const edge of this.edges) {
-            const places = route(edge, edge.lane);
+        const labels = placeLabels(this.nodes, this.edges);
+        this.edges.forEach((edge, i) => {
+            const {start, pull, end} = route(edge);
+            const {x, y, slope, crowded} = labels[i];
+            const path = `M${start.x},${start.y} Q${pull.x},${pull.y} ${end.x},${end.y}`;
             const [, halo, stroke, tip, label] = edge.element.children;
-            halo.setAttribute("d", places.path);
-            stroke.setAttribute("d", places.path);
-            tip.setAttribute("transform", places.tip);
-            label.setAttribute("transform", places.label);
-        }
+            halo.setAttribute("d", path);
+            stroke.setAttribute("d", path);
+            setAttributes(tip,
+                {transform: `translate(${end.x},${end.y}) rotate(${angle(pull, end)})`});
+            label.setAttribute("transform", `translate(${x},${y}) rotate(${slope})`);
+            label.classList.toggle("crowded", crowded);
+        });
     }
 
     /** @private */
