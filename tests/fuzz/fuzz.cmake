@@ -8,9 +8,13 @@ target_sources(fuzz_helpers PRIVATE ${fuzz_sources} ${program_parsers})
 target_include_directories(fuzz_helpers SYSTEM PRIVATE ${HTTP_INCLUDE_DIRS})
 target_link_libraries(fuzz_helpers PRIVATE PkgConfig::EDIT ${CMAKE_DL_LIBS})
 
+# Compiled in any case, so that the warnings and the lint checks see it.
+add_library(fuzzer_entry OBJECT fuzz/fuzzer_main.c)
+target_link_libraries(fuzzer_entry PUBLIC fuzz_helpers)
+
 if(HENCE_FUZZ)
-  add_executable(hence_fuzz fuzz/fuzzer_main.c)
-  target_link_libraries(hence_fuzz PRIVATE fuzz_helpers)
+  add_executable(hence_fuzz)
+  target_link_libraries(hence_fuzz PRIVATE fuzzer_entry)
   target_link_options(hence_fuzz PRIVATE -fsanitize=fuzzer)
   set_property(SOURCE fuzz/harness.c APPEND PROPERTY COMPILE_DEFINITIONS HENCE_FUZZ)
 endif()
