@@ -49,6 +49,8 @@ SHAPES: list[tuple[str, str, int, Callable[[int], str]]] = [
     ("Nemo: rules", "rls", 500, lambda n: series("p#(1) . q#(?x) :- p#(?x) .", n)),
     ("Ymris: rules", "ymris", 1000,
      lambda n: PREFIX + series("RULE { ?x :p# ?y } => { ?y a :C# }", n)),
+    ("ObjectLogic: rules", "obl", 500,
+     lambda n: series("a#[p# -> #]. ?X:c# :- ?X[p# -> ?Y].", n)),
     ("SPARQL: VALUES", "rq", 50000, lambda n: f"SELECT * {{ VALUES ?x {{ {series('#', n)} }} }}"),
     ("SPARQL: members of IN", "rq", 20000,
      lambda n: f"ASK {{ BIND(-1 AS ?x) FILTER(?x IN ({series('#', n, ', ')})) }}"),
