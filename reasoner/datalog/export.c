@@ -1,6 +1,7 @@
 #include "reasoner/datalog/export.h"
 
 #include "reasoner/datalog/datalog.h"
+#include "reasoner/join/any_match.h"
 #include "reasoner/objectlogic/objectlogic.h"
 #include "reasoner/objectlogic/terms.h"
 #include "storage/store/scan.h"
@@ -90,7 +91,7 @@ hence_status datalog_warn_of_tables(struct txn *txn, const hence_export_options 
         bool exported = false;
         TRY(is_exported(txn, table, &exported));
         TRY(exported ? scan_each(&txn->reader, table, LAYERS_NEW, options->facts, NULL,
-                                 obl_note_match, &found)
+                                 note_any_match, &found)
                      : HENCE_OK);
         if (found) {
             control_warn(&txn->control,

@@ -70,7 +70,7 @@ static hence_status parse_blank(struct rule_parser *parser, term_id *id)
     return lexer_next(lexer);
 }
 
-bool at_term(const struct rule_parser *parser)
+static bool at_term(const struct rule_parser *parser)
 {
     const enum token_kind kind = parser->parser.lexer.token.kind;
     return kind == TOKEN_VARIABLE || kind == TOKEN_BLANK || parser_at_iri(&parser->parser) ||

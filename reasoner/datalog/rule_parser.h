@@ -23,7 +23,6 @@ extern const struct dialect datalog_dialect;
 
 void rule_parser_free(struct rule_parser *parser);
 
-bool at_term(const struct rule_parser *parser);
 MUST_USE hence_status parse_term(struct rule_parser *parser, struct argument *term);
 MUST_USE hence_status parse_head(struct rule_parser *parser, struct atom *atom);
 MUST_USE hence_status parse_body(struct rule_parser *parser, struct body *body);

@@ -234,12 +234,6 @@ hence_status call_argument_stored(struct call *call, size_t number, struct value
     return evaluate(call->evaluator, &call->expr->arguments[number], call->slots, value);
 }
 
-hence_status call_argument(struct call *call, size_t number, struct value *value)
-{
-    TRY(call_argument_stored(call, number, value));
-    return settle(call->evaluator, &call->expr->arguments[number], value);
-}
-
 struct buffer *call_buffer(struct call *call)
 {
     call->evaluator->result.size = 0;

@@ -52,7 +52,7 @@ struct function {
     uint16_t least; /* Arguments. */
     uint16_t most;
     int variant; /* Lets functions share one `apply`. */
-    bool lazy;   /* Evaluates its own arguments, with call_argument(). */
+    bool lazy;   /* Evaluates its own arguments, with call_argument_stored(). */
     bool varies; /* Not deterministic, and so refused in rules. */
     enum precedence precedence;
     const char *symbol; /* How an operator is written, if not by its name. */
@@ -82,9 +82,14 @@ const struct function *function_built_in(struct text name);
 MUST_USE hence_status expr_apply(const struct function *function, struct expr *arguments,
                                  size_t count, struct expr *call);
 
-/* For a lazy function. The first may leave the value as VALUE_STORED. */
+/* For a lazy function. It may leave the value as VALUE_STORED. */
 MUST_USE hence_status call_argument_stored(struct call *call, size_t number, struct value *value);
-MUST_USE hence_status call_argument(struct call *call, size_t number, struct value *value);
+
+static inline hence_status call_return_boolean(struct call *call, bool truth)
+{
+    *call->result = value_boolean(truth);
+    return HENCE_OK;
+}
 
 /* An empty buffer to build a result in. */
 struct buffer *call_buffer(struct call *call);

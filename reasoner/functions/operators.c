@@ -17,12 +17,6 @@ static bool accepts(int variant, int order)
     return variant & 1 << (order + 1);
 }
 
-static hence_status return_boolean(struct call *call, bool truth)
-{
-    *call->result = value_boolean(truth);
-    return HENCE_OK;
-}
-
 /* `*known` is false for an error. */
 static hence_status argument_truth(struct call *call, size_t number, bool *known, bool *truth)
 {
@@ -47,11 +41,11 @@ static hence_status connective(struct call *call)
         bool truth = false;
         TRY(argument_truth(call, i, &known, &truth));
         if (known && truth == call->variant) {
-            return return_boolean(call, truth);
+            return call_return_boolean(call, truth);
         }
         all_known &= known;
     }
-    return all_known ? return_boolean(call, !call->variant) : HENCE_OK;
+    return all_known ? call_return_boolean(call, !call->variant) : HENCE_OK;
 }
 
 static hence_status negation(struct call *call)
@@ -59,7 +53,7 @@ static hence_status negation(struct call *call)
     bool known = false;
     bool truth = false;
     TRY(argument_truth(call, 0, &known, &truth));
-    return known ? return_boolean(call, !truth) : HENCE_OK;
+    return known ? call_return_boolean(call, !truth) : HENCE_OK;
 }
 
 static hence_status conditional(struct call *call)
@@ -81,7 +75,7 @@ static hence_status coalesce(struct call *call)
 static hence_status bound(struct call *call)
 {
     TRY(coalesce(call));
-    return return_boolean(call, call->result->kind != VALUE_ERROR);
+    return call_return_boolean(call, call->result->kind != VALUE_ERROR);
 }
 
 static bool is_plain_date(term_id id)
@@ -116,9 +110,9 @@ static hence_status compare(struct call *call)
 {
     const int order = value_compare(&call->arguments[0], &call->arguments[1]);
     if (order == UNORDERED && value_is_number(call->arguments)) {
-        return return_boolean(call, false);
+        return call_return_boolean(call, false);
     }
-    return order < UNORDERED ? return_boolean(call, accepts(call->variant, order)) : HENCE_OK;
+    return order < UNORDERED ? call_return_boolean(call, accepts(call->variant, order)) : HENCE_OK;
 }
 
 static bool is_obscure(const struct value *value)
@@ -143,7 +137,7 @@ static term_id equate_values(int variant, const struct value *a, const struct va
 static hence_status equate(struct call *call)
 {
     const term_id id = equate_values(call->variant, &call->arguments[0], &call->arguments[1]);
-    return id ? return_boolean(call, id == id_boolean(true)) : HENCE_OK;
+    return id ? call_return_boolean(call, id == id_boolean(true)) : HENCE_OK;
 }
 
 static hence_status equate_lazily(struct call *call, struct value pair[static 2], term_id *equal)
@@ -173,11 +167,11 @@ static hence_status membership(struct call *call)
         TRY(call_argument_stored(call, i, &pair[1]));
         TRY(equate_lazily(call, pair, &equal));
         if (equal == id_boolean(true)) {
-            return return_boolean(call, accepts(call->variant, 0));
+            return call_return_boolean(call, accepts(call->variant, 0));
         }
         all_known &= equal != ID_NONE;
     }
-    return all_known ? return_boolean(call, accepts(call->variant, 1)) : HENCE_OK;
+    return all_known ? call_return_boolean(call, accepts(call->variant, 1)) : HENCE_OK;
 }
 
 static term_id calculate_ids(struct evaluator *evaluator, int variant, term_id a, term_id b)

@@ -12,12 +12,6 @@ enum {
     DEPTH_PART = 2
 };
 
-static hence_status give_boolean(struct call *call, bool boolean)
-{
-    *call->result = value_boolean(boolean);
-    return HENCE_OK;
-}
-
 /* `variant` is what to give for the same value. */
 static hence_status equality(struct call *call)
 {
@@ -29,7 +23,7 @@ static hence_status equality(struct call *call)
     TRY(evaluator_spell(call->evaluator, b));
     const bool same = a->kind == b->kind && a->datatype == b->datatype &&
                       text_equal(a->text, b->text) && text_equal(a->language, b->language);
-    return give_boolean(call, same == call->variant);
+    return call_return_boolean(call, same == call->variant);
 }
 
 static term_id equality_on_ids(struct evaluator *evaluator, int variant, term_id a, term_id b)
@@ -54,15 +48,15 @@ static hence_status connect_truths(struct call *call)
         }
         true_count += call->arguments[i].boolean;
     }
-    return give_boolean(call, call->variant == ALL_TRUE
-                                  ? true_count == call->count
-                                  : (true_count > 0) == (call->variant == SOME_TRUE));
+    return call_return_boolean(call, call->variant == ALL_TRUE
+                                         ? true_count == call->count
+                                         : (true_count > 0) == (call->variant == SOME_TRUE));
 }
 
 static hence_status has_kind(struct call *call)
 {
     nemo_normalise(call->arguments);
-    return give_boolean(call, (int)call->arguments->kind == call->variant);
+    return call_return_boolean(call, (int)call->arguments->kind == call->variant);
 }
 
 static hence_status give_iri(struct call *call, struct text iri)
@@ -194,7 +188,7 @@ static hence_status matches(struct call *call)
     TRY(regex_get_perl(call->evaluator, pair[1].text, false, &regex));
     const hence_status status = regex ? regex_match(regex, pair[0].text, 0) : HENCE_END;
     TRY(status_finished(status));
-    return give_boolean(call, status == HENCE_OK);
+    return call_return_boolean(call, status == HENCE_OK);
 }
 
 /* Turns the distances from some text to each start of `to` into those from one character more. */

@@ -26,11 +26,6 @@ static hence_status fresh_argument(struct obl_translation *self, struct argument
     return draft_variable(&self->draft, TEXT(""), &argument->variable);
 }
 
-static struct expr value_of(struct argument argument)
-{
-    return argument.constant ? constant_expr(argument.constant) : variable_expr(argument.variable);
-}
-
 hence_status obl_add_builtin(struct obl_translation *self, struct body *body,
                              const struct builtin *builtin, const struct argument *arguments,
                              size_t count)
@@ -221,7 +216,7 @@ static hence_status add_method_triple(struct obl_translation *self, const struct
     }
     TRY(iri_argument(self, TEXT(OBL_SUBCLASS_OF), &others[1]));
     for (size_t i = 0; i < COUNT_OF(others); i++) {
-        const struct expr pair[] = {value_of(triple->items[COLUMN_P]), value_of(others[i])};
+        const struct expr pair[] = {obl_expr_of(triple->items[COLUMN_P]), obl_expr_of(others[i])};
         TRY(add_test(self, "sameTerm", pair, 2, false, target));
     }
     return HENCE_OK;
@@ -255,7 +250,7 @@ static hence_status add_object(struct obl_translation *self, struct argument hos
                 : add_atom(self, text_of(places[i].table), &columns, &way));
         TRY(obl_add_target(self, &ways, &way));
     }
-    const struct expr object = value_of(host);
+    const struct expr object = obl_expr_of(host);
     TRY(add_test(self, "isLiteral", &object, 1, false, target));
     return obl_restrict(self, target, ways);
 }
@@ -264,7 +259,7 @@ static hence_status add_object(struct obl_translation *self, struct argument hos
 static hence_status add_name_part(struct obl_translation *self, const struct columns *triple,
                                   bool is_local, struct obl_target *target)
 {
-    const struct expr host = value_of(triple->items[COLUMN_S]);
+    const struct expr host = obl_expr_of(triple->items[COLUMN_S]);
     struct argument given = triple->items[COLUMN_O];
     struct argument found;
     struct expr part;
@@ -419,7 +414,7 @@ hence_status obl_lower_value(struct obl_translation *self, const struct obl_node
     } else if (node->kind != OBL_CONSTANT) {
         TRY(lower_compound(self, node, target, &argument));
     }
-    *value = value_of(argument);
+    *value = obl_expr_of(argument);
     return HENCE_OK;
 }
 
@@ -470,7 +465,7 @@ static hence_status lower_comparison(struct obl_translation *self, const struct 
         /* A side that cannot be computed does not differ from the other. */
         TRY(differs ? lower_term(self, &node->children[i], target, &side)
                     : obl_lower_value(self, &node->children[i], target, &sides[i]));
-        sides[i] = differs ? value_of(side) : sides[i];
+        sides[i] = differs ? obl_expr_of(side) : sides[i];
     }
     return add_test(self, differs ? "=" : node->name.data, sides, 2, !differs, target);
 }
@@ -487,7 +482,7 @@ static hence_status lower_builtin(struct obl_translation *self, const struct obl
     }
     TRY(lower_children(self, node, 0, target, &given));
     for (size_t i = 0; i < MIN(given.count, COUNT_OF(operands)); i++) {
-        operands[i] = value_of(given.items[i]);
+        operands[i] = obl_expr_of(given.items[i]);
     }
     if (word->use == USE_TEST) {
         return add_test(self, word->function, operands, given.count, true, target);

@@ -3,6 +3,7 @@
  * stratified with it, there is one rule for each subclass statement in its place. */
 #include "reasoner/objectlogic/inheritance.h"
 
+#include "reasoner/join/any_match.h"
 #include "reasoner/objectlogic/objectlogic.h"
 #include "reasoner/objectlogic/terms.h"
 #include "reasoner/rules/program.h"
@@ -156,7 +157,7 @@ hence_status obl_refresh_inheritance(struct txn *txn, struct arena *arena)
     TRY(unit_decode(txn, &entry, arena, &stored));
     /* Only the general form starts with a rule for instances. */
     if (!rules_changed && stored.rules->heads->arguments[COLUMN_P].constant != ID_RDF_TYPE) {
-        TRY(each_triple(txn, TEXT(OBL_SUBCLASS_OF), LAYER_ADDED, obl_note_match, &has_new_links));
+        TRY(each_triple(txn, TEXT(OBL_SUBCLASS_OF), LAYER_ADDED, note_any_match, &has_new_links));
     }
     status = rules_changed || has_new_links ? try_general(txn, arena, &stored) : HENCE_OK;
     if (status != HENCE_INVALID) {
@@ -205,14 +206,14 @@ hence_status obl_drop_idle_inheritance(struct txn *txn)
     }
     TRY(txn_settle(txn));
     /* A record outlives a triple that was removed in another language. */
-    TRY(each_triple(txn, TEXT(RDF "type"), LAYERS_NEW, obl_note_match, &has_classes));
-    TRY(each_triple(txn, TEXT(OBL_SUBCLASS_OF), LAYERS_NEW, obl_note_match, &has_classes));
+    TRY(each_triple(txn, TEXT(RDF "type"), LAYERS_NEW, note_any_match, &has_classes));
+    TRY(each_triple(txn, TEXT(OBL_SUBCLASS_OF), LAYERS_NEW, note_any_match, &has_classes));
     for (table_id table = 0; table < txn->catalog.tables.count; table++) {
         const struct text name = txn_table(txn, table)->name;
         if (text_starts(name, TEXT(OBL_SIGNATURE_TABLE)) ||
             (has_classes && text_equal(name, TEXT(OBL_CLASSES_TABLE)))) {
             TRY(scan_each(&txn->reader, table, LAYERS_NEW, HENCE_FACTS_EXPLICIT, NULL,
-                          obl_note_match, &is_needed));
+                          note_any_match, &is_needed));
         }
     }
     return is_needed ? HENCE_OK

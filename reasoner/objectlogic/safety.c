@@ -52,11 +52,6 @@ hence_status obl_require(struct obl_translation *self, const bool *needed, const
     return HENCE_OK;
 }
 
-static struct expr expr_of(struct argument argument)
-{
-    return argument.constant ? constant_expr(argument.constant) : variable_expr(argument.variable);
-}
-
 /* Adds the equation as a test or an assignment, if a side has a value. */
 static hence_status try_equation(struct obl_translation *self, const struct literal *literal,
                                  const bool *bound, struct body *settled)
@@ -69,13 +64,14 @@ static hence_status try_equation(struct obl_translation *self, const struct lite
         return HENCE_OK;
     }
     if (has_left && has_right && (!strict || (sides[0].constant && sides[1].constant))) {
-        const struct expr operands[] = {expr_of(sides[0]), expr_of(sides[1])};
+        const struct expr operands[] = {obl_expr_of(sides[0]), obl_expr_of(sides[1])};
         struct expr test;
         TRY(draft_call(&self->draft, strict ? "sameTerm" : "=", operands, 2, &test));
         return draft_filter(&self->draft, settled, test);
     }
     const bool to_right = has_left && !sides[1].constant;
-    return draft_bind(&self->draft, settled, expr_of(sides[!to_right]), sides[to_right].variable);
+    return draft_bind(&self->draft, settled, obl_expr_of(sides[!to_right]),
+                      sides[to_right].variable);
 }
 
 /* A kind waits until none before it can go on. So an equation tests wherever it can, and a call

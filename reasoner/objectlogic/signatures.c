@@ -1,4 +1,5 @@
 /* Checks the instances of each class against its signatures, module by module. */
+#include "reasoner/join/any_match.h"
 #include "reasoner/objectlogic/objectlogic.h"
 #include "reasoner/objectlogic/terms.h"
 #include "storage/base/keymap.h"
@@ -82,7 +83,7 @@ static hence_status belongs(struct checking *self, term_id id, term_id type, boo
     const term_id membership[] = {id, ID_RDF_TYPE, type, self->module};
     return *found ? HENCE_OK
                   : scan_each(reader, graph_table(self), LAYERS_NEW, HENCE_FACTS_ALL, membership,
-                              obl_note_match, found);
+                              note_any_match, found);
 }
 
 static hence_status check_value(void *context, table_id table, unsigned arity, const term_id *tuple)

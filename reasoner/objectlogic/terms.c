@@ -59,15 +59,6 @@ hence_status obl_list_items(struct reader *reader, term_id list, id_list *items,
     return status;
 }
 
-hence_status obl_note_match(void *found, table_id table, unsigned arity, const term_id *tuple)
-{
-    (void)table;
-    (void)arity;
-    (void)tuple;
-    *(bool *)found = true;
-    return HENCE_END;
-}
-
 size_t obl_namespace_size(struct text iri)
 {
     size_t size = iri.size;

@@ -36,9 +36,6 @@ MUST_USE hence_status obl_list(struct reader *reader, const term_id *items, size
 MUST_USE hence_status obl_list_items(struct reader *reader, term_id list, id_list *items,
                                      term_id *tail);
 
-/* For scan_each(): sets the bool that `found` points at, and stops. */
-hence_status obl_note_match(void *found, table_id table, unsigned arity, const term_id *tuple);
-
 /* The length of an IRI's namespace: up to its last '#', '/' or ':'. */
 size_t obl_namespace_size(struct text iri);
 

@@ -183,4 +183,9 @@ MUST_USE hence_status obl_solve_now(struct obl_translation *self, const struct o
 /* aggregates.c */
 MUST_USE hence_status obl_lower_aggregate(struct obl_translation *self, const struct obl_node *node,
                                           struct obl_target *target, uint32_t *result);
+
+static inline struct expr obl_expr_of(struct argument argument)
+{
+    return argument.constant ? constant_expr(argument.constant) : variable_expr(argument.variable);
+}
 #endif

@@ -8,9 +8,6 @@
 /* Adds or removes the axioms of a text in functional syntax. */
 MUST_USE hence_status functional_read(struct loader *loader, struct text source);
 
-/* The id of a graph, or ID_NONE for the default one if `iri` is null. */
-MUST_USE hence_status owl_graph_named(struct txn *txn, const char *iri, term_id *graph);
-
 /* Adds or removes the axioms that a graph's explicit triples stand for. */
 MUST_USE hence_status owl_read_triples(struct txn *txn, const hence_axiom_options *options);
 

@@ -1,12 +1,8 @@
 #include "reasoner/proof/closure.h"
 
+#include "reasoner/equality/shape.h"
 #include "reasoner/proof/equality.h"
 #include "storage/store/classes.h"
-
-static bool same_argument(struct argument a, struct argument b)
-{
-    return a.constant == b.constant && (a.constant || a.variable == b.variable);
-}
 
 /* The one column in which the atoms differ, where both have variables; else MAX_ARITY. */
 static unsigned only_difference(const struct atom *head, const struct literal *literal)
@@ -18,7 +14,7 @@ static unsigned only_difference(const struct atom *head, const struct literal *l
         return MAX_ARITY;
     }
     for (unsigned i = 0; i < head->arity; i++) {
-        if (!same_argument(head->arguments[i], atom->arguments[i])) {
+        if (!argument_equal(head->arguments[i], atom->arguments[i])) {
             if (found != MAX_ARITY || head->arguments[i].constant || atom->arguments[i].constant) {
                 return MAX_ARITY;
             }
@@ -83,7 +79,7 @@ static bool is_mirror(struct proof_rule *own, const struct atom *atom)
     const struct atom *head = own->clause->head;
     unsigned count = 0;
     for (unsigned i = 0; i < head->arity; i++) {
-        if (!same_argument(head->arguments[i], atom->arguments[i])) {
+        if (!argument_equal(head->arguments[i], atom->arguments[i])) {
             if (count == 2 || head->arguments[i].constant) {
                 return false;
             }
@@ -91,8 +87,8 @@ static bool is_mirror(struct proof_rule *own, const struct atom *atom)
         }
     }
     return count == 2 &&
-           same_argument(head->arguments[own->ends[0]], atom->arguments[own->ends[1]]) &&
-           same_argument(head->arguments[own->ends[1]], atom->arguments[own->ends[0]]);
+           argument_equal(head->arguments[own->ends[0]], atom->arguments[own->ends[1]]) &&
+           argument_equal(head->arguments[own->ends[1]], atom->arguments[own->ends[0]]);
 }
 
 void closure_find_role(struct proof_rule *rule)

@@ -1,5 +1,6 @@
 #include "reasoner/proof/equality.h"
 
+#include "reasoner/join/any_match.h"
 #include "reasoner/proof/axioms.h"
 #include "reasoner/proof/closure.h"
 #include "storage/store/classes.h"
@@ -8,25 +9,18 @@ enum {
     MOST_SPELLINGS_TRIED = 200
 };
 
-static hence_status note_match(void *context, table_id table, unsigned arity, const term_id *tuple)
-{
-    (void)table;
-    (void)arity;
-    (void)tuple;
-    *(enum row_mark *)context = MARK_DERIVED;
-    return HENCE_END;
-}
-
 hence_status equality_mark(struct proof *proof, table_id table, const term_id *tuple,
                            enum row_mark *mark)
 {
     bool given = false;
     TRY(given_contains(&proof->txn->reader, table, tuple, &given));
-    /* Every other fact comes from a match, and so holds. */
-    *mark = given ? MARK_EXPLICIT : (proof->facts.count ? MARK_DERIVED : MARK_REMOVED);
-    return *mark == MARK_REMOVED ? scan_each(&proof->txn->reader, table, LAYERS_NEW,
-                                             HENCE_FACTS_ALL, tuple, note_match, mark)
-                                 : HENCE_OK;
+    /* Every fact but the goal comes from a match, and so holds. */
+    bool holds = given || proof->facts.count;
+    TRY(holds ? HENCE_OK
+              : scan_each(&proof->txn->reader, table, LAYERS_NEW, HENCE_FACTS_ALL, tuple,
+                          note_any_match, &holds));
+    *mark = given ? MARK_EXPLICIT : (holds ? MARK_DERIVED : MARK_REMOVED);
+    return HENCE_OK;
 }
 
 hence_status equality_names(struct proof *proof, term_id name, id_list *names)

@@ -159,6 +159,20 @@ static hence_status write_rule(struct wording *wording, uint32_t number)
     return wording_pause(wording);
 }
 
+static hence_status write_failure(struct wording *wording, const struct proof_failure *failure)
+{
+    const struct rule *rule = wording_rule(wording, failure->rule);
+    TRY(write_instance(wording, failure->rule, failure->slots, NULL));
+    buffer_format(&wording->out, ", \"failed\": %" PRIu32, failure->literal);
+    if (failure->instead != NO_VALUES) {
+        TRY(wording_ground(wording, rule, wording->proof->values.items + failure->instead));
+        TRY(word_literal(wording, rule, &rule->body.literals[failure->literal], true));
+        put_piece(wording, ", \"instead\": ");
+    }
+    buffer_char(&wording->out, '}');
+    return wording_pause(wording);
+}
+
 hence_status write_proof_json(struct wording *wording)
 {
     const struct proof *proof = wording->proof;
@@ -178,11 +192,8 @@ hence_status write_proof_json(struct wording *wording)
     }
     buffer_string(out, "],\n\"failures\": [");
     for (size_t i = 0; i < proof->failures.count; i++) {
-        const struct proof_failure *failure = &proof->failures.items[i];
         buffer_string(out, i ? ",\n" : "\n");
-        TRY(write_instance(wording, failure->rule, failure->slots, NULL));
-        buffer_format(out, ", \"failed\": %" PRIu32 "}", failure->literal);
-        TRY(wording_pause(wording));
+        TRY(write_failure(wording, &proof->failures.items[i]));
     }
     buffer_string(out, "],\n\"rules\": [");
     for (size_t i = 0; i < proof->shown_rules.count; i++) {

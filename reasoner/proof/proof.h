@@ -7,6 +7,7 @@
 #include "reasoner/rules/program.h"
 
 #define PROOF_NONE UINT32_MAX
+#define NO_VALUES SIZE_MAX
 #define COST_UNKNOWN UINT64_MAX
 #define COST_MOST ((uint64_t)1 << 53) /* Sums stop here, where JSON's numbers stop being exact. */
 
@@ -62,6 +63,7 @@ struct proof_failure {
     uint32_t rule;
     uint32_t literal; /* The first that cannot be matched together with those before it. */
     size_t slots;     /* In `values`: one match of those before it. */
+    size_t instead;   /* Likewise, with what a BIND or an aggregate does give; or NO_VALUES. */
 };
 
 struct planned_rule {

@@ -172,8 +172,12 @@ static hence_status write_failures(struct wording *wording)
         const struct proof_failure *failure = &proof->failures.items[i];
         const term_id *slots = proof->values.items + failure->slots;
         TRY(write_rule(wording, failure->rule, slots, 1));
-        TRY(write_part(wording, wording_rule(wording, failure->rule), failure->literal, slots, 2,
-                       "FAILS"));
+        const struct rule *rule = wording_rule(wording, failure->rule);
+        TRY(write_part(wording, rule, failure->literal, slots, 2, "FAILS"));
+        if (failure->instead != NO_VALUES) {
+            TRY(write_part(wording, rule, failure->literal, proof->values.items + failure->instead,
+                           2, "HOLDS INSTEAD"));
+        }
     }
     if (proof->failures.count == 0) {
         buffer_string(&wording->out,

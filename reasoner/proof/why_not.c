@@ -54,6 +54,29 @@ static hence_status match_beginning(struct attempt *attempt)
     return status;
 }
 
+/* Evaluates the BIND or aggregate that has failed, with its results left open. HENCE_END if that is
+ * no help. It spoils the attempt. */
+static hence_status find_instead(struct attempt *attempt, size_t *kept)
+{
+    const struct rule *rule = attempt->rule;
+    struct literal *literal = &attempt->begun.literals[attempt->begun.count - 1];
+    if (literal->kind == LITERAL_BIND) {
+        attempt->bound[literal->variable] = false;
+    } else if (literal->kind == LITERAL_AGGREGATE) {
+        for (size_t i = 0; i < literal->bind_count; i++) {
+            attempt->bound[literal->binds[i].variable] = false;
+        }
+    } else {
+        return HENCE_END;
+    }
+    TRY(literal_can_run(literal, attempt->bound, rule->variable_count) ? HENCE_OK : HENCE_END);
+    attempt->begun = (struct body){literal, 1};
+    attempt->in_head = attempt->bound;
+    TRY(match_beginning(attempt));
+    literal_mark_bound(literal, attempt->bound);
+    return proof_keep_slots(attempt->proof, rule, attempt->bound, attempt->slots, kept);
+}
+
 static hence_status find_failure(struct proof *proof, uint32_t number, struct arena *arena)
 {
     const struct clause *clause = proof->rules.items[number].clause;
@@ -79,8 +102,9 @@ static hence_status find_failure(struct proof *proof, uint32_t number, struct ar
         attempt.begun.literals[attempt.begun.count++] = rule->body.literals[next];
         const hence_status status = match_beginning(&attempt);
         if (status == HENCE_END) {
-            struct proof_failure failure = {.rule = number, .literal = next};
+            struct proof_failure failure = {.rule = number, .literal = next, .instead = NO_VALUES};
             TRY(proof_keep_slots(proof, rule, attempt.bound, attempt.slots, &failure.slots));
+            TRY(status_finished(find_instead(&attempt, &failure.instead)));
             TRY(select_rule(proof, number));
             return VECTOR_PUSH(proof->failures, failure);
         }

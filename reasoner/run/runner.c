@@ -15,7 +15,8 @@ static const char *result_format(const struct runner *run, const hence_result *r
     return is_graph ? "nt" : "tsv";
 }
 
-hence_status run_show_result(struct runner *run, hence_result *result)
+/* Writes a result to the sink in the chosen format, and counts it as an output. */
+static hence_status run_show_result(struct runner *run, hence_result *result)
 {
     run->outputs++;
     return hence_result_write(result, result_format(run, result), run->sink);

@@ -32,9 +32,6 @@ struct run_jobs {
 MUST_USE hence_status run_jobs_add(struct run_jobs *jobs, const hence_input *input,
                                    struct stream *stream, run_hook *hook, struct buffer **source);
 
-/* Writes a result to the sink in the chosen format, and counts it as an output. */
-MUST_USE hence_status run_show_result(struct runner *run, hence_result *result);
-
 /* Shows the answers to each query of a text. `language` is as in a hence_request. */
 MUST_USE hence_status run_queries(struct runner *run, struct text source, const char *language);
 /* The hook of SPARQL query files. */

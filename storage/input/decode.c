@@ -94,7 +94,8 @@ static hence_status stack_converter(struct source **source, struct text encoding
     return HENCE_OK;
 }
 
-struct text xml_declared_encoding(struct text head)
+/* The value of `encoding` in the XML declaration that starts `head`, or a text with null data. */
+static struct text xml_declared_encoding(struct text head)
 {
     const char *end = text_starts(head, TEXT("<?xml"))
                           ? memchr(head.data, '>', MIN(head.size, DECLARATION_SIZE))

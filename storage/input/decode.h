@@ -11,7 +11,4 @@ MUST_USE hence_status decode_source(struct source **source, const char *encoding
 
 /* If the first lines all end in CRLF, or all in CR, stacks a layer that turns those into LF. */
 MUST_USE hence_status decode_line_ends(struct source **source);
-
-/* The value of `encoding` in the XML declaration that starts `head`, or a text with null data. */
-struct text xml_declared_encoding(struct text head);
 #endif

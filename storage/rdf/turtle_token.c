@@ -70,7 +70,8 @@ size_t turtle_line_end(struct turtle_lexer *lexer, size_t at)
     return at;
 }
 
-size_t turtle_escape(struct text text, uint32_t *code_point)
+/* The length of the escape that starts the text, or 0 if there is no valid one. */
+static size_t turtle_escape(struct text text, uint32_t *code_point)
 {
     switch (text.size > 1 ? text.data[1] : 0) {
     case 't':

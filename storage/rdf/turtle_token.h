@@ -61,8 +61,6 @@ static inline struct text turtle_spelling(const struct turtle_lexer *lexer)
 /* The offset of the next CR or LF, or of the end. */
 size_t turtle_line_end(struct turtle_lexer *lexer, size_t at);
 
-/* The length of the escape that starts the text, or 0 if there is no valid one. */
-size_t turtle_escape(struct text text, uint32_t *code_point);
 /* Appends the inside of an IRI or a string. False at an invalid escape. */
 bool turtle_unescape(struct text text, struct buffer *out);
 #endif

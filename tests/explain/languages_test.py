@@ -69,6 +69,19 @@ class LanguagesTest(CommandTest):
         [step] = self.json("explain", "kb", ":legs[:otter, 2]")["nodes"][0]["derivations"]
         self.assertLessEqual({"N", "N~2"}, set(step["bindings"]))
 
+    def test_a_wrong_value_is_shown_beside_the_right_one(self):
+        self.hence("load", "kb", self.write("sums.dlog", PREFIX + """
+            :v[:a, 1] . :v[:a, 3] . :v[:b, 5] . :v[:c, "text"] .
+            :sum[?x, ?n] :- AGGREGATE(:v[?x, ?v] ON ?x BIND SUM(?v) AS ?n) .
+            :twice[?x, ?n] :- :v[?x, ?v], BIND(2 * ?v AS ?n) ."""))
+        for fact, instead in ((":sum[:a, 5]", "AGGREGATE(:v[:a, ?v] ON :a BIND SUM(?v) AS 4)"),
+                              (":twice[:b, 9]", "BIND(2 * 5 AS 10)"),
+                              (":sum[:d, 5]", None), (":twice[:c, 9]", None)):
+            [failure] = self.json("explain", "kb", fact, status=1)["failures"]
+            self.assertEqual(failure.get("instead"), instead)
+            text = self.hence("explain", "kb", fact, status=1).stdout
+            self.assertTrue(text.endswith(f"{instead}  HOLDS INSTEAD\n" if instead else "FAILS\n"))
+
     def test_a_question_makes_no_table(self):
         script = PREFIX + "begin\n:a :p :b .\nexplain absent(1)\nexplain ?- absent(1)\ncommit\n"
         errors = self.hence("shell", "kb", stdin=script, status=1).stderr

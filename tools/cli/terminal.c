@@ -44,7 +44,8 @@ bool interrupt_take(void)
     return was;
 }
 
-bool wants_colour(FILE *stream)
+/* Whether `stream` is a terminal and NO_COLOR is not set. */
+static bool wants_colour(FILE *stream)
 {
     const char *refusal = getenv("NO_COLOR");
     return isatty(fileno(stream)) && !(refusal && *refusal);

@@ -16,9 +16,6 @@ void show_warning(void *context, const char *message);
 void show_progress(void *context, const hence_progress *progress);
 void clear_progress(void);
 
-/* Whether `stream` is a terminal and NO_COLOR is not set. */
-bool wants_colour(FILE *stream);
-
 hence_sink file_sink(FILE *file);
 
 /* Editors and scripts look for FILE:LINE:COLUMN at the very start of a line. */

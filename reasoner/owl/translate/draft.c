@@ -157,7 +157,7 @@ hence_status draft_fold(struct draft *draft, const char *pattern, const struct e
     return draft_expr(draft, pattern, halves, expr);
 }
 
-hence_status when_atom(struct draft *draft, struct atom atom)
+static hence_status when_atom(struct draft *draft, struct atom atom)
 {
     return VECTOR_PUSH(draft->body, (struct literal){.kind = LITERAL_ATOM, .atom = atom});
 }
@@ -242,7 +242,7 @@ static hence_status name_variables(struct draft *draft, struct rule *rule)
     return HENCE_OK;
 }
 
-hence_status then_atom(struct draft *draft, struct atom head)
+static hence_status then_atom(struct draft *draft, struct atom head)
 {
     struct control *control = &draft->txn->control;
     if (draft->rules.count == MOST_RULES || !control_has_room(control, draft->arena->total)) {

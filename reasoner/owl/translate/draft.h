@@ -83,7 +83,6 @@ MUST_USE hence_status draft_fold(struct draft *draft, const char *pattern,
 
 /* ---- The body ---- */
 
-MUST_USE hence_status when_atom(struct draft *draft, struct atom atom);
 MUST_USE hence_status when_triple(struct draft *draft, struct argument subject, term_id predicate,
                                   struct argument object);
 MUST_USE hence_status when_hidden(struct draft *draft, const char *purpose, struct text about,
@@ -97,7 +96,6 @@ MUST_USE hence_status when_test(struct draft *draft, const char *pattern, struct
 
 /* ---- Heads: each adds a rule with the body so far ---- */
 
-MUST_USE hence_status then_atom(struct draft *draft, struct atom head);
 MUST_USE hence_status then_triple(struct draft *draft, struct argument subject, term_id predicate,
                                   struct argument object);
 MUST_USE hence_status then_hidden(struct draft *draft, const char *purpose, struct text about,

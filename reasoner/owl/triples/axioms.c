@@ -406,7 +406,8 @@ static hence_status extract(struct extraction *extraction)
     return intake_finish(intake);
 }
 
-hence_status owl_graph_named(struct txn *txn, const char *iri, term_id *graph)
+/* The id of a graph, or ID_NONE for the default one if `iri` is null. */
+static hence_status owl_graph_named(struct txn *txn, const char *iri, term_id *graph)
 {
     *graph = ID_NONE;
     if (iri && !iri_is_absolute(text_of(iri))) {

@@ -139,7 +139,6 @@ MUST_USE hence_status builder_add_path(struct sparql_parser *parser, struct grou
 /* triples.c */
 /* Whether the token is `a`, which unlike other keywords has one case. */
 bool grammar_at_type(const struct sparql_parser *parser);
-bool grammar_at_triples(const struct sparql_parser *parser);
 /* Reads triples, parted by dots, for as long as they come. */
 MUST_USE hence_status grammar_triples(struct sparql_parser *parser,
                                       const struct triple_target *target);

@@ -1,4 +1,5 @@
 /* Group graph patterns. */
+#include "reasoner/join/any_match.h"
 #include "reasoner/rules/builtin.h"
 #include "reasoner/sparql/syntax/grammar.h"
 #include "storage/store/changes.h"
@@ -229,15 +230,6 @@ static hence_status find_table(struct sparql_parser *parser, struct text name, s
     return status;
 }
 
-static hence_status note_match(void *found, table_id table, unsigned arity, const term_id *tuple)
-{
-    (void)table;
-    (void)arity;
-    (void)tuple;
-    *(bool *)found = true;
-    return HENCE_END;
-}
-
 static hence_status find_gaps(struct sparql_parser *parser, const struct atom *atom,
                               struct variable_list *gaps)
 {
@@ -250,7 +242,7 @@ static hence_status find_gaps(struct sparql_parser *parser, const struct atom *a
         TRY(atom->arguments[column].constant
                 ? HENCE_OK
                 : scan_each(&txn->reader, atom->table, LAYERS_NEW, HENCE_FACTS_EXPLICIT, pattern,
-                            note_match, &found));
+                            note_any_match, &found));
         TRY(found ? ARENA_PUSH(parser->parser.arena, gaps->slots, gaps->count,
                                atom->arguments[column].variable)
                   : HENCE_OK);

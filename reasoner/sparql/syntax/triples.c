@@ -117,7 +117,7 @@ static hence_status read_node(struct sparql_parser *parser, const struct triple_
     return lexer_expect(lexer, close);
 }
 
-bool grammar_at_triples(const struct sparql_parser *parser)
+static bool grammar_at_triples(const struct sparql_parser *parser)
 {
     return grammar_at_variable(parser) || parser->parser.lexer.token.kind == TOKEN_BLANK ||
            parser_at_iri(&parser->parser) || parser_at_literal(&parser->parser) ||
