@@ -236,12 +236,15 @@ static hence_status read_or_reject(struct rule_parser *parser, size_t start)
 static hence_status read_leniently(struct rule_parser *parser, struct text source)
 {
     struct lexer *lexer = &parser->parser.lexer;
+    struct dotted_run run = {0};
     for (size_t start = 0, end = 0;;) {
         TRY(control_check(&parser->loader->txn->control));
         lexer->source = source;
         (void)lexer_line(lexer, end);
         struct lexer ahead = *lexer;
+        ahead.latest_run = run;
         TRY(find_statement(&ahead, end, &start, &end));
+        run = ahead.latest_run;
         if (start == end) {
             return HENCE_OK;
         }

@@ -80,6 +80,7 @@ static hence_status check_statement(struct blanking *self, size_t *offset)
     TRY(status == HENCE_SYNTAX && start != SIZE_MAX ? HENCE_OK : status);
     TRY(start == source.size ? HENCE_END : HENCE_OK);
     status = parse_up_to(self, start, source.size, offset);
+    self->whole.latest_run = self->parser->lexer.latest_run;
     if (status != HENCE_SYNTAX) {
         return status;
     }

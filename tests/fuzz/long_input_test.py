@@ -6,12 +6,16 @@ from support import CommandTest, resource_caps
 
 
 class LongInput(CommandTest):
-    def run_capped(self, name, text, status=0):
-        return self.hence("run", self.write(name, text), "--threads", 1, status=status,
+    def run_capped(self, name, text, *words, status=0):
+        return self.hence("run", self.write(name, text), "--threads", 1, *words, status=status,
                           preexec_fn=resource_caps(2 << 30))
 
     def test_words_joined_by_dots(self):
-        self.assertEqual(self.run_capped("a.obl", "ready." * 60000 + " ?- ready.").stdout, "true\n")
+        for words in (), ("--lenient",):
+            done = self.run_capped("a.obl", "ready." * 40000 + " ?- ready.", *words)
+            self.assertEqual(done.stdout, "true\n")
+        said = self.run_capped("a.dlog", f"{'wrong' * 20}." * 10000, "--lenient").stderr
+        self.assertIn("10000 malformed statements", said)
 
     def test_a_long_enumeration(self):
         members = " ".join(f":i{i}" for i in range(20000))
