@@ -85,7 +85,7 @@ class LanguagesTest(CommandTest):
     def test_a_question_makes_no_table(self):
         script = PREFIX + "begin\n:a :p :b .\nexplain absent(1)\nexplain ?- absent(1)\ncommit\n"
         errors = self.hence("shell", "kb", stdin=script, status=1).stderr
-        self.assertIn("there is no table absent with 1 columns", errors)
+        self.assertRegex(errors, "<stdin>:4:1: .*there is no table absent with 1 columns")
         self.assertNotIn("absent", self.hence("info", "kb").stdout)
         self.assertEqual(self.json("info", "kb")["total"], 1)
 

@@ -141,8 +141,9 @@ bool do_explain(struct shell *shell, const struct call *call)
         return false;
     }
     const hence_status status = hence_explain(txn, fact, &options, file_sink(stdout), &holds);
-    const bool done = status == HENCE_SYNTAX ? shell_fail(shell, "%s", hence_error())
-                                             : shell_check(shell, status);
+    const bool is_bad_fact = status != HENCE_OK && strncmp(hence_error(), "<fact>", 6) == 0;
+    const bool done =
+        is_bad_fact ? shell_fail(shell, "%s", hence_error()) : shell_check(shell, status);
     return work_finish(shell, txn, HENCE_READ,
                        done && (holds || shell_fail(shell, "the fact does not hold")));
 }
