@@ -10,6 +10,11 @@ enum {
     FEW_PAIRS = 4, /* Up to this many are each sought by themselves. */
     SAMPLED_ROWS = 16,
     STEPS_A_ROW = 4,
+    /* A small relation, such as a hierarchy of classes, may bear many other facts that would go and
+     * return with its pairs. In a large one, an instance costs as much as repairing many pairs. */
+    INSTANCES_A_PAIR = 8,
+    INSTANCES_IF_SMALL = 50000,
+    PAIRS_AN_INSTANCE = 16,
     /* In rows of work, for each pair without a path: withdrawing it, or also deriving it again. */
     COST_OF_A_LOSS = 4,
     COST_OF_A_RETURN = 24
@@ -57,6 +62,7 @@ struct shrinker {
     struct bag found[2]; /* On their way there, by whether they have a path. */
     struct pairs scanned;
     uint32_t spread;
+    uint64_t allowance;
     bool unsure;
 };
 
@@ -261,6 +267,11 @@ static hence_status pair_of(struct shrinker *shrinker, struct shrinking *own, co
         TRY(weigh_rows(shrinker, &reversed, tuple, &weights[1]));
         own->relation = weights[1] < weights[0] ? reversed : own->relation;
         own->started = true;
+        double pairs = 0;
+        TRY(relation_estimate(shrinker->reader, &own->relation, LAYERS_OLD, (struct pair){0},
+                              &pairs));
+        shrinker->allowance +=
+            (uint64_t)MIN(pairs * INSTANCES_A_PAIR, INSTANCES_IF_SMALL + pairs / PAIRS_AN_INSTANCE);
         TRY(support_init(&own->support, shrinker->removal, &own->relation));
         own->paths.has_steps = own->support.has_steps;
     }
@@ -541,6 +552,11 @@ hence_status shrinker_spread(struct shrinker *shrinker, const struct tupleset *f
 bool shrinker_is_unsure(const struct shrinker *shrinker)
 {
     return shrinker && shrinker->unsure;
+}
+
+uint64_t shrinker_allowance(const struct shrinker *shrinker)
+{
+    return shrinker->allowance;
 }
 
 static hence_status watch(void *context, const struct relation *relation)

@@ -23,12 +23,14 @@ MUST_USE hence_status shrinker_standing(struct shrinker *shrinker, table_id tabl
 MUST_USE hence_status shrinker_decide(struct shrinker *shrinker, const struct tupleset *facts,
                                       struct tupleset *pathless);
 /* For facts that have no proof: adds to `pathless` the pairs without a sure path that may have
- * followed from them by transitivity. The two sets may be one. The transaction must have no fresh
+ * followed from them by transitivity. The transaction must have no fresh
  * facts that are lost. */
 MUST_USE hence_status shrinker_spread(struct shrinker *shrinker, const struct tupleset *facts,
                                       struct tupleset *pathless);
 /* Whether a pair that either has given may yet hold. */
 bool shrinker_is_unsure(const struct shrinker *shrinker);
+/* How many instances of transitive clauses it is worth trying, to be sure of such pairs. */
+uint64_t shrinker_allowance(const struct shrinker *shrinker);
 
 /* Notes the relations whose guards have used a fact in this layer, which is lost. */
 MUST_USE hence_status shrinker_watch_guards(struct shrinker *shrinker, unsigned layer);

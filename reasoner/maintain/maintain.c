@@ -27,6 +27,7 @@ struct pass {
     struct shrinker *shrinker; /* Null unless the stratum has transitive clauses. */
     struct prover *judge;      /* The shrinker's. */
     struct bag disproved;
+    struct tupleset pathless;
     struct tupleset broken; /* Without a proof, in the round at hand; some may be gone already. */
     struct tupleset doubtful;
     struct tupleset unasserted;
@@ -123,14 +124,39 @@ static hence_status check_unasserted(void *context, table_id table, unsigned ari
 }
 
 /* A fact that was explicit has been checked already, and so has one that is withdrawn. */
+static bool is_gone(const struct txn *txn, table_id table, unsigned arity, const term_id *tuple)
+{
+    return tupleset_contains(&txn->withdrawn, table, arity, tuple) ||
+           tupleset_contains(&txn->retracted, table, arity, tuple);
+}
+
 static hence_status check_doubtful(void *context, table_id table, unsigned arity,
                                    const term_id *tuple)
 {
-    const struct txn *txn = ((struct pass *)context)->txn;
-    return tupleset_contains(&txn->withdrawn, table, arity, tuple) ||
-                   tupleset_contains(&txn->retracted, table, arity, tuple)
+    return is_gone(((struct pass *)context)->txn, table, arity, tuple)
                ? HENCE_OK
                : check_unasserted(context, table, arity, tuple);
+}
+
+/* A pair that is gone may only now turn out to have been an edge. */
+static hence_status break_if_gone(void *context, table_id table, unsigned arity,
+                                  const term_id *tuple)
+{
+    struct pass *pass = context;
+    return is_gone(pass->txn, table, arity, tuple) ? bag_add(&pass->disproved, table, arity, tuple)
+                                                   : HENCE_OK;
+}
+
+/* Pairs without a sure path are broken, unless they may yet hold and the prover can afford to find
+ * out; then they stay in `pathless`. Any that are broken wrongly are derived again. */
+static hence_status break_pathless(struct pass *pass)
+{
+    const bool unsure = shrinker_is_unsure(pass->shrinker);
+    if (pass->pathless.count == 0 || (unsure && !prover_shuns_transitive(pass->prover))) {
+        return HENCE_OK;
+    }
+    pass->unsure |= unsure;
+    return tupleset_unite(&pass->broken, &pass->pathless);
 }
 
 /* Facts that were explicit are hidden already. They stand in `fresh` while they are checked, since
@@ -140,7 +166,9 @@ static hence_status check_first_round(struct pass *pass)
 {
     struct txn *txn = pass->txn;
     TRY(tupleset_add_copy(&txn->fresh, &pass->unasserted));
-    TRY(shrinker_decide(pass->shrinker, &pass->unasserted, &pass->broken));
+    TRY(shrinker_decide(pass->shrinker, &pass->unasserted, &pass->pathless));
+    TRY(break_pathless(pass));
+    tupleset_clear(&pass->pathless);
     TRY(tupleset_each(&pass->unasserted, check_unasserted, pass));
     TRY(tupleset_add_bags(&pass->broken, &pass->disproved, 1));
     TRY(tupleset_subtract(&txn->fresh, &pass->broken));
@@ -148,17 +176,21 @@ static hence_status check_first_round(struct pass *pass)
     return tupleset_absorb(&txn->derived, &txn->fresh);
 }
 
-/* Leaves in `broken` the facts to withdraw. A pair without a sure path gets no other proof, which
- * could take cubic time; if it has one, it is derived again. */
+/* Leaves in `broken` the facts to withdraw, and in `doubtful` some for the next round. */
 static hence_status check_round(struct pass *pass)
 {
     struct txn *txn = pass->txn;
-    TRY(shrinker_decide(pass->shrinker, &pass->doubtful, &pass->broken));
+    TRY(shrinker_decide(pass->shrinker, &pass->doubtful, &pass->pathless));
+    TRY(break_pathless(pass));
+    TRY(tupleset_each(&pass->pathless, break_if_gone, pass));
+    tupleset_clear(&pass->pathless);
     TRY(pass->shrinker ? tupleset_subtract(&pass->doubtful, &pass->broken) : HENCE_OK);
     TRY(tupleset_each(&pass->doubtful, check_doubtful, pass));
     tupleset_clear(&pass->doubtful);
     TRY(tupleset_add_bags(&pass->broken, &pass->disproved, 1));
-    TRY(shrinker_spread(pass->shrinker, &pass->broken, &pass->broken));
+    TRY(shrinker_spread(pass->shrinker, &pass->broken, &pass->pathless));
+    TRY(break_pathless(pass));
+    TRY(tupleset_absorb(&pass->doubtful, &pass->pathless));
     TRY(pass->shrinker ? tupleset_subtract(&pass->broken, &txn->withdrawn) : HENCE_OK);
     return tupleset_subtract(&pass->broken, &txn->retracted);
 }
@@ -190,7 +222,7 @@ static hence_status run_deletion_rounds(struct pass *pass, struct recursion *rec
         TRY(doubt_unclosed(pass));
         TRY(prover_spend(pass->prover, COST_OF_A_ROUND));
     }
-    pass->unsure = shrinker_is_unsure(pass->shrinker);
+    pass->unsure |= prover_shuns_transitive(pass->prover);
     return HENCE_OK;
 }
 
@@ -366,6 +398,7 @@ static hence_status maintain_stratum(struct reasoning *reasoning, struct agenda 
                         .stratum = stratum,
                         .todo = agenda->strata[stratum]};
     bag_init(&pass.disproved, control);
+    tupleset_init(&pass.pathless, control);
     tupleset_init(&pass.broken, control);
     tupleset_init(&pass.doubtful, control);
     tupleset_init(&pass.unasserted, control);
@@ -374,6 +407,7 @@ static hence_status maintain_stratum(struct reasoning *reasoning, struct agenda 
     const hence_status status = run_pass(&pass);
     jobs_free(reasoning, &pass.gains);
     bag_free(&pass.disproved);
+    tupleset_free(&pass.pathless);
     tupleset_free(&pass.broken);
     tupleset_free(&pass.doubtful);
     tupleset_free(&pass.unasserted);

@@ -68,6 +68,7 @@ struct prover {
     struct keymap buckets;
     VECTOR(struct backward_rule) rules;
     struct shrinker *shrinker; /* May be null. */
+    uint64_t transitive_instances;
     bool shuns_transitive;
     uint32_t goal; /* While its buckets are visited. */
 };
@@ -94,6 +95,11 @@ void prover_consult(struct prover *prover, struct shrinker *shrinker)
 void prover_shun_transitive(struct prover *prover)
 {
     prover->shuns_transitive = true;
+}
+
+bool prover_shuns_transitive(const struct prover *prover)
+{
+    return prover->shuns_transitive;
 }
 
 void prover_free(struct prover *prover)
@@ -249,10 +255,7 @@ static hence_status find_rules(struct prover *prover, uint32_t bucket, const uin
         for (uint32_t link = bucket; link; link = program->heads.links.items[link].next) {
             const struct clause *clause =
                 &program->clauses.items[program->heads.links.items[link].item];
-            const bool shunned =
-                prover->shuns_transitive && clause->closure.kind == CLOSURE_TRANSITIVE;
-            TRY(clause->stratum == prover->stratum && !shunned ? plan_rule(prover, clause)
-                                                               : HENCE_OK);
+            TRY(clause->stratum == prover->stratum ? plan_rule(prover, clause) : HENCE_OK);
         }
         if (prover->rules.count > first) {
             qsort(prover->rules.items + first, prover->rules.count - first,
@@ -330,9 +333,15 @@ static hence_status enumerate(struct prover *prover)
         prover->probes++;
     }
     struct join *join = *held;
+    const bool transitive = rule->clause->closure.kind == CLOSURE_TRANSITIVE;
     for (unsigned i = 0; i < INSTANCES_AT_A_TIME && status == HENCE_OK; i++) {
-        status = is_proved(prover, frame.goal) ? HENCE_END : join_next(join);
+        status = is_proved(prover, frame.goal) || (transitive && prover->shuns_transitive)
+                     ? HENCE_END
+                     : join_next(join);
         if (status == HENCE_OK) {
+            prover->shuns_transitive |=
+                transitive && prover->shrinker &&
+                ++prover->transitive_instances > shrinker_allowance(prover->shrinker);
             worker->derivations++;
             prover->spent += COST_OF_A_PROBE / 4;
             TRY(add_instance(prover, frame.goal, rule->clause, join->slots));
@@ -395,8 +404,8 @@ static hence_status work_off_stack(struct prover *prover)
         const bool needed = !is_proved(prover, frame.goal);
         TRY(steps % CHECK_INTERVAL ? HENCE_OK : prover_spend(prover, 0));
         if (needed && frame.rule != NONE) {
-            /* One that shuns them works for a transitive clause, which is being watched. */
-            TRY(prover->reasoning->txn->monitor && !prover->shuns_transitive
+            /* A shrinker's own prover works for a transitive clause, which is being watched. */
+            TRY(prover->reasoning->txn->monitor && (prover->shrinker || !prover->shuns_transitive)
                     ? enumerate_watched(prover, frame)
                     : enumerate(prover));
             continue;

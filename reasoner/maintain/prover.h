@@ -14,10 +14,12 @@ struct prover;
  * lives, the stratum's facts may only become fewer. */
 MUST_USE hence_status prover_new(struct reasoning *reasoning, uint32_t stratum, uint64_t budget,
                                  struct prover **prover);
-/* Has it ask the shrinker about pairs, before it tries rules on them. */
+/* Has it ask the shrinker about pairs before it tries rules on them, and shun transitive clauses
+ * once it has used up the shrinker's allowance. */
 void prover_consult(struct prover *prover, struct shrinker *shrinker);
 /* Has it do without transitive clauses, so that what it cannot prove may yet hold. */
 void prover_shun_transitive(struct prover *prover);
+bool prover_shuns_transitive(const struct prover *prover);
 void prover_free(struct prover *prover);
 
 /* Adds every fact that it finds to be underivable, this one or another, to `disproved`, once. Gives
