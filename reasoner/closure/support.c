@@ -18,6 +18,7 @@ struct feeder {
     struct relation relation;
     enum link_kind kind;
     struct body body;
+    struct arena arena;
     struct plan *plan;
     struct join *join; /* Null if nothing can match. */
 };
@@ -42,6 +43,10 @@ static hence_status feeder_plan(struct feeder *feeder, const struct removal *rem
         if (!argument.constant &&
             (relation->names[i] || (with_source && i == relation->ends.source))) {
             bound[argument.variable] = true;
+            TRY(relation->names[i]
+                    ? body_specialise(&feeder->arena, &feeder->body, argument.variable,
+                                      relation->names[i], &feeder->body)
+                    : HENCE_OK);
         }
     }
     struct join_context *joins = &removal->reasoning->workers[0].context;
@@ -93,8 +98,7 @@ static void feeder_end(struct feeder *feeder)
 {
     join_free(feeder->join);
     plan_free(feeder->plan);
-    feeder->join = NULL;
-    feeder->plan = NULL;
+    arena_free(&feeder->arena);
 }
 
 /* Lowers `standing` to that of a fact. */
@@ -275,14 +279,13 @@ static hence_status follow_carriers(struct support *support, struct carrying *ca
 {
     const struct body *body = &carrying->guard.clause->rule->body;
     struct body *guard = &carrying->guard.body;
-    TRY(ALLOCATE(guard->literals, body->count));
+    TRY(ARENA_NEW(&carrying->guard.arena, guard->literals, body->count));
     for (size_t i = 0; i < body->count; i++) {
         guard->literals[guard->count] = body->literals[i];
         guard->count += !is_carrier(&carrying->carriers, &body->literals[i].atom);
     }
     const hence_status status = add_carried(support, carrying);
     feeder_end(&carrying->guard);
-    free(guard->literals);
     return status;
 }
 

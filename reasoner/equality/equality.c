@@ -39,7 +39,7 @@ static hence_status maintain_without_classes(struct equality_update *update,
     TRY(tupleset_add_copy(&txn->retracted, &update->removals));
     TRY(txn_promote(txn));
     const uint64_t cost = reasoning_cost(update->reasoning);
-    TRY(maintain(update->reasoning, old->programs[ROLE_DERIVING]));
+    TRY(maintain(update->reasoning, old->programs[ROLE_DERIVING], reason_rebuild_above(txn)));
     /* That had a budget of its own, and has run the new deriving clauses. */
     update->spent -= reasoning_cost(update->reasoning) - cost;
     keymap_free(&update->due);

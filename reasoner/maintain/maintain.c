@@ -357,7 +357,7 @@ static hence_status report_losses(struct pass *pass)
     return agenda_trigger(pass->agenda, &pass->lost, TRIGGER_GONE);
 }
 
-static hence_status run_pass(struct pass *pass)
+static hence_status run_pass(struct pass *pass, uint64_t rebuild_above)
 {
     struct reasoning *reasoning = pass->reasoning;
     struct txn *txn = pass->txn;
@@ -365,11 +365,13 @@ static hence_status run_pass(struct pass *pass)
     struct stratum_record record;
     TRY(stratum_record_get(txn, reasoning->program, pass->stratum, &record));
     const uint64_t before = txn->derived.count - txn->withdrawn.count;
-    const uint64_t budget =
-        mode == HENCE_MAINTAIN_BY_COST ? MAX(record.cost, LEAST_BUDGET) : UINT64_MAX;
+    const bool rebuilds = record.facts > rebuild_above;
+    const uint64_t budget = mode == HENCE_MAINTAIN_BY_COST
+                                ? MAX(record.cost / (rebuilds ? 2 : 1), LEAST_BUDGET)
+                                : UINT64_MAX;
     const hence_status status =
         mode == HENCE_MAINTAIN_BY_STRATUM ? HENCE_END : delete_unprovable(pass, budget);
-    TRY(status_finished(status));
+    TRY(rebuilds ? status : status_finished(status));
     const uint64_t cost_before = reasoning_cost(reasoning);
     TRY(status == HENCE_END ? recompute(pass) : insert_new(pass));
     TRY(report_losses(pass));
@@ -389,7 +391,7 @@ static hence_status run_pass(struct pass *pass)
 }
 
 static hence_status maintain_stratum(struct reasoning *reasoning, struct agenda *agenda,
-                                     uint32_t stratum)
+                                     uint32_t stratum, uint64_t rebuild_above)
 {
     struct control *control = &reasoning->txn->control;
     struct pass pass = {.reasoning = reasoning,
@@ -404,7 +406,7 @@ static hence_status maintain_stratum(struct reasoning *reasoning, struct agenda 
     tupleset_init(&pass.unasserted, control);
     tupleset_init(&pass.lost, control);
     control_stratum(control, stratum + 1, reasoning->program->strata.count);
-    const hence_status status = run_pass(&pass);
+    const hence_status status = run_pass(&pass, rebuild_above);
     jobs_free(reasoning, &pass.gains);
     bag_free(&pass.disproved);
     tupleset_free(&pass.pathless);
@@ -417,6 +419,7 @@ static hence_status maintain_stratum(struct reasoning *reasoning, struct agenda 
 
 struct maintenance {
     struct reasoning *reasoning;
+    uint64_t rebuild_above;
     struct agenda agenda;
     struct bag orphans; /* Derived facts that no head of the new program matches. */
 };
@@ -521,14 +524,17 @@ static hence_status maintain_all(struct maintenance *maintenance, const struct p
     reasoning->on_fresh = trigger_fresh;
     reasoning->context = agenda;
     for (uint32_t stratum = 0; stratum < reasoning->program->strata.count; stratum++) {
-        TRY(agenda->strata[stratum] ? maintain_stratum(reasoning, agenda, stratum) : HENCE_OK);
+        TRY(agenda->strata[stratum]
+                ? maintain_stratum(reasoning, agenda, stratum, maintenance->rebuild_above)
+                : HENCE_OK);
     }
     return HENCE_OK;
 }
 
-hence_status maintain(struct reasoning *reasoning, const struct program *old)
+hence_status maintain(struct reasoning *reasoning, const struct program *old,
+                      uint64_t rebuild_above)
 {
-    struct maintenance maintenance = {.reasoning = reasoning};
+    struct maintenance maintenance = {.reasoning = reasoning, .rebuild_above = rebuild_above};
     bag_init(&maintenance.orphans, &reasoning->txn->control);
     const hence_status status = maintain_all(&maintenance, old);
     reasoning->on_fresh = NULL;

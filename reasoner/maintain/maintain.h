@@ -4,6 +4,8 @@
 #include "reasoner/materialise/reasoning.h"
 
 /* The stored facts follow from the `old` program. After txn_promote(), changes the transaction's
- * derived and withdrawn facts so that all follow from the reasoning's program. */
-MUST_USE hence_status maintain(struct reasoning *reasoning, const struct program *old);
+ * derived and withdrawn facts so that all follow from the reasoning's program. Gives up with
+ * HENCE_END rather than recompute a stratum of more than `rebuild_above` facts. */
+MUST_USE hence_status maintain(struct reasoning *reasoning, const struct program *old,
+                               uint64_t rebuild_above);
 #endif

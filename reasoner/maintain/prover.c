@@ -63,10 +63,11 @@ struct prover {
     VECTOR(struct frame) stack;
     VECTOR(uint32_t) opened;
     VECTOR(uint32_t) newly_proved;
-    /* For each bucket of the head index that has been met, its range in `rules`: those that can
-     * fire at all. So rules that cannot are looked at once, and not once for each fact. */
+    /* For each bucket of the head index and predicate that have been met, a range in `rules`: those
+     * that can fire at all. So rules that cannot are looked at once, and not once for each fact. */
     struct keymap buckets;
     VECTOR(struct backward_rule) rules;
+    struct arena bodies;       /* Of clauses whose heads have a variable for that predicate. */
     struct shrinker *shrinker; /* May be null. */
     uint64_t transitive_instances;
     bool shuns_transitive;
@@ -83,7 +84,7 @@ hence_status prover_new(struct reasoning *reasoning, uint32_t stratum, uint64_t 
                                .budget = budget,
                                .operations_before = reasoning_cost(reasoning),
                                .facts = {.key_words = 1 + own->widest_head},
-                               .buckets = {.key_words = 1, .value_words = 2}};
+                               .buckets = {.key_words = 2, .value_words = 2}};
     return HENCE_OK;
 }
 
@@ -116,6 +117,7 @@ void prover_free(struct prover *prover)
     }
     keymap_free(&prover->facts);
     keymap_free(&prover->buckets);
+    arena_free(&prover->bodies);
     free(prover->nodes.items);
     free(prover->instances.items);
     free(prover->watches.items);
@@ -199,7 +201,7 @@ static hence_status prove(struct prover *prover, uint32_t node)
     return HENCE_OK;
 }
 
-static hence_status plan_rule(struct prover *prover, const struct clause *clause)
+static hence_status plan_rule(struct prover *prover, const struct clause *clause, term_id predicate)
 {
     const struct program *program = prover->reasoning->program;
     const struct rule *rule = clause->rule;
@@ -215,10 +217,19 @@ static hence_status plan_rule(struct prover *prover, const struct clause *clause
             atom_mark_variables(use->atom, wanted);
         }
     }
+    const struct body *body = &rule->body;
+    if (predicate && table_is_graph(clause->head->table) &&
+        !clause->head->arguments[COLUMN_P].constant) {
+        struct body *special = NULL;
+        TRY(ARENA_NEW(&prover->bodies, special, 1));
+        TRY(body_specialise(&prover->bodies, body, clause->head->arguments[COLUMN_P].variable,
+                            predicate, special));
+        body = special;
+    }
     struct backward_rule backward = {.clause = clause};
     TRY(VECTOR_RESERVE(prover->rules, 1));
     TRY(plan_make(&prover->reasoning->txn->reader,
-                  &(struct plan_request){.body = &rule->body,
+                  &(struct plan_request){.body = body,
                                          .variable_count = rule->variable_count,
                                          .bound = bound,
                                          .wanted = wanted,
@@ -249,19 +260,21 @@ static int compare_rules(const void *left, const void *right)
 static hence_status find_rules(struct prover *prover, uint32_t bucket, const uint64_t **range)
 {
     const struct program *program = prover->reasoning->program;
-    size_t number = keymap_find(&prover->buckets, (const uint64_t[]){bucket});
+    const bool graph = table_is_graph(node_table(prover, prover->goal));
+    const uint64_t key[] = {bucket, graph ? node_tuple(prover, prover->goal)[COLUMN_P] : ID_NONE};
+    size_t number = keymap_find(&prover->buckets, key);
     if (number == KEYMAP_ABSENT) {
         const size_t first = prover->rules.count;
         for (uint32_t link = bucket; link; link = program->heads.links.items[link].next) {
             const struct clause *clause =
                 &program->clauses.items[program->heads.links.items[link].item];
-            TRY(clause->stratum == prover->stratum ? plan_rule(prover, clause) : HENCE_OK);
+            TRY(clause->stratum == prover->stratum ? plan_rule(prover, clause, key[1]) : HENCE_OK);
         }
         if (prover->rules.count > first) {
             qsort(prover->rules.items + first, prover->rules.count - first,
                   sizeof *prover->rules.items, compare_rules);
         }
-        TRY(keymap_add(&prover->buckets, (const uint64_t[]){bucket}, &number));
+        TRY(keymap_add(&prover->buckets, key, &number));
         keymap_value(&prover->buckets, number)[0] = first;
         keymap_value(&prover->buckets, number)[1] = prover->rules.count;
     }

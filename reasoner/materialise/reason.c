@@ -49,6 +49,12 @@ bool reason_may_rebuild(const struct txn *txn)
                 stored);
 }
 
+uint64_t reason_rebuild_above(const struct txn *txn)
+{
+    return txn->control.options.maintenance == HENCE_MAINTAIN_BY_COST ? count_stored(txn) / 2
+                                                                      : UINT64_MAX;
+}
+
 static bool should_rebuild(const struct txn *txn, const struct reason_request *request)
 {
     return request->remat ||
@@ -65,12 +71,18 @@ static hence_status update_derived(struct reasoning *reasoning,
     if (request->old != request->program) {
         TRY(stratum_records_prune(txn, request->old, request->program));
     }
-    if (should_rebuild(txn, request)) {
-        TRY(txn_rebuild(txn));
-        return materialise(reasoning);
+    if (!should_rebuild(txn, request)) {
+        TRY(txn_promote(txn));
+        const hence_status status =
+            maintain(reasoning, request->old,
+                     request->program->is_part ? UINT64_MAX : reason_rebuild_above(txn));
+        if (status != HENCE_END) {
+            return status;
+        }
+        reasoning->derived = 0;
     }
-    TRY(txn_promote(txn));
-    return maintain(reasoning, request->old);
+    TRY(txn_rebuild(txn));
+    return materialise(reasoning);
 }
 
 static void blame(const struct clause *clause)

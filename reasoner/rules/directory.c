@@ -394,6 +394,7 @@ static hence_status gather(struct gatherer *gatherer)
             TRY(read_unit(gatherer, keymap_key(&gatherer->units, program->units.count)));
         }
     }
+    gatherer->program->is_part = true;
     program_sort_units(gatherer->program);
     return program_finish(gatherer->program, &txn->control);
 }

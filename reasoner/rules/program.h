@@ -53,6 +53,7 @@ struct program {
     atomic_uint references;
     uint64_t stamp;
     bool has_stand_ins;   /* Some unit does. */
+    bool is_part;         /* Of the store's rules: see directory.h. */
     bool has_blind_atoms; /* So the strata cannot be found from a part of the units. */
     struct arena arena;
     VECTOR(struct unit *) units;

@@ -34,6 +34,28 @@ bool atom_unify(const struct atom *atom, const term_id *tuple, term_id *slots)
     return row_compare(ground, tuple, atom->arity) == 0;
 }
 
+hence_status body_specialise(struct arena *arena, const struct body *body, uint32_t variable,
+                             term_id value, struct body *copy)
+{
+    const struct body old = *body;
+    copy->count = old.count;
+    TRY(ARENA_NEW(arena, copy->literals, old.count + 1));
+    for (size_t i = 0; i < old.count; i++) {
+        const struct argument *arguments = old.literals[i].atom.arguments;
+        struct atom *atom = &copy->literals[i].atom;
+        copy->literals[i] = old.literals[i];
+        if (old.literals[i].kind != LITERAL_ATOM) {
+            continue;
+        }
+        TRY(ARENA_NEW(arena, atom->arguments, atom->arity));
+        for (unsigned j = 0; j < atom->arity; j++) {
+            const bool replaced = !arguments[j].constant && arguments[j].variable == variable;
+            atom->arguments[j] = replaced ? constant_argument(value) : arguments[j];
+        }
+    }
+    return HENCE_OK;
+}
+
 void atom_mark_variables(const struct atom *atom, bool *marks)
 {
     for (unsigned i = 0; i < atom->arity; i++) {

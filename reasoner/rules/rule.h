@@ -105,6 +105,13 @@ static inline void atom_ground(const struct atom *atom, const term_id *slots, te
 /* Writes the tuple's values to the slots of the atom's variables; false if it does not match. */
 bool atom_unify(const struct atom *atom, const term_id *tuple, term_id *slots);
 
+/* Copies a body, with a constant for a variable in its own atoms, so that a plan can go by that
+ * constant's statistics. Whatever else has the variable still needs its value. `copy` may be
+ * `body`.
+ */
+MUST_USE hence_status body_specialise(struct arena *arena, const struct body *body,
+                                      uint32_t variable, term_id value, struct body *copy);
+
 /* These set `marks[v]` for variables. Those that occur: */
 void atom_mark_variables(const struct atom *atom, bool *marks);
 void expr_mark_variables(const struct expr *expr, bool *marks);

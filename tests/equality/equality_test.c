@@ -389,18 +389,20 @@ static void an_update_that_costs_too_much_recomputes(void **state)
     assert_int_equal(fixture->report.total_facts, 2 * NAMES);
 }
 
-/* One new link doubles a chain's closure, and the rule would match each new pair many times. */
+/* One new link doubles a chain's closure, and the last rule matches each new pair many times. */
 static void a_round_that_costs_too_much_is_cut_short(void **state)
 {
     struct fixture *fixture = with_equality(state, HENCE_EQUALITY_ON);
     fixture->options.maintenance = HENCE_MAINTAIN_BY_COST;
-    add_for_each(fixture,
-                 ":before[?a, ?c] :- :before[?a, ?b], :before[?b, ?c] . owl:sameAs[:x, :y] .",
-                 ":before[:l#, :l+] . :before[:r#, :r+] .", 200);
+    add_for_each(
+        fixture,
+        ":before[?a, ?c] :- :before[?a, ?b], :before[?b, ?c] . owl:sameAs[:x, :y] ."
+        ":far[?a, ?b] :- :before[?a, ?b] . :far[?a, ?c] :- :far[?a, ?b], :before[?b, ?c] .",
+        ":before[:l#, :l+] . :before[:r#, :r+] .", 200);
     add(fixture, "owl:sameAs[:l200, :r0] .");
     assert_int_not_equal(fixture->report.strata_recomputed, 0);
     assert_in_range(fixture->report.derivations, 0, 2500000);
-    assert_int_equal(fixture->report.total_facts, 401 * 400 / 2 + 2);
+    assert_int_equal(fixture->report.total_facts, 401 * 400 + 2);
     assert_sound(fixture);
 }
 

@@ -114,6 +114,20 @@ static void a_stratum_is_recomputed_once_that_is_cheaper(void **state)
     assert_int_equal(f->report.total_facts - f->report.explicit_facts, 2 + 3);
 }
 
+static void a_stratum_that_is_most_of_the_store_is_rebuilt_with_it(void **state)
+{
+    struct fixture *f = *state;
+    load_numbered(f,
+                  ":Seen[?x] :- :next[?x, ?y] . :far[?x, ?y] :- :next[?x, ?y] ."
+                  ":far[?x, ?z] :- :far[?x, ?y], :next[?y, ?z] .",
+                  300, ":n# :next :n+ .\n");
+    assert_ok(remove_text(f, "dlog", ":n149 :next :n150 ."));
+    assert_int_equal(f->report.strata_recomputed, 2);
+    assert_int_equal(f->report.explicit_removed, 1);
+    assert_int_equal(f->report.derived_added, 0);
+    assert_int_equal(f->report.derived_removed, 150 * 151 + 1);
+}
+
 static void only_touched_groups_are_recomputed(void **state)
 {
     struct fixture *f = *state;
@@ -172,15 +186,17 @@ static void rules_that_cannot_fire_cost_nothing(void **state)
 
 int main(void)
 {
-    const struct CMUnitTest tests[] = {STORE_TEST(facts_that_only_support_each_other_go),
-                                       STORE_TEST(a_fact_with_two_reasons_survives_either_loss),
-                                       STORE_TEST(only_explicit_facts_can_be_removed),
-                                       STORE_TEST(a_transaction_sees_its_writes_and_can_roll_back),
-                                       STORE_TEST(a_chain_a_million_deep),
-                                       STORE_TEST(a_stratum_is_recomputed_once_that_is_cheaper),
-                                       STORE_TEST(only_touched_groups_are_recomputed),
-                                       STORE_TEST(through_negation_an_addition_removes),
-                                       STORE_TEST(a_rule_that_joins_strata_costs_what_it_derives),
-                                       STORE_TEST(rules_that_cannot_fire_cost_nothing)};
+    const struct CMUnitTest tests[] = {
+        STORE_TEST(facts_that_only_support_each_other_go),
+        STORE_TEST(a_fact_with_two_reasons_survives_either_loss),
+        STORE_TEST(only_explicit_facts_can_be_removed),
+        STORE_TEST(a_transaction_sees_its_writes_and_can_roll_back),
+        STORE_TEST(a_chain_a_million_deep),
+        STORE_TEST(a_stratum_is_recomputed_once_that_is_cheaper),
+        STORE_TEST(a_stratum_that_is_most_of_the_store_is_rebuilt_with_it),
+        STORE_TEST(only_touched_groups_are_recomputed),
+        STORE_TEST(through_negation_an_addition_removes),
+        STORE_TEST(a_rule_that_joins_strata_costs_what_it_derives),
+        STORE_TEST(rules_that_cannot_fire_cost_nothing)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

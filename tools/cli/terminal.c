@@ -166,8 +166,11 @@ void show_report(const hence_report *report, bool json)
     (void)fprintf(
         stderr,
         "version %" PRIu64 ": explicit +%" PRIu64 " -%" PRIu64 ", derived +%" PRIu64 " -%" PRIu64
-        "; now %" PRIu64 " facts, %" PRIu64 " of them explicit, and %" PRIu64 " rules (%.2f s)\n",
+        "; now %" PRIu64 " facts, %" PRIu64 " %s, and %" PRIu64 " rules (%.2f s)\n",
         report->version, report->explicit_added, report->explicit_removed, report->derived_added,
-        report->derived_removed, report->total_facts, report->explicit_facts, report->rules,
-        report->parse_seconds + report->reason_seconds + report->commit_seconds);
+        report->derived_removed, report->total_facts, report->explicit_facts,
+        /* Under equality one stored fact may stand for many. */
+        report->explicit_facts > report->total_facts ? "explicit ones behind them"
+                                                     : "of them explicit",
+        report->rules, report->parse_seconds + report->reason_seconds + report->commit_seconds);
 }
