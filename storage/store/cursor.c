@@ -195,6 +195,11 @@ hence_status cursor_next_stretch(struct cursor *cursor)
     return find_stretch(cursor, NULL, 0);
 }
 
+hence_status cursor_next_stretch_of(struct cursor *cursor, const term_id *key, unsigned length)
+{
+    return find_stretch(cursor, key, length);
+}
+
 hence_status cursor_next_row(struct cursor *cursor)
 {
     return ++cursor->position < cursor->count ? HENCE_OK : cursor_next_stretch(cursor);

@@ -40,6 +40,9 @@ MUST_USE hence_status cursor_seek(struct cursor *cursor, const term_id *key, uns
  * follow. Cursors on one snapshot divide them alike. */
 MUST_USE hence_status cursor_share(struct cursor *cursor, size_t share, size_t shares);
 MUST_USE hence_status cursor_next_stretch(struct cursor *cursor);
+/* The same, but it may give HENCE_END as soon as no more rows start with `key`: */
+MUST_USE hence_status cursor_next_stretch_of(struct cursor *cursor, const term_id *key,
+                                             unsigned length);
 MUST_USE hence_status cursor_next_row(struct cursor *cursor);
 
 /* The row's mark, or MARK_REMOVED if it is not there. */

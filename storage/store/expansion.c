@@ -35,6 +35,7 @@ struct expansion {
     bool spelling;
 
     struct cursor cursors[TRIPLE_INDEXES]; /* Each is led by another column. */
+    term_id leaders[TRIPLE_INDEXES];       /* The term that each last found, or ID_NONE. */
     term_id next_term;
     term_id last_term;
 
@@ -105,6 +106,7 @@ static void choose_reflexive(struct expansion *expansion, bool wanted)
              txn_has_stored(expansion->reader->txn, TABLE_TRIPLES) &&
              (!is_bound(expansion, COLUMN_P) || normal[COLUMN_P] == ID_OWL_SAME_AS);
     expansion->next_term = ID_OWL_SAME_AS;
+    memset(expansion->leaders, 0, sizeof expansion->leaders);
     expansion->last_term = wanted ? UINT64_MAX - 1 : ID_NONE;
     for (unsigned column = COLUMN_S; wanted && column <= COLUMN_O; column += COLUMN_O) {
         if (is_bound(expansion, column)) {
@@ -229,16 +231,21 @@ static hence_status step_stored(struct expansion *expansion)
     return equality ? HENCE_OK : start_spelling(expansion);
 }
 
-/* Lowers `*least` to the first term from `next_term` on that leads a row of the index. */
-static hence_status seek_term(struct expansion *expansion, unsigned index, term_id *least)
+/* Finds the first term from `next_term` on that leads a row of the index. The way there may pass
+ * many rows that the backlog hides, so it is taken once, and not at all to test a single term. */
+static hence_status seek_leader(struct expansion *expansion, unsigned index)
 {
     struct cursor *cursor = &expansion->cursors[index];
     const struct table *table = txn_table(expansion->reader->txn, TABLE_TRIPLES);
     if (!cursor_is_open(cursor)) {
         TRY(cursor_open(cursor, &expansion->reader->kv, table->indexes[index].segment, 3));
     }
-    TRY(cursor_seek_from(cursor, &expansion->next_term, 1));
-    *least = MIN(*least, cursor_row(cursor, cursor->position)[0]);
+    const hence_status status = expansion->next_term == expansion->last_term
+                                    ? cursor_seek(cursor, &expansion->next_term, 1)
+                                    : cursor_seek_from(cursor, &expansion->next_term, 1);
+    TRY(status_finished(status));
+    expansion->leaders[index] =
+        status == HENCE_OK ? cursor_row(cursor, cursor->position)[0] : UINT64_MAX;
     return HENCE_OK;
 }
 
@@ -250,7 +257,8 @@ static hence_status step_reflexive(struct expansion *expansion)
     /* owl:sameAs is a term of every equality. */
     term_id term = expansion->next_term == ID_OWL_SAME_AS ? ID_OWL_SAME_AS : UINT64_MAX;
     for (unsigned i = 0; i < TRIPLE_INDEXES && term != expansion->next_term; i++) {
-        TRY(status_finished(seek_term(expansion, i, &term)));
+        TRY(expansion->leaders[i] < expansion->next_term ? seek_leader(expansion, i) : HENCE_OK);
+        term = MIN(term, expansion->leaders[i]);
     }
     if (term > expansion->last_term) {
         return HENCE_END;

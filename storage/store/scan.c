@@ -484,7 +484,7 @@ static hence_status next_stored_block(struct scan *scan)
             return HENCE_END;
         }
         TRY(control_check(&state->reader->txn->control));
-        TRY(cursor_next_stretch(cursor));
+        TRY(cursor_next_stretch_of(cursor, key, length));
     } else {
         if (!cursor_is_open(cursor)) {
             TRY(cursor_open(cursor, &state->reader->kv, state->index->segment, state->arity));
