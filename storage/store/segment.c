@@ -25,11 +25,7 @@ static hence_status take_successor(struct segment_writes *writes, struct block_l
     const bool paired = old.segment < OWN_SEGMENTS;
     *successor =
         segment_blocks(paired ? old.segment ^ 1 : (segment_id)header->next_segment++, old.arity);
-    /* A transaction that failed may have left blocks there, or under any later number. */
-    uint8_t space[SEGMENT_KEY_MAX_SIZE];
-    return paired ? block_list_clear(txn_kv(txn), *successor)
-                  : kv_delete_range(txn_kv(txn), DB_SHARED_SEGMENTS,
-                                    block_list_key(*successor, NULL, 0, space), 0);
+    return HENCE_OK;
 }
 
 static hence_status write_sorted(struct segment_writes *writes, segment_id *segment,

@@ -1,6 +1,7 @@
 #include "storage/store/txn.h"
 
 #include "storage/store/classes.h"
+#include "storage/store/leftovers.h"
 
 #include <unistd.h>
 
@@ -102,7 +103,8 @@ hence_status txn_start_writing(struct txn *txn)
     kv_abort(txn_kv(txn));
     txn->flushed = true;
     txn->only_staged = true;
-    return kv_begin(txn->environment, true, txn_kv(txn));
+    TRY(kv_begin(txn->environment, true, txn_kv(txn)));
+    return leftovers_clear(&txn->catalog, txn_kv(txn));
 }
 
 void txn_stamp(struct txn *txn)

@@ -202,9 +202,6 @@ static hence_status write_terms(struct segment_writes *writes, term_id *hashes)
     struct term_writer writer = {&txn->dictionary, header->next_term, hashes};
     const size_t count = txn->dictionary.new_count;
     const size_t pieces = (writer.first % TERM_BLOCK_TERMS + count + PIECE_TERMS - 1) / PIECE_TERMS;
-    /* A transaction that failed may have left blocks past the last term. */
-    uint8_t space[ID_KEY_SIZE];
-    TRY(kv_delete_range(txn_kv(txn), DB_TERMS, id_key(writer.first, space), 0));
     TRY(append_pieces(&writes->appender, DB_TERMS,
                       (struct pieces){pieces, encode_terms, &writer, false}));
     header->next_term += count;

@@ -27,6 +27,13 @@ def materialise(explicit):
             | {(whole, "needs", maker) for whole, part in uses for maker in makers.get(part, ())})
 
 
+def file_cap(size):
+    def apply():
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
+    return apply
+
+
 class LargeChangesTest(CommandTest):
     def setUp(self):
         super().setUp()
@@ -44,11 +51,11 @@ class LargeChangesTest(CommandTest):
                  self.random.choice(("uses", "uses", "madeBy", "usedBy")),
                  f"n{self.random.randrange(self.names)}") for _ in range(count)]
 
-    def change(self, command, facts, *flags):
+    def change(self, command, facts, *flags, **options):
         before = len(self.facts)
         self.explicit = (set.union if command == "load" else set.difference)(self.explicit, facts)
         self.facts = after = materialise(self.explicit)
-        report = self.json(command, "kb", self.write("change.nt", lines(facts)), *flags)
+        report = self.json(command, "kb", self.write("change.nt", lines(facts)), *flags, **options)
         self.assertEqual((report["explicit"], report["total"]), (len(self.explicit), len(after)))
         self.assertEqual(sum(report["added"].values()) - sum(report["removed"].values()),
                          len(after) - before)
@@ -69,16 +76,23 @@ class LargeChangesTest(CommandTest):
                 self.assert_whole()
 
     def test_a_write_that_fails_beside_the_workers_changes_nothing(self):
-        def cap_files():
-            signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-            resource.setrlimit(resource.RLIMIT_FSIZE, (cap, cap))
-
         self.hence("load", "kb", "first.nt", "rules.dlog")
         cap = (self.directory / "kb" / "data.mdb").stat().st_size * 3 // 2
         done = self.hence("remat", "kb", "--threads", 3, "--memory", "64M", status=1,
-                          preexec_fn=cap_files)
+                          preexec_fn=file_cap(cap))
         self.assertIn("data.mdb: File too large", done.stderr)
         self.change("load", self.invent(10000), "--threads", 3, "--memory", "64M")
+        self.assert_whole()
+
+    def test_small_commits_get_the_space_that_a_failed_one_took(self):
+        self.hence("load", "kb", "rules.dlog")
+        capped = file_cap(1 << 20)
+        done = self.hence("load", "kb", "first.nt", "--threads", 1, "--memory", "16M", status=1,
+                          preexec_fn=capped)
+        self.assertIn("data.mdb: File too large", done.stderr)
+        self.explicit = self.facts = set()
+        for count in (1, 100, 2000, 100):
+            self.change("load", self.invent(count), preexec_fn=capped)
         self.assert_whole()
 
 
