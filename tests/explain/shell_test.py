@@ -129,6 +129,14 @@ two''' .
         self.script("begin read\n:A[:early] .\nrollback", "kb", status=1)
         self.assertEqual(self.json("info", "kb")["explicit"], 1)
 
+    def test_what_follows_a_failed_begin_is_not_committed(self):
+        self.script(PREFIX_COMMAND + ":A[:kept] .", "kb")
+        trial = "begin\nimport - ! :A[:kept] .\nrollback\n"
+        done = self.script("active other\nbegin\nactive default\n" + trial[6:] + ":A[:later] .\n"
+                           + trial.replace("begin", "begin writing"), "kb", status=1)
+        self.assertEqual(done.stderr.count("could not be begun"), 2)
+        self.assertEqual(self.json("info", "kb")["explicit"], 2)
+
     def test_errors_have_the_scripts_positions(self):
         done = self.script(PREFIX_COMMAND + "\nimport ! :A[?x] :-\n  :B[?x] ) .\n"
                            "select * { ?s ?p }\n  frobnicate\ngrant x\nimport $(nope)\necho on\n"

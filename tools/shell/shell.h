@@ -35,6 +35,7 @@ struct shell {
     char *active;
     hence_txn *txn; /* Between `begin` and its end. */
     bool txn_writes;
+    bool begin_failed; /* What was meant for that transaction must not be committed by itself. */
     struct data_source *sources;
 
     const struct script *script; /* Where the running command stands. */

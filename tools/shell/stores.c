@@ -172,6 +172,10 @@ static bool begin(struct shell *shell, hence_access access, hence_txn **txn)
 bool work_start(struct shell *shell, hence_access access, hence_txn **txn)
 {
     *txn = shell->txn;
+    if (shell->begin_failed && access == HENCE_WRITE) {
+        return shell_fail(shell, "the transaction could not be begun; nothing can be changed until "
+                                 "'rollback' or another 'begin'");
+    }
     return *txn || begin(shell, access, txn);
 }
 
@@ -288,25 +292,27 @@ bool do_begin(struct shell *shell, const struct call *call)
 {
     static const char *const kinds[] = {"read", "write", "exclusive", NULL};
     const int kind = call->count ? position_in(kinds, call->words[0]) : 1;
-    if (kind < 0) {
-        return shell_usage(shell, "begin");
-    }
     if (!check_idle(shell)) {
         return false;
     }
     shell->txn_writes = kind > 0;
-    return begin(shell, shell->txn_writes ? HENCE_WRITE : HENCE_READ, &shell->txn);
+    shell->begin_failed =
+        kind < 0 ? !shell_usage(shell, "begin")
+                 : !begin(shell, shell->txn_writes ? HENCE_WRITE : HENCE_READ, &shell->txn);
+    return !shell->begin_failed;
 }
 
 static bool end_transaction(struct shell *shell, bool keep)
 {
     hence_txn *txn = shell->txn;
+    const bool gives_up = shell->begin_failed && !keep;
     shell->txn = NULL;
+    shell->begin_failed = false;
     if (txn && keep && shell->txn_writes) {
         return commit(shell, txn);
     }
     hence_rollback(txn);
-    return txn || shell_fail(shell, "no transaction is open");
+    return txn || gives_up || shell_fail(shell, "no transaction is open");
 }
 
 bool do_commit(struct shell *shell, const struct call *call)
