@@ -53,6 +53,8 @@ test-crashes: test
 	    /usr/bin/python3 -B tests/durability/crash_test.py -v
 	HENCE_COMMITS=10000 HENCE_HISTORIES=200 HENCE_STRIDE=1 $(BUILD)/tests/backup_test
 	HENCE_FLIPS=50000 $(BUILD)/tests/check_test
+	HENCE_STRESS=2:41 HENCE=$(abspath $(BUILD))/hence PYTHONPATH=tests/support \
+	    /usr/bin/python3 -B tests/storage/stress_test.py
 
 # Ten minutes for each target, unless FUZZ says otherwise; see docs/fuzzing.md.
 fuzz:
