@@ -43,12 +43,14 @@ def acyclic(bench: Bench, nodes: int) -> None:
     edges = {"any edge": chooser.sample(data, 3), "a short edge": chooser.sample(near, 3)}
     steps = [f":n{node} :step :m{node} ." for node in chooser.sample(range(nodes), nodes // 100)]
     aliases = [f":n{node} owl:sameAs :m{node} ." for node in range(0, nodes, 100)]
-    for title, rules in {
-            "Transitive": [],
-            "With an inverse": [":back[?y, ?x] :- :path[?x, ?y] . :path[?y, ?x] :- :back[?x, ?y] ."],
-            "With a cycle of subproperties": [
-                ":same[?x, ?y] :- :path[?x, ?y] . :path[?x, ?y] :- :same[?x, ?y] ."],
-            "With a chain": [":path[?x, ?z] :- :path[?x, ?y], :step[?y, ?z] .", *steps]}.items():
+    rule_sets: dict[str, list[str]] = {
+        "Transitive": [],
+        "With an inverse": [
+            ":back[?y, ?x] :- :path[?x, ?y] . :path[?y, ?x] :- :back[?x, ?y] ."],
+        "With a cycle of subproperties": [
+            ":same[?x, ?y] :- :path[?x, ?y] . :path[?x, ?y] :- :same[?x, ?y] ."],
+        "With a chain": [":path[?x, ?z] :- :path[?x, ?y], :step[?y, ?z] .", *steps]}
+    for title, rules in rule_sets.items():
         removals(bench, title, [*data, TRANSITIVE, *rules], edges)
     removals(bench, "By `hence:owl2rl`, with an inverse", [*data, OWL], edges, "hence:owl2rl")
     removals(bench, "With equal terms", [*data, TRANSITIVE, *aliases], edges, equality="on")

@@ -12,7 +12,7 @@ enum {
     STEPS_A_ROW = 4,
     /* A small relation, such as a hierarchy of classes, may bear many other facts that would go and
      * return with its pairs. In a large one, an instance costs as much as repairing many pairs. */
-    INSTANCES_A_PAIR = 8,
+    INSTANCES_A_PAIR = 1,
     INSTANCES_IF_SMALL = 50000,
     PAIRS_AN_INSTANCE = 16,
     /* In rows of work, for each pair without a path: withdrawing it, or also deriving it again. */

@@ -5,11 +5,6 @@
 
 #include <inttypes.h>
 
-struct loading {
-    struct txn *txn;
-    struct program *program;
-};
-
 hence_status program_add_unit(struct txn *txn, struct program *program, const struct entry *entry)
 {
     struct unit *unit = NULL;
@@ -18,12 +13,6 @@ hence_status program_add_unit(struct txn *txn, struct program *program, const st
     TRY(unit_decode(txn, entry, &program->arena, unit));
     program->has_stand_ins |= unit->has_stand_ins;
     return VECTOR_PUSH(program->units, unit);
-}
-
-static hence_status add_unit(void *context, const struct entry *entry)
-{
-    const struct loading *loading = context;
-    return program_add_unit(loading->txn, loading->program, entry);
 }
 
 /* Rules before axioms, and then as they stood in their files. */
@@ -37,11 +26,16 @@ static int compare_units(const void *left, const void *right)
     return order ? order : text_compare(a->text, b->text);
 }
 
+static void sort_units(struct unit **units, size_t count)
+{
+    if (count) {
+        qsort(units, count, sizeof(struct unit *), compare_units);
+    }
+}
+
 void program_sort_units(struct program *program)
 {
-    if (program->units.count) {
-        qsort(program->units.items, program->units.count, sizeof(struct unit *), compare_units);
-    }
+    sort_units(program->units.items, program->units.count);
 }
 
 static hence_status add_uses(struct program *program, const struct literal *literal, struct use use)
@@ -97,12 +91,54 @@ static hence_status index_atoms(struct program *program)
     return HENCE_OK;
 }
 
+/* Entries come in the order of their digests. Decoding them in the program's order puts neighbours
+ * side by side in memory, which speeds up every pass over a large program. */
+struct stored_unit {
+    struct unit header;
+    struct entry entry;
+};
+
+struct loading {
+    struct txn *txn;
+    struct arena arena;
+    VECTOR(struct unit *) headers; /* Each the start of a stored unit. */
+};
+
+static hence_status keep_entry(void *context, const struct entry *entry)
+{
+    struct loading *loading = context;
+    struct stored_unit *stored = NULL;
+    term_id *terms = NULL;
+    TRY(control_check(&loading->txn->control));
+    TRY(ARENA_NEW(&loading->arena, stored, 1));
+    TRY(ARENA_NEW(&loading->arena, terms, entry->term_count));
+    row_copy(terms, entry->terms, (unsigned)entry->term_count);
+    stored->entry = (struct entry){entry->kind, .terms = terms, .term_count = entry->term_count};
+    TRY(text_copy(&loading->arena, entry->data, &stored->entry.data));
+    TRY(text_copy(&loading->arena, entry->name, &stored->entry.name));
+    (void)unit_decode_header(&stored->entry, &stored->header);
+    return VECTOR_PUSH(loading->headers, &stored->header);
+}
+
+static hence_status add_units(struct loading *loading, bool before_changes, struct program *program)
+{
+    TRY(entry_each(loading->txn, ENTRY_RULE, before_changes, keep_entry, loading));
+    TRY(entry_each(loading->txn, ENTRY_AXIOM, before_changes, keep_entry, loading));
+    sort_units(loading->headers.items, loading->headers.count);
+    for (size_t i = 0; i < loading->headers.count; i++) {
+        const struct stored_unit *stored = (const struct stored_unit *)loading->headers.items[i];
+        TRY(program_add_unit(loading->txn, program, &stored->entry));
+    }
+    return HENCE_OK;
+}
+
 static hence_status build(struct txn *txn, bool before_changes, struct program *program)
 {
-    struct loading loading = {txn, program};
-    TRY(entry_each(txn, ENTRY_RULE, before_changes, add_unit, &loading));
-    TRY(entry_each(txn, ENTRY_AXIOM, before_changes, add_unit, &loading));
-    program_sort_units(program);
+    struct loading loading = {.txn = txn};
+    const hence_status status = add_units(&loading, before_changes, program);
+    arena_free(&loading.arena);
+    free(loading.headers.items);
+    TRY(status);
     TRY(blind_atoms_resolve(txn, program));
     return program_finish(program, &txn->control);
 }

@@ -352,21 +352,29 @@ static hence_status read_rule(struct unit_reader *reader, struct rule *rule, str
     return reader->in.failed ? damaged() : HENCE_OK;
 }
 
+struct decoder unit_decode_header(const struct entry *entry, struct unit *unit)
+{
+    struct decoder in = {.rest = entry->data};
+    *unit = (struct unit){.kind = entry->kind, .text = entry->name};
+    unit->language = decoder_sized(&in);
+    unit->file = decoder_sized(&in);
+    unit->line = decoder_varint(&in);
+    unit->column = decoder_varint(&in);
+    return in;
+}
+
 hence_status unit_decode(struct txn *txn, const struct entry *entry, struct arena *arena,
                          struct unit *unit)
 {
+    struct entry copy = *entry;
+    TRY(text_copy(arena, entry->name, &copy.name));
+    TRY(text_copy(arena, entry->data, &copy.data));
     struct unit_reader reader = {.txn = txn,
                                  .arena = arena,
                                  .unit = unit,
+                                 .in = unit_decode_header(&copy, unit),
                                  .terms = entry->terms,
                                  .terms_left = entry->term_count};
-    *unit = (struct unit){.kind = entry->kind};
-    TRY(text_copy(arena, entry->name, &unit->text));
-    TRY(text_copy(arena, entry->data, &reader.in.rest));
-    unit->language = decoder_sized(&reader.in);
-    unit->file = decoder_sized(&reader.in);
-    unit->line = decoder_varint(&reader.in);
-    unit->column = decoder_varint(&reader.in);
     unit->rule_count = decoder_count(&reader.in);
     TRY(ARENA_NEW(arena, unit->rules, unit->rule_count));
     TRY(ARENA_NEW(arena, unit->digests, unit->rule_count));

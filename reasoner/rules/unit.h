@@ -24,6 +24,10 @@ struct unit {
  */
 MUST_USE hence_status unit_add(struct txn *txn, const struct unit *unit);
 
+/* Only the unit's kind, texts and position, which point into the entry. Gives the rest of its data.
+ */
+struct decoder unit_decode_header(const struct entry *entry, struct unit *unit);
+
 /* Copies all that it needs to `arena`, and makes the tables that the rules name. */
 MUST_USE hence_status unit_decode(struct txn *txn, const struct entry *entry, struct arena *arena,
                                   struct unit *unit);

@@ -53,6 +53,13 @@ static const struct spelling spellings[] = {
      .self_fed = true},
     {TRANSITIVE ":p[?x, ?x] :- :p[?x, ?y] . :p[?x, :n1] :- :e[?x, ?y], :p[?y, ?z] .",
      .edges = {P, P, E}, .self_fed = true},
+    {TRANSITIVE SYMMETRIC
+     ":p[?x, ?z] :- :p[?x, ?y], :e[?y, ?w], :q[?w, ?z] . :q[?y, ?y] :- :e[?x, ?y] .",
+     .edges = {P, E, E}, .self_fed = true},
+    {GENERIC ":p a :T . :q :inverse :p . :p[?x, ?y] :- :D[?x], :e[?x, ?y] .",
+     .edges = {P, E, E},
+     {":p a :S ."},
+     .self_fed = true},
     {GENERIC ":p a :T . :q :inverse :p .",
      .edges = {P, Q, E},
      {":e :sub :q .", ":p a :S .", ":q a :T ."}},
