@@ -146,7 +146,7 @@ static hence_status add_member(struct cliques *cliques, term_id term, uint32_t c
 static hence_status find_clique(struct cliques *cliques, term_id term, uint32_t *clique)
 {
     const uint32_t number = nodes_number(&cliques->members, term);
-    if (number != NO_NUMBER) {
+    if (number < cliques->owners.count) {
         *clique = cliques->owners.items[number];
         return HENCE_OK;
     }

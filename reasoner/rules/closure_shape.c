@@ -247,9 +247,10 @@ hence_status closure_shape_of(const struct rule *rule, const struct atom *head, 
                               struct closure_shape *shape)
 {
     *shape = (struct closure_shape){0};
-    for (uint8_t source = 0; source < WIDEST_RELATION; source++) {
-        for (uint8_t target = source + 1; target < WIDEST_RELATION && !shape->kind; target++) {
-            TRY(find_shape(rule, head, (struct ends){source, target}, arena, shape));
+    for (unsigned source = 0; source < WIDEST_RELATION; source++) {
+        for (unsigned target = source + 1; target < WIDEST_RELATION && !shape->kind; target++) {
+            TRY(find_shape(rule, head, (struct ends){(uint8_t)source, (uint8_t)target}, arena,
+                           shape));
         }
     }
     return HENCE_OK;

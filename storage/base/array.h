@@ -6,13 +6,13 @@
 _Static_assert(offsetof(struct region, data) == 0, "an array's items are its region's data");
 
 /* All zeros is empty. Release it with ARRAY_FREE(). */
-#define ARRAY(type)               \
-    struct {                      \
-        union {                   \
-            struct region region; \
-            type *items;          \
-        };                        \
-        size_t count;             \
+#define ARRAY(type)                  \
+    struct {                         \
+        union {                      \
+            struct region region;    \
+            __typeof__(type) *items; \
+        };                           \
+        size_t count;                \
     }
 
 /* These give a status. Makes room for `more` further elements: */

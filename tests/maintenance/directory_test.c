@@ -62,7 +62,8 @@ static size_t rules_read(struct fixture *f, const char *facts, bool removal)
     assert_ok(status_finished(directory_load_part(&txn->txn, &part)));
     assert_ok(fixture_finish(f, txn, HENCE_OK));
     assert_true(!part != !f->store->program);
-    const size_t count = (part ? part : f->store->program)->units.count;
+    const struct program *read = part ? part : f->store->program;
+    const size_t count = read ? read->units.count : 0;
     program_release(part);
     return count;
 }
