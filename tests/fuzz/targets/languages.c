@@ -6,6 +6,8 @@
 #include "reasoner/ymris/ymris.h"
 #include "tests/fuzz/fuzz.h"
 
+#include <stdio.h>
+
 typedef hence_status text_reader(struct loader *loader, struct text source);
 
 /* hence_load() would copy the text to a larger buffer, where reading past its end goes unseen. */
@@ -23,23 +25,25 @@ static hence_status read_in_place(hence_txn *txn, text_reader *read, const hence
     return status;
 }
 
-/* A listing is promised to be text that can be removed. */
-static void remove_listing(hence_txn *txn, text_reader *read, struct buffer *listing)
+static bool remove_listing(hence_txn *txn, text_reader *read, struct buffer *listing)
 {
     const hence_input input = fuzz_text_input(NULL, buffer_view(listing));
-    (void)fuzz_accepted_again(read_in_place(txn, read, &input, true), buffer_view(listing));
+    return fuzz_accepted_again(read_in_place(txn, read, &input, true), buffer_view(listing));
 }
 
+/* A listing is promised to be text that removes what it lists. */
 static void list_and_remove(hence_txn *txn)
 {
     struct buffer rules = {0};
     struct buffer axioms = {0};
     const hence_axiom_list_options with_rules = {sizeof with_rules, .with_rules = true};
     if (fuzz_accepted(hence_rules(txn, fuzz_sink(&rules))) &&
-        fuzz_accepted(hence_axioms(txn, &with_rules, fuzz_sink(&axioms)))) {
-        remove_listing(txn, datalog_read, &rules);
-        remove_listing(txn, functional_read, &axioms);
-        (void)fuzz_accepted(hence_reason(txn));
+        fuzz_accepted(hence_axioms(txn, &with_rules, fuzz_sink(&axioms))) &&
+        remove_listing(txn, datalog_read, &rules) &&
+        remove_listing(txn, functional_read, &axioms) && fuzz_accepted(hence_reason(txn)) &&
+        txn->txn.catalog.header.rule_count) {
+        (void)fprintf(stderr, "%s%s", buffer_terminated(&rules), buffer_terminated(&axioms));
+        fuzz_fail("removing the listing leaves no rule", __FILE__, __LINE__);
     }
     buffer_free(&rules);
     buffer_free(&axioms);
