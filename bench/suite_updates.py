@@ -1,4 +1,5 @@
 """Small and large changes to a materialised store, and opening one."""
+import os
 import random
 import shutil
 import statistics
@@ -26,6 +27,8 @@ def sample(bench: Bench, data: Path, count: int, seed: int = 0) -> Path:
             source.seek(chooser.randrange(size - 1000))
             source.readline()
             out.write(source.readline())
+        out.flush()
+        os.fsync(out.fileno())  # Or a commit would share the disk with this file.
     return path
 
 

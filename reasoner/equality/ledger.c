@@ -223,10 +223,9 @@ hence_status ledger_rebuild(struct equality_update *update)
 }
 
 /* A normal fact is in the transaction already, as a derived one, and changes its mark. */
-static hence_status file_displaced(void *context, unsigned worker, struct part_name name,
-                                   const term_id *row, bool *keep)
+static hence_status file_displaced(void *context, struct part_name name, const term_id *row,
+                                   bool *keep)
 {
-    (void)worker;
     struct filing *filing = context;
     struct txn *txn = filing->update->txn;
     const unsigned arity = part_arity(name);
@@ -249,7 +248,7 @@ static hence_status file_explicit_facts(struct equality_update *update, struct t
     struct filing filing;
     TRY(tupleset_add_bags(facts, &update->displaced, 1));
     filing_init(&filing, update);
-    TRY(filing_end(&filing, tupleset_retain(facts, false, file_displaced, &filing), &txn->asserted,
+    TRY(filing_end(&filing, tupleset_retain(facts, file_displaced, &filing), &txn->asserted,
                    &txn->withdrawn));
     TRY(tupleset_subtract(&txn->derived, facts));
     return tupleset_absorb(&txn->asserted, facts);

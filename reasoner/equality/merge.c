@@ -42,10 +42,8 @@ static hence_status add_normal_form(void *context, table_id table, unsigned arit
     return bag_add(&merging->normal, table, arity, normal);
 }
 
-static hence_status sweep_row(void *context, unsigned worker, struct part_name name,
-                              const term_id *row, bool *keep)
+static hence_status sweep_row(void *context, struct part_name name, const term_id *row, bool *keep)
 {
-    (void)worker;
     struct merging *merging = context;
     const unsigned arity = part_arity(name);
     term_id tuple[MAX_ARITY];
@@ -63,7 +61,7 @@ static hence_status sweep_row(void *context, unsigned worker, struct part_name n
 static hence_status sweep(struct merging *merging, struct tupleset *set)
 {
     merging->explicit_facts = set == &merging->update->txn->asserted;
-    return tupleset_retain(set, false, sweep_row, merging);
+    return tupleset_retain(set, sweep_row, merging);
 }
 
 static hence_status sweep_added(struct merging *merging)

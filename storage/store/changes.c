@@ -3,38 +3,56 @@
 #include "storage/store/classes.h"
 #include "storage/store/scan.h"
 
-struct mark_filter {
-    struct txn *txn;
-    enum row_mark mark;
-    bool keep_marked;
+enum {
+    PROBED_ROWS = 1 << 7 /* A piece that is worth handing to another thread. */
 };
 
-static hence_status stored_mark(struct txn *txn, unsigned worker, struct part_name name,
-                                const term_id *row, enum row_mark *mark)
+struct mark_filter {
+    struct txn *txn;
+    unsigned kept;   /* A bit for each row_mark. */
+    bool keeps_gone; /* Also what the transaction has retracted or withdrawn. */
+};
+
+static bool is_gone(const struct txn *txn, struct part_name name, const term_id *row,
+                    enum row_mark mark)
 {
-    struct reader *reader = NULL;
-    term_id tuple[MAX_ARITY];
-    tuple_of_row(name, row, tuple);
-    TRY(txn_reader(txn, worker, &reader));
-    return reader_stored_mark(reader, name.table, tuple, mark);
+    const struct tupleset *gone = mark == MARK_EXPLICIT ? &txn->retracted : &txn->withdrawn;
+    return part_contains(tupleset_part(gone, name.table, name.key), row);
 }
 
-static hence_status test_mark(void *context, unsigned worker, struct part_name name,
-                              const term_id *row, bool *keep)
+/* The first index has a part's key and then its rows, so this reads it in order. */
+static hence_status sift_by_mark(void *context, unsigned worker, struct part_name name,
+                                 term_id *rows, size_t *count)
 {
     const struct mark_filter *filter = context;
-    enum row_mark mark = MARK_REMOVED;
-    TRY(stored_mark(filter->txn, worker, name, row, &mark));
-    *keep = (mark == filter->mark) == filter->keep_marked;
+    if (!txn_has_stored(filter->txn, name.table)) {
+        *count = filter->kept & 1U << MARK_REMOVED ? *count : 0;
+        return HENCE_OK;
+    }
+    struct reader *reader = NULL;
+    TRY(txn_reader(filter->txn, worker, &reader));
+    TRY(reader_open_facts(reader, name.table));
+    term_id key[MAX_ARITY] = {name.key};
+    term_id *row = key + table_is_graph(name.table);
+    size_t kept = 0;
+    for (size_t i = 0; i < *count; i++) {
+        enum row_mark mark = MARK_REMOVED;
+        row_copy(row, rows + i * name.width, name.width);
+        TRY(cursor_find(&reader->fact_cursor, key, &mark));
+        if ((filter->kept >> mark & 1) ||
+            (filter->keeps_gone && is_gone(filter->txn, name, row, mark))) {
+            row_copy(rows + kept++ * name.width, row, name.width);
+        }
+    }
+    *count = kept;
     return HENCE_OK;
 }
 
-/* Keeps the facts that the snapshot has with this mark, or the others. */
-static hence_status filter_by_mark(struct txn *txn, struct tupleset *set, enum row_mark mark,
-                                   bool keep_marked)
+/* Keeps the facts by how the snapshot has them. */
+static hence_status filter_by_mark(struct tupleset *set, struct mark_filter filter)
 {
-    return tupleset_retain(set, txn_reads_in_parallel(txn), test_mark,
-                           &(struct mark_filter){txn, mark, keep_marked});
+    const size_t piece_rows = txn_reads_in_parallel(filter.txn) ? PROBED_ROWS : 0;
+    return tupleset_sift(set, (struct sieve){sift_by_mark, &filter, piece_rows});
 }
 
 static hence_status keep_given(struct txn *txn, struct tupleset *batch, bool keep_explicit,
@@ -52,7 +70,9 @@ static hence_status keep_given(struct txn *txn, struct tupleset *batch, bool kee
 static hence_status filter_explicit(struct txn *txn, struct tupleset *batch, bool keep_explicit)
 {
     if (!txn_has_classes(txn)) {
-        return filter_by_mark(txn, batch, MARK_EXPLICIT, keep_explicit);
+        const unsigned explicit = 1U << MARK_EXPLICIT;
+        return filter_by_mark(
+            batch, (struct mark_filter){txn, keep_explicit ? explicit : ~explicit, false});
     }
     struct tupleset given;
     tupleset_init(&given, &txn->control);
@@ -130,7 +150,9 @@ hence_status txn_promote(struct txn *txn)
     struct tupleset promoted;
     tupleset_init(&promoted, &txn->control);
     hence_status status = tupleset_add_copy(&promoted, &txn->asserted);
-    status = status == HENCE_OK ? filter_by_mark(txn, &promoted, MARK_DERIVED, true) : status;
+    status = status == HENCE_OK
+                 ? filter_by_mark(&promoted, (struct mark_filter){txn, 1U << MARK_DERIVED, false})
+                 : status;
     status = status == HENCE_OK ? tupleset_unite(&txn->withdrawn, &promoted) : status;
     tupleset_free(&promoted);
     return status;
@@ -145,23 +167,12 @@ bool txn_has_changes(const struct txn *txn)
     return facts > 0 || entries_changed(&txn->entries, ENTRY_PREFIX, ENTRY_FIRST_LOCAL - 1);
 }
 
-static hence_status test_unknown(void *context, unsigned worker, struct part_name name,
-                                 const term_id *row, bool *keep)
-{
-    struct txn *txn = context;
-    enum row_mark mark = MARK_REMOVED;
-    TRY(txn_has_stored(txn, name.table) ? stored_mark(txn, worker, name, row, &mark) : HENCE_OK);
-    const struct tupleset *gone = mark == MARK_EXPLICIT ? &txn->retracted : &txn->withdrawn;
-    *keep = mark == MARK_REMOVED || part_contains(tupleset_part(gone, name.table, name.key), row);
-    return HENCE_OK;
-}
-
 hence_status txn_drop_known(struct txn *txn, struct tupleset *set)
 {
     TRY(tupleset_subtract(set, &txn->derived));
     TRY(tupleset_subtract(set, &txn->asserted));
     return meets_stored(txn, set)
-               ? tupleset_retain(set, txn_reads_in_parallel(txn), test_unknown, txn)
+               ? filter_by_mark(set, (struct mark_filter){txn, 1U << MARK_REMOVED, true})
                : HENCE_OK;
 }
 

@@ -128,25 +128,32 @@ hence_status txn_commit(struct txn *txn)
     return kv_commit(txn_kv(txn));
 }
 
+hence_status reader_open_facts(struct reader *reader, table_id table)
+{
+    const struct table *stored = txn_table(reader->txn, table);
+    struct cursor *cursor = &reader->fact_cursor;
+    if (cursor_is_open(cursor) && cursor->segment == stored->indexes[0].segment) {
+        return HENCE_OK;
+    }
+    cursor_close(cursor);
+    return cursor_open(cursor, &reader->kv, stored->indexes[0].segment, stored->arity);
+}
+
 hence_status reader_stored_mark(struct reader *reader, table_id table, const term_id *tuple,
                                 enum row_mark *mark)
 {
     const struct table *stored = txn_table(reader->txn, table);
     const struct index *index = &stored->indexes[0];
-    struct cursor *cursor = &reader->fact_cursor;
     *mark = MARK_REMOVED;
     if (stored->total == 0) {
         return HENCE_OK;
     }
-    if (!cursor_is_open(cursor) || cursor->segment != index->segment) {
-        cursor_close(cursor);
-        TRY(cursor_open(cursor, &reader->kv, index->segment, stored->arity));
-    }
+    TRY(reader_open_facts(reader, table));
     term_id row[MAX_ARITY];
     for (unsigned i = 0; i < stored->arity; i++) {
         row[i] = tuple[index->columns[i]];
     }
-    return cursor_find(cursor, row, mark);
+    return cursor_find(&reader->fact_cursor, row, mark);
 }
 
 hence_status reader_mark(struct reader *reader, table_id table, const term_id *tuple,

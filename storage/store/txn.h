@@ -110,6 +110,8 @@ MUST_USE hence_status txn_start_writing(struct txn *txn);
 /* Closes the cursors and empties the caches that writing would spoil. */
 void txn_forget_reads(struct txn *txn);
 
+/* Opens `fact_cursor` on the table's first index, unless it is open there. */
+MUST_USE hence_status reader_open_facts(struct reader *reader, table_id table);
 /* How the snapshot has the tuple: MARK_REMOVED if not at all. Cheapest in a part's order. */
 MUST_USE hence_status reader_stored_mark(struct reader *reader, table_id table,
                                          const term_id *tuple, enum row_mark *mark);

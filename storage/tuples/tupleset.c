@@ -1,13 +1,12 @@
 #include "storage/tuples/tupleset.h"
 
-#include "storage/tuples/sift.h"
 #include "storage/tuples/subtract.h"
 
 /* A run is merged into the one before it unless that is this many times larger. */
 enum {
     RUN_RATIO = 2,
     SUBTRACTED_ROWS = 1 << 11, /* A piece that is worth handing to another thread. */
-    TESTED_ROWS = 1 << 7,
+
     FEW_RUNS = 16,
     CHECK_INTERVAL = 1 << 14
 };
@@ -350,11 +349,12 @@ struct retention {
 static hence_status retain_rows(void *context, unsigned worker, struct part_name name,
                                 term_id *rows, size_t *count)
 {
+    (void)worker;
     const struct retention *retention = context;
     size_t kept = 0;
     for (size_t i = 0; i < *count; i++) {
         bool keep = false;
-        TRY(retention->test(retention->context, worker, name, rows + i * name.width, &keep));
+        TRY(retention->test(retention->context, name, rows + i * name.width, &keep));
         if (keep) {
             row_copy(rows + kept++ * name.width, rows + i * name.width, name.width);
         }
@@ -363,11 +363,14 @@ static hence_status retain_rows(void *context, unsigned worker, struct part_name
     return HENCE_OK;
 }
 
-hence_status tupleset_retain(struct tupleset *set, bool in_parallel, row_test *test, void *context)
+hence_status tupleset_sift(struct tupleset *set, struct sieve sieve)
 {
-    return sift_set(set, NULL,
-                    (struct sieve){retain_rows, &(struct retention){test, context},
-                                   in_parallel ? TESTED_ROWS : 0});
+    return sift_set(set, NULL, sieve);
+}
+
+hence_status tupleset_retain(struct tupleset *set, row_test *test, void *context)
+{
+    return tupleset_sift(set, (struct sieve){retain_rows, &(struct retention){test, context}, 0});
 }
 
 hence_status tupleset_each(const struct tupleset *set, tuple_visitor *visit, void *context)

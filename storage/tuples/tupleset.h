@@ -4,7 +4,7 @@
 #ifndef HENCE_TUPLESET_H
 #define HENCE_TUPLESET_H
 #include "storage/tuples/bag.h"
-#include "storage/tuples/run.h"
+#include "storage/tuples/sift.h"
 
 struct part {
     struct part_name name;
@@ -55,12 +55,11 @@ MUST_USE hence_status tupleset_subtract(struct tupleset *set, const struct tuple
 /* Takes the tuples that they share out of both sets. */
 MUST_USE hence_status tupleset_cancel(struct tupleset *a, struct tupleset *b);
 
-typedef hence_status row_test(void *context, unsigned worker, struct part_name name,
-                              const term_id *row, bool *keep);
-/* Keeps the rows that pass. They come run by run and in order, or `in_parallel` in sorted pieces.
- */
-MUST_USE hence_status tupleset_retain(struct tupleset *set, bool in_parallel, row_test *test,
-                                      void *context);
+MUST_USE hence_status tupleset_sift(struct tupleset *set, struct sieve sieve);
+
+typedef hence_status row_test(void *context, struct part_name name, const term_id *row, bool *keep);
+/* Keeps the rows that pass. They come run by run, in order. */
+MUST_USE hence_status tupleset_retain(struct tupleset *set, row_test *test, void *context);
 
 typedef hence_status tuple_visitor(void *context, table_id table, unsigned arity,
                                    const term_id *tuple);
