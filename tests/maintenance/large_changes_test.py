@@ -100,7 +100,7 @@ class BeyondMemoryTest(CommandTest):
     def test_blank_node_labels_spill(self):
         count, stem = 400000, "_:" + "label" * 40
         self.write("blanks.nt", "".join(f"{stem}{i} <{BASE}next> _:{i % 1000} .\n"
-                                      for i in range(count)) + f"{stem}0 <{BASE}next> _:0 .")
+                                        for i in range(count)) + f"{stem}0 <{BASE}next> _:0 .")
         report = self.json("load", "kb", "blanks.nt", "--memory", "16M", "--threads", 2,
                            preexec_fn=resource_caps(64 << 20))
         self.assertEqual(report["total"], count)
