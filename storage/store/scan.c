@@ -273,8 +273,10 @@ static hence_status add_source(struct scan *scan, struct run *run, term_id key, 
     const size_t first = rows_bisect(rows, width, 0, run->count, constants, layout->fixed, false);
     const size_t last = rows_bisect(rows, width, first, run->count, constants, layout->fixed, true);
     if (first < last) {
-        const struct range range = {
-            .rows = rows + first * width + layout->fixed, .count = last - first, .width = width};
+        const struct range range = {.rows = rows + first * width + layout->fixed,
+                                    .count = last - first,
+                                    .width = width,
+                                    .tests_presence = state->unique && layout->probed == 1};
         state->sources.items[state->sources.count++] = (struct source){range, run->serial, key};
     }
     return HENCE_OK;

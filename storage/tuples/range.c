@@ -1,5 +1,34 @@
 #include "storage/tuples/range.h"
 
+#include <string.h>
+
+enum {
+    MOST_BITS_A_ROW = 128 /* Beyond that, a directory of groups is smaller. */
+};
+
+static void fill_bitmap(struct range *range, size_t first, size_t last)
+{
+    uint64_t *words = range->directory.data;
+    memset(words, 0, range->directory.size);
+    for (size_t i = first; i < last; i++) {
+        const term_id bit = range->rows[i * range->width] - range->least;
+        words[bit / 64] |= (uint64_t)1 << bit % 64;
+    }
+}
+
+static void fill_groups(struct range *range, size_t first, size_t last)
+{
+    uint32_t *starts = range->directory.data;
+    size_t group = 0;
+    for (size_t i = first; i < last; i++) {
+        const size_t own = (range->rows[i * range->width] - range->least) >> range->shift;
+        for (; group <= own; group++) {
+            starts[group] = (uint32_t)i;
+        }
+    }
+    starts[group] = (uint32_t)last;
+}
+
 void range_build_directory(struct control *control, struct range *range)
 {
     const term_id *rows = range->rows;
@@ -19,20 +48,16 @@ void range_build_directory(struct control *control, struct range *range)
         shift++;
     }
     const size_t groups = ((most - least) >> shift) + 1;
-    const size_t size = (groups + 1) * sizeof(uint32_t);
+    const bool is_bitmap = range->tests_presence && (most - least) / MOST_BITS_A_ROW < last - first;
+    const size_t size =
+        is_bitmap ? ((most - least) / 64 + 1) * sizeof(uint64_t) : (groups + 1) * sizeof(uint32_t);
     if (!control_has_room(control, size + control->options.memory / 4) ||
         region_new(control, size, &range->directory) != HENCE_OK) {
         return;
     }
-    uint32_t *starts = range->directory.data;
-    size_t group = 0;
-    for (size_t i = first; i < last; i++) {
-        for (const size_t own = (rows[i * width] - least) >> shift; group <= own; group++) {
-            starts[group] = (uint32_t)i;
-        }
-    }
-    starts[groups] = (uint32_t)last;
     range->least = least;
     range->most = most;
     range->shift = shift;
+    range->is_bitmap = is_bitmap;
+    (is_bitmap ? fill_bitmap : fill_groups)(range, first, last);
 }

@@ -16,6 +16,10 @@ struct range {
     term_id least;
     term_id most;
     unsigned shift;
+    /* Searches are by one id and ask only whether it is there, so any row may stand for a match.
+     * The directory may then be one bit an id. */
+    bool tests_presence;
+    bool is_bitmap;
 };
 
 enum {
@@ -34,6 +38,12 @@ ALWAYS_INLINE void range_find(struct control *control, struct range *range, cons
     const unsigned width = range->width;
     size_t high = range->count;
     if (range->directory.data && key[0] >= range->least && key[0] <= range->most) {
+        if (range->is_bitmap) {
+            const term_id bit = key[0] - range->least;
+            *first = 0;
+            *last = ((const uint64_t *)range->directory.data)[bit / 64] >> bit % 64 & 1;
+            return;
+        }
         const uint32_t *group =
             (const uint32_t *)range->directory.data + ((key[0] - range->least) >> range->shift);
         high = group[1];
