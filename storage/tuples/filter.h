@@ -5,10 +5,28 @@
 #include "storage/base/region.h"
 #include "storage/tuples/row.h"
 
+/* Each piece of FILTER_PIECE_ROWS rows has words of its own, so that threads can fill them side by
+ * side and within the cache. */
+enum {
+    FILTER_PIECE_ROWS = 1 << 16,
+    FILTER_ROWS_A_WORD = 6 /* About one absent row in forty then passes. */
+};
+
 struct filter {
     struct region words;
-    size_t word_count;
+    size_t piece_words;
 };
+
+struct filter_piece {
+    uint64_t *words;
+    size_t count;
+};
+
+static inline struct filter_piece filter_piece(const struct filter *filter, size_t piece)
+{
+    return (struct filter_piece){(uint64_t *)filter->words.data + piece * filter->piece_words,
+                                 filter->piece_words};
+}
 
 /* Null where there is no memory to spare. */
 struct filter *filter_of_rows(struct control *control, const term_id *rows, size_t count,
@@ -16,9 +34,9 @@ struct filter *filter_of_rows(struct control *control, const term_id *rows, size
 /* `filter` may be null. */
 void filter_free(struct control *control, struct filter *filter);
 
-static inline uint64_t *filter_word(const struct filter *filter, uint64_t hash)
+static inline uint64_t *filter_word(struct filter_piece piece, uint64_t hash)
 {
-    return (uint64_t *)filter->words.data + ((hash >> 32) * filter->word_count >> 32);
+    return piece.words + ((hash >> 32) * piece.count >> 32);
 }
 
 static inline uint64_t filter_bits(uint64_t hash)
@@ -27,9 +45,9 @@ static inline uint64_t filter_bits(uint64_t hash)
     return one << (hash >> 14 & 63) | one << (hash >> 20 & 63) | one << (hash >> 26 & 63);
 }
 
-/* False only for a row that is not there. The hash is hash_words() of the row. */
-static inline bool filter_may_have(const struct filter *filter, uint64_t hash)
+/* False only for a row that is not in the piece. The hash is hash_words() of the row. */
+static inline bool filter_may_have(struct filter_piece piece, uint64_t hash)
 {
-    return (*filter_word(filter, hash) & filter_bits(hash)) == filter_bits(hash);
+    return (*filter_word(piece, hash) & filter_bits(hash)) == filter_bits(hash);
 }
 #endif

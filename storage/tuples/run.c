@@ -4,7 +4,9 @@
 
 enum {
     PIECE_ROWS = 1 << 16,
-    MERGED_ROWS = 1 << 12 /* A piece of a merge. */
+    FEWEST_MERGED_ROWS = 1 << 12,
+    MOST_MERGED_ROWS = 1 << 18,
+    MERGES_A_THREAD = 4
 };
 
 static uint64_t next_serial(void)
@@ -181,12 +183,13 @@ struct pairing {
     const term_id *second;
     size_t second_count;
     unsigned width;
+    size_t piece_rows;
     term_id *out;
 };
 
 static size_t piece_count(const struct pairing *pairing)
 {
-    return (pairing->first_count + MERGED_ROWS - 1) / MERGED_ROWS;
+    return (pairing->first_count + pairing->piece_rows - 1) / pairing->piece_rows;
 }
 
 /* Where the second array's share of a piece starts. */
@@ -197,15 +200,16 @@ static size_t second_start(const struct pairing *pairing, size_t piece)
     }
     const unsigned width = pairing->width;
     return rows_bisect(pairing->second, width, 0, pairing->second_count,
-                       pairing->first + piece * MERGED_ROWS * width, width, false);
+                       pairing->first + piece * pairing->piece_rows * width, width, false);
 }
 
 ALWAYS_INLINE void merge_rows(const struct pairing *pairing, size_t piece, unsigned width)
 {
-    const size_t first = piece * MERGED_ROWS;
+    const size_t first = piece * pairing->piece_rows;
     const size_t second = second_start(pairing, piece);
     const term_id *a = pairing->first + first * width;
-    const term_id *a_end = pairing->first + MIN(first + MERGED_ROWS, pairing->first_count) * width;
+    const term_id *a_end =
+        pairing->first + MIN(first + pairing->piece_rows, pairing->first_count) * width;
     const term_id *b = pairing->second + second * width;
     const term_id *b_end = pairing->second + second_start(pairing, piece + 1) * width;
     term_id *out = pairing->out + (first + second) * width;
@@ -231,7 +235,7 @@ static hence_status merge_piece(void *context, size_t piece, unsigned worker)
     } else {
         merge_rows(pairing, piece, pairing->width);
     }
-    return piece % 16 == 15 ? control_check(pairing->control) : HENCE_OK;
+    return pairing->piece_rows > FEWEST_MERGED_ROWS ? control_check(pairing->control) : HENCE_OK;
 }
 
 static hence_status merge_arrays(struct pairing pairing, struct region *rows)
@@ -247,6 +251,9 @@ static hence_status merge_arrays(struct pairing pairing, struct region *rows)
     const size_t count = pairing.first_count + pairing.second_count;
     TRY(region_new(pairing.control, count * pairing.width * sizeof(term_id), rows));
     pairing.out = rows->data;
+    const size_t even =
+        pairing.first_count / pairing.control->options.threads / MERGES_A_THREAD + 1;
+    pairing.piece_rows = MIN(MAX(even, FEWEST_MERGED_ROWS), MOST_MERGED_ROWS);
     const hence_status status =
         parallel_run(pairing.control, piece_count(&pairing), merge_piece, &pairing);
     if (status != HENCE_OK) {

@@ -11,7 +11,6 @@ enum {
 struct overlap {
     const term_id *rows;
     size_t count;
-    const struct filter *filter; /* Null if it is not worth asking. */
 };
 
 ALWAYS_INLINE size_t subtract_rows(term_id *rows, size_t count, struct overlap other,
@@ -46,9 +45,9 @@ ALWAYS_INLINE size_t subtract_rows(term_id *rows, size_t count, struct overlap o
     return kept + count - settled;
 }
 
-/* The same, searching only for the rows that pass the filter. */
-ALWAYS_INLINE size_t subtract_filtered(term_id *rows, size_t count, struct overlap other,
-                                       unsigned width)
+/* The same, from `rows` to `out`, searching only for the rows that pass the filter. */
+ALWAYS_INLINE size_t subtract_filtered(const term_id *rows, size_t count, struct overlap other,
+                                       struct filter_piece filter, term_id *out, unsigned width)
 {
     size_t kept = 0;
     size_t other_at = 0;
@@ -57,19 +56,39 @@ ALWAYS_INLINE size_t subtract_filtered(term_id *rows, size_t count, struct overl
         uint64_t hashes[BATCH];
         for (size_t i = 0; i < size; i++) {
             hashes[i] = hash_words(rows + (first + i) * width, width);
-            __builtin_prefetch(filter_word(other.filter, hashes[i]));
+            __builtin_prefetch(filter_word(filter, hashes[i]));
         }
         for (size_t i = 0; i < size; i++) {
             const term_id *row = rows + (first + i) * width;
-            if (filter_may_have(other.filter, hashes[i])) {
+            if (filter_may_have(filter, hashes[i])) {
                 other_at = rows_gallop(other.rows, width, other_at, other.count, row, width, false);
                 if (other_at < other.count &&
                     row_compare(other.rows + other_at * width, row, width) == 0) {
                     continue;
                 }
             }
-            row_copy(rows + kept++ * width, row, width);
+            row_copy(out + kept++ * width, row, width);
         }
+    }
+    return kept;
+}
+
+/* Takes each row to the piece of the run that would have it. None is in those before `first`. */
+ALWAYS_INLINE size_t subtract_by_pieces(term_id *rows, size_t count, const struct run *run,
+                                        const struct filter *filter, size_t first, unsigned width)
+{
+    size_t kept = 0;
+    for (size_t at = 0, piece = first / FILTER_PIECE_ROWS; at < count; piece++) {
+        const size_t start = MAX(piece * FILTER_PIECE_ROWS, first);
+        const size_t end = MIN((piece + 1) * FILTER_PIECE_ROWS, run->count);
+        const size_t next =
+            end == run->count
+                ? count
+                : rows_gallop(rows, width, at, count, run_rows(run) + end * width, width, false);
+        kept += subtract_filtered(rows + at * width, next - at,
+                                  (struct overlap){run_rows(run) + start * width, end - start},
+                                  filter_piece(filter, piece), rows + kept * width, width);
+        at = next;
     }
     return kept;
 }
@@ -84,15 +103,14 @@ ALWAYS_INLINE size_t subtract_either_way(term_id *rows, size_t count, struct run
         return count;
     }
     const struct filter *filter = atomic_load(&run->filter);
-    if (filter && count < BATCH) {
-        return subtract_filtered(rows, count, (struct overlap){all, run->count, filter}, width);
-    }
     const size_t first = rows_bisect(all, width, 0, run->count, rows, width, false);
     const size_t end = rows_gallop(all, width, first, run->count, last_row, width, true);
-    const struct overlap other = {all + first * width, end - first, filter};
-    return filter && count <= other.count / SPARSE_RATIO
-               ? subtract_filtered(rows, count, other, width)
-               : subtract_rows(rows, count, other, width);
+    const bool sparse =
+        count <= (end - first) / SPARSE_RATIO && count >= (end - first) / FILTER_PIECE_ROWS;
+    return filter && sparse
+               ? subtract_by_pieces(rows, count, run, filter, first, width)
+               : subtract_rows(rows, count, (struct overlap){all + first * width, end - first},
+                               width);
 }
 
 size_t subtract_run(term_id *rows, size_t count, struct run *run)

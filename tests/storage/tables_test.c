@@ -76,6 +76,45 @@ static void sorting_agrees_with_qsort(void **state)
     }
 }
 
+static void add_multiples(struct tupleset *set, uint64_t first, uint64_t step, uint64_t end)
+{
+    struct bag bag;
+    bag_init(&bag, set->control);
+    for (uint64_t n = first; n < end; n += step) {
+        assert_ok(bag_add(&bag, 2, 2, (const term_id[]){1 + n / 1000, 1 + n % 1000}));
+    }
+    assert_ok(tupleset_add_bags(set, &bag, 1));
+    bag_free(&bag);
+}
+
+/* Sparse rows are checked against a filter once there have been enough of them. */
+static void subtraction_leaves_exactly_the_other_rows(void **state)
+{
+    (void)state;
+    struct control control;
+    control_init(&control, &(hence_txn_options){.size = sizeof(hence_txn_options), .threads = 3},
+                 NULL);
+    struct tupleset thirds;
+    struct tupleset rows;
+    tupleset_init(&thirds, &control);
+    tupleset_init(&rows, &control);
+    add_multiples(&thirds, 3000, 3, 900000);
+    for (uint64_t step = 1, first = 0; step < 1000000; step = step * 3 + 1, first += 777) {
+        add_multiples(&rows, first, step, 950000);
+        assert_ok(tupleset_subtract(&rows, &thirds));
+        for (uint64_t n = first; n < 950000; n += step) {
+            assert_int_equal(
+                tupleset_contains(&rows, 2, 2, (const term_id[]){1 + n / 1000, 1 + n % 1000}),
+                n % 3 || n < 3000 || n >= 900000);
+        }
+        tupleset_clear(&rows);
+    }
+    assert_non_null(atomic_load(&thirds.parts.items[0].runs.items[0]->filter));
+    tupleset_free(&rows);
+    tupleset_free(&thirds);
+    control_free(&control);
+}
+
 static void blocks_come_back_and_notice_any_flipped_bit(void **state)
 {
     (void)state;
@@ -344,6 +383,7 @@ static void ten_thousand_commits_do_not_grow_the_file(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {STORE_TEST(sorting_agrees_with_qsort),
+                                       STORE_TEST(subtraction_leaves_exactly_the_other_rows),
                                        STORE_TEST(blocks_come_back_and_notice_any_flipped_bit),
                                        STORE_TEST(every_pattern_sees_every_change),
                                        STORE_TEST(small_commits_pass_through_the_backlog),
