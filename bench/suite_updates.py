@@ -70,12 +70,16 @@ def against_remat(bench: Bench, data: Path, store: Path, explicit: int) -> None:
 
 def slowest_update(bench: Bench, data: Path, store: Path, explicit: int,
                    shares: Sequence[int]) -> None:
-    """Each size beside a remat of the same minute, since the machine's speed drifts."""
+    """Takes turns with remat, since the machine's speed drifts."""
     ratios = []
     for count in (1, *(explicit // share for share in shares)):
-        trip = round_trip(bench, store, data, count, bench.repeats)
-        remat = bench.repeat(lambda: bench.hence("remat", store, "--json")).commit_seconds
-        ratios += [(run.commit_seconds / remat, count, run.commit_seconds, remat) for run in trip]
+        facts = sample(bench, data, count)
+        commands = ("remove", store, facts), ("load", store, facts), ("remat", store)
+        rounds = [[bench.hence(*words, "--json") for words in commands]
+                  for _ in range(bench.repeats)]
+        agree("facts after remat", rounds[-1][1].report["total"], rounds[-1][2].report["total"])
+        *trip, remat = (median_run(runs).commit_seconds for runs in zip(*rounds))
+        ratios.append((max(trip) / remat, count, max(trip), remat))
     _, count, seconds, remat = max(ratios)
     bench.within(f"The slowest update from 1 fact to half the store ({count} facts)", seconds,
                  "remat", remat, 1.5)
