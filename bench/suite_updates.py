@@ -74,9 +74,9 @@ def slowest_update(bench: Bench, data: Path, store: Path, explicit: int,
     ratios = []
     for count in (1, *(explicit // share for share in shares)):
         facts = sample(bench, data, count)
-        commands = ("remove", store, facts), ("load", store, facts), ("remat", store)
-        rounds = [[bench.hence(*words, "--json") for words in commands]
-                  for _ in range(bench.repeats)]
+        rounds = [(bench.hence("remove", store, facts, "--json"),
+                   bench.hence("load", store, facts, "--json"),
+                   bench.hence("remat", store, "--json")) for _ in range(bench.repeats)]
         agree("facts after remat", rounds[-1][1].report["total"], rounds[-1][2].report["total"])
         *trip, remat = (median_run(runs).commit_seconds for runs in zip(*rounds))
         ratios.append((max(trip) / remat, count, max(trip), remat))
