@@ -125,7 +125,7 @@ static hence_status check_pattern(struct reading *reading, const struct operands
 {
     struct txn *txn = reading->parser->txn;
     struct term parts[] = {{.text = TEXT("")}, {.text = TEXT("")}};
-    for (size_t i = 0; i < (operands->count > flags_at ? 2 : 1); i++) {
+    for (size_t i = 0; operands->count > 1 && i < (operands->count > flags_at ? 2 : 1); i++) {
         const struct expr *part = &operands->items[i ? flags_at : 1];
         if (part->kind != EXPR_CONSTANT) {
             return HENCE_OK;

@@ -87,7 +87,7 @@ static hence_status read_changes(struct block_cursor *cursor, const term_id *sta
     hence_status status = block_cursor_seek(cursor, start, start ? width - 1 : 0);
     for (; status == HENCE_OK; status = block_cursor_next_row(cursor)) {
         const term_id *row = block_cursor_row(cursor, cursor->position);
-        if (changes->count / width >= wanted &&
+        if (changes->items && changes->count / width >= wanted &&
             row_compare(changes->items + changes->count - width, row, width - 1) != 0) {
             break;
         }

@@ -45,7 +45,7 @@ static bool change_is_due(const struct cursor *cursor)
 {
     const struct block_cursor *blocks = &cursor->blocks;
     const struct block_cursor *backlog = &cursor->backlog;
-    return backlog->count &&
+    return cursor->merged && backlog->count &&
            (blocks->count == 0 ||
             row_compare(block_cursor_row(backlog, backlog->position),
                         block_cursor_row(blocks, blocks->count - 1), cursor->arity) <= 0);
