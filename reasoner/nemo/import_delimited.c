@@ -1,9 +1,9 @@
 /* Rows of CSV, TSV and DSV files, and of an endpoint's answers, which come as TSV. */
 #include "reasoner/nemo/importer.h"
 #include "reasoner/nemo/values.h"
-#include "storage/input/delimited.h"
 #include "storage/rdf/names.h"
 #include "storage/rdf/syntax.h"
+#include "storage/sources/layout.h"
 
 struct row_reader {
     struct nemo_importer *importer;
@@ -153,6 +153,44 @@ static hence_status take_cells(struct row_reader *self)
     return nemo_take_row(importer, self->values.items);
 }
 
+/* Spreadsheets also save "CSV" with semicolons or tabs. Nemo would drop every row of such a file,
+ * so another delimiter is taken only where the format's own gives the wrong width. */
+static hence_status settle_delimiter(struct row_reader *self)
+{
+    const struct nemo_transfer *transfer = self->importer->transfer;
+    struct sample sample = {.quote = self->rows.quote};
+    bool is_all = false;
+    char named = 0;
+    char rival = 0;
+    TRY(stream_peek(self->rows.stream, &sample.head, &is_all));
+    if (read_sep_line(sample.head, &named)) {
+        self->rows.delimiter = (char)(transfer->delimiter_is_stated ? self->rows.delimiter : named);
+        return delimited_next(&self->rows);
+    }
+    if (!transfer->delimiter_is_stated && transfer->width > 1 &&
+        layout_of(sample, self->rows.delimiter).width != transfer->width) {
+        const char guess = guess_delimiter(sample, &rival);
+        const char other = (char)(guess == self->rows.delimiter && rival ? rival : guess);
+        if (layout_of(sample, other).width == transfer->width) {
+            self->rows.delimiter = other;
+        }
+    }
+    return HENCE_OK;
+}
+
+/* Nemo takes the first row for the header, whatever it holds. */
+static void warn_of_title(const struct row_reader *self)
+{
+    const struct nemo_transfer *transfer = self->importer->transfer;
+    if (transfer->ignore_headers && transfer->width > 1 &&
+        delimited_filled_width(&self->rows) == 1) {
+        NEMO_WARN(self->importer->program, transfer->offset,
+                  "the first row of %s looks like a title; ignore_headers passes over that row "
+                  "alone, so a header below it is read as data",
+                  self->rows.name);
+    }
+}
+
 hence_status nemo_import_delimited(struct nemo_importer *importer)
 {
     const struct nemo_transfer *transfer = importer->transfer;
@@ -166,12 +204,14 @@ hence_status nemo_import_delimited(struct nemo_importer *importer)
                                          .quote = transfer->quoting && !answers ? '"' : 0,
                                          .lenient = true},
                                 .answers = {.txn = txn}};
-    hence_status status = HENCE_OK;
+    hence_status status = answers ? HENCE_OK : settle_delimiter(&reader);
     for (bool is_header = answers || transfer->ignore_headers;
          status == HENCE_OK && (status = delimited_next(&reader.rows)) == HENCE_OK;) {
-        if (!reader.rows.is_blank) {
-            status = is_header ? HENCE_OK : take_cells(&reader);
+        if (!reader.rows.is_blank && is_header) {
+            warn_of_title(&reader);
             is_header = false;
+        } else if (!reader.rows.is_blank) {
+            status = take_cells(&reader);
         }
     }
     delimited_free(&reader.rows);

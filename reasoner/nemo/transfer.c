@@ -171,6 +171,8 @@ static hence_status read_delimiter(struct directive_reader *self, struct nemo_no
 {
     struct text *delimiter = &self->transfer->delimiter;
     TRY(read_text(self, term, delimiter));
+    self->transfer->delimiter_is_stated = true;
+
     *delimiter = text_equal(*delimiter, TEXT("\\t")) ? TEXT("\t") : *delimiter;
     return delimiter->size == 1 && !strchr("\"\r\n", delimiter->data[0])
                ? HENCE_OK

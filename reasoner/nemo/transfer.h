@@ -53,6 +53,8 @@ struct nemo_transfer {
     struct text base;
     struct text query;
     struct text delimiter;
+    bool delimiter_is_stated; /* And not just the usual one for the format. */
+
     bool gzip;
     bool ignore_headers;
     bool quoting;

@@ -1,10 +1,12 @@
 #include "storage/sources/records.h"
 
+#include "storage/sources/layout.h"
+
 #include <inttypes.h>
 #include <unicase.h>
 
 enum {
-    SAMPLE_ROWS = 100,
+
     MOST_TITLE_ROWS = 20
 };
 
@@ -15,135 +17,30 @@ void records_close(struct records *records)
     arena_free(&records->arena);
 }
 
-/* The row's width without the empty cells at its end. */
-static size_t filled_width(const struct delimited *reader)
-{
-    size_t width = reader->cells.count;
-    while (width && text_trim(reader->cells.items[width - 1].text).size == 0) {
-        width--;
-    }
-    return width;
-}
-
-/* What the start of the file looks like with one delimiter. */
-struct shape {
-    size_t rows;
-    size_t width;    /* The commonest. */
-    size_t agreeing; /* Rows of that width. */
-    size_t filled;   /* The greatest filled width. */
-    size_t spaced;   /* Cells after a delimiter that start with a space, */
-    size_t unspaced; /* and that start with other text. */
-};
-
-static void count_spaces(const struct delimited *trial, struct shape *shape)
-{
-    for (size_t i = 1; i < trial->cells.count; i++) {
-        const struct cell *cell = &trial->cells.items[i];
-        if (cell->text.size && !cell->quoted) {
-            ++*(cell->text.data[0] == ' ' ? &shape->spaced : &shape->unspaced);
-        }
-    }
-}
-
-static struct shape shape_of(const struct records *records, struct text head, char delimiter)
-{
-    struct delimited trial = {
-        .name = "", .rest = head, .delimiter = delimiter, .quote = records->recipe->quote};
-    size_t widths[SAMPLE_ROWS];
-    struct shape shape = {0};
-    for (size_t seen = 0; shape.rows < SAMPLE_ROWS && delimited_next(&trial) == HENCE_OK; seen++) {
-        if (seen < records->recipe->skipped_rows || filled_width(&trial) == 0) {
-            continue;
-        }
-        size_t same = 0;
-        count_spaces(&trial, &shape);
-        widths[shape.rows++] = trial.cells.count;
-        for (size_t i = 0; i < shape.rows; i++) {
-            same += widths[i] == trial.cells.count;
-        }
-        if (same > shape.agreeing || (same == shape.agreeing && trial.cells.count > shape.width)) {
-            shape.agreeing = same;
-            shape.width = trial.cells.count;
-        }
-        shape.filled = MAX(shape.filled, filled_width(&trial));
-    }
-    delimited_free(&trial);
-    return shape;
-}
-
-static bool commas_are_in_numbers(struct text head)
-{
-    bool all = true;
-    for (size_t i = 0; i < head.size; i++) {
-        all &= head.data[i] != ',' ||
-               (i > 0 && i + 1 < head.size && hex_value(head.data[i - 1]) >= 0 &&
-                head.data[i + 1] >= '0' && head.data[i + 1] <= '9');
-    }
-    return all;
-}
-
-/* The delimiter that gives the most rows of one width. A comma needs no evidence. */
-static char guess_delimiter(const struct records *records, struct text head)
-{
-    const struct shape by_comma = shape_of(records, head, ',');
-    size_t best = by_comma.width > 1 ? by_comma.agreeing : 0;
-    char chosen = ',';
-    for (const char *other = "\t;|"; *other; other++) {
-        const struct shape shape = shape_of(records, head, *other);
-        if (shape.width == 1 || shape.agreeing * 2 < shape.rows || shape.agreeing < MAX(best, 1)) {
-            continue;
-        }
-        if (shape.agreeing > best ||
-            (chosen == ',' && (*other == '\t' || commas_are_in_numbers(head)))) {
-            best = shape.agreeing;
-            chosen = *other;
-        } else if (chosen == ',' && !records->quiet) {
-            control_warn(records->reader.control,
-                         "%s could be divided by ',' or by '%c', and is read by ','; the option "
-                         "delimiter settles it",
-                         records->reader.name, *other);
-        }
-    }
-    return chosen;
-}
-
-/* Excel's first line "sep=;". Gives its length, or 0. */
-static size_t read_sep_line(struct text head, char *delimiter)
-{
-    const size_t at = text_starts(head, TEXT("\""));
-    if (head.size < at + 5 || !text_equal_folded((struct text){head.data + at, 4}, TEXT("sep=")) ||
-        is_line_end(head.data[at + 4])) {
-        return 0;
-    }
-    size_t end = at + 5 + (at && head.size > 6 && head.data[6] == '"');
-    while (end < head.size && head.data[end] == head.data[at + 4]) {
-        end++;
-    }
-    if (end < head.size && !is_line_end(head.data[end])) {
-        return 0;
-    }
-    if (!*delimiter) {
-        *delimiter = head.data[at + 4];
-    }
-    return end + (end < head.size) + text_starts(text_after(head, end), TEXT("\r\n"));
-}
-
-static hence_status start_reader(struct records *records, struct shape *shape)
+static hence_status start_reader(struct records *records, struct layout *layout)
 {
     struct delimited *reader = &records->reader;
     struct text head;
     bool is_all = false;
     TRY(stream_peek(records->stream, &head, &is_all));
     const size_t sep_line = read_sep_line(head, &reader->delimiter);
-    head = text_after(head, sep_line);
+    const struct sample sample = {text_after(head, sep_line), reader->quote,
+                                  records->recipe->skipped_rows};
+    char rival = 0;
     if (!reader->delimiter) {
-        reader->delimiter = guess_delimiter(records, head);
+        reader->delimiter = guess_delimiter(sample, &rival);
     }
-    *shape = shape_of(records, head, reader->delimiter);
-    if (!is_all && shape->rows == 1) {
-        shape->width = 0; /* The sample may have cut that row short. */
+    if (rival && reader->delimiter == ',' && !records->quiet) {
+        control_warn(reader->control,
+                     "%s could be divided by ',' or by '%c', and is read by ','; the option "
+                     "delimiter settles it",
+                     reader->name, rival);
     }
-    reader->spaced = shape->spaced > 1 && shape->unspaced == 0;
+    *layout = layout_of(sample, reader->delimiter);
+    if (!is_all && layout->rows == 1) {
+        layout->width = 0; /* The sample may have cut that row short. */
+    }
+    reader->spaced = layout->spaced > 1 && layout->unspaced == 0;
     reader->stream = records->stream;
     for (size_t i = 0; i < records->recipe->skipped_rows + (sep_line > 0); i++) {
         TRY(delimited_next(reader));
@@ -222,18 +119,18 @@ static hence_status next_filled(struct delimited *reader)
 {
     do {
         TRY(delimited_next(reader));
-    } while (filled_width(reader) == 0);
+    } while (delimited_filled_width(reader) == 0);
     return HENCE_OK;
 }
 
-static bool is_title(const struct delimited *reader, const struct shape *shape)
+static bool is_title(const struct delimited *reader, const struct layout *layout)
 {
-    return filled_width(reader) == 1 && shape->filled > 1 && shape->width > 1;
+    return delimited_filled_width(reader) == 1 && layout->filled > 1 && layout->width > 1;
 }
 
 /* The header is the first row with the names that the templates use or, if they use none, the
  * first that is no title. */
-static hence_status find_header(struct records *records, const struct shape *shape)
+static hence_status find_header(struct records *records, const struct layout *layout)
 {
     struct delimited *reader = &records->reader;
     struct text complaint = {0};
@@ -244,7 +141,7 @@ static hence_status find_header(struct records *records, const struct shape *sha
             break;
         }
         TRY(status);
-        const bool title = is_title(reader, shape);
+        const bool title = is_title(reader, layout);
         status = find_fields(records);
         if (status == HENCE_NOT_FOUND && !complaint_is_firm) {
             TRY(text_copy(&records->arena, text_of(hence_error()), &complaint));
@@ -268,15 +165,15 @@ static hence_status find_header(struct records *records, const struct shape *sha
 
 static hence_status read_start(struct records *records)
 {
-    struct shape shape;
-    TRY(start_reader(records, &shape));
-    records->width = shape.width;
+    struct layout layout;
+    TRY(start_reader(records, &layout));
+    records->width = layout.width;
     if (!records->recipe->header) {
         return HENCE_OK;
     }
-    TRY(find_header(records, &shape));
+    TRY(find_header(records, &layout));
     const struct delimited *reader = &records->reader;
-    records->width = MAX(filled_width(reader), MIN(shape.filled, reader->cells.count));
+    records->width = MAX(delimited_filled_width(reader), MIN(layout.filled, reader->cells.count));
     TRY(ARENA_NEW(&records->arena, records->names, records->width));
     for (size_t i = 0; i < records->width; i++) {
         TRY(text_copy(&records->arena, reader->cells.items[i].text, &records->names[i]));
@@ -351,7 +248,7 @@ hence_status records_next(struct records *records)
     records->total_line = is_total(records) ? reader->cells.items[0].position.line : 0;
     /* The sample holds no whole row if the first is very long. */
     records->width = records->width ? records->width : reader->cells.count;
-    if (filled_width(reader) > records->width) {
+    if (delimited_filled_width(reader) > records->width) {
         return FAIL(HENCE_SYNTAX,
                     POSITION_FORMAT "row %" PRIu64 " has %zu cells where %zu are expected; a cell "
                                     "that holds '%c' must be in quotes",

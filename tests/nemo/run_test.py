@@ -104,6 +104,20 @@ class Files(NemoCase):
                 " format = (int, skip, double, string)} ."),
             [["1", f'"2"^^<{XSD}double>', '" 3"'], ["4", f'"0.5"^^<{XSD}double>', '""']])
 
+    def test_imports_read_what_spreadsheets_save(self):
+        program = "@import p :- csv{format = (any, string)} ."
+        for text in ("a,x y\nb,z\n", "a;x y\nb;z\n", "a\tx y\r\nb\tz", "sep=|\na|x y\nb|z\n"):
+            with self.subTest(text):
+                self.write("p.csv", text)
+                self.assertEqual(self.shown(program), [["a", '"x y"'], ["b", '"z"']])
+        self.write("p.csv", "a;b,c\n")
+        self.assertEqual(self.shown(program), [["a;b", '"c"']])
+        self.write("p.csv", "a;b\n")
+        self.assertEqual(self.shown('@import p :- csv{delimiter = ",", format = (any, any)} .'), [])
+        self.write("p.csv", "Prices,\nitem,price\nfig,2\n")
+        done = self.run_nemo("@import p :- csv{ignore_headers = true, format = (any, any)} .")
+        self.assertIn("the first row of p.csv looks like a title", done.stderr)
+
     def test_imports_take_the_encoding_of_the_command(self):
         self.write("p.csv", "Köln\n".encode("cp1252"))
         self.assertIn("p.csv:1:2: ", self.run_nemo("@import p :- csv{} .", status=1).stderr)
