@@ -78,6 +78,17 @@ const char *header(const struct exchange *exchange, const char *name)
     return mhd.lookup_connection_value(exchange->connection, MHD_HEADER_KIND, name);
 }
 
+bool tags_match(const char *tags, const char *tag)
+{
+    for (const char *at = tags; *at; at += strcspn(at, ",")) {
+        at += strspn(at, ", \t");
+        if (*at == '*' || strncmp(at, tag, strlen(tag)) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 char *own_url(const struct exchange *exchange, const char *path)
 {
     const char *host = header(exchange, "Host");

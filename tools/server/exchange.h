@@ -82,6 +82,8 @@ void exchange_release(struct exchange *exchange);
 
 /* Null if it is absent. */
 const char *header(const struct exchange *exchange, const char *name);
+/* Whether a header's list of entity tags has this one, or "*". */
+bool tags_match(const char *tags, const char *tag);
 /* The scheme and authority by which the client knows the server. The caller frees it. */
 char *own_url(const struct exchange *exchange, const char *path);
 

@@ -69,14 +69,9 @@ static bool meets_if_match(struct exchange *exchange)
 {
     const char *tags = header(exchange, "If-Match");
     char own[32];
-    const size_t size = (size_t)snprintf(own, sizeof own, "\"%" PRIu64 "\"", exchange->version);
-    for (const char *at = tags; at && *at; at += strcspn(at, ",")) {
-        at += strspn(at, ", \t");
-        if (*at == '*' || strncmp(at, own, size) == 0) {
-            return true;
-        }
-    }
-    return !tags || refuse(exchange, 412, "If-Match is stale: the store's ETag is now %s", own);
+    (void)snprintf(own, sizeof own, "\"%" PRIu64 "\"", exchange->version);
+    return !tags || tags_match(tags, own) ||
+           refuse(exchange, 412, "If-Match is stale: the store's ETag is now %s", own);
 }
 
 static void answer_commit(struct exchange *exchange, const hence_report *report)

@@ -10,9 +10,6 @@ bool variable_set(struct shell *shell, const char *name, const char *value);
 /* The position of a variable's value among its choices. */
 int variable_choice(const struct shell *shell, const char *name);
 bool variable_is(const struct shell *shell, const char *name, const char *value);
-/* Appends the text with each $(name) replaced. Unless `strict`, an unknown one stays as it is. */
-bool variables_expand(const struct shell *shell, const char *text, size_t size, bool strict,
-                      struct string *out);
 /* Hence's name for a format that is given by name or media type. */
 const char *format_name(const char *given);
 bool do_set(struct shell *shell, const struct call *call);

@@ -2,6 +2,7 @@
 #include "tools/shell/commands.h"
 #include "tools/shell/editor.h"
 #include "tools/shell/signals.h"
+#include "tools/shell/words.h"
 
 #include <stdarg.h>
 #include <stdlib.h>
@@ -81,45 +82,6 @@ bool shell_read(struct shell *shell, const char *path, struct string *text)
     const hence_input input = {.size = sizeof input, .path = path, .encoding = shell->encoding};
     return string_add(text, "", 0) &&
            shell_check(shell, hence_read_text(&input, &shell->options, string_sink(text)));
-}
-
-/* Moves past the word, which it appends without its quotes. */
-static bool take_word(const struct shell *shell, const char **text, const char *end,
-                      struct string *word)
-{
-    const char *at = *text;
-    if (*at != '"') {
-        size_t length = *at == '>' ? 1 : strcspn(at, *at == '<' ? " \t\n" : " \t\n<");
-        length = length < (size_t)(end - at) ? length : (size_t)(end - at);
-        *text += length;
-        return string_add(word, at, length);
-    }
-    bool added = string_add(word, "", 0);
-    for (at++; at < end && *at != '"' && added; at++) {
-        const bool escape = *at == '\\' && at + 1 < end && strchr("\"\\t", at[1]);
-        at += escape;
-        added = string_add(word, escape && *at == 't' ? "\t" : at, 1);
-    }
-    *text = at + 1;
-    return added && (at < end || shell_fail(shell, "a quotation mark is not closed"));
-}
-
-/* Variables are replaced within each word, so a value is never split or read as a quote. */
-static bool split_words(const struct shell *shell, const char *text, const char *end,
-                        struct words *words)
-{
-    struct string word = {0};
-    struct string expanded = {0};
-    bool done = true;
-    while (done && (text += strspn(text, " \t\n")) < end && *text != '#') {
-        word.size = expanded.size = 0;
-        done = take_word(shell, &text, end, &word) &&
-               variables_expand(shell, word.data, word.size, true, &expanded) &&
-               words_add(words, expanded.data, expanded.size);
-    }
-    free(word.data);
-    free(expanded.data);
-    return done;
 }
 
 /* Keeps the text where it stood in the script, so that the library's positions are right. */

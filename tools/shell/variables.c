@@ -180,36 +180,6 @@ bool variables_start(struct shell *shell)
            (!given.entries || variable_set(shell, "reason.profiler.entries", entries));
 }
 
-static const char *value_of(const struct shell *shell, const char *name)
-{
-    const char *value = table_get(&shell->variables, name);
-    return !value && strncmp(name, "dir.", 4) == 0 ? table_get(&shell->variables, "dir.root")
-                                                   : value;
-}
-
-bool variables_expand(const struct shell *shell, const char *text, size_t size, bool strict,
-                      struct string *out)
-{
-    const char *end = text + size;
-    for (const char *open; (open = memmem(text, (size_t)(end - text), "$(", 2));) {
-        char name[128] = "";
-        const size_t length = strcspn(open + 2, ")$ \t\n");
-        if (length < sizeof name && open[2 + length] == ')') {
-            memcpy(name, open + 2, length);
-        }
-        const char *value = *name ? value_of(shell, name) : NULL;
-        if (*name && !value && strict) {
-            return shell_fail(shell, "the variable '%s' is not set", name);
-        }
-        if (!string_add(out, text, (size_t)(open - text) + (value ? 0 : 2)) ||
-            (value && !string_add(out, value, strlen(value)))) {
-            return false;
-        }
-        text = open + 2 + (value ? length + 1 : 0);
-    }
-    return string_add(out, text, (size_t)(end - text));
-}
-
 bool do_set(struct shell *shell, const struct call *call)
 {
     if (call->count == 2) {

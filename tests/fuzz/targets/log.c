@@ -1,5 +1,6 @@
-/* The log's records and segments, and a backup's manifest. Checksums are put right first, or no
- * change would get past them. */
+/* The log's records and segments, and a backup's manifest and full copies. Checksums are put right
+ * first, or no change would get past them. */
+#include "storage/tuples/block.h"
 #include "tests/fuzz/fuzz.h"
 #include "wal/backup/manifest.h"
 #include "wal/feed/patch.h"
@@ -137,8 +138,68 @@ static bool read_manifest(struct text lines)
     return accepted;
 }
 
-/* Told apart by how they start: 'h' for a manifest, 'H' for a segment, a zero for frames, which
- * start with their length, and else what a frame holds. */
+/* Seals each record, and takes from the header what the manifest must repeat. */
+static void mend_image(struct buffer *records, struct lineage *lineage)
+{
+    for (struct decoder in = {.rest = buffer_view(records)}; in.rest.size && !in.failed;) {
+        (void)decoder_varint(&in);
+        const struct text key = decoder_sized(&in);
+        const struct text value = decoder_sized(&in);
+        if (value.size >= CHECKSUM_SIZE && !text_equal(key, TEXT("format"))) {
+            checksum_seal((uint8_t *)records->data + (value.data - records->data), value.size);
+        }
+        if (value.size > CHECKSUM_SIZE + IDENTITY_SIZE && text_equal(key, HEADER_KEY)) {
+            struct decoder header = {.rest = text_after(value, CHECKSUM_SIZE + IDENTITY_SIZE)};
+            memcpy(lineage->identity, value.data + CHECKSUM_SIZE, IDENTITY_SIZE);
+            (void)decoder_varint(&header);
+            lineage->version = decoder_varint(&header);
+        }
+    }
+}
+
+static void write_backup(const struct file_path *directory, struct text records)
+{
+    static struct packer packer;
+    struct backup_part part = {.full = true};
+    struct buffer frames = {0};
+    buffer_text(&packer.contents, records);
+    mend_image(&packer.contents, &part.end.lineage);
+    REQUIRE_OK(packer_finish_frame(&packer, &frames));
+    const struct file_path path = file_in(directory->text, part_file_name(0, true).text);
+    fuzz_write_file(&path, buffer_view(&frames));
+    part.first_version = part.end.lineage.version;
+    part.size = frames.size;
+    part.checksum = hash_bytes(frames.data, frames.size);
+    REQUIRE_OK(manifest_write(&(struct manifest){directory->text, {&part, 1, 1}}));
+    buffer_free(&frames);
+}
+
+/* The bytes are a full copy's records. A store that passes the check in restoring can be used. */
+static bool restore_image(struct text records)
+{
+    const struct file_path directory = fuzz_path("");
+    const struct file_path path = fuzz_path("restored");
+    const hence_txn_options limits = fuzz_options();
+    write_backup(&directory, records);
+    const bool accepted = is_sound(hence_restore(directory.text, path.text, NULL, &limits, NULL));
+    if (accepted) {
+        hence_store *store = NULL;
+        hence_txn *txn = NULL;
+        REQUIRE_OK(hence_open(path.text, &store));
+        REQUIRE_OK(hence_begin(store, HENCE_READ, &limits, &txn));
+        (void)is_sound(hence_export(txn, NULL, fuzz_discard()));
+        (void)is_sound(hence_rules(txn, fuzz_discard()));
+        hence_rollback(txn);
+        hence_close(store);
+    }
+    const struct file_path copy = file_in(directory.text, part_file_name(0, true).text);
+    fuzz_delete_tree(&copy);
+    fuzz_delete_tree(&path);
+    return accepted;
+}
+
+/* Told apart by how they start: 'h' for a manifest, 'H' for a segment, 'I' before a full copy's
+ * records, a zero for frames, which start with their length, and else what a frame holds. */
 bool fuzz_log(struct text bytes)
 {
     switch (bytes.size ? bytes.data[0] : 0) {
@@ -146,7 +207,10 @@ bool fuzz_log(struct text bytes)
         return read_manifest(bytes);
     case 'H':
         return recover_from_segment(bytes);
+    case 'I':
+        return restore_image(text_after(bytes, 1));
     case 0:
+
         return read_frames(bytes);
     default:
         return read_sections(bytes);

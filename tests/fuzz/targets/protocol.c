@@ -4,10 +4,10 @@
 #include "tests/fuzz/fuzz.h"
 #include "tools/server/access.h"
 #include "tools/server/http/media.h"
-#include "tools/shell/script.h"
+#include "tools/shell/words.h"
 
-static const char *const header_names[] = {"Host",          "Origin",       "Sec-Fetch-Site",
-                                           "Authorization", "Content-Type", "Accept"};
+static const char *const header_names[] = {
+    "Host", "Origin", "Sec-Fetch-Site", "Authorization", "Content-Type", "Accept", "If-Match"};
 static char *header_values[COUNT_OF(header_names)];
 
 static const char *look_up_header(struct MHD_Connection *connection, enum MHD_ValueKind kind,
@@ -77,6 +77,9 @@ static bool read_request(struct text bytes)
     struct exchange *exchange = exchange_new(&server, NULL, target);
     REQUIRE(exchange);
     read_media_types(exchange);
+    const char *tags = header(exchange, "If-Match");
+    REQUIRE(!tags || !tags_match(tags, "\"7\"") || strchr(tags, '*') || strstr(tags, "\"7\""));
+
     const bool allowed = admit(exchange, false) && require(exchange, MAY_WRITE);
     REQUIRE(!allowed || strstr(header(exchange, "Authorization"), token));
     const bool accepted = read_parameters(exchange) && allowed;
@@ -106,23 +109,49 @@ static bool read_reply(struct text body)
     return accepted;
 }
 
-static bool outline_script(struct text bytes)
+/* In place of the shell's, which prints. */
+bool shell_fail(const struct shell *shell, const char *format, ...)
+{
+    (void)shell;
+    (void)format;
+    return false;
+}
+
+static bool split_statement(const struct statement *statement)
+{
+    char *variables[] = {(char[]){"x"}, (char[]){"a \" $(x)"}, (char[]){"dir.root"}, (char[]){""}};
+    const struct shell shell = {.variables = {variables, COUNT_OF(variables)}};
+    const char *text = statement->text.data;
+    struct words words = {0};
+    struct string expanded = {0};
+    const bool split = split_words(&shell, text, text + statement->words_end, &words);
+    REQUIRE(variables_expand(&shell, text, statement->text.size - 1, false, &expanded));
+    REQUIRE(strstr(text, "$(") || expanded.size == statement->text.size - 1);
+    words_free(&words);
+    free(expanded.data);
+    return split;
+}
+
+static bool read_script(struct text bytes)
 {
     /* A NUL would only get a message printed. */
     const struct text text = fuzz_take_until(&bytes, '\0');
     struct script script = {
         .name = FUZZ_NAME, .descriptor = -1, .text = {fuzz_string(text), text.size, text.size + 1}};
     enum reading reading = READ_DONE;
+    bool accepted = true;
+
     while (reading == READ_DONE) {
         struct statement statement;
         reading = script_next(&script, &statement);
         REQUIRE(statement.words_end <= statement.text.size);
         REQUIRE(!statement.has_inline || statement.inline_start < statement.text.size);
+        accepted &= reading != READ_DONE || split_statement(&statement);
         free(statement.text.data);
     }
     REQUIRE(reading == READ_END && script.at == text.size);
     free(script.text.data);
-    return true;
+    return accepted;
 }
 
 /* A request starts with '/', and a reply with '{' or '<'. */
@@ -132,5 +161,5 @@ bool fuzz_protocol(struct text bytes)
         return read_request(bytes);
     }
     return text_starts(bytes, TEXT("{")) || text_starts(bytes, TEXT("<")) ? read_reply(bytes)
-                                                                          : outline_script(bytes);
+                                                                          : read_script(bytes);
 }
