@@ -12,6 +12,10 @@ struct search {
     const char *name;
     /* The first `wanted` byte or LF, of which there must be one. */
     const char *(*find)(const char *at, char wanted);
+    /* The first byte that is not ASCII, or that Turtle does not let stand for itself in an IRI; and
+     * likewise in a string. An LF is such a byte, and there must be one. */
+    const char *(*skip_iri)(const char *at);
+    const char *(*skip_string)(const char *at);
     /* The number of LFs, and of CRs that no LF follows. */
     size_t (*count_lines)(struct text text);
 };

@@ -19,7 +19,10 @@ static uint32_t *free_slot(const struct batch *batch, uint32_t hash)
 
 static hence_status grow_slots(struct batch *batch)
 {
-    const size_t count = MAX(batch->slot_count * 4, FIRST_SLOTS);
+    size_t count = MAX(batch->slot_count, FIRST_SLOTS);
+    while (count <= batch->terms.count * 3) {
+        count *= 2;
+    }
     uint32_t *slots = NULL;
     TRY(ALLOCATE(slots, count));
     free(batch->slots);
@@ -31,16 +34,49 @@ static hence_status grow_slots(struct batch *batch)
     return HENCE_OK;
 }
 
+static void glance_up_to(struct batch *batch, size_t end)
+{
+    for (; batch->glance.slots && batch->glanced + GLANCE_LANES <= end;
+         batch->glanced += GLANCE_LANES) {
+        glance_step(&batch->glance, batch->terms.items, batch->terms.count, batch->glanced);
+    }
+}
+
+void batch_begin_glance(struct batch *batch, struct txn *txn)
+{
+    glance_begin(&batch->glance, txn);
+}
+
+void batch_end_glance(struct batch *batch)
+{
+    const size_t count = batch->terms.count;
+    glance_up_to(batch, count ? count + GLANCE_DEPTH + GLANCE_LANES - 1 : 0);
+    batch->glanced = count;
+    glance_end(&batch->glance);
+}
+
+static hence_status check_size(struct text encoded)
+{
+    return encoded.size > UINT32_MAX ? FAIL(HENCE_LIMIT, "a term is longer than the limit of 1 GiB")
+                                     : HENCE_OK;
+}
+
+ALWAYS_INLINE hence_status push_term(struct batch *batch, struct text encoded, uint32_t hash)
+{
+    TRY(VECTOR_PUSH(batch->terms,
+                    (struct sought_term){encoded.data, (uint32_t)encoded.size, hash, ID_NONE}));
+    glance_up_to(batch, batch->terms.count);
+    return HENCE_OK;
+}
+
 hence_status batch_term(struct batch *batch, struct text encoded, bool copy, uint32_t *number)
 {
-    if (encoded.size > UINT32_MAX) {
-        return FAIL(HENCE_LIMIT, "a term is longer than the limit of 1 GiB");
-    }
+    TRY(check_size(encoded));
     TRY(batch->terms.count * 3 < batch->slot_count ? HENCE_OK : grow_slots(batch));
     const uint32_t hash = term_hash(encoded);
     size_t at = hash & (batch->slot_count - 1);
     for (; batch->slots[at]; at = (at + 1) & (batch->slot_count - 1)) {
-        const struct batch_term *term = &batch->terms.items[batch->slots[at] - 1];
+        const struct sought_term *term = &batch->terms.items[batch->slots[at] - 1];
         if (term->hash == hash && text_equal((struct text){term->data, term->size}, encoded)) {
             *number = batch->slots[at] - 1;
             return HENCE_OK;
@@ -48,33 +84,38 @@ hence_status batch_term(struct batch *batch, struct text encoded, bool copy, uin
     }
     TRY(copy ? text_copy(&batch->copies, encoded, &encoded) : HENCE_OK);
     *number = (uint32_t)batch->terms.count;
-    TRY(VECTOR_PUSH(batch->terms, (struct batch_term){encoded.data, (uint32_t)encoded.size, hash}));
+    TRY(push_term(batch, encoded, hash));
     batch->slots[at] = *number + 1;
     return HENCE_OK;
+}
+
+hence_status batch_rare_term(struct batch *batch, struct text encoded, uint32_t *number)
+{
+    TRY(check_size(encoded));
+    *number = (uint32_t)batch->terms.count;
+    return push_term(batch, encoded, term_hash(encoded));
 }
 
 void batch_rewind(struct batch *batch, struct batch_mark mark)
 {
     /* Newest first, so that no other term's probe passes the slot that is emptied. */
-    for (; batch->terms.count > mark.terms; batch->terms.count--) {
+    for (; batch->slots && batch->terms.count > mark.terms; batch->terms.count--) {
         size_t at = batch->terms.items[batch->terms.count - 1].hash & (batch->slot_count - 1);
-        while (batch->slots[at] != batch->terms.count) {
+        while (batch->slots[at] && batch->slots[at] != batch->terms.count) {
             at = (at + 1) & (batch->slot_count - 1);
         }
         batch->slots[at] = 0;
     }
+    batch->terms.count = mark.terms;
     batch->statements.count = mark.statements;
+    batch->glanced = MIN(batch->glanced, mark.terms);
 }
 
 hence_status batch_anonymous(struct batch *batch, uint32_t *number)
 {
     static const char encoded[] = {MARK_ANONYMOUS, 0};
-    TRY(batch->terms.count * 3 < batch->slot_count ? HENCE_OK : grow_slots(batch));
     *number = (uint32_t)batch->terms.count;
-    const uint32_t hash = (uint32_t)(hash_mix(0, *number) >> 32);
-    TRY(VECTOR_PUSH(batch->terms, (struct batch_term){encoded, 1, hash}));
-    *free_slot(batch, hash) = *number + 1;
-    return HENCE_OK;
+    return push_term(batch, (struct text){encoded, 1}, (uint32_t)(hash_mix(0, *number) >> 32));
 }
 
 static hence_status add_scratch(struct batch *batch, uint32_t *number)
@@ -181,13 +222,14 @@ static hence_status seek_in_order(struct batch *batch, struct reader *reader, ui
     size_t count = 0;
     for (size_t i = 0; i < batch->terms.count; i++) {
         const char mark = batch->terms.items[i].data[0];
-        if (mark == MARK_IRI || mark == MARK_STRING || mark == MARK_TAGGED) {
+        if (!batch->terms.items[i].id &&
+            (mark == MARK_IRI || mark == MARK_STRING || mark == MARK_TAGGED)) {
             order[count++] = (uint64_t)batch->terms.items[i].hash << 32 | i;
         }
     }
     qsort(order, count, sizeof *order, by_word);
     for (size_t i = 0; i < count; i++) {
-        const struct batch_term *term = &batch->terms.items[(uint32_t)order[i]];
+        const struct sought_term *term = &batch->terms.items[(uint32_t)order[i]];
         struct text stored;
         TRY(dictionary_find_stored(reader, (struct text){term->data, term->size}, term->hash,
                                    &batch->ids.items[(uint32_t)order[i]], &stored));
@@ -215,28 +257,57 @@ hence_status batch_seek(struct batch *batch, struct loader *loader, unsigned wor
     return status;
 }
 
+static hence_status resolve_term(struct batch *batch, struct loader *loader, size_t number)
+{
+    const struct sought_term *term = &batch->terms.items[number];
+    const struct text encoded = {term->data, term->size};
+    term_id *id = &batch->ids.items[number];
+    switch (encoded.data[0]) {
+    case MARK_BLANK:
+        return loader_blank(loader, text_after(encoded, 2), id);
+    case MARK_ANONYMOUS:
+        *id = loader_new_blank(loader);
+        return HENCE_OK;
+    case MARK_TYPED:
+        return resolve_typed(batch, loader, encoded, id);
+    default:
+        return (number < batch->sought ? dictionary_resolve_sought : dictionary_resolve)(
+            &loader->txn->reader, encoded, term->hash, !loader->removal, id);
+    }
+}
+
+/* Takes the ids that glances have found, and lists the other terms. */
+static hence_status list_missed(struct batch *batch, struct txn *txn)
+{
+    const size_t count = batch->terms.count;
+    TRY(VECTOR_RESERVE(batch->ids, count));
+    TRY(VECTOR_RESERVE(batch->missed, count));
+    if (batch->glanced < count) {
+        batch_begin_glance(batch, txn);
+        batch_end_glance(batch);
+    }
+    term_id *ids = batch->ids.items;
+    size_t missed = 0;
+    for (size_t i = 0; i < count; i++) {
+        const term_id found = batch->terms.items[i].id;
+        ids[i] = found || i >= batch->sought ? found : ids[i];
+        batch->missed.items[missed] = (uint32_t)i;
+        missed += !found;
+    }
+    batch->missed.count = missed;
+    return HENCE_OK;
+}
+
 hence_status batch_resolve(struct batch *batch, struct loader *loader)
 {
-    const struct batch_term *terms = batch->terms.items;
-    const size_t count = batch->terms.count;
     struct txn *txn = loader->txn;
-    struct prefetcher prefetcher = {0};
-    TRY(VECTOR_RESERVE(batch->ids, count));
+    TRY(list_missed(batch, txn));
+    const uint32_t *missed = batch->missed.items;
+    const size_t count = batch->missed.count;
     for (size_t i = 0; i < count; i++) {
-        dictionary_prefetch(&txn->dictionary, &prefetcher,
-                            terms[MIN(i + PREFETCH_DISTANCE, count - 1)].hash);
-        const struct text encoded = {terms[i].data, terms[i].size};
-        term_id *id = &batch->ids.items[i];
-        if (encoded.data[0] == MARK_BLANK) {
-            TRY(loader_blank(loader, text_after(encoded, 2), id));
-        } else if (encoded.data[0] == MARK_ANONYMOUS) {
-            *id = loader_new_blank(loader);
-        } else if (encoded.data[0] == MARK_TYPED) {
-            TRY(resolve_typed(batch, loader, encoded, id));
-        } else {
-            TRY((i < batch->sought ? dictionary_resolve_sought : dictionary_resolve)(
-                &txn->reader, encoded, terms[i].hash, !loader->removal, id));
-        }
+        const uint32_t later = missed[MIN(i + PREFETCH_DISTANCE, count - 1)];
+        dictionary_prefetch(&txn->dictionary, batch->terms.items[later].hash);
+        TRY(resolve_term(batch, loader, missed[i]));
     }
     count_ill_typed(batch, loader);
     control_advance(&txn->control, batch->statements.count);
@@ -284,7 +355,8 @@ void batch_clear(struct batch *batch)
     batch->terms.count = 0;
     batch->statements.count = 0;
     batch->ill_typed.count = 0;
-    batch->sought = 0;
+    batch->missed.count = 0;
+    batch->sought = batch->glanced = 0;
     arena_reset(&batch->copies);
 }
 
@@ -294,6 +366,7 @@ void batch_free(struct batch *batch)
     free(batch->statements.items);
     free(batch->ids.items);
     free(batch->ill_typed.items);
+    free(batch->missed.items);
     free(batch->slots);
     arena_free(&batch->copies);
     buffer_free(&batch->scratch);

@@ -3,6 +3,7 @@
 #ifndef HENCE_BATCH_H
 #define HENCE_BATCH_H
 #include "storage/rdf/loader.h"
+#include "storage/terms/glance.h"
 
 /* In a batch, a blank node is this mark, a colon and its label, and a typed literal has its
  * datatype's local number in place of an id. */
@@ -15,19 +16,13 @@ enum {
 #define OWN_GRAPH UINT32_MAX
 #define INHERITED_GRAPH (UINT32_MAX - 1)
 
-struct batch_term {
-    const char *data; /* Encoded. */
-    uint32_t size;
-    uint32_t hash;
-};
-
 struct batch_statement {
     uint32_t terms[4];
 };
 
 /* All zeros is empty. */
 struct batch {
-    VECTOR(struct batch_term) terms;
+    VECTOR(struct sought_term) terms;
     VECTOR(struct batch_statement) statements;
     VECTOR(term_id) ids;
     size_t sought;     /* The first terms, whose stored ids batch_seek() has put in `ids`. */
@@ -35,6 +30,9 @@ struct batch {
     VECTOR(uint32_t) ill_typed; /* The numbers of such literals, ascending. */
     uint32_t *slots;            /* Term numbers plus one. */
     size_t slot_count;
+    struct glance glance;
+    size_t glanced;          /* The first terms, which a glance has started on. */
+    VECTOR(uint32_t) missed; /* The numbers of the terms that it did not find. */
     struct arena copies;
     struct buffer scratch;
 };
@@ -43,6 +41,9 @@ struct batch {
  * bytes must last until the batch is cleared. */
 MUST_USE hence_status batch_term(struct batch *batch, struct text encoded, bool copy,
                                  uint32_t *number);
+
+/* A new number, for a term that the batch is unlikely to have. The bytes are not copied. */
+MUST_USE hence_status batch_rare_term(struct batch *batch, struct text encoded, uint32_t *number);
 
 struct batch_mark {
     size_t terms;
@@ -68,6 +69,10 @@ MUST_USE hence_status batch_string(struct batch *batch, struct text text, struct
 MUST_USE hence_status batch_typed(struct batch *batch, struct text lexical, uint32_t datatype,
                                   uint32_t *number);
 
+/* Terms that are added between these calls are looked up in memory as they come, which workers may
+ * do side by side. What glance_begin() forbids holds meanwhile. */
+void batch_begin_glance(struct batch *batch, struct txn *txn);
+void batch_end_glance(struct batch *batch);
 /* Where that pays, looks the terms so far up on disk, which workers may do side by side. The batch
  * may then grow, but not be rewound past them. */
 MUST_USE hence_status batch_seek(struct batch *batch, struct loader *loader, unsigned worker);

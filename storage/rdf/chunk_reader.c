@@ -104,7 +104,7 @@ static void parse_next(struct chunk_reader *reader, struct piece *piece, unsigne
     pthread_mutex_unlock(&reader->lock);
     size_t turn = 0;
     hence_status status = take_chunk(reader, piece, &turn);
-    status = status == HENCE_OK ? piece_parse_ahead(piece) : status;
+    status = status == HENCE_OK ? piece_parse_ahead(piece, reader->document.loader->txn) : status;
     status =
         status == HENCE_OK ? batch_seek(&piece->batch, reader->document.loader, worker) : status;
     pthread_mutex_lock(&reader->lock);

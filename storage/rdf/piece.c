@@ -44,7 +44,7 @@ static hence_status find_prefix(void *context, struct text name, size_t offset, 
 void piece_init(struct piece *piece, enum rdf_syntax syntax, const struct search *search)
 {
     *piece = (struct piece){
-        .scanner = {syntax, search ? search->find : NULL, &piece->scope, .batch = &piece->batch},
+        .scanner = {syntax, search, &piece->scope, .batch = &piece->batch},
         .guard = {syntax, .scope = &piece->scope, .find_prefix = find_prefix, .context = piece}};
 }
 
@@ -209,7 +209,7 @@ static hence_status parse(struct piece *piece)
     const struct text text = piece->guard.lexer.text;
     hence_status status = HENCE_OK;
     for (size_t items = 1; status == HENCE_OK && piece->at < text.size; items++) {
-        if (piece->scanner.find) {
+        if (piece->scanner.search) {
             piece->scanner.at = text.data + piece->at;
             TRY(plain_scan(&piece->scanner));
             piece->at = (size_t)(piece->scanner.at - text.data);
@@ -223,11 +223,14 @@ static hence_status parse(struct piece *piece)
     return status_finished(status);
 }
 
-hence_status piece_parse_ahead(struct piece *piece)
+hence_status piece_parse_ahead(struct piece *piece, struct txn *txn)
 {
     piece->document = NULL;
     TRY(start_over(piece, &piece->text));
-    return parse(piece);
+    batch_begin_glance(&piece->batch, txn);
+    const hence_status status = parse(piece);
+    batch_end_glance(&piece->batch);
+    return status;
 }
 
 static hence_status check_size(const struct document *document, size_t size)

@@ -39,7 +39,7 @@ void piece_init(struct piece *piece, enum rdf_syntax syntax, const struct search
 void piece_free(struct piece *piece);
 
 /* To be called once `text` and `last` are set. The text must not end between a CR and its LF. */
-MUST_USE hence_status piece_parse_ahead(struct piece *piece);
+MUST_USE hence_status piece_parse_ahead(struct piece *piece, struct txn *txn);
 /* Leaves the batch resolved, for batch_deliver(). */
 MUST_USE hence_status piece_take_turn(struct piece *piece, struct document *document);
 #endif

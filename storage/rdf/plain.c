@@ -29,7 +29,7 @@ ALWAYS_INLINE hence_status add_checked(struct batch *batch, struct text encoded,
 {
     const struct batch_mark mark = batch_mark(batch);
     TRY(batch_term(batch, encoded, false, number));
-    const struct batch_term *term = &batch->terms.items[*number];
+    const struct sought_term *term = &batch->terms.items[*number];
     /* Copies, which a NUL follows, may hold what is not plain when written bare. */
     const bool unchecked = *number == mark.terms || term->data[term->size] == 0;
     if (unchecked && !is_plain(text_after(encoded, 1))) {
@@ -102,13 +102,17 @@ static hence_status scan_iri(struct plain_scanner *scanner, uint32_t *number)
     if (*start != '<') {
         return scan_name(scanner, number);
     }
-    const char *close = scanner->find(start, '>');
+    const char *close = scanner->search->skip_iri(start + 1);
+    const bool is_clean = *close == '>';
+    close = is_clean ? close : scanner->search->find(close, '>');
     if (*close != '>') {
         return HENCE_END;
     }
     scanner->at = close + 1;
     const struct text encoded = {start, (size_t)(close - start)};
-    const hence_status status = add_checked(scanner->batch, encoded, is_plain_iri, number);
+    const hence_status status = is_clean
+                                    ? add_checked(scanner->batch, encoded, iri_is_absolute, number)
+                                    : add_checked(scanner->batch, encoded, is_plain_iri, number);
     return status == HENCE_END ? add_relative(scanner, text_after(encoded, 1), number) : status;
 }
 
@@ -170,7 +174,9 @@ static hence_status scan_annotated(struct plain_scanner *scanner, struct text te
 static hence_status scan_literal(struct plain_scanner *scanner, uint32_t *number)
 {
     const char *start = scanner->at;
-    const char *close = scanner->find(start + 1, '"');
+    const char *close = scanner->search->skip_string(start + 1);
+    const bool is_clean = *close == '"';
+    close = is_clean ? close : scanner->search->find(close, '"');
     if (*close != '"') {
         return HENCE_END;
     }
@@ -178,12 +184,14 @@ static hence_status scan_literal(struct plain_scanner *scanner, uint32_t *number
     struct text text = text_after(encoded, 1);
     scanner->at = close + 1;
     if (ends_token(close + 1)) {
-        const hence_status status = add_checked(scanner->batch, encoded, is_plain_string, number);
+        const hence_status status =
+            is_clean ? batch_term(scanner->batch, encoded, false, number)
+                     : add_checked(scanner->batch, encoded, is_plain_string, number);
         if (status != HENCE_END) {
             return status;
         }
     }
-    TRY(is_plain_string(text) ? HENCE_OK : scan_escaped(scanner, start + 1, &text));
+    TRY(is_clean || is_plain_string(text) ? HENCE_OK : scan_escaped(scanner, start + 1, &text));
     return scan_annotated(scanner, text, number);
 }
 
@@ -233,7 +241,7 @@ ALWAYS_INLINE void skip_space(struct plain_scanner *scanner)
     const char *at = scanner->at;
     for (;; at++) {
         if (*at == '#') {
-            const struct text comment = {at, (size_t)(scanner->find(at, '\r') - at)};
+            const struct text comment = {at, (size_t)(scanner->search->find(at, '\r') - at)};
             if (utf8_valid_prefix(comment) < comment.size) {
                 break;
             }
@@ -243,6 +251,20 @@ ALWAYS_INLINE void skip_space(struct plain_scanner *scanner)
         }
     }
     scanner->at = at;
+}
+
+/* A file either keeps a subject's statements together or scatters them, so seldom does the batch
+ * have a subject other than the last. */
+static hence_status scan_new_subject(struct plain_scanner *scanner, uint32_t *number)
+{
+    const char *start = scanner->at;
+    const char *close = *start == '<' ? scanner->search->skip_iri(start + 1) : start;
+    const struct text encoded = {start, (size_t)(close - start)};
+    if (close == start || *close != '>' || !iri_is_absolute(text_after(encoded, 1))) {
+        return scan_node(scanner, number);
+    }
+    scanner->at = close + 1;
+    return batch_rare_term(scanner->batch, encoded, number);
 }
 
 /* `subject` is the previous statement's, with the space after it, and is still in `statement`. */
@@ -255,7 +277,7 @@ ALWAYS_INLINE hence_status scan_subject(struct plain_scanner *scanner, struct te
         scanner->at += subject->size;
         return HENCE_OK;
     }
-    TRY(scan_node(scanner, &statement->terms[COLUMN_S]));
+    TRY(scan_new_subject(scanner, &statement->terms[COLUMN_S]));
     *subject = (struct text){start, *scanner->at == ' ' ? (size_t)(scanner->at + 1 - start) : 0};
     return HENCE_OK;
 }

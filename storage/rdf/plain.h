@@ -9,7 +9,7 @@
 
 struct plain_scanner {
     enum rdf_syntax syntax;
-    const char *(*find)(const char *at, char wanted);
+    const struct search *search;
     struct scope *scope;
     struct batch *batch; /* Borrows from the text. */
     uint32_t graph;      /* For statements that name none. */

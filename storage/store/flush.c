@@ -63,6 +63,11 @@ static hence_status write_index(struct flush *flush, table_id id, struct index *
                            : segment_change(&flush->writes, &index->segment, table->total, &input);
 }
 
+static int by_key(const void *a, const void *b)
+{
+    return row_compare(&((const struct slice *)a)->key, &((const struct slice *)b)->key, 1);
+}
+
 static hence_status write_tables(struct flush *flush)
 {
     struct txn *txn = flush->txn;
@@ -75,6 +80,10 @@ static hence_status write_tables(struct flush *flush)
         const struct table_change *change = &flush->tables[id];
         if (change->slices.count == 0 && (!table->replaced || table->total == 0)) {
             continue;
+        }
+        /* Sorting keeps the order of rows as far as it can, so this leaves it less to do. */
+        if (change->slices.count > 1) {
+            qsort(change->slices.items, change->slices.count, sizeof(struct slice), by_key);
         }
         for (unsigned i = 0; i < table->index_count; i++) {
             TRY(write_index(flush, id, &table->indexes[i]));

@@ -2,13 +2,12 @@
 
 #include "storage/base/parallel.h"
 #include "storage/store/txn.h"
+#include "storage/terms/dictionary_slots.h"
 #include "storage/terms/dictionary_store.h"
 
 #include <inttypes.h>
 #include <stdio.h>
 
-#define KNOWN_BIT ((uint64_t)1 << 31)
-#define NUMBER_MASK (KNOWN_BIT - 1)
 #define MAX_TERM_SIZE ((size_t)1 << 30)
 #define LARGEST_CHUNK ((size_t)16 << 20)
 #define BLANK_LABEL "b%06" PRIx64 "n%" PRIu64
@@ -18,7 +17,7 @@ enum {
     FIRST_CHUNK = 4096,
     VOCABULARY_SLOTS = 256,
     VOCABULARY_SIZE = 80,
-    CACHE_LINE = 64,
+
     TERMS_READ_A_LOOKUP = 24, /* In order, for the cost of finding one by its hash. */
     FEWEST_BEFORE_LEARNING = 256,
     LEARNED_A_TASK = 1 << 14,
@@ -72,7 +71,8 @@ void dictionary_init(struct dictionary *dictionary, struct control *control)
     pthread_once(&indexed, index_vocabulary);
     *dictionary = (struct dictionary){.control = control,
                                       .sought = {.key_words = 1, .value_words = 1},
-                                      .lock = PTHREAD_MUTEX_INITIALIZER};
+                                      .lock = PTHREAD_MUTEX_INITIALIZER,
+                                      .glances = PTHREAD_RWLOCK_WRITER_NONRECURSIVE_INITIALIZER_NP};
 }
 
 static void heap_free(struct control *control, struct record_heap *heap)
@@ -107,23 +107,10 @@ void dictionary_free(struct dictionary *dictionary)
     dictionary_init(dictionary, control);
 }
 
-static struct text record_text(const char *record)
-{
-    uint32_t size = 0;
-    memcpy(&size, record, sizeof size);
-    return (struct text){record + sizeof size, size};
-}
-
-static unsigned page_of(size_t number)
-{
-    return bit_width((number >> FIRST_PAGE_BITS) + 1) - 1;
-}
-
 static const char **record_place(const struct dictionary *dictionary, size_t number)
 {
     const unsigned page = page_of(number);
-    const size_t first = (((size_t)1 << page) - 1) << FIRST_PAGE_BITS;
-    return (const char **)dictionary->pages[page].data + (number - first);
+    return (const char **)dictionary->pages[page].data + (number - first_in_page(page));
 }
 
 struct text dictionary_new_term(const struct dictionary *dictionary, size_t number)
@@ -156,38 +143,45 @@ static hence_status store_record(struct control *control, struct record_heap *he
 
 static size_t dictionary_home(const struct dictionary *dictionary, uint32_t hash)
 {
-    return (size_t)((hash * (uint64_t)dictionary->slot_count) >> 32);
+    return home_slot(dictionary->slot_count, hash);
 }
 
+static uint64_t *free_slot(uint64_t *slots, size_t slot_count, uint64_t slot)
+{
+    size_t at = home_slot(slot_count, (uint32_t)(slot >> 32));
+    while (slots[at]) {
+        at = (at + 1) & (slot_count - 1);
+    }
+    return &slots[at];
+}
+
+/* After its record is in place, since a glance may follow it at once. */
 static void place_slot(struct dictionary *dictionary, uint64_t slot)
 {
-    uint64_t *slots = dictionary->slots.data;
-    size_t at = dictionary_home(dictionary, (uint32_t)(slot >> 32));
-    while (slots[at]) {
-        at = (at + 1) & (dictionary->slot_count - 1);
-    }
-    slots[at] = slot;
+    __atomic_store_n(free_slot(dictionary->slots.data, dictionary->slot_count, slot), slot,
+                     __ATOMIC_RELEASE);
 }
 
 /* Makes a table for `count` terms, and moves in the slots: all, or those of new terms. */
 static hence_status resize(struct dictionary *dictionary, size_t count, bool with_known)
 {
     struct region old = dictionary->slots;
-    const size_t old_count = dictionary->slot_count;
     size_t slot_count = FIRST_SLOTS;
     while (count > slot_count / 8 * 5) {
         slot_count *= 2;
     }
     struct region slots;
     TRY(region_zeroed(dictionary->control, slot_count * sizeof(uint64_t), &slots));
-    dictionary->slots = slots;
-    dictionary->slot_count = slot_count;
-    for (size_t i = 0; i < old_count && count; i++) {
+    for (size_t i = 0; i < dictionary->slot_count && count; i++) {
         const uint64_t slot = ((const uint64_t *)old.data)[i];
         if (slot && (with_known || !(slot & KNOWN_BIT))) {
-            place_slot(dictionary, slot);
+            *free_slot(slots.data, slot_count, slot) = slot;
         }
     }
+    pthread_rwlock_wrlock(&dictionary->glances);
+    dictionary->slots = slots;
+    dictionary->slot_count = slot_count;
+    pthread_rwlock_unlock(&dictionary->glances);
     region_free(dictionary->control, &old);
     return HENCE_OK;
 }
@@ -233,9 +227,15 @@ static uint64_t known_slot(uint32_t hash, size_t number)
 static hence_status reserve_known(struct dictionary *dictionary, size_t more)
 {
     const size_t used = dictionary->known_count * sizeof(struct known_term);
+    const size_t size = used + more * sizeof(struct known_term);
     TRY(make_room(dictionary, more));
-    return region_reserve(dictionary->control, &dictionary->known, used,
-                          used + more * sizeof(struct known_term));
+    if (size <= dictionary->known.size) {
+        return HENCE_OK;
+    }
+    pthread_rwlock_wrlock(&dictionary->glances);
+    const hence_status status = region_reserve(dictionary->control, &dictionary->known, used, size);
+    pthread_rwlock_unlock(&dictionary->glances);
+    return status;
 }
 
 static hence_status remember_known(struct dictionary *dictionary, struct text encoded,
@@ -264,7 +264,7 @@ static void place_slot_shared(const struct dictionary *dictionary, uint64_t slot
          at = (at + 1) & (dictionary->slot_count - 1)) {
         uint64_t empty = 0;
         if (!__atomic_load_n(&slots[at], __ATOMIC_RELAXED) &&
-            __atomic_compare_exchange_n(&slots[at], &empty, slot, false, __ATOMIC_RELAXED,
+            __atomic_compare_exchange_n(&slots[at], &empty, slot, false, __ATOMIC_RELEASE,
                                         __ATOMIC_RELAXED)) {
             return;
         }
@@ -277,7 +277,7 @@ static hence_status learn_term(void *context, term_id id, struct text encoded)
     const struct dictionary *dictionary = learning->dictionary;
     const size_t number = dictionary->first_learned + id - ID_FIRST_FREE;
     const uint32_t hash = term_hash(encoded);
-    __builtin_prefetch((uint64_t *)dictionary->slots.data + dictionary_home(dictionary, hash), 1);
+    dictionary_prefetch(dictionary, hash);
     known_terms(dictionary)[number].id = id;
     TRY(store_record(dictionary->control, &learning->heap, encoded,
                      &known_terms(dictionary)[number].record));
@@ -373,36 +373,12 @@ hence_status dictionary_unlearn(struct dictionary *dictionary)
     return HENCE_OK;
 }
 
-static const char *const *record_of_slot(const struct dictionary *dictionary, uint64_t slot)
+void dictionary_prefetch(const struct dictionary *dictionary, uint32_t hash)
 {
-    const size_t number = (slot & NUMBER_MASK) - 1;
-    return slot & KNOWN_BIT ? &known_terms(dictionary)[number].record
-                            : record_place(dictionary, number);
-}
-
-void dictionary_prefetch(const struct dictionary *dictionary, struct prefetcher *prefetcher,
-                         uint32_t hash)
-{
-    const uint64_t *slots = dictionary->slots.data;
-    if (!slots) {
-        return;
+    if (dictionary->slots.data) {
+        __builtin_prefetch((uint64_t *)dictionary->slots.data + dictionary_home(dictionary, hash),
+                           1);
     }
-    const size_t turn = prefetcher->count++ % PREFETCH_STAGE;
-    if (prefetcher->slots[turn]) {
-        const char *record = *record_of_slot(dictionary, prefetcher->slots[turn]);
-        __builtin_prefetch(record);
-        __builtin_prefetch(record + CACHE_LINE);
-    }
-    const uint32_t earlier = prefetcher->hashes[turn];
-    size_t at = dictionary_home(dictionary, earlier);
-    while (slots[at] && slots[at] >> 32 != earlier) {
-        at = (at + 1) & (dictionary->slot_count - 1);
-    }
-    if ((prefetcher->slots[turn] = slots[at])) {
-        __builtin_prefetch(record_of_slot(dictionary, slots[at]));
-    }
-    prefetcher->hashes[turn] = hash;
-    __builtin_prefetch(slots + dictionary_home(dictionary, hash));
 }
 
 static term_id find_in_memory(const struct txn *txn, struct text encoded, uint32_t hash)

@@ -32,6 +32,7 @@ struct record_heap {
 struct dictionary {
     struct control *control;
     pthread_mutex_t lock;
+    pthread_rwlock_t glances; /* Held for writing to move `slots` or `known`; see glance.h. */
     size_t new_count;
     /* New terms by id. Each page is twice the one before, so none moves under a reader. A record
      * is a 32-bit size and then the encoded term. */
@@ -107,21 +108,11 @@ MUST_USE hence_status dictionary_expect(struct txn *txn, uint64_t lookups);
 MUST_USE hence_status dictionary_unlearn(struct dictionary *dictionary);
 
 enum {
-    PREFETCH_STAGE = 8,
-    PREFETCH_DISTANCE = 3 * PREFETCH_STAGE
+    PREFETCH_DISTANCE = 24
 };
 
-/* A look-up in memory is three dependent cache misses. This takes each of the terms that are next
- * through one of them while others are resolved. All zeros is empty. */
-struct prefetcher {
-    size_t count;
-    uint32_t hashes[PREFETCH_STAGE];
-    uint64_t slots[PREFETCH_STAGE];
-};
-
-/* Takes the hash of the term that will be resolved PREFETCH_DISTANCE terms later. */
-void dictionary_prefetch(const struct dictionary *dictionary, struct prefetcher *prefetcher,
-                         uint32_t hash);
+/* Takes the hash of a term that will be resolved about PREFETCH_DISTANCE terms later. */
+void dictionary_prefetch(const struct dictionary *dictionary, uint32_t hash);
 
 /* The encoding of the transaction's new term with this number, counted from 0. */
 struct text dictionary_new_term(const struct dictionary *dictionary, size_t number);

@@ -2,6 +2,8 @@
 
 #include "storage/tuples/block.h"
 
+#include <endian.h>
+
 /* A term borrows its start and its end from one of the eight before it, since data tends to cycle
  * through a few patterns: an IRI, a name, an address. */
 enum {
@@ -21,30 +23,48 @@ static uint64_t word_at(const char *bytes)
 {
     uint64_t word = 0;
     memcpy(&word, bytes, sizeof word);
-    return word;
+    return le64toh(word);
+}
+
+/* Of the first `most` bytes. */
+static size_t common_prefix(const char *a, const char *b, size_t most)
+{
+    size_t size = 0;
+    for (; size + 8 <= most; size += 8) {
+        const uint64_t differing = word_at(a + size) ^ word_at(b + size);
+        if (differing) {
+            return size + (unsigned)__builtin_ctzll(differing) / 8;
+        }
+    }
+    while (size < most && a[size] == b[size]) {
+        size++;
+    }
+    return size;
+}
+
+/* Of the `most` bytes before the ends. */
+static size_t common_suffix(const char *a_end, const char *b_end, size_t most)
+{
+    size_t size = 0;
+    for (; size + 8 <= most; size += 8) {
+        const uint64_t differing = word_at(a_end - size - 8) ^ word_at(b_end - size - 8);
+        if (differing) {
+            return size + (unsigned)__builtin_clzll(differing) / 8;
+        }
+    }
+    while (size < most && *(a_end - size - 1) == *(b_end - size - 1)) {
+        size++;
+    }
+    return size;
 }
 
 static struct borrowing borrow(struct text term, struct text earlier, size_t distance)
 {
     const size_t most = MIN(term.size, earlier.size);
-    size_t prefix = 0;
-    while (prefix + 8 <= most && word_at(term.data + prefix) == word_at(earlier.data + prefix)) {
-        prefix += 8;
-    }
-    while (prefix < most && term.data[prefix] == earlier.data[prefix]) {
-        prefix++;
-    }
-    const char *end = term.data + term.size;
-    const char *earlier_end = earlier.data + earlier.size;
-    size_t suffix = 0;
-    while (prefix + suffix + 8 <= most &&
-           word_at(end - suffix - 8) == word_at(earlier_end - suffix - 8)) {
-        suffix += 8;
-    }
-    while (prefix + suffix < most && *(end - suffix - 1) == *(earlier_end - suffix - 1)) {
-        suffix++;
-    }
-    return (struct borrowing){distance, prefix, suffix};
+    const size_t prefix = common_prefix(term.data, earlier.data, most);
+    return (struct borrowing){
+        distance, prefix,
+        common_suffix(term.data + term.size, earlier.data + earlier.size, most - prefix)};
 }
 
 static struct borrowing best_borrowing(const struct text *terms, size_t number)

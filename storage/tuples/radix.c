@@ -28,6 +28,48 @@ ALWAYS_INLINE void insertion_sort(uint64_t *rows, size_t count, unsigned width)
     }
 }
 
+ALWAYS_INLINE void put_in_order(uint64_t *low, uint64_t *high)
+{
+    const uint64_t least = MIN(*low, *high);
+    *high = MAX(*low, *high);
+    *low = least;
+}
+
+/* An insertion sort that moves a word up to four places without a branch. */
+ALWAYS_INLINE void sort_nearly_sorted(uint64_t *words, size_t count)
+{
+    enum {
+        HELD = 4
+    };
+    insertion_sort(words, MIN(count, HELD), 1);
+    if (count <= HELD) {
+        return;
+    }
+    uint64_t held[HELD + 1] = {words[0], words[1], words[2], words[3]};
+    uint64_t last = 0;
+    for (size_t i = HELD; i < count; i++) {
+        held[HELD] = words[i];
+        for (unsigned at = HELD; at > 0; at--) {
+            put_in_order(&held[at - 1], &held[at]);
+        }
+        uint64_t *place = words + i - HELD;
+        if (held[0] >= last) {
+            last = held[0];
+        } else {
+            for (; place > words && place[-1] > held[0]; place--) {
+                *place = place[-1];
+            }
+        }
+        *place = held[0];
+        for (unsigned at = 0; at < HELD; at++) {
+            held[at] = held[at + 1];
+        }
+    }
+    for (unsigned at = 0; at < HELD; at++) {
+        words[count - HELD + at] = held[at];
+    }
+}
+
 /* The digit that divides the values from `least` to `most` into at most 2^bits buckets. */
 struct digit {
     uint64_t least;
@@ -86,12 +128,12 @@ VECTORISED static void sort_words(uint64_t *words, uint64_t *spare, size_t count
     size_t unsorted = 0;
     for (size_t i = 0, start = 0; largest > FEW_ROWS && i < digit.buckets; start = ends[i++]) {
         if (ends[i] - start > FEW_ROWS) {
-            insertion_sort(words + unsorted, start - unsorted, 1);
+            sort_nearly_sorted(words + unsorted, start - unsorted);
             sort_words(words + start, spare, ends[i] - start);
             unsorted = ends[i];
         }
     }
-    insertion_sort(words + unsorted, count - unsorted, 1);
+    sort_nearly_sorted(words + unsorted, count - unsorted);
 }
 
 /* Finds the first column from `*column` on in which the rows differ; false if there is none. */
