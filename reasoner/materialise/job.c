@@ -7,7 +7,7 @@
 
 enum {
     SHARE_COST = 8192, /* Less work than this is not worth handing to another thread. */
-    SHARES_A_WORKER = 8,
+    SHARES_A_WORKER = 16,
     RECENT_BITS = 13,
     MOST_UNSORTED = 1 << 22,
     BYTES_AN_UNSORTED_HEAD = 256 /* Of the budget, with room for sorting and for the rest. */

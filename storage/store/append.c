@@ -3,8 +3,9 @@
 enum {
     MOST_WAVE_PIECES = 256,
     LARGEST_WAVE = 4 << 20,
-    QUEUED_WAVES = 8,
-    BUDGET_A_WAVE = 256 /* So a full queue and its dirty pages take under an eighth. */
+    LONGEST_QUEUE = 96 << 20,
+    BUDGET_A_WAVE = 256,
+    BUDGET_A_QUEUE = 32 /* So a full queue and its dirty pages take under an eighth. */
 };
 
 struct wave {
@@ -91,6 +92,7 @@ static struct wave *take_oldest(struct appender *appender, size_t done, hence_st
     *link = oldest ? NULL : *link;
     appender->queued -= done;
     appender->committing = oldest != NULL;
+    pthread_cond_signal(&appender->shortened);
     pthread_mutex_unlock(&appender->lock);
     return oldest;
 }
@@ -112,6 +114,17 @@ static hence_status commit_queue(void *context)
     return status;
 }
 
+/* A committer that has failed ends the wait too, and is heard of at the next wave or the return. */
+static void await_room(struct appender *appender)
+{
+    const size_t most = MIN(appender->txn->control.options.memory / BUDGET_A_QUEUE, LONGEST_QUEUE);
+    pthread_mutex_lock(&appender->lock);
+    while (appender->committing && appender->queued > most) {
+        pthread_cond_wait(&appender->shortened, &appender->lock);
+    }
+    pthread_mutex_unlock(&appender->lock);
+}
+
 /* Takes the wave over, on failure too. */
 static hence_status hand_over(struct appender *appender, struct wave *wave)
 {
@@ -120,7 +133,7 @@ static hence_status hand_over(struct appender *appender, struct wave *wave)
     wave->previous = appender->queue;
     appender->queue = wave;
     appender->queued += atomic_load(&wave->size);
-    const bool full = appender->queued > QUEUED_WAVES * wave_limit(&txn->control);
+
     const bool idle = !appender->committing;
     appender->committing = true;
     pthread_mutex_unlock(&appender->lock);
@@ -136,7 +149,8 @@ static hence_status hand_over(struct appender *appender, struct wave *wave)
         TRY(background_wait(&appender->committer));
         background_start(&appender->committer, commit_queue, appender);
     }
-    return full ? background_wait(&appender->committer) : HENCE_OK;
+    await_room(appender);
+    return HENCE_OK;
 }
 
 static hence_status add_wave(struct appender *appender, enum database database,

@@ -24,11 +24,12 @@ struct appender {
     struct wave *queue;   /* Newest first. */
     size_t queued;        /* Bytes, with those that are being committed. */
     bool committing;
+    pthread_cond_t shortened;
 };
 
-#define APPENDER_INIT(owner)                              \
-    {                                                     \
-        .txn = (owner), .lock = PTHREAD_MUTEX_INITIALIZER \
+#define APPENDER_INIT(owner)                                                                     \
+    {                                                                                            \
+        .txn = (owner), .lock = PTHREAD_MUTEX_INITIALIZER, .shortened = PTHREAD_COND_INITIALIZER \
     }
 
 /* txn_kv() must not be used after this until appender_return(). */

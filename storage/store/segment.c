@@ -6,6 +6,7 @@
 
 enum {
     FEWEST_CHANGES_TO_REWRITE = 4096,
+    FEWEST_QUEUED_ROWS = 1 << 18,
     STORED_A_CHANGE = 8, /* With more changes than one in so many rows, a rewrite is due. */
     PAGES_A_PATCH = 3,   /* Patching one page costs as much as appending this many. */
     BYTES_A_PAGE = 4096,
@@ -32,7 +33,8 @@ static hence_status write_sorted(struct segment_writes *writes, segment_id *segm
                                  const struct sorted *rows)
 {
     struct block_list successor;
-    TRY(appender_return(&writes->appender));
+    /* Many rows join the queue for the disk; a few would cost a commit of their own there. */
+    TRY(rows->count < FEWEST_QUEUED_ROWS ? appender_return(&writes->appender) : HENCE_OK);
     TRY(take_successor(writes, segment_blocks(*segment, rows->columns - 1), &successor));
     *segment = successor.segment;
     return rewrite_from_rows(&writes->appender, successor, rows);

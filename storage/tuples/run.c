@@ -6,7 +6,7 @@ enum {
     PIECE_ROWS = 1 << 16,
     FEWEST_MERGED_ROWS = 1 << 12,
     MOST_MERGED_ROWS = 1 << 18,
-    MERGES_A_THREAD = 4
+    MERGES_A_THREAD = 8
 };
 
 static uint64_t next_serial(void)

@@ -4,7 +4,7 @@
 
 enum {
     LARGEST_PIECE = 1 << 16,
-    PIECES_A_THREAD = 8,
+    PIECES_A_THREAD = 16,
     CHECKED_ROWS = 1 << 10
 };
 
