@@ -3,13 +3,14 @@
 enum {
     MOST_WAVE_PIECES = 256,
     LARGEST_WAVE = 4 << 20,
+    WAVES_A_COMMIT = 4,
     LONGEST_QUEUE = 96 << 20,
     BUDGET_A_WAVE = 256,
     BUDGET_A_QUEUE = 32 /* So a full queue and its dirty pages take under an eighth. */
 };
 
 struct wave {
-    struct wave *previous;
+    struct wave *next;
     enum database database;
     atomic_size_t count; /* May pass the number of pieces that are left. */
     atomic_size_t size;
@@ -32,12 +33,12 @@ static size_t wave_limit(const struct control *control)
 static void waves_free(struct wave *wave)
 {
     while (wave) {
-        struct wave *previous = wave->previous;
+        struct wave *next = wave->next;
         for (size_t i = 0; i < MOST_WAVE_PIECES; i++) {
             buffer_free(&wave->pieces[i]);
         }
         free(wave);
-        wave = previous;
+        wave = next;
     }
 }
 
@@ -80,21 +81,25 @@ static hence_status append_wave(struct kv *kv, const struct wave *wave)
     return status;
 }
 
-/* Null, and no longer `committing`, if there is none or the last has failed. */
+/* Takes as many of the oldest waves as one commit should have, and gives them oldest first. Null,
+ * and no longer `committing`, if there is none or the last commit has failed. */
 static struct wave *take_oldest(struct appender *appender, size_t done, hence_status status)
 {
     pthread_mutex_lock(&appender->lock);
-    struct wave **link = &appender->queue;
-    while (*link && (*link)->previous) {
-        link = &(*link)->previous;
+    struct wave *taken = status == HENCE_OK ? appender->oldest : NULL;
+    struct wave *last = taken;
+    for (size_t count = 1; last && last->next && count < WAVES_A_COMMIT; count++) {
+        last = last->next;
     }
-    struct wave *oldest = status == HENCE_OK ? *link : NULL;
-    *link = oldest ? NULL : *link;
+    if (last) {
+        appender->oldest = last->next;
+        last->next = NULL;
+    }
     appender->queued -= done;
-    appender->committing = oldest != NULL;
+    appender->committing = taken != NULL;
     pthread_cond_signal(&appender->shortened);
     pthread_mutex_unlock(&appender->lock);
-    return oldest;
+    return taken;
 }
 
 static hence_status commit_queue(void *context)
@@ -102,12 +107,15 @@ static hence_status commit_queue(void *context)
     struct appender *appender = context;
     hence_status status = HENCE_OK;
     size_t done = 0;
-    for (struct wave *wave; (wave = take_oldest(appender, done, status));) {
+    for (struct wave *waves; (waves = take_oldest(appender, done, status));) {
         struct kv kv;
         status = kv_begin(appender->txn->environment, true, &kv);
-        status = status == HENCE_OK ? append_wave(&kv, wave) : status;
-        done = atomic_load(&wave->size);
-        waves_free(wave);
+        done = 0;
+        for (const struct wave *wave = waves; wave; wave = wave->next) {
+            status = status == HENCE_OK ? append_wave(&kv, wave) : status;
+            done += atomic_load(&wave->size);
+        }
+        waves_free(waves);
         status = status == HENCE_OK ? kv_commit(&kv) : status;
         kv_abort(&kv);
     }
@@ -130,8 +138,8 @@ static hence_status hand_over(struct appender *appender, struct wave *wave)
 {
     struct txn *txn = appender->txn;
     pthread_mutex_lock(&appender->lock);
-    wave->previous = appender->queue;
-    appender->queue = wave;
+    *(appender->oldest ? &appender->newest->next : &appender->oldest) = wave;
+    appender->newest = wave;
     appender->queued += atomic_load(&wave->size);
 
     const bool idle = !appender->committing;
@@ -197,5 +205,5 @@ hence_status appender_return(struct appender *appender)
 void appender_free(struct appender *appender)
 {
     background_abandon(&appender->committer);
-    waves_free(appender->queue);
+    waves_free(appender->oldest);
 }

@@ -21,8 +21,9 @@ struct appender {
     bool away; /* The transaction has no LMDB transaction, since `committer` needs one. */
     struct background committer;
     pthread_mutex_t lock; /* Over the rest. */
-    struct wave *queue;   /* Newest first. */
-    size_t queued;        /* Bytes, with those that are being committed. */
+    struct wave *oldest;  /* Of the queue. */
+    struct wave *newest;
+    size_t queued; /* Bytes, with those that are being committed. */
     bool committing;
     pthread_cond_t shortened;
 };

@@ -80,24 +80,30 @@ static void compare_candidate(const struct glance_lane *lane, struct sought_term
     }
 }
 
+/* What is read only once should not push the caller's text out of the cache. The address need not
+ * be valid, but a null one would cost a search of the page tables. */
+ALWAYS_INLINE void fetch_once(const void *start, size_t offset)
+{
+    static const char nothing = 0;
+    __builtin_prefetch((const void *)((uintptr_t)(start ? start : &nothing) + offset), 0, 0);
+}
+
 /* Close together, because a prefetch holds the processor up until its page is found, and several
- * pages can be sought at once. */
-ALWAYS_INLINE void prefetch_lanes(const struct glance *glance)
+ * pages can be sought at once. Inline, since gcc drops a call that only prefetches. */
+ALWAYS_INLINE void fetch_for_lanes(const struct glance *glance)
 {
     const struct glance_lane *lanes = glance->lanes;
     for (size_t i = 0; i < GLANCE_LANES; i++) {
-        __builtin_prefetch(lanes[i].candidate.record);
-        __builtin_prefetch(lanes[i].place);
+        fetch_once(lanes[i].candidate.record, 0);
+        fetch_once(lanes[i].place, 0);
         __builtin_prefetch(glance->slots + home_slot(glance->slot_count, lanes[i].hash));
     }
     for (size_t i = 0; i < GLANCE_LANES; i++) {
-        /* As a number, since the record may be another term's, and shorter. */
-        const uintptr_t start = (uintptr_t)lanes[i].candidate.record;
         const size_t last = sizeof(uint32_t) + lanes[i].candidate_size - 1;
-        __builtin_prefetch((const void *)(start + MIN(last, CACHE_LINE)));
-        __builtin_prefetch((const void *)(start + MIN(last, (size_t)2 * CACHE_LINE)));
-        __builtin_prefetch(glance->slots + home_slot(glance->slot_count, lanes[i].hash) +
-                           USUAL_PROBES - 1);
+        fetch_once(lanes[i].candidate.record, MIN(last, CACHE_LINE));
+        fetch_once(lanes[i].candidate.record, MIN(last, (size_t)2 * CACHE_LINE));
+        const size_t further = home_slot(glance->slot_count, lanes[i].hash) + USUAL_PROBES - 1;
+        __builtin_prefetch(glance->slots + (further & (glance->slot_count - 1)));
     }
 }
 
@@ -112,5 +118,5 @@ void glance_step(struct glance *glance, struct sought_term *terms, size_t count,
         lane->hash = terms[MIN(newest, count - 1)].hash;
         lane->hashed_size = terms[MIN(newest, count - 1)].size;
     }
-    prefetch_lanes(glance);
+    fetch_for_lanes(glance);
 }

@@ -303,8 +303,8 @@ static void the_scanner_takes_plain_statements(void **state)
     struct batch batch = {0};
     size_t number = 0;
     assert_ok(scope_add(&scope, TEXT("e"), TEXT("x:"), &number));
-    struct plain_scanner scanner = {RDF_TURTLE, search_best()->find,           &scope, &batch,
-                                    .at = text, .end = text + strlen(text) - 1};
+    struct plain_scanner scanner = {RDF_TURTLE, search_best(), &scope,
+                                    &batch,     .at = text,    .end = text + strlen(text) - 1};
     assert_ok(plain_scan(&scanner));
     assert_int_equal(batch.statements.count, 5);
     assert_string_equal(scanner.at, "\n[] \n");
@@ -337,6 +337,26 @@ static void vector_searches_agree_with_the_scalar_one(void **state)
     assert_int_equal(searches[0].count_lines(TEXT("a\r\nb\rc\n\n\r")), 5);
 }
 
+static void skipping_stops_at_every_byte_that_is_not_plain(void **state)
+{
+    (void)state;
+    size_t count = 0;
+    const struct search *searches = search_all(&count);
+    for (size_t choice = 0; choice < (size_t)140 * 256; choice++) {
+        char text[141 + SEARCH_PADDING];
+        memset(text, 'a', sizeof text);
+        text[140] = '\n';
+        const char byte = text[choice / 256] = (char)choice;
+        const bool is_ascii = (uint8_t)byte < 0x80;
+        const size_t in_iri = is_ascii && iri_allows(byte) ? 140 : choice / 256;
+        const size_t in_string = is_ascii && !memchr("\"\\\n\r", byte, 4) ? 140 : choice / 256;
+        for (size_t i = 0; i < count; i++) {
+            assert_ptr_equal(searches[i].skip_iri(text), text + in_iri);
+            assert_ptr_equal(searches[i].skip_string(text), text + in_string);
+        }
+    }
+}
+
 static void the_vector_check_of_iris_agrees_with_the_scalar_one(void **state)
 {
     (void)state;
@@ -355,6 +375,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         STORE_TEST(all_ways_of_reading_agree),
+        cmocka_unit_test(skipping_stops_at_every_byte_that_is_not_plain),
         cmocka_unit_test(the_vector_check_of_iris_agrees_with_the_scalar_one),
         cmocka_unit_test(the_scanner_takes_plain_statements),
         cmocka_unit_test(vector_searches_agree_with_the_scalar_one)};
