@@ -63,14 +63,29 @@ static bool can_be(const struct filtering *filtering, term_id node, enum node_ro
     return filtering->roles.items[nodes_number(&filtering->nodes, node)] >> role & 1;
 }
 
-/* HENCE_END if "!=" may not compare the sources as terms. */
-static hence_status check_sources(struct filtering *filtering)
+static hence_status is_resource(struct reader *reader, term_id id, bool *resource)
 {
+    enum term_kind kind;
+    TRY(dictionary_kind(reader, id, &kind));
+    *resource = kind == TERM_IRI || kind == TERM_BLANK;
+    return HENCE_OK;
+}
+
+/* HENCE_END unless "!=" compares each source with each target as terms. */
+static hence_status check_comparable(struct filtering *filtering)
+{
+    bool has_integer_source = false;
+    bool resource = false;
     TRY(pairs_sort(&filtering->pairs));
+    const struct pair *pairs = pairs_items(&filtering->pairs);
     for (size_t i = 0; i < filtering->pairs.count; i = pairs_group_end(&filtering->pairs, i)) {
-        enum term_kind kind;
-        TRY(dictionary_kind(filtering->reader, pairs_items(&filtering->pairs)[i].source, &kind));
-        TRY(kind == TERM_IRI || kind == TERM_BLANK ? HENCE_OK : HENCE_END);
+        TRY(is_resource(filtering->reader, pairs[i].source, &resource));
+        TRY(resource || id_tag(pairs[i].source) == TAG_INTEGER ? HENCE_OK : HENCE_END);
+        has_integer_source |= !resource;
+    }
+    for (size_t i = 0; has_integer_source && i < filtering->pairs.count; i++) {
+        TRY(is_resource(filtering->reader, pairs[i].target, &resource));
+        TRY(resource || id_tag(pairs[i].target) == TAG_INTEGER ? HENCE_OK : HENCE_END);
     }
     return HENCE_OK;
 }
@@ -80,7 +95,7 @@ static hence_status close_whole(struct filtering *filtering, struct tupleset *he
     const enum distinctness distinct = filtering->clause->closure.distinct;
     TRY(pairs_scan(&filtering->pairs, filtering->reader, &filtering->relation, LAYERS_KNOWN,
                    HENCE_FACTS_ALL, (struct pair){0}));
-    TRY(distinct == DISTINCT_VALUES ? check_sources(filtering) : HENCE_OK);
+    TRY(distinct == DISTINCT_VALUES ? check_comparable(filtering) : HENCE_OK);
     TRY(test_nodes(filtering));
     for (size_t i = 0; i < filtering->pairs.count; i++) {
         const struct pair pair = pairs_items(&filtering->pairs)[i];

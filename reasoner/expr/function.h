@@ -54,6 +54,9 @@ struct function {
     int variant; /* Lets functions share one `apply`. */
     bool lazy;   /* Evaluates its own arguments, with call_argument_stored(). */
     bool varies; /* Not deterministic, and so refused in rules. */
+    /* An inequality that is false of a term and itself, and true of two terms if one is an IRI or a
+     * blank node or both are integers in their ids. */
+    bool tells_apart;
     enum precedence precedence;
     const char *symbol; /* How an operator is written, if not by its name. */
     /* For two arguments: the result if their ids settle it, and otherwise ID_NONE. */

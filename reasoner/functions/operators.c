@@ -220,7 +220,8 @@ static hence_status extreme(struct call *call)
              .on_ids = compare_ids)
 #define EQUALITY(name, written, variant)                                       \
     FUNCTION(name, equate, 2, 2, variant, .precedence = PRECEDENCE_COMPARISON, \
-             .symbol = (written), .on_ids = equate_ids)
+             .symbol = (written), .on_ids = equate_ids,                        \
+             .tells_apart = ((variant)&IF_UNEQUAL) == IF_UNEQUAL)
 #define MEMBERSHIP(name, written, variant)                                                 \
     FUNCTION(name, membership, 1, ANY_COUNT, variant, .precedence = PRECEDENCE_COMPARISON, \
              .symbol = (written), .lazy = true)

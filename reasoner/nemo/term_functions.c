@@ -275,7 +275,8 @@ static hence_status depth(struct call *call)
 
 static const struct function functions[] = {
     FUNCTION(NEMO_STORED("EQUALITY"), equality, 2, 2, true, .on_ids = equality_on_ids),
-    FUNCTION(NEMO_STORED("UNEQUALITY"), equality, 2, 2, false, .on_ids = equality_on_ids),
+    FUNCTION(NEMO_STORED("UNEQUALITY"), equality, 2, 2, false, .on_ids = equality_on_ids,
+             .tells_apart = true),
     FUNCTION(NEMO_STORED("AND"), connect_truths, 1, ANY_COUNT, ALL_TRUE),
     FUNCTION(NEMO_STORED("OR"), connect_truths, 1, ANY_COUNT, SOME_TRUE),
     FUNCTION(NEMO_STORED("NOT"), connect_truths, 1, 1, NONE_TRUE),

@@ -1,5 +1,7 @@
 #include "reasoner/rules/closure_shape.h"
 
+#include "reasoner/expr/function.h"
+
 enum {
     LONGEST_BODY = 12
 };
@@ -144,7 +146,7 @@ static enum distinctness find_distinctness(const struct expr *filter, struct arr
 {
     const bool terms =
         is_call(filter, TEXT("!"), 1) && is_call(filter->arguments, TEXT("sameTerm"), 2);
-    if (!terms && !is_call(filter, TEXT("!="), 2)) {
+    if (!terms && !(filter->kind == EXPR_CALL && filter->function->tells_apart)) {
         return DISTINCT_NOT;
     }
     const struct expr *sides = terms ? filter->arguments->arguments : filter->arguments;

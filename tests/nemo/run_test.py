@@ -33,6 +33,17 @@ class NemoCase(CommandTest):
 
 class Run(NemoCase):
 
+    def test_a_closure_of_distinct_numbers_is_not_cubic(self):
+        ring = "".join(f"p({node}, {(node + 1) % 200}) ." for node in range(200))
+        rule = "p(?x, ?z) :- p(?x, ?y), p(?y, ?z), ?x != ?z ."
+        report = self.json("load", "kb", self.write("a.rls", ring + rule))
+        self.assertEqual(report["total"], 200 * 199)
+        self.assertLess(report["derivations"], 3 * 200 * 200)
+        # Values that are equal as numbers but not as terms take the rule's own way.
+        self.write("a.dlog", "[1, <x:p>, <x:m>] . [<x:m>, <x:p>, 1.0] . [<x:m>, <x:p>, 2] ."
+                   "[?x, <x:p>, ?z] :- [?x, <x:p>, ?y], [?y, <x:p>, ?z], FILTER(?x != ?z) .")
+        self.assertEqual(self.json("load", "other", "a.dlog")["total"], 4)
+
     def test_queries_see_all_files_whatever_their_order(self):
         self.write("q.rq", PREFIX + "SELECT ?x { ?x a :C } ORDER BY ?x")
         self.write("d.ttl", PREFIX + ":a a :A . :b a :B .")
