@@ -88,7 +88,13 @@ hence_status blank_facts_add(struct control *control, struct blank_facts *facts,
     const size_t known = facts->digests.count;
     size_t number = 0;
     TRY(add_digest(&facts->digests, fact, &number));
-    facts->words.count += number == known ? fact_words(fact) : 0;
+    /* Facts that differ only in terms that the store lacks look the same here, and are all absent.
+     */
+    bool is_new = number == known;
+    for (unsigned i = 0; i < arity; i++) {
+        is_new |= tuple[i] == ID_NONE;
+    }
+    facts->words.count += is_new ? fact_words(fact) : 0;
     return HENCE_OK;
 }
 

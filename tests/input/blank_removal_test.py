@@ -92,6 +92,11 @@ class BlankRemovalTest(InputTest):
             self.hence("remove", self.store, name, name)
             self.assert_same(self.exported(self.store), once)
 
+    def test_facts_with_unknown_terms_are_each_counted(self):
+        self.hence("load", "kb", self.write("a.ttl", f"{PREFIX}[] :p :a ."))
+        done = self.hence("remove", "kb", self.write("b.ttl", f"{PREFIX}[] :p :x, :y, :z ."))
+        self.assertIn("3 of the facts to remove are derived or absent", done.stderr)
+
     def test_large_groups_and_many_alike(self):
         count = 20000
         self.write("a.trig",
