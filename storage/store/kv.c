@@ -71,6 +71,7 @@ static hence_status describe(const struct environment *environment, int code)
     case MDB_PAGE_NOTFOUND:
     case MDB_INVALID:
     case MDB_INCOMPATIBLE:
+    case MDB_BAD_VALSIZE:
     case MDB_KEYEXIST:
     case MDB_BAD_DBI:
     case MDB_CURSOR_FULL:
