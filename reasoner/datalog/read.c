@@ -62,6 +62,14 @@ static hence_status confine_body(struct rule_parser *parser, struct body *body)
 
 static hence_status deliver_rule(struct rule_parser *parser, size_t start)
 {
+    const struct loader *loader = parser->loader;
+    if (loader->graph && !loader->removal && !parser->confines_rules && !parser->has_rules) {
+        control_warn(&loader->txn->control,
+                     "%s: the graph <%s> holds for the file's facts only; a rule names it itself, "
+                     "as in [?s, ?p, ?o] <%s>",
+                     loader->name, loader->input->graph, loader->input->graph);
+    }
+    parser->has_rules = true;
     for (size_t i = 0; parser->confines_rules && i < parser->rule.head_count; i++) {
         TRY(confine_atom(parser, &parser->rule.heads[i]));
     }

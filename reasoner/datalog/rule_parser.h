@@ -14,6 +14,7 @@ struct rule_parser {
     struct loader *loader; /* Null in a fact that is asked about. */
     struct rule rule;
     bool confines_rules; /* To the loader's graph. */
+    bool has_rules;
     VECTOR(struct binding) bindings;
     /* Tables that a body has named before anything defined them, with the offset plus one. */
     struct keymap undefined_tables;

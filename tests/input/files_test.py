@@ -137,6 +137,22 @@ class FormatTest(InputTest):
         for text, cause in cases:
             self.assertIn(cause, self.refused(self.write("a.owl", text)))
 
+    def test_the_format_of_standard_input_leaves_rule_files_alone(self):
+        rule = "[?o, <x:back>, ?s] :- [?s, <x:p>, ?o] ."
+        triple = "<x:a> <x:p> <x:b> .\n"
+        self.write("r.dlog", rule)
+        self.write("d.nt", triple)
+        for store, words, text in (("a", ("-", "r.dlog", "--format", "nt"), triple),
+                                   ("b", ("d.nt", "-", "--format", "dlog"), rule)):
+            self.assertEqual(self.json("load", store, *words, stdin=text)["total"], 2)
+            self.assertEqual(self.json("remove", store, *words, stdin=text)["rules"], 0)
+        self.hence("load", "c", "d.nt", "r.dlog", "--format", "nt", status=1)
+
+    def test_a_graph_for_rules_gets_one_warning(self):
+        self.write("r.dlog", "[?x, <x:q>, ?y] :- [?x, <x:p>, ?y] . [?x, <x:r>, ?y] :- [?x, <x:p>, ?y] .")
+        done = self.hence("load", "kb", "r.dlog", "--graph", "x:g")
+        self.assertEqual(done.stderr.count("holds for the file's facts only"), 1)
+
     def test_advice_where_the_name_misleads(self):
         for name, text, advice in (
                 ("a.CSV", "name,age\n", "hence source add"),

@@ -1,5 +1,9 @@
 #include "tools/cli/work.h"
 
+#include "tools/cli/strings.h"
+
+#include <string.h>
+
 #include "tools/cli/monitoring.h"
 
 enum {
@@ -69,21 +73,42 @@ bool facts_from_flags(const struct arguments *arguments, hence_facts *facts)
     return valid;
 }
 
+/* Each is an extension too. */
+static const char *const formats[] = {"nt",     "nq",     "ttl",   "trig",   "rdf",  "ntriples",
+                                      "nquads", "turtle", "n3",    "rdfxml", "rdfs", "dlog",
+                                      "ofn",    "rls",    "ymris", "obl",    "rq",   "datalog",
+                                      "fss",    "sparql", NULL};
+
 bool input_format_is_known(const struct arguments *arguments)
 {
-    static const char *const formats[] = {"nt",     "nq",     "ttl",   "trig",   "rdf",  "dlog",
-                                          "ofn",    "rls",    "ymris", "obl",    "rq",   "ntriples",
-                                          "nquads", "turtle", "n3",    "rdfxml", "rdfs", "datalog",
-                                          "fss",    "sparql", NULL};
     int format = 0;
     return flag_choice(arguments, "--format", formats, &format);
+}
+
+static bool is_rdf(const char *format)
+{
+    return position_in(formats, format) < position_in(formats, "dlog");
+}
+
+/* In "load kb - rules.dlog --format nt" the flag is plainly meant for standard input alone. */
+static const char *format_of(const struct arguments *arguments, const char *path)
+{
+    const char *format = flag_value(arguments, "--format");
+    const char *dot = strrchr(path, '.');
+    bool has_pipe = false;
+    for (int i = 0; i < arguments->operand_count; i++) {
+        has_pipe |= strcmp(arguments->operands[i], "-") == 0;
+    }
+    const bool is_other_kind =
+        format && dot && position_in(formats, dot + 1) >= 0 && is_rdf(dot + 1) != is_rdf(format);
+    return has_pipe && is_other_kind ? NULL : format;
 }
 
 hence_input input_from_flags(const struct arguments *arguments, const char *path)
 {
     return (hence_input){.size = sizeof(hence_input),
                          .path = path,
-                         .format = flag_value(arguments, "--format"),
+                         .format = format_of(arguments, path),
                          .graph = flag_value(arguments, "--graph"),
                          .base = flag_value(arguments, "--base"),
                          .parameters = arguments->parameters,
