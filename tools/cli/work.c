@@ -1,10 +1,9 @@
 #include "tools/cli/work.h"
 
+#include "tools/cli/monitoring.h"
 #include "tools/cli/strings.h"
 
 #include <string.h>
-
-#include "tools/cli/monitoring.h"
 
 enum {
     MOST_THREADS = 1024
