@@ -8,11 +8,15 @@ enum {
     FEWEST_SOUGHT = 512 /* Fewer terms are not worth a reader of their own. */
 };
 
-static uint32_t *free_slot(const struct batch *batch, uint32_t hash)
+/* The term's slot, or the empty one where it belongs. */
+ALWAYS_INLINE uint32_t *slot_of(const struct batch *batch, struct text encoded, uint32_t hash)
 {
     size_t at = hash & (batch->slot_count - 1);
-    while (batch->slots[at]) {
-        at = (at + 1) & (batch->slot_count - 1);
+    for (; batch->slots[at]; at = (at + 1) & (batch->slot_count - 1)) {
+        const struct sought_term *term = &batch->terms.items[batch->slots[at] - 1];
+        if (term->hash == hash && text_equal((struct text){term->data, term->size}, encoded)) {
+            break;
+        }
     }
     return &batch->slots[at];
 }
@@ -28,8 +32,12 @@ static hence_status grow_slots(struct batch *batch)
     free(batch->slots);
     batch->slots = slots;
     batch->slot_count = count;
+    /* A term that was taken for rare may be here many times. A slot for each would make one long
+     * run of them, and filling that takes quadratic time. */
     for (uint32_t i = 0; i < batch->terms.count; i++) {
-        *free_slot(batch, batch->terms.items[i].hash) = i + 1;
+        const struct sought_term *term = &batch->terms.items[i];
+        uint32_t *slot = slot_of(batch, (struct text){term->data, term->size}, term->hash);
+        *slot = *slot ? *slot : i + 1;
     }
     return HENCE_OK;
 }
@@ -74,18 +82,15 @@ hence_status batch_term(struct batch *batch, struct text encoded, bool copy, uin
     TRY(check_size(encoded));
     TRY(batch->terms.count * 3 < batch->slot_count ? HENCE_OK : grow_slots(batch));
     const uint32_t hash = term_hash(encoded);
-    size_t at = hash & (batch->slot_count - 1);
-    for (; batch->slots[at]; at = (at + 1) & (batch->slot_count - 1)) {
-        const struct sought_term *term = &batch->terms.items[batch->slots[at] - 1];
-        if (term->hash == hash && text_equal((struct text){term->data, term->size}, encoded)) {
-            *number = batch->slots[at] - 1;
-            return HENCE_OK;
-        }
+    uint32_t *slot = slot_of(batch, encoded, hash);
+    if (*slot) {
+        *number = *slot - 1;
+        return HENCE_OK;
     }
     TRY(copy ? text_copy(&batch->copies, encoded, &encoded) : HENCE_OK);
     *number = (uint32_t)batch->terms.count;
     TRY(push_term(batch, encoded, hash));
-    batch->slots[at] = *number + 1;
+    *slot = *number + 1;
     return HENCE_OK;
 }
 

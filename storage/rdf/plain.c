@@ -278,7 +278,8 @@ ALWAYS_INLINE hence_status scan_subject(struct plain_scanner *scanner, struct te
         return HENCE_OK;
     }
     TRY(scan_new_subject(scanner, &statement->terms[COLUMN_S]));
-    *subject = (struct text){start, *scanner->at == ' ' ? (size_t)(scanner->at + 1 - start) : 0};
+    const bool is_spaced = (uint8_t)*scanner->at <= ' ';
+    *subject = (struct text){start, is_spaced ? (size_t)(scanner->at + 1 - start) : 0};
     return HENCE_OK;
 }
 

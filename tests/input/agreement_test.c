@@ -313,6 +313,34 @@ static void the_scanner_takes_plain_statements(void **state)
     scope_free(&scope);
 }
 
+/* Each repetition in a slot of its own would cost quadratic time. */
+static void a_repeated_subject_takes_one_slot(void **state)
+{
+    (void)state;
+    enum {
+        PAIRS = 1000
+    };
+    struct buffer text = {0};
+    for (int i = 0; i < PAIRS; i++) {
+        buffer_string(&text, "<x:a>\t<x:p>\t<x:o> .\n<x:a>\t<x:p>\t<x:o> .\n<x:b> <x:p> <x:o> .\n");
+    }
+    const size_t size = text.size;
+    buffer_format(&text, "\n%*s", SEARCH_PADDING, "");
+    struct batch batch = {0};
+    struct plain_scanner scanner = {RDF_NTRIPLES, search_best(), .batch = &batch, .at = text.data,
+                                    .end = text.data + size};
+    assert_ok(plain_scan(&scanner));
+    assert_int_equal(batch.statements.count, 3 * PAIRS);
+    assert_true(batch.terms.count <= 2 * PAIRS + 2);
+    size_t filled = 0;
+    for (size_t i = 0; i < batch.slot_count; i++) {
+        filled += batch.slots[i] != 0;
+    }
+    assert_true(filled <= 4);
+    batch_free(&batch);
+    buffer_free(&text);
+}
+
 static void vector_searches_agree_with_the_scalar_one(void **state)
 {
     (void)state;
@@ -378,6 +406,7 @@ int main(void)
         cmocka_unit_test(skipping_stops_at_every_byte_that_is_not_plain),
         cmocka_unit_test(the_vector_check_of_iris_agrees_with_the_scalar_one),
         cmocka_unit_test(the_scanner_takes_plain_statements),
+        cmocka_unit_test(a_repeated_subject_takes_one_slot),
         cmocka_unit_test(vector_searches_agree_with_the_scalar_one)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

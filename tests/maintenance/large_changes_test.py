@@ -96,6 +96,56 @@ class LargeChangesTest(CommandTest):
         self.assert_whole()
 
 
+class ScatteredTermsTest(CommandTest):
+    """Threads look terms up in the dictionary while one of them adds to it."""
+
+    # In each pair, the IRIs have the same hash in the dictionary.
+    TWINS = ((115692, 123944), (110988, 131449), (125679, 167732), (135966, 220466))
+
+    def setUp(self):
+        super().setUp()
+        self.random = random.Random(2)
+        self.stored = set()
+
+    def invent(self, count, names):
+        """Lines in random order, whose terms recur in far-apart chunks."""
+        below = self.random.randrange
+
+        def node():
+            number = below(names) if below(20) else self.random.choice(self.TWINS)[below(2)]
+            return f"<{BASE}c{number}>"
+
+        # A chunk numbers datatypes in its own way, and these take up many of the same numbers.
+        objects = (node, node, lambda: f'"{below(names)}"', lambda: f'"{below(99)}"@en',
+                   lambda: f'"{below(3)}"^^<{BASE}t{below(200)}>')
+        return [f"{node()} <{BASE}p{below(9)}> {self.random.choice(objects)()} ."
+                for _ in range(count)]
+
+    def change(self, command, facts, *flags):
+        # The fast scanner takes back a line with a comment, after it has met the line's terms.
+        text = "".join(fact + ("\n" if i % 7 else " # note\n") for i, fact in enumerate(facts))
+        self.hence(command, "kb", self.write("change.nt", text), *flags)
+        self.stored = (set.union if command == "load" else set.difference)(self.stored, facts)
+        exported = self.hence("export", "kb").stdout.splitlines()
+        self.assertTrue(sorted(exported) == sorted(self.stored), command)
+
+    def test_each_term_keeps_its_own_id(self):
+        self.change("load", self.invent(40000, 8000), "--threads", 4)
+        self.change("load", self.invent(30000, 16000), "--threads", 3)
+        doomed = self.random.sample(sorted(self.stored), 25000) + self.invent(5000, 32000)
+        self.random.shuffle(doomed)
+        self.change("remove", doomed, "--threads", 4)
+        self.hence("check", "kb")
+
+    def test_stored_terms_are_read_in_the_middle_of_a_pipe(self):
+        first, second = self.invent(10000, 8000), self.invent(30000, 16000)
+        self.change("load", first, "--threads", 1)
+        self.hence("load", "kb", "-", "--format", "nt", "--threads", 4, stdin="\n".join(second))
+        self.stored.update(second)
+        self.change("remove", first[:100])
+        self.hence("check", "kb")
+
+
 class BeyondMemoryTest(CommandTest):
     def test_blank_node_labels_spill(self):
         count, stem = 400000, "_:" + "label" * 40
