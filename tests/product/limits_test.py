@@ -121,6 +121,13 @@ class Limits(CommandTest):
             query = self.write("a.rq", f"ASK {{ BIND(19999 AS ?x) FILTER({chain}) }}")
             self.assertEqual(self.capped("run", query, status=0).stdout, "true\n")
 
+    def test_thousands_of_optional_parts_are_planned_quickly(self):
+        count = 800 if SANITIZED else 3500
+        parts = series("OPTIONAL { ?s <x:p> ?v# } FILTER(!BOUND(?v#))", count, " ")
+        query = self.write("a.rq", f"SELECT DISTINCT ?s {{ VALUES ?s {{ 7 }} {parts} }}")
+        done = self.hence("run", query, "--memory", "2G", preexec_fn=resource_caps(2 << 30))
+        self.assertEqual(done.stdout, "?s\n7\n")
+
     def test_work_that_grows(self):
         doubling = "".join(f"BIND(CONCAT(?v{i}, ?v{i}) AS ?v{i + 1}) " for i in range(40))
         self.hence("create", "kb")

@@ -21,6 +21,10 @@ struct group_compiler {
     struct schedule schedule;
     struct condition *conditions;
     size_t condition_count;
+    /* By variable, and only where some are unwanted: how many parts it takes to pass the last that
+     * mentions it, and how many conditions read it and are not yet placed. */
+    uint32_t *last_mention;
+    uint32_t *readers;
     struct variable_list hidden;
     struct stage_list steps;
 };
@@ -139,13 +143,21 @@ static bool is_due(const struct condition *condition, size_t done)
            (!condition->sees_hidden || done == SIZE_MAX);
 }
 
+static void place(struct group_compiler *group, struct condition *condition)
+{
+    condition->placed = true;
+    for (uint32_t i = 0; group->readers && i < group->execution->variables.count; i++) {
+        group->readers[i] -= condition->reads[i];
+    }
+}
+
 static hence_status add_filters(struct group_compiler *group, size_t done)
 {
     for (size_t i = 0; i < group->condition_count; i++) {
         struct condition *condition = &group->conditions[i];
         struct stage *stage = NULL;
         if (is_due(condition, done)) {
-            condition->placed = true;
+            place(group, condition);
             TRY(compile_expression(&group->now, condition->expr, NO_VARIABLE, &stage));
             TRY(add_step(group, stage, NULL));
         }
@@ -177,6 +189,26 @@ static hence_status make_literal(struct execution *execution, const struct patte
     return HENCE_OK;
 }
 
+static hence_status note_uses(struct group_compiler *group)
+{
+    const uint32_t count = group->execution->variables.count;
+    TRY(ARENA_NEW(&group->execution->arena, group->last_mention, count));
+    TRY(ARENA_NEW(&group->execution->arena, group->readers, count));
+    for (uint32_t i = 0; i < group->schedule.count; i++) {
+        const bool *mentioned = group->schedule.items[i].pattern->mentioned;
+        for (uint32_t variable = 0; variable < count; variable++) {
+            group->last_mention[variable] =
+                mentioned[variable] ? i + 1 : group->last_mention[variable];
+        }
+    }
+    for (size_t i = 0; i < group->condition_count; i++) {
+        for (uint32_t variable = 0; variable < count; variable++) {
+            group->readers[variable] += group->conditions[i].reads[variable];
+        }
+    }
+    return HENCE_OK;
+}
+
 /* If the group's solutions are needed only once for each combination of `wanted`, the same for
  * those of its first `done` parts: all that is read after them. Otherwise null. */
 static hence_status find_live(const struct group_compiler *group, size_t done, const bool *wanted,
@@ -189,13 +221,8 @@ static hence_status find_live(const struct group_compiler *group, size_t done, c
         return HENCE_OK;
     }
     TRY(execution_marks(group->execution, wanted, &marks));
-    for (size_t i = done; i < group->schedule.count; i++) {
-        marks_add(marks, group->schedule.items[i].pattern->mentioned, count);
-    }
-    for (size_t i = 0; i < group->condition_count; i++) {
-        if (!group->conditions[i].placed) {
-            marks_add(marks, group->conditions[i].reads, count);
-        }
+    for (uint32_t i = 0; group->readers && i < count; i++) {
+        marks[i] |= group->last_mention[i] > done || group->readers[i];
     }
     if (group->now.graph != NO_VARIABLE) {
         marks[group->now.graph] = true;
@@ -242,7 +269,7 @@ static hence_status compile_basic(struct group_compiler *group, size_t number, c
         struct condition *condition = &group->conditions[i];
         if (body.count < MOST_PUSHED_LITERALS && is_due(condition, number + 1) &&
             !has_exists(condition->expr) && expr_is_deterministic(condition->expr)) {
-            condition->placed = true;
+            place(group, condition);
             TRY(make_literal(group->execution, basic, condition->expr,
                              &body.literals[body.count++]));
         }
@@ -280,9 +307,12 @@ static hence_status compile_part(struct group_compiler *group, size_t number, co
 
 static hence_status add_parts(struct group_compiler *group, const bool *wanted)
 {
+    const bool has_later_uses = group->schedule.count > 1 || group->condition_count;
+    TRY(wanted && has_later_uses ? note_uses(group) : HENCE_OK);
     TRY(add_filters(group, 0));
     for (size_t i = 0; i < group->schedule.count; i++) {
         struct stage *stage = NULL;
+        TRY(control_check(group->execution->control));
         TRY(compile_part(group, i, wanted, &stage));
         TRY(add_step(group, stage, group->schedule.items[i].pattern));
         TRY(add_filters(group, i + 1));
