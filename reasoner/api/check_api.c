@@ -8,6 +8,7 @@
 #include "storage/store/image.h"
 #include "storage/store/scan.h"
 #include "wal/log/log_reader.h"
+#include "wal/log/recovery.h"
 
 #include <inttypes.h>
 
@@ -152,7 +153,8 @@ static hence_status check_snapshot(hence_txn *txn, struct checker *checker)
     }
     TRY(checker->problems ? HENCE_OK
                           : checker_note(checker, TEXT("rules"), check_rules(txn, checker)));
-    return checker_note(checker, TEXT("log"), log_check(own));
+    const hence_status status = log_check(own);
+    return checker_note(checker, TEXT("log"), status == HENCE_OK ? log_check_tail(own) : status);
 }
 
 hence_status hence_check(hence_store *store, const hence_check_options *options,

@@ -63,6 +63,7 @@ class Log(StoreTest):
     def test_commits_that_the_store_lacks_are_replayed(self):
         self.lag_behind(3)
         self.assertEqual(self.json("check", "kb")["version"], 1)
+        self.assertIn("the log reaches version 4", self.hence("check", "kb").stderr)
         self.assertIn("completing version 4", self.hence("info", "kb").stderr)
         self.holds("kb", facts(0, 4))
         self.assertEqual(self.json("check", "kb", "--deep")["version"], 4)
@@ -70,6 +71,7 @@ class Log(StoreTest):
     def test_a_torn_tail_is_dropped(self):
         ends = self.lag_behind(2)
         os.truncate(self.segments()[0], ends[2] - 1)
+        self.assertIn("the log reaches version 2", self.hence("check", "kb").stderr)
         self.holds("kb", facts(0, 2))
         self.assertEqual(self.segments()[0].stat().st_size, ends[1])
 
@@ -81,6 +83,13 @@ class Log(StoreTest):
             self.assertIn("version 2 cannot be replayed", self.change(fact(9), status=1).stderr)
             self.assertIn("version 2 cannot be replayed", self.hence("info", "kb").stderr)
             self.assertEqual(self.segments()[0].stat().st_size, ends[2])
+
+    def test_check_finds_damage_among_the_commits_that_the_store_lacks(self):
+        ends = self.lag_behind(3)
+        for version in 3, 2:
+            self.flip(self.segments()[0], ends[version - 2] + 90)
+            self.assertIn(f"version {version} cannot be replayed",
+                          self.hence("check", "kb", status=1).stderr)
 
     def test_a_damaged_log_is_reported_and_can_be_given_up(self):
         self.change(fact(0))
@@ -237,7 +246,7 @@ class Backup(StoreTest):
             self.holds("copy", facts(0, version))
             shutil.rmtree(self.directory / "copy")
         early = (times[0] - tick).isoformat()
-        self.assertIn("begins later",
+        self.assertIn("hence: the backup begins later",
                       self.hence("restore", "saved", "copy", "--to-time", early, status=1).stderr)
         for text in ("yesterday", "2025-02-30", "2025-01-01T25:00", "20250101", "2025-01-01x"):
             self.hence("restore", "saved", "copy", "--to-time", text, status=2)

@@ -114,7 +114,9 @@ bool starts_with_position(const char *message)
 {
     for (const char *at = message; *at && *at != '\n'; at++) {
         const size_t line = *at == ':' ? strspn(at + 1, "0123456789") : 0;
-        if (line && at[1 + line] == ':' && strspn(at + 2 + line, "0123456789")) {
+        const size_t column = line && at[1 + line] == ':' ? strspn(at + 2 + line, "0123456789") : 0;
+        /* The last colon tells it from a time of day. */
+        if (column && at[2 + line + column] == ':') {
             return true;
         }
     }

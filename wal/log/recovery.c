@@ -73,53 +73,72 @@ static hence_status search_segment(const struct txn *txn, const struct file *fil
     return HENCE_OK;
 }
 
-static hence_status search_tail(const struct txn *txn, uint64_t segment, bool *found)
+static hence_status search_tail(const struct txn *txn, const struct log_position *end,
+                                uint64_t segment, bool *found)
 {
-    const struct header *header = &txn->catalog.header;
     const struct file_path path = log_segment_path(txn->store, segment);
     struct file file;
     TRY(file_open(&file, &path, O_RDONLY));
-    const hence_status status =
-        search_segment(txn, &file, segment == header->log_segment ? header->log_end : 0,
-                       header->version + 1, found);
+    const hence_status status = search_segment(
+        txn, &file, segment == end->segment ? end->offset : 0, end->lineage.version + 1, found);
     file_close(&file);
     return status;
 }
 
-/* A crash tears the last record alone. If any comes after it, that commit was acknowledged. */
-static hence_status drop_tail(const struct txn *txn, segment_list *segments)
+/* A crash tears the last record alone. If any comes after the one at `end`, that commit was
+ * acknowledged. */
+static hence_status find_later(const struct txn *txn, const struct log_position *end, bool *found)
 {
-    const struct header *header = &txn->catalog.header;
-    TRY(log_list_segments(txn->store, segments));
-    bool has_later = false;
-    for (size_t i = 0; i < segments->count; i++) {
-        const uint64_t segment = segments->items[i];
-        has_later |= segment > header->version + 1;
-        if (segment == header->log_segment || segment == header->version + 1) {
-            TRY(search_tail(txn, segment, &has_later));
+    const uint64_t next = end->lineage.version + 1;
+    segment_list segments = {0};
+    hence_status status = log_list_segments(txn->store, &segments);
+    for (size_t i = 0; status == HENCE_OK && i < segments.count; i++) {
+        const uint64_t segment = segments.items[i];
+        *found |= segment > next;
+        if (segment == end->segment || segment == next) {
+            status = search_tail(txn, end, segment, found);
         }
     }
-    if (has_later) {
-        return FAIL(HENCE_CORRUPT,
-                    "the log has later commits than the data file, and version %" PRIu64
-                    " cannot be replayed from it",
-                    header->version + 1);
-    }
+    free(segments.items);
+    return status;
+}
+
+static hence_status refuse_gap(const struct log_position *end)
+{
+    return FAIL(HENCE_CORRUPT,
+                "the log has later commits than the data file, and version %" PRIu64
+                " cannot be replayed from it",
+                end->lineage.version + 1);
+}
+
+static hence_status drop_tail(const struct txn *txn)
+{
+    const struct header *header = &txn->catalog.header;
+    const struct log_position end = log_end_of(header);
+    bool has_later = false;
+    TRY(find_later(txn, &end, &has_later));
+    TRY(has_later ? refuse_gap(&end) : HENCE_OK);
     const struct file_path next = log_segment_path(txn->store, header->version + 1);
     TRY(file_exists(&next) ? log_cut_segment(txn->store, header->version + 1, 0) : HENCE_OK);
     return header->log_segment ? log_cut_segment(txn->store, header->log_segment, header->log_end)
                                : HENCE_OK;
 }
 
-/* HENCE_END if the tail does not start with a whole record. */
+/* HENCE_END if what comes next is no whole record. */
+static hence_status read_whole(const struct txn *txn, struct log_reader *reader,
+                               struct record *record)
+{
+    TRY(log_reader_try(reader, record));
+    const hence_status status =
+        record->flags & RECORD_OMITTED ? HENCE_END : record_verify(record, &txn->control);
+    return status == HENCE_CORRUPT ? HENCE_END : status;
+}
+
 static hence_status replay_next(struct txn *txn, struct log_reader *reader, bool *remat)
 {
     struct header *header = &txn->catalog.header;
     struct record record;
-    TRY(log_reader_try(reader, &record));
-    const hence_status status =
-        record.flags & RECORD_OMITTED ? HENCE_END : record_verify(&record, &txn->control);
-    TRY(status == HENCE_CORRUPT ? HENCE_END : status);
+    TRY(read_whole(txn, reader, &record));
     /* Its writer may have been stopped before it could sync. */
     TRY(file_sync(&reader->file));
     TRY(log_sync_names(txn->store));
@@ -151,10 +170,52 @@ hence_status log_reconcile(struct txn *txn, bool *remat)
     hence_status status = replay_next(txn, &reader, remat);
     log_reader_close(&reader);
     if (status == HENCE_END) {
-        segment_list segments = {0};
-        status = drop_tail(txn, &segments);
+        status = drop_tail(txn);
         status = status == HENCE_OK ? HENCE_END : status;
-        free(segments.items);
     }
     return advise(txn, status);
+}
+
+/* Moves `end` past the whole records that follow it. */
+static hence_status follow_tail(const struct txn *txn, struct log_position *end)
+{
+    struct log_reader reader = {.store = txn->store, .position = *end};
+    struct record record;
+    hence_status status = HENCE_OK;
+    while ((status = read_whole(txn, &reader, &record)) == HENCE_OK) {
+        *end = reader.position;
+    }
+    log_reader_close(&reader);
+    TRY(status_finished(status));
+    bool has_later = false;
+    status = find_later(txn, end, &has_later);
+    /* A writer may have cut a torn tail off meanwhile. */
+    TRY(status == HENCE_CORRUPT || status == HENCE_NOT_FOUND ? HENCE_OK : status);
+    return has_later ? refuse_gap(end) : HENCE_OK;
+}
+
+hence_status log_check_tail(struct txn *txn)
+{
+    const struct header *header = &txn->catalog.header;
+    bool has_tail = false;
+    hence_status status = log_has_tail(txn, &has_tail);
+    struct log_position end = log_end_of(header);
+    status = status == HENCE_OK && has_tail ? follow_tail(txn, &end) : status;
+    if (status == HENCE_OK && end.lineage.version == header->version) {
+        return HENCE_OK;
+    }
+    /* Once a writer has moved the store on, the tail was its work, and may have been pruned. */
+    struct header newest;
+    TRY(store_read_header(txn->store, &newest));
+    if (newest.version != header->version) {
+        return HENCE_OK;
+    }
+    if (status == HENCE_OK) {
+        control_warn(&txn->control,
+                     "the log reaches version %" PRIu64 " and the data file only %" PRIu64
+                     ", which is what was checked; unless a writer is at work on that, the next "
+                     "command that may write to the store completes it",
+                     end.lineage.version, header->version);
+    }
+    return has_tail ? advise(txn, status) : status;
 }

@@ -12,4 +12,8 @@ MUST_USE hence_status log_has_tail(const struct txn *txn, bool *has_tail);
  * must reason, commit it without logging it, and ask again. `*remat` asks for a full recomputation.
  */
 MUST_USE hence_status log_reconcile(struct txn *txn, bool *remat);
+
+/* What log_reconcile() would find, without its lock or its writes. Warns of whole commits that the
+ * data file lacks, and gives HENCE_CORRUPT if they cannot be replayed. */
+MUST_USE hence_status log_check_tail(struct txn *txn);
 #endif
