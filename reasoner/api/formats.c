@@ -51,14 +51,6 @@ static const struct format *format_named(struct text name)
 }
 
 /* What follows the file name's last dot, an extension for packing aside. */
-static struct text extension_of(const char *path)
-{
-    const char *slash = strrchr(path, '/');
-    const struct text name = name_without_packing(text_of(slash ? slash + 1 : path));
-    const char *dot = memrchr(name.data, '.', name.size);
-    return text_after(name, dot ? (size_t)(dot + 1 - name.data) : name.size);
-}
-
 /* Whether files with this extension come in any of the formats. */
 static bool is_vague(struct text extension)
 {
@@ -66,12 +58,19 @@ static bool is_vague(struct text extension)
            text_equal_folded(extension, TEXT("txt")) || text_equal_folded(extension, TEXT("xml"));
 }
 
-static hence_status refuse_format(const hence_input *input, const char *foreign)
+/* Each after a space. Free the result. */
+static struct buffer format_names(void)
 {
     struct buffer names = {0};
     for (size_t i = 0; i < COUNT_OF(formats); i++) {
         buffer_format(&names, " %s", formats[i].name);
     }
+    return names;
+}
+
+static hence_status refuse_format(const hence_input *input, const char *foreign)
+{
+    struct buffer names = format_names();
     if (foreign) {
         status_describe("%s: this is %s, which Hence does not read; convert it to one of:%s",
                         input_name(input), foreign, buffer_terminated(&names));
@@ -194,8 +193,10 @@ static hence_status read_file(void *context, const hence_input *input, struct st
     loader_free(&loader);
     if (status == HENCE_SYNTAX && !input->format && !input->text &&
         !format_named(extension_of(input->path))) {
-        return FAIL(status, "%s (read as %s, by its content; --format names another)",
-                    hence_error(), format->name);
+        struct buffer names = format_names();
+        status_describe("%s (read as %s, by its content; --format takes:%s)", hence_error(),
+                        format->name, buffer_terminated(&names));
+        buffer_free(&names);
     }
     return status;
 }

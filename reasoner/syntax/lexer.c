@@ -80,6 +80,13 @@ void lexer_describe(struct lexer *lexer, size_t offset, const char *format, ...)
                     lexer_column(lexer, offset), cause);
 }
 
+/* Controls, and the spaces that come with text copied from a web page. */
+static bool is_invisible(uint32_t character)
+{
+    return character < ' ' || (character >= 0x7F && character <= 0xA0) ||
+           (character >= 0x2000 && character <= 0x200F) || character == 0x202F;
+}
+
 void lexer_describe_expected(struct lexer *lexer, const char *what)
 {
     const struct token *token = &lexer->token;
@@ -89,7 +96,13 @@ void lexer_describe_expected(struct lexer *lexer, const char *what)
     }
     struct text shown = span(lexer, token->start, MIN(token->end, token->start + SHOWN_SIZE));
     shown.size = utf8_valid_prefix(shown);
-    lexer_describe(lexer, token->start, "expected %s, found '%.*s'", what, TEXT_SHOWN(shown));
+    uint32_t first = 0;
+    if (shown.size && utf8_decode(shown, &first) && is_invisible(first)) {
+        lexer_describe(lexer, token->start, "expected %s, found the invisible character U+%04X",
+                       what, (unsigned)first);
+    } else {
+        lexer_describe(lexer, token->start, "expected %s, found '%.*s'", what, TEXT_SHOWN(shown));
+    }
 }
 
 static hence_status skip_blanks(struct lexer *lexer, size_t *at)

@@ -253,3 +253,11 @@ struct text name_without_packing(struct text name)
     }
     return name;
 }
+
+struct text extension_of(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    const struct text name = name_without_packing(text_of(slash ? slash + 1 : path));
+    const char *dot = memrchr(name.data, '.', name.size);
+    return text_after(name, dot ? (size_t)(dot + 1 - name.data) : name.size);
+}

@@ -9,4 +9,6 @@ MUST_USE hence_status unpack_source(struct source **source);
 
 /* The name less an extension of these formats or of zip, in any case. */
 struct text name_without_packing(struct text name);
+/* What follows the last dot of a file's name without that; empty if there is none. */
+struct text extension_of(const char *path);
 #endif

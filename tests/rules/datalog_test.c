@@ -81,6 +81,8 @@ static void refusals_name_place_and_cause(void **state)
                  "test.dlog:1:17: a '.' or a ',' is missing");
     assert_fails(load_text(f, "dlog", ":A[?x] :- no:B[?x] ."), HENCE_SYNTAX,
                  "test.dlog:1:11: the prefix 'no:' is not declared");
+    assert_fails(load_text(f, "dlog", ":A[:a] .\x1A"), HENCE_SYNTAX, "invisible character U+001A");
+    assert_fails(load_text(f, "dlog", ":A[\xC2\xA0:a] ."), HENCE_SYNTAX, "character U+00A0");
     assert_fails(load_text(f, "dlog", ":A[?x] ."), HENCE_INVALID, "a fact may not have a variable");
     assert_fails(load_text(f, "dlog", ":A[?x] :- staff(?x) ."), HENCE_INVALID, "no table staff");
     assert_fails(load_text(f, "dlog", "@embed 'Datalog' '' ."), HENCE_INVALID, "other languages");
