@@ -104,3 +104,11 @@ size_t read_sep_line(struct text head, char *delimiter)
     }
     return end + (end < head.size) + text_starts(text_after(head, end), TEXT("\r\n"));
 }
+
+bool repeats_sep_line(const struct delimited *reader)
+{
+    const char quoted[] = {'s', 'e', 'p', '=', reader->delimiter};
+    const struct cell *first = reader->cells.items;
+    return text_equal_folded(first->text, (struct text){quoted, first->quoted ? 5 : 4}) &&
+           delimited_filled_width(reader) == 1;
+}

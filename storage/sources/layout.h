@@ -28,6 +28,9 @@ char guess_delimiter(struct sample sample, char *rival);
 /* Excel's first line "sep=;". Gives its length, or 0, and sets a delimiter that is still 0. */
 size_t read_sep_line(struct text head, char *delimiter);
 
+/* Whether the row is such a line again, as where files were joined. */
+bool repeats_sep_line(const struct delimited *reader);
+
 /* The row's width without the empty cells at its end. */
 size_t delimited_filled_width(const struct delimited *reader);
 #endif

@@ -6,14 +6,12 @@
 #include <unicase.h>
 
 enum {
-
     MOST_TITLE_ROWS = 20
 };
 
 void records_close(struct records *records)
 {
     delimited_free(&records->reader);
-    stream_close(records->stream);
     arena_free(&records->arena);
 }
 
@@ -22,7 +20,7 @@ static hence_status start_reader(struct records *records, struct layout *layout)
     struct delimited *reader = &records->reader;
     struct text head;
     bool is_all = false;
-    TRY(stream_peek(records->stream, &head, &is_all));
+    TRY(stream_peek(reader->stream, &head, &is_all));
     const size_t sep_line = read_sep_line(head, &reader->delimiter);
     const struct sample sample = {text_after(head, sep_line), reader->quote,
                                   records->recipe->skipped_rows};
@@ -41,7 +39,7 @@ static hence_status start_reader(struct records *records, struct layout *layout)
         layout->width = 0; /* The sample may have cut that row short. */
     }
     reader->spaced = layout->spaced > 1 && layout->unspaced == 0;
-    reader->stream = records->stream;
+    records->has_sep_line = sep_line > 0;
     for (size_t i = 0; i < records->recipe->skipped_rows + (sep_line > 0); i++) {
         TRY(delimited_next(reader));
     }
@@ -128,6 +126,20 @@ static bool is_title(const struct delimited *reader, const struct layout *layout
     return delimited_filled_width(reader) == 1 && layout->filled > 1 && layout->width > 1;
 }
 
+/* One column with decimal commas looks like a title above two columns. */
+static bool is_split_number(const struct delimited *reader)
+{
+    bool is_number = reader->delimiter == ',' && reader->cells.count == 2;
+    for (size_t i = 0; is_number && i < 2; i++) {
+        const struct cell *cell = &reader->cells.items[i];
+        is_number = !cell->quoted && cell->text.size;
+        for (size_t at = 0; is_number && at < cell->text.size; at++) {
+            is_number = cell->text.data[at] && strchr("0123456789.+-E", cell->text.data[at]);
+        }
+    }
+    return is_number;
+}
+
 /* The header is the first row with the names that the templates use or, if they use none, the
  * first that is no title. */
 static hence_status find_header(struct records *records, const struct layout *layout)
@@ -147,6 +159,14 @@ static hence_status find_header(struct records *records, const struct layout *la
             TRY(text_copy(&records->arena, text_of(hence_error()), &complaint));
             complaint_is_firm = !title;
         } else if (status != HENCE_NOT_FOUND && (!title || records->recipe->uses_names)) {
+            if (passed && !records->recipe->uses_names && is_split_number(reader)) {
+                return FAIL(HENCE_INVALID,
+                            POSITION_FORMAT
+                            "this may be a number with a decimal comma, or a header "
+                            "below a title; set the option delimiter to ';' for "
+                            "the one, or skip for the other",
+                            POSITION_SHOWN(reader->name, reader->cells.items[0].position));
+            }
             if (passed && !records->quiet) {
                 control_warn(reader->control,
                              POSITION_FORMAT
@@ -182,16 +202,25 @@ static hence_status read_start(struct records *records)
 }
 
 hence_status records_open(struct records *records, struct control *control, struct recipe *recipe,
-                          bool quiet)
+                          const char *name, struct stream *stream, bool quiet)
 {
     *records = (struct records){.reader = {.control = control,
-                                           .name = input_name(&recipe->input),
+                                           .name = name,
+                                           .stream = stream,
                                            .delimiter = recipe->delimiter,
                                            .quote = recipe->quote},
                                 .recipe = recipe,
                                 .quiet = quiet};
-    TRY(stream_open(control, &recipe->input, &records->stream));
     return status_finished(read_start(records));
+}
+
+bool records_are_alike(const struct records *records, const struct records *other)
+{
+    bool alike = records->width == other->width;
+    for (size_t i = 0; alike && records->names && other->names && i < records->width; i++) {
+        alike = names_are_alike(records->names[i], other->names[i]);
+    }
+    return alike;
 }
 
 /* As where files were joined. */
@@ -234,7 +263,13 @@ hence_status records_next(struct records *records)
 {
     struct delimited *reader = &records->reader;
     hence_status status = HENCE_OK;
-    while ((status = next_filled(reader)) == HENCE_OK && repeats_header(records)) {
+    while ((status = next_filled(reader)) == HENCE_OK) {
+        if (records->has_sep_line && repeats_sep_line(reader)) {
+            continue;
+        }
+        if (!repeats_header(records)) {
+            break;
+        }
         if (!records->quiet) {
             control_warn(reader->control, POSITION_FORMAT "a repeated header is passed over",
                          POSITION_SHOWN(reader->name, reader->cells.items[0].position));

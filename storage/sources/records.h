@@ -6,10 +6,10 @@
 #include "storage/sources/recipe.h"
 
 struct records {
-    struct stream *stream;
     struct delimited reader;
     struct recipe *recipe;
-    bool quiet;         /* Gives no warnings, as on a second reading. */
+    bool quiet; /* Gives no warnings, as on a second reading. */
+    bool has_sep_line;
     size_t width;       /* 0 for an empty file. */
     struct text *names; /* Of the fields; null without a header. */
     uint64_t row;       /* The current one's number, counted from 1. */
@@ -19,10 +19,14 @@ struct records {
     struct arena arena;
 };
 
-/* Reads past the header, and gives the templates' named fields their numbers. Call
- * records_close() after a failure too. */
+/* Reads past the header, and gives the templates' named fields their numbers. Keeps `name`. Call
+ * records_close() after a failure too; it leaves the stream open. */
 MUST_USE hence_status records_open(struct records *records, struct control *control,
-                                   struct recipe *recipe, bool quiet);
+                                   struct recipe *recipe, const char *name, struct stream *stream,
+                                   bool quiet);
+
+/* Whether two files have the same fields, in the same order. */
+bool records_are_alike(const struct records *records, const struct records *other);
 void records_close(struct records *records);
 
 /* Moves to the next row, or gives HENCE_END. */

@@ -1,5 +1,6 @@
 #include "storage/sources/rows.h"
 
+#include "storage/input/unpack.h"
 #include "storage/rdf/iri.h"
 #include "storage/sources/records.h"
 #include "storage/store/changes.h"
@@ -22,7 +23,12 @@ struct survey {
 struct pass {
     struct txn *txn;
     struct recipe *recipe;
+    hence_status (*read_file)(struct pass *pass);
+    bool quiet;
     struct records records;
+    struct records first; /* The fields of the first file that has rows, which all must share. */
+    size_t files;
+    uint64_t earlier_rows;
     struct buffer text;
     struct buffer spelling;
     struct survey surveys[MAX_ARITY];
@@ -78,7 +84,7 @@ static bool fill(struct pass *pass, const struct column *column)
         if (piece->kind == PIECE_TEXT) {
             buffer_text(&pass->text, piece->text);
         } else if (piece->kind == PIECE_ROW) {
-            buffer_format(&pass->text, "%" PRIu64, pass->records.row);
+            buffer_format(&pass->text, "%" PRIu64, pass->earlier_rows + pass->records.row);
         } else {
             struct text text = records_cell(&pass->records, piece->field).text;
             text = column->datatype == ID_XSD_STRING ? text : text_trim(text);
@@ -139,7 +145,7 @@ static term_id plain_id(const struct column *column, struct text text)
     const term_id id = term_inline(text, column->datatype);
     if (id_tag(id) == TAG_DECIMAL) {
         const bool padded = text.data[text.size - 1] == '0' && text.data[text.size - 2] != '.';
-        return padded || column->decimal_mark == CONVENTION_COMMA ? ID_NONE : id;
+        return padded || (column->decimal_mark & CONVENTION_COMMA) ? ID_NONE : id;
     }
     struct value value;
     return value_of_inline(id, &value) ? id : ID_NONE;
@@ -219,23 +225,80 @@ static hence_status check_fields(const struct pass *pass)
     return HENCE_OK;
 }
 
-static hence_status add_all(struct pass *pass)
+static hence_status check_likeness(const struct pass *pass)
 {
-    TRY(records_open(&pass->records, &pass->txn->control, pass->recipe, false));
+    return !pass->first.row || records_are_alike(&pass->records, &pass->first)
+               ? HENCE_OK
+               : FAIL(HENCE_INVALID,
+                      "%s:1:1: this file's fields are not those of the files before it, in their "
+                      "order; make it a source of its own",
+                      pass->records.reader.name);
+}
+
+static bool is_delimited(const char *path)
+{
+    const struct text extension = extension_of(path);
+    return text_equal_folded(extension, TEXT("csv")) || text_equal_folded(extension, TEXT("tsv")) ||
+           text_equal_folded(extension, TEXT("dsv"));
+}
+
+static hence_status visit_file(void *context, const hence_input *file, struct stream *stream,
+                               bool among_others)
+{
+    struct pass *pass = context;
+    struct control *control = &pass->txn->control;
+    struct records *records = &pass->records;
+    if (among_others && !is_delimited(file->path)) {
+        if (!pass->quiet) {
+            control_warn(control, "%s: skipped, as it is no .csv, .tsv or .dsv file", file->path);
+        }
+        return HENCE_OK;
+    }
+    pass->files++;
+    hence_status status =
+        records_open(records, control, pass->recipe, input_name(file), stream, pass->quiet);
+    status = status == HENCE_OK ? pass->read_file(pass) : status;
+    pass->earlier_rows += records->row;
+    if (records->row && !pass->first.row) {
+        pass->first = (struct records){.width = records->width,
+                                       .names = records->names,
+                                       .row = records->row,
+                                       .arena = records->arena};
+        records->arena = (struct arena){0};
+    }
+    records_close(records);
+    return status_finished(status);
+}
+
+static hence_status read_files(struct pass *pass)
+{
+    const hence_input input = pass->recipe->input;
+    TRY(stream_each(&pass->txn->control, &input, visit_file, pass));
+    return pass->files ? HENCE_OK
+                       : FAIL(HENCE_INVALID,
+                              "%s holds no .csv, .tsv or .dsv file; a spreadsheet must first be "
+                              "saved as one",
+                              input_name(&input));
+}
+
+static hence_status add_file(struct pass *pass)
+{
+    TRY(records_next(&pass->records));
+    TRY(check_likeness(pass));
+    TRY(check_fields(pass));
     for (;;) {
         term_id tuple[MAX_ARITY];
-        TRY(records_next(&pass->records));
-        TRY(pass->records.row == 1 ? check_fields(pass) : HENCE_OK);
         for (size_t i = 0; i < pass->recipe->column_count; i++) {
             TRY(make_term(pass, &pass->recipe->columns[i], &tuple[i]));
         }
         TRY(txn_change_fact(pass->txn, false, pass->table, tuple));
+        TRY(records_next(&pass->records));
     }
 }
 
 static hence_status finish_pass(struct pass *pass, hence_status status)
 {
-    records_close(&pass->records);
+    records_close(&pass->first);
     buffer_free(&pass->text);
     buffer_free(&pass->spelling);
     return status_finished(status);
@@ -243,8 +306,8 @@ static hence_status finish_pass(struct pass *pass, hence_status status)
 
 hence_status rows_add(struct txn *txn, struct recipe *recipe, table_id table)
 {
-    struct pass pass = {.txn = txn, .recipe = recipe, .table = table};
-    return finish_pass(&pass, add_all(&pass));
+    struct pass pass = {.txn = txn, .recipe = recipe, .read_file = add_file, .table = table};
+    return finish_pass(&pass, read_files(&pass));
 }
 
 static void note_evidence(struct survey *survey, struct text text, term_id datatype)
@@ -322,14 +385,11 @@ static hence_status settle_width(struct pass *pass)
 {
     struct recipe *recipe = pass->recipe;
     const size_t width = pass->records.width;
-    if (width == 0 || width > MAX_ARITY) {
-        return width
-                   ? FAIL(HENCE_LIMIT,
-                          "%s:1:1: the file has %zu fields and a table at most %d columns; choose "
-                          "some with the option columns and templates",
-                          pass->records.reader.name, width, MAX_ARITY)
-                   : FAIL(HENCE_INVALID, "%s:1:1: the file is empty, so set the option columns",
-                          pass->records.reader.name);
+    if (width > MAX_ARITY) {
+        return FAIL(HENCE_LIMIT,
+                    "%s:1:1: the file has %zu fields and a table at most %d columns; choose "
+                    "some with the option columns and templates",
+                    pass->records.reader.name, width, MAX_ARITY);
     }
     char space[NUMBER_TEXT_SIZE];
     struct prefixes prefixes = {.txn = pass->txn};
@@ -345,13 +405,12 @@ static hence_status settle_width(struct pass *pass)
     return status;
 }
 
-static hence_status survey_all(struct pass *pass)
+static hence_status survey_file(struct pass *pass)
 {
     struct recipe *recipe = pass->recipe;
-    TRY(records_open(&pass->records, &pass->txn->control, recipe, true));
     hence_status status = records_next(&pass->records);
-    TRY(status_finished(status));
-    TRY(recipe->column_count ? HENCE_OK : settle_width(pass));
+    TRY(status == HENCE_OK ? check_likeness(pass) : status_finished(status));
+    TRY(recipe->column_count || !pass->records.width ? HENCE_OK : settle_width(pass));
     for (size_t i = 0; i < recipe->column_count; i++) {
         struct column *column = &recipe->columns[i];
         const bool is_bare = column->piece_count == 1 && is_field(column->pieces);
@@ -366,15 +425,42 @@ static hence_status survey_all(struct pass *pass)
         }
         status = open ? records_next(&pass->records) : HENCE_END;
     }
-    TRY(status_finished(status));
+    return status;
+}
+
+/* Beside a column with decimal commas, 1.250 may well be over a thousand. */
+static void doubt_points(struct recipe *recipe)
+{
+    bool has_commas = false;
+    for (size_t i = 0; i < recipe->column_count; i++) {
+        const struct column *column = &recipe->columns[i];
+        has_commas |= is_numeric(column) && column->decimal_mark == CONVENTION_COMMA;
+    }
+    for (size_t i = 0; has_commas && i < recipe->column_count; i++) {
+        struct column *column = &recipe->columns[i];
+        if (is_numeric(column) && !column->decimal_mark) {
+            column->decimal_mark = CONVENTION_POINT | CONVENTION_COMMA;
+        }
+    }
+}
+
+static hence_status survey_all(struct pass *pass)
+{
+    struct recipe *recipe = pass->recipe;
+    TRY(read_files(pass));
+    if (!recipe->column_count) {
+        return FAIL(HENCE_INVALID, "%s:1:1: the file is empty, so set the option columns",
+                    input_name(&recipe->input));
+    }
     for (size_t i = 0; i < recipe->column_count; i++) {
         TRY(conclude(pass, i));
     }
+    doubt_points(recipe);
     return buffer_status(&pass->text);
 }
 
 hence_status rows_survey(struct txn *txn, struct recipe *recipe)
 {
-    struct pass pass = {.txn = txn, .recipe = recipe};
+    struct pass pass = {.txn = txn, .recipe = recipe, .read_file = survey_file, .quiet = true};
     return finish_pass(&pass, survey_all(&pass));
 }

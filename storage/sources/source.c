@@ -116,7 +116,7 @@ static hence_status hold_if_pipe(struct source *source)
     hence_input *input = &source->recipe.input;
     struct stat status;
     if (strcmp(input->path, "-") != 0 &&
-        (stat(input->path, &status) != 0 || S_ISREG(status.st_mode))) {
+        (stat(input->path, &status) != 0 || S_ISREG(status.st_mode) || S_ISDIR(status.st_mode))) {
         return HENCE_OK;
     }
     struct stream *stream = NULL;

@@ -319,8 +319,8 @@ enum reading spelling_read(struct text text, term_id datatype, unsigned conventi
                            struct buffer *out)
 {
     struct value value;
-    const bool point_may_group =
-        datatype_kind(datatype) <= VALUE_DOUBLE && convention == CONVENTION_COMMA && has_mark(text);
+    const bool point_may_group = datatype_kind(datatype) <= VALUE_DOUBLE &&
+                                 (convention & CONVENTION_COMMA) && has_mark(text);
     if (!point_may_group && parse(text, datatype, &value)) {
         value_spell(&value, out);
         return READING_VALID;

@@ -1,6 +1,7 @@
 """hence source."""
 import gzip
 import unittest
+import zipfile
 
 from support import PREFIX, CommandTest
 
@@ -51,6 +52,54 @@ class SourceCommand(CommandTest):
                          ["b,h", "true,", "true,3.5", "true,5.6"])
         version = self.json("info", "copy")["version"]
         self.assertEqual(self.json("source", "refresh", "copy")["version"], version)
+
+    def added(self, name, *options):
+        self.hence("source", "add", "kb", "t", name, "--header", *options)
+        return self.rows()
+
+    def rows(self):
+        return self.hence("query", "kb", "--format", "csv", "-q",
+                          "SELECT * { TT t { ?a ?b } } ORDER BY ?a").stdout.split()[1:]
+
+    def refusal(self, name, *options):
+        return self.hence("source", "add", "no", "t", name, "--header", *options, status=1).stderr
+
+    def test_a_directory_of_files(self):
+        (self.directory / "parts").mkdir()
+        self.assertIn("holds no .csv", self.refusal("parts"))
+        self.write("parts/0.csv", "")
+        self.write("parts/1.csv", "port,on\nLeith,01/02/2024\n")
+        self.write("parts/2.TSV.gz", gzip.compress(b"Port\tOn\nWick\t13/02/2024\n"))
+        self.write("parts/notes.txt", "Two ports.")
+        self.assertEqual(self.added("parts", "1={row#}{port}", "2.datatype=date"),
+                         ["1Leith,2024-02-01", "2Wick,2024-02-13"])
+        (self.directory / "parts/1.csv").unlink()
+        self.assertIn("notes.txt: skipped", self.hence("source", "refresh", "kb").stderr)
+        self.assertEqual(self.rows(), ["1Wick,2024-02-13"])
+        self.write("parts/3.csv", "on,port\n2024-01-01,Oban\n")
+        self.assertRegex(self.refusal("parts"), "^parts/3.csv:1:1: this file's fields")
+
+    def test_an_archive_of_files(self):
+        with zipfile.ZipFile(self.directory / "parts.zip", "w") as archive:
+            archive.writestr("a.csv", "n,m\n1,2\n")
+            archive.writestr("b.csv", "n,m\n3,4.5\n")
+        self.assertEqual(self.added("parts.zip"), ["1,2.0", "3,4.5"])
+
+    def test_joined_files_with_sep_lines(self):
+        text = 'sep=;\nn;m\n1;2\n\ufeffsep=;\nn;m\n3;4\n"sep=;"\nn;m\n10;6\n'
+        self.assertEqual(self.added(self.write("t.csv", text)), ["1,2", "3,4", "10,6"])
+
+    def test_one_column_of_decimal_commas_is_no_title(self):
+        self.write("t.csv", "height\n1,5\n2,25\n")
+        self.assertRegex(self.refusal("t.csv"), "^t.csv:2:1: .*decimal comma")
+        self.assertEqual(self.added("t.csv", "delimiter=;", "columns=2", "2={row#}"),
+                         ["1.5,1", "2.25,2"])
+
+    def test_a_point_is_in_doubt_beside_decimal_commas(self):
+        for number in "1.250", "1.251":
+            self.write("t.csv", f"tons;height\n{number};1,5\n")
+            self.assertIn("set the option 1.decimal-separator", self.refusal("t.csv"))
+        self.assertEqual(self.added("t.csv", "1.decimal-separator=,"), ["1251.0,1.5"])
 
     def test_standard_input(self):
         self.assertEqual(
