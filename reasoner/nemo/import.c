@@ -113,6 +113,40 @@ static hence_status forget_record(struct forgetting *self, struct text predicate
     return HENCE_OK;
 }
 
+static hence_status count_row(void *context, table_id table, unsigned arity, const term_id *tuple)
+{
+    (void)table;
+    (void)arity;
+    (void)tuple;
+    ++*(uint64_t *)context;
+    return HENCE_OK;
+}
+
+/* The store cannot tell a program that has moved from a second one, so their rows stay apart. */
+static hence_status warn_of_other_folders(const struct forgetting *self,
+                                          struct nemo_program *program,
+                                          const struct nemo_transfer *transfer, struct text sought)
+{
+    struct txn *txn = self->txn;
+    uint64_t rows = 0;
+    for (size_t i = 0; i < self->records.count; i++) {
+        const struct text name = txn_table(txn, self->records.items[i])->name;
+        if (text_starts(name, (struct text){sought.data, OPTIONS_END}) &&
+            !text_starts(name, sought)) {
+            TRY(txn_settle(txn));
+            TRY(scan_each(&txn->reader, self->records.items[i], LAYERS_NEW, HENCE_FACTS_EXPLICIT,
+                          NULL, count_row, &rows));
+        }
+    }
+    if (rows) {
+        NEMO_WARN(program, transfer->offset,
+                  "the store keeps %" PRIu64 " row%s that this import brought for a program in "
+                  "another folder, until that program is removed",
+                  rows, rows == 1 ? "" : "s");
+    }
+    return HENCE_OK;
+}
+
 static hence_status forget(struct forgetting *self, struct nemo_program *program,
                            const struct nemo_transfer *transfer)
 {
@@ -139,6 +173,7 @@ static hence_status forget(struct forgetting *self, struct nemo_program *program
     if (!found && program->loader->removal) {
         NEMO_WARN(program, transfer->offset, "the store has no rows from this import");
     }
+    TRY(warn_of_other_folders(self, program, transfer, sought));
     return txn_set_direction(txn, program->loader->removal);
 }
 
@@ -223,6 +258,7 @@ static hence_status import_rdf(struct nemo_importer *self)
     struct loader loader;
     hence_status status = loader_start(&loader, self->program->txn, &self->input, false);
     loader.prefixes.remember = false;
+    loader.needs_utf8 = true;
     loader.redirect = take_quad;
     loader.redirect_context = self;
     status = status == HENCE_OK ? readers[chosen].read(&loader, self->stream) : status;

@@ -9,6 +9,7 @@ struct row_reader {
     struct nemo_importer *importer;
     struct delimited rows;
     VECTOR(term_id) values;
+    bool has_sep_line;
     struct loader answers; /* Holds the blank nodes of an endpoint's answers. */
 };
 
@@ -164,6 +165,7 @@ static hence_status settle_delimiter(struct row_reader *self)
     char rival = 0;
     TRY(stream_peek(self->rows.stream, &sample.head, &is_all));
     if (read_sep_line(sample.head, &named)) {
+        self->has_sep_line = true;
         self->rows.delimiter = (char)(transfer->delimiter_is_stated ? self->rows.delimiter : named);
         return delimited_next(&self->rows);
     }
@@ -207,7 +209,9 @@ hence_status nemo_import_delimited(struct nemo_importer *importer)
     hence_status status = answers ? HENCE_OK : settle_delimiter(&reader);
     for (bool is_header = answers || transfer->ignore_headers;
          status == HENCE_OK && (status = delimited_next(&reader.rows)) == HENCE_OK;) {
-        if (!reader.rows.is_blank && is_header) {
+        if (reader.has_sep_line && repeats_sep_line(&reader.rows)) {
+            is_header = transfer->ignore_headers;
+        } else if (!reader.rows.is_blank && is_header) {
             warn_of_title(&reader);
             is_header = false;
         } else if (!reader.rows.is_blank) {

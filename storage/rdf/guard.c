@@ -15,6 +15,7 @@ enum {
 static PRINTF_LIKE(3, 4) void describe(struct guard *guard, size_t at, const char *format, ...)
 {
     guard->fault.at = at;
+    guard->fault.is_encoding = false;
     va_list arguments;
     va_start(arguments, format);
     (void)vsnprintf(guard->fault.message, FAULT_SIZE, format, arguments);

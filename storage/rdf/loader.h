@@ -12,7 +12,8 @@ struct loader {
     const hence_input *input;
     const char *name;
     bool removal;
-    term_id graph; /* For facts that name none: ID_NONE for the default graph. */
+    bool needs_utf8; /* Even a lenient input fails at a byte that is not UTF-8. */
+    term_id graph;   /* For facts that name none: ID_NONE for the default graph. */
     struct prefixes prefixes;
     struct labels labels;           /* The input's blank nodes. */
     uint64_t placeholders;          /* In a removal, blank nodes that name no stored one. */

@@ -158,7 +158,8 @@ static hence_status handle_fault(struct piece *piece, hence_status status)
     const struct position position = position_at(piece, guard->fault.at);
     status_describe(POSITION_FORMAT "%s", POSITION_SHOWN(loader->name, position),
                     guard->fault.message);
-    if (status != HENCE_SYNTAX || !loader->input->lenient) {
+    if (status != HENCE_SYNTAX || !loader->input->lenient ||
+        (loader->needs_utf8 && guard->fault.is_encoding)) {
         return status;
     }
     /* Mended, since without the declaration all that follows would be lost or misread. */

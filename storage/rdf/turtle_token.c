@@ -45,6 +45,7 @@ static PRINTF_LIKE(3, 4) void spoil(struct turtle_lexer *lexer, size_t at, const
     if (lexer->token.kind != TURTLE_BAD) {
         lexer->token.kind = TURTLE_BAD;
         lexer->fault.at = at;
+        lexer->fault.is_encoding = false;
         va_list arguments;
         va_start(arguments, format);
         (void)vsnprintf(lexer->fault.message, FAULT_SIZE, format, arguments);
@@ -56,8 +57,9 @@ static size_t step_character(struct turtle_lexer *lexer, size_t at)
 {
     uint32_t code_point = 0;
     const size_t size = character(lexer, at, &code_point);
-    if (size == 0) {
+    if (size == 0 && lexer->token.kind != TURTLE_BAD) {
         spoil(lexer, at, NOT_UTF8_FORMAT, (unsigned)peek(lexer, at));
+        lexer->fault.is_encoding = true;
     }
     return at + MAX(size, 1);
 }

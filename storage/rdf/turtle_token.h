@@ -25,6 +25,7 @@ enum {
 
 struct fault {
     size_t at;
+    bool is_encoding; /* A byte is not UTF-8. */
     char message[FAULT_SIZE];
 };
 

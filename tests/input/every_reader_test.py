@@ -109,8 +109,7 @@ class EveryReader(InputTest):
         for reader, extension, text in self.each_reader():
             with self.subTest(reader):
                 file = reader, f"a.{extension}", text.encode("cp1252")
-                # As in Nemo, an RDF import passes over bad statements.
-                self.read(*file, status=int(reader != "imported turtle"))
+                self.read(*file, status=1)
                 self.assertRegex(self.stderr, r"a\.\w+:\d+:\d+: .*0xE9.*--encoding")
                 self.assertEqual(self.read(*file, "--encoding", "windows-1252"), BOTH)
 

@@ -226,9 +226,25 @@ class Files(NemoCase):
             (self.directory / folder).mkdir()
             self.write(f"{folder}/p.csv", f"{folder}\n")
             self.hence("load", "kb", self.write(f"{folder}/main.rls", "@import p :- csv{} ."))
-        self.hence("remove", "kb", "a/main.rls")
+        self.assertIn("keeps 1 row that", self.hence("remove", "kb", "a/main.rls").stderr)
         self.hence("remove", "kb", "a/main.rls")
         self.assertEqual(self.stored(), [["b"]])
+        self.assertNotIn("warning", self.hence("remove", "kb", "b/main.rls").stderr)
+
+    def test_rdf_in_a_legacy_code_page_is_refused(self):
+        fact = '<x:a> <x:b> "Zoë"'
+        for name, text in (("d.ttl", f"{fact} ."), ("d.trig", f"<x:g> {{ {fact} }}"),
+                           ("d.nt", f"{fact} ."), ("d.nq", f"{fact} <x:g> .")):
+            self.write(name, text.encode("cp1252"))
+            graph = "_, " * ("<x:g>" in text)
+            program = f'@import t :- rdf{{resource = "{name}"}} . p(?o) :- t({graph}_, _, ?o) .'
+            self.assertRegex(self.run_nemo(program, status=1).stderr, f"^{name}:1:.*--encoding")
+            self.assertEqual(self.shown(program, "--encoding", "cp1252"), [['"Zoë"']])
+
+    def test_joined_files_with_sep_lines(self):
+        self.write("p.csv", "sep=;\nk;v\na;1\nsep=;\nk;v\nb;2\n")
+        self.assertEqual(self.shown("@import p :- csv{ignore_headers = true} ."),
+                         [["a", "1"], ["b", "2"]])
 
 
 class Network(NemoCase):
