@@ -4,6 +4,7 @@
 #include "storage/store/txn.h"
 #include "storage/terms/dictionary_slots.h"
 #include "storage/terms/dictionary_store.h"
+#include "storage/terms/term_block.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -17,7 +18,8 @@ enum {
     FIRST_CHUNK = 4096,
     VOCABULARY_SLOTS = 256,
     VOCABULARY_SIZE = 80,
-
+    STRETCH_TERMS = TERM_BLOCK_TERMS * 128,
+    STRETCH_SIZE = 1 << 20,
     TERMS_READ_A_LOOKUP = 24, /* In order, for the cost of finding one by its hash. */
     FEWEST_BEFORE_LEARNING = 256,
     LEARNED_A_TASK = 1 << 14,
@@ -98,6 +100,7 @@ void dictionary_free(struct dictionary *dictionary)
     for (size_t i = 0; i < RECORD_PAGES; i++) {
         region_free(control, &dictionary->pages[i]);
     }
+    free(dictionary->stretches.items);
     heap_free(control, &dictionary->records);
     free_learned(dictionary);
     keymap_free(&dictionary->sought);
@@ -198,7 +201,8 @@ static hence_status make_room(struct dictionary *dictionary, size_t more)
     return resize(dictionary, count, true);
 }
 
-static hence_status remember_new(struct dictionary *dictionary, struct text encoded, uint32_t hash)
+static hence_status remember_new(struct dictionary *dictionary, struct text encoded, uint32_t hash,
+                                 term_id id)
 {
     const size_t number = dictionary->new_count;
     const unsigned page = page_of(number);
@@ -209,6 +213,11 @@ static hence_status remember_new(struct dictionary *dictionary, struct text enco
     }
     TRY(store_record(dictionary->control, &dictionary->records, encoded,
                      record_place(dictionary, number)));
+    if (number == 0 || id % STRETCH_TERMS == 0 || dictionary->stretch_size >= STRETCH_SIZE) {
+        TRY(VECTOR_PUSH(dictionary->stretches, number));
+        dictionary->stretch_size = 0;
+    }
+    dictionary->stretch_size += encoded.size;
     place_slot(dictionary, (uint64_t)hash << 32 | (number + 1));
     __atomic_store_n(&dictionary->new_count, number + 1, __ATOMIC_RELEASE);
     return HENCE_OK;
@@ -422,8 +431,9 @@ static hence_status resolve(struct reader *reader, struct text encoded, uint32_t
                 : HENCE_OK);
     }
     if (add && !*id) {
-        TRY(remember_new(&txn->dictionary, encoded, hash));
-        *id = txn->catalog.header.next_term + txn->dictionary.new_count - 1;
+        const term_id next = txn->catalog.header.next_term + txn->dictionary.new_count;
+        TRY(remember_new(&txn->dictionary, encoded, hash, next));
+        *id = next;
     }
     return HENCE_OK;
 }

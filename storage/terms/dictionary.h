@@ -37,6 +37,10 @@ struct dictionary {
     /* New terms by id. Each page is twice the one before, so none moves under a reader. A record
      * is a 32-bit size and then the encoded term. */
     struct region pages[RECORD_PAGES];
+    /* They are written in stretches, bounded in terms and in bytes, which start at these numbers.
+     */
+    VECTOR(size_t) stretches;
+    size_t stretch_size; /* Bytes in the last. */
     struct region known; /* Of struct known_term. */
     size_t known_count;
     size_t stored_lookups;

@@ -8,11 +8,12 @@
 
 enum {
     CACHED_BLOCKS = 1024,
-    ID_KEY_SIZE = 9,
-    PIECE_TERMS = TERM_BLOCK_TERMS * 128
+    ID_KEY_SIZE = 9
 };
 enum {
-    LARGEST_KEPT_TEXTS = 1 << 16
+    LARGEST_KEPT_TEXTS = 1 << 16,
+    LEAST_CACHED_BYTES = 2 << 20,
+    BUDGET_A_CACHED_BYTE = 8
 };
 
 struct cached_block {
@@ -23,20 +24,28 @@ struct cached_block {
 struct term_cache {
     struct kv_cursor blocks;
     struct cursor hashes;
+    size_t size; /* Of the cached texts. */
     struct cached_block *cached[CACHED_BLOCKS];
 };
+
+static void drop_blocks(struct term_cache *cache)
+{
+    for (size_t i = 0; i < CACHED_BLOCKS; i++) {
+        if (cache->cached[i]) {
+            buffer_free(&cache->cached[i]->block.texts);
+            free(cache->cached[i]);
+            cache->cached[i] = NULL;
+        }
+    }
+    cache->size = 0;
+}
 
 void term_cache_free(struct term_cache *cache)
 {
     if (!cache) {
         return;
     }
-    for (size_t i = 0; i < CACHED_BLOCKS; i++) {
-        if (cache->cached[i]) {
-            buffer_free(&cache->cached[i]->block.texts);
-            free(cache->cached[i]);
-        }
-    }
+    drop_blocks(cache);
     kv_cursor_close(&cache->blocks);
     cursor_close(&cache->hashes);
     free(cache);
@@ -75,17 +84,39 @@ static hence_status load_block(struct reader *reader, term_id id, struct cached_
     return id - cached->first < cached->block.count ? HENCE_OK : missing(id);
 }
 
+static bool holds(const struct cached_block *cached, term_id id)
+{
+    return cached && id - cached->first < cached->block.count;
+}
+
+static hence_status read_cached(struct reader *reader, term_id id, struct cached_block *cached,
+                                struct text *encoded)
+{
+    TRY(holds(cached, id) ? HENCE_OK : load_block(reader, id, cached));
+    TRY(term_block_get(&cached->block, id - cached->first, encoded));
+    return encoded->size ? HENCE_OK : missing(id);
+}
+
+/* Long literals can make it so. Each thread has a cache of its own. */
+static bool is_overfull(const struct term_cache *cache, const struct control *control)
+{
+    return cache->size > LEAST_CACHED_BYTES &&
+           cache->size * control->options.threads > control->options.memory / BUDGET_A_CACHED_BYTE;
+}
+
 hence_status dictionary_read_stored(struct reader *reader, term_id id, struct text *encoded)
 {
     TRY(reader->term_cache ? HENCE_OK : ALLOCATE(reader->term_cache, 1));
-    struct cached_block **cached =
-        &reader->term_cache->cached[id / TERM_BLOCK_TERMS % CACHED_BLOCKS];
-    TRY(*cached ? HENCE_OK : ALLOCATE(*cached, 1));
-    if (id - (*cached)->first >= (*cached)->block.count) {
-        TRY(load_block(reader, id, *cached));
+    struct term_cache *cache = reader->term_cache;
+    struct cached_block **cached = &cache->cached[id / TERM_BLOCK_TERMS % CACHED_BLOCKS];
+    if (!holds(*cached, id) && is_overfull(cache, &reader->txn->control)) {
+        drop_blocks(cache);
     }
-    TRY(term_block_get(&(*cached)->block, id - (*cached)->first, encoded));
-    return encoded->size ? HENCE_OK : missing(id);
+    TRY(*cached ? HENCE_OK : ALLOCATE(*cached, 1));
+    cache->size -= (*cached)->block.texts.capacity;
+    const hence_status status = read_cached(reader, id, *cached, encoded);
+    cache->size += (*cached)->block.texts.capacity;
+    return status;
 }
 
 hence_status dictionary_find_stored(struct reader *reader, struct text sought, uint32_t hash,
@@ -156,15 +187,16 @@ struct term_writer {
 static hence_status encode_terms(void *context, size_t piece, struct buffer *pairs)
 {
     const struct term_writer *writer = context;
-    const term_id aligned = writer->first / TERM_BLOCK_TERMS * TERM_BLOCK_TERMS;
-    const term_id end =
-        MIN(aligned + (piece + 1) * PIECE_TERMS, writer->first + writer->dictionary->new_count);
+    const struct dictionary *dictionary = writer->dictionary;
+    const size_t *starts = dictionary->stretches.items;
+    const bool is_last = piece + 1 == dictionary->stretches.count;
+    const term_id end = writer->first + (is_last ? dictionary->new_count : starts[piece + 1]);
     struct buffer block = {0};
-    for (term_id id = MAX(aligned + piece * PIECE_TERMS, writer->first); id < end;) {
+    for (term_id id = writer->first + starts[piece]; id < end;) {
         struct text terms[TERM_BLOCK_TERMS];
         const size_t count = MIN(end - id, TERM_BLOCK_TERMS - id % TERM_BLOCK_TERMS);
         for (size_t i = 0; i < count; i++) {
-            terms[i] = dictionary_new_term(writer->dictionary, id + i - writer->first);
+            terms[i] = dictionary_new_term(dictionary, id + i - writer->first);
         }
         const size_t taken = term_block_encode(terms, count, &block);
         for (size_t i = 0; i < taken; i++, id++) {
@@ -201,7 +233,7 @@ static hence_status write_terms(struct segment_writes *writes, term_id *hashes)
     struct header *header = &txn->catalog.header;
     struct term_writer writer = {&txn->dictionary, header->next_term, hashes};
     const size_t count = txn->dictionary.new_count;
-    const size_t pieces = (writer.first % TERM_BLOCK_TERMS + count + PIECE_TERMS - 1) / PIECE_TERMS;
+    const size_t pieces = txn->dictionary.stretches.count;
     TRY(append_pieces(&writes->appender, DB_TERMS,
                       (struct pieces){pieces, encode_terms, &writer, false}));
     header->next_term += count;

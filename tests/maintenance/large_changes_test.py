@@ -4,7 +4,7 @@ import resource
 import signal
 import unittest
 
-from support import PREFIX, CommandTest, resource_caps
+from support import PREFIX, SANITIZED, CommandTest, resource_caps
 
 BASE = "http://example.org/"
 RULES = PREFIX + """
@@ -154,6 +154,20 @@ class BeyondMemoryTest(CommandTest):
         report = self.json("load", "kb", "blanks.nt", "--memory", "16M", "--threads", 2,
                            preexec_fn=resource_caps(64 << 20))
         self.assertEqual(report["total"], count)
+
+    def test_long_literals_pass_through_the_dictionary_and_the_log(self):
+        noise = random.Random(3).randbytes
+        sizes = [2] * 12000 + [2000 if SANITIZED else 20000] * 1000
+        facts = [f'<{BASE}d{i}> <{BASE}text> "{noise(size).hex()}" .\n'
+                 for i, size in enumerate(sizes)]
+        flags, caps = ("--memory", "16M", "--threads", 2), resource_caps(48 << 20)
+        self.hence("load", "kb", self.write("long.nt", "".join(facts)), *flags, preexec_fn=caps)
+        self.hence("remove", "kb", self.write("long.nt", "".join(facts[9:])), *flags,
+                   preexec_fn=caps)
+        self.assertCountEqual(self.hence("export", "kb").stdout.splitlines(True), facts[:9])
+        removed = [line[2:] for line in self.hence("changes", "kb", "--since", 1).stdout
+                   .splitlines(True) if line.startswith("D ")]
+        self.assertTrue(sorted(removed) == sorted(facts[9:]))
 
 
 if __name__ == "__main__":

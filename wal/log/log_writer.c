@@ -23,7 +23,8 @@ struct log_writer {
     struct checksum body;
     struct buffer held; /* The end of the body, not yet written. */
     struct derived_change derived;
-    struct file file; /* Open while the log has something of this record that is not committed. */
+    struct file file;   /* Open while the log has something of this record that is not committed. */
+    uint64_t retention; /* Read beforehand, because the encoder's threads may not read settings. */
     uint64_t segment;
     uint64_t start; /* Of the record in the segment. */
     bool must_prune;
@@ -49,9 +50,8 @@ static hence_status open_segment(struct log_writer *writer)
 {
     struct txn *txn = writer->txn;
     const struct header *header = &txn->catalog.header;
-    uint64_t retention = 0;
-    TRY(setting_get(txn, SETTING_LOG_RETENTION, &retention));
-    const bool continues = header->log_segment && header->log_end < segment_limit(retention);
+    const bool continues =
+        header->log_segment && header->log_end < segment_limit(writer->retention);
     writer->segment = continues ? header->log_segment : writer->version;
     writer->start = continues ? header->log_end : 0;
     const struct file_path path = log_segment_path(txn->store, writer->segment);
@@ -75,16 +75,12 @@ static hence_status take_frames(void *context, struct text frames)
     TRY(checksum_add(&writer->body, frames));
     buffer_text(&writer->held, frames);
     TRY(buffer_status(&writer->held));
-    return writer->file.is_open && writer->held.size >= HELD_SIZE ? write_held(writer) : HENCE_OK;
+    return writer->held.size >= HELD_SIZE ? write_held(writer) : HENCE_OK;
 }
 
 static hence_status add_step(struct log_writer *writer, struct step step)
 {
-    /* Here, because the encoder's threads may not read the settings. */
-    if (!writer->file.is_open &&
-        step.added->count + step.removed->count + writer->held.size >= HELD_SIZE) {
-        TRY(open_segment(writer));
-    }
+    TRY(setting_get(writer->txn, SETTING_LOG_RETENTION, &writer->retention));
     return step_encode(writer->txn, step, take_frames, writer);
 }
 
@@ -129,8 +125,7 @@ static hence_status choose_start(struct log_writer *writer, segment_list *segmen
 {
     struct txn *txn = writer->txn;
     struct header *header = &txn->catalog.header;
-    uint64_t retention = 0;
-    TRY(setting_get(txn, SETTING_LOG_RETENTION, &retention));
+    const uint64_t retention = writer->retention;
     writer->must_prune |= header->log_end >= segment_limit(retention);
     TRY(writer->must_prune ? log_list_segments(txn->store, segments) : HENCE_OK);
     /* The newest segment counts as full, since it will fill before this is asked again. */
@@ -159,6 +154,7 @@ static hence_status append_record(struct log_writer *writer)
                                            .removed = &writer->derived.removed,
                                            .derived = true}));
     }
+    TRY(setting_get(txn, SETTING_LOG_RETENTION, &writer->retention));
     TRY(write_held(writer));
     struct record record = {.lineage = lineage_of(header),
                             .flags = writer->flags,

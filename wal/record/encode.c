@@ -11,7 +11,8 @@
 enum {
     TASK_WEIGHT = 1 << 17,
     TERM_WEIGHT = 8,
-    ENTRY_BYTES_AN_ID = 8
+    ENTRY_BYTES_AN_ID = 8,
+    MOST_HELD_BYTES = 1 << 20
 };
 
 /* Terms with ids from `first` to before `end`, bytes of `entries`, rows of a run, or the facts that
@@ -26,6 +27,7 @@ struct piece {
 
 struct encoding_worker {
     _Alignas(64) struct packer packer;
+    size_t task;
     struct buffer frames;
     struct buffer block;
     struct arena texts;
@@ -139,6 +141,16 @@ static hence_status plan_facts(struct encoder *encoder, const struct tupleset *s
     return HENCE_OK;
 }
 
+/* Waits for the task's turn. HENCE_END if an earlier one has failed. */
+static hence_status hand_over_frames(struct encoder *encoder, struct encoding_worker *worker)
+{
+    TRY(turns_wait(&encoder->turns, worker->task) ? HENCE_OK : HENCE_END);
+    TRY(worker->frames.size ? encoder->take(encoder->context, buffer_view(&worker->frames))
+                            : HENCE_OK);
+    worker->frames.size = 0;
+    return HENCE_OK;
+}
+
 /* One section for each block of terms. Moves `*id` past them. */
 static hence_status encode_terms(struct encoder *encoder, struct reader *reader,
                                  struct encoding_worker *worker, term_id *id, term_id end)
@@ -167,6 +179,8 @@ static hence_status encode_terms(struct encoder *encoder, struct reader *reader,
         }
         TRY(out->size >= FULL_FRAME_SIZE ? packer_finish_frame(&worker->packer, &worker->frames)
                                          : HENCE_OK);
+        /* A task's weight does not know how long its terms are. */
+        TRY(worker->frames.size >= MOST_HELD_BYTES ? hand_over_frames(encoder, worker) : HENCE_OK);
     }
     *id = ids[count];
     return HENCE_OK;
@@ -227,6 +241,7 @@ static hence_status encode_task(void *context, size_t task, unsigned worker)
 {
     struct encoder *encoder = context;
     struct encoding_worker *own = &encoder->workers[worker];
+    own->task = task;
     own->frames.size = 0;
     hence_status status = control_check(&encoder->txn->control);
     for (size_t i = task ? encoder->task_ends.items[task - 1] : 0;
@@ -237,9 +252,8 @@ static hence_status encode_task(void *context, size_t task, unsigned worker)
     if (!turns_wait(&encoder->turns, task)) {
         return HENCE_OK;
     }
-    status =
-        status == HENCE_OK ? encoder->take(encoder->context, buffer_view(&own->frames)) : status;
-    return turns_pass(&encoder->turns, status);
+    return turns_pass(&encoder->turns,
+                      status == HENCE_OK ? hand_over_frames(encoder, own) : status);
 }
 
 static hence_status encode(struct encoder *encoder, struct step step)
