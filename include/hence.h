@@ -211,7 +211,7 @@ typedef struct hence_txn_options {
     double timeout;     /* Seconds from hence_begin(); 0 for none. */
     uint64_t memory;    /* Bytes; past them work spills to disk. 0 suits the machine. */
     uint64_t max_facts; /* Most facts that rules may derive; 0 for no limit. */
-    unsigned threads;   /* 0 for one a core. */
+    unsigned threads;   /* 0 for one a core, or fewer if `memory` is small. */
     hence_maintenance maintenance;
     hence_cancel *cancel; /* Must outlive the transaction. */
     bool allow_network;

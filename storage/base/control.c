@@ -11,6 +11,8 @@
 
 #define REPORT_INTERVAL 0.2
 #define LEAST_MEMORY ((uint64_t)1 << 20)
+/* A thread's stack and buffers take about 6 MiB that the budget does not count. */
+#define BUDGET_A_THREAD ((uint64_t)16 << 20)
 
 struct hence_cancel {
     atomic_bool requested;
@@ -95,7 +97,9 @@ void control_init(struct control *control, const hence_txn_options *options,
     hence_txn_options *own = &control->options;
     sized_read(own, sizeof *own, options);
     own->memory = MAX(own->memory ? own->memory : machine_memory, LEAST_MEMORY);
-    own->threads = MIN(own->threads ? own->threads : machine_threads, MAX_THREADS);
+    const uint64_t affordable = MAX(own->memory / BUDGET_A_THREAD, 2);
+    own->threads = own->threads ? own->threads : (unsigned)MIN(machine_threads, affordable);
+    own->threads = MIN(own->threads, MAX_THREADS);
     control->phase_start = control->last_report = clock_seconds();
     control->deadline = own->timeout > 0 ? control->phase_start + own->timeout : 0;
 }
