@@ -12,7 +12,7 @@ enum {
 const struct flag limit_flags[] = {
     {"--timeout", "SECONDS", "give up after this long", NULL},
     {"--memory", "SIZE", "spill to disk past this much, such as 512M or 4G", NULL},
-    {"--threads", "N", "use this many threads (default: one a core)", NULL},
+    {"--threads", "N", "use this many threads (default: one a core, as --memory allows)", NULL},
     {"--allow-network", NULL, "let LOAD, SERVICE and imports fetch URLs", NULL},
     {0}};
 
