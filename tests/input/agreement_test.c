@@ -377,7 +377,8 @@ static void skipping_stops_at_every_byte_that_is_not_plain(void **state)
         const char byte = text[choice / 256] = (char)choice;
         const bool is_ascii = (uint8_t)byte < 0x80;
         const size_t in_iri = is_ascii && iri_allows(byte) ? 140 : choice / 256;
-        const size_t in_string = is_ascii && !memchr("\"\\\n\r", byte, 4) ? 140 : choice / 256;
+        const size_t in_string =
+            is_ascii && !(byte && strchr("\"\\\n\r", byte)) ? 140 : choice / 256;
         for (size_t i = 0; i < count; i++) {
             assert_ptr_equal(searches[i].skip_iri(text), text + in_iri);
             assert_ptr_equal(searches[i].skip_string(text), text + in_string);
