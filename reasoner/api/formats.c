@@ -50,7 +50,6 @@ static const struct format *format_named(struct text name)
     return NULL;
 }
 
-/* What follows the file name's last dot, an extension for packing aside. */
 /* Whether files with this extension come in any of the formats. */
 static bool is_vague(struct text extension)
 {
