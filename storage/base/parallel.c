@@ -1,13 +1,17 @@
 #include "storage/base/parallel.h"
 
+#include <sched.h>
 #include <signal.h>
 #include <stdio.h>
 
-/* Waking a sleeping thread costs more than the gaps between most batches of tasks last. */
 enum {
-    SPINS = 4000,
+    SPINS = 2000,
     STACK_SIZE = 4 << 20
 };
+
+/* Waking a sleeping thread, above all on a virtual machine, costs more than the gaps between most
+ * batches of tasks last. */
+#define SECONDS_AWAKE 0.002
 
 struct helper {
     struct pool *pool;
@@ -22,7 +26,8 @@ struct pool {
     struct helper helpers[MAX_THREADS];
     unsigned helper_count;
     atomic_size_t batch; /* Grows with each batch of tasks, and once more to stop. */
-    atomic_uint busy;
+    atomic_size_t busy;  /* Helpers that have joined the batch and not yet left it. */
+    bool open;           /* The batch may yet be joined. */
     bool stopping;
     parallel_task *task;
     void *context;
@@ -40,6 +45,21 @@ static void relax(void)
 #ifdef __x86_64__
     __builtin_ia32_pause();
 #endif
+}
+
+/* Waits a short while for the value to be `other`, or else to differ from it, and soon lets other
+ * threads have the core. */
+static void await_briefly(atomic_size_t *value, bool equal, size_t other)
+{
+    for (unsigned spin = 0; spin < SPINS && (atomic_load(value) == other) != equal; spin++) {
+        relax();
+    }
+    if ((atomic_load(value) == other) != equal) {
+        const double end = clock_seconds() + SECONDS_AWAKE;
+        while ((atomic_load(value) == other) != equal && clock_seconds() < end) {
+            sched_yield();
+        }
+    }
 }
 
 static void work(struct pool *pool, unsigned worker)
@@ -68,24 +88,27 @@ static void *helper_main(void *argument)
 {
     const struct helper *helper = argument;
     struct pool *pool = helper->pool;
-    for (size_t seen = 0;; seen++) {
-        for (unsigned spin = 0; spin < SPINS && atomic_load(&pool->batch) == seen; spin++) {
-            relax();
-        }
+    for (size_t seen = 0;;) {
+        await_briefly(&pool->batch, false, seen);
         pthread_mutex_lock(&pool->lock);
         while (atomic_load(&pool->batch) == seen) {
             pthread_cond_wait(&pool->started, &pool->lock);
         }
+        seen = atomic_load(&pool->batch);
         const bool stopping = pool->stopping;
+        const bool joins = pool->open;
+        atomic_fetch_add(&pool->busy, joins);
         pthread_mutex_unlock(&pool->lock);
         if (stopping) {
             return NULL;
         }
-        work(pool, helper->worker);
-        pthread_mutex_lock(&pool->lock);
-        atomic_fetch_sub(&pool->busy, 1);
-        pthread_cond_signal(&pool->finished);
-        pthread_mutex_unlock(&pool->lock);
+        if (joins) {
+            work(pool, helper->worker);
+            pthread_mutex_lock(&pool->lock);
+            atomic_fetch_sub(&pool->busy, 1);
+            pthread_cond_signal(&pool->finished);
+            pthread_mutex_unlock(&pool->lock);
+        }
     }
 }
 
@@ -112,7 +135,9 @@ static hence_status pool_start(struct control *control)
 {
     struct pool *pool = NULL;
     TRY(ALLOCATE(pool, 1));
-    pthread_mutex_init(&pool->lock, NULL);
+    /* It spins first, since a thread asks for it just when another has changed something under it.
+     */
+    pool->lock = (pthread_mutex_t)PTHREAD_ADAPTIVE_MUTEX_INITIALIZER_NP;
     pthread_cond_init(&pool->started, NULL);
     pthread_cond_init(&pool->finished, NULL);
     while (pool->helper_count + 1 < control->options.threads) {
@@ -131,7 +156,7 @@ static void announce(struct pool *pool, bool stopping)
 {
     pthread_mutex_lock(&pool->lock);
     pool->stopping = stopping;
-    atomic_store(&pool->busy, pool->helper_count);
+    pool->open = !stopping;
     atomic_fetch_add(&pool->batch, 1);
     pthread_cond_broadcast(&pool->started);
     pthread_mutex_unlock(&pool->lock);
@@ -163,10 +188,10 @@ hence_status parallel_run_if(bool worthwhile, struct control *control, size_t co
     atomic_store(&pool->next, 0);
     announce(pool, false);
     work(pool, 0);
-    for (unsigned spin = 0; spin < SPINS && atomic_load(&pool->busy) > 0; spin++) {
-        relax();
-    }
+    await_briefly(&pool->busy, true, 0);
     pthread_mutex_lock(&pool->lock);
+    /* All tasks are taken, so there is no need to wait for a helper that is still waking. */
+    pool->open = false;
     while (atomic_load(&pool->busy) > 0) {
         pthread_cond_wait(&pool->finished, &pool->lock);
     }
@@ -232,9 +257,7 @@ hence_status background_wait(struct background *background)
 
 bool turns_wait(struct turns *turns, size_t task)
 {
-    for (unsigned spin = 0; spin < SPINS && atomic_load(&turns->next) != task; spin++) {
-        relax();
-    }
+    await_briefly(&turns->next, true, task);
     pthread_mutex_lock(&turns->lock);
     while (atomic_load(&turns->next) != task && !atomic_load(&turns->broken)) {
         pthread_cond_wait(&turns->changed, &turns->lock);
