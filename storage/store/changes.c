@@ -21,6 +21,26 @@ static bool is_gone(const struct txn *txn, struct part_name name, const term_id 
 }
 
 /* The first index has a part's key and then its rows, so this reads it in order. */
+ALWAYS_INLINE hence_status sift_rows(const struct mark_filter *filter, struct cursor *cursor,
+                                     struct part_name name, term_id *rows, size_t *count,
+                                     unsigned width)
+{
+    term_id key[MAX_ARITY] = {name.key};
+    term_id *row = key + table_is_graph(name.table);
+    size_t kept = 0;
+    for (size_t i = 0; i < *count; i++) {
+        enum row_mark mark = MARK_REMOVED;
+        row_copy(row, rows + i * width, width);
+        TRY(cursor_find(cursor, key, &mark));
+        if ((filter->kept >> mark & 1) ||
+            (filter->keeps_gone && is_gone(filter->txn, name, row, mark))) {
+            row_copy(rows + kept++ * width, row, width);
+        }
+    }
+    *count = kept;
+    return HENCE_OK;
+}
+
 static hence_status sift_by_mark(void *context, unsigned worker, struct part_name name,
                                  term_id *rows, size_t *count)
 {
@@ -32,20 +52,9 @@ static hence_status sift_by_mark(void *context, unsigned worker, struct part_nam
     struct reader *reader = NULL;
     TRY(txn_reader(filter->txn, worker, &reader));
     TRY(reader_open_facts(reader, name.table));
-    term_id key[MAX_ARITY] = {name.key};
-    term_id *row = key + table_is_graph(name.table);
-    size_t kept = 0;
-    for (size_t i = 0; i < *count; i++) {
-        enum row_mark mark = MARK_REMOVED;
-        row_copy(row, rows + i * name.width, name.width);
-        TRY(cursor_find(&reader->fact_cursor, key, &mark));
-        if ((filter->kept >> mark & 1) ||
-            (filter->keeps_gone && is_gone(filter->txn, name, row, mark))) {
-            row_copy(rows + kept++ * name.width, row, name.width);
-        }
-    }
-    *count = kept;
-    return HENCE_OK;
+    struct cursor *cursor = &reader->fact_cursor;
+    return name.width == 2 ? sift_rows(filter, cursor, name, rows, count, 2)
+                           : sift_rows(filter, cursor, name, rows, count, name.width);
 }
 
 /* Keeps the facts by how the snapshot has them. */

@@ -69,7 +69,7 @@ static hence_status mark_used(struct imager *imager)
     for (unsigned kind = 1; kind <= UINT8_MAX; kind++) {
         TRY(entry_each(txn, (enum entry_kind)kind, true, mark_entry, imager));
     }
-    return term_set_close(&imager->used, &txn->reader);
+    return term_set_close(&imager->used, txn);
 }
 
 static hence_status pack_terms(struct imager *imager)

@@ -33,9 +33,18 @@ static inline bool term_set_has(const struct term_set *set, term_id id)
     return page && (page[id % TERM_SET_PAGE_IDS / 64] >> id % 64 & 1);
 }
 
+/* How many it has of the 64 ids from `id & ~63` on. It must have `id`. */
+static inline size_t term_set_count_near(const struct term_set *set, term_id id)
+{
+    return (size_t)__builtin_popcountll(
+        set->pages[id / TERM_SET_PAGE_IDS][id % TERM_SET_PAGE_IDS / 64]);
+}
+
 MUST_USE hence_status term_set_add_all(struct term_set *set, const term_id *ids, size_t count);
+MUST_USE hence_status term_set_add_tuples(struct term_set *set, struct txn *txn,
+                                          const struct tupleset *tuples);
 /* Adds the datatypes and the parts of its terms, and theirs in turn. */
-MUST_USE hence_status term_set_close(struct term_set *set, struct reader *reader);
+MUST_USE hence_status term_set_close(struct term_set *set, struct txn *txn);
 /* The least id that is not below `id`, or the limit. */
 term_id term_set_next(const struct term_set *set, term_id id);
 #endif

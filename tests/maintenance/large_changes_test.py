@@ -146,6 +146,23 @@ class ScatteredTermsTest(CommandTest):
         self.hence("check", "kb")
 
 
+class PartsOfTermsTest(CommandTest):
+    def test_the_log_and_compaction_keep_what_only_other_terms_name(self):
+        facts = sorted(f'<{BASE}s{i}> <{BASE}size> "{i}"^^<{BASE}unit{i // 50}> .\n'
+                       for i in range(40000))
+        nested = f"""{PREFIX} :tag[?s, ?outer] :- :marked[?s], SKOLEM("x"^^:kind, ?s, ?inner),
+                                                  SKOLEM("y", ?inner, ?outer) ."""
+        self.hence("load", "kb", self.write("r.dlog", nested + " :marked[:a] ."))
+        self.hence("load", "kb", self.write("a.nt", "".join(facts)), "--threads", 3)
+        patch = self.hence("changes", "kb", "--since", 1).stdout.splitlines(True)
+        self.assertTrue(sorted(line[2:] for line in patch if line.startswith("A ")) == facts)
+        before = sorted(self.hence("export", "kb", "--facts", "all").stdout.splitlines())
+        self.hence("compact", "kb")
+        self.hence("check", "kb", "--deep")
+        after = sorted(self.hence("export", "kb", "--facts", "all").stdout.splitlines())
+        self.assertTrue(before == after and len(after) == len(facts) + 2)
+
+
 class BeyondMemoryTest(CommandTest):
     def test_blank_node_labels_spill(self):
         count, stem = 400000, "_:" + "label" * 40

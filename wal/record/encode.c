@@ -71,19 +71,6 @@ static hence_status encode_entry(void *context, const struct entry *before,
     return VECTOR_PUSH(encoder->entry_cuts, out->size);
 }
 
-static hence_status gather_terms(struct encoder *encoder, const struct tupleset *set)
-{
-    for (size_t i = 0; i < set->parts.count; i++) {
-        const struct part *part = &set->parts.items[i];
-        TRY(part->count ? term_set_add(&encoder->terms, part->name.key) : HENCE_OK);
-        for (size_t j = 0; j < part->runs.count; j++) {
-            const struct run *run = part->runs.items[j];
-            TRY(term_set_add_all(&encoder->terms, run_rows(run), run->count * run->width));
-        }
-    }
-    return control_check(&encoder->txn->control);
-}
-
 static hence_status add_piece(struct encoder *encoder, struct piece piece, size_t weight)
 {
     TRY(VECTOR_PUSH(encoder->pieces, piece));
@@ -102,8 +89,9 @@ static hence_status plan_terms(struct encoder *encoder)
     for (term_id id = term_set_next(terms, 0); id < terms->limit;) {
         struct piece piece = {.section = SECTION_TERMS, .first = id};
         size_t weight = 0;
-        for (; id < terms->limit && weight < TASK_WEIGHT; id = term_set_next(terms, id + 1)) {
-            weight += TERM_WEIGHT;
+        while (id < terms->limit && weight < TASK_WEIGHT) {
+            weight += TERM_WEIGHT * term_set_count_near(terms, id);
+            id = term_set_next(terms, MIN((id | 63) + 1, terms->limit));
         }
         piece.end = id;
         TRY(add_piece(encoder, piece, weight));
@@ -261,9 +249,9 @@ static hence_status encode(struct encoder *encoder, struct step step)
     struct txn *txn = encoder->txn;
     TRY(term_set_init(&encoder->terms, txn));
     TRY(step.derived ? HENCE_OK : entry_each_change(txn, encode_entry, encoder));
-    TRY(gather_terms(encoder, step.removed));
-    TRY(step.omits_added ? HENCE_OK : gather_terms(encoder, step.added));
-    TRY(term_set_close(&encoder->terms, &txn->reader));
+    TRY(term_set_add_tuples(&encoder->terms, txn, step.removed));
+    TRY(step.omits_added ? HENCE_OK : term_set_add_tuples(&encoder->terms, txn, step.added));
+    TRY(term_set_close(&encoder->terms, txn));
     TRY(add_piece(encoder, (struct piece){.section = SECTION_STEP}, 0));
     TRY(plan_terms(encoder));
     TRY(plan_entries(encoder));
