@@ -85,6 +85,7 @@ static void compare_candidate(const struct glance_lane *lane, struct sought_term
 ALWAYS_INLINE void fetch_once(const void *start, size_t offset)
 {
     static const char nothing = 0;
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr): as a pointer, it might pass its object. */
     __builtin_prefetch((const void *)((uintptr_t)(start ? start : &nothing) + offset), 0, 0);
 }
 

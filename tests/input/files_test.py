@@ -149,7 +149,8 @@ class FormatTest(InputTest):
         self.hence("load", "c", "d.nt", "r.dlog", "--format", "nt", status=1)
 
     def test_a_graph_for_rules_gets_one_warning(self):
-        self.write("r.dlog", "[?x, <x:q>, ?y] :- [?x, <x:p>, ?y] . [?x, <x:r>, ?y] :- [?x, <x:p>, ?y] .")
+        self.write("r.dlog", "[?x, <x:q>, ?y] :- [?x, <x:p>, ?y] ."
+                             "[?x, <x:r>, ?y] :- [?x, <x:p>, ?y] .")
         done = self.hence("load", "kb", "r.dlog", "--graph", "x:g")
         self.assertEqual(done.stderr.count("holds for the file's facts only"), 1)
 
