@@ -1,10 +1,11 @@
 """From N-Triples text to a durable, materialised store, beside the in-memory engines."""
 import random
 import resource
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import peers
-from harness import Bench, Run, agree, missed, show_bytes, show_seconds
+from harness import Bench, Run, agree, median_run, missed, show_bytes, show_seconds
 
 # How many times Souffle's time gringo takes, where it has to stand in.
 GRINGO_ON_LUBM = 7.5
@@ -59,8 +60,19 @@ def lubm_variants(bench: Bench, store: Path, plain: Run, data: Path, rules: Path
 
 
 def threads(bench: Bench, title: str, data: Path, rules: Path) -> None:
-    one, two = bench.loads_in_turn(*((data, rules, "--threads", count) for count in (1, 2)))
-    bench.faster(f"{title} on two threads", two.seconds, "one thread", one.seconds, 1.7)
+    """Two processes that share nothing show what the machine's second core is worth just then."""
+    def load(name: str, count: int) -> Run:
+        return bench.hence("load", bench.path(name), data, rules, "--threads", count)
+
+    def side_by_side() -> Run:
+        with ThreadPoolExecutor() as pool:
+            return max(pool.map(load, ("variant", "beside"), (1, 1)), key=lambda run: run.seconds)
+
+    rounds = [(load("variant", 1), load("variant", 2), side_by_side())
+              for _ in range(bench.repeats * 2 + 1)]
+    one, two, pair = (median_run(runs).seconds for runs in zip(*rounds))
+    bench.faster(f"{title} on two threads", two, "one thread", one, 1.7)
+    bench.faster("Two such loads at once, on a thread each", pair, "one after the other", 2 * one)
 
 
 def lubm(bench: Bench) -> None:
