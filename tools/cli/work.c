@@ -89,18 +89,24 @@ static bool is_rdf(const char *format)
     return position_in(formats, format) < position_in(formats, "dlog");
 }
 
+static bool reads_standard_input(const struct arguments *arguments)
+{
+    for (int i = 0; i < arguments->operand_count; i++) {
+        if (strcmp(arguments->operands[i], "-") == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* In "load kb - rules.dlog --format nt" the flag is plainly meant for standard input alone. */
 static const char *format_of(const struct arguments *arguments, const char *path)
 {
     const char *format = flag_value(arguments, "--format");
     const char *dot = strrchr(path, '.');
-    bool has_pipe = false;
-    for (int i = 0; i < arguments->operand_count; i++) {
-        has_pipe |= strcmp(arguments->operands[i], "-") == 0;
-    }
     const bool is_other_kind =
         format && dot && position_in(formats, dot + 1) >= 0 && is_rdf(dot + 1) != is_rdf(format);
-    return has_pipe && is_other_kind ? NULL : format;
+    return is_other_kind && reads_standard_input(arguments) ? NULL : format;
 }
 
 hence_input input_from_flags(const struct arguments *arguments, const char *path)
