@@ -50,7 +50,7 @@ static hence_status own_set(struct findings *findings, unsigned worker, struct t
     return (*own)->pages ? HENCE_OK : ALLOCATE((*own)->pages, page_count(*own));
 }
 
-/* Takes the pages of `other` that the set lacks. */
+/* Adds the ids of `other`, and may take its pages. */
 static void unite(struct term_set *set, struct term_set *other)
 {
     for (size_t page = 0; other->pages && page < page_count(set); page++) {
@@ -113,19 +113,24 @@ hence_status term_set_add_tuples(struct term_set *set, struct txn *txn,
     return status;
 }
 
-/* Adds the term's parts to `to`, unless `known` has them. */
+static hence_status add_unless_known(const struct term_set *known, term_id id, struct term_set *to)
+{
+    return term_set_has(known, id) ? HENCE_OK : term_set_add(to, id);
+}
+
 static hence_status add_parts(const struct term_set *known, struct reader *reader, term_id id,
                               struct term_set *to)
 {
     struct text encoded;
     TRY(dictionary_encoded(reader, id, &encoded));
-    const bool is_compound = encoded.data[0] == MARK_COMPOUND;
     struct decoder body = {.rest = text_after(encoded, 1)};
-    (void)decoder_bytes(&body, is_compound ? DIGEST_SIZE : 0);
-    for (bool more = is_compound || encoded.data[0] == MARK_TYPED;
-         more && body.rest.size && !body.failed; more = is_compound) {
-        const term_id part = decoder_varint(&body);
-        TRY(term_set_has(known, part) ? HENCE_OK : term_set_add(to, part));
+    if (encoded.data[0] == MARK_TYPED) {
+        return add_unless_known(known, decoder_varint(&body), to);
+    }
+    if (encoded.data[0] == MARK_COMPOUND) {
+        for (decoder_bytes(&body, DIGEST_SIZE); body.rest.size && !body.failed;) {
+            TRY(add_unless_known(known, decoder_varint(&body), to));
+        }
     }
     return HENCE_OK;
 }
