@@ -1,5 +1,7 @@
 #include "storage/base/file.h"
 
+#include "storage/base/descriptor.h"
+
 #include <dirent.h>
 #include <errno.h>
 #include <stdio.h>
@@ -46,7 +48,7 @@ void file_copy_permissions(const struct file_path *model, const struct file_path
 
 hence_status sync_directory(const char *path)
 {
-    const int directory = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    const int directory = descriptor_open(path, O_RDONLY | O_DIRECTORY, 0);
     const bool synced = directory >= 0 && fsync(directory) == 0;
     const hence_status status = synced ? HENCE_OK : FAIL_ERRNO("cannot sync %s", path);
     if (directory >= 0) {
@@ -86,7 +88,7 @@ hence_status directory_each(const char *path, name_visitor *visit, void *context
 hence_status file_open(struct file *file, const struct file_path *path, int flags)
 {
     file->path = *path;
-    file->descriptor = open(path->text, flags | O_CLOEXEC, 0666);
+    file->descriptor = descriptor_open(path->text, flags, 0666);
     file->is_open = file->descriptor >= 0;
     return file->is_open ? HENCE_OK : cannot_open(path->text);
 }

@@ -1,5 +1,7 @@
 #include "storage/base/region.h"
 
+#include "storage/base/descriptor.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <limits.h>
@@ -19,11 +21,12 @@ static size_t round_up(size_t size, size_t unit)
 
 static int open_nameless(const char *directory)
 {
-    int file = open(directory, O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
-    if (file < 0 && (errno == EOPNOTSUPP || errno == EISDIR)) {
+    int file = descriptor_open(directory, O_TMPFILE | O_RDWR, 0600);
+    if (file < 0 && (errno == EOPNOTSUPP || errno == EISDIR) && standard_descriptors_hold()) {
         char path[PATH_MAX];
         (void)snprintf(path, sizeof path, "%s/spill-XXXXXX", directory);
         file = mkostemp(path, O_CLOEXEC);
+        standard_descriptors_release();
         if (file >= 0) {
             unlink(path);
         }

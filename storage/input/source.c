@@ -1,5 +1,7 @@
 #include "storage/input/source.h"
 
+#include "storage/base/descriptor.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
@@ -61,7 +63,8 @@ hence_status source_open(struct control *control, const hence_input *input, cons
         return HENCE_OK;
     }
     self->owned = strcmp(input->path, "-") != 0;
-    self->file = self->owned ? open(input->path, O_RDONLY | O_CLOEXEC | O_NONBLOCK) : STDIN_FILENO;
+    self->file =
+        self->owned ? descriptor_open(input->path, O_RDONLY | O_NONBLOCK, 0) : STDIN_FILENO;
     struct stat about;
     if (self->file < 0 || fstat(self->file, &about) != 0) {
         return errno == ENOENT ? FAIL(HENCE_NOT_FOUND, "%s: no such file", name)

@@ -1,5 +1,6 @@
 #include "storage/output/output_file.h"
 
+#include "storage/base/descriptor.h"
 #include "storage/input/unpack.h"
 #include "storage/store/catalog.h"
 
@@ -58,7 +59,7 @@ static int open_folder(const char *path, int flags)
 {
     const char *slash = strrchr(path, '/');
     char *folder = slash ? strndup(path, (size_t)(slash + 1 - path)) : strdup(".");
-    const int file = folder ? open(folder, flags | O_CLOEXEC, DEFFILEMODE) : -1;
+    const int file = folder ? descriptor_open(folder, flags, DEFFILEMODE) : -1;
     free(folder);
     return file;
 }
@@ -81,7 +82,7 @@ static hence_status open_beside(struct output_file *self, const struct stat *exi
         self->file = open_folder(self->target, O_TMPFILE | O_WRONLY);
     }
     if (self->file < 0) {
-        self->file = open(temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, DEFFILEMODE);
+        self->file = descriptor_open(temporary, O_WRONLY | O_CREAT | O_EXCL, DEFFILEMODE);
         self->named = self->file >= 0;
     }
     return self->file < 0 || (existing && fchmod(self->file, existing->st_mode & ACCESSPERMS) != 0)
@@ -103,7 +104,7 @@ hence_status output_open(const char *path, struct output_file **file)
     if (!exists || (S_ISREG(about.st_mode) && !is_descriptor)) {
         return open_beside(self, exists ? &about : NULL);
     }
-    self->file = open(path, O_WRONLY | O_APPEND | O_CLOEXEC);
+    self->file = descriptor_open(path, O_WRONLY | O_APPEND, 0);
     return self->file < 0 ? FAIL_ERRNO("cannot write %s", path) : HENCE_OK;
 }
 

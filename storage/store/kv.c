@@ -1,5 +1,6 @@
 #include "storage/store/kv.h"
 
+#include "storage/base/descriptor.h"
 #include "storage/base/file.h"
 #include "storage/store/pages.h"
 #include "storage/tuples/block.h"
@@ -136,8 +137,13 @@ static int open_map(struct environment *environment, size_t size)
     mdb_env_set_maxdbs(environment->env, DB_COUNT);
     mdb_env_set_maxreaders(environment->env, MOST_READERS);
     mdb_env_set_mapsize(environment->env, size);
-    code = mdb_env_open(environment->env, private ? environment->data_path : environment->directory,
-                        flags, 0666);
+    if (standard_descriptors_hold()) {
+        const char *path = private ? environment->data_path : environment->directory;
+        code = mdb_env_open(environment->env, path, flags, 0666);
+        standard_descriptors_release();
+    } else {
+        code = errno;
+    }
     if (code != MDB_SUCCESS) {
         mdb_env_close(environment->env);
         environment->env = NULL;
@@ -289,7 +295,7 @@ static hence_status reserve_reader_table(const char *directory)
     if (exists && about.st_blocks * S_BLKSIZE >= READER_FILE_SIZE) {
         return HENCE_OK;
     }
-    const int file = open(path.text, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+    const int file = descriptor_open(path.text, O_RDWR | O_CREAT, 0666);
     if (file < 0) {
         /* LMDB will fail likewise, and the store may still be read. */
         return errno == EACCES || errno == EROFS || errno == EPERM
@@ -399,7 +405,7 @@ bool environment_is_read_only(const struct environment *environment)
 static hence_status keep_writers_out(struct kv *kv)
 {
     const char *directory = kv->environment->directory;
-    const int guard = open(directory, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    const int guard = descriptor_open(directory, O_RDONLY | O_DIRECTORY, 0);
     kv->guard = guard + 1;
     return guard >= 0 && lock_file(guard, LOCK_SH) == 0 ? HENCE_OK
                                                         : FAIL_ERRNO("cannot lock %s", directory);

@@ -1,5 +1,6 @@
 #include "storage/store/store.h"
 
+#include "storage/base/descriptor.h"
 #include "storage/store/image.h"
 #include "storage/store/settings.h"
 
@@ -39,7 +40,7 @@ hence_status directory_lock(const char *path, struct control *control, int *lock
 {
     /* The lock is on the directory, which outlasts every file in it. Each open has its own lock,
      * so it holds between threads as it does between processes. */
-    *lock = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    *lock = descriptor_open(path, O_RDONLY | O_DIRECTORY, 0);
     if (*lock < 0) {
         return FAIL_ERRNO("cannot open %s", path);
     }

@@ -1,5 +1,6 @@
 #include "wal/backup/restore.h"
 
+#include "storage/base/descriptor.h"
 #include "storage/store/image.h"
 #include "wal/record/decode.h"
 #include "wal/record/time_text.h"
@@ -212,7 +213,7 @@ static hence_status start_staging(struct restore *restore)
     if (mkdir(staging, 0777) != 0 && errno != EEXIST) {
         return FAIL_ERRNO("cannot create %s", restore->target.text);
     }
-    restore->lock = open(staging, O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
+    restore->lock = descriptor_open(staging, O_RDONLY | O_DIRECTORY | O_NOFOLLOW, 0);
     if (restore->lock < 0) {
         return FAIL_ERRNO("cannot open %s", staging);
     }
