@@ -45,16 +45,16 @@ test-threads:
 test-long: test
 	HENCE_COMMITS=1000000 $(BUILD)/tests/random_history_test by_backward_forward_alone
 	HENCE_LOAD_SECONDS=600 HENCE=$(abspath $(BUILD))/hence PYTHONPATH=tests/support \
-	    /usr/bin/python3 -B tests/server/http_load_test.py
+	    /usr/bin/python3 -B tests/tools/server/http_load_test.py
 
 # Stops each command at every write, sync, rename and allocation, and kills 1,000 at random.
 test-crashes: test
 	HENCE_CRASHES=all HENCE=$(abspath $(BUILD))/hence PYTHONPATH=tests/support \
-	    /usr/bin/python3 -B tests/durability/crash_test.py -v
+	    /usr/bin/python3 -B tests/wal/crash_test.py -v
 	HENCE_COMMITS=10000 HENCE_HISTORIES=200 HENCE_STRIDE=1 $(BUILD)/tests/backup_test
 	HENCE_FLIPS=50000 $(BUILD)/tests/check_test
 	HENCE_STRESS=2:41 HENCE=$(abspath $(BUILD))/hence PYTHONPATH=tests/support \
-	    /usr/bin/python3 -B tests/storage/stress_test.py
+	    /usr/bin/python3 -B tests/storage/transaction/stress_test.py
 
 # Ten minutes for each target, unless FUZZ says otherwise; see docs/fuzzing.md.
 fuzz:

@@ -6,10 +6,10 @@ find_package(BZip2 REQUIRED)
 pkg_check_modules(INPUT REQUIRED IMPORTED_TARGET zlib liblzma expat)
 pkg_check_modules(ARCHIVE REQUIRED libarchive)
 target_link_libraries(hence_objects PUBLIC PkgConfig::INPUT BZip2::BZip2)
-set_property(SOURCE storage/input/zip.c APPEND PROPERTY COMPILE_OPTIONS ${ARCHIVE_CFLAGS})
+set_property(SOURCE storage/formats/io/zip.c APPEND PROPERTY COMPILE_OPTIONS ${ARCHIVE_CFLAGS})
 
 if(HENCE_RDFXML)
   pkg_check_modules(RAPTOR REQUIRED raptor2)
-  set_property(SOURCE storage/rdf/rdfxml.c APPEND PROPERTY COMPILE_OPTIONS
+  set_property(SOURCE storage/formats/rdfxml/reader.c APPEND PROPERTY COMPILE_OPTIONS
                -DHENCE_RDFXML ${RAPTOR_CFLAGS})
 endif()

@@ -1,7 +1,7 @@
 /* Checks on what callers pass. An option that a later header adds must be refused and not ignored,
  * since its caller may be relying on it. */
-#ifndef HENCE_ARGUMENTS_H
-#define HENCE_ARGUMENTS_H
+#ifndef HENCE_API_ARGUMENTS_H
+#define HENCE_API_ARGUMENTS_H
 #include "storage/base/status.h"
 
 /* As sized_read(), but HENCE_INVALID if the struct's size is unset, or if it has set a field that

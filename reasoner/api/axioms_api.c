@@ -1,6 +1,6 @@
 /* The public functions on axioms. */
 #include "reasoner/api/handles.h"
-#include "reasoner/owl/owl.h"
+#include "reasoner/languages/owl/owl.h"
 
 hence_status hence_axioms_from_triples(hence_txn *txn, const hence_axiom_options *options)
 {

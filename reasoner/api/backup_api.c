@@ -1,6 +1,6 @@
 /* Backup, restore and compaction. */
 #include "reasoner/api/handles.h"
-#include "storage/store/image.h"
+#include "storage/transaction/snapshot_copy.h"
 #include "wal/backup/backup.h"
 #include "wal/backup/restore.h"
 

@@ -1,7 +1,7 @@
 #include "reasoner/api/constraints.h"
 
-#include "storage/rdf/spell.h"
-#include "storage/store/scan.h"
+#include "storage/formats/terms/spell.h"
+#include "storage/transaction/scan.h"
 
 enum {
     SHOWN_MEMBERS = 10,

@@ -1,9 +1,9 @@
 /* hence_explain(): why a fact holds, or why it does not. */
 #include "reasoner/api/handles.h"
-#include "reasoner/datalog/datalog.h"
-#include "reasoner/objectlogic/objectlogic.h"
-#include "reasoner/proof/selection.h"
-#include "reasoner/proof/wording.h"
+#include "reasoner/explain/selection.h"
+#include "reasoner/explain/wording.h"
+#include "reasoner/languages/datalog/datalog.h"
+#include "reasoner/languages/objectlogic/objectlogic.h"
 
 enum {
     USUAL_LIMIT = 1000

@@ -1,7 +1,7 @@
 #include "reasoner/api/handles.h"
-#include "reasoner/datalog/export.h"
-#include "storage/output/output_file.h"
-#include "storage/rdf/export.h"
+#include "reasoner/languages/datalog/export.h"
+#include "storage/formats/io/output_file.h"
+#include "storage/formats/rdf/export.h"
 
 static bool is_datalog(const hence_export_options *options)
 {

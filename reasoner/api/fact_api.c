@@ -1,8 +1,8 @@
 /* The public functions that change single facts. */
 #include "reasoner/api/handles.h"
-#include "storage/rdf/iri.h"
-#include "storage/rdf/names.h"
-#include "storage/store/changes.h"
+#include "storage/transaction/changes.h"
+#include "storage/values/iri.h"
+#include "storage/values/names.h"
 
 static bool is_language_tag(struct text tag)
 {

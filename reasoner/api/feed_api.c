@@ -1,6 +1,6 @@
 /* The change feed. */
 #include "reasoner/api/handles.h"
-#include "wal/feed/patch.h"
+#include "wal/feed/rdf_patch.h"
 #include "wal/log/log_reader.h"
 
 #include <inttypes.h>

@@ -1,13 +1,13 @@
 #include "reasoner/api/formats.h"
 
-#include "reasoner/datalog/datalog.h"
-#include "reasoner/nemo/nemo.h"
-#include "reasoner/objectlogic/objectlogic.h"
-#include "reasoner/owl/owl.h"
-#include "reasoner/ymris/ymris.h"
-#include "storage/input/unpack.h"
-#include "storage/rdf/read.h"
-#include "storage/rdf/sniff.h"
+#include "reasoner/languages/datalog/datalog.h"
+#include "reasoner/languages/nemo/nemo.h"
+#include "reasoner/languages/objectlogic/objectlogic.h"
+#include "reasoner/languages/owl/owl.h"
+#include "reasoner/languages/ymris/ymris.h"
+#include "storage/formats/io/unpack.h"
+#include "storage/formats/rdf/sniff.h"
+#include "storage/formats/turtle/read.h"
 
 #include <inttypes.h>
 

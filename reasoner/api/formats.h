@@ -1,8 +1,8 @@
 /* The input formats, and the road from a parser into a transaction. */
-#ifndef HENCE_FORMATS_H
-#define HENCE_FORMATS_H
-#include "reasoner/rules/unit.h"
-#include "storage/rdf/loader.h"
+#ifndef HENCE_API_FORMATS_H
+#define HENCE_API_FORMATS_H
+#include "reasoner/program/unit.h"
+#include "storage/formats/loading/loader.h"
 
 /* Tells the input's format, reads it, and adds or removes what it says. */
 MUST_USE hence_status read_input(struct txn *txn, const hence_input *input, bool removal);

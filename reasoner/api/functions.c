@@ -1,7 +1,7 @@
 #include "reasoner/api/functions.h"
 
 #include "reasoner/api/handles.h"
-#include "reasoner/expr/registry.h"
+#include "reasoner/evaluate/expr/registry.h"
 
 #include <inttypes.h>
 

@@ -1,8 +1,8 @@
 /* What the public handles are made of. */
-#ifndef HENCE_HANDLES_H
-#define HENCE_HANDLES_H
+#ifndef HENCE_API_HANDLES_H
+#define HENCE_API_HANDLES_H
 #include "reasoner/api/arguments.h"
-#include "reasoner/rules/program.h"
+#include "reasoner/program/program.h"
 #include "wal/log/log_writer.h"
 
 struct hence_store {

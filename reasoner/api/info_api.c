@@ -1,6 +1,6 @@
 /* hence_summarise() and hence_info(). */
 #include "reasoner/api/handles.h"
-#include "reasoner/materialise/stratum_record.h"
+#include "reasoner/derive/rounds/stratum_record.h"
 
 #include <inttypes.h>
 

@@ -1,6 +1,6 @@
 /* hence_prefixes() */
 #include "reasoner/api/handles.h"
-#include "storage/rdf/prefixes.h"
+#include "storage/formats/terms/prefixes.h"
 
 static hence_status visit_prefixes(struct prefixes *prefixes,
                                    void (*visit)(void *context, const char *name, const char *iri),

@@ -1,7 +1,7 @@
 /* hence_rule_stats(): how the rules divide into strata. A rule counts once for each of its heads.
  */
 #include "reasoner/api/handles.h"
-#include "reasoner/datalog/datalog.h"
+#include "reasoner/languages/datalog/datalog.h"
 
 #include <inttypes.h>
 

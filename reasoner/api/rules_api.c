@@ -1,6 +1,6 @@
 /* hence_rules(): the program as text. */
 #include "reasoner/api/handles.h"
-#include "reasoner/datalog/datalog.h"
+#include "reasoner/languages/datalog/datalog.h"
 
 #include <inttypes.h>
 

@@ -1,6 +1,6 @@
 /* A store's settings. */
 #include "reasoner/api/handles.h"
-#include "storage/store/settings.h"
+#include "storage/transaction/settings.h"
 
 hence_status hence_set(hence_txn *txn, const char *name, const char *value)
 {

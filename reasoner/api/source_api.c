@@ -1,6 +1,6 @@
 /* The public functions on data sources. */
 #include "reasoner/api/handles.h"
-#include "storage/sources/source.h"
+#include "storage/formats/csv/data_source.h"
 
 static hence_status end_reading(hence_txn *txn, double start, hence_status status)
 {

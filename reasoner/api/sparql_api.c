@@ -1,9 +1,9 @@
 /* The public functions on queries, their results, and updates. */
 #include "reasoner/api/handles.h"
-#include "reasoner/objectlogic/objectlogic.h"
-#include "reasoner/sparql/compile/compile.h"
-#include "reasoner/sparql/results/writer.h"
-#include "reasoner/sparql/update/update.h"
+#include "reasoner/evaluate/results/writer.h"
+#include "reasoner/languages/objectlogic/objectlogic.h"
+#include "reasoner/languages/sparql/compile/compile.h"
+#include "reasoner/languages/sparql/update/update.h"
 
 struct hence_result {
     hence_txn *txn;

@@ -1,7 +1,7 @@
 /* The public functions on stores. */
 #include "reasoner/api/handles.h"
-#include "reasoner/expr/registry.h"
-#include "wal/log/segments.h"
+#include "reasoner/evaluate/expr/registry.h"
+#include "wal/log/log_files.h"
 
 const char *hence_version(void)
 {

@@ -1,5 +1,5 @@
 #include "reasoner/api/arguments.h"
-#include "storage/input/stream.h"
+#include "storage/formats/io/stream.h"
 
 enum {
     PIECE_SIZE = 1 << 14

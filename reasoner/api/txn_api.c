@@ -3,12 +3,12 @@
 #include "reasoner/api/formats.h"
 #include "reasoner/api/functions.h"
 #include "reasoner/api/handles.h"
-#include "reasoner/materialise/reason.h"
-#include "reasoner/monitor/monitor.h"
-#include "reasoner/objectlogic/objectlogic.h"
-#include "reasoner/owl/owl.h"
-#include "reasoner/rules/directory.h"
-#include "storage/store/changes.h"
+#include "reasoner/derive/driver/reason.h"
+#include "reasoner/derive/monitor/monitor.h"
+#include "reasoner/languages/objectlogic/objectlogic.h"
+#include "reasoner/languages/owl/owl.h"
+#include "reasoner/program/directory.h"
+#include "storage/transaction/changes.h"
 
 #include <inttypes.h>
 

@@ -1,6 +1,6 @@
 /* Growing arrays in regions, which count against the memory budget and spill past it. */
-#ifndef HENCE_ARRAY_H
-#define HENCE_ARRAY_H
+#ifndef HENCE_BASE_ARRAY_H
+#define HENCE_BASE_ARRAY_H
 #include "storage/base/region.h"
 
 _Static_assert(offsetof(struct region, data) == 0, "an array's items are its region's data");

@@ -1,6 +1,6 @@
 /* What governs a transaction's work: cancellation, time, memory, threads and reports. */
-#ifndef HENCE_CONTROL_H
-#define HENCE_CONTROL_H
+#ifndef HENCE_BASE_CONTROL_H
+#define HENCE_BASE_CONTROL_H
 #include "storage/base/mapping.h"
 #include "storage/base/memory.h"
 

@@ -1,8 +1,8 @@
 /* Keeps the library's files off descriptors 0, 1 and 2. The system gives a new file the lowest free
  * number, so in a process that has closed its standard streams a message meant for the terminal
  * would be written into a store. */
-#ifndef HENCE_DESCRIPTOR_H
-#define HENCE_DESCRIPTOR_H
+#ifndef HENCE_BASE_DESCRIPTOR_H
+#define HENCE_BASE_DESCRIPTOR_H
 #include <stdbool.h>
 #include <sys/types.h>
 

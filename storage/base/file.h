@@ -1,6 +1,6 @@
 /* Files by offset, with failures that name them. */
-#ifndef HENCE_FILE_H
-#define HENCE_FILE_H
+#ifndef HENCE_BASE_FILE_H
+#define HENCE_BASE_FILE_H
 #include "storage/base/status.h"
 
 #include <fcntl.h>

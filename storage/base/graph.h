@@ -1,6 +1,6 @@
 /* Directed graphs over numbered nodes. Nothing here recurses. */
-#ifndef HENCE_GRAPH_H
-#define HENCE_GRAPH_H
+#ifndef HENCE_BASE_GRAPH_H
+#define HENCE_BASE_GRAPH_H
 #include "storage/base/array.h"
 
 struct edge {

@@ -1,6 +1,6 @@
 /* Hashes. Those over bytes are XXH3 and part of the stored formats; hash_mix() is not. */
-#ifndef HENCE_HASH_H
-#define HENCE_HASH_H
+#ifndef HENCE_BASE_HASH_H
+#define HENCE_BASE_HASH_H
 #include <stddef.h>
 #include <stdint.h>
 

@@ -1,6 +1,6 @@
 /* Hash maps that number their entries in order of insertion and never delete one. */
-#ifndef HENCE_KEYMAP_H
-#define HENCE_KEYMAP_H
+#ifndef HENCE_BASE_KEYMAP_H
+#define HENCE_BASE_KEYMAP_H
 #include "storage/base/text.h"
 
 #define KEYMAP_ABSENT SIZE_MAX

@@ -1,7 +1,7 @@
 /* Shared libraries that are loaded when first needed. Linking libcurl, raptor and libarchive with
  * all that they need would add more to the start of a process than a small commit takes. */
-#ifndef HENCE_LAZY_LIBRARY_H
-#define HENCE_LAZY_LIBRARY_H
+#ifndef HENCE_BASE_LAZY_LIBRARY_H
+#define HENCE_BASE_LAZY_LIBRARY_H
 #include "storage/base/status.h"
 
 #include <stdatomic.h>

@@ -1,8 +1,8 @@
 /* Mappings that are used again once freed, because the kernel's clearing of fresh pages would
  * otherwise be the largest cost of a bulk load. Those kept and those in use together never pass the
  * most that has been in use. */
-#ifndef HENCE_MAPPING_H
-#define HENCE_MAPPING_H
+#ifndef HENCE_BASE_MAPPING_H
+#define HENCE_BASE_MAPPING_H
 #include <pthread.h>
 #include <stdbool.h>
 #include <stddef.h>

@@ -1,6 +1,6 @@
 /* Checked allocation: single blocks, growing arrays and arenas. */
-#ifndef HENCE_MEMORY_H
-#define HENCE_MEMORY_H
+#ifndef HENCE_BASE_MEMORY_H
+#define HENCE_BASE_MEMORY_H
 #include "storage/base/status.h"
 
 #include <stdlib.h>

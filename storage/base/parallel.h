@@ -1,6 +1,6 @@
 /* Runs numbered tasks on a transaction's threads. */
-#ifndef HENCE_PARALLEL_H
-#define HENCE_PARALLEL_H
+#ifndef HENCE_BASE_PARALLEL_H
+#define HENCE_BASE_PARALLEL_H
 #include "storage/base/control.h"
 
 /* `worker` is below the thread count, and no two running tasks share one. The caller is 0. */

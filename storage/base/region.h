@@ -1,7 +1,7 @@
 /* Large working memory. Within the budget a region is private memory; past it, a mapping of a
  * nameless file, which the kernel pages out as it sees fit and removes even after a crash. */
-#ifndef HENCE_REGION_H
-#define HENCE_REGION_H
+#ifndef HENCE_BASE_REGION_H
+#define HENCE_BASE_REGION_H
 #include "storage/base/control.h"
 
 enum region_kind {

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 static _Thread_local char message[STATUS_MESSAGE_SIZE];
@@ -39,4 +40,10 @@ void status_describe_errno(const char *format, ...)
     va_end(arguments);
     char cause[128];
     status_describe("%s: %s", message, strerror_r(error, cause, sizeof cause));
+}
+
+void assertion_failed(const char *condition, const char *file, int line)
+{
+    (void)fprintf(stderr, "%s:%d: the invariant `%s` does not hold\n", file, line, condition);
+    abort();
 }

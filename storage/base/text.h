@@ -1,6 +1,6 @@
 /* Byte strings with a length, a buffer to build them, and a reader to take them apart. */
-#ifndef HENCE_TEXT_H
-#define HENCE_TEXT_H
+#ifndef HENCE_BASE_TEXT_H
+#define HENCE_BASE_TEXT_H
 #include "storage/base/memory.h"
 
 /* Borrowed bytes, which may hold NUL and need not end with one. */

@@ -1,6 +1,6 @@
 /* Little-endian base-128 numbers, and the zigzag mapping that keeps small negatives short. */
-#ifndef HENCE_VARINT_H
-#define HENCE_VARINT_H
+#ifndef HENCE_BASE_VARINT_H
+#define HENCE_BASE_VARINT_H
 #include <stddef.h>
 #include <stdint.h>
 

@@ -1,6 +1,6 @@
 /* Tuples of any tables as they arrive: unsorted, perhaps repeated, split into parts. */
-#ifndef HENCE_BAG_H
-#define HENCE_BAG_H
+#ifndef HENCE_TUPLES_BAG_H
+#define HENCE_TUPLES_BAG_H
 #include "storage/base/keymap.h"
 #include "storage/base/region.h"
 #include "storage/tuples/row.h"

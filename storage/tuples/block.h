@@ -1,6 +1,6 @@
 /* The packed form of sorted rows on disk; docs/formats.md gives the bytes. */
-#ifndef HENCE_BLOCK_H
-#define HENCE_BLOCK_H
+#ifndef HENCE_TUPLES_BLOCK_H
+#define HENCE_TUPLES_BLOCK_H
 #include "storage/base/text.h"
 #include "storage/tuples/row.h"
 

@@ -1,6 +1,6 @@
 /* What the block's plain decoder and its vector one share. */
-#ifndef HENCE_BLOCK_CODING_H
-#define HENCE_BLOCK_CODING_H
+#ifndef HENCE_TUPLES_BLOCK_CODING_H
+#define HENCE_TUPLES_BLOCK_CODING_H
 #include "storage/tuples/block.h"
 
 enum {

@@ -1,6 +1,6 @@
 /* Applies sorted changes to sorted rows that arrive a stretch at a time. */
-#ifndef HENCE_MERGER_H
-#define HENCE_MERGER_H
+#ifndef HENCE_TUPLES_MERGER_H
+#define HENCE_TUPLES_MERGER_H
 #include "storage/base/memory.h"
 #include "storage/tuples/block.h"
 

@@ -1,6 +1,6 @@
 /* Radix sort of rows of 64-bit words. */
-#ifndef HENCE_RADIX_H
-#define HENCE_RADIX_H
+#ifndef HENCE_TUPLES_RADIX_H
+#define HENCE_TUPLES_RADIX_H
 #include "storage/base/region.h"
 
 /* Sorts the `count` rows in `rows`, which it may replace by another region. */

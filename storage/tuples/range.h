@@ -1,6 +1,6 @@
 /* Sorted rows in memory that are searched again and again. */
-#ifndef HENCE_RANGE_H
-#define HENCE_RANGE_H
+#ifndef HENCE_TUPLES_RANGE_H
+#define HENCE_TUPLES_RANGE_H
 #include "storage/base/region.h"
 #include "storage/tuples/row.h"
 

@@ -1,9 +1,9 @@
 /* Tuples and rows. A tuple has its table's columns in their own order: subject, predicate, object
  * and graph for the graphs. A row is a tuple's ids in the order of some index. */
-#ifndef HENCE_ROW_H
-#define HENCE_ROW_H
+#ifndef HENCE_TUPLES_ROW_H
+#define HENCE_TUPLES_ROW_H
 #include "storage/base/status.h"
-#include "storage/terms/id.h"
+#include "storage/values/id.h"
 
 /* Compiles a function both for AVX2 and without, and picks one when the program starts. Sanitizers
  * start too late for that, so the tests also cover the plain form. */

@@ -1,7 +1,7 @@
 /* A run: distinct rows in sorted order, with copies in other column orders made on demand. */
-#ifndef HENCE_RUN_H
-#define HENCE_RUN_H
-#include "storage/tuples/filter.h"
+#ifndef HENCE_TUPLES_RUN_H
+#define HENCE_TUPLES_RUN_H
+#include "storage/tuples/bloom.h"
 #include "storage/tuples/sketch.h"
 #include "storage/tuples/sorted.h"
 

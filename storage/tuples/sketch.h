@@ -1,7 +1,7 @@
 /* A small HyperLogLog sketch: the number of distinct ids, to within about 13%. */
-#ifndef HENCE_SKETCH_H
-#define HENCE_SKETCH_H
-#include "storage/terms/id.h"
+#ifndef HENCE_TUPLES_SKETCH_H
+#define HENCE_TUPLES_SKETCH_H
+#include "storage/values/id.h"
 
 enum {
     SKETCH_BITS = 6,

@@ -1,7 +1,7 @@
 /* Sorts rows into any order of their columns and drops duplicates. Where the ids' ranges allow, a
  * row is packed into one word meanwhile, which makes the sort several times cheaper. */
-#ifndef HENCE_SORTED_H
-#define HENCE_SORTED_H
+#ifndef HENCE_TUPLES_SORTED_H
+#define HENCE_TUPLES_SORTED_H
 #include "storage/base/region.h"
 #include "storage/tuples/row.h"
 

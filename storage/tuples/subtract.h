@@ -1,6 +1,6 @@
 /* Takes the rows of one run out of other sorted rows. */
-#ifndef HENCE_SUBTRACT_H
-#define HENCE_SUBTRACT_H
+#ifndef HENCE_TUPLES_SUBTRACT_H
+#define HENCE_TUPLES_SUBTRACT_H
 #include "storage/tuples/run.h"
 
 /* Says that `count` rows are about to be checked against the run, which may make it a filter. */

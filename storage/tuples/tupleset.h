@@ -1,10 +1,10 @@
 /* A set of tuples of any tables. Each part is a few disjoint runs whose sizes fall off
  * geometrically, so that adding a batch costs in proportion to the batch. Any number of threads
  * may read a set while none changes it. */
-#ifndef HENCE_TUPLESET_H
-#define HENCE_TUPLESET_H
+#ifndef HENCE_TUPLES_TUPLESET_H
+#define HENCE_TUPLES_TUPLESET_H
 #include "storage/tuples/bag.h"
-#include "storage/tuples/sift.h"
+#include "storage/tuples/run_filter.h"
 
 struct part {
     struct part_name name;

@@ -37,7 +37,7 @@ def unzigzag(number):
 
 
 def fixed_iris():
-    source = (ROOT / "storage/terms/id.h").read_text()
+    source = (ROOT / "storage/values/id.h").read_text()
     spaces = dict(re.findall(r'#define (\w+) "(.*)"', source))
     return {number: f"<{spaces[space]}{name}".encode() for number, (space, name) in
             enumerate(re.findall(r'X\(\w+, (\w+) "(\w+)"\)', source), 2)}

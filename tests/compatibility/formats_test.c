@@ -1,7 +1,7 @@
 /* What docs/formats.md promises about bytes that another version has written. */
 #include "reasoner/api/handles.h"
-#include "reasoner/expr/function.h"
-#include "reasoner/rules/builtin.h"
+#include "reasoner/evaluate/expr/builtin.h"
+#include "reasoner/evaluate/expr/function.h"
 #include "storage/base/hash.h"
 #include "tests/support/support.h"
 #include "wal/record/record.h"

@@ -4,7 +4,7 @@
 #define HENCE_FUZZ_H
 #include "reasoner/api/handles.h"
 #include "storage/base/file.h"
-#include "storage/rdf/loader.h"
+#include "storage/formats/loading/loader.h"
 
 #define FUZZ_NAME "input"
 #define FUZZ_BASE "http://example.org/"

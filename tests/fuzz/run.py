@@ -12,23 +12,25 @@ from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
-EXPRESSIONS = ["reasoner/expr/parse.c", "reasoner/expr/aggregate.c", "reasoner/functions"]
+EXPRESSIONS = ["reasoner/languages/common/expression_parser.c",
+               "reasoner/evaluate/expr/aggregate.c", "reasoner/evaluate/functions"]
 # The strings in these sources join a target's dictionary, so that it knows every keyword.
 KEYWORD_SOURCES = {
     "blocks": [],
-    "csv": ["storage/sources", "reasoner/nemo/import_delimited.c"],
-    "datalog": ["reasoner/datalog", *EXPRESSIONS],
-    "input": ["storage/input", "storage/rdf/sniff.c", "storage/rdf/xml_guard.c"],
+    "csv": ["storage/formats/csv", "reasoner/languages/nemo/import_delimited.c"],
+    "datalog": ["reasoner/languages/datalog", *EXPRESSIONS],
+    "input": ["storage/formats/io", "storage/formats/rdf/sniff.c",
+              "storage/formats/rdfxml/xml_validator.c"],
     "log": ["wal/backup/manifest.c"],
-    "nemo": ["reasoner/nemo"],
-    "objectlogic": ["reasoner/objectlogic"],
-    "owl": ["reasoner/owl", "storage/xsd/value.c"],
+    "nemo": ["reasoner/languages/nemo"],
+    "objectlogic": ["reasoner/languages/objectlogic"],
+    "owl": ["reasoner/languages/owl", "storage/values/value.c"],
     "protocol": ["tools/server/http/media.c", "tools/shell/outline.c", "tools/shell/script.c",
-                 "reasoner/sparql/remote/reply.c"],
-    "sparql": ["reasoner/sparql/syntax", *EXPRESSIONS],
-    "turtle": ["storage/rdf/guard.c", "storage/rdf/turtle_token.c"],
-    "values": ["storage/xsd", "reasoner/expr/regex_syntax.c"],
-    "ymris": ["reasoner/ymris", *EXPRESSIONS],
+                 "reasoner/languages/sparql/remote/reply.c"],
+    "sparql": ["reasoner/languages/sparql/syntax", *EXPRESSIONS],
+    "turtle": ["storage/formats/turtle/validator.c", "storage/formats/turtle/turtle_token.c"],
+    "values": ["storage/values", "reasoner/evaluate/expr/regex_syntax.c"],
+    "ymris": ["reasoner/languages/ymris", *EXPRESSIONS],
 }
 WITH_TERMS = {"datalog", "nemo", "objectlogic", "owl", "sparql", "turtle", "ymris"}
 

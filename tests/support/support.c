@@ -1,8 +1,8 @@
 #include "tests/support/support.h"
 
 #include "reasoner/api/handles.h"
-#include "storage/rdf/spell.h"
-#include "storage/store/scan.h"
+#include "storage/formats/terms/spell.h"
+#include "storage/transaction/scan.h"
 
 #include <ftw.h>
 #include <stdio.h>

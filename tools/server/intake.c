@@ -1,10 +1,10 @@
 #include "tools/server/intake.h"
 
-#include "tools/server/access.h"
+#include "tools/server/exchange/access.h"
+#include "tools/server/exchange/reply.h"
+#include "tools/server/exchange/running.h"
 #include "tools/server/records.h"
-#include "tools/server/reply.h"
 #include "tools/server/routes/routes.h"
-#include "tools/server/running.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

@@ -1,8 +1,8 @@
 /* The server's life: listening, watching for clients that leave, and stopping. */
-#include "tools/cli/faults.h"
-#include "tools/cli/terminal.h"
+#include "tools/common/faults.h"
+#include "tools/common/terminal.h"
+#include "tools/server/exchange/running.h"
 #include "tools/server/intake.h"
-#include "tools/server/running.h"
 
 #include <arpa/inet.h>
 #include <errno.h>

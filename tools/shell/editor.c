@@ -1,6 +1,6 @@
 #include "tools/shell/editor.h"
 
-#include "tools/cli/terminal.h"
+#include "tools/common/terminal.h"
 #include "tools/shell/signals.h"
 
 #include <errno.h>

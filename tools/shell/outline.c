@@ -1,6 +1,6 @@
 #include "tools/shell/outline.h"
 
-#include "tools/cli/strings.h"
+#include "tools/common/strings.h"
 
 #include <ctype.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 /* SPARQL, and the commands that only read a store. */
-#include "tools/cli/request.h"
+#include "tools/common/request.h"
 #include "tools/shell/commands.h"
 
 #include <errno.h>

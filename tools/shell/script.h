@@ -1,7 +1,7 @@
 /* Where commands come from: a file, a pipe or the line editor. */
 #ifndef HENCE_SHELL_SCRIPT_H
 #define HENCE_SHELL_SCRIPT_H
-#include "tools/cli/strings.h"
+#include "tools/common/strings.h"
 #include "tools/shell/outline.h"
 
 struct editor;

@@ -1,8 +1,8 @@
 /* The shell's state, and what its commands share. A function that gives a bool has said why on
  * standard error when that is false. */
-#ifndef HENCE_SHELL_H
-#define HENCE_SHELL_H
-#include "tools/cli/terminal.h"
+#ifndef HENCE_SHELL_SHELL_H
+#define HENCE_SHELL_SHELL_H
+#include "tools/common/terminal.h"
 #include "tools/shell/script.h"
 
 struct named_store {

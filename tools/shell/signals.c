@@ -1,6 +1,6 @@
 #include "tools/shell/signals.h"
 
-#include "tools/cli/terminal.h"
+#include "tools/common/terminal.h"
 
 #include <errno.h>
 #include <poll.h>

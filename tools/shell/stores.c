@@ -1,5 +1,5 @@
 /* The stores that the shell has open, and its transactions. */
-#include "tools/cli/faults.h"
+#include "tools/common/faults.h"
 #include "tools/shell/commands.h"
 
 #include <errno.h>

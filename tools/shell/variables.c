@@ -1,5 +1,5 @@
 /* The shell's variables. Some govern it; any other name is the user's own. */
-#include "tools/cli/monitoring.h"
+#include "tools/common/monitoring.h"
 #include "tools/shell/commands.h"
 
 #include <errno.h>

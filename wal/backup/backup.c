@@ -1,6 +1,6 @@
 #include "wal/backup/backup.h"
 
-#include "storage/store/image.h"
+#include "storage/transaction/snapshot_copy.h"
 
 #include <errno.h>
 #include <inttypes.h>

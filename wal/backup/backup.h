@@ -1,6 +1,6 @@
 /* Brings a backup directory up to a store's newest version. */
-#ifndef HENCE_BACKUP_H
-#define HENCE_BACKUP_H
+#ifndef HENCE_BACKUP_BACKUP_H
+#define HENCE_BACKUP_BACKUP_H
 #include "wal/backup/manifest.h"
 
 /* Holds a backup directory, which is made if it is missing, against other backups. */

@@ -1,7 +1,7 @@
 #include "wal/backup/restore.h"
 
 #include "storage/base/descriptor.h"
-#include "storage/store/image.h"
+#include "storage/transaction/snapshot_copy.h"
 #include "wal/record/decode.h"
 #include "wal/record/time_text.h"
 

@@ -1,7 +1,7 @@
 /* Building a store from a backup. It is made in a hidden directory, and takes its name when the
  * caller has replayed the log into it, reasoned and verified it. */
-#ifndef HENCE_RESTORE_H
-#define HENCE_RESTORE_H
+#ifndef HENCE_BACKUP_RESTORE_H
+#define HENCE_BACKUP_RESTORE_H
 #include "wal/backup/manifest.h"
 
 struct restore {

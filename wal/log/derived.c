@@ -1,6 +1,6 @@
 #include "wal/log/derived.h"
 
-#include "storage/store/scan.h"
+#include "storage/transaction/scan.h"
 
 void derived_change_init(struct derived_change *change, struct control *control)
 {

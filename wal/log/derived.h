@@ -1,7 +1,7 @@
 /* A transaction's net change in the derived facts that users see, over all of its steps. */
-#ifndef HENCE_DERIVED_H
-#define HENCE_DERIVED_H
-#include "storage/store/txn.h"
+#ifndef HENCE_LOG_DERIVED_H
+#define HENCE_LOG_DERIVED_H
+#include "storage/transaction/txn.h"
 
 struct derived_change {
     struct tupleset added;

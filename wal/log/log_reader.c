@@ -1,6 +1,6 @@
 #include "wal/log/log_reader.h"
 
-#include "wal/log/segments.h"
+#include "wal/log/log_files.h"
 
 #include <inttypes.h>
 

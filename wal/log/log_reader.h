@@ -1,7 +1,7 @@
 /* Reads the committed records of a store's log in order. It needs no lock. */
-#ifndef HENCE_LOG_READER_H
-#define HENCE_LOG_READER_H
-#include "storage/store/txn.h"
+#ifndef HENCE_LOG_LOG_READER_H
+#define HENCE_LOG_LOG_READER_H
+#include "storage/transaction/txn.h"
 #include "wal/record/record.h"
 
 /* The end of one record, where the next begins unless that starts a segment. */

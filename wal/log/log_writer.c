@@ -1,8 +1,8 @@
 #include "wal/log/log_writer.h"
 
-#include "storage/store/settings.h"
+#include "storage/transaction/settings.h"
 #include "wal/log/derived.h"
-#include "wal/log/segments.h"
+#include "wal/log/log_files.h"
 #include "wal/record/encode.h"
 
 #include <stdio.h>

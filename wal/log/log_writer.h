@@ -1,7 +1,7 @@
 /* Builds one transaction's record, and commits it: first to the log, then to the store. */
-#ifndef HENCE_LOG_WRITER_H
-#define HENCE_LOG_WRITER_H
-#include "storage/store/txn.h"
+#ifndef HENCE_LOG_LOG_WRITER_H
+#define HENCE_LOG_LOG_WRITER_H
+#include "storage/transaction/txn.h"
 
 /* Made by the first call that needs it; null until then. */
 struct log_writer;

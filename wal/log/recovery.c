@@ -1,7 +1,7 @@
 #include "wal/log/recovery.h"
 
+#include "wal/log/log_files.h"
 #include "wal/log/log_reader.h"
-#include "wal/log/segments.h"
 #include "wal/record/decode.h"
 
 #include <errno.h>

@@ -1,7 +1,7 @@
 /* Reconciling the log with the store after a crash. */
-#ifndef HENCE_RECOVERY_H
-#define HENCE_RECOVERY_H
-#include "storage/store/txn.h"
+#ifndef HENCE_LOG_RECOVERY_H
+#define HENCE_LOG_RECOVERY_H
+#include "storage/transaction/txn.h"
 
 /* Whether the log goes on past the snapshot's last commit, at the cost of two stat() calls.
  * HENCE_CORRUPT if it stops short of it. */

@@ -1,6 +1,6 @@
 #include "wal/record/decode.h"
 
-#include "storage/store/changes.h"
+#include "storage/transaction/changes.h"
 
 void change_reader_start(struct change_reader *reader, struct txn *txn, struct extent body)
 {

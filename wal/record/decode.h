@@ -1,8 +1,8 @@
 /* From a record's body back to changes, with the ids of the transaction that reads it. */
 #ifndef HENCE_RECORD_DECODE_H
 #define HENCE_RECORD_DECODE_H
-#include "storage/store/txn.h"
-#include "storage/terms/term_block.h"
+#include "storage/index/term_block.h"
+#include "storage/transaction/txn.h"
 #include "wal/record/record.h"
 
 /* One entry, some facts of one table, or an omission. */

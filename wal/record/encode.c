@@ -3,9 +3,9 @@
 #include "wal/record/encode.h"
 
 #include "storage/base/parallel.h"
-#include "storage/store/changes.h"
-#include "storage/terms/term_block.h"
-#include "storage/terms/term_set.h"
+#include "storage/index/term_block.h"
+#include "storage/index/term_set.h"
+#include "storage/transaction/changes.h"
 
 /* Work is weighed in ids. */
 enum {

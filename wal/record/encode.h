@@ -1,7 +1,7 @@
 /* From a transaction's changes to the frames of a record's body. */
-#ifndef HENCE_ENCODE_H
-#define HENCE_ENCODE_H
-#include "storage/store/txn.h"
+#ifndef HENCE_RECORD_ENCODE_H
+#define HENCE_RECORD_ENCODE_H
+#include "storage/transaction/txn.h"
 #include "wal/record/record.h"
 
 struct step {

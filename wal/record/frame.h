@@ -1,7 +1,7 @@
 /* What log records and full backups are made of: zstd frames, each after its length, under one
  * checksum. docs/formats.md gives the bytes. */
-#ifndef HENCE_FRAME_H
-#define HENCE_FRAME_H
+#ifndef HENCE_RECORD_FRAME_H
+#define HENCE_RECORD_FRAME_H
 #include "storage/base/control.h"
 #include "storage/base/file.h"
 #include "storage/base/text.h"

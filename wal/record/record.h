@@ -1,8 +1,8 @@
 /* A log record: one commit, as a head of fixed size and a body of frames. docs/formats.md gives the
  * bytes. */
-#ifndef HENCE_RECORD_H
-#define HENCE_RECORD_H
-#include "storage/store/catalog.h"
+#ifndef HENCE_RECORD_RECORD_H
+#define HENCE_RECORD_RECORD_H
+#include "storage/transaction/catalog.h"
 #include "wal/record/frame.h"
 
 enum {

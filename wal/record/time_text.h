@@ -1,6 +1,6 @@
 /* A commit's time for people: as an xsd:dateTime in UTC, to the microsecond. */
-#ifndef HENCE_TIME_TEXT_H
-#define HENCE_TIME_TEXT_H
+#ifndef HENCE_RECORD_TIME_TEXT_H
+#define HENCE_RECORD_TIME_TEXT_H
 #include <stdint.h>
 
 struct time_text {

@@ -1,6 +1,6 @@
 /* Blocks of rows and of terms. The bytes are given a right checksum, and what they decode to must
  * survive being encoded and decoded again. */
-#include "storage/terms/term_block.h"
+#include "storage/index/term_block.h"
 #include "storage/tuples/block_coding.h"
 #include "tests/fuzz/fuzz.h"
 

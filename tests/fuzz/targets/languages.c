@@ -1,9 +1,9 @@
 /* The rule languages. What one of them accepts is reasoned over, listed, and read back. */
-#include "reasoner/datalog/datalog.h"
-#include "reasoner/nemo/nemo.h"
-#include "reasoner/objectlogic/objectlogic.h"
-#include "reasoner/owl/owl.h"
-#include "reasoner/ymris/ymris.h"
+#include "reasoner/languages/datalog/datalog.h"
+#include "reasoner/languages/nemo/nemo.h"
+#include "reasoner/languages/objectlogic/objectlogic.h"
+#include "reasoner/languages/owl/owl.h"
+#include "reasoner/languages/ymris/ymris.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <stdio.h>

@@ -3,9 +3,9 @@
 #include "storage/tuples/block.h"
 #include "tests/fuzz/fuzz.h"
 #include "wal/backup/manifest.h"
-#include "wal/feed/patch.h"
+#include "wal/feed/rdf_patch.h"
+#include "wal/log/log_files.h"
 #include "wal/log/recovery.h"
-#include "wal/log/segments.h"
 
 #include <inttypes.h>
 

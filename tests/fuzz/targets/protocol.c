@@ -1,8 +1,8 @@
 /* What other programs send: HTTP headers and parameters, SERVICE's replies, and shell scripts. All
  * are parsed in memory, and no request is answered nor any command run. */
-#include "reasoner/sparql/remote/reply.h"
+#include "reasoner/languages/sparql/remote/reply.h"
 #include "tests/fuzz/fuzz.h"
-#include "tools/server/access.h"
+#include "tools/server/exchange/access.h"
 #include "tools/server/http/media.h"
 #include "tools/shell/words.h"
 

@@ -1,7 +1,7 @@
 /* N-Triples, N-Quads, Turtle and TriG. The fast scanner, on the text in small chunks, must agree
  * with the guard and serd on the whole: in facts, rejects and messages. */
-#include "storage/rdf/read.h"
-#include "storage/rdf/spell.h"
+#include "storage/formats/terms/spell.h"
+#include "storage/formats/turtle/read.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <stdio.h>

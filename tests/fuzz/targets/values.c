@@ -1,8 +1,8 @@
 /* The small languages inside terms: XSD's lexical forms, regular expressions and IRI references. */
-#include "reasoner/expr/regex.h"
-#include "reasoner/owl/datatypes.h"
-#include "storage/rdf/iri.h"
-#include "storage/xsd/value.h"
+#include "reasoner/evaluate/expr/regex.h"
+#include "reasoner/languages/owl/datatypes.h"
+#include "storage/values/iri.h"
+#include "storage/values/value.h"
 #include "tests/fuzz/fuzz.h"
 
 static void read_value(struct text lexical, term_id datatype, struct value *value)

@@ -1,6 +1,6 @@
 #include "tools/server/http/library.h"
 
-#include "tools/cli/terminal.h"
+#include "tools/common/terminal.h"
 
 #include <dlfcn.h>
 #include <string.h>

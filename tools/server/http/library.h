@@ -1,7 +1,7 @@
 /* libmicrohttpd, loaded when the server starts: linking it and GnuTLS would slow the start of every
  * other command. */
-#ifndef HENCE_SERVER_LIBRARY_H
-#define HENCE_SERVER_LIBRARY_H
+#ifndef HENCE_HTTP_LIBRARY_H
+#define HENCE_HTTP_LIBRARY_H
 #include <microhttpd.h>
 #include <stdbool.h>
 

@@ -1,6 +1,6 @@
 /* Media types: reading Content-Type, and choosing by Accept. */
-#ifndef HENCE_SERVER_MEDIA_H
-#define HENCE_SERVER_MEDIA_H
+#ifndef HENCE_HTTP_MEDIA_H
+#define HENCE_HTTP_MEDIA_H
 #include <stdbool.h>
 #include <stddef.h>
 

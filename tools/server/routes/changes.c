@@ -1,7 +1,7 @@
 /* The change feed. */
-#include "tools/server/reply.h"
+#include "tools/server/exchange/reply.h"
+#include "tools/server/exchange/transactions.h"
 #include "tools/server/routes/routes.h"
-#include "tools/server/transactions.h"
 
 #define WAIT_SECONDS 0.2
 

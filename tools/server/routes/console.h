@@ -1,6 +1,6 @@
 /* The web console's files, which cmake/parts/console.cmake builds into the program. */
-#ifndef HENCE_SERVER_CONSOLE_H
-#define HENCE_SERVER_CONSOLE_H
+#ifndef HENCE_ROUTES_CONSOLE_H
+#define HENCE_ROUTES_CONSOLE_H
 
 struct asset {
     const char *name; /* Below /console/. Null ends the list. */

@@ -1,6 +1,6 @@
 #include "tools/server/routes/export.h"
 
-#include "tools/server/reply.h"
+#include "tools/server/exchange/reply.h"
 
 #include <semaphore.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* The server's paths. A route's function fills in the exchange's answer, or refuses. */
-#ifndef HENCE_SERVER_ROUTES_H
-#define HENCE_SERVER_ROUTES_H
-#include "tools/server/exchange.h"
+#ifndef HENCE_ROUTES_ROUTES_H
+#define HENCE_ROUTES_ROUTES_H
+#include "tools/server/exchange/exchange.h"
 
 struct route {
     const char *path;

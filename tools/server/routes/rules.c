@@ -1,7 +1,7 @@
 /* Listing, adding and removing rules and axioms, and explaining what follows from them. */
-#include "tools/server/reply.h"
+#include "tools/server/exchange/reply.h"
+#include "tools/server/exchange/transactions.h"
 #include "tools/server/routes/routes.h"
-#include "tools/server/transactions.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,8 +1,8 @@
 /* The SPARQL 1.1 Protocol. */
-#include "tools/server/reply.h"
+#include "tools/server/exchange/reply.h"
+#include "tools/server/exchange/transactions.h"
 #include "tools/server/routes/rdfxml.h"
 #include "tools/server/routes/routes.h"
-#include "tools/server/transactions.h"
 
 #include <stdlib.h>
 #include <string.h>

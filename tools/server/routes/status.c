@@ -1,9 +1,9 @@
 /* How the store and the server are: /info, /prefixes, /health and /metrics. */
+#include "tools/server/exchange/reply.h"
+#include "tools/server/exchange/running.h"
+#include "tools/server/exchange/transactions.h"
 #include "tools/server/records.h"
-#include "tools/server/reply.h"
 #include "tools/server/routes/routes.h"
-#include "tools/server/running.h"
-#include "tools/server/transactions.h"
 
 #include <inttypes.h>
 #include <jansson.h>

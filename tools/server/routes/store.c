@@ -1,9 +1,9 @@
 /* The Graph Store Protocol. */
-#include "tools/server/reply.h"
+#include "tools/server/exchange/reply.h"
+#include "tools/server/exchange/transactions.h"
 #include "tools/server/routes/export.h"
 #include "tools/server/routes/routes.h"
 #include "tools/server/routes/upload.h"
-#include "tools/server/transactions.h"
 
 #include <ctype.h>
 #include <inttypes.h>

@@ -1,7 +1,7 @@
 #include "tools/server/routes/upload.h"
 
+#include "tools/server/exchange/transactions.h"
 #include "tools/server/http/media.h"
-#include "tools/server/transactions.h"
 
 #include <stdlib.h>
 #include <string.h>

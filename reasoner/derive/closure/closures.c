@@ -1,0 +1,290 @@
+#include "reasoner/derive/closure/closures.h"
+
+#include "reasoner/derive/closure/extend.h"
+#include "reasoner/derive/closure/reach.h"
+#include "reasoner/derive/monitor/monitor.h"
+
+/* Finding a new pair's neighbours costs about as much as reading this many pairs. */
+enum {
+    PAIRS_A_NEIGHBOURHOOD = 16
+};
+
+struct closed_relation {
+    struct relation relation;    /* May lack names. */
+    const struct clause *clause; /* That makes it transitive; null while none does. */
+    bool symmetric;
+    bool unclosed; /* A clause has only now come to apply to it. */
+    bool is_due;
+    uint32_t next_in_part; /* Plus one. */
+};
+
+struct closures closures_of(struct reasoning *reasoning, const struct closure_list *clauses,
+                            enum closure_start start)
+{
+    return (struct closures){.reasoning = reasoning,
+                             .clauses = clauses,
+                             .start = start,
+                             .numbers = {.key_words = RELATION_KEY_WORDS},
+                             .parts = {.key_words = 2, .value_words = 1}};
+}
+
+void closures_free(struct closures *closures)
+{
+    keymap_free(&closures->numbers);
+    keymap_free(&closures->parts);
+    free(closures->relations.items);
+    free(closures->due.items);
+}
+
+static hence_status make_due(struct closures *closures, size_t number)
+{
+    struct closed_relation *closed = &closures->relations.items[number];
+    const bool was_due = closed->is_due;
+    closed->is_due = true;
+    return was_due ? HENCE_OK : VECTOR_PUSH(closures->due, (uint32_t)number);
+}
+
+struct application {
+    struct closures *closures;
+    const struct clause *clause;
+    bool was_closed;
+};
+
+static hence_status apply_to(void *context, const struct relation *relation)
+{
+    const struct application *application = context;
+    struct closures *closures = application->closures;
+    uint64_t key[RELATION_KEY_WORDS];
+    size_t number = 0;
+    relation_key(relation, key);
+    TRY(keymap_add(&closures->numbers, key, &number));
+    if (number == closures->relations.count) {
+        const struct part_name name =
+            part_of_tuple(relation->table, relation->arity, relation->names);
+        size_t part = 0;
+        TRY(keymap_add(&closures->parts, (const uint64_t[]){name.table, name.key}, &part));
+        uint64_t *first = keymap_value(&closures->parts, part);
+        TRY(VECTOR_PUSH(
+            closures->relations,
+            (struct closed_relation){.relation = *relation, .next_in_part = (uint32_t)*first}));
+        *first = number + 1;
+    }
+    struct closed_relation *closed = &closures->relations.items[number];
+    const bool symmetric = application->clause->closure.kind == CLOSURE_SYMMETRIC;
+    if (symmetric ? closed->symmetric : closed->clause != NULL) {
+        return HENCE_OK;
+    }
+    closed->symmetric |= symmetric;
+    closed->clause = symmetric ? closed->clause : application->clause;
+    closed->unclosed |= !application->was_closed;
+    return make_due(closures, number);
+}
+
+/* Applies the clause to each relation for which its guard holds in these layers. */
+static hence_status apply_clause(struct closures *closures, const struct clause *clause,
+                                 unsigned layers, bool was_closed)
+{
+    const enum closure_kind kind = clause->closure.kind;
+    return kind == CLOSURE_TRANSITIVE || kind == CLOSURE_SYMMETRIC
+               ? relation_each_guarded(closures->reasoning, clause, layers, NULL, apply_to,
+                                       &(struct application){closures, clause, was_closed})
+               : HENCE_OK;
+}
+
+/* The facts that are closed already. */
+static unsigned closed_layers(const struct closures *closures)
+{
+    return closures->started || closures->start == CLOSE_FRESH ? LAYERS_NEW : LAYERS_KEPT;
+}
+
+static hence_status apply_guarded(struct closures *closures)
+{
+    for (size_t i = 0; closures->clauses->has_guards && i < closures->clauses->count; i++) {
+        const struct clause *clause = closures->clauses->items[i];
+        TRY(clause->closure.guard.count ? apply_clause(closures, clause, LAYERS_KNOWN, false)
+                                        : HENCE_OK);
+    }
+    return HENCE_OK;
+}
+
+hence_status closures_start(struct closures *closures, const job_list *first)
+{
+    for (size_t i = 0; i < first->count; i++) {
+        const struct job *job = first->items[i];
+        TRY(job->pivot == NO_PIVOT && !job->seeded
+                ? apply_clause(closures, job->clause, LAYERS_KNOWN, false)
+                : HENCE_OK);
+    }
+    for (size_t i = 0; closures->start != CLOSE_ALL && i < closures->clauses->count; i++) {
+        TRY(apply_clause(closures, closures->clauses->items[i], closed_layers(closures), true));
+    }
+    return HENCE_OK;
+}
+
+/* The closing of one relation. */
+struct closing {
+    struct closures *closures;
+    struct reader *reader;
+    const struct closed_relation *closed; /* Null for the linear clause. */
+    struct relation relation;             /* Turned round if need be, to be that of the result. */
+    struct pairs edges;
+    struct pairs others;
+    struct pairs result;
+};
+
+static hence_status scan_all(const struct closing *closing, struct pairs *pairs,
+                             struct relation relation, unsigned layers)
+{
+    return pairs_scan(pairs, closing->reader, &relation, layers, HENCE_FACTS_ALL, (struct pair){0});
+}
+
+static hence_status close_linear(struct closing *closing)
+{
+    const struct closure_shape *shape = &closing->closures->linear->closure;
+    const bool backward = shape->kind == CLOSURE_BACKWARD;
+    const struct relation seeds =
+        backward ? relation_reversed(closing->relation) : closing->relation;
+    const struct relation steps = relation_of(shape->step, usual_ends(shape->step->table));
+    TRY(scan_all(closing, &closing->others, seeds, LAYERS_KNOWN));
+    if (closing->others.count == 0) {
+        return HENCE_OK;
+    }
+    TRY(scan_all(closing, &closing->edges,
+                 backward != shape->step_reversed ? relation_reversed(steps) : steps,
+                 LAYERS_KNOWN));
+    closing->relation = relation_reversed(seeds);
+    return reach(closing->closures->reasoning, seeds.table,
+                 &(struct reach_request){&closing->edges, &closing->others, false},
+                 &closing->result);
+}
+
+static bool repairs(const struct closures *closures)
+{
+    return !closures->started && closures->start == CLOSE_REPAIR;
+}
+
+static unsigned unclosed_layers(const struct closures *closures)
+{
+    return LAYER_FRESH | (closed_layers(closures) == LAYERS_KEPT ? LAYER_ADDED : 0);
+}
+
+/* `edges` has the new pairs, and `others` those that are to be repaired. */
+static hence_status find_edges(struct closing *closing, const struct relation *relation)
+{
+    struct pairs *edges = &closing->edges;
+    const bool symmetric = closing->closed->symmetric;
+    double known = 0;
+    TRY(relation_estimate(closing->reader, relation, LAYERS_KNOWN, (struct pair){0}, &known));
+    if (closing->closed->unclosed ||
+        (double)(edges->count + closing->others.count) * PAIRS_A_NEIGHBOURHOOD > known) {
+        edges->count = 0;
+        TRY(scan_all(closing, edges, *relation, LAYERS_KNOWN));
+    } else {
+        TRY(symmetric ? pairs_mirror(edges) : HENCE_OK);
+        TRY(add_neighbouring_edges(closing->reader, relation, known, edges));
+        TRY(add_bridging_edges(closing->reader, relation, &closing->others, edges));
+    }
+    return symmetric ? pairs_mirror(edges) : HENCE_OK;
+}
+
+static hence_status close_transitive(struct closing *closing)
+{
+    const struct closures *closures = closing->closures;
+    const struct closed_relation *closed = closing->closed;
+    /* Whichever way round makes the result come out in the order of the relation's rows. */
+    if (relation_has_target_first(&closing->relation)) {
+        closing->relation = relation_reversed(closing->relation);
+    }
+    const struct relation relation = relation_reversed(closing->relation);
+    if (!closed->unclosed) {
+        TRY(scan_all(closing, &closing->edges, relation, unclosed_layers(closures)));
+        TRY(repairs(closures) ? scan_all(closing, &closing->others, relation, LAYER_GONE)
+                              : HENCE_OK);
+        if (closing->edges.count + closing->others.count == 0) {
+            return HENCE_OK;
+        }
+        if (closed->symmetric && closing->others.count == 0) {
+            return join_cliques(closures->reasoning, &relation, closed_layers(closures),
+                                &closing->edges, &closing->result);
+        }
+    }
+    TRY(find_edges(closing, &relation));
+    return closing->edges.count
+               ? reach(closures->reasoning, relation.table,
+                       &(struct reach_request){.edges = &closing->edges}, &closing->result)
+               : HENCE_OK;
+}
+
+static hence_status close_relation(void *context, const struct relation *relation)
+{
+    struct closing *closing = context;
+    struct reasoning *reasoning = closing->closures->reasoning;
+    struct tupleset *fresh = &reasoning->txn->fresh;
+    const struct clause *clause =
+        closing->closed ? closing->closed->clause : closing->closures->linear;
+    const size_t before = fresh->count;
+    closing->relation = *relation;
+    closing->edges = closing->others = closing->result = (struct pairs){.control = fresh->control};
+    monitor_enter(reasoning, clause);
+    hence_status status = closing->closed ? close_transitive(closing) : close_linear(closing);
+    pairs_free(&closing->edges);
+    pairs_free(&closing->others);
+    if (status == HENCE_OK) {
+        status = pairs_deliver(&closing->result, reasoning, &closing->relation, fresh);
+    }
+    pairs_free(&closing->result);
+    monitor_leave(reasoning, 1, fresh->count - before);
+    reasoning->busiest = status == HENCE_OK ? reasoning->busiest : clause;
+    return status;
+}
+
+static hence_status make_part_due(struct closures *closures, table_id table, term_id key)
+{
+    const size_t part = keymap_find(&closures->parts, (const uint64_t[]){table, key});
+    for (uint64_t link = part == KEYMAP_ABSENT ? 0 : *keymap_value(&closures->parts, part); link;
+         link = closures->relations.items[link - 1].next_in_part) {
+        TRY(make_due(closures, link - 1));
+    }
+    return HENCE_OK;
+}
+
+static hence_status close_due(struct closures *closures, struct closing *closing)
+{
+    const unsigned layers = unclosed_layers(closures) | (repairs(closures) ? LAYER_GONE : 0);
+    for (size_t i = 0; i < closures->due.count; i++) {
+        struct closed_relation *closed = &closures->relations.items[closures->due.items[i]];
+        closing->closed = closed;
+        TRY(closed->clause
+                ? relation_each(closing->reader, &closed->relation,
+                                closed->unclosed ? LAYERS_KNOWN : layers, close_relation, closing)
+                : HENCE_OK);
+        closed->is_due = closed->unclosed = false;
+    }
+    closures->due.count = 0;
+    return HENCE_OK;
+}
+
+hence_status closures_extend(struct closures *closures)
+{
+    struct txn *txn = closures->reasoning->txn;
+    struct closing closing = {.closures = closures, .reader = &txn->reader};
+    if (closures->linear && !closures->started) {
+        const struct clause *clause = closures->linear;
+        const struct relation relation = relation_of(clause->head, clause->closure.ends);
+        TRY(close_relation(&closing, &relation));
+    }
+    for (size_t i = 0; closures->parts.count && i < txn->fresh.parts.count; i++) {
+        const struct part_name name = txn->fresh.parts.items[i].name;
+        TRY(make_part_due(closures, name.table, name.key));
+        TRY(name.key ? make_part_due(closures, name.table, ID_NONE) : HENCE_OK);
+    }
+    /* A closure's own pairs may make a guard hold. */
+    size_t before = 0;
+    do {
+        before = txn->fresh.count;
+        TRY(apply_guarded(closures));
+        TRY(close_due(closures, &closing));
+    } while (txn->fresh.count > before);
+    closures->started = true;
+    return HENCE_OK;
+}

@@ -1,0 +1,25 @@
+/* Brings a transaction's derived facts up to date with its explicit changes. */
+#ifndef HENCE_DRIVER_REASON_H
+#define HENCE_DRIVER_REASON_H
+#include "reasoner/derive/rounds/reasoning.h"
+
+struct reason_request {
+    const struct program *program;
+    const struct program *old; /* What the stored facts follow from. May be `program` itself. */
+    bool remat;
+};
+
+/* The explicit changes must be settled. Adds to the report's derivations and strata. */
+MUST_USE hence_status reason(struct txn *txn, const struct reason_request *request,
+                             hence_report *report);
+
+/* Whether the settled changes are such that reason() may compute everything again unasked. */
+bool reason_may_rebuild(const struct txn *txn);
+
+/* A stratum of more facts than this costs more to recompute, over its stored ones, than all does.
+ */
+uint64_t reason_rebuild_above(const struct txn *txn);
+
+/* Evaluates every stratum whole, over whatever facts the transaction has. */
+MUST_USE hence_status materialise(struct reasoning *reasoning);
+#endif

@@ -1,0 +1,52 @@
+/* Reshapes a clause to run over representatives. This does not depend on which terms are equal.
+ *
+ * A variable that an expression or a built-in table uses stands for each name, so atoms get another
+ * in its place, tied to it by NAME. And since the only equalities between representatives are
+ * reflexive, an owl:sameAs atom makes its two variables one. */
+#ifndef HENCE_EQUALITY_SHAPE_H
+#define HENCE_EQUALITY_SHAPE_H
+#include "reasoner/program/program.h"
+
+struct shape {
+    struct atom head;
+    /* The atoms; then whatever computes values; then, from `test_start`, what only tests them. */
+    struct body body;
+    size_t atom_count;
+    size_t test_start;
+    struct text *names;
+    uint32_t variable_count;
+    /* When the class that one of these stands for grows, there may be new matches of old facts. */
+    uint32_t *class_variables;
+    size_t class_variable_count;
+    /* A variable plus one, whose class a filter requires to have two names; or 0. */
+    uint32_t plural_variable;
+    bool computes_class; /* A BIND gives one of them, so starting from its value would not help. */
+    bool about_class;    /* The body is one built-in table over variable 0, a class. */
+};
+
+/* Shares the clause's expressions. */
+MUST_USE hence_status shape_make(const struct clause *clause, struct arena *arena,
+                                 struct shape *shape);
+
+static inline bool argument_equal(struct argument a, struct argument b)
+{
+    return a.constant == b.constant && (a.constant || a.variable == b.variable);
+}
+
+static inline bool atom_is_equality(const struct atom *atom)
+{
+    return atom->table == TABLE_TRIPLES && atom->arguments[COLUMN_P].constant == ID_OWL_SAME_AS;
+}
+
+bool atom_has_argument(const struct atom *atom, struct argument argument);
+bool atom_equal(const struct atom *a, const struct atom *b);
+/* With arguments of its own. */
+MUST_USE hence_status atom_copy(struct arena *arena, const struct atom *atom, struct atom *copy);
+
+/* Whether an atom of the default graph other than `except` has it: then it is equal to itself. */
+bool shape_mentions(const struct shape *shape, struct argument argument, const struct atom *except);
+/* Appends a built-in table to the body. */
+MUST_USE hence_status shape_add_builtin(struct shape *shape, struct arena *arena,
+                                        const struct builtin *builtin,
+                                        const struct argument *arguments, unsigned arity);
+#endif

@@ -1,0 +1,159 @@
+#include "reasoner/derive/equality/update.h"
+
+#include "reasoner/derive/rounds/stratum_record.h"
+#include "storage/transaction/classes.h"
+
+enum {
+    LEAST_BUDGET =
+        1000000,         /* Below this much work, recomputing cannot gain anything to speak of. */
+    COST_OF_A_ROW = 12,  /* Reading, sorting and writing a stored one again. */
+    COST_OF_A_NAME = 60, /* Merging it into its class again, and rewriting its facts. */
+    BUDGET_SHARE = 4     /* So that giving up and recomputing costs a quarter more at worst. */
+};
+
+/* What recomputing costs apart from the rules. */
+static uint64_t cost_of_rows(const struct txn *txn)
+{
+    uint64_t cost =
+        txn_has_classes(txn) ? txn_table(txn, txn->catalog.classes)->total * COST_OF_A_NAME : 0;
+    for (table_id table = 0; table < txn->catalog.tables.count; table++) {
+        cost += txn_table(txn, table)->total * COST_OF_A_ROW;
+    }
+    return cost;
+}
+
+static hence_status find_budget(struct equality_update *update)
+{
+    const struct program *program = update->rewriting->programs[ROLE_DERIVING];
+    uint64_t cost = cost_of_rows(update->txn);
+    for (uint32_t stratum = 0; stratum < program->strata.count; stratum++) {
+        struct stratum_record record;
+        TRY(stratum_record_get(update->txn, program, stratum, &record));
+        cost += record.cost;
+    }
+    update->budget = MAX(cost / BUDGET_SHARE, LEAST_BUDGET);
+    return HENCE_OK;
+}
+
+/* A single round can cost more than any budget, so its joins get a limit of their own. */
+static void limit_joins(const struct equality_update *update)
+{
+    const struct reasoning *reasoning = update->reasoning;
+    const uint64_t allowed = MAX(cost_of_rows(update->txn) / BUDGET_SHARE, LEAST_BUDGET);
+    for (unsigned i = 0; i < reasoning->worker_count; i++) {
+        struct join_context *context = &reasoning->workers[i].context;
+        context->most_operations =
+            update->limited ? context->operations + MAX(allowed, update->budget) : 0;
+    }
+}
+
+bool update_gave_up(const struct equality_update *update, hence_status status)
+{
+    bool gave_up = status == HENCE_END;
+    for (unsigned i = 0; status == HENCE_LIMIT && i < update->reasoning->worker_count; i++) {
+        const struct join_context *context = &update->reasoning->workers[i].context;
+        gave_up |= context->most_operations && context->operations > context->most_operations;
+    }
+    return gave_up;
+}
+
+hence_status update_spend(struct equality_update *update, uint64_t cost)
+{
+    struct control *control = &update->txn->control;
+    const size_t held = partition_bytes(&update->partition);
+    atomic_fetch_add(&control->memory_used, held - update->charged);
+    update->charged = held;
+    update->spent += cost;
+    const uint64_t work = update->spent + reasoning_cost(update->reasoning);
+    if (update->limited && work > LEAST_BUDGET) {
+        TRY(update->budget ? HENCE_OK : find_budget(update));
+        TRY(work > update->budget ? HENCE_END : HENCE_OK);
+    }
+    limit_joins(update);
+    return control_check(control);
+}
+
+hence_status update_restart(struct equality_update *update)
+{
+    struct reasoning *reasoning = update->reasoning;
+    const uint64_t derivations = reasoning_derivations(reasoning);
+    const uint64_t derived = reasoning->derived;
+    const uint64_t strata = reasoning->strata_recomputed;
+    const uint64_t cost = reasoning_cost(reasoning);
+    reasoning_free(reasoning);
+    TRY(reasoning_init(reasoning, update->txn, update->rewriting->programs[ROLE_DERIVING]));
+    reasoning->workers[0].derivations = derivations;
+    reasoning->derived = derived;
+    reasoning->strata_recomputed = strata;
+    update->spent += cost - reasoning_cost(reasoning);
+    limit_joins(update);
+    return HENCE_OK;
+}
+
+static bool has_same_body(const struct program *old, const struct clause *clause)
+{
+    const struct clause *before = clause_by_digest(old, clause->digest);
+    bool same = before != NULL;
+    for (size_t i = 0; same && i < clause_shape(clause)->atom_count; i++) {
+        same =
+            atom_equal(&before->rule->body.literals[i].atom, &clause->rule->body.literals[i].atom);
+    }
+    return same;
+}
+
+hence_status update_adopt(struct equality_update *update, const struct program *source)
+{
+    struct rewriting *next = NULL;
+    TRY(rewriting_get(update->txn, source, &next));
+    rewriting_put_back(update->previous);
+    update->previous = update->rewriting;
+    update->rewriting = next;
+    TRY(update_restart(update));
+    for (unsigned role = 0; role < ROLE_COUNT; role++) {
+        for (size_t i = 0, number = 0; i < next->programs[role]->clauses.count; i++) {
+            const struct clause *clause = &next->programs[role]->clauses.items[i];
+            const uint64_t key[] = {clause->digest.high, clause->digest.low};
+            if (!has_same_body(update->previous->programs[role], clause)) {
+                TRY(keymap_add(&update->due, key, &number));
+            }
+        }
+    }
+    return stratum_records_prune(update->txn, update->previous->programs[ROLE_DERIVING],
+                                 next->programs[ROLE_DERIVING]);
+}
+
+hence_status update_refresh(struct equality_update *update, const id_list *suspects)
+{
+    bool current = false;
+    TRY(rewriting_is_current(update->txn, update->rewriting, suspects ? suspects->items : NULL,
+                             suspects ? suspects->count : 0, &current));
+    return current ? HENCE_OK : update_adopt(update, update->rewriting->source);
+}
+
+static hence_status note_bucket(void *context, uint32_t bucket, size_t rows)
+{
+    (void)rows;
+    size_t number = 0;
+    return keymap_add(context, (const uint64_t[]){bucket}, &number);
+}
+
+hence_status update_add_pivots(struct equality_update *update, const struct program *program,
+                               const struct tupleset *facts, struct view view, bool with_transitive,
+                               job_list *jobs)
+{
+    struct keymap buckets = {.key_words = 1};
+    const struct link *links = program->bodies.links.items;
+    hence_status status = pattern_index_route(&program->bodies, 0, facts, note_bucket, &buckets);
+    for (size_t i = 0; i < buckets.count; i++) {
+        for (uint64_t link = *keymap_key(&buckets, i); link && status == HENCE_OK;
+             link = links[link].next) {
+            const struct use *use = &program->uses.items[links[link].item];
+            const struct clause *clause = &program->clauses.items[use->clause];
+            if (with_transitive || clause->closure.kind != CLOSURE_TRANSITIVE) {
+                status = job_add(update->reasoning, jobs, clause, use->literal, view);
+            }
+        }
+    }
+    keymap_free(&buckets);
+    return status;
+}

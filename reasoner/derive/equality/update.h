@@ -1,0 +1,56 @@
+/* The state of one pass of reasoning under equality, for the files of this folder. */
+#ifndef HENCE_EQUALITY_UPDATE_H
+#define HENCE_EQUALITY_UPDATE_H
+#include "reasoner/derive/equality/partition.h"
+#include "reasoner/derive/equality/rewriting.h"
+#include "reasoner/derive/rounds/job.h"
+
+/* In rows of set-at-a-time work, as reasoning_cost() counts them. */
+enum {
+    COST_OF_A_LOOKUP = 100, /* In the snapshot. */
+    COST_OF_A_PATCH = 60    /* Changing one stored fact. */
+};
+
+struct equality_update {
+    struct reasoning *reasoning;
+    struct txn *txn;
+    struct partition partition;
+    struct rewriting *rewriting;
+    struct rewriting *previous; /* The one before it; may be null. */
+
+    /* The explicit changes, as they were given. */
+    struct tupleset additions;
+    struct tupleset removals;
+    /* Explicit facts that the transaction's sets do not show as such, until the end. */
+    struct bag displaced;
+
+    struct keymap due;   /* The digests of clauses that are to run over all facts. */
+    struct keymap grown; /* A name of each class that has grown since class clauses last ran. */
+    size_t sweeps;
+    size_t lingering; /* Outdated facts that are still in the transaction's sets. */
+
+    bool limited; /* Gives up once recomputing looks cheaper. */
+    uint64_t budget;
+    uint64_t spent;
+    size_t charged; /* To the memory budget. */
+};
+
+/* Counts work. HENCE_END if the update should give up; else checks for cancellation. */
+MUST_USE hence_status update_spend(struct equality_update *update, uint64_t cost);
+
+/* Whether a failure only means that the update has cost too much. */
+bool update_gave_up(const struct equality_update *update, hence_status status);
+
+/* Goes over to the rewriting of `source` for the classes as they are. The clauses that this adds or
+ * changes become due. */
+MUST_USE hence_status update_adopt(struct equality_update *update, const struct program *source);
+/* The same, if the rewriting is out of date; `suspects` as for rewriting_is_current(). */
+MUST_USE hence_status update_refresh(struct equality_update *update, const id_list *suspects);
+/* Points the reasoning at the rewriting's deriving clauses. */
+MUST_USE hence_status update_restart(struct equality_update *update);
+
+/* Adds a job for each of the program's atoms that one of the facts may match. */
+MUST_USE hence_status update_add_pivots(struct equality_update *update,
+                                        const struct program *program, const struct tupleset *facts,
+                                        struct view view, bool with_transitive, job_list *jobs);
+#endif

@@ -1,0 +1,66 @@
+#include "reasoner/derive/rounds/reasoning.h"
+
+#include <inttypes.h>
+
+hence_status reasoning_init(struct reasoning *reasoning, struct txn *txn,
+                            const struct program *program)
+{
+    const unsigned count = txn_reads_in_parallel(txn) ? txn->control.options.threads : 1;
+    *reasoning = (struct reasoning){.txn = txn, .program = program, .epoch = 1};
+    reasoning->workers = aligned_alloc(_Alignof(struct worker), count * sizeof(struct worker));
+    reasoning->recursive_jobs = memory_zeroed(program->uses.count, sizeof(struct job *));
+    if (!reasoning->workers || !reasoning->recursive_jobs) {
+        return FAIL_MEMORY();
+    }
+    for (; reasoning->worker_count < count; reasoning->worker_count++) {
+        struct worker *worker = &reasoning->workers[reasoning->worker_count];
+        *worker = (struct worker){0};
+        bag_init(&worker->heads, &txn->control);
+        tupleset_init(&worker->found, &txn->control);
+        tupleset_init(&worker->unchecked, &txn->control);
+    }
+    reasoning->workers[0].context.reader = &txn->reader;
+    return HENCE_OK;
+}
+
+void reasoning_free(struct reasoning *reasoning)
+{
+    for (unsigned i = 0; i < reasoning->worker_count; i++) {
+        struct worker *worker = &reasoning->workers[i];
+        join_context_free(&worker->context);
+        bag_free(&worker->heads);
+        tupleset_free(&worker->found);
+        tupleset_free(&worker->unchecked);
+        free(worker->recents);
+    }
+    free(reasoning->workers);
+    free(reasoning->recursive_jobs);
+}
+
+uint64_t reasoning_derivations(const struct reasoning *reasoning)
+{
+    uint64_t derivations = 0;
+    for (unsigned i = 0; i < reasoning->worker_count; i++) {
+        derivations += reasoning->workers[i].derivations;
+    }
+    return derivations;
+}
+
+uint64_t reasoning_cost(const struct reasoning *reasoning)
+{
+    uint64_t cost = reasoning->derived * COST_OF_A_FACT + reasoning_derivations(reasoning);
+    for (unsigned i = 0; i < reasoning->worker_count; i++) {
+        cost += reasoning->workers[i].context.operations;
+    }
+    return cost;
+}
+
+hence_status reasoning_check_limit(const struct reasoning *reasoning, size_t more)
+{
+    const uint64_t limit = reasoning->txn->control.options.max_facts;
+    if (limit && reasoning->derived + more > limit) {
+        return FAIL(HENCE_LIMIT, "the rules derive more than the limit of %" PRIu64 " facts",
+                    limit);
+    }
+    return HENCE_OK;
+}

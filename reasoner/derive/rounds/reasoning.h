@@ -1,0 +1,50 @@
+/* The state of one pass of reasoning over a transaction's changes. */
+#ifndef HENCE_ROUNDS_REASONING_H
+#define HENCE_ROUNDS_REASONING_H
+#include "reasoner/evaluate/join/join.h"
+#include "reasoner/program/program.h"
+
+/* Sorting a fact and merging it in costs about as much as touching this many rows. */
+enum {
+    COST_OF_A_FACT = 4
+};
+
+/* Aligned so that no two threads write to one cache line. */
+struct worker {
+    _Alignas(64) struct join_context context;
+    struct bag heads;          /* Derived and not yet sorted. */
+    struct tupleset unchecked; /* Sorted, and perhaps known already. */
+    struct tupleset found;     /* Sorted and checked. */
+    struct recent *recents;    /* The heads derived lately, which most repeats are among. */
+    uint64_t derivations;
+};
+
+struct reasoning {
+    struct txn *txn;
+    const struct program *program;
+    struct worker *workers;
+    unsigned worker_count;
+    struct job **recursive_jobs; /* By use, for the stratum at hand. */
+    uint64_t epoch;              /* Grows whenever `recents` may have stopped being facts. */
+    uint64_t derived;            /* Facts that have become fresh. */
+    uint64_t strata_recomputed;
+    uint64_t computing_rounds; /* These two are runaway.c's. */
+    uint64_t rounds_allowed;
+    const struct clause *busiest; /* In the latest round, to blame if a limit is passed. */
+    /* Sees each round's fresh facts. May be null. */
+    hence_status (*on_fresh)(void *context, const struct tupleset *fresh);
+    void *context;
+};
+
+/* Call reasoning_free() after a failure too. */
+MUST_USE hence_status reasoning_init(struct reasoning *reasoning, struct txn *txn,
+                                     const struct program *program);
+void reasoning_free(struct reasoning *reasoning);
+
+/* Fails if `more` further facts would pass the limit on derived ones. */
+MUST_USE hence_status reasoning_check_limit(const struct reasoning *reasoning, size_t more);
+
+uint64_t reasoning_derivations(const struct reasoning *reasoning);
+/* The work so far, in rows touched. */
+uint64_t reasoning_cost(const struct reasoning *reasoning);
+#endif

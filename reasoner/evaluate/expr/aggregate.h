@@ -1,0 +1,38 @@
+/* Aggregate functions, as rules and SPARQL share them. */
+#ifndef HENCE_EXPR_AGGREGATE_H
+#define HENCE_EXPR_AGGREGATE_H
+#include "reasoner/evaluate/expr/expr.h"
+
+struct aggregate_function;
+
+struct aggregate_call {
+    const struct aggregate_function *function;
+    bool distinct;
+    struct expr *arguments; /* None for COUNT(*). */
+    size_t argument_count;
+    struct text separator; /* Of GROUP_CONCAT. */
+};
+
+/* By name in any case; null if there is none. */
+const struct aggregate_function *aggregate_find(struct text name);
+struct text aggregate_name(const struct aggregate_function *function);
+
+/* Reads from the function's name to the closing bracket. */
+MUST_USE hence_status aggregate_parse(struct parser *parser, const struct expr_scope *scope,
+                                      struct aggregate_call *call);
+MUST_USE hence_status aggregate_print(struct speller *speller, const struct aggregate_call *call,
+                                      const struct text *names, struct buffer *out);
+
+/* Folds one group at a time. Except for SAMPLE and GROUP_CONCAT, the order of the rows has no
+ * effect on the result. For COUNT(DISTINCT *) the caller must pass distinct rows. */
+struct accumulator;
+
+/* Keeps its arguments. */
+MUST_USE hence_status accumulator_new(struct evaluator *evaluator,
+                                      const struct aggregate_call *call,
+                                      struct accumulator **accumulator);
+void accumulator_free(struct accumulator *accumulator);
+MUST_USE hence_status accumulator_add(struct accumulator *accumulator, const term_id *slots);
+/* Gives the group's value, ID_NONE for an error, and starts the next group. */
+MUST_USE hence_status accumulator_finish(struct accumulator *accumulator, term_id *value);
+#endif

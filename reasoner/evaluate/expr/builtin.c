@@ -1,0 +1,77 @@
+#include "reasoner/evaluate/expr/builtin.h"
+#include "reasoner/languages/objectlogic/builtins.h"
+#include "reasoner/languages/owl/swrl_functions.h"
+
+static bool compound_can_run(unsigned arity, column_set known)
+{
+    return (known & column_bit(arity - 1)) || known == all_columns(arity - 1);
+}
+
+static hence_status append_row(const term_id *parts, unsigned count, term_id term, id_list *rows)
+{
+    TRY(VECTOR_RESERVE(*rows, count + 1));
+    row_copy(rows->items + rows->count, parts, count);
+    rows->count += count;
+    return VECTOR_PUSH(*rows, term);
+}
+
+/* The first `hidden` of `count` parts are fixed, and no columns of the table. */
+static hence_status take_apart(struct reader *reader, term_id id, const term_id *parts,
+                               unsigned count, unsigned hidden, id_list *rows)
+{
+    enum term_kind kind;
+    TRY(dictionary_kind(reader, id, &kind));
+    if (kind != TERM_COMPOUND) {
+        return HENCE_OK;
+    }
+    struct arena arena = {0};
+    struct term term;
+    hence_status status = dictionary_term(reader, id, &arena, &term);
+    if (status == HENCE_OK && term.part_count == count &&
+        row_compare(term.parts, parts, hidden) == 0) {
+        status = append_row(term.parts + hidden, count - hidden, id, rows);
+    }
+    arena_free(&arena);
+    return status;
+}
+
+static hence_status run_either_way(struct reader *reader, const term_id *parts, unsigned count,
+                                   unsigned hidden, id_list *rows)
+{
+    term_id term = parts[count];
+    if (term) {
+        return take_apart(reader, term, parts, count, hidden, rows);
+    }
+    TRY(count ? dictionary_compound(reader, parts, count, true, &term) : HENCE_OK);
+    return term ? append_row(parts + hidden, count - hidden, term, rows) : HENCE_OK;
+}
+
+static hence_status run_compound(struct reader *reader, const term_id *values, unsigned arity,
+                                 id_list *rows)
+{
+    return run_either_way(reader, values, arity - 1, 0, rows);
+}
+
+static hence_status run_skolem(struct reader *reader, const term_id *values, unsigned arity,
+                               id_list *rows)
+{
+    term_id parts[MAX_ARITY + 1] = {ID_RDFOX_SKOLEM};
+    row_copy(parts + 1, values, arity);
+    return run_either_way(reader, parts, arity, 1, rows);
+}
+
+const struct builtin builtin_skolem = {"SKOLEM", compound_can_run, run_skolem};
+const struct builtin builtin_compound = {"COMPOUND", compound_can_run, run_compound};
+
+const struct builtin *builtin_find(struct text name)
+{
+    static const struct builtin *const all[] = {
+        &builtin_skolem, &builtin_pieces,      &builtin_compound,     &builtin_joined,
+        &builtin_member, &builtin_list_common, &builtin_list_without, &builtin_list_holds};
+    for (size_t i = 0; i < COUNT_OF(all); i++) {
+        if (text_equal(name, text_of(all[i]->name))) {
+            return all[i];
+        }
+    }
+    return NULL;
+}

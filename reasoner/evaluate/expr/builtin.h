@@ -1,0 +1,26 @@
+/* Built-in tables: relations that are computed, and may give any number of rows. They must depend
+ * on nothing but their arguments. */
+#ifndef HENCE_EXPR_BUILTIN_H
+#define HENCE_EXPR_BUILTIN_H
+#include "storage/transaction/txn.h"
+
+typedef VECTOR(term_id) id_list;
+
+struct builtin {
+    const char *name; /* Stored rules hold it. */
+    /* Must be true when all columns are known, and stay true as more become known. */
+    bool (*can_run)(unsigned arity, column_set known);
+    /* Appends whole rows. `values` has ID_NONE in the unknown columns. Rows that disagree with a
+     * known value are dropped by the caller. */
+    hence_status (*run)(struct reader *reader, const term_id *values, unsigned arity,
+                        id_list *rows);
+};
+
+/* SKOLEM(a1, ..., an, node) */
+extern const struct builtin builtin_skolem;
+/* COMPOUND(functor, a1, ..., an, term), for function terms and lists. */
+extern const struct builtin builtin_compound;
+
+/* Null if there is none. */
+const struct builtin *builtin_find(struct text name);
+#endif

@@ -1,0 +1,9 @@
+/* Puts terms in the order of ORDER BY, looking each up once. */
+#ifndef HENCE_OPERATORS_RANKING_H
+#define HENCE_OPERATORS_RANKING_H
+#include "reasoner/evaluate/operators/stage.h"
+
+/* `terms` has rows of an id and one more word, which gets the number of terms that come before it.
+ * Terms of equal value have the same rank. */
+MUST_USE hence_status rank_terms(struct execution *execution, struct row_list *terms);
+#endif

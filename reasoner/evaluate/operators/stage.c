@@ -1,0 +1,73 @@
+#include "reasoner/evaluate/operators/stage.h"
+
+hence_status execution_start(struct execution *execution, struct txn *txn,
+                             struct variable_names variables)
+{
+    *execution = (struct execution){
+        .joins = {.reader = &txn->reader}, .control = &txn->control, .variables = variables};
+    return ARENA_NEW(&execution->arena, execution->slots, variables.count);
+}
+
+void execution_free(struct execution *execution)
+{
+    for (struct stage *stage = execution->newest; stage; stage = stage->older) {
+        if (stage->type->free) {
+            stage->type->free(stage);
+        }
+    }
+    join_context_free(&execution->joins);
+    arena_free(&execution->arena);
+    *execution = (struct execution){0};
+}
+
+hence_status stage_new(struct execution *execution, const struct stage_type *type,
+                       struct variable_list variables, struct stage *child, struct stage **stage)
+{
+    if (!control_has_room(execution->control, execution->arena.total / 2)) {
+        return FAIL(HENCE_LIMIT, "the request is too large for the memory budget");
+    }
+    TRY(execution_tick(execution));
+    struct stage *made = arena_zeroed(&execution->arena, 1, type->size);
+    if (!made) {
+        return HENCE_NO_MEMORY;
+    }
+    *made = (struct stage){.type = type,
+                           .execution = execution,
+                           .slots = execution->slots,
+                           .older = execution->newest,
+                           .child = child,
+                           .variables = variables,
+                           .expected = child ? child->expected : 1};
+    *stage = execution->newest = made;
+    return ARENA_NEW(&execution->arena, made->trail.slots, variables.count);
+}
+
+hence_status stage_open_child(struct stage *stage)
+{
+    return stage_open(stage->child);
+}
+
+hence_status execution_marks(struct execution *execution, const bool *initial, bool **marks)
+{
+    TRY(ARENA_NEW(&execution->arena, *marks, execution->variables.count));
+    if (initial) {
+        memcpy(*marks, initial, execution->variables.count);
+    }
+    return HENCE_OK;
+}
+
+hence_status execution_push(struct execution *execution, struct variable_list *list,
+                            uint32_t variable)
+{
+    return ARENA_PUSH(&execution->arena, list->slots, list->count, variable);
+}
+
+hence_status execution_list(struct execution *execution, const bool *marks,
+                            struct variable_list *list)
+{
+    *list = (struct variable_list){0};
+    for (uint32_t variable = 0; variable < execution->variables.count; variable++) {
+        TRY(marks[variable] ? execution_push(execution, list, variable) : HENCE_OK);
+    }
+    return HENCE_OK;
+}

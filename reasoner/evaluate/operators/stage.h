@@ -1,0 +1,170 @@
+/* A running query is a tree of stages, each of which gives solutions when asked.
+ *
+ * All stages share one array of slots, with a place for each variable. A stage is opened on
+ * whatever is bound there, and gives those of its solutions that agree with it, by binding more.
+ * Before it gives HENCE_END it unbinds what it has bound. Whoever leaves a stage unfinished must
+ * do that for it. */
+#ifndef HENCE_OPERATORS_STAGE_H
+#define HENCE_OPERATORS_STAGE_H
+#include "reasoner/evaluate/join/join.h"
+#include "reasoner/languages/sparql/syntax/algebra.h"
+#include "storage/tuples/row_list.h"
+
+struct execution {
+    struct arena arena;
+    struct join_context joins;
+    struct control *control;
+    struct variable_names variables;
+    term_id *slots;
+    struct stage *newest;
+    uint32_t ticks;
+    double expected_work; /* In rows touched; infinite where there is no telling. */
+};
+
+struct stage_type {
+    const char *title;
+    size_t size; /* Of the struct that starts with the stage. */
+    hence_status (*open)(struct stage *stage);
+    hence_status (*next)(struct stage *stage);
+    void (*free)(struct stage *stage); /* May be null. */
+};
+
+struct stage {
+    const struct stage_type *type;
+    struct execution *execution;
+    term_id *slots;
+    struct stage *older;
+    struct stage *child; /* The first; the others follow by `sibling`. */
+    struct stage *sibling;
+    struct variable_list variables; /* Those that it works on. */
+    const struct expr *expr;
+    struct variable_list trail; /* What stage_bind() has bound. */
+    bool fresh;                 /* Set by opening, for the stage to clear. */
+    /* For stage_skip(); may be null. */
+    uint64_t (*skip)(struct stage *stage, struct variable_list keys);
+    double expected;
+    uint64_t rows;
+};
+
+/* Keeps `variables`. The execution must stay in place; free it after a failure too. */
+MUST_USE hence_status execution_start(struct execution *execution, struct txn *txn,
+                                      struct variable_names variables);
+void execution_free(struct execution *execution);
+
+/* Counts a step of work, and now and then checks for cancellation. */
+static inline MUST_USE hence_status execution_tick(struct execution *execution)
+{
+    return ++execution->ticks % 1024 ? HENCE_OK : control_check(execution->control);
+}
+
+/* A stage that can bind as many variables as it works on. The execution owns it. */
+MUST_USE hence_status stage_new(struct execution *execution, const struct stage_type *type,
+                                struct variable_list variables, struct stage *child,
+                                struct stage **stage);
+
+static inline MUST_USE hence_status stage_open(struct stage *stage)
+{
+    stage->trail.count = 0;
+    stage->fresh = true;
+    return stage->type->open ? stage->type->open(stage) : HENCE_OK;
+}
+
+/* Not to be called again after HENCE_END or a failure, unless opened anew. */
+static inline MUST_USE hence_status stage_next(struct stage *stage)
+{
+    TRY(execution_tick(stage->execution));
+    const hence_status status = stage->type->next(stage);
+    stage->rows += status == HENCE_OK;
+    return status;
+}
+
+/* After a solution, may pass over some of those that follow it, if they bind the same variables and
+ * agree with it on `keys`. Gives their number. */
+static inline uint64_t stage_skip(struct stage *stage, struct variable_list keys)
+{
+    const uint64_t skipped = stage->skip ? stage->skip(stage, keys) : 0;
+    stage->rows += skipped;
+    return skipped;
+}
+
+/* Whether this is the first call since the stage was opened. */
+static inline bool stage_begins(struct stage *stage)
+{
+    const bool fresh = stage->fresh;
+    stage->fresh = false;
+    return fresh;
+}
+
+MUST_USE hence_status stage_open_child(struct stage *stage);
+
+/* False if the variable has another value. ID_NONE agrees with any. */
+static inline bool stage_bind(struct stage *stage, uint32_t variable, term_id value)
+{
+    term_id *slot = &stage->slots[variable];
+    if (value && !*slot) {
+        *slot = value;
+        stage->trail.slots[stage->trail.count++] = variable;
+    }
+    return !value || *slot == value;
+}
+
+static inline void stage_unbind(struct stage *stage)
+{
+    while (stage->trail.count) {
+        stage->slots[stage->trail.slots[--stage->trail.count]] = ID_NONE;
+    }
+}
+
+/* Binds the stage's variables to the row's values, or none of them if they disagree. */
+static inline bool stage_bind_row(struct stage *stage, const term_id *row)
+{
+    for (size_t i = 0; i < stage->variables.count; i++) {
+        if (!stage_bind(stage, stage->variables.slots[i], row[i])) {
+            stage_unbind(stage);
+            return false;
+        }
+    }
+    return true;
+}
+
+static inline void slots_read(const term_id *slots, struct variable_list variables, term_id *row)
+{
+    for (size_t i = 0; i < variables.count; i++) {
+        row[i] = slots[variables.slots[i]];
+    }
+}
+
+static inline void slots_write(term_id *slots, struct variable_list variables, const term_id *row)
+{
+    for (size_t i = 0; i < variables.count; i++) {
+        slots[variables.slots[i]] = row[i];
+    }
+}
+
+static inline void slots_copy(term_id *to, const term_id *from, struct variable_list variables)
+{
+    for (size_t i = 0; i < variables.count; i++) {
+        to[variables.slots[i]] = from[variables.slots[i]];
+    }
+}
+
+static inline void slots_clear(term_id *slots, struct variable_list variables)
+{
+    for (size_t i = 0; i < variables.count; i++) {
+        slots[variables.slots[i]] = ID_NONE;
+    }
+}
+
+static inline term_id argument_value(struct argument argument, const term_id *slots)
+{
+    return argument.constant ? argument.constant : slots[argument.variable];
+}
+
+/* Marks, one for each variable: a copy of `initial`, or all false if that is null. */
+MUST_USE hence_status execution_marks(struct execution *execution, const bool *initial,
+                                      bool **marks);
+MUST_USE hence_status execution_list(struct execution *execution, const bool *marks,
+                                     struct variable_list *list);
+MUST_USE hence_status execution_push(struct execution *execution, struct variable_list *list,
+                                     uint32_t variable);
+#endif

@@ -1,0 +1,220 @@
+/* The W3C's formats for results. */
+#include "reasoner/evaluate/results/writer.h"
+
+#define XML_START                                  \
+    "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n" \
+    "<sparql xmlns=\"http://www.w3.org/2005/sparql-results#\">\n"
+
+/* A term with its datatype's IRI, which is empty where the formats leave it out. */
+static hence_status look_up(struct result_writer *writer, term_id id, struct term *term,
+                            struct text *datatype)
+{
+    struct speller *speller = &writer->speller;
+    *datatype = TEXT("");
+    struct text encoded = TEXT("");
+    TRY(id_tag(id) == TAG_DICTIONARY ? dictionary_encoded(speller->reader, id, &encoded)
+                                     : HENCE_OK);
+    /* The commonest terms need no decoding. */
+    if (encoded.size && (encoded.data[0] == MARK_IRI || encoded.data[0] == MARK_STRING)) {
+        term->kind = encoded.data[0] == MARK_IRI ? TERM_IRI : TERM_LITERAL;
+        term->text = text_after(encoded, 1);
+        term->language = TEXT("");
+        return HENCE_OK;
+    }
+    arena_reset(&speller->arena);
+    TRY(dictionary_term(speller->reader, id, &speller->arena, term));
+    if (term->kind == TERM_LITERAL && !term->language.size && term->datatype != ID_XSD_STRING) {
+        TRY(dictionary_encoded(speller->reader, term->datatype, datatype));
+        *datatype = text_after(*datatype, 1);
+    }
+    return HENCE_OK;
+}
+
+static const char *kind_name(const struct term *term)
+{
+    if (term->kind == TERM_IRI) {
+        return "uri";
+    }
+    return term->kind == TERM_LITERAL ? "literal" : "bnode";
+}
+
+static void add_names(const struct answers *answers, const char *before, const char *after,
+                      const char *separator, struct buffer *out)
+{
+    for (size_t i = 0; i < answers->width; i++) {
+        buffer_string(out, i ? separator : "");
+        buffer_string(out, before);
+        buffer_text(out, answers->names[i]);
+        buffer_string(out, after);
+    }
+}
+
+static void tsv_head(const struct answers *answers, struct buffer *out)
+{
+    add_names(answers, "?", "", "\t", out);
+    buffer_char(out, '\n');
+}
+
+static hence_status tsv_term(struct result_writer *writer, term_id id, struct buffer *out)
+{
+    struct text encoded = TEXT("");
+    TRY(id_tag(id) == TAG_DICTIONARY ? dictionary_encoded(writer->speller.reader, id, &encoded)
+                                     : HENCE_OK);
+    /* An IRI's encoding starts as its spelling does. */
+    if (encoded.size && encoded.data[0] == MARK_IRI && is_clean_iri(text_after(encoded, 1))) {
+        buffer_text(out, encoded);
+        buffer_char(out, '>');
+        return HENCE_OK;
+    }
+    return spell_id(&writer->speller, id, out);
+}
+
+static void csv_head(const struct answers *answers, struct buffer *out)
+{
+    add_names(answers, "", "", ",", out);
+    buffer_string(out, "\r\n");
+}
+
+static bool needs_quotes(struct text text)
+{
+    /* Without an early exit the compiler tests many bytes at once. */
+    uint8_t found = 0;
+    for (size_t i = 0; i < text.size; i++) {
+        const char byte = text.data[i];
+        found |= (uint8_t)((byte == '"') | (byte == ',') | (byte == '\r') | (byte == '\n'));
+    }
+    return found;
+}
+
+static hence_status csv_term(struct result_writer *writer, term_id id, struct buffer *out)
+{
+    struct term term;
+    struct text datatype;
+    TRY(look_up(writer, id, &term, &datatype));
+    if (!needs_quotes(term.text)) {
+        buffer_string(out, term.kind == TERM_BLANK || term.kind == TERM_COMPOUND ? "_:" : "");
+        buffer_text(out, term.text);
+        return HENCE_OK;
+    }
+    buffer_char(out, '"');
+    for (size_t i = 0; i < term.text.size; i++) {
+        buffer_add(out, "\"", term.text.data[i] == '"');
+        buffer_char(out, term.text.data[i]);
+    }
+    buffer_char(out, '"');
+    return HENCE_OK;
+}
+
+static void json_head(const struct answers *answers, struct buffer *out)
+{
+    buffer_string(out, "{\"head\":{\"vars\":[");
+    add_names(answers, "\"", "\"", ",", out);
+    buffer_string(out, "]},\"results\":{\"bindings\":[");
+}
+
+static void json_label(struct text name, struct buffer *out)
+{
+    buffer_json(out, name);
+    buffer_char(out, ':');
+}
+
+static hence_status json_term(struct result_writer *writer, term_id id, struct buffer *out)
+{
+    struct term term;
+    struct text datatype;
+    TRY(look_up(writer, id, &term, &datatype));
+    buffer_string(out, "{\"type\":\"");
+    buffer_string(out, kind_name(&term));
+    buffer_string(out, "\",\"value\":");
+    buffer_json(out, term.text);
+    if (term.language.size || datatype.size) {
+        buffer_string(out, datatype.size ? ",\"datatype\":" : ",\"xml:lang\":");
+        buffer_json(out, datatype.size ? datatype : term.language);
+    }
+    buffer_char(out, '}');
+    return HENCE_OK;
+}
+
+static void xml_head(const struct answers *answers, struct buffer *out)
+{
+    buffer_string(out, XML_START "<head>");
+    add_names(answers, "<variable name=\"", "\"/>", "", out);
+    buffer_string(out, "</head>\n<results>\n");
+}
+
+static void xml_label(struct text name, struct buffer *out)
+{
+    buffer_string(out, "<binding name=\"");
+    buffer_text(out, name);
+    buffer_string(out, "\">");
+}
+
+/* XML 1.0 has no way to write most control characters, and a changed text would be a wrong one. */
+static hence_status add_xml_text(struct text text, struct buffer *out)
+{
+    size_t start = 0;
+    for (size_t i = 0; i < text.size; i++) {
+        const unsigned char byte = (unsigned char)text.data[i];
+        const bool is_noncharacter = byte == 0xEF && i + 2 < text.size &&
+                                     text.data[i + 1] == '\xBF' &&
+                                     (unsigned char)text.data[i + 2] >= 0xBE;
+        if (is_noncharacter || (byte < ' ' && byte != '\t' && byte != '\n' && byte != '\r')) {
+            return FAIL(HENCE_INVALID, "an answer has a control character that XML cannot hold; "
+                                       "use another format, such as json");
+        }
+        if (byte == '\r' || byte == '<' || byte == '>' || byte == '&' || byte == '"') {
+            buffer_add(out, text.data + start, i - start);
+            buffer_format(out, "&#%u;", byte);
+            start = i + 1;
+        }
+    }
+    buffer_text(out, text_after(text, start));
+    return HENCE_OK;
+}
+
+static hence_status xml_term(struct result_writer *writer, term_id id, struct buffer *out)
+{
+    struct term term;
+    struct text datatype;
+    TRY(look_up(writer, id, &term, &datatype));
+    buffer_char(out, '<');
+    buffer_string(out, kind_name(&term));
+    if (term.language.size || datatype.size) {
+        buffer_string(out, datatype.size ? " datatype=\"" : " xml:lang=\"");
+        TRY(add_xml_text(datatype.size ? datatype : term.language, out));
+        buffer_char(out, '"');
+    }
+    buffer_char(out, '>');
+    TRY(add_xml_text(term.text, out));
+    buffer_string(out, "</");
+    buffer_string(out, kind_name(&term));
+    buffer_string(out, "></binding>");
+    return HENCE_OK;
+}
+
+const struct result_format result_formats[] = {
+    {"tsv", tsv_head, NULL, tsv_term, "", "\t", "\n", "", "", {"false\n", "true\n"}},
+    {"csv", csv_head, NULL, csv_term, "", ",", "\r\n", "", "", {"false\n", "true\n"}},
+    {"json",
+     json_head,
+     json_label,
+     json_term,
+     "\n{",
+     ",",
+     "}",
+     ",",
+     "\n]}}\n",
+     {"{\"head\":{},\"boolean\":false}\n", "{\"head\":{},\"boolean\":true}\n"}},
+    {"xml",
+     xml_head,
+     xml_label,
+     xml_term,
+     "<result>",
+     "",
+     "</result>\n",
+     "",
+     "</results>\n</sparql>\n",
+     {XML_START "<head/>\n<boolean>false</boolean>\n</sparql>\n",
+      XML_START "<head/>\n<boolean>true</boolean>\n</sparql>\n"}},
+    {.name = "table", .booleans = {"false\n", "true\n"}},
+    {0}};

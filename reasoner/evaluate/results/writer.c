@@ -1,0 +1,178 @@
+#include "reasoner/evaluate/results/writer.h"
+
+#include <inttypes.h>
+
+enum {
+    PIECE_SIZE = 64 << 10,
+    ROWS_BEFORE_CACHE = 1024,
+    CACHE_BITS = 12,
+    EARLY_ROWS = 8,
+    CACHED_SIZE = 128,
+    /* A piece ends early once the query has done this much for it, so that slow answers show. */
+    MOST_WORK = 1 << 18
+};
+
+/* Answers tend to repeat terms. A spelling is kept from its second use, so that the many terms that
+ * come once cost little. */
+struct spelling_cache {
+    term_id ids[1 << CACHE_BITS];
+    uint8_t sizes[1 << CACHE_BITS]; /* Zero until the spelling is kept. */
+    char spellings[1 << CACHE_BITS][CACHED_SIZE];
+};
+
+static hence_status add_term(struct result_writer *writer, term_id id)
+{
+    struct spelling_cache *cache = writer->cache;
+    struct buffer *out = &writer->out;
+    const size_t at = hash_mix(0, id) >> (64 - CACHE_BITS);
+    if (cache && cache->ids[at] == id && cache->sizes[at]) {
+        buffer_add(out, cache->spellings[at], cache->sizes[at]);
+        return HENCE_OK;
+    }
+    const size_t start = out->size;
+    TRY(writer->format->term(writer, id, out));
+    if (cache && cache->ids[at] != id) {
+        cache->ids[at] = id;
+        cache->sizes[at] = 0;
+    } else if (cache && out->size > start && out->size - start <= CACHED_SIZE) {
+        cache->sizes[at] = (uint8_t)(out->size - start);
+        memmove(cache->spellings[at], out->data + start, out->size - start);
+    }
+    return HENCE_OK;
+}
+
+static hence_status add_cells(struct result_writer *writer)
+{
+    const struct result_format *format = writer->format;
+    const struct answers *answers = writer->answers;
+    const size_t *starts = writer->label_starts;
+    struct buffer *out = &writer->out;
+    TRY(answers->count == ROWS_BEFORE_CACHE ? ALLOCATE(writer->cache, 1) : HENCE_OK);
+    buffer_string(out, answers->count > 1 ? format->between_rows : "");
+    buffer_string(out, format->row_start);
+    for (size_t i = 0, written = 0; i < answers->width; i++) {
+        if (answers->row[i] || !format->label) {
+            buffer_string(out, written++ ? format->separator : "");
+            buffer_add(out, buffer_view(&writer->labels).data + starts[i],
+                       starts[i + 1] - starts[i]);
+            TRY(answers->row[i] ? add_term(writer, answers->row[i]) : HENCE_OK);
+        }
+    }
+    buffer_string(out, format->row_end);
+    return HENCE_OK;
+}
+
+static hence_status add_row(struct result_writer *writer)
+{
+    if (!writer->format) {
+        return rdf_writer_add(&writer->graph, writer->answers->row, ID_NONE, &writer->out);
+    }
+    return writer->aligner ? aligner_add(writer->aligner, &writer->speller, &writer->out)
+                           : add_cells(writer);
+}
+
+static hence_status add_tail(struct result_writer *writer)
+{
+    writer->finished = true;
+    if (writer->aligner) {
+        aligner_flush(writer->aligner, true, &writer->out);
+    } else if (writer->format) {
+        buffer_string(&writer->out, writer->format->tail);
+    } else if (writer->graph.left_out) {
+        control_warn(writer->answers->execution.control,
+                     "left out %" PRIu64 " triples that RDF forbids", writer->graph.left_out);
+    }
+    return writer->format ? HENCE_OK : rdf_writer_finish(&writer->graph, &writer->out);
+}
+
+static hence_status start_rows(struct result_writer *writer)
+{
+    struct answers *answers = writer->answers;
+    const struct result_format *format = writer->format;
+    if (!format->term) {
+        TRY(prefixes_load_all(&answers->parsed.prefixes));
+        writer->speller.prefixes = &answers->parsed.prefixes;
+        return aligner_new(answers, &writer->aligner);
+    }
+    TRY(ALLOCATE(writer->label_starts, answers->width + 1));
+    for (size_t i = 0; format->label && i < answers->width; i++) {
+        format->label(answers->names[i], &writer->labels);
+        writer->label_starts[i + 1] = writer->labels.size;
+    }
+    format->head(answers, &writer->out);
+    return buffer_status(&writer->labels);
+}
+
+hence_status result_writer_start(struct result_writer *writer, struct answers *answers,
+                                 const char *format)
+{
+    struct reader *reader = answers->execution.joins.reader;
+    const bool is_graph = answers->kind == HENCE_RESULT_GRAPH;
+    enum rdf_syntax syntax;
+    *writer = (struct result_writer){.answers = answers,
+                                     .speller = {.reader = reader, .bare_literals = true}};
+    for (const struct result_format *known = result_formats; known->name; known++) {
+        if (text_equal_folded(text_of(format), text_of(known->name))) {
+            writer->format = known;
+            return answers->kind == HENCE_RESULT_BOOLEAN ? HENCE_OK : start_rows(writer);
+        }
+    }
+    if (is_graph && syntax_named(text_of(format), &syntax)) {
+        return rdf_writer_start(&writer->graph, reader, format);
+    }
+    return FAIL(HENCE_INVALID,
+                "'%.*s' is no format for this query; use %stsv, csv, json, xml or table",
+                TEXT_SHOWN(text_of(format)), is_graph ? "nt, nq, ttl, trig, " : "");
+}
+
+/* A costly query may take long over its next row, so its first few go out as they come. */
+static bool is_early_row(const struct answers *answers)
+{
+    return answers->execution.expected_work > MOST_WORK && answers->count <= EARLY_ROWS;
+}
+
+static hence_status fill(struct result_writer *writer)
+{
+    struct answers *answers = writer->answers;
+    const uint64_t work = answers->execution.joins.operations;
+    while (!writer->finished && writer->out.size < PIECE_SIZE) {
+        const hence_status status = answers_next(answers);
+        TRY(status_finished(status));
+        if (answers->kind == HENCE_RESULT_BOOLEAN) {
+            buffer_string(&writer->out, writer->format->booleans[status == HENCE_OK]);
+            writer->finished = true;
+            break;
+        }
+        TRY(status == HENCE_OK ? add_row(writer) : add_tail(writer));
+        TRY(buffer_status(&writer->out));
+        const bool is_slow = answers->execution.joins.operations - work > MOST_WORK;
+        if (is_slow && writer->aligner && !writer->finished) {
+            aligner_flush(writer->aligner, false, &writer->out);
+        }
+        if (writer->out.size && (is_slow || is_early_row(answers))) {
+            break;
+        }
+    }
+    return buffer_status(&writer->out);
+}
+
+hence_status result_writer_next(struct result_writer *writer, struct text *piece)
+{
+    TRY(writer->finished ? HENCE_OK : control_check(writer->answers->execution.control));
+    TRY(fill(writer));
+    *piece = buffer_view(&writer->out);
+    writer->out.size = 0;
+    return piece->size ? HENCE_OK : HENCE_END;
+}
+
+void result_writer_free(struct result_writer *writer)
+{
+    rdf_writer_free(&writer->graph);
+    speller_free(&writer->speller);
+    buffer_free(&writer->out);
+    buffer_free(&writer->labels);
+    free(writer->label_starts);
+    free(writer->cache);
+    aligner_free(writer->aligner);
+    *writer = (struct result_writer){0};
+}

@@ -1,9 +1,0 @@
-/* For counting matches without visiting each. */
-#ifndef HENCE_SKIP_H
-#define HENCE_SKIP_H
-#include "reasoner/join/join.h"
-
-/* After a match, passes over those that its last step has at hand and that agree with it on the
- * variables in `keys`. Gives their number, which may be 0 even if there are some. */
-uint64_t join_skip(struct join *join, const uint32_t *keys, size_t key_count);
-#endif

@@ -1,0 +1,501 @@
+#include "reasoner/languages/sparql/compile/compile.h"
+
+#include <math.h>
+
+enum {
+    MOST_SCANNED_ROWS = 4, /* Longer VALUES are searched by hash. */
+    PROBE_ROWS = 20        /* Opening a subquery costs about as much as this many of its rows. */
+};
+
+hence_status setting_start(struct execution *execution, struct lexer *lexer,
+                           struct setting *setting)
+{
+    bool *none = NULL;
+    TRY(execution_marks(execution, NULL, &none));
+    *setting = (struct setting){.execution = execution,
+                                .lexer = lexer,
+                                .certain = none,
+                                .possible = none,
+                                .fixed = none,
+                                .graph = NO_VARIABLE,
+                                .openings = 1};
+    return HENCE_OK;
+}
+
+static hence_status widen(struct execution *execution, const bool **marks, const bool *more)
+{
+    bool *both = NULL;
+    if (more) {
+        TRY(execution_marks(execution, *marks, &both));
+        marks_add(both, more, execution->variables.count);
+        *marks = both;
+    }
+    return HENCE_OK;
+}
+
+static hence_status widen_by_one(struct execution *execution, const bool **marks, uint32_t variable)
+{
+    bool *more = NULL;
+    TRY(execution_marks(execution, *marks, &more));
+    more[variable] = true;
+    *marks = more;
+    return HENCE_OK;
+}
+
+hence_status setting_advance(struct setting *setting, const struct stage *stage,
+                             const bool *certain, const bool *possible)
+{
+    setting->openings = stage->expected;
+    setting->repeated = true;
+    TRY(widen(setting->execution, &setting->certain, certain));
+    return widen(setting->execution, &setting->possible, possible);
+}
+
+hence_status setting_bind(struct setting *setting, uint32_t variable)
+{
+    TRY(widen_by_one(setting->execution, &setting->certain, variable));
+    return widen_by_one(setting->execution, &setting->possible, variable);
+}
+
+hence_status compile_match(const struct setting *setting, struct body body, size_t offset,
+                           struct stage **stage)
+{
+    /* What is only possibly bound mostly is, and SKOLEM may need it to be. */
+    const hence_status status = match_new(setting->execution, body, setting->possible,
+                                          setting->wanted, setting->openings, stage);
+    if (status == HENCE_INVALID) {
+        return LEXER_FAIL(HENCE_INVALID, setting->lexer, offset,
+                          "SKOLEM needs its last argument, or all the others, to be bound");
+    }
+    return status == HENCE_LIMIT ? LEXER_FAIL(status, setting->lexer, offset, "%s", hence_error())
+                                 : status;
+}
+
+static hence_status add_probe(const struct setting *setting, const struct pattern *pattern,
+                              bool negated, term_id *saved, struct stage **stage)
+{
+    struct variable_list touched;
+    TRY(saved ? HENCE_OK
+              : ARENA_NEW(&setting->execution->arena, saved, setting->execution->variables.count));
+    TRY(execution_list(setting->execution, pattern->mentioned, &touched));
+    TRY(probe_new(setting->execution, touched, saved, negated, stage));
+    (*stage)->expected = setting->openings / 2;
+    return HENCE_OK;
+}
+
+hence_status compile_exists(const struct setting *setting, const struct expr *expr,
+                            struct stage_list *probes)
+{
+    struct exists *exists = expr_exists(expr);
+    if (exists) {
+        struct setting inner = *setting;
+        inner.repeated = true;
+        inner.wanted = NULL;
+        term_id *input = NULL;
+        TRY(ARENA_NEW(&setting->execution->arena, input, setting->execution->variables.count));
+        inner.substituted = input;
+        TRY(widen(setting->execution, &inner.fixed, setting->certain));
+        TRY(compile_pattern(&inner, exists->pattern, &exists->probe));
+        TRY(add_probe(setting, exists->pattern, exists->negated, input, &exists->probe));
+        stage_list_add(probes, exists->probe);
+    }
+    for (size_t i = 0; i < expr->argument_count; i++) {
+        TRY(compile_exists(setting, &expr->arguments[i], probes));
+    }
+    return HENCE_OK;
+}
+
+hence_status compile_expression(const struct setting *setting, const struct expr *expr,
+                                uint32_t variable, struct stage **stage)
+{
+    struct stage_list probes = {0};
+    const bool filters = variable == NO_VARIABLE;
+    TRY(compile_exists(setting, expr, &probes));
+    if (filters && expr_exists(expr)) {
+        *stage = probes.first;
+        return HENCE_OK;
+    }
+    TRY(filters ? filter_new(setting->execution, expr, stage)
+                : bind_new(setting->execution, expr, variable, stage));
+    (*stage)->child = probes.first;
+    (*stage)->expected = filters ? setting->openings / 2 : setting->openings;
+    return HENCE_OK;
+}
+
+/* The setting of a stage that runs by itself, with only the active graph given. */
+static hence_status isolate(const struct setting *setting, struct setting *alone)
+{
+    TRY(setting_start(setting->execution, setting->lexer, alone));
+    alone->graph = setting->graph;
+    alone->repeated = setting->graph != NO_VARIABLE;
+    TRY(alone->repeated ? setting_bind(alone, setting->graph) : HENCE_OK);
+    alone->fixed = alone->certain;
+    return HENCE_OK;
+}
+
+/* Keeps a pattern's solutions, for each value of `parameter` if that is a variable. */
+static hence_status add_memo(const struct setting *setting, const struct pattern *pattern,
+                             uint32_t parameter, struct memo_spec spec, struct stage **stage)
+{
+    struct execution *execution = setting->execution;
+    const uint32_t count = execution->variables.count;
+    const bool *keys = setting->possible;
+    spec.parameter_count = parameter != NO_VARIABLE;
+    TRY(spec.parameter_count ? execution_push(execution, &spec.columns, parameter) : HENCE_OK);
+    for (uint32_t i = 0; i < count; i++) {
+        const bool is_own = pattern->mentioned[i] && i != parameter && i != setting->graph;
+        keys = is_own && pattern->possible[i] && setting->certain[i] ? setting->certain : keys;
+        TRY(is_own ? execution_push(execution, &spec.touched, i) : HENCE_OK);
+    }
+    for (int is_key = 1; is_key >= 0; is_key--) {
+        spec.key_count = spec.columns.count;
+        for (size_t i = 0; i < spec.touched.count; i++) {
+            const uint32_t variable = spec.touched.slots[i];
+            if (pattern->possible[variable] && keys[variable] == is_key) {
+                TRY(execution_push(execution, &spec.columns, variable));
+            }
+        }
+    }
+    TRY(memo_new(execution, spec, stage));
+    (*stage)->expected = setting->openings * (spec.key_count ? 1 : (*stage)->expected);
+    return HENCE_OK;
+}
+
+hence_status compile_minus(const struct setting *setting, const struct pattern *right,
+                           const bool *left, struct stage **stage)
+{
+    const struct variable_names *variables = &setting->execution->variables;
+    bool always_overlaps = false;
+    for (uint32_t i = 0; i < variables->count; i++) {
+        always_overlaps |= left[i] && right->certain[i] && variables->names[i].size;
+    }
+    struct setting inner = *setting;
+    inner.wanted = NULL;
+    TRY(always_overlaps ? HENCE_OK : isolate(setting, &inner));
+    TRY(compile_pattern(&inner, right, stage));
+    if (!always_overlaps) {
+        const struct memo_spec spec = {.must_overlap = true};
+        TRY(add_memo(setting, right, setting->graph, spec, stage));
+    }
+    return add_probe(setting, right, true, NULL, stage);
+}
+
+hence_status compile_gapped(const struct setting *setting, const struct pattern *atom,
+                            struct stage **stage)
+{
+    struct execution *execution = setting->execution;
+    struct setting inner = *setting;
+    struct variable_list hidden = {0};
+    bool *possible = NULL;
+    TRY(execution_marks(execution, setting->possible, &possible));
+    for (size_t i = 0; i < atom->gaps.count; i++) {
+        const uint32_t variable = atom->gaps.slots[i];
+        if (possible[variable] && !setting->fixed[variable]) {
+            TRY(execution_push(execution, &hidden, variable));
+            possible[variable] = false;
+        }
+    }
+    bool has_key = false;
+    for (uint32_t i = 0; i < execution->variables.count; i++) {
+        has_key |= atom->possible[i] && setting->certain[i] && possible[i];
+    }
+    inner.possible = possible;
+    inner.wanted = NULL;
+    const bool keeps_table = hidden.count && !has_key;
+    TRY(keeps_table ? isolate(setting, &inner) : HENCE_OK);
+    TRY(compile_match(&inner, atom->body, atom->offset, stage));
+    if (keeps_table) {
+        return add_memo(setting, atom, NO_VARIABLE, (struct memo_spec){0}, stage);
+    }
+    return hidden.count ? hide_new(execution, hidden, setting->substituted, stage) : HENCE_OK;
+}
+
+static hence_status compile_union(const struct setting *setting, const struct pattern *pattern,
+                                  struct stage **stage)
+{
+    struct stage_list branches = {0};
+    for (size_t i = 0; i < pattern->part_count; i++) {
+        struct stage *branch = NULL;
+        TRY(compile_pattern(setting, pattern->parts[i], &branch));
+        stage_list_add(&branches, branch);
+    }
+    return union_new(setting->execution, branches, stage);
+}
+
+static hence_status add_rename(struct setting *setting, const uint32_t *from, uint32_t to,
+                               struct stage_list *steps)
+{
+    struct variable_list target = {0};
+    struct stage *stage = NULL;
+    TRY(execution_push(setting->execution, &target, to));
+    TRY(rename_new(setting->execution, from, target, &stage));
+    stage->expected = setting->openings;
+    stage_list_add(steps, stage);
+    return HENCE_OK;
+}
+
+/* Makes sure that the active graph is a named graph, or binds it to each in turn. */
+static hence_status add_graph_list(struct setting *setting, const struct pattern *graph,
+                                   struct stage_list *steps)
+{
+    struct execution *execution = setting->execution;
+    const struct pattern *any = graph->parts[1];
+    struct stage *stage = NULL;
+    if (graph->name.constant || setting->certain[graph->variable]) {
+        TRY(compile_pattern(setting, any, &stage));
+        TRY(add_probe(setting, any, false, NULL, &stage));
+    } else {
+        struct setting alone;
+        struct memo_spec spec = {.key_count = 1};
+        TRY(setting_start(execution, setting->lexer, &alone));
+        TRY(execution_push(execution, &spec.columns, graph->variable));
+        spec.touched = spec.columns;
+        TRY(compile_pattern(&alone, any, &stage));
+        TRY(distinct_new(execution, spec.columns, &stage));
+        stage->expected = sqrt(stage->expected);
+        TRY(memo_new(execution, spec, &stage));
+        stage->expected *= setting->openings;
+        TRY(setting_bind(setting, graph->variable));
+    }
+    stage_list_add(steps, stage);
+    return setting_advance(setting, stage, NULL, NULL);
+}
+
+/* Whether the group starts with atoms that find the active graph themselves. */
+static bool finds_graph(const struct pattern *graph)
+{
+    const struct pattern *group = graph->parts[0];
+    return !graph->name.constant && group->part_count && group->parts[0]->kind == PATTERN_BASIC &&
+           group->parts[0]->certain[graph->variable];
+}
+
+static hence_status compile_graph(const struct setting *setting, const struct pattern *graph,
+                                  struct stage **stage)
+{
+    struct execution *execution = setting->execution;
+    struct setting inner = *setting;
+    struct stage_list steps = {0};
+    struct stage *body = NULL;
+    inner.graph = graph->variable;
+    inner.wanted = NULL;
+    if (!graph->name.constant) {
+        TRY(add_rename(&inner, &graph->name.variable, graph->variable, &steps));
+        TRY(widen_by_one(execution, &inner.fixed, graph->variable));
+        TRY(setting->certain[graph->name.variable] ? setting_bind(&inner, graph->variable)
+                                                   : HENCE_OK);
+    }
+    TRY(finds_graph(graph) ? HENCE_OK : add_graph_list(&inner, graph, &steps));
+    TRY(compile_pattern(&inner, graph->parts[0], &body));
+    stage_list_add(&steps, body);
+    inner.openings = body->expected;
+    TRY(graph->name.constant ? HENCE_OK
+                             : add_rename(&inner, &graph->variable, graph->name.variable, &steps));
+    return sequence_new(execution, steps, stage);
+}
+
+static bool is_among(struct argument argument, const bool *marks)
+{
+    return argument.constant || marks[argument.variable];
+}
+
+static hence_status compile_step(const struct setting *alone, const struct closure *closure,
+                                 uint32_t near, bool is_given, struct stage **stage)
+{
+    struct setting inner = *alone;
+    TRY(setting_bind(&inner, near));
+    inner.fixed = is_given ? inner.certain : inner.fixed;
+    inner.wanted = inner.certain;
+    TRY(widen_by_one(inner.execution, &inner.wanted,
+                     near == closure->from ? closure->to : closure->from));
+    return compile_pattern(&inner, closure->step, stage);
+}
+
+static hence_status compile_closure(const struct setting *setting, const struct pattern *pattern,
+                                    struct stage **stage)
+{
+    const struct closure *closure = pattern->closure;
+    const bool has_subject = is_among(closure->subject, setting->certain);
+    const bool has_object = is_among(closure->object, setting->certain);
+    /* A search from a constant serves every input. */
+    const bool backwards =
+        has_object && (!has_subject || (closure->object.constant && !closure->subject.constant));
+    struct closure_parts parts = {.graph = setting->graph,
+                                  .has_constant =
+                                      (has_subject && is_among(closure->subject, setting->fixed)) ||
+                                      (has_object && is_among(closure->object, setting->fixed))};
+    struct setting alone;
+    double rows = 0;
+    TRY(estimate_solutions(setting->execution, pattern, setting->certain, &rows));
+    TRY(isolate(setting, &alone));
+    alone.repeated = true;
+    if (closure->nodes ? !parts.has_constant : !has_subject && !has_object) {
+        TRY(compile_pattern(&alone, closure->nodes ? closure->nodes : closure->step,
+                            &parts.starts));
+    }
+    alone.openings = rows * setting->openings;
+    TRY(backwards
+            ? HENCE_OK
+            : compile_step(&alone, closure, closure->from, parts.has_constant, &parts.forward));
+    if (backwards || (!has_subject && is_among(closure->object, setting->possible))) {
+        TRY(compile_step(&alone, closure, closure->to, parts.has_constant, &parts.backward));
+    }
+    setting->execution->expected_work = INFINITY;
+    TRY(closure_new(setting->execution, closure, parts, stage));
+    (*stage)->expected = alone.openings;
+    return HENCE_OK;
+}
+
+static hence_status compile_values(const struct setting *setting, const struct pattern *pattern,
+                                   struct stage **stage)
+{
+    bool is_searched = false;
+    for (size_t i = 0; i < pattern->columns.count; i++) {
+        is_searched |= setting->possible[pattern->columns.slots[i]];
+    }
+    TRY(values_new(setting->execution, pattern, stage));
+    if (is_searched && pattern->row_count > MOST_SCANNED_ROWS) {
+        return add_memo(setting, pattern, NO_VARIABLE, (struct memo_spec){0}, stage);
+    }
+    (*stage)->expected = setting->openings * (is_searched ? 1 : (*stage)->expected);
+    return HENCE_OK;
+}
+
+/* Gives a subquery the input's values for what it projects. Inside EXISTS they are substituted.
+ * Elsewhere it pays for few inputs, and is right unless the subquery picks among its solutions. */
+static hence_status pass_inputs(const struct setting *setting, const struct pattern *pattern,
+                                struct setting *inner, struct stage_list *steps)
+{
+    struct execution *execution = setting->execution;
+    const struct select *select = pattern->select;
+    const bool is_whole = !select->skip && select->limit == NO_LIMIT && !pattern->varies;
+    struct variable_list from = {0};
+    struct variable_list to = {0};
+    struct setting given = *inner;
+    bool substitutes = false;
+    for (size_t i = 0; i < select->projection_count; i++) {
+        const uint32_t outer = pattern->columns.slots[i];
+        if (pattern->certain[outer] && setting->certain[outer] &&
+            (is_whole || setting->fixed[outer])) {
+            substitutes |= setting->fixed[outer];
+            TRY(execution_push(execution, &from, outer));
+            TRY(execution_push(execution, &to, select->projections[i].variable));
+            TRY(setting_bind(&given, select->projections[i].variable));
+        }
+    }
+    double all = 0;
+    double each = 0;
+    TRY(to.count ? estimate_solutions(execution, select->where, inner->certain, &all) : HENCE_OK);
+    TRY(to.count ? estimate_solutions(execution, select->where, given.certain, &each) : HENCE_OK);
+    if (substitutes || setting->openings * (each + PROBE_ROWS) < all) {
+        struct stage *stage = NULL;
+        TRY(rename_new(execution, from.slots, to, &stage));
+        stage->expected = setting->openings;
+        stage_list_add(steps, stage);
+        *inner = given;
+        return setting_advance(inner, stage, NULL, NULL);
+    }
+    return HENCE_OK;
+}
+
+static hence_status compile_subquery(const struct setting *setting, const struct pattern *pattern,
+                                     struct stage **stage)
+{
+    struct execution *execution = setting->execution;
+    const struct select *select = pattern->select;
+    struct variable_list projected = {0};
+    struct stage_list steps = {0};
+    struct setting inner;
+    TRY(isolate(setting, &inner));
+    TRY(pass_inputs(setting, pattern, &inner, &steps));
+    const bool needs_memo = setting->repeated && !steps.first;
+    TRY(compile_select(&inner, select, stage));
+    stage_list_add(&steps, *stage);
+    for (size_t i = 0; i < select->projection_count; i++) {
+        TRY(execution_push(execution, &projected, select->projections[i].variable));
+    }
+    TRY(rename_new(execution, projected.slots, pattern->columns, stage));
+    (*stage)->expected = steps.last->expected;
+    stage_list_add(&steps, *stage);
+    TRY(sequence_new(execution, steps, stage));
+    return needs_memo ? add_memo(setting, pattern, setting->graph, (struct memo_spec){0}, stage)
+                      : HENCE_OK;
+}
+
+/* The variables that are bound on both sides in every solution, so that the endpoint can be asked
+ * for just their values. Those must not change what it answers, so fresh values rule it out. */
+static hence_status find_sent(const struct setting *setting, const struct pattern *service,
+                              struct variable_list *sent)
+{
+    const struct select *select = service->select;
+    for (size_t i = 0; service->name.constant && !service->varies && i < select->projection_count;
+         i++) {
+        const uint32_t outer = service->columns.slots[i];
+        if (setting->certain[outer] && select->where->certain[select->projections[i].variable]) {
+            TRY(execution_push(setting->execution, sent, outer));
+        }
+    }
+    return HENCE_OK;
+}
+
+hence_status compile_service(const struct setting *setting, const struct pattern *pattern,
+                             struct stage_list *earlier, struct stage **stage)
+{
+    struct execution *execution = setting->execution;
+    struct variable_list sent = {0};
+    if (!execution->control->options.allow_network && !pattern->service.silent) {
+        return LEXER_FAIL(HENCE_DENIED, setting->lexer, pattern->offset,
+                          "SERVICE needs --allow-network");
+    }
+    execution->expected_work = INFINITY;
+    TRY(find_sent(setting, pattern, &sent));
+    TRY(service_new(execution, pattern, sent, stage));
+    if (!sent.count) {
+        return add_memo(setting, pattern,
+                        pattern->name.constant ? NO_VARIABLE : pattern->name.variable,
+                        (struct memo_spec){0}, stage);
+    }
+    (*stage)->expected = setting->openings;
+    if (earlier && earlier->first) {
+        struct stage *inputs = NULL;
+        TRY(sequence_new(execution, *earlier, &inputs));
+        TRY(lookahead_new(execution, *stage, &inputs));
+        *earlier = (struct stage_list){inputs, inputs};
+    }
+    return HENCE_OK;
+}
+
+hence_status compile_pattern(const struct setting *setting, const struct pattern *pattern,
+                             struct stage **stage)
+{
+    switch (pattern->kind) {
+    case PATTERN_BASIC:
+        return compile_match(setting, pattern->body, pattern->offset, stage);
+    case PATTERN_UNION:
+        return compile_union(setting, pattern, stage);
+    case PATTERN_GRAPH:
+        return compile_graph(setting, pattern, stage);
+    case PATTERN_CLOSURE:
+        return compile_closure(setting, pattern, stage);
+    case PATTERN_VALUES:
+        return compile_values(setting, pattern, stage);
+    case PATTERN_SELECT:
+        return compile_subquery(setting, pattern, stage);
+    case PATTERN_SERVICE:
+        return compile_service(setting, pattern, NULL, stage);
+    default:
+        return compile_group(setting, pattern, false, stage);
+    }
+}
+
+hence_status compile_joined(const struct setting *setting, const struct pattern *pattern,
+                            struct stage **stage)
+{
+    const bool keeps_itself = pattern->kind == PATTERN_SELECT || pattern->kind == PATTERN_SERVICE;
+    if (!pattern->varies || keeps_itself || !setting->repeated || setting->substituted) {
+        return compile_pattern(setting, pattern, stage);
+    }
+    struct setting alone;
+    TRY(isolate(setting, &alone));
+    TRY(compile_pattern(&alone, pattern, stage));
+    return add_memo(setting, pattern, setting->graph, (struct memo_spec){0}, stage);
+}

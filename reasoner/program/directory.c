@@ -1,0 +1,413 @@
+/* A head or a fact unifies with an atom exactly when they agree in the columns where both have
+ * constants. So an atom is filed under its own layout of constants and, for each such set of shared
+ * columns, its values there; and a head or a fact makes one lookup for each layout. Heads are filed
+ * too, since those that unify share a stratum. A collision of hashes only brings in a unit more. */
+#include "reasoner/program/directory.h"
+
+#include "storage/tuples/sorted.h"
+
+#define SUMMARY_NAME TEXT("layouts")
+
+enum {
+    FEWEST_UNITS = 512,
+    REFERENCES_A_PAGE = 64,
+    MOST_PAGE_BITS = 24,
+    LARGEST_SHARE = 3, /* Of the units. Reading one by itself costs about that much more. */
+    CHECK_SIZE = 4,
+    REFERENCE_SIZE = CHECK_SIZE + 1 + DIGEST_SIZE
+};
+
+struct summary {
+    uint64_t units;
+    unsigned page_bits;
+    struct keymap layouts; /* An arity, and the columns that have constants. */
+};
+
+/* HENCE_END if there is none. Free the layouts after a failure too. */
+static hence_status read_summary(struct txn *txn, struct summary *summary)
+{
+    struct arena arena = {0};
+    struct entry entry = {0};
+    *summary = (struct summary){.layouts = {.key_words = 2}};
+    hence_status status = entry_get(txn, ENTRY_DIRECTORY, SUMMARY_NAME, &arena, &entry);
+    struct decoder in = {.rest = entry.data};
+    summary->units = decoder_varint(&in);
+    const uint64_t page_bits = decoder_varint(&in);
+    for (size_t left = decoder_count(&in), number = 0; left && status == HENCE_OK; left--) {
+        uint64_t layout[2] = {decoder_varint(&in)};
+        layout[1] = decoder_varint(&in);
+        status = keymap_add(&summary->layouts, layout, &number);
+    }
+    arena_free(&arena);
+    TRY(status);
+    summary->page_bits = (unsigned)page_bits;
+    return in.failed || page_bits == 0 || page_bits > MOST_PAGE_BITS
+               ? FAIL(HENCE_CORRUPT, "the directory of the rules is damaged")
+               : HENCE_OK;
+}
+
+static struct text page_name(uint64_t page, uint8_t space[static VARINT_MAX_SIZE])
+{
+    return (struct text){(const char *)space, (size_t)(varint_put(space, page) - space)};
+}
+
+/* An atom's constants, or a fact. */
+struct pattern {
+    uint64_t table; /* The hash of its name. */
+    unsigned arity;
+    column_set layout;
+    term_id values[MAX_ARITY];
+};
+
+static void find_pattern(const struct txn *txn, table_id table, const term_id *values,
+                         struct pattern *pattern)
+{
+    const struct table *own = txn_table(txn, table);
+    pattern->table = table_is_graph(table) ? table : hash_bytes(own->name.data, own->name.size);
+    pattern->arity = own->arity;
+    pattern->layout = 0;
+    for (unsigned i = 0; i < own->arity; i++) {
+        pattern->values[i] = values[i];
+        pattern->layout |= values[i] ? column_bit(i) : 0;
+    }
+}
+
+static void find_atom_pattern(const struct txn *txn, const struct atom *atom,
+                              struct pattern *pattern)
+{
+    term_id values[MAX_ARITY] = {0};
+    atom_pattern(atom, values);
+    find_pattern(txn, atom->table, values, pattern);
+}
+
+static uint64_t key_of(const struct pattern *pattern, column_set layout, column_set shared)
+{
+    uint8_t bytes[(4 + MAX_ARITY) * VARINT_MAX_SIZE];
+    uint8_t *end = varint_put(varint_put(bytes, pattern->table), pattern->arity);
+    end = varint_put(varint_put(end, layout), shared);
+    for (; shared; shared &= shared - 1) {
+        end = varint_put(end, pattern->values[__builtin_ctzll(shared)]);
+    }
+    return hash_bytes(bytes, (size_t)(end - bytes));
+}
+
+/* Adds the keys of the atoms that a head or a fact unifies with; or only those over fewer columns
+ * than the atoms have constants. */
+static hence_status add_keys(const struct summary *summary, const struct pattern *pattern,
+                             bool only_partial, struct keymap *keys)
+{
+    for (size_t i = 0, number = 0; i < summary->layouts.count; i++) {
+        const uint64_t *layout = keymap_key(&summary->layouts, i);
+        const column_set shared = layout[1] & pattern->layout;
+        if (layout[0] == pattern->arity && !(only_partial && shared == layout[1])) {
+            TRY(keymap_add(keys, (const uint64_t[]){key_of(pattern, layout[1], shared)}, &number));
+        }
+    }
+    return HENCE_OK;
+}
+
+struct filer {
+    struct txn *txn;
+    const struct program *program;
+    struct summary summary;
+    struct keymap partial_keys; /* That some head looks up. */
+    const struct unit *unit;
+    struct digest name;
+    VECTOR(uint64_t) references; /* Each a key, a kind and the two halves of a name's digest. */
+    struct region sorted;
+    size_t count;
+    struct buffer page;
+};
+
+enum {
+    REFERENCE_WORDS = 4
+};
+
+static hence_status note_layout(struct filer *filer, const struct atom *atom)
+{
+    struct pattern pattern;
+    size_t number = 0;
+    find_atom_pattern(filer->txn, atom, &pattern);
+    return keymap_add(&filer->summary.layouts, (const uint64_t[]){pattern.arity, pattern.layout},
+                      &number);
+}
+
+static hence_status add_reference(struct filer *filer, uint64_t key)
+{
+    const uint64_t words[] = {key, filer->unit->kind, filer->name.high, filer->name.low};
+    TRY(VECTOR_RESERVE(filer->references, REFERENCE_WORDS));
+    row_copy(filer->references.items + filer->references.count, words, REFERENCE_WORDS);
+    filer->references.count += REFERENCE_WORDS;
+    return HENCE_OK;
+}
+
+static hence_status file_atom(struct filer *filer, const struct atom *atom)
+{
+    struct pattern pattern;
+    find_atom_pattern(filer->txn, atom, &pattern);
+    for (size_t i = 0; i < filer->summary.layouts.count; i++) {
+        const uint64_t *layout = keymap_key(&filer->summary.layouts, i);
+        const column_set shared = layout[1] & pattern.layout;
+        if (layout[0] == pattern.arity && shared != pattern.layout) {
+            const uint64_t key = key_of(&pattern, pattern.layout, shared);
+            TRY(keymap_find(&filer->partial_keys, &key) == KEYMAP_ABSENT
+                    ? HENCE_OK
+                    : add_reference(filer, key));
+        }
+    }
+    return add_reference(filer, key_of(&pattern, pattern.layout, pattern.layout));
+}
+
+static hence_status file_unit(struct filer *filer, const struct unit *unit)
+{
+    filer->unit = unit;
+    filer->name = hash_digest(unit->text.data, unit->text.size);
+    for (size_t rule = 0; rule < unit->rule_count; rule++) {
+        for (size_t head = 0; head < unit->rules[rule].head_count; head++) {
+            const struct clause *clause = program_clause(filer->program, unit, rule, head);
+            TRY(file_atom(filer, clause->head));
+            for (uint32_t i = 0; head == 0 && i < clause->use_count; i++) {
+                TRY(file_atom(filer, filer->program->uses.items[clause->first_use + i].atom));
+            }
+        }
+    }
+    return control_check(&filer->txn->control);
+}
+
+static hence_status file_program(struct filer *filer)
+{
+    const struct program *program = filer->program;
+    for (size_t i = 0; i < program->uses.count; i++) {
+        TRY(note_layout(filer, program->uses.items[i].atom));
+    }
+    for (size_t i = 0; i < program->clauses.count; i++) {
+        TRY(note_layout(filer, program->clauses.items[i].head));
+    }
+    for (size_t i = 0; i < program->clauses.count; i++) {
+        struct pattern pattern;
+        find_atom_pattern(filer->txn, program->clauses.items[i].head, &pattern);
+        TRY(add_keys(&filer->summary, &pattern, true, &filer->partial_keys));
+    }
+    for (size_t i = 0; i < program->units.count; i++) {
+        TRY(file_unit(filer, program->units.items[i]));
+    }
+    const struct slice slice = {.rows = filer->references.items,
+                                .count = filer->references.count / REFERENCE_WORDS};
+    return sorted_rows(
+        &filer->txn->control,
+        &(struct sort_input){&slice, 1, REFERENCE_WORDS, sort_same_columns, REFERENCE_WORDS},
+        &filer->sorted, &filer->count);
+}
+
+typedef hence_status page_handler(struct txn *txn, const struct entry *page);
+
+static hence_status each_page(struct filer *filer, page_handler *handle)
+{
+    const unsigned bits = filer->summary.page_bits;
+    const uint64_t *next = filer->sorted.data;
+    size_t left = filer->count;
+    for (uint64_t page = 0; page >> bits == 0; page++) {
+        filer->page.size = 0;
+        for (; left && next[0] >> (64 - bits) == page; left--, next += REFERENCE_WORDS) {
+            uint8_t bytes[REFERENCE_SIZE];
+            big_endian_put(bytes, (uint32_t)next[0], CHECK_SIZE);
+            bytes[CHECK_SIZE] = (uint8_t)next[1];
+            big_endian_put(bytes + CHECK_SIZE + 1, next[2], 8);
+            big_endian_put(bytes + CHECK_SIZE + 9, next[3], 8);
+            buffer_add(&filer->page, bytes, sizeof bytes);
+        }
+        uint8_t space[VARINT_MAX_SIZE];
+        TRY(buffer_status(&filer->page));
+        TRY(handle(filer->txn, &(struct entry){.kind = ENTRY_DIRECTORY,
+                                               .name = page_name(page, space),
+                                               .data = buffer_view(&filer->page)}));
+    }
+    return HENCE_OK;
+}
+
+static hence_status write_directory(struct filer *filer)
+{
+    struct summary *summary = &filer->summary;
+    struct buffer *out = &filer->page;
+    TRY(file_program(filer));
+    summary->page_bits = MIN(MAX(bit_width(filer->count / REFERENCES_A_PAGE), 1), MOST_PAGE_BITS);
+    buffer_varint(out, filer->program->units.count);
+    buffer_varint(out, summary->page_bits);
+    buffer_varint(out, summary->layouts.count);
+    for (size_t i = 0; i < summary->layouts.count; i++) {
+        buffer_varint(out, keymap_key(&summary->layouts, i)[0]);
+        buffer_varint(out, keymap_key(&summary->layouts, i)[1]);
+    }
+    TRY(buffer_status(out));
+    TRY(entry_put(
+        filer->txn,
+        &(struct entry){.kind = ENTRY_DIRECTORY, .name = SUMMARY_NAME, .data = buffer_view(out)}));
+    return each_page(filer, entry_put);
+}
+
+/* Returns `status`. */
+static hence_status filer_end(struct filer *filer, hence_status status)
+{
+    keymap_free(&filer->summary.layouts);
+    keymap_free(&filer->partial_keys);
+    free(filer->references.items);
+    region_free(&filer->txn->control, &filer->sorted);
+    buffer_free(&filer->page);
+    return status;
+}
+
+static hence_status delete_directory(struct txn *txn)
+{
+    struct summary summary;
+    const hence_status status = read_summary(txn, &summary);
+    keymap_free(&summary.layouts);
+    TRY(status);
+    for (uint64_t page = 0; page >> summary.page_bits == 0; page++) {
+        uint8_t space[VARINT_MAX_SIZE];
+        TRY(status_finished(entry_delete(txn, ENTRY_DIRECTORY, page_name(page, space))));
+    }
+    return entry_delete(txn, ENTRY_DIRECTORY, SUMMARY_NAME);
+}
+
+hence_status directory_update(struct txn *txn, const struct program *program)
+{
+    /* A page that comes back as it was is not written. */
+    TRY(status_finished(delete_directory(txn)));
+    if (program->units.count < FEWEST_UNITS || program->has_blind_atoms ||
+        txn->catalog.header.equality) {
+        return HENCE_OK;
+    }
+    struct filer filer = {.txn = txn,
+                          .program = program,
+                          .summary = {.layouts = {.key_words = 2}},
+                          .partial_keys = {.key_words = 1}};
+    return filer_end(&filer, write_directory(&filer));
+}
+
+static hence_status disagreement(void)
+{
+    return FAIL(HENCE_CORRUPT, "the directory of the rules does not agree with the rules");
+}
+
+static hence_status compare_page(struct txn *txn, const struct entry *page)
+{
+    struct arena arena = {0};
+    struct entry stored;
+    hence_status status = entry_get(txn, page->kind, page->name, &arena, &stored);
+    if (status == HENCE_END || (status == HENCE_OK && !text_equal(stored.data, page->data))) {
+        status = disagreement();
+    }
+    arena_free(&arena);
+    return status;
+}
+
+static hence_status compare_directory(struct filer *filer)
+{
+    TRY(read_summary(filer->txn, &filer->summary));
+    const size_t layouts = filer->summary.layouts.count;
+    TRY(file_program(filer));
+    return filer->summary.layouts.count == layouts ? each_page(filer, compare_page)
+                                                   : disagreement();
+}
+
+hence_status directory_check(struct txn *txn, const struct program *program)
+{
+    struct filer filer = {.txn = txn, .program = program, .partial_keys = {.key_words = 1}};
+    return filer_end(&filer, status_finished(compare_directory(&filer)));
+}
+
+struct gatherer {
+    struct txn *txn;
+    struct program *program;
+    struct summary summary;
+    struct keymap keys;  /* To look up, in order. */
+    struct keymap units; /* To read, in order: a kind and the two halves of a name's digest. */
+    struct arena scratch;
+};
+
+static hence_status add_fact_keys(void *context, table_id table, unsigned arity,
+                                  const term_id *tuple)
+{
+    (void)arity;
+    struct gatherer *gatherer = context;
+    struct pattern pattern;
+    find_pattern(gatherer->txn, table, tuple, &pattern);
+    TRY(add_keys(&gatherer->summary, &pattern, false, &gatherer->keys));
+    return gatherer->keys.count > gatherer->summary.units ? HENCE_END : HENCE_OK;
+}
+
+static hence_status look_up(struct gatherer *gatherer, uint64_t key)
+{
+    uint8_t space[VARINT_MAX_SIZE];
+    struct entry page;
+    arena_reset(&gatherer->scratch);
+    const hence_status status = entry_get(
+        gatherer->txn, ENTRY_DIRECTORY, page_name(key >> (64 - gatherer->summary.page_bits), space),
+        &gatherer->scratch, &page);
+    TRY(status == HENCE_END ? disagreement() : status);
+    for (size_t at = 0, number = 0; at + REFERENCE_SIZE <= page.data.size; at += REFERENCE_SIZE) {
+        const uint8_t *bytes = (const uint8_t *)page.data.data + at;
+        if (big_endian_get(bytes, CHECK_SIZE) == (uint32_t)key) {
+            const uint64_t unit[] = {bytes[CHECK_SIZE], big_endian_get(bytes + CHECK_SIZE + 1, 8),
+                                     big_endian_get(bytes + CHECK_SIZE + 9, 8)};
+            TRY(keymap_add(&gatherer->units, unit, &number));
+        }
+    }
+    return gatherer->units.count * LARGEST_SHARE > gatherer->summary.units ? HENCE_END : HENCE_OK;
+}
+
+static hence_status read_unit(struct gatherer *gatherer, const uint64_t *name)
+{
+    struct program *program = gatherer->program;
+    struct entry entry;
+    arena_reset(&gatherer->scratch);
+    const hence_status status =
+        entry_get_by_digest(gatherer->txn, (enum entry_kind)name[0],
+                            (struct digest){name[1], name[2]}, &gatherer->scratch, &entry);
+    TRY(status == HENCE_END ? disagreement() : status);
+    TRY(program_add_unit(gatherer->txn, program, &entry));
+    const struct unit *unit = program->units.items[program->units.count - 1];
+    for (size_t rule = 0; rule < unit->rule_count; rule++) {
+        for (size_t head = 0; head < unit->rules[rule].head_count; head++) {
+            struct pattern pattern;
+            find_atom_pattern(gatherer->txn, &unit->rules[rule].heads[head], &pattern);
+            TRY(add_keys(&gatherer->summary, &pattern, false, &gatherer->keys));
+        }
+    }
+    return HENCE_OK;
+}
+
+static hence_status gather(struct gatherer *gatherer)
+{
+    struct txn *txn = gatherer->txn;
+    TRY(read_summary(txn, &gatherer->summary));
+    if (txn->asserted.count + txn->retracted.count > gatherer->summary.units) {
+        return HENCE_END;
+    }
+    TRY(program_new(&gatherer->program));
+    TRY(tupleset_each(&txn->asserted, add_fact_keys, gatherer));
+    TRY(tupleset_each(&txn->retracted, add_fact_keys, gatherer));
+    const struct program *program = gatherer->program;
+    for (size_t next = 0; next < gatherer->keys.count;) {
+        TRY(look_up(gatherer, *keymap_key(&gatherer->keys, next++)));
+        while (next == gatherer->keys.count && program->units.count < gatherer->units.count) {
+            TRY(read_unit(gatherer, keymap_key(&gatherer->units, program->units.count)));
+        }
+    }
+    gatherer->program->is_part = true;
+    program_sort_units(gatherer->program);
+    return program_finish(gatherer->program, &txn->control);
+}
+
+hence_status directory_load_part(struct txn *txn, struct program **program)
+{
+    struct gatherer gatherer = {.txn = txn, .keys = {.key_words = 1}, .units = {.key_words = 3}};
+    const hence_status status = gather(&gatherer);
+    keymap_free(&gatherer.summary.layouts);
+    keymap_free(&gatherer.keys);
+    keymap_free(&gatherer.units);
+    arena_free(&gatherer.scratch);
+    *program = status == HENCE_OK ? gatherer.program : NULL;
+    program_release(status == HENCE_OK ? NULL : gatherer.program);
+    return status;
+}

@@ -1,9 +1,0 @@
-/* Puts terms in the order of ORDER BY, looking each up once. */
-#ifndef HENCE_SPARQL_RANKING_H
-#define HENCE_SPARQL_RANKING_H
-#include "reasoner/sparql/stages/stage.h"
-
-/* `terms` has rows of an id and one more word, which gets the number of terms that come before it.
- * Terms of equal value have the same rank. */
-MUST_USE hence_status rank_terms(struct execution *execution, struct row_list *terms);
-#endif

@@ -1,0 +1,10 @@
+/* Reading through serd. */
+#ifndef HENCE_TURTLE_SERD_READER_H
+#define HENCE_TURTLE_SERD_READER_H
+#include "storage/formats/loading/batch.h"
+#include "storage/formats/turtle/validator.h"
+
+/* Adds the triples of the item that the guard has just passed. Those that name no graph get
+ * `graph`. HENCE_SYNTAX comes with the guard's fault. */
+MUST_USE hence_status serd_read_item(struct guard *guard, uint32_t graph, struct batch *batch);
+#endif

@@ -1,0 +1,150 @@
+#include "storage/index/backlog.h"
+
+#include "storage/base/hash.h"
+#include "storage/index/patch.h"
+
+/* A larger backlog has more rows for each page that it is moved into, but more pages of its own. */
+enum {
+    LARGEST_CAPACITY = 1 << 16,
+    SMALLEST_CAPACITY = 16,
+    STORED_A_ROW = 128,
+    WIDEST_WITH_BACKLOG = 8,
+    COUNT_KEY_SIZE = 2 * SEGMENT_PREFIX_SIZE
+};
+
+typedef VECTOR(term_id) id_list;
+
+/* Under a number that no segment has. */
+static struct text count_key(segment_id segment, uint8_t space[static COUNT_KEY_SIZE])
+{
+    big_endian_put(space, (uint64_t)UINT32_MAX << 32 | segment, COUNT_KEY_SIZE);
+    return (struct text){(const char *)space, COUNT_KEY_SIZE};
+}
+
+hence_status backlog_count(const struct kv *kv, struct block_list blocks, uint64_t *count)
+{
+    uint8_t space[COUNT_KEY_SIZE];
+    struct decoder decoder = {0};
+    *count = 0;
+    const hence_status status =
+        kv_get_sealed(kv, DB_BACKLOGS, count_key(blocks.segment, space), &decoder.rest);
+    if (status != HENCE_OK) {
+        return status_finished(status);
+    }
+    *count = decoder_varint(&decoder);
+    return decoder.failed || blocks.arity >= MAX_ARITY
+               ? FAIL(HENCE_CORRUPT, "the count of a backlog is damaged")
+               : HENCE_OK;
+}
+
+static hence_status put_count(struct kv *kv, segment_id segment, uint64_t count)
+{
+    uint8_t space[COUNT_KEY_SIZE];
+    if (count == 0) {
+        return kv_delete(kv, DB_BACKLOGS, count_key(segment, space));
+    }
+    struct buffer value = {0};
+    kv_start_sealed(&value);
+    buffer_varint(&value, count);
+    const hence_status status = kv_put_sealed(kv, DB_BACKLOGS, count_key(segment, space), &value);
+    buffer_free(&value);
+    return status;
+}
+
+uint64_t backlog_capacity(unsigned arity, uint64_t stored)
+{
+    return arity > WIDEST_WITH_BACKLOG
+               ? 0
+               : MIN(SMALLEST_CAPACITY + stored / STORED_A_ROW, LARGEST_CAPACITY);
+}
+
+/* Enters the changes, or their opposites. A change and its opposite cancel out. */
+static hence_status enter(struct txn *txn, struct block_list blocks, struct change_list changes,
+                          bool opposite, uint64_t *count)
+{
+    const unsigned arity = blocks.arity;
+    term_id *rows = NULL;
+    TRY(ALLOCATE(rows, changes.count * (arity + 2) + 1));
+    for (size_t i = 0; i < changes.count; i++) {
+        const term_id *change = changes.rows + i * (arity + 1);
+        term_id *row = rows + i * (arity + 2);
+        const bool gone = change_is_removal(change[arity]) != opposite;
+        row_copy(row, change, arity);
+        row[arity] = change_mark(change[arity]);
+        row[arity + 1] = change_code(gone ? BACKLOG_GONE : BACKLOG_ADDED, false);
+    }
+    const hence_status status =
+        patch_blocks(txn, backlog_blocks(blocks), (struct change_list){rows, changes.count}, count);
+    free(rows);
+    return status;
+}
+
+/* Reads `wanted` rows from `start` on as changes, and one more rather than split a fact's two. */
+static hence_status read_changes(struct block_cursor *cursor, const term_id *start, uint64_t wanted,
+                                 id_list *changes)
+{
+    const unsigned width = cursor->list.arity;
+    hence_status status = block_cursor_seek(cursor, start, start ? width - 1 : 0);
+    for (; status == HENCE_OK; status = block_cursor_next_row(cursor)) {
+        const term_id *row = block_cursor_row(cursor, cursor->position);
+        if (changes->items && changes->count / width >= wanted &&
+            row_compare(changes->items + changes->count - width, row, width - 1) != 0) {
+            break;
+        }
+        TRY(VECTOR_RESERVE(*changes, width));
+        row_copy(changes->items + changes->count, row, width - 1);
+        changes->count += width;
+        changes->items[changes->count - 1] =
+            change_code((enum row_mark)row[width - 1], row[width] == BACKLOG_GONE);
+    }
+    return status_finished(status);
+}
+
+/* Applies rows to the blocks, and takes them out of the backlog unless `count` is null. */
+static hence_status move_rows(struct txn *txn, struct block_list blocks, const term_id *start,
+                              uint64_t wanted, uint64_t *count)
+{
+    struct block_cursor cursor;
+    id_list ids = {0};
+    TRY(block_cursor_open(&cursor, txn_kv(txn), backlog_blocks(blocks)));
+    hence_status status = read_changes(&cursor, start, wanted, &ids);
+    block_cursor_close(&cursor);
+    const struct change_list changes = {ids.items, ids.count / (blocks.arity + 1)};
+    status = status == HENCE_OK ? patch_blocks(txn, blocks, changes, NULL) : status;
+    status = status == HENCE_OK && count ? enter(txn, blocks, changes, true, count) : status;
+    free(ids.items);
+    return status;
+}
+
+hence_status backlog_add(struct txn *txn, struct block_list blocks, struct change_list changes,
+                         uint64_t capacity)
+{
+    uint64_t count = 0;
+    TRY(backlog_count(txn_kv(txn), blocks, &count));
+    TRY(enter(txn, blocks, changes, false, &count));
+    if (count > capacity) {
+        /* Starting at a random change favours the places where changes gather. */
+        const size_t chosen = (hash_mix(txn->catalog.header.version, count) >> 32) % changes.count;
+        TRY(move_rows(txn, blocks, changes.rows + chosen * (blocks.arity + 1), count - capacity,
+                      &count));
+    }
+    TRY(count > capacity ? move_rows(txn, blocks, NULL, count - capacity, &count) : HENCE_OK);
+    return put_count(txn_kv(txn), blocks.segment, count);
+}
+
+hence_status backlog_drain(struct txn *txn, struct block_list blocks)
+{
+    uint64_t count = 0;
+    TRY(backlog_count(txn_kv(txn), blocks, &count));
+    if (count == 0) {
+        return HENCE_OK;
+    }
+    TRY(move_rows(txn, blocks, NULL, count, NULL));
+    return backlog_drop(txn_kv(txn), blocks);
+}
+
+hence_status backlog_drop(struct kv *kv, struct block_list blocks)
+{
+    TRY(block_list_clear(kv, backlog_blocks(blocks)));
+    return put_count(kv, blocks.segment, 0);
+}

@@ -1,0 +1,31 @@
+/* A segment's backlog: small changes that its blocks do not have yet. Changes that are scattered
+ * over a large segment lie close together here, so a commit writes few pages. Once it is full, each
+ * commit moves as many neighbouring rows into the blocks as it adds. */
+#ifndef HENCE_INDEX_BACKLOG_H
+#define HENCE_INDEX_BACKLOG_H
+#include "storage/index/block_cursor.h"
+#include "storage/tuples/merger.h"
+
+struct txn;
+
+/* A row is the segment's ids, then the fact's mark as one more id, then one of these as its own. */
+#define BACKLOG_GONE MARK_DERIVED
+#define BACKLOG_ADDED MARK_EXPLICIT
+
+static inline struct block_list backlog_blocks(struct block_list blocks)
+{
+    return (struct block_list){DB_BACKLOGS, blocks.segment, blocks.arity + 1};
+}
+
+MUST_USE hence_status backlog_count(const struct kv *kv, struct block_list blocks, uint64_t *count);
+
+/* The most rows that the backlog of a segment of `stored` rows may hold. */
+uint64_t backlog_capacity(unsigned arity, uint64_t stored);
+
+/* There must be no more changes than `capacity`. */
+MUST_USE hence_status backlog_add(struct txn *txn, struct block_list blocks,
+                                  struct change_list changes, uint64_t capacity);
+/* Moves all of it into the blocks. */
+MUST_USE hence_status backlog_drain(struct txn *txn, struct block_list blocks);
+MUST_USE hence_status backlog_drop(struct kv *kv, struct block_list blocks);
+#endif

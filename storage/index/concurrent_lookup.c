@@ -1,0 +1,123 @@
+#include "storage/index/concurrent_lookup.h"
+
+#include "storage/index/dictionary_slots.h"
+#include "storage/transaction/txn.h"
+
+enum {
+    CACHE_LINE = 64,
+    USUAL_PROBES = 3
+};
+
+void glance_begin(struct glance *glance, struct txn *txn)
+{
+    struct dictionary *dictionary = &txn->dictionary;
+    pthread_rwlock_rdlock(&dictionary->glances);
+    *glance =
+        (struct glance){.dictionary = dictionary,
+                        .slots = dictionary->slots.data,
+                        .slot_count = dictionary->slot_count,
+                        .known = dictionary->known.data,
+                        .new_count = __atomic_load_n(&dictionary->new_count, __ATOMIC_ACQUIRE),
+                        .first_new = txn->catalog.header.next_term};
+    for (unsigned page = 0; first_in_page(page) < glance->new_count; page++) {
+        glance->pages[page] = dictionary->pages[page].data;
+    }
+}
+
+void glance_end(struct glance *glance)
+{
+    pthread_rwlock_unlock(&glance->dictionary->glances);
+    glance->slots = NULL;
+}
+
+/* The first slot with this hash, or 0. */
+static uint64_t find_slot(const struct glance *glance, uint32_t hash)
+{
+    for (size_t at = home_slot(glance->slot_count, hash);;
+         at = (at + 1) & (glance->slot_count - 1)) {
+        const uint64_t slot = __atomic_load_n(&glance->slots[at], __ATOMIC_ACQUIRE);
+        if (slot >> 32 == hash || !slot) {
+            return slot;
+        }
+    }
+}
+
+static void find_place(const struct glance *glance, struct glance_lane *lane)
+{
+    const uint64_t slot = find_slot(glance, lane->hash);
+    const size_t number = (slot & NUMBER_MASK) - 1;
+    lane->placed_size = lane->hashed_size;
+    if (slot & KNOWN_BIT) {
+        lane->place = &glance->known[number].record;
+        lane->placed_id = ID_NONE;
+    } else if (number < glance->new_count) {
+        const unsigned page = page_of(number);
+        lane->place = glance->pages[page] + (number - first_in_page(page));
+        lane->placed_id = glance->first_new + number;
+    } else {
+        lane->place = NULL;
+    }
+}
+
+static void find_candidate(struct glance_lane *lane)
+{
+    lane->candidate_size = lane->placed_size;
+    if (!lane->place) {
+        lane->candidate.record = NULL;
+    } else if (lane->placed_id) {
+        lane->candidate = (struct known_term){*lane->place, lane->placed_id};
+    } else {
+        lane->candidate = *(const struct known_term *)lane->place;
+    }
+}
+
+static void compare_candidate(const struct glance_lane *lane, struct sought_term *term)
+{
+    /* A batch spells a datatype by a number of its own, so equal bytes would prove nothing. */
+    if (lane->candidate.record && term->data[0] != MARK_TYPED &&
+        text_equal(record_text(lane->candidate.record), (struct text){term->data, term->size})) {
+        term->id = lane->candidate.id;
+    }
+}
+
+/* What is read only once should not push the caller's text out of the cache. The address need not
+ * be valid, but a null one would cost a search of the page tables. */
+ALWAYS_INLINE void fetch_once(const void *start, size_t offset)
+{
+    static const char nothing = 0;
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr): as a pointer, it might pass its object. */
+    __builtin_prefetch((const void *)((uintptr_t)(start ? start : &nothing) + offset), 0, 0);
+}
+
+/* Close together, because a prefetch holds the processor up until its page is found, and several
+ * pages can be sought at once. Inline, since gcc drops a call that only prefetches. */
+ALWAYS_INLINE void fetch_for_lanes(const struct glance *glance)
+{
+    const struct glance_lane *lanes = glance->lanes;
+    for (size_t i = 0; i < GLANCE_LANES; i++) {
+        fetch_once(lanes[i].candidate.record, 0);
+        fetch_once(lanes[i].place, 0);
+        __builtin_prefetch(glance->slots + home_slot(glance->slot_count, lanes[i].hash));
+    }
+    for (size_t i = 0; i < GLANCE_LANES; i++) {
+        const size_t last = sizeof(uint32_t) + lanes[i].candidate_size - 1;
+        fetch_once(lanes[i].candidate.record, MIN(last, CACHE_LINE));
+        fetch_once(lanes[i].candidate.record, MIN(last, (size_t)2 * CACHE_LINE));
+        const size_t further = home_slot(glance->slot_count, lanes[i].hash) + USUAL_PROBES - 1;
+        __builtin_prefetch(glance->slots + (further & (glance->slot_count - 1)));
+    }
+}
+
+void glance_step(struct glance *glance, struct sought_term *terms, size_t count, size_t first)
+{
+    for (size_t i = 0; i < GLANCE_LANES; i++) {
+        struct glance_lane *lane = &glance->lanes[i];
+        const size_t newest = first + i;
+        compare_candidate(lane, &terms[MIN(MAX(newest, GLANCE_DEPTH) - GLANCE_DEPTH, count - 1)]);
+        find_candidate(lane);
+        find_place(glance, lane);
+        lane->hash = terms[MIN(newest, count - 1)].hash;
+        lane->hashed_size = terms[MIN(newest, count - 1)].size;
+    }
+    fetch_for_lanes(glance);
+}

@@ -1,0 +1,147 @@
+#include "storage/index/patch.h"
+
+enum {
+    FEWEST_BLOCK_IDS = 48,
+    BACKLOG_BLOCK_SIZE = 200, /* Small, since every probe of the segment decodes one. */
+    BLOCKS_A_PAGE = 12,
+    SAMPLES = 64
+};
+
+struct patcher {
+    struct txn *txn;
+    struct merger merger;
+    struct block_cursor cursor;
+    /* The key of the block being rewritten, if it is still there. Mostly it is just overwritten. */
+    struct text old_key;
+    uint8_t old_key_space[SEGMENT_KEY_MAX_SIZE];
+};
+
+static hence_status delete_old_block(struct patcher *patcher)
+{
+    const struct text key = patcher->old_key;
+    patcher->old_key.size = 0;
+    return key.size ? kv_delete(txn_kv(patcher->txn), patcher->cursor.list.database, key)
+                    : HENCE_OK;
+}
+
+static hence_status put_block(void *context, const term_id *rows, size_t count, size_t *packed)
+{
+    struct patcher *patcher = context;
+    const struct block_list list = patcher->cursor.list;
+    const size_t target =
+        list.database == DB_BACKLOGS ? BACKLOG_BLOCK_SIZE : block_target_size(list.arity);
+    struct packed_block block;
+    /* A block may outgrow the target by half before it is split, so that no piece is tiny. */
+    *packed = block_list_pack(list, rows, count, target * 3 / 2, &block);
+    if (*packed < count) {
+        *packed = block_list_pack(list, rows, MIN(count - count / 4, BLOCK_MAX_ROWS * 3 / 4),
+                                  target, &block);
+    }
+    if (text_equal(block.key, patcher->old_key)) {
+        patcher->old_key.size = 0;
+    }
+    TRY(kv_put(txn_kv(patcher->txn), list.database, block.key, block.value));
+    return control_check(&patcher->txn->control);
+}
+
+static hence_status merge_block(struct patcher *patcher)
+{
+    const struct block_cursor *cursor = &patcher->cursor;
+    if (cursor->count == 0) {
+        return HENCE_OK;
+    }
+    TRY(delete_old_block(patcher));
+    patcher->old_key = block_list_key(cursor->list, block_cursor_row(cursor, cursor->count - 1),
+                                      cursor->list.arity, patcher->old_key_space);
+    return merger_add(&patcher->merger, cursor->rows, cursor->count);
+}
+
+/* Joins what is left of a block to the one after it. */
+static hence_status merge_following(struct patcher *patcher)
+{
+    struct block_cursor *cursor = &patcher->cursor;
+    const term_id *last = block_cursor_row(cursor, cursor->count - 1);
+    block_cursor_forget(cursor);
+    TRY(status_finished(block_cursor_seek_past(cursor, last, cursor->list.arity)));
+    return merge_block(patcher);
+}
+
+static hence_status patch_block(struct patcher *patcher)
+{
+    struct block_cursor *cursor = &patcher->cursor;
+    struct merger *merger = &patcher->merger;
+    block_cursor_forget(cursor);
+    const hence_status status = block_cursor_seek(cursor, merger->changes.rows, merger->arity);
+    const bool is_last = status == HENCE_END;
+    TRY(status_finished(is_last ? block_cursor_last(cursor) : status));
+    TRY(merge_block(patcher));
+    if (is_last) {
+        TRY(merger_add_rest(merger));
+    } else if (merger->merged.count && merger->merged.count < FEWEST_BLOCK_IDS) {
+        TRY(merge_following(patcher));
+    }
+    TRY(merger_finish(merger));
+    return delete_old_block(patcher);
+}
+
+hence_status patch_blocks(struct txn *txn, struct block_list list, struct change_list changes,
+                          uint64_t *count)
+{
+    struct patcher patcher = {.txn = txn,
+                              .merger = {.arity = list.arity,
+                                         .changes = changes,
+                                         .cancels = list.database == DB_BACKLOGS,
+                                         .pack = put_block,
+                                         .context = &patcher}};
+    txn->only_staged = false;
+    hence_status status = block_cursor_open(&patcher.cursor, txn_kv(txn), list);
+    while (patcher.merger.changes.count && status == HENCE_OK) {
+        status = patch_block(&patcher);
+    }
+    block_cursor_close(&patcher.cursor);
+    free(patcher.merger.merged.items);
+    if (count) {
+        *count += (uint64_t)patcher.merger.growth;
+    }
+    return status;
+}
+
+struct sampling {
+    uint64_t blocks;
+    uint64_t rows;  /* In those. */
+    uint64_t steps; /* Blocks from one change to the next, up to a page each. */
+};
+
+static hence_status sample_gap(struct block_cursor *cursor, const term_id *change,
+                               struct sampling *sampling)
+{
+    const unsigned arity = cursor->list.arity;
+    const hence_status status = block_cursor_seek(cursor, change, arity);
+    TRY(status == HENCE_END ? block_cursor_last(cursor) : status);
+    sampling->blocks++;
+    sampling->rows += cursor->count;
+    for (unsigned i = 0; i < BLOCKS_A_PAGE; i++, sampling->steps++) {
+        const term_id *last = block_cursor_row(cursor, cursor->count - 1);
+        TRY(row_compare(last, change + arity + 1, arity) < 0 ? block_cursor_skip(cursor, 1)
+                                                             : HENCE_END);
+    }
+    return HENCE_OK;
+}
+
+hence_status patch_estimate(struct txn *txn, struct block_list list, struct change_list changes,
+                            uint64_t stored, uint64_t *written, uint64_t *pages)
+{
+    struct block_cursor cursor;
+    struct sampling sampling = {0};
+    hence_status status = block_cursor_open(&cursor, txn_kv(txn), list);
+    for (size_t i = 0; i < SAMPLES && changes.count > 1 && status == HENCE_OK; i++) {
+        const size_t chosen = (changes.count - 1) * i / SAMPLES;
+        status = status_finished(
+            sample_gap(&cursor, changes.rows + chosen * (list.arity + 1), &sampling));
+    }
+    block_cursor_close(&cursor);
+    const uint64_t page_rows = MAX(sampling.rows / MAX(sampling.blocks, 1), 1) * BLOCKS_A_PAGE;
+    *pages = stored / page_rows + 1;
+    *written = changes.count * sampling.steps / SAMPLES / BLOCKS_A_PAGE + changes.count / page_rows;
+    return status;
+}

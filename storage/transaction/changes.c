@@ -1,0 +1,239 @@
+#include "storage/transaction/changes.h"
+
+#include "storage/transaction/classes.h"
+#include "storage/transaction/scan.h"
+
+enum {
+    PROBED_ROWS = 1 << 7 /* A piece that is worth handing to another thread. */
+};
+
+struct mark_filter {
+    struct txn *txn;
+    unsigned kept;   /* A bit for each row_mark. */
+    bool keeps_gone; /* Also what the transaction has retracted or withdrawn. */
+};
+
+static bool is_gone(const struct txn *txn, struct part_name name, const term_id *row,
+                    enum row_mark mark)
+{
+    const struct tupleset *gone = mark == MARK_EXPLICIT ? &txn->retracted : &txn->withdrawn;
+    return part_contains(tupleset_part(gone, name.table, name.key), row);
+}
+
+/* The first index has a part's key and then its rows, so this reads it in order. */
+ALWAYS_INLINE hence_status sift_rows(const struct mark_filter *filter, struct cursor *cursor,
+                                     struct part_name name, term_id *rows, size_t *count,
+                                     unsigned width)
+{
+    term_id key[MAX_ARITY] = {name.key};
+    term_id *row = key + table_is_graph(name.table);
+    size_t kept = 0;
+    for (size_t i = 0; i < *count; i++) {
+        enum row_mark mark = MARK_REMOVED;
+        row_copy(row, rows + i * width, width);
+        TRY(cursor_find(cursor, key, &mark));
+        if ((filter->kept >> mark & 1) ||
+            (filter->keeps_gone && is_gone(filter->txn, name, row, mark))) {
+            row_copy(rows + kept++ * width, row, width);
+        }
+    }
+    *count = kept;
+    return HENCE_OK;
+}
+
+static hence_status sift_by_mark(void *context, unsigned worker, struct part_name name,
+                                 term_id *rows, size_t *count)
+{
+    const struct mark_filter *filter = context;
+    if (!txn_has_stored(filter->txn, name.table)) {
+        *count = filter->kept & 1U << MARK_REMOVED ? *count : 0;
+        return HENCE_OK;
+    }
+    struct reader *reader = NULL;
+    TRY(txn_reader(filter->txn, worker, &reader));
+    TRY(reader_open_facts(reader, name.table));
+    struct cursor *cursor = &reader->fact_cursor;
+    return name.width == 2 ? sift_rows(filter, cursor, name, rows, count, 2)
+                           : sift_rows(filter, cursor, name, rows, count, name.width);
+}
+
+/* Keeps the facts by how the snapshot has them. */
+static hence_status filter_by_mark(struct tupleset *set, struct mark_filter filter)
+{
+    const size_t piece_rows = txn_reads_in_parallel(filter.txn) ? PROBED_ROWS : 0;
+    return tupleset_sift(set, (struct sieve){sift_by_mark, &filter, piece_rows});
+}
+
+static hence_status keep_given(struct txn *txn, struct tupleset *batch, bool keep_explicit,
+                               struct tupleset *given)
+{
+    TRY(given_select(&txn->reader, batch, given));
+    if (!keep_explicit) {
+        return tupleset_subtract(batch, given);
+    }
+    tupleset_clear(batch);
+    return tupleset_absorb(batch, given);
+}
+
+/* Keeps the facts that the snapshot has as explicit, or the others. */
+static hence_status filter_explicit(struct txn *txn, struct tupleset *batch, bool keep_explicit)
+{
+    if (!txn_has_classes(txn)) {
+        const unsigned explicit = 1U << MARK_EXPLICIT;
+        return filter_by_mark(
+            batch, (struct mark_filter){txn, keep_explicit ? explicit : ~explicit, false});
+    }
+    struct tupleset given;
+    tupleset_init(&given, &txn->control);
+    const hence_status status = keep_given(txn, batch, keep_explicit, &given);
+    tupleset_free(&given);
+    return status;
+}
+
+static bool meets_stored(const struct txn *txn, const struct tupleset *set)
+{
+    for (size_t i = 0; i < set->parts.count; i++) {
+        if (txn_has_stored(txn, set->parts.items[i].name.table)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static hence_status settle_additions(struct txn *txn, struct tupleset *batch)
+{
+    TRY(tupleset_cancel(batch, &txn->retracted));
+    TRY(tupleset_subtract(batch, &txn->asserted));
+    TRY(meets_stored(txn, batch) ? filter_explicit(txn, batch, false) : HENCE_OK);
+    return tupleset_absorb(&txn->asserted, batch);
+}
+
+static hence_status settle_removals(struct txn *txn, struct tupleset *batch)
+{
+    TRY(tupleset_cancel(batch, &txn->asserted));
+    const size_t named = batch->count;
+    TRY(tupleset_subtract(batch, &txn->retracted));
+    TRY(filter_explicit(txn, batch, true));
+    txn->absent_removals += named - batch->count;
+    return tupleset_absorb(&txn->retracted, batch);
+}
+
+hence_status txn_settle(struct txn *txn)
+{
+    struct tupleset batch;
+    tupleset_init(&batch, &txn->control);
+    hence_status status = tupleset_add_bags(&batch, txn->pending, txn->control.options.threads);
+    if (status == HENCE_OK && batch.count) {
+        status =
+            txn->pending_removal ? settle_removals(txn, &batch) : settle_additions(txn, &batch);
+    }
+    tupleset_free(&batch);
+    return status;
+}
+
+hence_status txn_set_direction(struct txn *txn, bool removal)
+{
+    if (txn->pending_removal != removal) {
+        TRY(txn_settle(txn));
+        txn->pending_removal = removal;
+    }
+    return HENCE_OK;
+}
+
+hence_status txn_change_fact(struct txn *txn, bool removal, table_id table, const term_id *tuple)
+{
+    TRY(txn_set_direction(txn, removal));
+    return bag_add(&txn->pending[0], table, txn_table(txn, table)->arity, tuple);
+}
+
+hence_status txn_promote(struct txn *txn)
+{
+    uint64_t stored_derived = 0;
+    for (size_t i = 0; i < txn->asserted.parts.count; i++) {
+        const struct table *table = txn_table(txn, txn->asserted.parts.items[i].name.table);
+        stored_derived += table->total - table->explicit_count;
+    }
+    if (stored_derived == 0) {
+        return HENCE_OK;
+    }
+    struct tupleset promoted;
+    tupleset_init(&promoted, &txn->control);
+    hence_status status = tupleset_add_copy(&promoted, &txn->asserted);
+    status = status == HENCE_OK
+                 ? filter_by_mark(&promoted, (struct mark_filter){txn, 1U << MARK_DERIVED, false})
+                 : status;
+    status = status == HENCE_OK ? tupleset_unite(&txn->withdrawn, &promoted) : status;
+    tupleset_free(&promoted);
+    return status;
+}
+
+bool txn_has_changes(const struct txn *txn)
+{
+    size_t facts = txn->asserted.count + txn->retracted.count;
+    for (unsigned i = 0; txn->pending && i < txn->control.options.threads; i++) {
+        facts += txn->pending[i].count;
+    }
+    return facts > 0 || entries_changed(&txn->entries, ENTRY_PREFIX, ENTRY_FIRST_LOCAL - 1);
+}
+
+hence_status txn_drop_known(struct txn *txn, struct tupleset *set)
+{
+    TRY(tupleset_subtract(set, &txn->derived));
+    TRY(tupleset_subtract(set, &txn->asserted));
+    return meets_stored(txn, set)
+               ? filter_by_mark(set, (struct mark_filter){txn, 1U << MARK_REMOVED, true})
+               : HENCE_OK;
+}
+
+/* Moves the stored explicit facts that remain into `asserted`, and marks all tables as replaced. */
+static hence_status take_explicit(struct txn *txn, struct bag *bag, struct tupleset *stored)
+{
+    for (table_id table = 0; table < txn->catalog.tables.count; table++) {
+        TRY(scan_collect(&txn->reader, table, LAYERS_OLD, HENCE_FACTS_EXPLICIT, NULL, bag));
+        txn_table(txn, table)->replaced = true;
+    }
+    TRY(tupleset_add_bags(stored, bag, 1));
+    TRY(tupleset_subtract(stored, &txn->retracted));
+    return tupleset_absorb(&txn->asserted, stored);
+}
+
+uint64_t txn_count_visible(const struct txn *txn, const struct tupleset *set)
+{
+    uint64_t count = 0;
+    for (size_t i = 0; i < set->parts.count; i++) {
+        const struct part *part = &set->parts.items[i];
+        count += table_is_hidden(txn_table(txn, part->name.table)) ? 0 : part->count;
+    }
+    return count;
+}
+
+void txn_count_changes(struct txn *txn)
+{
+    txn->counts.explicit_added += txn_count_visible(txn, &txn->asserted);
+    txn->counts.explicit_removed += txn_count_visible(txn, &txn->retracted);
+    txn->counts.derived_added += txn_count_visible(txn, &txn->derived);
+    txn->counts.derived_removed += txn_count_visible(txn, &txn->withdrawn);
+    txn->changed |= txn_has_changes(txn) || txn->derived.count || txn->withdrawn.count;
+}
+
+hence_status txn_rebuild(struct txn *txn)
+{
+    tupleset_clear(&txn->derived);
+    tupleset_clear(&txn->withdrawn);
+    tupleset_clear(&txn->fresh);
+    if (txn->rebuilding) {
+        return HENCE_OK;
+    }
+    txn_count_changes(txn);
+    TRY(dictionary_unlearn(&txn->dictionary));
+    struct bag bag;
+    struct tupleset stored;
+    bag_init(&bag, &txn->control);
+    tupleset_init(&stored, &txn->control);
+    const hence_status status = take_explicit(txn, &bag, &stored);
+    bag_free(&bag);
+    tupleset_free(&stored);
+    tupleset_clear(&txn->retracted);
+    txn->rebuilding = true;
+    return status;
+}

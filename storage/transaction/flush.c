@@ -1,0 +1,175 @@
+/* txn_flush(): from a transaction's sets to LMDB. */
+#include "storage/index/dictionary_store.h"
+#include "storage/index/segment.h"
+#include "storage/index/statistics.h"
+#include "storage/transaction/changes.h"
+#include "storage/tuples/merger.h"
+
+typedef VECTOR(struct slice) slice_list;
+
+struct table_change {
+    slice_list slices;
+    /* The net changes of the table's counts, modulo 2^64. */
+    uint64_t total;
+    uint64_t explicit_count;
+};
+
+struct flush {
+    struct txn *txn;
+    struct table_change *tables;
+    struct segment_writes writes;
+};
+
+static hence_status gather_set(struct flush *flush, const struct tupleset *set, enum row_mark mark,
+                               bool removal)
+{
+    for (size_t i = 0; i < set->parts.count; i++) {
+        const struct part *part = &set->parts.items[i];
+        struct table *table = txn_table(flush->txn, part->name.table);
+        struct table_change *change = &flush->tables[part->name.table];
+        table->replaced |= table->total == 0;
+        if (removal && table->replaced) {
+            continue;
+        }
+        const uint64_t growth = removal ? 0 - part->count : part->count;
+        change->total += growth;
+        change->explicit_count += mark == MARK_EXPLICIT ? growth : 0;
+        const term_id code = table->replaced ? mark : change_code(mark, removal);
+        for (size_t j = 0; j < part->runs.count; j++) {
+            const struct run *run = part->runs.items[j];
+            TRY(VECTOR_PUSH(change->slices,
+                            (struct slice){run_rows(run), run->count, part->name.key, code}));
+        }
+    }
+    return HENCE_OK;
+}
+
+static hence_status write_index(struct flush *flush, table_id id, struct index *index)
+{
+    const struct table *table = txn_table(flush->txn, id);
+    const unsigned width = table->arity - table_is_graph(id);
+    uint8_t sources[MAX_ARITY + 1];
+    for (unsigned at = 0; at < table->arity; at++) {
+        sources[at] = FROM_KEY;
+        for (uint8_t position = 0; position < width; position++) {
+            sources[at] = part_column(id, position) == index->columns[at] ? position : sources[at];
+        }
+    }
+    sources[table->arity] = FROM_MARK;
+    const slice_list *slices = &flush->tables[id].slices;
+    const struct sort_input input = {slices->items, slices->count, width, sources,
+                                     table->arity + 1};
+    return table->replaced ? segment_replace(&flush->writes, &index->segment, &input)
+                           : segment_change(&flush->writes, &index->segment, table->total, &input);
+}
+
+static int by_key(const void *a, const void *b)
+{
+    return row_compare(&((const struct slice *)a)->key, &((const struct slice *)b)->key, 1);
+}
+
+static hence_status write_tables(struct flush *flush)
+{
+    struct txn *txn = flush->txn;
+    TRY(gather_set(flush, &txn->asserted, MARK_EXPLICIT, false));
+    TRY(gather_set(flush, &txn->derived, MARK_DERIVED, false));
+    TRY(gather_set(flush, &txn->retracted, MARK_EXPLICIT, true));
+    TRY(gather_set(flush, &txn->withdrawn, MARK_DERIVED, true));
+    for (table_id id = 0; id < txn->catalog.tables.count; id++) {
+        struct table *table = txn_table(txn, id);
+        const struct table_change *change = &flush->tables[id];
+        if (change->slices.count == 0 && (!table->replaced || table->total == 0)) {
+            continue;
+        }
+        /* Sorting keeps the order of rows as far as it can, so this leaves it less to do. */
+        if (change->slices.count > 1) {
+            qsort(change->slices.items, change->slices.count, sizeof(struct slice), by_key);
+        }
+        for (unsigned i = 0; i < table->index_count; i++) {
+            TRY(write_index(flush, id, &table->indexes[i]));
+        }
+        table->total = (table->replaced ? 0 : table->total) + change->total;
+        table->explicit_count =
+            (table->replaced ? 0 : table->explicit_count) + change->explicit_count;
+        table->dirty = true;
+    }
+    return HENCE_OK;
+}
+
+struct survivors {
+    struct txn *txn;
+    uint64_t count;
+};
+
+static hence_status count_survivor(void *context, table_id table, unsigned arity,
+                                   const term_id *tuple)
+{
+    (void)arity;
+    struct survivors *survivors = context;
+    enum row_mark mark;
+    TRY(reader_stored_mark(&survivors->txn->reader, table, tuple, &mark));
+    survivors->count += mark == MARK_DERIVED && !table_is_hidden(txn_table(survivors->txn, table));
+    return HENCE_OK;
+}
+
+/* txn_rebuild() has counted the explicit changes. */
+static hence_status count_rebuilt(struct txn *txn)
+{
+    uint64_t stored = 0;
+    for (table_id id = 0; id < txn->catalog.tables.count; id++) {
+        const struct table *table = txn_table(txn, id);
+        stored += table_is_hidden(table) ? 0 : table->total - table->explicit_count;
+    }
+    struct survivors survivors = {txn, 0};
+    TRY(stored ? tupleset_each(&txn->derived, count_survivor, &survivors) : HENCE_OK);
+    const uint64_t added = txn_count_visible(txn, &txn->derived) - survivors.count;
+    const uint64_t removed = stored - survivors.count;
+    txn->counts.derived_added += added;
+    txn->counts.derived_removed += removed;
+    txn->changed |= added || removed;
+    return HENCE_OK;
+}
+
+static hence_status write_all(struct flush *flush)
+{
+    struct txn *txn = flush->txn;
+    TRY(txn_start_writing(txn));
+    /* First, so that sorting the tables can use its memory. */
+    TRY(dictionary_flush(&flush->writes));
+    TRY(write_tables(flush));
+    /* While the last wave goes to the disk. */
+    TRY(statistics_prepare(txn));
+    TRY(segment_writes_finish(&flush->writes));
+    TRY(statistics_flush(txn));
+    if (entries_changed(&txn->entries, ENTRY_RULE, ENTRY_AXIOM)) {
+        TRY(random_bytes(&txn->catalog.header.rule_stamp, sizeof txn->catalog.header.rule_stamp));
+    }
+    return entries_flush(txn);
+}
+
+hence_status txn_flush(struct txn *txn)
+{
+    control_phase(&txn->control, "writing");
+    TRY(tupleset_cancel(&txn->derived, &txn->withdrawn));
+    if (txn->rebuilding) {
+        TRY(count_rebuilt(txn));
+    } else {
+        txn_count_changes(txn);
+    }
+    struct flush flush = {.txn = txn, .writes = {.appender = APPENDER_INIT(txn)}};
+    TRY(ALLOCATE(flush.tables, txn->catalog.tables.count));
+    const hence_status status = write_all(&flush);
+    for (table_id id = 0; id < txn->catalog.tables.count; id++) {
+        free(flush.tables[id].slices.items);
+        txn_table(txn, id)->replaced = false;
+    }
+    free(flush.tables);
+    segment_writes_free(&flush.writes);
+    tupleset_clear(&txn->asserted);
+    tupleset_clear(&txn->retracted);
+    tupleset_clear(&txn->derived);
+    tupleset_clear(&txn->withdrawn);
+    txn->rebuilding = false;
+    txn_forget_reads(txn);
+    return status;
+}

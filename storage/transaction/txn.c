@@ -1,0 +1,177 @@
+#include "storage/transaction/txn.h"
+
+#include "storage/index/orphans.h"
+#include "storage/transaction/classes.h"
+
+#include <unistd.h>
+
+static hence_status begin_writing(struct txn *txn)
+{
+    TRY(store_begin_writing(txn->store, &txn->control, &txn->lock, &txn->environment));
+    TRY(ALLOCATE(txn->pending, txn->control.options.threads));
+    for (unsigned i = 0; i < txn->control.options.threads; i++) {
+        bag_init(&txn->pending[i], &txn->control);
+    }
+    return HENCE_OK;
+}
+
+#define ALL_SETS(txn)                                                                          \
+    {                                                                                          \
+        &(txn)->asserted, &(txn)->retracted, &(txn)->derived, &(txn)->withdrawn, &(txn)->fresh \
+    }
+
+hence_status txn_begin(struct txn *txn, struct store *store, bool writable,
+                       const hence_txn_options *options)
+{
+    *txn = (struct txn){.store = store, .writable = writable, .lock = -1, .reader = {.txn = txn}};
+    control_init(&txn->control, options, store->path);
+    entries_init(&txn->entries);
+    dictionary_init(&txn->dictionary, &txn->control);
+    struct tupleset *sets[] = ALL_SETS(txn);
+    for (size_t i = 0; i < COUNT_OF(sets); i++) {
+        tupleset_init(sets[i], &txn->control);
+    }
+    TRY(writable ? begin_writing(txn) : store_environment(store, &txn->environment));
+    TRY(kv_begin(txn->environment, false, txn_kv(txn)));
+    const hence_status status = catalog_read(&txn->catalog, txn_kv(txn));
+    return status == HENCE_END ? FAIL(HENCE_CORRUPT, "the store has lost its catalog") : status;
+}
+
+static void reader_forget(struct reader *reader)
+{
+    cursor_close(&reader->fact_cursor);
+    term_cache_free(reader->term_cache);
+    reader->term_cache = NULL;
+    class_cache_free(reader->class_cache);
+    reader->class_cache = NULL;
+}
+
+void txn_forget_reads(struct txn *txn)
+{
+    reader_forget(&txn->reader);
+    for (unsigned i = 1; i < MAX_THREADS; i++) {
+        if (txn->other_readers[i]) {
+            reader_forget(txn->other_readers[i]);
+            kv_abort(&txn->other_readers[i]->kv);
+            free(txn->other_readers[i]);
+            txn->other_readers[i] = NULL;
+        }
+    }
+}
+
+void txn_end(struct txn *txn)
+{
+    txn_forget_reads(txn);
+    kv_abort(txn_kv(txn));
+    if (txn->lock >= 0) {
+        close(txn->lock);
+    }
+    struct tupleset *sets[] = ALL_SETS(txn);
+    for (size_t i = 0; i < COUNT_OF(sets); i++) {
+        tupleset_free(sets[i]);
+    }
+    for (unsigned i = 0; txn->pending && i < txn->control.options.threads; i++) {
+        bag_free(&txn->pending[i]);
+    }
+    free(txn->pending);
+    dictionary_free(&txn->dictionary);
+    entries_free(&txn->entries);
+    catalog_free(&txn->catalog);
+    control_free(&txn->control);
+    environment_release(txn->environment);
+}
+
+hence_status txn_reader(struct txn *txn, unsigned worker, struct reader **reader)
+{
+    *reader = worker ? txn->other_readers[worker] : &txn->reader;
+    if (worker == 0 || *reader) {
+        return HENCE_OK;
+    }
+    TRY(ALLOCATE(*reader, 1));
+    (*reader)->txn = txn;
+    txn->other_readers[worker] = *reader;
+    /* It is the same snapshot, because this transaction keeps other writers out. */
+    return kv_begin(txn->environment, false, &(*reader)->kv);
+}
+
+hence_status txn_start_writing(struct txn *txn)
+{
+    txn_forget_reads(txn);
+    if (txn->flushed) {
+        return HENCE_OK;
+    }
+    kv_abort(txn_kv(txn));
+    txn->flushed = true;
+    txn->only_staged = true;
+    TRY(kv_begin(txn->environment, true, txn_kv(txn)));
+    return leftovers_clear(&txn->catalog, txn_kv(txn));
+}
+
+void txn_stamp(struct txn *txn)
+{
+    struct header *header = &txn->catalog.header;
+    if (txn->changed) {
+        const uint64_t time = microseconds_now();
+        /* Times never go back, so that a point in time names one version. */
+        header->commit_time = MAX(time, header->commit_time + 1);
+        header->version++;
+    }
+}
+
+hence_status txn_commit(struct txn *txn)
+{
+    if (!txn->flushed) {
+        return HENCE_OK;
+    }
+    txn_forget_reads(txn);
+    TRY(catalog_write(&txn->catalog, txn_kv(txn)));
+    return kv_commit(txn_kv(txn));
+}
+
+hence_status reader_open_facts(struct reader *reader, table_id table)
+{
+    const struct table *stored = txn_table(reader->txn, table);
+    struct cursor *cursor = &reader->fact_cursor;
+    if (cursor_is_open(cursor) && cursor->segment == stored->indexes[0].segment) {
+        return HENCE_OK;
+    }
+    cursor_close(cursor);
+    return cursor_open(cursor, &reader->kv, stored->indexes[0].segment, stored->arity);
+}
+
+hence_status reader_stored_mark(struct reader *reader, table_id table, const term_id *tuple,
+                                enum row_mark *mark)
+{
+    const struct table *stored = txn_table(reader->txn, table);
+    const struct index *index = &stored->indexes[0];
+    *mark = MARK_REMOVED;
+    if (stored->total == 0) {
+        return HENCE_OK;
+    }
+    TRY(reader_open_facts(reader, table));
+    term_id row[MAX_ARITY];
+    for (unsigned i = 0; i < stored->arity; i++) {
+        row[i] = tuple[index->columns[i]];
+    }
+    return cursor_find(&reader->fact_cursor, row, mark);
+}
+
+hence_status reader_mark(struct reader *reader, table_id table, const term_id *tuple,
+                         enum row_mark *mark)
+{
+    const struct txn *txn = reader->txn;
+    const unsigned arity = txn_table(txn, table)->arity;
+    *mark = MARK_REMOVED;
+    if (tupleset_contains(&txn->asserted, table, arity, tuple)) {
+        *mark = MARK_EXPLICIT;
+    } else if (tupleset_contains(&txn->derived, table, arity, tuple)) {
+        *mark = MARK_DERIVED;
+    } else if (txn_has_stored(txn, table)) {
+        TRY(reader_stored_mark(reader, table, tuple, mark));
+        const struct tupleset *gone = *mark == MARK_EXPLICIT ? &txn->retracted : &txn->withdrawn;
+        if (*mark != MARK_REMOVED && tupleset_contains(gone, table, arity, tuple)) {
+            *mark = MARK_REMOVED;
+        }
+    }
+    return HENCE_OK;
+}

@@ -1,0 +1,42 @@
+#include "tools/common/work.h"
+
+#include <string.h>
+
+static const struct flag flags[] = {
+    {"--output", "FILE", "write this file, compressed if it ends in .zst or .gz", "-o"},
+    {"--format", "nq|nt|ttl|trig|dlog", "the syntax (default: by the file's extension, else nq)",
+     NULL},
+    {"--graph", "IRI", "only this named graph; without it nt and ttl give the default graph", NULL},
+    {"--facts", "all|explicit|derived", "which facts to write (default: explicit)", NULL},
+    {0}};
+
+static hence_status write_facts(hence_txn *txn, const struct arguments *arguments, void *options)
+{
+    const char *path = flag_value(arguments, "--output");
+    return path && strcmp(path, "-") != 0 ? hence_export_file(txn, options, path)
+                                          : hence_export(txn, options, file_sink(stdout));
+}
+
+static enum exit_code run(const struct arguments *arguments)
+{
+    static const char *const formats[] = {"nq", "nt", "ttl", "trig", "dlog", NULL};
+    HENCE_INIT(hence_export_options, options);
+    options.facts = HENCE_FACTS_EXPLICIT;
+    options.graph = flag_value(arguments, "--graph");
+    int format = -1;
+    if (!facts_from_flags(arguments, &options.facts) ||
+        !flag_choice(arguments, "--format", formats, &format)) {
+        return EXIT_USAGE;
+    }
+    options.format = format < 0 ? NULL : formats[format];
+    return run_reading(arguments, write_facts, &options);
+}
+
+const struct command command_export = {"export",
+                                       "STORE",
+                                       "Write facts as RDF, or those of all tables as Datalog.",
+                                       "hence export kb --facts all -o kb.ttl.zst",
+                                       1,
+                                       1,
+                                       {flags, limit_flags},
+                                       run};
