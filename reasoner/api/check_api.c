@@ -108,12 +108,7 @@ static hence_status allow_scratch_changes(struct txn *txn)
             *threads = 1;
         }
     }
-    txn->writable = true;
-    TRY(ALLOCATE(txn->pending, *threads));
-    for (unsigned i = 0; i < *threads; i++) {
-        bag_init(&txn->pending[i], &txn->control);
-    }
-    return HENCE_OK;
+    return txn_begin_trial(txn);
 }
 
 static hence_status check_rules(hence_txn *txn, struct checker *checker)

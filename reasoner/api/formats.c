@@ -234,8 +234,8 @@ hence_status deliver_unit(struct loader *loader, struct lexer *lexer, size_t off
     unit.column = lexer_column(lexer, offset);
     const hence_status status = loader->removal ? entry_delete(loader->txn, unit.kind, unit.text)
                                                 : unit_add(loader->txn, &unit);
-    loader->absent_units += status == HENCE_END;
+    loader->absent_units += status == STATUS_ABSENT;
     return status == HENCE_INVALID || status == HENCE_LIMIT
                ? LEXER_FAIL(status, lexer, offset, "%s", hence_error())
-               : status_finished(status);
+               : status_allow(status, STATUS_ABSENT);
 }

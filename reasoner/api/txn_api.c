@@ -69,7 +69,7 @@ hence_status handle_program(hence_txn *txn, const struct program **program)
     take_shared_program(txn);
     if (!txn->program) {
         TRY(program_load(&txn->txn, true, &txn->program));
-        if (!txn->txn.flushed) {
+        if (!txn_has_flushed(&txn->txn)) {
             share_program(txn);
         }
     }
@@ -87,7 +87,8 @@ static hence_status check_unspoilt(const hence_txn *txn)
 hence_status handle_start_change(hence_txn *txn)
 {
     TRY(check_unspoilt(txn));
-    return txn->txn.writable ? HENCE_OK : FAIL(HENCE_DENIED, "the transaction is for reading only");
+    return txn_is_writable(&txn->txn) ? HENCE_OK
+                                      : FAIL(HENCE_DENIED, "the transaction is for reading only");
 }
 
 hence_status handle_end_change(hence_txn *txn, hence_status status)
@@ -114,7 +115,7 @@ static hence_status load_part(hence_txn *txn, struct program **part)
         atomic_fetch_add(&txn->owner->parts_loaded, 1) >= MOST_PARTS_A_HANDLE) {
         return HENCE_OK;
     }
-    return status_finished(directory_load_part(own, part));
+    return status_allow(directory_load_part(own, part), STATUS_DECLINED);
 }
 
 /* `part` may be null. `*changed` is null if the rules are as they were. */
@@ -183,7 +184,7 @@ hence_status hence_reason(hence_txn *txn)
 
 hence_status handle_start_read(hence_txn *txn)
 {
-    return txn->txn.writable ? hence_reason(txn) : HENCE_OK;
+    return txn_is_writable(&txn->txn) ? hence_reason(txn) : HENCE_OK;
 }
 
 hence_status hence_remat(hence_txn *txn)
@@ -219,7 +220,7 @@ static hence_status commit_changes(hence_txn *txn)
     struct txn *own = &txn->txn;
     TRY(hence_reason(txn));
     double mark = clock_seconds();
-    TRY(own->flushed ? check_constraints(own) : HENCE_OK);
+    TRY(txn_has_flushed(own) ? check_constraints(own) : HENCE_OK);
     if (own->absent_removals) {
         control_warn(&own->control,
                      "%" PRIu64 " of the facts to remove %s derived or absent; only "
@@ -237,7 +238,7 @@ static hence_status commit_changes(hence_txn *txn)
 
 hence_status hence_commit(hence_txn *txn, hence_report *report)
 {
-    const hence_status status = txn->txn.writable ? commit_changes(txn) : HENCE_OK;
+    const hence_status status = txn_is_writable(&txn->txn) ? commit_changes(txn) : HENCE_OK;
     if (status == HENCE_OK) {
         const struct txn *own = &txn->txn;
         hence_report *full = &txn->report;

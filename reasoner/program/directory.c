@@ -23,7 +23,7 @@ struct summary {
     struct keymap layouts; /* An arity, and the columns that have constants. */
 };
 
-/* HENCE_END if there is none. Free the layouts after a failure too. */
+/* STATUS_ABSENT if there is none. Free the layouts after a failure too. */
 static hence_status read_summary(struct txn *txn, struct summary *summary)
 {
     struct arena arena = {0};
@@ -264,7 +264,8 @@ static hence_status delete_directory(struct txn *txn)
     TRY(status);
     for (uint64_t page = 0; page >> summary.page_bits == 0; page++) {
         uint8_t space[VARINT_MAX_SIZE];
-        TRY(status_finished(entry_delete(txn, ENTRY_DIRECTORY, page_name(page, space))));
+        TRY(status_allow(entry_delete(txn, ENTRY_DIRECTORY, page_name(page, space)),
+                         STATUS_ABSENT));
     }
     return entry_delete(txn, ENTRY_DIRECTORY, SUMMARY_NAME);
 }
@@ -272,7 +273,7 @@ static hence_status delete_directory(struct txn *txn)
 hence_status directory_update(struct txn *txn, const struct program *program)
 {
     /* A page that comes back as it was is not written. */
-    TRY(status_finished(delete_directory(txn)));
+    TRY(status_allow(delete_directory(txn), STATUS_ABSENT));
     if (program->units.count < FEWEST_UNITS || program->has_blind_atoms ||
         txn->catalog.header.equality) {
         return HENCE_OK;
@@ -294,7 +295,7 @@ static hence_status compare_page(struct txn *txn, const struct entry *page)
     struct arena arena = {0};
     struct entry stored;
     hence_status status = entry_get(txn, page->kind, page->name, &arena, &stored);
-    if (status == HENCE_END || (status == HENCE_OK && !text_equal(stored.data, page->data))) {
+    if (status == STATUS_ABSENT || (status == HENCE_OK && !text_equal(stored.data, page->data))) {
         status = disagreement();
     }
     arena_free(&arena);
@@ -313,7 +314,7 @@ static hence_status compare_directory(struct filer *filer)
 hence_status directory_check(struct txn *txn, const struct program *program)
 {
     struct filer filer = {.txn = txn, .program = program, .partial_keys = {.key_words = 1}};
-    return filer_end(&filer, status_finished(compare_directory(&filer)));
+    return filer_end(&filer, status_allow(compare_directory(&filer), STATUS_ABSENT));
 }
 
 struct gatherer {
@@ -333,7 +334,7 @@ static hence_status add_fact_keys(void *context, table_id table, unsigned arity,
     struct pattern pattern;
     find_pattern(gatherer->txn, table, tuple, &pattern);
     TRY(add_keys(&gatherer->summary, &pattern, false, &gatherer->keys));
-    return gatherer->keys.count > gatherer->summary.units ? HENCE_END : HENCE_OK;
+    return gatherer->keys.count > gatherer->summary.units ? STATUS_DECLINED : HENCE_OK;
 }
 
 static hence_status look_up(struct gatherer *gatherer, uint64_t key)
@@ -344,7 +345,7 @@ static hence_status look_up(struct gatherer *gatherer, uint64_t key)
     const hence_status status = entry_get(
         gatherer->txn, ENTRY_DIRECTORY, page_name(key >> (64 - gatherer->summary.page_bits), space),
         &gatherer->scratch, &page);
-    TRY(status == HENCE_END ? disagreement() : status);
+    TRY(status == STATUS_ABSENT ? disagreement() : status);
     for (size_t at = 0, number = 0; at + REFERENCE_SIZE <= page.data.size; at += REFERENCE_SIZE) {
         const uint8_t *bytes = (const uint8_t *)page.data.data + at;
         if (big_endian_get(bytes, CHECK_SIZE) == (uint32_t)key) {
@@ -353,7 +354,8 @@ static hence_status look_up(struct gatherer *gatherer, uint64_t key)
             TRY(keymap_add(&gatherer->units, unit, &number));
         }
     }
-    return gatherer->units.count * LARGEST_SHARE > gatherer->summary.units ? HENCE_END : HENCE_OK;
+    return gatherer->units.count * LARGEST_SHARE > gatherer->summary.units ? STATUS_DECLINED
+                                                                           : HENCE_OK;
 }
 
 static hence_status read_unit(struct gatherer *gatherer, const uint64_t *name)
@@ -364,7 +366,7 @@ static hence_status read_unit(struct gatherer *gatherer, const uint64_t *name)
     const hence_status status =
         entry_get_by_digest(gatherer->txn, (enum entry_kind)name[0],
                             (struct digest){name[1], name[2]}, &gatherer->scratch, &entry);
-    TRY(status == HENCE_END ? disagreement() : status);
+    TRY(status == STATUS_ABSENT ? disagreement() : status);
     TRY(program_add_unit(gatherer->txn, program, &entry));
     const struct unit *unit = program->units.items[program->units.count - 1];
     for (size_t rule = 0; rule < unit->rule_count; rule++) {
@@ -380,9 +382,12 @@ static hence_status read_unit(struct gatherer *gatherer, const uint64_t *name)
 static hence_status gather(struct gatherer *gatherer)
 {
     struct txn *txn = gatherer->txn;
-    TRY(read_summary(txn, &gatherer->summary));
+    const hence_status status = read_summary(txn, &gatherer->summary);
+    if (status != HENCE_OK) {
+        return status == STATUS_ABSENT ? STATUS_DECLINED : status;
+    }
     if (txn->asserted.count + txn->retracted.count > gatherer->summary.units) {
-        return HENCE_END;
+        return STATUS_DECLINED;
     }
     TRY(program_new(&gatherer->program));
     TRY(tupleset_each(&txn->asserted, add_fact_keys, gatherer));

@@ -10,7 +10,7 @@ MUST_USE hence_status directory_update(struct txn *txn, const struct program *pr
 
 /* Builds the part of the program that the transaction's settled changes to facts can reach: whole
  * strata, with the digests that they have in the whole. It serves to maintain and not to rebuild.
- * HENCE_END if there is no directory, or the part is too large to gain by it. */
+ * STATUS_DECLINED if there is no directory, or the part is too large to gain by it. */
 MUST_USE hence_status directory_load_part(struct txn *txn, struct program **program);
 
 /* HENCE_CORRUPT unless the directory, if there is one, is that of the program. */

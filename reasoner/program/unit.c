@@ -154,7 +154,7 @@ hence_status unit_add(struct txn *txn, const struct unit *unit)
     struct entry existing;
     struct writer writer = {.txn = txn};
     hence_status status = entry_get(txn, unit->kind, unit->text, &arena, &existing);
-    status = status == HENCE_END ? put_unit(txn, unit, &writer) : status;
+    status = status == STATUS_ABSENT ? put_unit(txn, unit, &writer) : status;
     buffer_free(&writer.out);
     free(writer.terms.items);
     arena_free(&arena);

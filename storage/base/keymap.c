@@ -3,10 +3,11 @@
 #include "storage/base/hash.h"
 
 #define HASH_HALF 0xFFFFFFFF00000000U
+#define MOST_ENTRIES ((size_t)1 << 31)
 
 enum {
     FIRST_CAPACITY = 4,
-    MOST_ENTRIES = 1 << 30
+    CHECK_INTERVAL = 1 << 16
 };
 
 /* There are twice as many slots as there is room for entries. */
@@ -16,13 +17,14 @@ static size_t home_slot(size_t capacity, uint64_t hash)
 }
 
 /* The slot that holds `key`, or the empty one where it belongs. */
-static uint64_t *find_slot(const struct keymap *map, const uint64_t *key, uint64_t hash)
+ALWAYS_INLINE uint64_t *find_slot(const struct keymap *map, const uint64_t *key, uint64_t hash)
 {
+    uint64_t *slots = map->slots.data;
     const size_t mask = map->capacity * 2 - 1;
     for (size_t at = home_slot(map->capacity, hash);; at = (at + 1) & mask) {
-        const uint64_t slot = map->slots[at];
+        const uint64_t slot = slots[at];
         if (slot == 0) {
-            return &map->slots[at];
+            return &slots[at];
         }
         if ((slot ^ hash) & HASH_HALF) {
             continue;
@@ -33,7 +35,7 @@ static uint64_t *find_slot(const struct keymap *map, const uint64_t *key, uint64
             same++;
         }
         if (same == map->key_words) {
-            return &map->slots[at];
+            return &slots[at];
         }
     }
 }
@@ -47,30 +49,41 @@ size_t keymap_find(const struct keymap *map, const uint64_t *key)
     return slot ? (slot & ~HASH_HALF) - 1 : KEYMAP_ABSENT;
 }
 
-static hence_status grow(struct keymap *map)
+static hence_status move_slots(const struct keymap *map, size_t capacity, uint64_t *slots)
 {
-    if (map->capacity >= MOST_ENTRIES) {
-        return FAIL(HENCE_LIMIT, "a hash table would pass %d entries", MOST_ENTRIES);
-    }
-    const size_t capacity = MAX(map->capacity * 2, FIRST_CAPACITY);
-    const size_t words = MAX(map->key_words + map->value_words, 1);
-    uint64_t *entries = reallocarray(map->entries, capacity, words * sizeof *entries);
-    if (!entries) {
-        return FAIL_MEMORY();
-    }
-    map->entries = entries;
-    uint64_t *slots = NULL;
-    TRY(ALLOCATE(slots, capacity * 2));
+    const uint64_t *old = map->slots.data;
     for (size_t i = 0; i < map->capacity * 2; i++) {
-        if (map->slots[i]) {
-            size_t at = home_slot(capacity, map->slots[i]);
+        if (map->control && (i + 1) % CHECK_INTERVAL == 0) {
+            TRY(control_check(map->control));
+        }
+        if (old[i]) {
+            size_t at = home_slot(capacity, old[i]);
             while (slots[at]) {
                 at = (at + 1) & (capacity * 2 - 1);
             }
-            slots[at] = map->slots[i];
+            slots[at] = old[i];
         }
     }
-    free(map->slots);
+    return HENCE_OK;
+}
+
+static hence_status grow(struct keymap *map)
+{
+    if (map->capacity >= MOST_ENTRIES) {
+        return FAIL(HENCE_LIMIT, "a hash table would pass %zu entries", MOST_ENTRIES);
+    }
+    const size_t capacity = MAX(map->capacity * 2, FIRST_CAPACITY);
+    const size_t entry_size = MAX(map->key_words + map->value_words, 1) * sizeof(uint64_t);
+    TRY(region_reserve(map->control, &map->entries, map->count * entry_size,
+                       capacity * entry_size));
+    struct region slots;
+    TRY(region_zeroed(map->control, capacity * 2 * sizeof(uint64_t), &slots));
+    const hence_status status = move_slots(map, capacity, slots.data);
+    if (status != HENCE_OK) {
+        region_free(map->control, &slots);
+        return status;
+    }
+    region_free(map->control, &map->slots);
     map->slots = slots;
     map->capacity = capacity;
     return HENCE_OK;
@@ -100,16 +113,17 @@ void keymap_clear(struct keymap *map)
     if (map->capacity > 64 && map->count < map->capacity / 8) {
         keymap_free(map);
     } else if (map->count) {
-        memset(map->slots, 0, map->capacity * 2 * sizeof *map->slots);
+        memset(map->slots.data, 0, map->capacity * 2 * sizeof(uint64_t));
         map->count = 0;
     }
 }
 
 void keymap_free(struct keymap *map)
 {
-    free(map->entries);
-    free(map->slots);
-    *map = (struct keymap){.key_words = map->key_words, .value_words = map->value_words};
+    region_free(map->control, &map->entries);
+    region_free(map->control, &map->slots);
+    map->count = 0;
+    map->capacity = 0;
 }
 
 /* Keys with one hash are told apart by a counter. Leaves the first unused pair in `hashed`. */

@@ -1,6 +1,7 @@
 /* Hash maps that number their entries in order of insertion and never delete one. */
 #ifndef HENCE_BASE_KEYMAP_H
 #define HENCE_BASE_KEYMAP_H
+#include "storage/base/region.h"
 #include "storage/base/text.h"
 
 #define KEYMAP_ABSENT SIZE_MAX
@@ -8,12 +9,15 @@
 /* From keys of `key_words` 64-bit words to values of `value_words`, zero at first. Start it as
  * (struct keymap){.key_words = k, .value_words = v}. An insertion moves all entries. */
 struct keymap {
+    /* With one, the map counts against the memory budget and spills past it, and growing it can be
+     * cancelled. Any map whose size follows the data needs one. */
+    struct control *control;
     unsigned key_words;
     unsigned value_words;
     size_t count;
     size_t capacity;
-    uint64_t *entries;
-    uint64_t *slots; /* The hash's high half, then the entry's number plus one. */
+    struct region entries;
+    struct region slots; /* Words: the hash's high half, then the entry's number plus one. */
 };
 
 /* The entry's number, or KEYMAP_ABSENT. */
@@ -26,7 +30,7 @@ void keymap_free(struct keymap *map);
 
 static inline uint64_t *keymap_key(const struct keymap *map, size_t number)
 {
-    return map->entries + number * (map->key_words + map->value_words);
+    return (uint64_t *)map->entries.data + number * (map->key_words + map->value_words);
 }
 
 static inline uint64_t *keymap_value(const struct keymap *map, size_t number)

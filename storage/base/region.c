@@ -100,6 +100,11 @@ static hence_status allocate(struct control *control, size_t size, struct region
                              bool *cleared)
 {
     *region = (struct region){0};
+    if (!control) {
+        *cleared = false;
+        *region = (struct region){malloc(MAX(size, 1)), size, REGION_HEAP};
+        return region->data ? HENCE_OK : FAIL_MEMORY();
+    }
     /* A quarter of the budget is left to LMDB's dirty pages and to small allocations. */
     if (size >= SMALLEST_SPILL && !control_has_room(control, size + control->options.memory / 4)) {
         return spill(control, size, region, cleared);
@@ -167,7 +172,7 @@ void region_free(struct control *control, struct region *region)
     if (!region->data) {
         return;
     }
-    if (region->kind != REGION_SPILLED) {
+    if (control && region->kind != REGION_SPILLED) {
         atomic_fetch_sub_explicit(&control->memory_used, region->size, memory_order_relaxed);
     }
     if (region->kind == REGION_HEAP) {

@@ -17,7 +17,8 @@ struct region {
     enum region_kind kind;
 };
 
-/* The contents are undefined. Safe from any thread, as are those below. */
+/* The contents are undefined. Safe from any thread, as are those below. Without a `control` the
+ * region is plain heap memory, outside any budget. */
 MUST_USE hence_status region_new(struct control *control, size_t size, struct region *region);
 MUST_USE hence_status region_zeroed(struct control *control, size_t size, struct region *region);
 /* Grows to at least `size`, by doubling, and keeps the first `used` bytes. */

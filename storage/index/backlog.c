@@ -29,7 +29,7 @@ hence_status backlog_count(const struct kv *kv, struct block_list blocks, uint64
     const hence_status status =
         kv_get_sealed(kv, DB_BACKLOGS, count_key(blocks.segment, space), &decoder.rest);
     if (status != HENCE_OK) {
-        return status_finished(status);
+        return status_allow(status, STATUS_ABSENT);
     }
     *count = decoder_varint(&decoder);
     return decoder.failed || blocks.arity >= MAX_ARITY

@@ -47,7 +47,7 @@ static hence_status read_record(struct reader *reader, struct record_name name,
     const hence_status status =
         kv_get_sealed(&reader->kv, DB_STATISTICS, record_key(name, space), &decoder.rest);
     if (status != HENCE_OK) {
-        return status_finished(status);
+        return status_allow(status, STATUS_ABSENT);
     }
     record->count = decoder_varint(&decoder);
     if (decoder.failed || decoder.rest.size != size) {

@@ -495,7 +495,7 @@ hence_status kv_get(const struct kv *kv, enum database database, struct text key
     MDB_val found = {0};
     const int code = mdb_get(kv->txn, kv->environment->databases[database], &sought, &found);
     *value = text_in(found);
-    return outcome(kv->environment, code);
+    return code == MDB_NOTFOUND ? STATUS_ABSENT : outcome(kv->environment, code);
 }
 
 hence_status kv_put(struct kv *kv, enum database database, struct text key, struct text value)

@@ -67,7 +67,7 @@ MUST_USE hence_status kv_restart_checked(struct kv *kv, const struct control *co
 uint64_t kv_snapshot(const struct kv *kv);
 MUST_USE hence_status kv_count(const struct kv *kv, enum database database, uint64_t *records);
 
-/* HENCE_END if there is no such key. */
+/* STATUS_ABSENT if there is no such key. */
 MUST_USE hence_status kv_get(const struct kv *kv, enum database database, struct text key,
                              struct text *value);
 MUST_USE hence_status kv_put(struct kv *kv, enum database database, struct text key,

@@ -144,7 +144,7 @@ static hence_status damaged(void)
 static hence_status read_format(const struct kv *kv)
 {
     struct text value;
-    TRY(status_finished(kv_get(kv, DB_META, FORMAT_KEY, &value)));
+    TRY(status_allow(kv_get(kv, DB_META, FORMAT_KEY, &value), STATUS_ABSENT));
     if (!text_starts(value, TEXT(FORMAT_NAME))) {
         return damaged();
     }
@@ -183,7 +183,7 @@ hence_status header_read(struct header *header, const struct kv *kv)
     TRY(read_format(kv));
     struct decoder decoder = {0};
     const hence_status status = kv_get_sealed(kv, DB_META, HEADER_KEY, &decoder.rest);
-    TRY(status == HENCE_END ? damaged() : status);
+    TRY(status == STATUS_ABSENT ? damaged() : status);
     const struct text identity = decoder_bytes(&decoder, IDENTITY_SIZE);
     memcpy(header->identity, identity.data, identity.size);
     for (size_t i = 0; i < COUNT_OF(header_fields); i++) {
@@ -232,7 +232,7 @@ hence_status catalog_read(struct catalog *catalog, struct kv *kv)
         struct text record;
         const hence_status status =
             kv_get_sealed(kv, DB_META, table_key(catalog->tables.count, key), &record);
-        if (status == HENCE_END) {
+        if (status == STATUS_ABSENT) {
             return catalog->tables.count > TABLE_QUADS ? HENCE_OK : damaged();
         }
         TRY(status);
@@ -292,7 +292,7 @@ hence_status catalog_find_table(struct catalog *catalog, struct text name, unsig
     TRY(name_key(catalog, name, arity, &key));
     const size_t number = arity > MAX_ARITY ? KEYMAP_ABSENT : textmap_find(&catalog->names, key);
     if (number == KEYMAP_ABSENT) {
-        return HENCE_END;
+        return STATUS_ABSENT;
     }
     *table = (table_id)catalog->names.entries.items[number].value;
     return HENCE_OK;
@@ -306,7 +306,7 @@ hence_status catalog_table(struct catalog *catalog, struct text name, unsigned a
                     TEXT_SHOWN(name), arity, MAX_ARITY);
     }
     const hence_status status = catalog_find_table(catalog, name, arity, table);
-    if (status != HENCE_END) {
+    if (status != STATUS_ABSENT) {
         return status;
     }
     *table = (table_id)catalog->tables.count;

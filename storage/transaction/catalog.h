@@ -92,7 +92,7 @@ void catalog_free(struct catalog *catalog);
  * others' structs. */
 MUST_USE hence_status catalog_table(struct catalog *catalog, struct text name, unsigned arity,
                                     table_id *table);
-/* HENCE_END if there is none. */
+/* STATUS_ABSENT if there is none. */
 MUST_USE hence_status catalog_find_table(struct catalog *catalog, struct text name, unsigned arity,
                                          table_id *table);
 

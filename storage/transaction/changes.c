@@ -221,7 +221,7 @@ hence_status txn_rebuild(struct txn *txn)
     tupleset_clear(&txn->derived);
     tupleset_clear(&txn->withdrawn);
     tupleset_clear(&txn->fresh);
-    if (txn->rebuilding) {
+    if (txn_is_rebuilding(txn)) {
         return HENCE_OK;
     }
     txn_count_changes(txn);
@@ -234,6 +234,6 @@ hence_status txn_rebuild(struct txn *txn)
     bag_free(&bag);
     tupleset_free(&stored);
     tupleset_clear(&txn->retracted);
-    txn->rebuilding = true;
+    txn->state = txn_has_flushed(txn) ? TXN_REBUILDING_FLUSHED : TXN_REBUILDING;
     return status;
 }

@@ -45,7 +45,8 @@ static hence_status check_entry(void *context, const struct entry *entry)
     arena_reset(&check->arena);
     const hence_status status =
         entry_get(check->checker->txn, entry->kind, entry->name, &check->arena, &found);
-    return status == HENCE_END ? FAIL(HENCE_CORRUPT, "an entry does not match its key") : status;
+    return status == STATUS_ABSENT ? FAIL(HENCE_CORRUPT, "an entry does not match its key")
+                                   : status;
 }
 
 static hence_status check_each_entry(struct entry_check *check)

@@ -59,7 +59,8 @@ static hence_status read_stored(struct txn *txn, const uint64_t *key, struct tex
 {
     uint8_t space[KEY_SIZE];
     *record = TEXT("");
-    return status_finished(kv_get(txn_kv(txn), DB_ENTRIES, stored_key(key, space), record));
+    return status_allow(kv_get(txn_kv(txn), DB_ENTRIES, stored_key(key, space), record),
+                        STATUS_ABSENT);
 }
 
 hence_status entry_get(struct txn *txn, enum entry_kind kind, struct text name, struct arena *arena,
@@ -80,7 +81,7 @@ hence_status entry_get_by_digest(struct txn *txn, enum entry_kind kind, struct d
         record = txn->entries.changes.items[number].after;
     }
     if (record.size == 0) {
-        return HENCE_END;
+        return STATUS_ABSENT;
     }
     TRY(text_copy(arena, record, &record));
     return decode(kind, record, arena, entry);
@@ -150,7 +151,7 @@ hence_status entry_delete(struct txn *txn, enum entry_kind kind, struct text nam
     TRY(find_change(txn, kind, name, &change));
     const bool found = change->after.size > 0;
     change->after.size = 0;
-    return found ? HENCE_OK : HENCE_END;
+    return found ? HENCE_OK : STATUS_ABSENT;
 }
 
 struct visit {

@@ -47,7 +47,8 @@ void entries_init(struct entries *entries);
 /* Leaves them empty and usable. */
 void entries_free(struct entries *entries);
 
-/* These see the transaction's own changes. HENCE_END if there is none; else copies to `arena`. */
+/* These see the transaction's own changes. STATUS_ABSENT if there is none; else copies to `arena`.
+ */
 MUST_USE hence_status entry_get(struct txn *txn, enum entry_kind kind, struct text name,
                                 struct arena *arena, struct entry *entry);
 /* The same, by the hash_digest() of the name. */
@@ -55,7 +56,7 @@ MUST_USE hence_status entry_get_by_digest(struct txn *txn, enum entry_kind kind,
                                           struct arena *arena, struct entry *entry);
 /* Adds or replaces. */
 MUST_USE hence_status entry_put(struct txn *txn, const struct entry *entry);
-/* HENCE_END if there is none. */
+/* STATUS_ABSENT if there is none. */
 MUST_USE hence_status entry_delete(struct txn *txn, enum entry_kind kind, struct text name);
 
 /* The entry lasts for the call, which must not change entries. */

@@ -151,7 +151,7 @@ hence_status txn_flush(struct txn *txn)
 {
     control_phase(&txn->control, "writing");
     TRY(tupleset_cancel(&txn->derived, &txn->withdrawn));
-    if (txn->rebuilding) {
+    if (txn_is_rebuilding(txn)) {
         TRY(count_rebuilt(txn));
     } else {
         txn_count_changes(txn);
@@ -169,7 +169,7 @@ hence_status txn_flush(struct txn *txn)
     tupleset_clear(&txn->retracted);
     tupleset_clear(&txn->derived);
     tupleset_clear(&txn->withdrawn);
-    txn->rebuilding = false;
+    txn->state = TXN_FLUSHED;
     txn_forget_reads(txn);
     return status;
 }

@@ -65,7 +65,7 @@ hence_status setting_describe(struct txn *txn, enum setting setting, struct aren
         TRY(text_copy(arena, entry.data, &entry.data));
         description->value = entry.data.data;
     }
-    return status_finished(status);
+    return status_allow(status, STATUS_ABSENT);
 }
 
 hence_status setting_get(struct txn *txn, enum setting setting, uint64_t *value)
@@ -110,7 +110,7 @@ hence_status setting_put(struct txn *txn, const char *name, const char *value)
     struct entry entry;
     TRY(make_entry(name, value, &entry));
     return entry.data.size ? entry_put(txn, &entry)
-                           : status_finished(entry_delete(txn, entry.kind, entry.name));
+                           : status_allow(entry_delete(txn, entry.kind, entry.name), STATUS_ABSENT);
 }
 
 hence_status settings_check(const hence_option *given, size_t count)

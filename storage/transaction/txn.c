@@ -5,14 +5,20 @@
 
 #include <unistd.h>
 
-static hence_status begin_writing(struct txn *txn)
+static hence_status allow_changes(struct txn *txn)
 {
-    TRY(store_begin_writing(txn->store, &txn->control, &txn->lock, &txn->environment));
     TRY(ALLOCATE(txn->pending, txn->control.options.threads));
     for (unsigned i = 0; i < txn->control.options.threads; i++) {
         bag_init(&txn->pending[i], &txn->control);
     }
+    txn->state = TXN_CHANGING;
     return HENCE_OK;
+}
+
+static hence_status begin_writing(struct txn *txn)
+{
+    TRY(store_begin_writing(txn->store, &txn->control, &txn->lock, &txn->environment));
+    return allow_changes(txn);
 }
 
 #define ALL_SETS(txn)                                                                          \
@@ -23,7 +29,7 @@ static hence_status begin_writing(struct txn *txn)
 hence_status txn_begin(struct txn *txn, struct store *store, bool writable,
                        const hence_txn_options *options)
 {
-    *txn = (struct txn){.store = store, .writable = writable, .lock = -1, .reader = {.txn = txn}};
+    *txn = (struct txn){.store = store, .state = TXN_READING, .lock = -1, .reader = {.txn = txn}};
     control_init(&txn->control, options, store->path);
     entries_init(&txn->entries);
     dictionary_init(&txn->dictionary, &txn->control);
@@ -34,7 +40,30 @@ hence_status txn_begin(struct txn *txn, struct store *store, bool writable,
     TRY(writable ? begin_writing(txn) : store_environment(store, &txn->environment));
     TRY(kv_begin(txn->environment, false, txn_kv(txn)));
     const hence_status status = catalog_read(&txn->catalog, txn_kv(txn));
-    return status == HENCE_END ? FAIL(HENCE_CORRUPT, "the store has lost its catalog") : status;
+    return status == STATUS_ABSENT ? FAIL(HENCE_CORRUPT, "the store has lost its catalog") : status;
+}
+
+hence_status txn_begin_trial(struct txn *txn)
+{
+    ASSERT(txn->state == TXN_READING);
+    return allow_changes(txn);
+}
+
+enum txn_state txn_begin_scratch(struct txn *txn)
+{
+    const enum txn_state earlier = txn->state;
+    ASSERT(earlier == TXN_READING || earlier == TXN_CHANGING || earlier == TXN_FLUSHED);
+    ASSERT(txn->derived.count == 0);
+    txn->state = TXN_SCRATCH;
+    return earlier;
+}
+
+void txn_end_scratch(struct txn *txn, enum txn_state earlier)
+{
+    ASSERT(txn->state == TXN_SCRATCH);
+    tupleset_clear(&txn->derived);
+    tupleset_clear(&txn->fresh);
+    txn->state = earlier;
 }
 
 static void reader_forget(struct reader *reader)
@@ -97,11 +126,12 @@ hence_status txn_reader(struct txn *txn, unsigned worker, struct reader **reader
 hence_status txn_start_writing(struct txn *txn)
 {
     txn_forget_reads(txn);
-    if (txn->flushed) {
+    ASSERT(txn_is_writable(txn) && txn->state != TXN_COMMITTED && txn->lock >= 0);
+    if (txn_has_flushed(txn)) {
         return HENCE_OK;
     }
     kv_abort(txn_kv(txn));
-    txn->flushed = true;
+    txn->state = txn_is_rebuilding(txn) ? TXN_REBUILDING_FLUSHED : TXN_FLUSHED;
     txn->only_staged = true;
     TRY(kv_begin(txn->environment, true, txn_kv(txn)));
     return leftovers_clear(&txn->catalog, txn_kv(txn));
@@ -120,7 +150,10 @@ void txn_stamp(struct txn *txn)
 
 hence_status txn_commit(struct txn *txn)
 {
-    if (!txn->flushed) {
+    ASSERT(txn->state == TXN_CHANGING || txn->state == TXN_FLUSHED);
+    const bool has_written = txn_has_flushed(txn);
+    txn->state = TXN_COMMITTED;
+    if (!has_written) {
         return HENCE_OK;
     }
     txn_forget_reads(txn);

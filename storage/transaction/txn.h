@@ -25,16 +25,30 @@ struct change_counts {
     uint64_t derived_removed;
 };
 
+/* What a transaction may do next, and what its reads go through.
+ *
+ *     txn_begin()          -> READING or CHANGING
+ *     txn_begin_trial()    READING -> CHANGING, for a check that never flushes
+ *     txn_rebuild()        CHANGING -> REBUILDING, FLUSHED -> REBUILDING_FLUSHED
+ *     txn_flush()          any of those four -> FLUSHED
+ *     txn_commit()         CHANGING or FLUSHED -> COMMITTED
+ *     txn_begin_scratch()  READING, CHANGING or FLUSHED -> SCRATCH, until txn_end_scratch() */
+enum txn_state {
+    TXN_READING,            /* The snapshot alone; the sets are empty. */
+    TXN_SCRATCH,            /* A query derives facts of its own into the sets, on one thread. */
+    TXN_CHANGING,           /* The sets hold changes to a snapshot that all threads can read. */
+    TXN_REBUILDING,         /* The sets hold every fact, and the flush rewrites each table. */
+    TXN_FLUSHED,            /* The sets hold changes to LMDB's write transaction; one thread. */
+    TXN_REBUILDING_FLUSHED, /* Both of the last two. */
+    TXN_COMMITTED           /* Only txn_end() may follow. */
+};
+
 struct txn {
     struct store *store;
     struct environment *environment;
     struct control control;
-    bool writable;
-    /* A query is running rules of its own into `derived`, which it will empty again. */
-    bool has_scratch;
+    enum txn_state state;
     int lock;
-    /* Once flushed, reading goes through LMDB's write transaction, which serves one thread. */
-    bool flushed;
     bool only_staged; /* Nothing written so far is visible to others, even if committed. */
     bool changed;     /* Deserves a new version. */
     struct catalog catalog;
@@ -55,7 +69,6 @@ struct txn {
     struct tupleset derived;   /* Only derived now. */
     struct tupleset withdrawn; /* Only derived in the snapshot. */
     struct tupleset fresh;     /* The reasoner's newest facts, which are in none of the above. */
-    bool rebuilding;           /* See txn_rebuild(). */
     /* Which terms are equal, while the reasoner works on a store with equality. Otherwise null. */
     struct partition *partition;
     struct monitor *monitor; /* While the reasoner works and is being watched. Otherwise null. */
@@ -68,6 +81,14 @@ MUST_USE hence_status txn_begin(struct txn *txn, struct store *store, bool writa
                                 const hence_txn_options *options);
 /* Drops whatever was not committed. */
 void txn_end(struct txn *txn);
+
+/* Lets a read transaction take changes that it never flushes. */
+MUST_USE hence_status txn_begin_trial(struct txn *txn);
+
+/* The sets must be empty. Returns the state that txn_end_scratch() is to restore. */
+enum txn_state txn_begin_scratch(struct txn *txn);
+/* Drops what was derived meanwhile. */
+void txn_end_scratch(struct txn *txn, enum txn_state earlier);
 
 /* Writes the changes into LMDB's write transaction and empties the sets. No scan may be alive. */
 MUST_USE hence_status txn_flush(struct txn *txn);
@@ -92,16 +113,32 @@ static inline bool txn_has_stored(const struct txn *txn, table_id table)
     return txn_table(txn, table)->total > 0 && !txn_table(txn, table)->replaced;
 }
 
+static inline bool txn_is_writable(const struct txn *txn)
+{
+    return txn->state != TXN_READING && txn->state != TXN_SCRATCH;
+}
+
+/* Whether reads go through LMDB's write transaction, and so see what is not committed. */
+static inline bool txn_has_flushed(const struct txn *txn)
+{
+    return txn->state == TXN_FLUSHED || txn->state == TXN_REBUILDING_FLUSHED;
+}
+
+static inline bool txn_is_rebuilding(const struct txn *txn)
+{
+    return txn->state == TXN_REBUILDING || txn->state == TXN_REBUILDING_FLUSHED;
+}
+
 /* Whether the sets may hold anything. */
 static inline bool txn_has_sets(const struct txn *txn)
 {
-    return txn->writable || txn->has_scratch;
+    return txn->state != TXN_READING;
 }
 
 /* Whether workers other than 0 may have readers. */
 static inline bool txn_reads_in_parallel(const struct txn *txn)
 {
-    return txn->writable && !txn->flushed && !txn->has_scratch;
+    return txn->state == TXN_CHANGING || txn->state == TXN_REBUILDING;
 }
 
 MUST_USE hence_status txn_reader(struct txn *txn, unsigned worker, struct reader **reader);

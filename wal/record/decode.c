@@ -173,7 +173,8 @@ static hence_status apply(struct txn *txn, const struct change *change)
         return FAIL(HENCE_CORRUPT, "a record that leaves out its facts cannot be replayed");
     }
     if (change_is_entry(change)) {
-        return removal ? status_finished(entry_delete(txn, change->entry.kind, change->entry.name))
+        return removal ? status_allow(entry_delete(txn, change->entry.kind, change->entry.name),
+                                      STATUS_ABSENT)
                        : entry_put(txn, &change->entry);
     }
     table_id table = change->table;

@@ -54,7 +54,7 @@ hence_status stratum_record_get(struct txn *txn, const struct program *program, 
         record->cost = decoder_varint(&decoder);
     }
     arena_free(&arena);
-    return status == HENCE_END ? estimate_record(txn, program, own, record) : status;
+    return status == STATUS_ABSENT ? estimate_record(txn, program, own, record) : status;
 }
 
 hence_status stratum_record_put(struct txn *txn, const struct program *program, uint32_t stratum,
@@ -90,8 +90,9 @@ hence_status stratum_records_prune(struct txn *txn, const struct program *old,
     for (size_t i = 0; i < old->strata.count; i++) {
         uint8_t space[DIGEST_SIZE];
         if (!has_stratum(program, old, &old->strata.items[i])) {
-            TRY(status_finished(
-                entry_delete(txn, ENTRY_STRATUM, record_name(&old->strata.items[i], space))));
+            TRY(status_allow(
+                entry_delete(txn, ENTRY_STRATUM, record_name(&old->strata.items[i], space)),
+                STATUS_ABSENT));
         }
     }
     return HENCE_OK;

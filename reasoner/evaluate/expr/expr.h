@@ -30,7 +30,7 @@ struct expr {
     void *context;
 };
 
-/* Finds a function by keyword in any case ("STRLEN"), operator ("+", "||") or IRI. HENCE_END if
+/* Finds a function by keyword in any case ("STRLEN"), operator ("+", "||") or IRI. STATUS_ABSENT if
  * there is none. */
 MUST_USE hence_status function_find(struct txn *txn, struct text name,
                                     const struct function **function);

@@ -69,7 +69,7 @@ hence_status function_find(struct txn *txn, struct text name, const struct funct
 {
     *function = function_built_in(name);
     *function = *function ? *function : registry_find(txn->store, name);
-    return *function ? HENCE_OK : HENCE_END;
+    return *function ? HENCE_OK : STATUS_ABSENT;
 }
 
 struct text function_name(const struct function *function)
@@ -102,8 +102,8 @@ hence_status expr_call(struct txn *txn, struct arena *arena, struct text name,
 {
     const struct function *function = NULL;
     const hence_status status = function_find(txn, name, &function);
-    TRY(status == HENCE_END ? FAIL(HENCE_INVALID, "unknown function %.*s", TEXT_SHOWN(name))
-                            : status);
+    TRY(status == STATUS_ABSENT ? FAIL(HENCE_INVALID, "unknown function %.*s", TEXT_SHOWN(name))
+                                : status);
     struct expr *copies = NULL;
     if (count) {
         TRY(ARENA_NEW(arena, copies, count));

@@ -204,7 +204,7 @@ hence_status regex_match(struct regex *regex, struct text subject, size_t start)
     }
     found = found == PCRE2_ERROR_MATCHLIMIT ? match_watched(regex, start, options) : found;
     if (found >= PCRE2_ERROR_NOMATCH) {
-        return found < 0 ? HENCE_END : HENCE_OK;
+        return found < 0 ? STATUS_ABSENT : HENCE_OK;
     }
     if (found == PCRE2_ERROR_CALLOUT) {
         return regex->cache->stopped;

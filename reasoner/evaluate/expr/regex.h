@@ -17,8 +17,8 @@ MUST_USE hence_status regex_get(struct evaluator *evaluator, struct text pattern
 MUST_USE hence_status regex_get_perl(struct evaluator *evaluator, struct text pattern, bool whole,
                                      struct regex **regex);
 
-/* Looks from offset `start` on. HENCE_END if there is no match, HENCE_LIMIT if it costs too much to
- * tell. */
+/* Looks from offset `start` on. STATUS_ABSENT if there is no match, HENCE_LIMIT if it costs too
+ * much to tell. */
 MUST_USE hence_status regex_match(struct regex *regex, struct text subject, size_t start);
 /* The number of bracketed groups. */
 size_t regex_group_count(const struct regex *regex);

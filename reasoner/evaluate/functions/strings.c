@@ -203,7 +203,7 @@ static hence_status matches(struct call *call)
     }
     const hence_status status = regex_match(regex, call->arguments->text, 0);
     *call->result = value_boolean(status == HENCE_OK);
-    return status_finished(status);
+    return status_allow(status, STATUS_ABSENT);
 }
 
 static bool is_digit_at(struct text text, size_t at)
@@ -254,7 +254,7 @@ static hence_status replace(struct call *call)
     }
     /* A pattern that matches the empty string is an error. */
     hence_status status = regex_match(regex, TEXT(""), 0);
-    if (status != HENCE_END) {
+    if (status != STATUS_ABSENT) {
         return status;
     }
     struct buffer *out = call_buffer(call);
@@ -271,7 +271,7 @@ static hence_status replace(struct call *call)
         TRY(evaluator_check_size(call->evaluator, out->size));
         done = at + match.size;
     }
-    TRY(status_finished(status));
+    TRY(status_allow(status, STATUS_ABSENT));
     buffer_text(out, text_after(given->text, done));
     return call_return_buffer(call, given->language);
 }

@@ -150,18 +150,18 @@ static hence_status read_call(struct reading *reading, struct text name, const s
 {
     const struct function *function = NULL;
     hence_status status = function_find(reading->parser->txn, name, &function);
-    if (status == HENCE_END && first->kind != TOKEN_WORD && reading->scope->any_function) {
+    if (status == STATUS_ABSENT && first->kind != TOKEN_WORD && reading->scope->any_function) {
         status = registry_stand_in(reading->parser->arena, name, &function);
-    } else if (status == HENCE_END && first->kind != TOKEN_WORD && !reading->scope->in_rule) {
+    } else if (status == STATUS_ABSENT && first->kind != TOKEN_WORD && !reading->scope->in_rule) {
         status = stand_in(reading, name, first->start, &function);
     }
-    if (status == HENCE_END && aggregate_find(name)) {
+    if (status == STATUS_ABSENT && aggregate_find(name)) {
         return LEXER_FAIL(HENCE_SYNTAX, reading->lexer, first->start, "%.*s belongs in %s",
                           TEXT_SHOWN(name),
                           reading->scope->in_rule ? "AGGREGATE(... BIND f(...) AS ?v)"
                                                   : "SELECT, HAVING or ORDER BY");
     }
-    if (status == HENCE_END) {
+    if (status == STATUS_ABSENT) {
         return LEXER_FAIL(HENCE_SYNTAX, reading->lexer, first->start, "unknown function %.*s%s",
                           TEXT_SHOWN(name),
                           text_equal_folded(name, TEXT("SKOLEM"))

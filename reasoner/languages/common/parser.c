@@ -45,7 +45,7 @@ hence_status parser_iri_text(struct parser *parser, struct text *iri)
     } else if (token->kind == TOKEN_PNAME) {
         struct text start;
         const hence_status status = prefixes_find(parser->prefixes, token->prefix, &start);
-        if (status == HENCE_END) {
+        if (status == STATUS_ABSENT) {
             return SYNTAX_ERROR(lexer, "the prefix '%.*s:' is not declared; add PREFIX %.*s: <...>",
                                 TEXT_SHOWN(token->prefix), TEXT_SHOWN(token->prefix));
         }

@@ -25,8 +25,8 @@ static hence_status is_exported(struct txn *txn, table_id table, bool *exported)
     const hence_status status =
         entry_get(txn, ENTRY_SOURCE, txn_table(txn, table)->name, &arena, &source);
     arena_free(&arena);
-    *exported = status == HENCE_END && !table_is_hidden(txn_table(txn, table));
-    return status_finished(status);
+    *exported = status == STATUS_ABSENT && !table_is_hidden(txn_table(txn, table));
+    return status_allow(status, STATUS_ABSENT);
 }
 
 static hence_status write_fact(void *context, table_id table, unsigned arity, const term_id *tuple)

@@ -219,10 +219,10 @@ static hence_status name_table(struct rule_parser *parser, struct text name, siz
     if (!parser->loader) {
         const hence_status found =
             catalog_find_table(&txn->catalog, name, atom->arity, &atom->table);
-        return found == HENCE_END ? LEXER_FAIL(HENCE_NOT_FOUND, lexer_of(parser), start,
-                                               "there is no table %.*s with %u columns",
-                                               TEXT_SHOWN(name), atom->arity)
-                                  : found;
+        return found == STATUS_ABSENT ? LEXER_FAIL(HENCE_NOT_FOUND, lexer_of(parser), start,
+                                                   "there is no table %.*s with %u columns",
+                                                   TEXT_SHOWN(name), atom->arity)
+                                      : found;
     }
     const size_t known = txn->catalog.tables.count;
     TRY(catalog_table(&txn->catalog, name, atom->arity, &atom->table));
@@ -250,7 +250,7 @@ static hence_status parse_round(struct rule_parser *parser, struct text name, te
     }
     const hence_status found =
         catalog_find_table(&parser->parser.txn->catalog, name, atom->arity, &atom->table);
-    TRY(status_finished(found));
+    TRY(status_allow(found, STATUS_ABSENT));
     if (!iri || found == HENCE_OK || atom->arity > 3 ||
         text_equal(name, TEXT(RDFOX "DefaultTriples"))) {
         return name_table(parser, name, start, in_head, atom);

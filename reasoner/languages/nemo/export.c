@@ -252,7 +252,7 @@ static hence_status write_file(struct exporter *self, const struct runner *run,
     return status;
 }
 
-/* HENCE_END if the store has no such table. */
+/* STATUS_ABSENT if the store has no such table. */
 static hence_status find_table(struct nemo_program *program, const struct nemo_transfer *transfer,
                                table_id *table)
 {
@@ -263,7 +263,7 @@ static hence_status find_table(struct nemo_program *program, const struct nemo_t
         return HENCE_OK;
     }
     return arity ? catalog_find_table(&program->txn->catalog, transfer->predicate, arity, table)
-                 : HENCE_END;
+                 : STATUS_ABSENT;
 }
 
 hence_status nemo_export(struct nemo_program *program, const struct nemo_transfer *transfer,
@@ -273,8 +273,8 @@ hence_status nemo_export(struct nemo_program *program, const struct nemo_transfe
         .reader = &program->txn->reader, .transfer = transfer, .nulls = nulls, .sink = run->sink};
     table_id table = 0;
     const hence_status found = find_table(program, transfer, &table);
-    TRY(status_finished(found));
-    if (found == HENCE_END && !nemo_predicate_of(program, transfer->predicate).defined) {
+    TRY(status_allow(found, STATUS_ABSENT));
+    if (found == STATUS_ABSENT && !nemo_predicate_of(program, transfer->predicate).defined) {
         NEMO_WARN(program, transfer->offset, "nothing defines %.*s, so its export is empty",
                   TEXT_SHOWN(transfer->predicate));
     }

@@ -9,7 +9,7 @@ hence_status nemo_expand(struct nemo_program *program, const struct nemo_node *n
     struct text start = name->kind == NEMO_NAME ? program->base : TEXT("");
     if (name->kind == NEMO_PREFIXED) {
         const hence_status status = prefixes_find(program->parser.prefixes, name->extra, &start);
-        if (status == HENCE_END) {
+        if (status == STATUS_ABSENT) {
             return LEXER_FAIL(HENCE_SYNTAX, &program->parser.lexer, name->offset,
                               "the prefix '%.*s:' is not declared; add @prefix %.*s: <...> .",
                               TEXT_SHOWN(name->extra), TEXT_SHOWN(name->extra));

@@ -186,8 +186,8 @@ static hence_status matches(struct call *call)
         return HENCE_OK;
     }
     TRY(regex_get_perl(call->evaluator, pair[1].text, false, &regex));
-    const hence_status status = regex ? regex_match(regex, pair[0].text, 0) : HENCE_END;
-    TRY(status_finished(status));
+    const hence_status status = regex ? regex_match(regex, pair[0].text, 0) : STATUS_ABSENT;
+    TRY(status_allow(status, STATUS_ABSENT));
     return call_return_boolean(call, status == HENCE_OK);
 }
 

@@ -98,7 +98,7 @@ static hence_status find_table(struct obl_translation *self, struct text name, u
         return catalog_table(catalog, name, arity, table);
     }
     const hence_status status = catalog_find_table(catalog, name, arity, table);
-    if (status != HENCE_END) {
+    if (status != STATUS_ABSENT) {
         return status;
     }
     size_t number = 0;

@@ -248,7 +248,10 @@ static hence_status find_matches(struct call *call, id_list *pieces)
     struct regex *regex = NULL;
     TRY(regex_get_perl(call->evaluator, call->arguments[0].text, false, &regex));
     for (size_t at = 0; regex && at <= subject.size;) {
-        TRY(regex_match(regex, subject, at));
+        const hence_status status = regex_match(regex, subject, at);
+        if (status != HENCE_OK) {
+            return status_allow(status, STATUS_ABSENT);
+        }
         const struct text match = regex_group(regex, 0);
         TRY(add_piece(call, match, pieces));
         at = match.size ? MAX(at + 1, (size_t)(match.data - subject.data) + match.size)
@@ -265,8 +268,7 @@ static hence_status list_pieces(struct call *call)
     }
     id_list pieces = {0};
     term_id list = ID_NONE;
-    hence_status status =
-        status_finished(call->variant ? find_matches(call, &pieces) : find_tokens(call, &pieces));
+    hence_status status = call->variant ? find_matches(call, &pieces) : find_tokens(call, &pieces);
     if (status == HENCE_OK) {
         status = obl_list(evaluator_reader(call->evaluator), pieces.items, pieces.count, ID_RDF_NIL,
                           &list);

@@ -152,7 +152,7 @@ hence_status obl_refresh_inheritance(struct txn *txn, struct arena *arena)
     struct unit stored;
     hence_status status = entry_get(txn, ENTRY_RULE, TEXT(OBL_INHERITANCE_TEXT), arena, &entry);
     if (status != HENCE_OK) {
-        return status_finished(status);
+        return status_allow(status, STATUS_ABSENT);
     }
     TRY(unit_decode(txn, &entry, arena, &stored));
     /* Only the general form starts with a rule for instances. */
@@ -217,5 +217,6 @@ hence_status obl_drop_idle_inheritance(struct txn *txn)
         }
     }
     return is_needed ? HENCE_OK
-                     : status_finished(entry_delete(txn, ENTRY_RULE, TEXT(OBL_INHERITANCE_TEXT)));
+                     : status_allow(entry_delete(txn, ENTRY_RULE, TEXT(OBL_INHERITANCE_TEXT)),
+                                    STATUS_ABSENT);
 }

@@ -39,7 +39,7 @@ static hence_status choose_default_namespace(struct obl_parser *self, size_t off
     TRY(setting_describe(parser->txn, SETTING_OBJECTLOGIC_NAMESPACE, parser->arena, &fixed));
     const hence_status found = prefixes_find(prefixes, TEXT(""), &space);
     const bool remember = prefixes->remember;
-    TRY(status_finished(found));
+    TRY(status_allow(found, STATUS_ABSENT));
     if (strcmp(fixed.value, fixed.default_value) != 0) {
         if (found == HENCE_OK && remember && !text_equal(space, text_of(fixed.value))) {
             lexer_describe(&parser->lexer, offset,
@@ -53,7 +53,7 @@ static hence_status choose_default_namespace(struct obl_parser *self, size_t off
         TRY(text_copy(parser->arena, space, &space));
         TRY(setting_put(parser->txn, fixed.name, space.data));
     }
-    prefixes->remember &= found == HENCE_END;
+    prefixes->remember &= found == STATUS_ABSENT;
     const hence_status status = prefixes_declare(prefixes, TEXT(""), space);
     prefixes->remember = remember;
     return status;
@@ -68,7 +68,7 @@ static hence_status find_namespace(struct obl_parser *self, struct text alias, s
         self->has_default_prefix = true;
     }
     const hence_status status = prefixes_find(parser->prefixes, alias, space);
-    if (status != HENCE_END) {
+    if (status != STATUS_ABSENT) {
         return status;
     }
     *space = alias;

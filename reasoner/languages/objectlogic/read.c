@@ -43,8 +43,8 @@ static hence_status note_directive(struct reading *self)
     struct entry entry;
     const hence_status status =
         entry_get(self->loader->txn, ENTRY_RULE, TEXT(OBL_INHERITANCE_TEXT), &self->arena, &entry);
-    TRY(status_finished(status));
-    return self->loader->removal || status == HENCE_END
+    TRY(status_allow(status, STATUS_ABSENT));
+    return self->loader->removal || status == STATUS_ABSENT
                ? note_class(self, (const term_id[COLUMN_G + 1]){0})
                : HENCE_OK;
 }

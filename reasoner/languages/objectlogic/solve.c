@@ -89,7 +89,7 @@ static hence_status gather_now(struct obl_translation *self, const struct obl_ch
     TRY(ARENA_NEW(self->draft.arena, parts, count + 1));
     parts[0] = ID_RDF_NIL;
     for (size_t i = 0; i < count; i++) {
-        parts[i + 1] = rows->entries[i];
+        parts[i + 1] = keymap_key(rows, 0)[i];
     }
     TRY(dictionary_compound(&self->draft.txn->reader, parts, count + 1, true,
                             &arguments[0].constant));
@@ -110,13 +110,12 @@ hence_status obl_solve_now(struct obl_translation *self, const struct obl_choice
     struct keymap rows = {.key_words = (unsigned)columns->count};
     /* The sets are empty while a transaction is read, and find_copy() has seen to it that no other
      * result is scanning them. */
-    txn->has_scratch = self->draft.rule_count > 0;
+    const bool derives = self->draft.rule_count > 0;
+    const enum txn_state earlier = derives ? txn_begin_scratch(txn) : txn->state;
     const hence_status status = gather_now(self, choices, columns, &rows, body);
-    if (txn->has_scratch) {
-        tupleset_clear(&txn->derived);
-        tupleset_clear(&txn->fresh);
+    if (derives) {
+        txn_end_scratch(txn, earlier);
     }
-    txn->has_scratch = false;
     keymap_free(&rows);
     return status;
 }

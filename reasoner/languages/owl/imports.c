@@ -23,7 +23,7 @@ struct audit {
 
 hence_status owl_note_ontology(struct txn *txn, struct text iri, bool removal)
 {
-    return removal ? status_finished(entry_delete(txn, ENTRY_ONTOLOGY, iri))
+    return removal ? status_allow(entry_delete(txn, ENTRY_ONTOLOGY, iri), STATUS_ABSENT)
                    : entry_put(txn, &(struct entry){.kind = ENTRY_ONTOLOGY, .name = iri});
 }
 
@@ -34,7 +34,7 @@ static hence_status has_entry(struct txn *txn, struct text iri, bool *has)
     const hence_status status = entry_get(txn, ENTRY_ONTOLOGY, iri, &arena, &entry);
     arena_free(&arena);
     *has = status == HENCE_OK;
-    return status_finished(status);
+    return status_allow(status, STATUS_ABSENT);
 }
 
 hence_status owl_note_import(struct txn *txn, struct text iri, const char *place)

@@ -131,7 +131,7 @@ static hence_status note_orphan(struct intake *intake)
 static hence_status remove_axiom(struct intake *intake, const struct owl_node *axiom)
 {
     const hence_status status = intake_remove(intake, axiom);
-    TRY(status_finished(status));
+    TRY(status_allow(status, STATUS_ABSENT));
     const struct digest digest = hash_digest(intake->text.data, intake->text.size);
     const size_t earlier = intake->removed.count;
     size_t number = 0;

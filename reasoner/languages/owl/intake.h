@@ -32,7 +32,7 @@ MUST_USE hence_status intake_set_graph(struct intake *intake, term_id graph);
 /* Adds or removes the axiom that starts at `offset`. */
 MUST_USE hence_status intake_axiom(struct intake *intake, const struct owl_node *axiom,
                                    size_t offset);
-/* Only removes; HENCE_END if the store lacks it. */
+/* Only removes; STATUS_ABSENT if the store lacks it. */
 MUST_USE hence_status intake_remove(struct intake *intake, const struct owl_node *axiom);
 /* Warns "KIND: PART in WHOLE" of canonical texts, unless there have been enough of this kind. */
 MUST_USE hence_status intake_warn(struct intake *intake, size_t offset, const char *kind,

@@ -174,7 +174,7 @@ static hence_status match(struct call *call)
         return HENCE_OK;
     }
     const hence_status status = regex_match(regex, given[0].text, 0);
-    TRY(status_finished(status));
+    TRY(status_allow(status, STATUS_ABSENT));
     if (call->count == 2) {
         *call->result = value_boolean(status == HENCE_OK);
     } else if (status == HENCE_OK && given[2].kind == VALUE_INTEGER && given[2].number >= 0 &&

@@ -31,8 +31,8 @@ static hence_status parse_declaration(struct parser *parser, struct outer_prefix
         TRY(lexer_peek(&parser->lexer, &name));
         const hence_status status = name.kind == TOKEN_PNAME
                                         ? prefixes_find(parser->prefixes, name.prefix, &hidden.iri)
-                                        : HENCE_END;
-        TRY(status_finished(status));
+                                        : STATUS_ABSENT;
+        TRY(status_allow(status, STATUS_ABSENT));
         if (status == HENCE_OK) {
             hidden.name = name.prefix;
             TRY(text_copy(parser->arena, hidden.iri, &hidden.iri));

@@ -39,7 +39,7 @@ static hence_status expand_name(struct source *source, struct text name)
         const struct text prefix = {name.data, (size_t)(colon - name.data)};
         struct text start;
         const hence_status status = prefixes_find(&source->prefixes, prefix, &start);
-        TRY(status == HENCE_END
+        TRY(status == STATUS_ABSENT
                 ? FAIL(HENCE_INVALID,
                        "the store has no prefix '%.*s:'; give the table's name as <IRI>",
                        TEXT_SHOWN(prefix))
@@ -59,7 +59,8 @@ static hence_status source_open(struct source *source, struct txn *txn, const ch
     const hence_status status =
         entry_get(txn, ENTRY_SOURCE, buffer_view(&source->name), &source->recipe.arena, &entry);
     source->exists = status == HENCE_OK;
-    return source->exists ? recipe_decode(&source->recipe, entry.data) : status_finished(status);
+    return source->exists ? recipe_decode(&source->recipe, entry.data)
+                          : status_allow(status, STATUS_ABSENT);
 }
 
 static hence_status require(const struct source *source)

@@ -175,10 +175,10 @@ static hence_status set_datatype(struct recipe *recipe, struct prefixes *prefixe
     if (status == HENCE_OK) {
         status = iri_is_absolute(buffer_view(&iri))
                      ? dictionary_iri(&prefixes->txn->reader, buffer_view(&iri), &column->datatype)
-                     : HENCE_END;
+                     : STATUS_ABSENT;
     }
     const bool is_short = !strchr(option->value.data, ':');
-    if (status == HENCE_END || column->datatype == ID_RDF_LANG_STRING ||
+    if (status == STATUS_ABSENT || column->datatype == ID_RDF_LANG_STRING ||
         (status == HENCE_OK && is_short && column->datatype >= ID_FIRST_FREE)) {
         status = refuse(option, "iri, bnode, an XSD type such as integer, or a datatype's IRI");
     } else if (status == HENCE_OK && !is_short) {

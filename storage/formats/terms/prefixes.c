@@ -61,7 +61,7 @@ static hence_status borrow(struct prefixes *prefixes, struct text name, struct t
 {
     struct entry entry;
     hence_status status = entry_get(prefixes->txn, ENTRY_PREFIX, name, &prefixes->arena, &entry);
-    for (size_t i = 0; status == HENCE_END && i < COUNT_OF(always_known); i++) {
+    for (size_t i = 0; status == STATUS_ABSENT && i < COUNT_OF(always_known); i++) {
         if (text_equal(name, text_of(always_known[i][0]))) {
             entry.data = text_of(always_known[i][1]);
             status = HENCE_OK;

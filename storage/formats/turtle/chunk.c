@@ -26,7 +26,7 @@ static hence_status find_prefix(void *context, struct text name, size_t offset, 
 {
     struct piece *piece = context;
     if (!piece->document) {
-        return HENCE_END;
+        return STATUS_ABSENT;
     }
     struct loader *loader = piece->document->loader;
     const bool warned = loader->prefixes.borrowed.data != NULL;

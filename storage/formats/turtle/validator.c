@@ -136,7 +136,7 @@ static hence_status pass_name(struct guard *guard)
     if (number == KEYMAP_ABSENT) {
         struct text iri;
         const hence_status status = guard->find_prefix(guard->context, name, token->start, &iri);
-        if (status == HENCE_END) {
+        if (status == STATUS_ABSENT) {
             const struct text shown = {
                 name.data, utf8_valid_prefix((struct text){name.data, MIN(name.size, SHOWN_SIZE)})};
             return REFUSE(guard, token->start,

@@ -45,7 +45,7 @@ struct guard {
     enum rdf_syntax syntax;
     struct turtle_lexer lexer;
     struct scope *scope;
-    /* Asked for prefixes that the scope lacks. Gives HENCE_END for an unknown one. */
+    /* Asked for prefixes that the scope lacks. Gives STATUS_ABSENT for an unknown one. */
     hence_status (*find_prefix)(void *context, struct text name, size_t offset, struct text *iri);
     void *context;
     enum block_state block;

@@ -92,8 +92,8 @@ static bool match_pattern(struct text bytes)
     struct regex *regex = NULL;
     REQUIRE_OK(evaluator_new(&txn->txn.reader, &evaluator));
     const bool accepted = fuzz_accepted(regex_get(evaluator, pattern, flags, &regex)) && regex;
-    const hence_status status = accepted ? regex_match(regex, bytes, 0) : HENCE_END;
-    if (status != HENCE_END && fuzz_accepted(status)) {
+    const hence_status status = accepted ? regex_match(regex, bytes, 0) : STATUS_ABSENT;
+    if (status != STATUS_ABSENT && fuzz_accepted(status)) {
         for (size_t i = 0; i <= regex_group_count(regex); i++) {
             free(fuzz_exact_copy(regex_group(regex, i)));
         }

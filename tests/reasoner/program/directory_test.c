@@ -59,7 +59,7 @@ static size_t rules_read(struct fixture *f, const char *facts, bool removal)
     struct program *part = NULL;
     assert_ok(removal ? hence_remove(txn, &input) : hence_load(txn, &input));
     assert_ok(txn_settle(&txn->txn));
-    assert_ok(status_finished(directory_load_part(&txn->txn, &part)));
+    assert_ok(status_allow(directory_load_part(&txn->txn, &part), STATUS_DECLINED));
     assert_ok(fixture_finish(f, txn, HENCE_OK));
     assert_true(!part != !f->store->program);
     const struct program *read = part ? part : f->store->program;

@@ -52,8 +52,8 @@ static hence_status take_axiom(struct document *document)
         return intake_axiom(intake, &axiom, start);
     }
     /* In a removal the labels may be the store's own, as a listing has them. */
-    const hence_status status = intake->removal ? intake_remove(intake, &axiom) : HENCE_END;
-    if (status != HENCE_END) {
+    const hence_status status = intake->removal ? intake_remove(intake, &axiom) : STATUS_ABSENT;
+    if (status != STATUS_ABSENT) {
         return status;
     }
     const struct digest digest = hash_digest(axiom.text.data, axiom.text.size);
@@ -186,7 +186,7 @@ static hence_status assume_prefixes(struct prefixes *prefixes)
     for (size_t i = 0; i < COUNT_OF(usual) && status == HENCE_OK; i++) {
         struct text iri;
         status = prefixes_find(prefixes, text_of(usual[i][0]), &iri);
-        if (status == HENCE_END) {
+        if (status == STATUS_ABSENT) {
             status = prefixes_declare(prefixes, text_of(usual[i][0]), text_of(usual[i][1]));
         }
     }

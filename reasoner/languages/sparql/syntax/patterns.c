@@ -222,7 +222,7 @@ static hence_status find_table(struct sparql_parser *parser, struct text name, s
         }
     }
     const hence_status status = catalog_find_table(&txn->catalog, name, atom->arity, &atom->table);
-    if (status == HENCE_END || text_starts(name, TEXT(HIDDEN_TABLE_MARK))) {
+    if (status == STATUS_ABSENT || text_starts(name, TEXT(HIDDEN_TABLE_MARK))) {
         return LEXER_FAIL(HENCE_NOT_FOUND, grammar_lexer(parser), offset,
                           "the store has no table '%.*s' with %u columns; `hence info` lists them",
                           TEXT_SHOWN(name), atom->arity);
@@ -234,7 +234,7 @@ static hence_status find_gaps(struct sparql_parser *parser, const struct atom *a
                               struct variable_list *gaps)
 {
     struct txn *txn = parser->parser.txn;
-    TRY(txn->writable ? txn_settle(txn) : HENCE_OK);
+    TRY(txn_is_writable(txn) ? txn_settle(txn) : HENCE_OK);
     for (unsigned column = 0; column < atom->arity; column++) {
         term_id pattern[MAX_ARITY] = {0};
         bool found = false;
