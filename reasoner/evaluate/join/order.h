@@ -1,7 +1,7 @@
 /* Chooses the order of one body's literals. */
 #ifndef HENCE_JOIN_ORDER_H
 #define HENCE_JOIN_ORDER_H
-#include "reasoner/program/rule.h"
+#include "reasoner/evaluate/join/body.h"
 
 struct candidate {
     const struct literal *literal;

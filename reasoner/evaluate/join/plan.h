@@ -2,7 +2,7 @@
  * once made, so threads share it; what changes while it runs is in a join (join.h). */
 #ifndef HENCE_JOIN_PLAN_H
 #define HENCE_JOIN_PLAN_H
-#include "reasoner/program/rule.h"
+#include "reasoner/evaluate/join/body.h"
 #include "storage/transaction/scan.h"
 
 struct plan_request {

@@ -3,7 +3,7 @@
  * out as atoms, over variables without a name. */
 #ifndef HENCE_SPARQL_SYNTAX_ALGEBRA_H
 #define HENCE_SPARQL_SYNTAX_ALGEBRA_H
-#include "reasoner/program/rule.h"
+#include "reasoner/evaluate/join/body.h"
 
 #define NO_VARIABLE UINT32_MAX
 #define NO_LIMIT UINT64_MAX
