@@ -1,5 +1,6 @@
 /* The W3C's formats for results. */
 #include "reasoner/evaluate/results/writer.h"
+#include "storage/base/json_writer.h"
 
 #define XML_START                                  \
     "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n" \
@@ -105,17 +106,25 @@ static hence_status csv_term(struct result_writer *writer, term_id id, struct bu
     return HENCE_OK;
 }
 
+/* Leaves the bindings open, for the rows and the tail. */
 static void json_head(const struct answers *answers, struct buffer *out)
 {
-    buffer_string(out, "{\"head\":{\"vars\":[");
-    add_names(answers, "\"", "\"", ",", out);
-    buffer_string(out, "]},\"results\":{\"bindings\":[");
+    struct json_writer json = {.out = out, .compact = true};
+    json_open_object(&json, NULL);
+    json_open_object(&json, "head");
+    json_open_array(&json, "vars");
+    for (size_t i = 0; i < answers->width; i++) {
+        json_put_text(&json, NULL, answers->names[i]);
+    }
+    json_close(&json);
+    json_close(&json);
+    json_open_object(&json, "results");
+    json_open_array(&json, "bindings");
 }
 
 static void json_label(struct text name, struct buffer *out)
 {
-    buffer_json(out, name);
-    buffer_char(out, ':');
+    json_put_key(&(struct json_writer){.out = out, .compact = true}, name);
 }
 
 static hence_status json_term(struct result_writer *writer, term_id id, struct buffer *out)
@@ -123,15 +132,16 @@ static hence_status json_term(struct result_writer *writer, term_id id, struct b
     struct term term;
     struct text datatype;
     TRY(look_up(writer, id, &term, &datatype));
-    buffer_string(out, "{\"type\":\"");
-    buffer_string(out, kind_name(&term));
-    buffer_string(out, "\",\"value\":");
-    buffer_json(out, term.text);
-    if (term.language.size || datatype.size) {
-        buffer_string(out, datatype.size ? ",\"datatype\":" : ",\"xml:lang\":");
-        buffer_json(out, datatype.size ? datatype : term.language);
+    struct json_writer json = {.out = out, .compact = true};
+    json_open_object(&json, NULL);
+    json_put_string(&json, "type", kind_name(&term));
+    json_put_text(&json, "value", term.text);
+    if (datatype.size) {
+        json_put_text(&json, "datatype", datatype);
+    } else if (term.language.size) {
+        json_put_text(&json, "xml:lang", term.language);
     }
-    buffer_char(out, '}');
+    json_close(&json);
     return HENCE_OK;
 }
 

@@ -1,5 +1,6 @@
 #include "storage/formats/csv/data_source.h"
 
+#include "storage/base/json_writer.h"
 #include "storage/formats/csv/rows.h"
 #include "storage/formats/io/stream.h"
 #include "storage/transaction/changes.h"
@@ -283,38 +284,43 @@ hence_status source_refresh(struct txn *txn, const char *name, const hence_optio
     return status;
 }
 
-static void describe(const struct table *table, uint64_t rows, const struct recipe *recipe,
-                     bool json, struct buffer *out)
+static void describe_as_json(const struct table *table, uint64_t rows, const struct recipe *recipe,
+                             struct json_writer *json)
 {
-    if (json) {
-        buffer_string(out, "{\"name\": ");
-        buffer_json(out, table->name);
-        buffer_format(out, ", \"columns\": %u, \"rows\": %" PRIu64 ", \"options\": {", table->arity,
-                      rows);
-    } else {
-        buffer_text(out, table->name);
-        buffer_format(out, ": %u columns, %" PRIu64 " rows\n", table->arity, rows);
-    }
+    json_open_object(json, NULL);
+    json_put_text(json, "name", table->name);
+    json_put_unsigned(json, "columns", table->arity);
+    json_put_unsigned(json, "rows", rows);
+    json_open_object(json, "options");
     for (size_t i = 0; i < recipe->values.count; i++) {
-        const struct text key = recipe->keys.entries.items[i].key;
-        if (json) {
-            buffer_string(out, i ? ", " : "");
-            buffer_json(out, key);
-            buffer_string(out, ": ");
-            buffer_json(out, recipe->values.items[i]);
-        } else {
-            buffer_format(out, "  %-14s %s\n", key.data, recipe->values.items[i].data);
-        }
+        json_put_key(json, recipe->keys.entries.items[i].key);
+        json_put_text(json, NULL, recipe->values.items[i]);
     }
-    buffer_string(out, json ? "}}" : "");
+    json_close(json);
+    json_close(json);
+}
+
+static void describe_as_text(const struct table *table, uint64_t rows, const struct recipe *recipe,
+                             struct buffer *out)
+{
+    buffer_text(out, table->name);
+    buffer_format(out, ": %u columns, %" PRIu64 " rows\n", table->arity, rows);
+    for (size_t i = 0; i < recipe->values.count; i++) {
+        buffer_format(out, "  %-14s %s\n", recipe->keys.entries.items[i].key.data,
+                      recipe->values.items[i].data);
+    }
 }
 
 hence_status source_list(struct txn *txn, bool json, hence_sink sink)
 {
     struct listing listing = {0};
     struct buffer out = {0};
+    struct json_writer writer = {.out = &out};
     hence_status status = list_entries(txn, &listing);
-    buffer_string(&out, json ? "{\"sources\": [" : "");
+    if (json) {
+        json_open_object(&writer, NULL);
+        json_open_array(&writer, "sources");
+    }
     for (size_t i = 0; status == HENCE_OK && i < listing.count; i++) {
         struct recipe recipe = {0};
         table_id id = 0;
@@ -322,12 +328,20 @@ hence_status source_list(struct txn *txn, bool json, hence_sink sink)
         status = status == HENCE_OK ? table_of(txn, listing.entries[i].name, &recipe, &id) : status;
         if (status == HENCE_OK) {
             const struct table *table = txn_table(txn, id);
-            buffer_string(&out, json && i ? ", " : "");
-            describe(table, catalog_explicit_count(&txn->catalog, table), &recipe, json, &out);
+            const uint64_t rows = catalog_explicit_count(&txn->catalog, table);
+            if (json) {
+                describe_as_json(table, rows, &recipe, &writer);
+            } else {
+                describe_as_text(table, rows, &recipe, &out);
+            }
         }
         recipe_free(&recipe);
     }
-    buffer_string(&out, json ? "]}\n" : "");
+    if (json) {
+        json_close(&writer);
+        json_close(&writer);
+        buffer_char(&out, '\n');
+    }
     status = status == HENCE_OK ? buffer_drain(&out, sink) : status;
     buffer_free(&out);
     arena_free(&listing.arena);

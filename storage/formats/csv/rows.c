@@ -1,5 +1,6 @@
 #include "storage/formats/csv/rows.h"
 
+#include "storage/base/percent_encoding.h"
 #include "storage/formats/csv/records.h"
 #include "storage/formats/io/unpack.h"
 #include "storage/transaction/changes.h"
@@ -57,21 +58,29 @@ static unsigned *convention_of(struct column *column)
                                                            : &column->decimal_mark;
 }
 
+static bool is_iri_byte(char byte)
+{
+    return iri_allows(byte) && byte != 0x7F;
+}
+
+static bool stays_in_whole_iri(struct text rest)
+{
+    if (rest.data[0] == '%') {
+        return rest.size > 2 && hex_value(rest.data[1]) >= 0 && hex_value(rest.data[2]) >= 0;
+    }
+    return is_iri_byte(rest.data[0]);
+}
+
+static bool stays_in_segment(struct text rest)
+{
+    return is_iri_byte(rest.data[0]) && !strchr("%/?#[]", rest.data[0]);
+}
+
 /* A cell that starts the IRI keeps its own structure; any other must not add to the template's. */
 static void add_escaped(struct buffer *out, struct text text)
 {
     const bool whole = out->size == 0 && iri_is_absolute(text);
-    for (size_t i = 0; i < text.size; i++) {
-        const char byte = text.data[i];
-        const bool escaped_already = i + 2 < text.size && hex_value(text.data[i + 1]) >= 0 &&
-                                     hex_value(text.data[i + 2]) >= 0;
-        if (!iri_allows(byte) || byte == 0x7F ||
-            (whole ? byte == '%' && !escaped_already : strchr("%/?#[]", byte) != NULL)) {
-            buffer_format(out, "%%%02X", (unsigned char)byte);
-        } else {
-            buffer_char(out, byte);
-        }
-    }
+    percent_encode(text, whole ? stays_in_whole_iri : stays_in_segment, out);
 }
 
 /* Fills in the template. Gives false if a field that it uses is empty. */

@@ -1,6 +1,8 @@
 #include "storage/formats/io/http.h"
 
 #include "storage/base/lazy_library.h"
+#include "storage/base/percent_encoding.h"
+#include "storage/values/names.h"
 
 #define CURL_DISABLE_TYPECHECK
 #include <curl/curl.h>
@@ -53,13 +55,14 @@ static size_t keep_bytes(char *bytes, size_t size, size_t count, void *context)
     return size * count;
 }
 
+static bool starts_alphanumeric(struct text rest)
+{
+    return is_ascii_letter((uint8_t)rest.data[0]) || is_digit((uint8_t)rest.data[0]);
+}
+
 void http_encode(struct text text, struct buffer *out)
 {
-    for (size_t i = 0; i < text.size; i++) {
-        const unsigned char byte = (unsigned char)text.data[i];
-        const bool plain = (byte | 0x20U) - 'a' < 26 || byte - (unsigned)'0' < 10;
-        buffer_format(out, plain ? "%c" : "%%%02X", byte);
-    }
+    percent_encode(text, starts_alphanumeric, out);
 }
 
 static hence_status list_headers(struct transfer *transfer)

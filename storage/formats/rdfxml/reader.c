@@ -10,6 +10,7 @@ hence_status read_rdfxml(struct loader *loader, struct stream *stream)
 }
 #else
 #include "storage/base/lazy_library.h"
+#include "storage/base/percent_encoding.h"
 #include "storage/formats/loading/batch.h"
 #include "storage/formats/rdfxml/xml_validator.h"
 #include "storage/values/iri.h"
@@ -88,6 +89,11 @@ static void on_message(void *context, raptor_log_message *message)
     }
 }
 
+static bool stays_in_iri(struct text rest)
+{
+    return iri_allows(rest.data[0]);
+}
+
 /* RDF/XML allows spaces and the like in an IRI, and says that they stand for their %-escapes. */
 static hence_status add_iri(struct xml_reading *reading, raptor_uri *uri, uint32_t *number)
 {
@@ -99,10 +105,7 @@ static hence_status add_iri(struct xml_reading *reading, raptor_uri *uri, uint32
     if (!is_clean_iri(iri)) {
         reading->mended_iris++;
         reading->scratch.size = 0;
-        for (size_t i = 0; i < iri.size; i++) {
-            buffer_format(&reading->scratch, iri_allows(iri.data[i]) ? "%c" : "%%%02X",
-                          (unsigned char)iri.data[i]);
-        }
+        percent_encode(iri, stays_in_iri, &reading->scratch);
         TRY(buffer_status(&reading->scratch));
         iri = buffer_view(&reading->scratch);
     }
