@@ -1,3 +1,11 @@
+/* A producer and a consumer. The workers encode consecutive pieces into a wave. Small amounts are
+ * appended in the caller's own LMDB transaction. Once more than a wave has been written and staging
+ * is allowed, the appender commits that transaction and queues all further waves for the committer.
+ *
+ * Invariants: waves are appended in the order in which they were made, so keys rise; LMDB's write
+ * transaction is either the caller's or, while `away`, the committer's; and a staged commit holds
+ * nothing that the stored catalog names. A crash therefore leaves only orphans, which the next
+ * writer clears. */
 #include "storage/index/append.h"
 
 enum {
@@ -95,6 +103,7 @@ static struct wave *take_oldest(struct appender *appender, size_t done, hence_st
         appender->oldest = last->next;
         last->next = NULL;
     }
+    ASSERT(done <= appender->queued);
     appender->queued -= done;
     appender->committing = taken != NULL;
     pthread_cond_signal(&appender->shortened);
@@ -109,7 +118,7 @@ static hence_status commit_queue(void *context)
     size_t done = 0;
     for (struct wave *waves; (waves = take_oldest(appender, done, status));) {
         struct kv kv;
-        status = kv_begin(appender->txn->environment, true, &kv);
+        status = kv_begin(appender->view.kv->environment, true, &kv);
         done = 0;
         for (const struct wave *wave = waves; wave; wave = wave->next) {
             status = status == HENCE_OK ? append_wave(&kv, wave) : status;
@@ -125,7 +134,7 @@ static hence_status commit_queue(void *context)
 /* A committer that has failed ends the wait too, and is heard of at the next wave or the return. */
 static void await_room(struct appender *appender)
 {
-    const size_t most = MIN(appender->txn->control.options.memory / BUDGET_A_QUEUE, LONGEST_QUEUE);
+    const size_t most = MIN(appender->view.control->options.memory / BUDGET_A_QUEUE, LONGEST_QUEUE);
     pthread_mutex_lock(&appender->lock);
     while (appender->committing && appender->queued > most) {
         pthread_cond_wait(&appender->shortened, &appender->lock);
@@ -136,7 +145,7 @@ static void await_room(struct appender *appender)
 /* Takes the wave over, on failure too. */
 static hence_status hand_over(struct appender *appender, struct wave *wave)
 {
-    struct txn *txn = appender->txn;
+    ASSERT(appender->may_stage);
     pthread_mutex_lock(&appender->lock);
     *(appender->oldest ? &appender->newest->next : &appender->oldest) = wave;
     appender->newest = wave;
@@ -146,11 +155,11 @@ static hence_status hand_over(struct appender *appender, struct wave *wave)
     appender->committing = true;
     pthread_mutex_unlock(&appender->lock);
     if (!appender->away) {
-        txn_forget_reads(txn);
+        /* What it holds has lower keys, so it must be committed before the wave is appended. */
         appender->away = true;
-        TRY(kv_commit(txn_kv(txn)));
+        TRY(kv_commit(appender->view.kv));
     }
-    if (txn->control.options.threads == 1) {
+    if (appender->view.control->options.threads == 1) {
         return commit_queue(appender);
     }
     if (idle) {
@@ -164,8 +173,8 @@ static hence_status hand_over(struct appender *appender, struct wave *wave)
 static hence_status add_wave(struct appender *appender, enum database database,
                              struct pieces pieces, size_t *next)
 {
-    struct txn *txn = appender->txn;
-    struct control *control = &txn->control;
+    ASSERT(!pieces.serial || !appender->away);
+    struct control *control = appender->view.control;
     struct wave *wave = NULL;
     TRY(ALLOCATE(wave, 1));
     wave->database = database;
@@ -175,11 +184,12 @@ static hence_status add_wave(struct appender *appender, enum database database,
         parallel_run_if(!pieces.serial, control, MIN(encoding.most, control->options.threads),
                         encode_pieces, &encoding);
     *next += MIN(atomic_load(&wave->count), encoding.most);
-    const bool full = txn_kv(txn)->bytes_written + atomic_load(&wave->size) > wave_limit(control);
-    if (status == HENCE_OK && (appender->away || (full && txn->only_staged))) {
+    const bool full =
+        appender->view.kv->bytes_written + atomic_load(&wave->size) > wave_limit(control);
+    if (status == HENCE_OK && (appender->away || (full && appender->may_stage))) {
         return hand_over(appender, wave);
     }
-    status = status == HENCE_OK ? append_wave(txn_kv(txn), wave) : status;
+    status = status == HENCE_OK ? append_wave(appender->view.kv, wave) : status;
     waves_free(wave);
     return status;
 }
@@ -198,8 +208,9 @@ hence_status appender_return(struct appender *appender)
         return HENCE_OK;
     }
     TRY(background_wait(&appender->committer));
+    ASSERT(!appender->oldest && appender->queued == 0);
     appender->away = false;
-    return kv_begin(appender->txn->environment, true, txn_kv(appender->txn));
+    return kv_begin(appender->view.kv->environment, true, appender->view.kv);
 }
 
 void appender_free(struct appender *appender)

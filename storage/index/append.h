@@ -4,7 +4,7 @@
 #ifndef HENCE_INDEX_APPEND_H
 #define HENCE_INDEX_APPEND_H
 #include "storage/base/parallel.h"
-#include "storage/transaction/txn.h"
+#include "storage/index/header.h"
 
 /* Encodes one piece of some sequence as pairs of buffer_sized() key and value, in key order. */
 typedef hence_status piece_encoder(void *context, size_t piece, struct buffer *pairs);
@@ -17,8 +17,11 @@ struct pieces {
 };
 
 struct appender {
-    struct txn *txn;
-    bool away; /* The transaction has no LMDB transaction, since `committer` needs one. */
+    struct store_view view;
+    /* Nothing that the LMDB transaction has written is visible to readers, so it may be committed.
+     */
+    bool may_stage;
+    bool away; /* `view.kv` has ended, since `committer` needs LMDB's one write transaction. */
     struct background committer;
     pthread_mutex_t lock; /* Over the rest. */
     struct wave *oldest;  /* Of the queue. */
@@ -28,14 +31,16 @@ struct appender {
     pthread_cond_t shortened;
 };
 
-#define APPENDER_INIT(owner)                                                                     \
-    {                                                                                            \
-        .txn = (owner), .lock = PTHREAD_MUTEX_INITIALIZER, .shortened = PTHREAD_COND_INITIALIZER \
+#define APPENDER_INIT(store, staging)                                               \
+    {                                                                               \
+        .view = (store), .may_stage = (staging), .lock = PTHREAD_MUTEX_INITIALIZER, \
+        .shortened = PTHREAD_COND_INITIALIZER                                       \
     }
 
-/* txn_kv() must not be used after this until appender_return(). */
+/* `view.kv` must have no open cursor, and must not be used after this until appender_return(). */
 MUST_USE hence_status append_pieces(struct appender *appender, enum database database,
                                     struct pieces pieces);
+/* Waits until all waves are committed, and begins `view.kv` anew if it has ended. */
 MUST_USE hence_status appender_return(struct appender *appender);
 void appender_free(struct appender *appender);
 #endif

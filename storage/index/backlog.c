@@ -1,3 +1,11 @@
+/* A backlog is a delta index: a second, small list of blocks whose rows say that a fact is added to
+ * the segment or gone from it. Readers merge the two lists (cursor.c).
+ *
+ * Invariant: the segment's facts are its blocks, less the BACKLOG_GONE rows, plus the BACKLOG_ADDED
+ * rows. A change that undoes a waiting one removes it, so a fact has at most one row for each mark.
+ * Both rows of a fact that changes its mark move into the blocks together, since applying the
+ * removal after the addition would lose the fact. The stored count is the number of rows, and a
+ * backlog without rows has no count. */
 #include "storage/index/backlog.h"
 
 #include "storage/base/hash.h"
@@ -59,8 +67,8 @@ uint64_t backlog_capacity(unsigned arity, uint64_t stored)
 }
 
 /* Enters the changes, or their opposites. A change and its opposite cancel out. */
-static hence_status enter(struct txn *txn, struct block_list blocks, struct change_list changes,
-                          bool opposite, uint64_t *count)
+static hence_status enter(struct store_view view, struct block_list blocks,
+                          struct change_list changes, bool opposite, uint64_t *count)
 {
     const unsigned arity = blocks.arity;
     term_id *rows = NULL;
@@ -73,8 +81,8 @@ static hence_status enter(struct txn *txn, struct block_list blocks, struct chan
         row[arity] = change_mark(change[arity]);
         row[arity + 1] = change_code(gone ? BACKLOG_GONE : BACKLOG_ADDED, false);
     }
-    const hence_status status =
-        patch_blocks(txn, backlog_blocks(blocks), (struct change_list){rows, changes.count}, count);
+    const hence_status status = patch_blocks(view, backlog_blocks(blocks),
+                                             (struct change_list){rows, changes.count}, count);
     free(rows);
     return status;
 }
@@ -101,46 +109,51 @@ static hence_status read_changes(struct block_cursor *cursor, const term_id *sta
 }
 
 /* Applies rows to the blocks, and takes them out of the backlog unless `count` is null. */
-static hence_status move_rows(struct txn *txn, struct block_list blocks, const term_id *start,
-                              uint64_t wanted, uint64_t *count)
+static hence_status move_rows(struct store_view view, struct block_list blocks,
+                              const term_id *start, uint64_t wanted, uint64_t *count)
 {
     struct block_cursor cursor;
     id_list ids = {0};
-    TRY(block_cursor_open(&cursor, txn_kv(txn), backlog_blocks(blocks)));
+    TRY(block_cursor_open(&cursor, view.kv, backlog_blocks(blocks)));
     hence_status status = read_changes(&cursor, start, wanted, &ids);
+    /* The rows were copied, because the writes below would spoil the cursor. */
     block_cursor_close(&cursor);
     const struct change_list changes = {ids.items, ids.count / (blocks.arity + 1)};
-    status = status == HENCE_OK ? patch_blocks(txn, blocks, changes, NULL) : status;
-    status = status == HENCE_OK && count ? enter(txn, blocks, changes, true, count) : status;
+    status = status == HENCE_OK ? patch_blocks(view, blocks, changes, NULL) : status;
+    status = status == HENCE_OK && count ? enter(view, blocks, changes, true, count) : status;
     free(ids.items);
     return status;
 }
 
-hence_status backlog_add(struct txn *txn, struct block_list blocks, struct change_list changes,
-                         uint64_t capacity)
+hence_status backlog_add(struct store_view view, struct block_list blocks,
+                         struct change_list changes, uint64_t capacity)
 {
     uint64_t count = 0;
-    TRY(backlog_count(txn_kv(txn), blocks, &count));
-    TRY(enter(txn, blocks, changes, false, &count));
+    ASSERT(changes.count > 0 && changes.count <= capacity);
+    TRY(backlog_count(view.kv, blocks, &count));
+    TRY(enter(view, blocks, changes, false, &count));
     if (count > capacity) {
         /* Starting at a random change favours the places where changes gather. */
-        const size_t chosen = (hash_mix(txn->catalog.header.version, count) >> 32) % changes.count;
-        TRY(move_rows(txn, blocks, changes.rows + chosen * (blocks.arity + 1), count - capacity,
+        const size_t chosen = (hash_mix(view.header->version, count) >> 32) % changes.count;
+        TRY(move_rows(view, blocks, changes.rows + chosen * (blocks.arity + 1), count - capacity,
                       &count));
     }
-    TRY(count > capacity ? move_rows(txn, blocks, NULL, count - capacity, &count) : HENCE_OK);
-    return put_count(txn_kv(txn), blocks.segment, count);
+    if (count > capacity) {
+        /* Too few rows followed that change, so go on from the start. */
+        TRY(move_rows(view, blocks, NULL, count - capacity, &count));
+    }
+    return put_count(view.kv, blocks.segment, count);
 }
 
-hence_status backlog_drain(struct txn *txn, struct block_list blocks)
+hence_status backlog_drain(struct store_view view, struct block_list blocks)
 {
     uint64_t count = 0;
-    TRY(backlog_count(txn_kv(txn), blocks, &count));
+    TRY(backlog_count(view.kv, blocks, &count));
     if (count == 0) {
         return HENCE_OK;
     }
-    TRY(move_rows(txn, blocks, NULL, count, NULL));
-    return backlog_drop(txn_kv(txn), blocks);
+    TRY(move_rows(view, blocks, NULL, count, NULL));
+    return backlog_drop(view.kv, blocks);
 }
 
 hence_status backlog_drop(struct kv *kv, struct block_list blocks)

@@ -6,8 +6,6 @@
 #include "storage/index/block_cursor.h"
 #include "storage/tuples/merger.h"
 
-struct txn;
-
 /* A row is the segment's ids, then the fact's mark as one more id, then one of these as its own. */
 #define BACKLOG_GONE MARK_DERIVED
 #define BACKLOG_ADDED MARK_EXPLICIT
@@ -23,9 +21,9 @@ MUST_USE hence_status backlog_count(const struct kv *kv, struct block_list block
 uint64_t backlog_capacity(unsigned arity, uint64_t stored);
 
 /* There must be no more changes than `capacity`. */
-MUST_USE hence_status backlog_add(struct txn *txn, struct block_list blocks,
+MUST_USE hence_status backlog_add(struct store_view view, struct block_list blocks,
                                   struct change_list changes, uint64_t capacity);
 /* Moves all of it into the blocks. */
-MUST_USE hence_status backlog_drain(struct txn *txn, struct block_list blocks);
+MUST_USE hence_status backlog_drain(struct store_view view, struct block_list blocks);
 MUST_USE hence_status backlog_drop(struct kv *kv, struct block_list blocks);
 #endif

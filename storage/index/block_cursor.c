@@ -112,6 +112,7 @@ static hence_status descend(struct block_cursor *cursor, const term_id *key, uns
 hence_status block_cursor_seek(struct block_cursor *cursor, const term_id *key, unsigned length)
 {
     const unsigned width = cursor->list.arity + 1;
+    ASSERT(cursor->rows && length < width && cursor->position <= cursor->count);
     if (!answers(cursor, key, length)) {
         TRY(descend(cursor, key, length));
     } else if (cursor->count == 0) {

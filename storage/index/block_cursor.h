@@ -1,7 +1,7 @@
 /* Reads a sorted list of blocks in LMDB, a decoded block at a time. */
 #ifndef HENCE_INDEX_BLOCK_CURSOR_H
 #define HENCE_INDEX_BLOCK_CURSOR_H
-#include "storage/transaction/catalog.h"
+#include "storage/index/header.h"
 #include "storage/tuples/block.h"
 
 enum {

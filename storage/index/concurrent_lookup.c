@@ -1,24 +1,34 @@
+/* A software pipeline with prefetching. A term passes from its hash to a slot, from the slot to the
+ * place of a record's address, and from there to the record, which is compared with it. Each step
+ * advances every lane by one stage and prefetches what the next step will read.
+ *
+ * Invariant: an id that is found is right, because it comes from a record with equal bytes. A term
+ * may be missed, since only the first slot with its hash is tried and terms added since the start
+ * are passed over; the loader then resolves it in the ordinary way.
+ *
+ * The thread that adds terms is no danger. It publishes a slot with a release store after writing
+ * the record, records never move, and it moves the arrays only under `move_lock`, which a look-up
+ * holds for reading from start to end. */
 #include "storage/index/concurrent_lookup.h"
 
 #include "storage/index/dictionary_slots.h"
-#include "storage/transaction/txn.h"
+#include "storage/index/header.h"
 
 enum {
     CACHE_LINE = 64,
     USUAL_PROBES = 3
 };
 
-void glance_begin(struct glance *glance, struct txn *txn)
+void concurrent_lookup_begin(struct glance *glance, struct dictionary *dictionary)
 {
-    struct dictionary *dictionary = &txn->dictionary;
-    pthread_rwlock_rdlock(&dictionary->glances);
+    pthread_rwlock_rdlock(&dictionary->move_lock);
     *glance =
         (struct glance){.dictionary = dictionary,
                         .slots = dictionary->slots.data,
                         .slot_count = dictionary->slot_count,
                         .known = dictionary->known.data,
                         .new_count = __atomic_load_n(&dictionary->new_count, __ATOMIC_ACQUIRE),
-                        .first_new = txn->catalog.header.next_term};
+                        .first_new = dictionary->header->next_term};
     for (unsigned page = 0; first_in_page(page) < glance->new_count; page++) {
         glance->pages[page] = dictionary->pages[page].data;
     }
@@ -26,7 +36,7 @@ void glance_begin(struct glance *glance, struct txn *txn)
 
 void glance_end(struct glance *glance)
 {
-    pthread_rwlock_unlock(&glance->dictionary->glances);
+    pthread_rwlock_unlock(&glance->dictionary->move_lock);
     glance->slots = NULL;
 }
 
@@ -110,6 +120,9 @@ ALWAYS_INLINE void fetch_for_lanes(const struct glance *glance)
 
 void glance_step(struct glance *glance, struct sought_term *terms, size_t count, size_t first)
 {
+    ASSERT(glance->slots && count > 0);
+    /* The last stage goes first, so that each reads its input before the earlier one replaces it.
+     */
     for (size_t i = 0; i < GLANCE_LANES; i++) {
         struct glance_lane *lane = &glance->lanes[i];
         const size_t newest = first + i;

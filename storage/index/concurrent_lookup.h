@@ -1,6 +1,6 @@
 /* Finds terms that the dictionary has in memory, while one other thread may be adding to it. Such a
  * look-up is three dependent cache misses, so each step takes several terms through one miss each,
- * and the caller's own work between steps hides the waiting. A glance may miss a term. */
+ * and the caller's own work between steps hides the waiting. It may miss a term. */
 #ifndef HENCE_INDEX_CONCURRENT_LOOKUP_H
 #define HENCE_INDEX_CONCURRENT_LOOKUP_H
 #include "storage/index/dictionary.h"
@@ -40,7 +40,7 @@ struct glance {
 };
 
 /* Until glance_end(), this thread must not add terms, nor wait for one that does. */
-void glance_begin(struct glance *glance, struct txn *txn);
+void concurrent_lookup_begin(struct glance *glance, struct dictionary *dictionary);
 void glance_end(struct glance *glance);
 
 /* Starts on GLANCE_LANES of the `count` terms from `first` on, and finishes with those GLANCE_DEPTH

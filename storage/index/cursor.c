@@ -63,6 +63,7 @@ static void take_rows(struct cursor *cursor, size_t end)
 {
     struct block_cursor *blocks = &cursor->blocks;
     const size_t width = cursor->arity + 1;
+    ASSERT(blocks->position <= end && end <= blocks->count);
     memcpy(cursor->merged + cursor->count * width, block_cursor_row(blocks, blocks->position),
            (end - blocks->position) * width * sizeof(term_id));
     cursor->count += end - blocks->position;
@@ -152,6 +153,7 @@ static bool stretch_answers(const struct cursor *cursor, const term_id *key, uns
 static hence_status seek(struct cursor *cursor, const term_id *key, unsigned length,
                          unsigned required)
 {
+    ASSERT(cursor_is_open(cursor) && length <= cursor->arity);
     cursor->stride = 1;
     if (stretch_answers(cursor, key, length)) {
         const unsigned width = cursor->arity + 1;
@@ -182,6 +184,7 @@ hence_status cursor_seek(struct cursor *cursor, const term_id *key, unsigned len
 
 hence_status cursor_share(struct cursor *cursor, size_t share, size_t shares)
 {
+    ASSERT(share < shares);
     cursor->stride = shares;
     if (share == 0) {
         return HENCE_OK;

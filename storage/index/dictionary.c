@@ -1,17 +1,29 @@
+/* The dictionary in memory: from encoded terms to ids, and back.
+ *
+ * An id belongs to one of three ranges. The vocabulary, below ID_FIRST_FREE, is built in. Stored
+ * terms, below the header's `next_term`, are on disk (dictionary_store.c). The transaction's new
+ * terms follow, numbered in order of arrival. One hash table with linear probing finds the new
+ * terms and the "known" ones, which are stored terms that were read before. Once look-ups on disk
+ * have cost about as much as reading every stored term would, all are preloaded, and a miss in the
+ * table is then final.
+ *
+ * Invariants: a term has one id; a record never moves; a slot is published only after its record;
+ * and the table is at most five eighths full, so every probe ends at an empty slot.
+ *
+ * The table cannot be a keymap. Other threads probe it without a lock while one adds to it
+ * (concurrent_lookup.c), and preloading fills it from all threads at once, whereas an insertion
+ * into a keymap may move every entry. */
 #include "storage/index/dictionary.h"
 
-#include "storage/base/parallel.h"
 #include "storage/index/dictionary_slots.h"
 #include "storage/index/dictionary_store.h"
+#include "storage/index/reader.h"
 #include "storage/index/term_block.h"
-#include "storage/transaction/txn.h"
 
 #include <inttypes.h>
-#include <stdio.h>
 
 #define MAX_TERM_SIZE ((size_t)1 << 30)
 #define LARGEST_CHUNK ((size_t)16 << 20)
-#define BLANK_LABEL "b%06" PRIx64 "n%" PRIu64
 
 enum {
     FIRST_SLOTS = 256,
@@ -21,13 +33,9 @@ enum {
     STRETCH_TERMS = TERM_BLOCK_TERMS * 128,
     STRETCH_SIZE = 1 << 20,
     TERMS_READ_A_LOOKUP = 24, /* In order, for the cost of finding one by its hash. */
-    FEWEST_BEFORE_LEARNING = 256,
-    LEARNED_A_TASK = 1 << 14,
+    FEWEST_BEFORE_PRELOAD = 256,
+    TERMS_A_RANGE = 1 << 14,
     USUAL_KNOWN_SIZE = 100
-};
-enum {
-    LABEL_SIZE = 48,
-    LABEL_NUMBER_OFFSET = 8
 };
 
 /* The vocabulary is the same in every store, so it is not stored. */
@@ -67,14 +75,17 @@ static term_id find_in_vocabulary(struct text encoded, uint32_t hash)
     return ID_NONE;
 }
 
-void dictionary_init(struct dictionary *dictionary, struct control *control)
+void dictionary_init(struct dictionary *dictionary, struct control *control,
+                     const struct header *header)
 {
     static pthread_once_t indexed = PTHREAD_ONCE_INIT;
     pthread_once(&indexed, index_vocabulary);
-    *dictionary = (struct dictionary){.control = control,
-                                      .sought = {.key_words = 1, .value_words = 1},
-                                      .lock = PTHREAD_MUTEX_INITIALIZER,
-                                      .glances = PTHREAD_RWLOCK_WRITER_NONRECURSIVE_INITIALIZER_NP};
+    *dictionary =
+        (struct dictionary){.control = control,
+                            .header = header,
+                            .sought = {.control = control, .key_words = 1, .value_words = 1},
+                            .lock = PTHREAD_MUTEX_INITIALIZER,
+                            .move_lock = PTHREAD_RWLOCK_WRITER_NONRECURSIVE_INITIALIZER_NP};
 }
 
 static void heap_free(struct control *control, struct record_heap *heap)
@@ -85,13 +96,13 @@ static void heap_free(struct control *control, struct record_heap *heap)
     free(heap->chunks.items);
 }
 
-static void free_learned(struct dictionary *dictionary)
+static void free_preloaded(struct dictionary *dictionary)
 {
-    for (unsigned i = 0; dictionary->learned && i < dictionary->control->options.threads; i++) {
-        heap_free(dictionary->control, &dictionary->learned[i]);
+    for (unsigned i = 0; dictionary->preloaded && i < dictionary->control->options.threads; i++) {
+        heap_free(dictionary->control, &dictionary->preloaded[i]);
     }
-    free(dictionary->learned);
-    dictionary->learned = NULL;
+    free(dictionary->preloaded);
+    dictionary->preloaded = NULL;
 }
 
 void dictionary_free(struct dictionary *dictionary)
@@ -102,12 +113,14 @@ void dictionary_free(struct dictionary *dictionary)
     }
     free(dictionary->stretches.items);
     heap_free(control, &dictionary->records);
-    free_learned(dictionary);
+    free_preloaded(dictionary);
     keymap_free(&dictionary->sought);
     region_free(control, &dictionary->known);
     region_free(control, &dictionary->slots);
     buffer_free(&dictionary->scratch);
-    dictionary_init(dictionary, control);
+    const bool limits_computed = dictionary->limits_computed;
+    dictionary_init(dictionary, control, dictionary->header);
+    dictionary->limits_computed = limits_computed;
 }
 
 static const char **record_place(const struct dictionary *dictionary, size_t number)
@@ -158,9 +171,10 @@ static uint64_t *free_slot(uint64_t *slots, size_t slot_count, uint64_t slot)
     return &slots[at];
 }
 
-/* After its record is in place, since a glance may follow it at once. */
+/* After its record is in place, since a concurrent look-up may follow it at once. */
 static void place_slot(struct dictionary *dictionary, uint64_t slot)
 {
+    ASSERT(dictionary->new_count + dictionary->known_count < dictionary->slot_count);
     __atomic_store_n(free_slot(dictionary->slots.data, dictionary->slot_count, slot), slot,
                      __ATOMIC_RELEASE);
 }
@@ -181,10 +195,10 @@ static hence_status resize(struct dictionary *dictionary, size_t count, bool wit
             *free_slot(slots.data, slot_count, slot) = slot;
         }
     }
-    pthread_rwlock_wrlock(&dictionary->glances);
+    pthread_rwlock_wrlock(&dictionary->move_lock);
     dictionary->slots = slots;
     dictionary->slot_count = slot_count;
-    pthread_rwlock_unlock(&dictionary->glances);
+    pthread_rwlock_unlock(&dictionary->move_lock);
     region_free(dictionary->control, &old);
     return HENCE_OK;
 }
@@ -206,6 +220,7 @@ static hence_status remember_new(struct dictionary *dictionary, struct text enco
 {
     const size_t number = dictionary->new_count;
     const unsigned page = page_of(number);
+    ASSERT(id == dictionary->header->next_term + number && page < RECORD_PAGES);
     TRY(make_room(dictionary, 1));
     if (!dictionary->pages[page].data) {
         TRY(region_new(dictionary->control, sizeof(char *) << (page + FIRST_PAGE_BITS),
@@ -241,9 +256,9 @@ static hence_status reserve_known(struct dictionary *dictionary, size_t more)
     if (size <= dictionary->known.size) {
         return HENCE_OK;
     }
-    pthread_rwlock_wrlock(&dictionary->glances);
+    pthread_rwlock_wrlock(&dictionary->move_lock);
     const hence_status status = region_reserve(dictionary->control, &dictionary->known, used, size);
-    pthread_rwlock_unlock(&dictionary->glances);
+    pthread_rwlock_unlock(&dictionary->move_lock);
     return status;
 }
 
@@ -259,7 +274,7 @@ static hence_status remember_known(struct dictionary *dictionary, struct text en
 }
 
 /* One task's state. Slots wait here while their places are drawn into the cache. */
-struct learning {
+struct preloader {
     struct dictionary *dictionary;
     struct record_heap heap;
     uint64_t waiting[PREFETCH_DISTANCE];
@@ -280,73 +295,81 @@ static void place_slot_shared(const struct dictionary *dictionary, uint64_t slot
     }
 }
 
-static hence_status learn_term(void *context, term_id id, struct text encoded)
+static hence_status preload_term(void *context, term_id id, struct text encoded)
 {
-    struct learning *learning = context;
-    const struct dictionary *dictionary = learning->dictionary;
-    const size_t number = dictionary->first_learned + id - ID_FIRST_FREE;
+    struct preloader *preloader = context;
+    const struct dictionary *dictionary = preloader->dictionary;
+    const size_t number = dictionary->first_preloaded + id - ID_FIRST_FREE;
     const uint32_t hash = term_hash(encoded);
+    ASSERT(number < dictionary->known_count);
     dictionary_prefetch(dictionary, hash);
     known_terms(dictionary)[number].id = id;
-    TRY(store_record(dictionary->control, &learning->heap, encoded,
+    TRY(store_record(dictionary->control, &preloader->heap, encoded,
                      &known_terms(dictionary)[number].record));
-    place_slot_shared(dictionary, learning->waiting[id % PREFETCH_DISTANCE]);
-    learning->waiting[id % PREFETCH_DISTANCE] = known_slot(hash, number);
+    place_slot_shared(dictionary, preloader->waiting[id % PREFETCH_DISTANCE]);
+    preloader->waiting[id % PREFETCH_DISTANCE] = known_slot(hash, number);
     return HENCE_OK;
 }
 
-/* HENCE_END once half of the memory budget is in use. */
-static hence_status learn_range(struct reader *reader, size_t task, unsigned worker)
+/* STATUS_OVER_BUDGET once half of the memory budget is in use. */
+hence_status dictionary_preload_range(struct reader *reader, size_t range, unsigned worker)
 {
-    struct dictionary *dictionary = &reader->txn->dictionary;
+    struct dictionary *dictionary = reader->dictionary;
     if (!control_has_room(dictionary->control, dictionary->control->options.memory / 2)) {
-        return HENCE_END;
+        return STATUS_OVER_BUDGET;
     }
-    const term_id first = ID_FIRST_FREE + task * LEARNED_A_TASK;
-    const term_id end = MIN(first + LEARNED_A_TASK, reader->txn->catalog.header.next_term);
-    memset(known_terms(dictionary) + dictionary->first_learned + task * LEARNED_A_TASK, 0,
+    const term_id first = ID_FIRST_FREE + range * TERMS_A_RANGE;
+    const term_id end = MIN(first + TERMS_A_RANGE, dictionary->header->next_term);
+    memset(known_terms(dictionary) + dictionary->first_preloaded + range * TERMS_A_RANGE, 0,
            (end - first) * sizeof(struct known_term));
-    struct learning learning = {.dictionary = dictionary, .heap = dictionary->learned[worker]};
-    const hence_status status = dictionary_each_stored(reader, first, end, learn_term, &learning);
-    dictionary->learned[worker] = learning.heap;
+    struct preloader preloader = {.dictionary = dictionary, .heap = dictionary->preloaded[worker]};
+    const hence_status status =
+        dictionary_each_stored(reader, first, end, preload_term, &preloader);
+    dictionary->preloaded[worker] = preloader.heap;
     for (size_t i = 0; i < PREFETCH_DISTANCE; i++) {
-        place_slot_shared(dictionary, learning.waiting[i]);
+        place_slot_shared(dictionary, preloader.waiting[i]);
     }
     return status;
 }
 
-static hence_status learn_as_worker(void *context, size_t task, unsigned worker)
+hence_status dictionary_preload_begin(struct dictionary *dictionary, size_t *ranges)
 {
-    struct reader *reader = NULL;
-    TRY(txn_reader(context, worker, &reader));
-    return learn_range(reader, task, worker);
-}
-
-static hence_status learn_all(struct reader *reader, bool in_parallel)
-{
-    struct dictionary *dictionary = &reader->txn->dictionary;
     struct control *control = dictionary->control;
-    const size_t stored = reader->txn->catalog.header.next_term - ID_FIRST_FREE;
-    if (dictionary->tried_to_learn || stored == 0) {
-        return HENCE_OK;
+    const size_t stored = dictionary->header->next_term - ID_FIRST_FREE;
+    if (dictionary->tried_preload || stored == 0) {
+        return STATUS_DECLINED;
     }
-    dictionary->tried_to_learn = true;
+    dictionary->tried_preload = true;
     if (stored > NUMBER_MASK / 4 ||
         !control_has_room(control, control->options.memory / 2 + stored * USUAL_KNOWN_SIZE)) {
-        return HENCE_OK;
+        return STATUS_DECLINED;
     }
     TRY(reserve_known(dictionary, stored));
-    TRY(ALLOCATE(dictionary->learned, control->options.threads));
-    dictionary->first_learned = dictionary->known_count;
+    TRY(ALLOCATE(dictionary->preloaded, control->options.threads));
+    dictionary->first_preloaded = dictionary->known_count;
     dictionary->known_count += stored;
-    const size_t tasks = (stored + LEARNED_A_TASK - 1) / LEARNED_A_TASK;
-    hence_status status =
-        in_parallel ? parallel_run(control, tasks, learn_as_worker, reader->txn) : HENCE_OK;
-    for (size_t task = 0; !in_parallel && task < tasks && status == HENCE_OK; task++) {
-        status = learn_range(reader, task, 0);
-    }
+    *ranges = (stored + TERMS_A_RANGE - 1) / TERMS_A_RANGE;
+    return HENCE_OK;
+}
+
+/* What was read before memory ran short stays useful, but a miss must still go to the disk. */
+hence_status dictionary_preload_end(struct dictionary *dictionary, hence_status status)
+{
     atomic_store_explicit(&dictionary->knows_all, status == HENCE_OK, memory_order_release);
-    return status_finished(status);
+    return status_allow(status, STATUS_OVER_BUDGET);
+}
+
+hence_status dictionary_preload(struct reader *reader)
+{
+    size_t ranges = 0;
+    hence_status status = dictionary_preload_begin(reader->dictionary, &ranges);
+    if (status != HENCE_OK) {
+        return status_allow(status, STATUS_DECLINED);
+    }
+    for (size_t range = 0; range < ranges && status == HENCE_OK; range++) {
+        status = dictionary_preload_range(reader, range, 0);
+    }
+    return dictionary_preload_end(reader->dictionary, status);
 }
 
 static bool knows_all(const struct dictionary *dictionary)
@@ -354,30 +377,23 @@ static bool knows_all(const struct dictionary *dictionary)
     return atomic_load_explicit(&dictionary->knows_all, memory_order_acquire);
 }
 
-size_t dictionary_lookup_limit(const struct txn *txn)
+size_t dictionary_preload_threshold(const struct dictionary *dictionary)
 {
-    return knows_all(&txn->dictionary)
+    return knows_all(dictionary)
                ? 0
-               : FEWEST_BEFORE_LEARNING + txn->catalog.header.next_term / TERMS_READ_A_LOOKUP;
+               : FEWEST_BEFORE_PRELOAD + dictionary->header->next_term / TERMS_READ_A_LOOKUP;
 }
 
-hence_status dictionary_expect(struct txn *txn, uint64_t lookups)
+hence_status dictionary_drop_preloaded(struct dictionary *dictionary)
 {
-    return lookups > dictionary_lookup_limit(txn)
-               ? learn_all(&txn->reader, txn_reads_in_parallel(txn))
-               : HENCE_OK;
-}
-
-hence_status dictionary_unlearn(struct dictionary *dictionary)
-{
-    if (!dictionary->learned || dictionary->known_count < dictionary->new_count) {
+    if (!dictionary->preloaded || dictionary->known_count < dictionary->new_count) {
         return HENCE_OK;
     }
     TRY(resize(dictionary, dictionary->new_count, false));
-    free_learned(dictionary);
+    free_preloaded(dictionary);
     region_free(dictionary->control, &dictionary->known);
     dictionary->known_count = dictionary->stored_lookups = 0;
-    dictionary->tried_to_learn = false;
+    dictionary->tried_preload = false;
     atomic_store(&dictionary->knows_all, false);
     return HENCE_OK;
 }
@@ -390,9 +406,9 @@ void dictionary_prefetch(const struct dictionary *dictionary, uint32_t hash)
     }
 }
 
-static term_id find_in_memory(const struct txn *txn, struct text encoded, uint32_t hash)
+static term_id find_in_memory(const struct dictionary *dictionary, struct text encoded,
+                              uint32_t hash)
 {
-    const struct dictionary *dictionary = &txn->dictionary;
     const uint64_t *slots = dictionary->slots.data;
     for (size_t at = dictionary_home(dictionary, hash); slots && slots[at];
          at = (at + 1) & (dictionary->slot_count - 1)) {
@@ -403,7 +419,7 @@ static term_id find_in_memory(const struct txn *txn, struct text encoded, uint32
         const struct known_term found =
             slots[at] & KNOWN_BIT ? known_terms(dictionary)[number]
                                   : (struct known_term){*record_place(dictionary, number),
-                                                        txn->catalog.header.next_term + number};
+                                                        dictionary->header->next_term + number};
         if (term_encoding_matches(record_text(found.record), encoded)) {
             return found.id;
         }
@@ -411,28 +427,30 @@ static term_id find_in_memory(const struct txn *txn, struct text encoded, uint32
     return ID_NONE;
 }
 
+/* Memory comes first, since a new term is nowhere else, and a term is added only when every place
+ * has been tried. That is what keeps a term from getting two ids. */
 static hence_status resolve(struct reader *reader, struct text encoded, uint32_t hash, bool add,
                             bool may_be_stored, term_id *id)
 {
-    struct txn *txn = reader->txn;
-    if ((*id = find_in_memory(txn, encoded, hash)) || (*id = find_in_vocabulary(encoded, hash))) {
+    struct dictionary *dictionary = reader->dictionary;
+    if ((*id = find_in_memory(dictionary, encoded, hash)) ||
+        (*id = find_in_vocabulary(encoded, hash))) {
         return HENCE_OK;
     }
     if (encoded.size > MAX_TERM_SIZE) {
         return FAIL(HENCE_LIMIT, "a term is longer than the limit of 1 GiB");
     }
-    if (may_be_stored && txn->catalog.header.next_term > ID_FIRST_FREE &&
-        !knows_all(&txn->dictionary)) {
+    if (may_be_stored && dictionary->header->next_term > ID_FIRST_FREE && !knows_all(dictionary)) {
         struct text stored;
         TRY(dictionary_find_stored(reader, encoded, hash, id, &stored));
-        TRY(*id ? remember_known(&txn->dictionary, stored, hash, *id) : HENCE_OK);
-        TRY(++txn->dictionary.stored_lookups >= dictionary_lookup_limit(txn)
-                ? learn_all(reader, false)
+        TRY(*id ? remember_known(dictionary, stored, hash, *id) : HENCE_OK);
+        TRY(++dictionary->stored_lookups >= dictionary_preload_threshold(dictionary)
+                ? dictionary_preload(reader)
                 : HENCE_OK);
     }
     if (add && !*id) {
-        const term_id next = txn->catalog.header.next_term + txn->dictionary.new_count;
-        TRY(remember_new(&txn->dictionary, encoded, hash, next));
+        const term_id next = dictionary->header->next_term + dictionary->new_count;
+        TRY(remember_new(dictionary, encoded, hash, next));
         *id = next;
     }
     return HENCE_OK;
@@ -447,7 +465,7 @@ hence_status dictionary_resolve(struct reader *reader, struct text encoded, uint
 hence_status dictionary_resolve_sought(struct reader *reader, struct text encoded, uint32_t hash,
                                        bool add, term_id *id)
 {
-    struct dictionary *dictionary = &reader->txn->dictionary;
+    struct dictionary *dictionary = reader->dictionary;
     dictionary->stored_lookups++;
     if (!*id) {
         return resolve(reader, encoded, hash, add, false, id);
@@ -467,7 +485,8 @@ hence_status dictionary_resolve_sought(struct reader *reader, struct text encode
 static const char *stored_record(const struct dictionary *dictionary, term_id id)
 {
     if (knows_all(dictionary)) {
-        return known_terms(dictionary)[dictionary->first_learned + id - ID_FIRST_FREE].record;
+        ASSERT(dictionary->first_preloaded + id - ID_FIRST_FREE < dictionary->known_count);
+        return known_terms(dictionary)[dictionary->first_preloaded + id - ID_FIRST_FREE].record;
     }
     const char *record = NULL;
     const size_t number =
@@ -478,197 +497,24 @@ static const char *stored_record(const struct dictionary *dictionary, term_id id
     return record;
 }
 
-enum purpose {
-    TO_FIND,
-    TO_ADD,
-    TO_COMPUTE
-};
-
-/* Resolves what the caller, who holds the lock, has put in the scratch buffer. */
-static hence_status resolve_scratch(struct reader *reader, enum purpose purpose, term_id *id)
-{
-    struct dictionary *dictionary = &reader->txn->dictionary;
-    const struct text encoded = buffer_view(&dictionary->scratch);
-    const size_t count = dictionary->new_count;
-    TRY(buffer_status(&dictionary->scratch));
-    TRY(dictionary_resolve(reader, encoded, term_hash(encoded), purpose != TO_FIND, id));
-    /* Only rules can go on for ever. A query's terms spill like the rest of its work. */
-    if (purpose == TO_COMPUTE && dictionary->new_count > count && txn_has_sets(reader->txn)) {
-        dictionary->computed_size += encoded.size;
-        if (dictionary->computed_size > dictionary->control->options.memory / 4) {
-            return FAIL(HENCE_LIMIT,
-                        "computed terms have filled a quarter of the memory budget "
-                        "of %" PRIu64 " MiB",
-                        dictionary->control->options.memory >> 20);
-        }
-    }
-    return HENCE_OK;
-}
-
-static hence_status resolve_term(struct reader *reader, const struct term *term,
-                                 enum purpose purpose, term_id *id)
-{
-    if (term->kind != TERM_IRI && term->kind != TERM_LITERAL) {
-        return FAIL(HENCE_INVALID, "only IRIs and literals can be made from their text");
-    }
-    if (term->kind == TERM_LITERAL && (*id = term_inline(term->text, term->datatype))) {
-        return HENCE_OK;
-    }
-    struct dictionary *dictionary = &reader->txn->dictionary;
-    pthread_mutex_lock(&dictionary->lock);
-    dictionary->scratch.size = 0;
-    term_encode(term, &dictionary->scratch);
-    const hence_status status = resolve_scratch(reader, purpose, id);
-    pthread_mutex_unlock(&dictionary->lock);
-    return status;
-}
-
-hence_status dictionary_add(struct reader *reader, const struct term *term, term_id *id)
-{
-    return resolve_term(reader, term, TO_ADD, id);
-}
-
-hence_status dictionary_compute(struct reader *reader, const struct term *term, term_id *id)
-{
-    return resolve_term(reader, term, TO_COMPUTE, id);
-}
-
-static struct text blank_label(const struct txn *txn, uint64_t number,
-                               char space[static LABEL_SIZE])
-{
-    (void)snprintf(space, LABEL_SIZE, BLANK_LABEL, txn->catalog.header.label_tag, number);
-    return text_of(space);
-}
-
-static term_id find_blank(const struct txn *txn, struct text label)
-{
-    uint64_t number = 0;
-    for (size_t i = LABEL_NUMBER_OFFSET; i < label.size; i++) {
-        number = number * 10 + (uint8_t)(label.data[i] - '0');
-    }
-    char space[LABEL_SIZE];
-    const bool exists = number > 0 && number < txn->catalog.header.next_blank;
-    return exists && text_equal(blank_label(txn, number, space), label) ? id_make(TAG_BLANK, number)
-                                                                        : ID_NONE;
-}
-
-hence_status dictionary_find(struct reader *reader, const struct term *term, term_id *id)
-{
-    if (term->kind != TERM_BLANK && term->kind != TERM_COMPOUND) {
-        return resolve_term(reader, term, TO_FIND, id);
-    }
-    char start[1 + DIGEST_SIZE];
-    if (!term_parse_compound_label(term->text, start)) {
-        *id = find_blank(reader->txn, term->text);
-        return HENCE_OK;
-    }
-    const struct text encoded = {start, sizeof start};
-    pthread_mutex_lock(&reader->txn->dictionary.lock);
-    const hence_status status = dictionary_resolve(reader, encoded, term_hash(encoded), false, id);
-    pthread_mutex_unlock(&reader->txn->dictionary.lock);
-    return status;
-}
-
-term_id dictionary_new_blank(struct txn *txn)
-{
-    return id_make(TAG_BLANK, txn->catalog.header.next_blank++);
-}
-
-/* Appends what identifies a term in any copy of the store, whatever its id is there. */
-static hence_status add_identity(struct reader *reader, term_id id, struct buffer *out)
-{
-    if (id_tag(id) != TAG_DICTIONARY || id < ID_FIRST_FREE) {
-        buffer_char(out, 0);
-        buffer_varint(out, id);
-        return HENCE_OK;
-    }
-    struct text encoded;
-    TRY(dictionary_encoded(reader, id, &encoded));
-    struct decoder body = {.rest = text_after(encoded, 1)};
-    const char mark = encoded.data[0];
-    const term_id datatype = mark == MARK_TYPED ? decoder_varint(&body) : ID_NONE;
-    buffer_char(out, mark);
-    buffer_sized(out, mark == MARK_COMPOUND ? decoder_bytes(&body, DIGEST_SIZE) : body.rest);
-    if (datatype) {
-        TRY(dictionary_encoded(reader, datatype, &encoded));
-        buffer_sized(out, encoded);
-    }
-    return HENCE_OK;
-}
-
-hence_status dictionary_compound(struct reader *reader, const term_id *parts, size_t count,
-                                 bool add, term_id *id)
-{
-    struct dictionary *dictionary = &reader->txn->dictionary;
-    struct buffer *scratch = &dictionary->scratch;
-    pthread_mutex_lock(&dictionary->lock);
-    scratch->size = 0;
-    hence_status status = HENCE_OK;
-    for (size_t i = 0; i < count && status == HENCE_OK; i++) {
-        status = add_identity(reader, parts[i], scratch);
-    }
-    const struct digest digest = hash_digest(scratch->data, scratch->size);
-    uint8_t start[1 + DIGEST_SIZE] = {MARK_COMPOUND};
-    big_endian_put(start + 1, digest.high, 8);
-    big_endian_put(start + 9, digest.low, 8);
-    scratch->size = 0;
-    buffer_add(scratch, start, sizeof start);
-    for (size_t i = 0; i < count; i++) {
-        buffer_varint(scratch, parts[i]);
-    }
-    status = status == HENCE_OK ? resolve_scratch(reader, add ? TO_COMPUTE : TO_FIND, id) : status;
-    pthread_mutex_unlock(&dictionary->lock);
-    return status;
-}
-
 hence_status dictionary_encoded(struct reader *reader, term_id id, struct text *encoded)
 {
-    const struct txn *txn = reader->txn;
-    const term_id first_new = txn->catalog.header.next_term;
+    const struct dictionary *dictionary = reader->dictionary;
+    const term_id first_new = dictionary->header->next_term;
     if (id <= ID_UNDEF ||
-        id >= first_new + __atomic_load_n(&txn->dictionary.new_count, __ATOMIC_ACQUIRE)) {
+        id >= first_new + __atomic_load_n(&dictionary->new_count, __ATOMIC_ACQUIRE)) {
         return FAIL(HENCE_CORRUPT, "id %" PRIu64 " names no term", id);
     }
     if (id >= ID_FIRST_FREE && id < first_new) {
-        const char *record = stored_record(&txn->dictionary, id);
-        *encoded = record ? record_text(record) : TEXT("");
-        return record ? HENCE_OK : dictionary_read_stored(reader, id, encoded);
+        const char *record = stored_record(dictionary, id);
+        if (!record) {
+            *encoded = TEXT("");
+            return dictionary_read_stored(reader, id, encoded);
+        }
+        *encoded = record_text(record);
+        return HENCE_OK;
     }
     *encoded = id < ID_FIRST_FREE ? vocabulary_encoded(id)
-                                  : dictionary_new_term(&txn->dictionary, id - first_new);
+                                  : dictionary_new_term(dictionary, id - first_new);
     return HENCE_OK;
-}
-
-hence_status dictionary_kind(struct reader *reader, term_id id, enum term_kind *kind)
-{
-    if (id_tag(id) != TAG_DICTIONARY || id == ID_UNDEF) {
-        *kind = id_tag(id) == TAG_BLANK ? TERM_BLANK : TERM_LITERAL;
-        *kind = id == ID_UNDEF ? TERM_UNDEF : *kind;
-        return HENCE_OK;
-    }
-    struct text encoded;
-    TRY(dictionary_encoded(reader, id, &encoded));
-    *kind = encoded.data[0] == MARK_COMPOUND ? TERM_COMPOUND : TERM_LITERAL;
-    *kind = encoded.data[0] == MARK_IRI ? TERM_IRI : *kind;
-    return HENCE_OK;
-}
-
-hence_status dictionary_term(struct reader *reader, term_id id, struct arena *arena,
-                             struct term *term)
-{
-    char space[LABEL_SIZE];
-    if (id == ID_UNDEF) {
-        *term = (struct term){.kind = TERM_UNDEF, .text = TEXT("")};
-        return HENCE_OK;
-    }
-    if (id_tag(id) == TAG_BLANK) {
-        *term = (struct term){.kind = TERM_BLANK};
-        return text_copy(arena, blank_label(reader->txn, id_payload(id), space), &term->text);
-    }
-    if (term_of_inline(id, space, term)) {
-        return text_copy(arena, term->text, &term->text);
-    }
-    struct text encoded;
-    TRY(dictionary_encoded(reader, id, &encoded));
-    return term_decode(encoded, arena, term);
 }

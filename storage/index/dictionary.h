@@ -7,8 +7,8 @@
 #include "storage/base/region.h"
 #include "storage/values/term.h"
 
+struct header;
 struct reader;
-struct txn;
 
 enum {
     RECORD_PAGES = 24,
@@ -31,8 +31,10 @@ struct record_heap {
 
 struct dictionary {
     struct control *control;
-    pthread_mutex_t lock;
-    pthread_rwlock_t glances; /* Held for writing to move `slots` or `known`; see glance.h. */
+    const struct header *header; /* Of the snapshot. New terms have ids from its `next_term` on. */
+    pthread_mutex_t lock;        /* Held to find or add a term, except by loaders. */
+    /* Held for writing to move `slots` or `known`; see concurrent_lookup.h. */
+    pthread_rwlock_t move_lock;
     size_t new_count;
     /* New terms by id. Each page is twice the one before, so none moves under a reader. A record
      * is a 32-bit size and then the encoded term. */
@@ -44,11 +46,11 @@ struct dictionary {
     struct region known; /* Of struct known_term. */
     size_t known_count;
     size_t stored_lookups;
-    bool tried_to_learn;
+    bool tried_preload;
     /* The records of the stored terms that were read in bulk, in one heap a worker. Those terms are
-     * known ones from `first_learned` on, by id. */
-    struct record_heap *learned;
-    size_t first_learned;
+     * known ones from `first_preloaded` on, by id. */
+    struct record_heap *preloaded;
+    size_t first_preloaded;
     atomic_bool knows_all; /* Every stored term is among them. */
     /* Both kinds by hash: the hash, a bit that says "known", and the number plus one. */
     struct region slots;
@@ -57,17 +59,21 @@ struct dictionary {
     /* From ids that loaders have sought to their records, which the log will want again. */
     struct keymap sought;
     size_t computed_size; /* Of the terms that came from dictionary_compute(). */
+    bool limits_computed; /* Whether that size is held to its share of the budget. */
     struct buffer scratch;
 };
 
-void dictionary_init(struct dictionary *dictionary, struct control *control);
+/* Keeps both pointers. */
+void dictionary_init(struct dictionary *dictionary, struct control *control,
+                     const struct header *header);
 /* Leaves it empty and usable. */
 void dictionary_free(struct dictionary *dictionary);
 
 /* The id of an IRI or a literal, which is added if it is new. */
 MUST_USE hence_status dictionary_add(struct reader *reader, const struct term *term, term_id *id);
-/* The same for a term that a rule or a query has computed. These are held to a quarter of the
- * memory budget, so that a rule set that never ends stops before the machine is full. */
+/* The same for a term that a rule or a query has computed. With `limits_computed` these are held to
+ * a quarter of the memory budget, so that a rule set that never ends stops before the machine is
+ * full. */
 MUST_USE hence_status dictionary_compute(struct reader *reader, const struct term *term,
                                          term_id *id);
 /* Gives ID_NONE for a term that is not there. A blank node is found by its printed label. */
@@ -83,9 +89,6 @@ static inline MUST_USE hence_status dictionary_iri(struct reader *reader, struct
 /* The compound term of a functor and its arguments. Unless `add`, ID_NONE if it is not there. */
 MUST_USE hence_status dictionary_compound(struct reader *reader, const term_id *parts, size_t count,
                                           bool add, term_id *id);
-
-/* A blank node that the store has never had. */
-term_id dictionary_new_blank(struct txn *txn);
 
 /* The term of an id, with its texts in `arena`, each followed by a NUL. */
 MUST_USE hence_status dictionary_term(struct reader *reader, term_id id, struct arena *arena,
@@ -104,12 +107,20 @@ MUST_USE hence_status dictionary_resolve(struct reader *reader, struct text enco
  */
 MUST_USE hence_status dictionary_resolve_sought(struct reader *reader, struct text encoded,
                                                 uint32_t hash, bool add, term_id *id);
-/* After this many look-ups on disk, reading all stored terms into memory is the cheaper way. */
-size_t dictionary_lookup_limit(const struct txn *txn);
-/* While no other thread uses the dictionary: does that now, on all threads, if so many are due. */
-MUST_USE hence_status dictionary_expect(struct txn *txn, uint64_t lookups);
-/* Likewise: gives the memory of that back, unless new terms take more. */
-MUST_USE hence_status dictionary_unlearn(struct dictionary *dictionary);
+
+/* After this many look-ups on disk, preloading all stored terms into memory is the cheaper way. */
+size_t dictionary_preload_threshold(const struct dictionary *dictionary);
+/* While no other thread adds terms: preloads them, if that has not been tried and they fit. */
+MUST_USE hence_status dictionary_preload(struct reader *reader);
+/* The same in three steps, so that threads can share the ranges, each with a reader of its own. The
+ * first gives STATUS_DECLINED if there is nothing to do, and the last takes the ranges' status. */
+MUST_USE hence_status dictionary_preload_begin(struct dictionary *dictionary, size_t *ranges);
+MUST_USE hence_status dictionary_preload_range(struct reader *reader, size_t range,
+                                               unsigned worker);
+MUST_USE hence_status dictionary_preload_end(struct dictionary *dictionary, hence_status status);
+/* While no other thread uses the dictionary: frees what was preloaded, unless new terms take more.
+ */
+MUST_USE hence_status dictionary_drop_preloaded(struct dictionary *dictionary);
 
 enum {
     PREFETCH_DISTANCE = 24

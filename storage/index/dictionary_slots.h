@@ -1,4 +1,4 @@
-/* How the dictionary lies in memory, for itself and for glances at it. */
+/* How the dictionary lies in memory, for itself and for concurrent look-ups. */
 #ifndef HENCE_INDEX_DICTIONARY_SLOTS_H
 #define HENCE_INDEX_DICTIONARY_SLOTS_H
 #include "storage/index/dictionary.h"

@@ -1,5 +1,6 @@
 #include "storage/index/dictionary_store.h"
 
+#include "storage/index/reader.h"
 #include "storage/index/segment.h"
 #include "storage/index/term_block.h"
 #include "storage/tuples/merger.h"
@@ -109,7 +110,7 @@ hence_status dictionary_read_stored(struct reader *reader, term_id id, struct te
     TRY(reader->term_cache ? HENCE_OK : ALLOCATE(reader->term_cache, 1));
     struct term_cache *cache = reader->term_cache;
     struct cached_block **cached = &cache->cached[id / TERM_BLOCK_TERMS % CACHED_BLOCKS];
-    if (!holds(*cached, id) && is_overfull(cache, &reader->txn->control)) {
+    if (!holds(*cached, id) && is_overfull(cache, reader->dictionary->control)) {
         drop_blocks(cache);
     }
     TRY(*cached ? HENCE_OK : ALLOCATE(*cached, 1));
@@ -126,7 +127,7 @@ hence_status dictionary_find_stored(struct reader *reader, struct text sought, u
     TRY(reader->term_cache ? HENCE_OK : ALLOCATE(reader->term_cache, 1));
     struct cursor *cursor = &reader->term_cache->hashes;
     if (!cursor_is_open(cursor)) {
-        TRY(cursor_open(cursor, &reader->kv, (segment_id)reader->txn->catalog.header.term_segment,
+        TRY(cursor_open(cursor, &reader->kv, (segment_id)reader->dictionary->header->term_segment,
                         2));
     }
     hence_status status = cursor_seek(cursor, (const term_id[]){hash}, 1);
@@ -150,7 +151,7 @@ static hence_status visit_blocks(struct reader *reader, struct cached_block *cac
     struct kv_cursor *cursor = &reader->term_cache->blocks;
     TRY(cursor->cursor ? HENCE_OK : kv_cursor_open(&reader->kv, DB_TERMS, cursor));
     for (term_id id = first; id < end;) {
-        TRY(control_check(&reader->txn->control));
+        TRY(control_check(reader->dictionary->control));
         uint8_t space[ID_KEY_SIZE];
         const hence_status status = kv_seek(cursor, id_key(id, space));
         /* Ids that are out of use need have no block. */
@@ -216,41 +217,44 @@ static hence_status write_hashes(struct segment_writes *writes, const term_id *r
                                  uint64_t stored)
 {
     static const uint8_t sources[] = {0, 1, FROM_MARK};
-    struct header *header = &writes->appender.txn->catalog.header;
+    struct header *header = writes->appender.view.header;
     const struct slice slice = {rows, count, 0,
                                 stored ? change_code(MARK_DERIVED, false) : MARK_DERIVED};
     const struct sort_input input = {&slice, 1, 2, sources, 3};
     segment_id segment = (segment_id)header->term_segment;
-    TRY(stored ? segment_change(writes, &segment, stored, &input)
-               : segment_replace(writes, &segment, &input));
+    if (stored) {
+        TRY(segment_change(writes, &segment, stored, &input));
+    } else {
+        TRY(segment_replace(writes, &segment, &input));
+    }
     header->term_segment = segment;
     return HENCE_OK;
 }
 
-static hence_status write_terms(struct segment_writes *writes, term_id *hashes)
+static hence_status write_terms(struct dictionary *dictionary, struct segment_writes *writes,
+                                term_id *hashes)
 {
-    struct txn *txn = writes->appender.txn;
-    struct header *header = &txn->catalog.header;
-    struct term_writer writer = {&txn->dictionary, header->next_term, hashes};
-    const size_t count = txn->dictionary.new_count;
-    const size_t pieces = txn->dictionary.stretches.count;
+    struct header *header = writes->appender.view.header;
+    struct term_writer writer = {dictionary, header->next_term, hashes};
+    const size_t count = dictionary->new_count;
+    const size_t pieces = dictionary->stretches.count;
     TRY(append_pieces(&writes->appender, DB_TERMS,
                       (struct pieces){pieces, encode_terms, &writer, false}));
     header->next_term += count;
-    dictionary_free(&txn->dictionary);
+    /* Before the hashes are sorted, which can use its memory. */
+    dictionary_free(dictionary);
     return write_hashes(writes, hashes, count, writer.first - ID_FIRST_FREE - header->unused_terms);
 }
 
-hence_status dictionary_flush(struct segment_writes *writes)
+hence_status dictionary_flush(struct dictionary *dictionary, struct segment_writes *writes)
 {
-    struct txn *txn = writes->appender.txn;
-    const size_t count = txn->dictionary.new_count;
+    const size_t count = dictionary->new_count;
     if (count == 0) {
         return HENCE_OK;
     }
     struct region hashes;
-    TRY(region_new(&txn->control, count * 2 * sizeof(term_id), &hashes));
-    const hence_status status = write_terms(writes, hashes.data);
-    region_free(&txn->control, &hashes);
+    TRY(region_new(dictionary->control, count * 2 * sizeof(term_id), &hashes));
+    const hence_status status = write_terms(dictionary, writes, hashes.data);
+    region_free(dictionary->control, &hashes);
     return status;
 }

@@ -10,9 +10,10 @@ MUST_USE hence_status dictionary_read_stored(struct reader *reader, term_id id,
 MUST_USE hence_status dictionary_find_stored(struct reader *reader, struct text sought,
                                              uint32_t hash, term_id *id, struct text *encoded);
 
-/* Writes the transaction's new terms. */
 struct segment_writes;
-MUST_USE hence_status dictionary_flush(struct segment_writes *writes);
+/* Writes the new terms, and empties the dictionary. */
+MUST_USE hence_status dictionary_flush(struct dictionary *dictionary,
+                                       struct segment_writes *writes);
 
 /* Those from `first` to before `end`, in order. The visitor's HENCE_END stops it, and is passed on.
  */

@@ -1,3 +1,10 @@
+/* Patching: the first change that is left picks the block that it falls into. That block is
+ * decoded, merged with all changes up to its last row, and packed again as no, one or several
+ * blocks. Changes above every row go to the last block, and a remainder that is too small joins the
+ * following block.
+ *
+ * Invariant: between two such steps the blocks are in order and disjoint, none is empty, and each
+ * is stored under the key of its last row. So one seek finds the only block that can hold a row. */
 #include "storage/index/patch.h"
 
 enum {
@@ -8,7 +15,7 @@ enum {
 };
 
 struct patcher {
-    struct txn *txn;
+    struct store_view view;
     struct merger merger;
     struct block_cursor cursor;
     /* The key of the block being rewritten, if it is still there. Mostly it is just overwritten. */
@@ -20,8 +27,7 @@ static hence_status delete_old_block(struct patcher *patcher)
 {
     const struct text key = patcher->old_key;
     patcher->old_key.size = 0;
-    return key.size ? kv_delete(txn_kv(patcher->txn), patcher->cursor.list.database, key)
-                    : HENCE_OK;
+    return key.size ? kv_delete(patcher->view.kv, patcher->cursor.list.database, key) : HENCE_OK;
 }
 
 static hence_status put_block(void *context, const term_id *rows, size_t count, size_t *packed)
@@ -40,8 +46,8 @@ static hence_status put_block(void *context, const term_id *rows, size_t count, 
     if (text_equal(block.key, patcher->old_key)) {
         patcher->old_key.size = 0;
     }
-    TRY(kv_put(txn_kv(patcher->txn), list.database, block.key, block.value));
-    return control_check(&patcher->txn->control);
+    TRY(kv_put(patcher->view.kv, list.database, block.key, block.value));
+    return control_check(patcher->view.control);
 }
 
 static hence_status merge_block(struct patcher *patcher)
@@ -73,7 +79,11 @@ static hence_status patch_block(struct patcher *patcher)
     block_cursor_forget(cursor);
     const hence_status status = block_cursor_seek(cursor, merger->changes.rows, merger->arity);
     const bool is_last = status == HENCE_END;
-    TRY(status_finished(is_last ? block_cursor_last(cursor) : status));
+    if (is_last) {
+        TRY(status_finished(block_cursor_last(cursor)));
+    } else {
+        TRY(status);
+    }
     TRY(merge_block(patcher));
     if (is_last) {
         TRY(merger_add_rest(merger));
@@ -81,20 +91,21 @@ static hence_status patch_block(struct patcher *patcher)
         TRY(merge_following(patcher));
     }
     TRY(merger_finish(merger));
+    ASSERT(merger->merged.count == 0);
+    /* Last, since a new block mostly has the same key and has simply overwritten it. */
     return delete_old_block(patcher);
 }
 
-hence_status patch_blocks(struct txn *txn, struct block_list list, struct change_list changes,
-                          uint64_t *count)
+hence_status patch_blocks(struct store_view view, struct block_list list,
+                          struct change_list changes, uint64_t *count)
 {
-    struct patcher patcher = {.txn = txn,
+    struct patcher patcher = {.view = view,
                               .merger = {.arity = list.arity,
                                          .changes = changes,
                                          .cancels = list.database == DB_BACKLOGS,
                                          .pack = put_block,
                                          .context = &patcher}};
-    txn->only_staged = false;
-    hence_status status = block_cursor_open(&patcher.cursor, txn_kv(txn), list);
+    hence_status status = block_cursor_open(&patcher.cursor, view.kv, list);
     while (patcher.merger.changes.count && status == HENCE_OK) {
         status = patch_block(&patcher);
     }
@@ -112,28 +123,35 @@ struct sampling {
     uint64_t steps; /* Blocks from one change to the next, up to a page each. */
 };
 
+/* Counts the blocks from this change to the next. HENCE_END if the list ends first. */
 static hence_status sample_gap(struct block_cursor *cursor, const term_id *change,
                                struct sampling *sampling)
 {
     const unsigned arity = cursor->list.arity;
-    const hence_status status = block_cursor_seek(cursor, change, arity);
-    TRY(status == HENCE_END ? block_cursor_last(cursor) : status);
+    hence_status status = block_cursor_seek(cursor, change, arity);
+    if (status == HENCE_END) {
+        status = block_cursor_last(cursor);
+    }
+    TRY(status);
     sampling->blocks++;
     sampling->rows += cursor->count;
     for (unsigned i = 0; i < BLOCKS_A_PAGE; i++, sampling->steps++) {
         const term_id *last = block_cursor_row(cursor, cursor->count - 1);
-        TRY(row_compare(last, change + arity + 1, arity) < 0 ? block_cursor_skip(cursor, 1)
-                                                             : HENCE_END);
+        if (row_compare(last, change + arity + 1, arity) >= 0) {
+            break;
+        }
+        TRY(block_cursor_skip(cursor, 1));
     }
     return HENCE_OK;
 }
 
-hence_status patch_estimate(struct txn *txn, struct block_list list, struct change_list changes,
-                            uint64_t stored, uint64_t *written, uint64_t *pages)
+hence_status patch_estimate(struct store_view view, struct block_list list,
+                            struct change_list changes, uint64_t stored, uint64_t *written,
+                            uint64_t *pages)
 {
     struct block_cursor cursor;
     struct sampling sampling = {0};
-    hence_status status = block_cursor_open(&cursor, txn_kv(txn), list);
+    hence_status status = block_cursor_open(&cursor, view.kv, list);
     for (size_t i = 0; i < SAMPLES && changes.count > 1 && status == HENCE_OK; i++) {
         const size_t chosen = (changes.count - 1) * i / SAMPLES;
         status = status_finished(

@@ -1,5 +1,7 @@
 #include "storage/index/rewrite.h"
 
+#include "storage/index/cursor.h"
+
 enum {
     PIECE_IDS = 1 << 16,
     PIECE_BLOCKS = 256,
@@ -37,6 +39,7 @@ static hence_status pack_range(const struct sorted *rows, size_t next, size_t en
         term_id *room = NULL;
         TRY(merger_extend(merger, count, &room));
         sorted_read(rows, next, count, room);
+        ASSERT(rows_are_ascending(room, count, merger->arity + 1, merger->arity));
         next += count;
     }
     return merger_finish(merger);
@@ -58,7 +61,7 @@ static hence_status encode_rows(void *context, size_t piece, struct buffer *pair
 hence_status rewrite_from_rows(struct appender *appender, struct block_list target,
                                const struct sorted *rows)
 {
-    struct row_source source = {&appender->txn->control, target, rows,
+    struct row_source source = {appender->view.control, target, rows,
                                 MAX(PIECE_IDS / rows->columns, STRETCH_ROWS * 4)};
     const size_t pieces = (rows->count + source.piece_rows - 1) / source.piece_rows;
     return append_pieces(appender, target.database,
@@ -66,7 +69,7 @@ hence_status rewrite_from_rows(struct appender *appender, struct block_list targ
 }
 
 struct segment_source {
-    struct txn *txn;
+    struct store_view view;
     struct block_list target;
     segment_id segment;
     struct change_list changes;
@@ -93,7 +96,7 @@ static hence_status choose_starts(struct segment_source *source, struct block_cu
     extreme[0] = UINT64_MAX;
     TRY(status_finished(block_cursor_seek(cursor, NULL, 0)));
     for (size_t next = PIECE_CHANGES;;) {
-        TRY(control_check(&source->txn->control));
+        TRY(control_check(source->view.control));
         TRY(status_finished(block_cursor_skip(cursor, PIECE_BLOCKS)));
         const term_id *row = cursor->count ? cursor->rows : extreme;
         for (;
@@ -117,7 +120,10 @@ static hence_status merge_range(struct cursor *cursor, const term_id *start, con
         const size_t last = rows_bisect(cursor->rows, arity + 1, cursor->position, cursor->count,
                                         end, arity, false);
         TRY(merger_add(merger, cursor_row(cursor, cursor->position), last - cursor->position));
-        status = last < cursor->count ? HENCE_END : cursor_next_stretch(cursor);
+        if (last < cursor->count) {
+            break;
+        }
+        status = cursor_next_stretch(cursor);
     }
     TRY(status_finished(status));
     TRY(merger_add_rest(merger));
@@ -138,7 +144,7 @@ static hence_status encode_from(const struct segment_source *source, struct kv *
                             .pack = add_block,
                             .context = &output};
     struct cursor cursor;
-    control_advance(&source->txn->control, last - first);
+    control_advance(source->view.control, last - first);
     TRY(cursor_open(&cursor, kv, source->segment, arity));
     const hence_status status = merge_range(&cursor, start, start + arity, &merger);
     cursor_close(&cursor);
@@ -150,10 +156,10 @@ static hence_status encode_changed(void *context, size_t piece, struct buffer *p
 {
     const struct segment_source *source = context;
     if (source->serial) {
-        return encode_from(source, txn_kv(source->txn), piece, pairs);
+        return encode_from(source, source->view.kv, piece, pairs);
     }
     struct kv snapshot;
-    TRY(kv_begin(source->txn->environment, false, &snapshot));
+    TRY(kv_begin(source->view.kv->environment, false, &snapshot));
     const hence_status status = encode_from(source, &snapshot, piece, pairs);
     kv_abort(&snapshot);
     return status;
@@ -162,11 +168,11 @@ static hence_status encode_changed(void *context, size_t piece, struct buffer *p
 hence_status rewrite_from_segment(struct appender *appender, struct block_list target,
                                   segment_id source, struct change_list changes)
 {
-    struct txn *txn = appender->txn;
     /* Until something visible is written, any snapshot has the source as this transaction has. */
-    struct segment_source own = {txn, target, source, changes, !txn->only_staged, {0}};
+    struct segment_source own = {appender->view,       target, source, changes,
+                                 !appender->may_stage, {0}};
     struct block_cursor cursor;
-    TRY(block_cursor_open(&cursor, txn_kv(txn), segment_blocks(source, target.arity)));
+    TRY(block_cursor_open(&cursor, appender->view.kv, segment_blocks(source, target.arity)));
     hence_status status = choose_starts(&own, &cursor);
     block_cursor_close(&cursor);
     if (status == HENCE_OK) {

@@ -2,7 +2,9 @@
 #ifndef HENCE_INDEX_REWRITE_H
 #define HENCE_INDEX_REWRITE_H
 #include "storage/index/append.h"
+#include "storage/index/block_cursor.h"
 #include "storage/tuples/merger.h"
+#include "storage/tuples/sorted.h"
 
 /* The rows have ids and a row_mark. */
 MUST_USE hence_status rewrite_from_rows(struct appender *appender, struct block_list target,

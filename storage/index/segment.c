@@ -1,3 +1,11 @@
+/* There are three ways to change a segment. A few changes go into its backlog (backlog.c), more are
+ * patched into its blocks (patch.c), and many make it cheaper to rewrite the whole segment under a
+ * new number by appending (rewrite.c).
+ *
+ * Invariant: until segment_writes_finish(), nothing that the stored catalog names is touched.
+ * Rewrites go to numbers that no reader knows, so they happen at once and may be committed in
+ * stages. Backlog entries, patches and the dropping of rewritten segments are postponed, and become
+ * visible in one LMDB commit with the catalog. */
 #include "storage/index/segment.h"
 
 #include "storage/index/backlog.h"
@@ -17,8 +25,7 @@ enum {
 static hence_status take_successor(struct segment_writes *writes, struct block_list old,
                                    struct block_list *successor)
 {
-    struct txn *txn = writes->appender.txn;
-    struct header *header = &txn->catalog.header;
+    struct header *header = writes->appender.view.header;
     if (header->next_segment >= UINT32_MAX) {
         return FAIL(HENCE_LIMIT, "the store has used up its segment numbers");
     }
@@ -44,7 +51,7 @@ hence_status segment_replace(struct segment_writes *writes, segment_id *segment,
                              const struct sort_input *rows)
 {
     struct sorted sorted;
-    hence_status status = sorted_make_distinct(&writes->appender.txn->control, rows, &sorted);
+    hence_status status = sorted_make_distinct(writes->appender.view.control, rows, &sorted);
     status = status == HENCE_OK ? write_sorted(writes, segment, &sorted) : status;
     sorted_free(&sorted);
     return status;
@@ -53,9 +60,9 @@ hence_status segment_replace(struct segment_writes *writes, segment_id *segment,
 /* Whether LMDB may hold this many more dirty pages. It must, once nothing can be staged. */
 static bool reserve_pages(struct segment_writes *writes, uint64_t pages)
 {
-    const struct txn *txn = writes->appender.txn;
-    const bool fits = !txn->only_staged || (writes->dirty_pages + pages) * BYTES_A_PAGE <=
-                                               txn->control.options.memory / 4;
+    const struct appender *appender = &writes->appender;
+    const bool fits = !appender->may_stage || (writes->dirty_pages + pages) * BYTES_A_PAGE <=
+                                                  appender->view.control->options.memory / 4;
     writes->dirty_pages += fits ? pages : 0;
     return fits;
 }
@@ -72,40 +79,48 @@ static struct change_list changes_of(const struct postponed_write *write)
     return (struct change_list){write->changes.data, write->count};
 }
 
-/* HENCE_END if the backlog or a patch is the better way. */
-static hence_status decide_on_rewrite(struct segment_writes *writes, struct postponed_write *write,
-                                      uint64_t stored)
+/* Whether to rewrite the segment. If not, `write->capacity` tells the backlog from a patch. */
+static hence_status choose_method(struct segment_writes *writes, struct postponed_write *write,
+                                  uint64_t stored, bool *rewrites)
 {
-    struct txn *txn = writes->appender.txn;
+    const struct store_view view = writes->appender.view;
     const uint64_t capacity = backlog_capacity(write->blocks.arity, stored);
     write->capacity = write->count <= capacity / 2 ? capacity : 0;
-    if (write->count < FEWEST_CHANGES_TO_REWRITE) {
-        return HENCE_END;
-    }
-    if (write->count >= stored / STORED_A_CHANGE) {
+    *rewrites = write->count >= FEWEST_CHANGES_TO_REWRITE;
+    if (!*rewrites || write->count >= stored / STORED_A_CHANGE) {
         return HENCE_OK;
     }
     uint64_t waiting = 0;
-    TRY(backlog_count(txn_kv(txn), write->blocks, &waiting));
+    TRY(backlog_count(view.kv, write->blocks, &waiting));
     if (write->capacity) {
-        return reserve_pages(writes, pages_for_overflow(waiting + write->count, capacity, stored))
-                   ? HENCE_END
-                   : HENCE_OK;
+        *rewrites =
+            !reserve_pages(writes, pages_for_overflow(waiting + write->count, capacity, stored));
+        return HENCE_OK;
     }
     uint64_t written = 0;
     uint64_t pages = 0;
-    TRY(patch_estimate(txn, write->blocks, changes_of(write), stored, &written, &pages));
+    TRY(patch_estimate(view, write->blocks, changes_of(write), stored, &written, &pages));
     written += waiting;
-    return written * PAGES_A_PATCH < pages && reserve_pages(writes, written) ? HENCE_END : HENCE_OK;
+    *rewrites = written * PAGES_A_PATCH >= pages || !reserve_pages(writes, written);
+    return HENCE_OK;
 }
 
-/* HENCE_END if the write is to be postponed. */
-static hence_status rewrite_if_due(struct segment_writes *writes, struct postponed_write *write,
-                                   uint64_t stored, segment_id *segment)
+/* Takes `write->changes` over if it postpones the write. */
+static hence_status rewrite_or_postpone(struct segment_writes *writes,
+                                        struct postponed_write *write, uint64_t stored,
+                                        segment_id *segment)
 {
-    struct block_list successor;
+    const unsigned width = write->blocks.arity + 1;
+    ASSERT(rows_are_ascending(write->changes.data, write->count, width, width));
+    bool rewrites = false;
     TRY(appender_return(&writes->appender));
-    TRY(decide_on_rewrite(writes, write, stored));
+    TRY(choose_method(writes, write, stored, &rewrites));
+    if (!rewrites) {
+        TRY(VECTOR_PUSH(writes->postponed, *write));
+        write->changes = (struct region){0};
+        return HENCE_OK;
+    }
+    struct block_list successor;
     TRY(take_successor(writes, write->blocks, &successor));
     *segment = successor.segment;
     return rewrite_from_segment(&writes->appender, successor, write->blocks.segment,
@@ -115,39 +130,38 @@ static hence_status rewrite_if_due(struct segment_writes *writes, struct postpon
 hence_status segment_change(struct segment_writes *writes, segment_id *segment, uint64_t stored,
                             const struct sort_input *changes)
 {
-    struct control *control = &writes->appender.txn->control;
+    struct control *control = writes->appender.view.control;
     struct postponed_write write = {.blocks = segment_blocks(*segment, changes->columns - 1)};
-    TRY(VECTOR_RESERVE(writes->postponed, 1));
     TRY(sorted_rows(control, changes, &write.changes, &write.count));
-    const hence_status status =
-        write.count ? rewrite_if_due(writes, &write, stored, segment) : HENCE_OK;
-    if (status == HENCE_END) {
-        writes->postponed.items[writes->postponed.count++] = write;
-    } else {
-        region_free(control, &write.changes);
+    hence_status status = HENCE_OK;
+    if (write.count) {
+        status = rewrite_or_postpone(writes, &write, stored, segment);
     }
-    return status_finished(status);
+    region_free(control, &write.changes);
+    return status;
 }
 
-static hence_status finish_write(struct txn *txn, const struct postponed_write *write)
+static hence_status finish_write(struct store_view view, const struct postponed_write *write)
 {
     if (write->outdated) {
-        TRY(block_list_clear(txn_kv(txn), write->blocks));
-        return backlog_drop(txn_kv(txn), write->blocks);
+        TRY(block_list_clear(view.kv, write->blocks));
+        return backlog_drop(view.kv, write->blocks);
     }
     if (write->capacity) {
-        return backlog_add(txn, write->blocks, changes_of(write), write->capacity);
+        return backlog_add(view, write->blocks, changes_of(write), write->capacity);
     }
-    TRY(backlog_drain(txn, write->blocks));
-    return patch_blocks(txn, write->blocks, changes_of(write), NULL);
+    /* The changes are to the segment as readers see it, so the older ones must go first. */
+    TRY(backlog_drain(view, write->blocks));
+    return patch_blocks(view, write->blocks, changes_of(write), NULL);
 }
 
 hence_status segment_writes_finish(struct segment_writes *writes)
 {
     TRY(appender_return(&writes->appender));
-    writes->appender.txn->only_staged = false;
+    /* Readers would see what follows, so only the commit that has the catalog may include it. */
+    writes->appender.may_stage = false;
     for (size_t i = 0; i < writes->postponed.count; i++) {
-        TRY(finish_write(writes->appender.txn, &writes->postponed.items[i]));
+        TRY(finish_write(writes->appender.view, &writes->postponed.items[i]));
     }
     return HENCE_OK;
 }
@@ -155,7 +169,7 @@ hence_status segment_writes_finish(struct segment_writes *writes)
 void segment_writes_free(struct segment_writes *writes)
 {
     for (size_t i = 0; i < writes->postponed.count; i++) {
-        region_free(&writes->appender.txn->control, &writes->postponed.items[i].changes);
+        region_free(writes->appender.view.control, &writes->postponed.items[i].changes);
     }
     free(writes->postponed.items);
     appender_free(&writes->appender);

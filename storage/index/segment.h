@@ -2,6 +2,8 @@
 #ifndef HENCE_INDEX_SEGMENT_H
 #define HENCE_INDEX_SEGMENT_H
 #include "storage/index/append.h"
+#include "storage/index/block_cursor.h"
+#include "storage/tuples/sorted.h"
 
 struct postponed_write {
     struct block_list blocks;

@@ -1,9 +1,10 @@
 #include "storage/index/segment_walk.h"
 
 #include "storage/index/backlog.h"
+#include "storage/index/cursor.h"
 
 struct walk {
-    struct txn *txn;
+    struct store_view view;
     rows_visitor *visit; /* Null to check only. */
     void *context;
     uint64_t count;
@@ -36,17 +37,17 @@ static hence_status visit_rows(struct walk *walk, const term_id *rows, size_t co
 {
     walk->count += count;
     if (walk->visit) {
-        control_advance(&walk->txn->control, count);
+        control_advance(walk->view.control, count);
         TRY(walk->visit(walk->context, rows, count));
     }
-    return control_check(&walk->txn->control);
+    return control_check(walk->view.control);
 }
 
 static hence_status walk_blocks(struct walk *walk, struct block_list list)
 {
     struct block_cursor cursor;
     term_id previous[MAX_ARITY] = {0};
-    TRY(block_cursor_open(&cursor, txn_kv(walk->txn), list));
+    TRY(block_cursor_open(&cursor, walk->view.kv, list));
     hence_status status = block_cursor_seek(&cursor, NULL, 0);
     while (status == HENCE_OK) {
         status = check_block(&cursor, previous);
@@ -60,7 +61,7 @@ static hence_status walk_blocks(struct walk *walk, struct block_list list)
 static hence_status walk_merged(struct walk *walk, struct block_list list)
 {
     struct cursor cursor;
-    TRY(cursor_open(&cursor, txn_kv(walk->txn), list.segment, list.arity));
+    TRY(cursor_open(&cursor, walk->view.kv, list.segment, list.arity));
     hence_status status = cursor_seek(&cursor, NULL, 0);
     while (status == HENCE_OK) {
         const size_t count = MIN(cursor.count - cursor.position, BLOCK_MAX_ROWS);
@@ -72,14 +73,14 @@ static hence_status walk_merged(struct walk *walk, struct block_list list)
     return status_finished(status);
 }
 
-hence_status segment_walk(struct txn *txn, segment_id segment, unsigned arity, rows_visitor *visit,
-                          void *context)
+hence_status segment_walk(struct store_view view, segment_id segment, unsigned arity,
+                          rows_visitor *visit, void *context)
 {
     const struct block_list list = segment_blocks(segment, arity);
-    struct walk checking = {.txn = txn};
-    struct walk visiting = {txn, visit, context, 0};
+    struct walk checking = {.view = view};
+    struct walk visiting = {view, visit, context, 0};
     uint64_t waiting = 0;
-    TRY(backlog_count(txn_kv(txn), list, &waiting));
+    TRY(backlog_count(view.kv, list, &waiting));
     TRY(arity < MAX_ARITY ? walk_blocks(&checking, backlog_blocks(list)) : HENCE_OK);
     if (checking.count != waiting) {
         return FAIL(HENCE_CORRUPT, "a backlog disagrees with its count");

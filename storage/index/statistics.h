@@ -1,26 +1,32 @@
-/* What the planner knows about the data: exact counts for each table, predicate and class, and
+/* What the store records about its data: exact counts for each table, predicate and class, and
  * sketches of the distinct values in each column. */
 #ifndef HENCE_INDEX_STATISTICS_H
 #define HENCE_INDEX_STATISTICS_H
-#include "storage/transaction/txn.h"
+#include "storage/lmdb/kv.h"
+#include "storage/tuples/tupleset.h"
 
-struct estimate {
-    double rows; /* Zero only if nothing can match. */
-    double distinct[MAX_ARITY];
+/* For a table (predicate and class are ID_NONE), a predicate, or a class, which has no sketches. */
+struct statistics_key {
+    table_id table;
+    term_id predicate;
+    term_id class;
 };
 
-/* Estimates the matches of `pattern`, in which ID_NONE matches anything, at a cost that does not
- * depend on their number. `distinct` is filled in only if asked for. */
-MUST_USE hence_status estimate_pattern(struct reader *reader, table_id table, unsigned layers,
-                                       hence_facts facts, const term_id *pattern,
-                                       bool with_distinct, struct estimate *estimate);
+struct statistics_record {
+    uint64_t count;
+    struct sketch sketches[MAX_ARITY]; /* By the table's columns. */
+};
 
-/* The stored count of a graph's facts with this predicate and, unless ID_NONE, this class. */
-MUST_USE hence_status statistics_count(struct reader *reader, table_id table, term_id predicate,
-                                       term_id class, uint64_t *count);
+/* `arity` is the table's. A record that is not there reads as empty. */
+MUST_USE hence_status statistics_read(const struct kv *kv, struct statistics_key name,
+                                      unsigned arity, struct statistics_record *record);
+/* Deletes a record whose count is zero. */
+MUST_USE hence_status statistics_write(struct kv *kv, struct statistics_key name, unsigned arity,
+                                       const struct statistics_record *record,
+                                       struct buffer *scratch);
+MUST_USE hence_status statistics_drop_table(struct kv *kv, table_id table);
 
-/* Does ahead the part of statistics_flush() that needs no LMDB. */
-MUST_USE hence_status statistics_prepare(struct txn *txn);
-/* Applies the transaction's sets to the stored statistics. */
-MUST_USE hence_status statistics_flush(struct txn *txn);
+/* Adds the part's values to the record's sketches, and leaves its count alone. */
+MUST_USE hence_status statistics_add_sketches(struct control *control, const struct part *part,
+                                              struct statistics_record *record);
 #endif

@@ -1,18 +1,19 @@
 #include "storage/index/term_walk.h"
 
 #include "storage/index/term_block.h"
+#include "storage/tuples/block.h"
 
 #include <inttypes.h>
 
 /* Compaction leaves gaps between blocks, and a failed transaction may leave some after the last. */
-static hence_status walk_blocks(struct txn *txn, struct kv_cursor *cursor, struct term_block *block,
-                                term_visitor *visit, void *context)
+static hence_status walk_blocks(struct store_view view, struct kv_cursor *cursor,
+                                struct term_block *block, term_visitor *visit, void *context)
 {
-    const term_id end = txn->catalog.header.next_term;
+    const term_id end = view.header->next_term;
     term_id id = ID_FIRST_FREE;
     hence_status status = kv_seek(cursor, TEXT(""));
     for (; status == HENCE_OK && id < end; status = kv_next(cursor)) {
-        TRY(control_check(&txn->control));
+        TRY(control_check(view.control));
         TRY(term_block_open(block, cursor->value));
         uint8_t space[BLOCK_KEY_MAX_SIZE];
         const struct text key = cursor->key;
@@ -31,12 +32,12 @@ static hence_status walk_blocks(struct txn *txn, struct kv_cursor *cursor, struc
     return status_finished(status);
 }
 
-hence_status term_walk(struct txn *txn, term_visitor *visit, void *context)
+hence_status term_walk(struct store_view view, term_visitor *visit, void *context)
 {
     struct kv_cursor cursor;
     struct term_block block = {0};
-    TRY(kv_cursor_open(txn_kv(txn), DB_TERMS, &cursor));
-    const hence_status status = walk_blocks(txn, &cursor, &block, visit, context);
+    TRY(kv_cursor_open(view.kv, DB_TERMS, &cursor));
+    const hence_status status = walk_blocks(view, &cursor, &block, visit, context);
     kv_cursor_close(&cursor);
     buffer_free(&block.texts);
     return status;

@@ -115,14 +115,15 @@ static hence_status begin_checked(struct kv *kv, const struct control *control)
 {
     int file = -1;
     mdb_env_get_fd(kv->environment->env, &file);
-    hence_status status = HENCE_END;
-    for (unsigned i = 0; i < SNAPSHOT_ATTEMPTS && status == HENCE_END; i++) {
+    hence_status status = STATUS_ABSENT;
+    for (unsigned i = 0; i < SNAPSHOT_ATTEMPTS && status == STATUS_ABSENT; i++) {
         kv_abort(kv);
         TRY(kv_begin(kv->environment, false, kv));
         status = pages_check(file, kv_snapshot(kv), control);
     }
-    return name_file(kv->environment,
-                     status == HENCE_END ? FAIL(HENCE_CORRUPT, "its newest root is lost") : status);
+    return name_file(kv->environment, status == STATUS_ABSENT
+                                          ? FAIL(HENCE_CORRUPT, "its newest root is lost")
+                                          : status);
 }
 
 static int open_map(struct environment *environment, size_t size)
@@ -212,13 +213,15 @@ static hence_status start(struct environment *environment, struct file *existing
     struct kv kv = {.environment = environment};
     hence_status status = create ? kv_begin(environment, true, &kv) : begin_checked(&kv, NULL);
     if (status == HENCE_OK) {
-        status = outcome(environment, open_databases(environment, kv.txn, create));
+        const int code = open_databases(environment, kv.txn, create);
+        status = code == MDB_NOTFOUND ? STATUS_ABSENT : outcome(environment, code);
     }
     /* A reader commits too, to keep the databases open. */
     status = status == HENCE_OK ? kv_commit(&kv) : status;
     kv_abort(&kv);
-    return status == HENCE_END ? name_file(environment, FAIL(HENCE_CORRUPT, "it has no catalog"))
-                               : status;
+    return status == STATUS_ABSENT
+               ? name_file(environment, FAIL(HENCE_CORRUPT, "it has no catalog"))
+               : status;
 }
 
 static void environment_free(struct environment *environment)
@@ -510,7 +513,7 @@ hence_status kv_delete(struct kv *kv, enum database database, struct text key)
 {
     MDB_val sought = value_of(key);
     const int code = mdb_del(kv->txn, kv->environment->databases[database], &sought, NULL);
-    return status_finished(outcome(kv->environment, code));
+    return outcome(kv->environment, code == MDB_NOTFOUND ? MDB_SUCCESS : code);
 }
 
 hence_status kv_delete_range(struct kv *kv, enum database database, struct text first,

@@ -7,7 +7,7 @@
 #define DATA_FILE "data.mdb"
 #define READER_FILE "lock.mdb"
 
-/* The segments that have a database to themselves; see catalog.h. */
+/* The segments that have a database to themselves; see storage/index/header.h. */
 enum {
     OWN_SEGMENTS = 20
 };

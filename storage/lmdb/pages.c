@@ -380,7 +380,7 @@ hence_status pages_check(int file, uint64_t snapshot, const struct control *cont
     TRY(read_root(file, snapshot % ROOT_PAGES, page_size, &root));
     TRY(read_root(file, snapshot % ROOT_PAGES, page_size, &again));
     if (root.snapshot != snapshot || again.snapshot != snapshot) {
-        return HENCE_END;
+        return STATUS_ABSENT;
     }
     if (fstat(file, &about) != 0) {
         return FAIL_ERRNO("cannot read it");

@@ -9,6 +9,6 @@ MUST_USE hence_status pages_check_start(int file);
 
 /* Checks the snapshot with this transaction number, which a reader must be holding: all of it with
  * a `control`, and otherwise only that no page is cut off and that the catalog can be read.
- * HENCE_END if later commits have overwritten the snapshot's root. */
+ * STATUS_ABSENT if later commits have overwritten the snapshot's root. */
 MUST_USE hence_status pages_check(int file, uint64_t snapshot, const struct control *control);
 #endif

@@ -2,39 +2,8 @@
 #ifndef HENCE_TRANSACTION_CATALOG_H
 #define HENCE_TRANSACTION_CATALOG_H
 #include "storage/base/keymap.h"
-#include "storage/lmdb/kv.h"
+#include "storage/index/header.h"
 #include "storage/tuples/row.h"
-
-enum {
-    STORE_FORMAT = 1,
-    IDENTITY_SIZE = 16
-};
-
-/* A segment is a sorted sequence of blocks. Those below OWN_SEGMENTS are the graphs' indexes and
- * the dictionary's, in pairs, so that one can be rewritten into its partner (number ^ 1) by pure
- * appends. Later ones share a database, with their number in front of each key, and a rewrite
- * takes a new number. */
-typedef uint32_t segment_id;
-
-struct header {
-    uint8_t identity[IDENTITY_SIZE]; /* Of this history of commits. */
-    uint64_t label_tag;              /* Sets this store's blank node labels apart from others'. */
-    uint64_t version;
-    uint64_t commit_time; /* Microseconds since 1970, UTC. */
-    uint64_t equality;    /* A hence_equality. */
-    uint64_t log_derived;
-    uint64_t next_term;
-    uint64_t next_blank;
-    uint64_t next_segment;
-    uint64_t term_segment; /* The dictionary's index from hash to id. */
-    uint64_t rule_count;
-    uint64_t rule_stamp;   /* Random, and new whenever the rules change. */
-    uint64_t unused_terms; /* Ids below `next_term` that compaction has emptied. */
-    uint64_t log_start;    /* The first segment of the log that counts. */
-    uint64_t log_segment;  /* The one with this version's record; 0 if the log has none. */
-    uint64_t log_end;      /* Where that record ends. */
-    uint64_t log_chain;    /* The checksum of its head. */
-};
 
 struct index {
     segment_id segment;
@@ -72,13 +41,7 @@ static inline bool table_is_hidden(const struct table *table)
     return text_starts(table->name, TEXT(HIDDEN_TABLE_MARK));
 }
 
-#define HEADER_KEY TEXT("header")
-
-/* Replaces `record` with the header's stored form. */
-MUST_USE hence_status header_encode(const struct header *header, struct buffer *record);
-/* Fails as catalog_read() does. */
-MUST_USE hence_status header_read(struct header *header, const struct kv *kv);
-/* The time, in a header's unit. */
+/* The time, in the unit of a header's `commit_time`. */
 uint64_t microseconds_now(void);
 
 /* The catalog of a new store. */

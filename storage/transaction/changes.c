@@ -21,9 +21,9 @@ static bool is_gone(const struct txn *txn, struct part_name name, const term_id 
 }
 
 /* The first index has a part's key and then its rows, so this reads it in order. */
-ALWAYS_INLINE hence_status sift_rows(const struct mark_filter *filter, struct cursor *cursor,
-                                     struct part_name name, term_id *rows, size_t *count,
-                                     unsigned width)
+ALWAYS_INLINE hence_status filter_rows(const struct mark_filter *filter, struct cursor *cursor,
+                                       struct part_name name, term_id *rows, size_t *count,
+                                       unsigned width)
 {
     term_id key[MAX_ARITY] = {name.key};
     term_id *row = key + table_is_graph(name.table);
@@ -41,8 +41,8 @@ ALWAYS_INLINE hence_status sift_rows(const struct mark_filter *filter, struct cu
     return HENCE_OK;
 }
 
-static hence_status sift_by_mark(void *context, unsigned worker, struct part_name name,
-                                 term_id *rows, size_t *count)
+static hence_status filter_piece_by_mark(void *context, unsigned worker, struct part_name name,
+                                         term_id *rows, size_t *count)
 {
     const struct mark_filter *filter = context;
     if (!txn_has_stored(filter->txn, name.table)) {
@@ -53,15 +53,15 @@ static hence_status sift_by_mark(void *context, unsigned worker, struct part_nam
     TRY(txn_reader(filter->txn, worker, &reader));
     TRY(reader_open_facts(reader, name.table));
     struct cursor *cursor = &reader->fact_cursor;
-    return name.width == 2 ? sift_rows(filter, cursor, name, rows, count, 2)
-                           : sift_rows(filter, cursor, name, rows, count, name.width);
+    return name.width == 2 ? filter_rows(filter, cursor, name, rows, count, 2)
+                           : filter_rows(filter, cursor, name, rows, count, name.width);
 }
 
 /* Keeps the facts by how the snapshot has them. */
 static hence_status filter_by_mark(struct tupleset *set, struct mark_filter filter)
 {
     const size_t piece_rows = txn_reads_in_parallel(filter.txn) ? PROBED_ROWS : 0;
-    return tupleset_sift(set, (struct sieve){sift_by_mark, &filter, piece_rows});
+    return tupleset_filter(set, (struct row_filter){filter_piece_by_mark, &filter, piece_rows});
 }
 
 static hence_status keep_given(struct txn *txn, struct tupleset *batch, bool keep_explicit,
@@ -225,7 +225,7 @@ hence_status txn_rebuild(struct txn *txn)
         return HENCE_OK;
     }
     txn_count_changes(txn);
-    TRY(dictionary_unlearn(&txn->dictionary));
+    TRY(dictionary_drop_preloaded(&txn->dictionary));
     struct bag bag;
     struct tupleset stored;
     bag_init(&bag, &txn->control);

@@ -2,6 +2,7 @@
 #ifndef HENCE_TRANSACTION_CHECK_H
 #define HENCE_TRANSACTION_CHECK_H
 #include "storage/index/segment_walk.h"
+#include "storage/transaction/txn.h"
 
 struct checker {
     struct txn *txn;

@@ -1,6 +1,6 @@
 /* check_tables(): each table's indexes, counts and statistics. */
-#include "storage/index/statistics.h"
 #include "storage/transaction/check.h"
+#include "storage/transaction/estimate.h"
 
 #include <inttypes.h>
 
@@ -89,10 +89,10 @@ static hence_status check_indexes(struct table_check *check)
         check->tally = (struct tally){0};
         /* An empty table's segment numbers may be those of a transaction that failed. */
         const bool unwritten = table->total == 0 && check->index->segment >= OWN_SEGMENTS;
-        const hence_status status = unwritten
-                                        ? HENCE_OK
-                                        : segment_walk(check->checker->txn, check->index->segment,
-                                                       table->arity, tally_rows, check);
+        const hence_status status =
+            unwritten ? HENCE_OK
+                      : segment_walk(txn_view(check->checker->txn), check->index->segment,
+                                     table->arity, tally_rows, check);
         TRY(status == HENCE_CORRUPT ? FAIL(status, "index %u: %s", i + 1, hence_error()) : status);
         first = i ? first : check->tally;
         if (memcmp(&first, &check->tally, sizeof first) != 0) {
@@ -145,7 +145,9 @@ static hence_status check_each_table(struct table_check *check)
 
 hence_status check_tables(struct checker *checker)
 {
-    struct table_check check = {.checker = checker, .counts = {.key_words = 2, .value_words = 1}};
+    struct table_check check = {
+        .checker = checker,
+        .counts = {.control = &checker->txn->control, .key_words = 2, .value_words = 1}};
     const hence_status status = check_each_table(&check);
     keymap_free(&check.counts);
     return checker_note(checker, TEXT("tables"), status);

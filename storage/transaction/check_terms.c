@@ -73,7 +73,7 @@ static hence_status check_dictionary(struct term_check *check)
     const struct header *header = &txn->catalog.header;
     TRY(region_zeroed(&txn->control, header->next_term / 8 + 1, &checker->live));
     checker->knows_terms = true;
-    const hence_status status = term_walk(txn, check_term, check);
+    const hence_status status = term_walk(txn_view(txn), check_term, check);
     checker->knows_terms = status == HENCE_OK;
     TRY(status);
     const uint64_t recorded = header->next_term - ID_FIRST_FREE - header->unused_terms;
@@ -81,7 +81,7 @@ static hence_status check_dictionary(struct term_check *check)
         return FAIL(HENCE_CORRUPT, "the catalog counts %" PRIu64 " terms, and there are %" PRIu64,
                     recorded, check->count);
     }
-    TRY(segment_walk(txn, (segment_id)header->term_segment, 2, check_hashes, check));
+    TRY(segment_walk(txn_view(txn), (segment_id)header->term_segment, 2, check_hashes, check));
     return check->count || check->fingerprint
                ? FAIL(HENCE_CORRUPT, "its index disagrees with its terms")
                : HENCE_OK;

@@ -133,13 +133,13 @@ unsigned given_row(const struct table *table, const term_id *normal, const term_
     return width + table->arity;
 }
 
-/* HENCE_END if the table has no given rows. */
+/* STATUS_ABSENT if the table has no given rows. */
 static hence_status open_given(struct reader *reader, const struct table *table,
                                struct cursor **cursor)
 {
     struct class_cache *cache = NULL;
     if (!table->given || !txn_has_stored(reader->txn, table->given)) {
-        return HENCE_END;
+        return STATUS_ABSENT;
     }
     const struct table *given = txn_table(reader->txn, table->given);
     TRY(find_cache(reader, &cache));
@@ -185,7 +185,7 @@ hence_status given_behind(struct reader *reader, table_id table, const term_id *
     struct class_cache *cache = NULL;
     TRY(find_cache(reader, &cache));
     cache->tuples.count = cache->tuple_count = 0;
-    TRY(status_finished(collect_given(reader, own, normal, cache)));
+    TRY(status_allow(status_finished(collect_given(reader, own, normal, cache)), STATUS_ABSENT));
     *tuples = cache->tuples.items;
     *count = cache->tuple_count;
     return HENCE_OK;
@@ -205,7 +205,10 @@ hence_status given_contains(struct reader *reader, table_id table, const term_id
         term_id row[MAX_ARITY];
         given_row(own, normal, tuple, row);
         const hence_status status = open_given(reader, own, &cursor);
-        TRY(status == HENCE_OK ? cursor_find(cursor, row, &mark) : status_finished(status));
+        if (status != STATUS_ABSENT) {
+            TRY(status);
+            TRY(cursor_find(cursor, row, &mark));
+        }
     }
     *given = mark == MARK_EXPLICIT;
     return HENCE_OK;

@@ -7,9 +7,9 @@ enum {
     KEY_SIZE = 17
 };
 
-void entries_init(struct entries *entries)
+void entries_init(struct entries *entries, struct control *control)
 {
-    *entries = (struct entries){.numbers = {.key_words = KEY_WORDS}};
+    *entries = (struct entries){.numbers = {.control = control, .key_words = KEY_WORDS}};
 }
 
 void entries_free(struct entries *entries)
@@ -17,7 +17,7 @@ void entries_free(struct entries *entries)
     keymap_free(&entries->numbers);
     free(entries->changes.items);
     arena_free(&entries->arena);
-    entries_init(entries);
+    entries_init(entries, entries->numbers.control);
 }
 
 static void make_key(enum entry_kind kind, struct text name, uint64_t key[static KEY_WORDS])

@@ -43,7 +43,7 @@ struct entries {
     struct arena arena;
 };
 
-void entries_init(struct entries *entries);
+void entries_init(struct entries *entries, struct control *control);
 /* Leaves them empty and usable. */
 void entries_free(struct entries *entries);
 

@@ -1,3 +1,12 @@
+/* A store with equality keeps only normal facts, whose terms are the representatives of their
+ * classes (classes.h). An expansion normalises the pattern, scans the normal facts, and turns each
+ * into the facts that it stands for: the Cartesian product of the names of its unbound columns,
+ * counted through like an odometer. A bound column keeps the name that was asked for.
+ *
+ * Invariant: every fact has exactly one normal form, and the phases yield disjoint facts, so no
+ * match comes twice. A scan of explicit facts runs PHASE_MARKED and PHASE_GIVEN, and any other runs
+ * PHASE_STORED and PHASE_REFLEXIVE. The last makes "c owl:sameAs c" for each term c of the default
+ * graph, by merging the leading columns of its three indexes. */
 #include "storage/transaction/expansion.h"
 
 #include "storage/transaction/classes.h"
@@ -11,7 +20,7 @@ enum {
 enum phase {
     PHASE_MARKED, /* Explicit facts that are in the table itself. */
     PHASE_GIVEN,  /* Those behind the normal facts. */
-    PHASE_STORED, /* Every spelling of the normal facts, other than equalities. */
+    PHASE_STORED, /* The normal facts under all names, other than equalities. */
     PHASE_REFLEXIVE,
     PHASE_DONE
 };
@@ -32,7 +41,7 @@ struct expansion {
     VECTOR(term_id) names;
     size_t starts[MAX_ARITY + 1];
     size_t places[MAX_ARITY];
-    bool spelling;
+    bool enumerating; /* Some combinations of them are still to come. */
 
     struct cursor cursors[TRIPLE_INDEXES]; /* Each is led by another column. */
     term_id leaders[TRIPLE_INDEXES];       /* The term that each last found, or ID_NONE. */
@@ -128,7 +137,7 @@ hence_status expansion_open(struct expansion *expansion, const term_id *slots, s
                                      &expansion->normal[column]));
         }
     }
-    expansion->spelling = false;
+    expansion->enumerating = false;
     expansion->phase = expansion->marked.state ? PHASE_MARKED : PHASE_STORED;
     choose_reflexive(expansion, share == 0);
     if (expansion->marked.state) {
@@ -169,7 +178,10 @@ static hence_status step_given(struct expansion *expansion)
     const table_id table = expansion->spec.table;
     const term_id *tuple = NULL;
     size_t count = 0;
-    TRY(txn_table(txn, table)->given ? next_whole(expansion, &expansion->stored) : HENCE_END);
+    if (!txn_table(txn, table)->given) {
+        return HENCE_END;
+    }
+    TRY(next_whole(expansion, &expansion->stored));
     TRY(given_behind(expansion->reader, table, expansion->normal, &tuple, &count));
     for (; count > 0; count--, tuple += expansion->arity) {
         bool matches = true;
@@ -184,7 +196,7 @@ static hence_status step_given(struct expansion *expansion)
     return HENCE_OK;
 }
 
-static hence_status start_spelling(struct expansion *expansion)
+static hence_status start_combinations(struct expansion *expansion)
 {
     expansion->names.count = 0;
     for (unsigned column = 0; column < expansion->arity; column++) {
@@ -193,17 +205,18 @@ static hence_status start_spelling(struct expansion *expansion)
         if (!is_bound(expansion, column) && expansion->firsts[column] == column) {
             TRY(class_names(expansion->reader, expansion->normal[column], &names, &count));
         }
+        ASSERT(count > 0);
         TRY(VECTOR_RESERVE(expansion->names, count));
         memcpy(expansion->names.items + expansion->names.count, names, count * sizeof *names);
         expansion->starts[column] = expansion->places[column] = expansion->names.count;
         expansion->names.count += count;
     }
     expansion->starts[expansion->arity] = expansion->names.count;
-    expansion->spelling = true;
+    expansion->enumerating = true;
     return HENCE_OK;
 }
 
-static hence_status step_spelling(struct expansion *expansion)
+static hence_status step_combination(struct expansion *expansion)
 {
     term_id tuple[MAX_ARITY];
     for (unsigned column = 0; column < expansion->arity; column++) {
@@ -214,7 +227,7 @@ static hence_status step_spelling(struct expansion *expansion)
         column--;
         expansion->places[column] = expansion->starts[column];
     }
-    expansion->spelling = column > 0;
+    expansion->enumerating = column > 0;
     bool given = false;
     if (expansion->spec.facts == HENCE_FACTS_DERIVED) {
         TRY(given_contains(expansion->reader, expansion->spec.table, tuple, &given));
@@ -228,7 +241,7 @@ static hence_status step_stored(struct expansion *expansion)
     TRY(next_whole(expansion, &expansion->stored));
     const bool equality =
         expansion->spec.table == TABLE_TRIPLES && expansion->normal[COLUMN_P] == ID_OWL_SAME_AS;
-    return equality ? HENCE_OK : start_spelling(expansion);
+    return equality ? HENCE_OK : start_combinations(expansion);
 }
 
 /* Finds the first term from `next_term` on that leads a row of the index. The way there may pass
@@ -240,9 +253,12 @@ static hence_status seek_leader(struct expansion *expansion, unsigned index)
     if (!cursor_is_open(cursor)) {
         TRY(cursor_open(cursor, &expansion->reader->kv, table->indexes[index].segment, 3));
     }
-    const hence_status status = expansion->next_term == expansion->last_term
-                                    ? cursor_seek(cursor, &expansion->next_term, 1)
-                                    : cursor_seek_from(cursor, &expansion->next_term, 1);
+    hence_status status;
+    if (expansion->next_term == expansion->last_term) {
+        status = cursor_seek(cursor, &expansion->next_term, 1);
+    } else {
+        status = cursor_seek_from(cursor, &expansion->next_term, 1);
+    }
     TRY(status_finished(status));
     expansion->leaders[index] =
         status == HENCE_OK ? cursor_row(cursor, cursor->position)[0] : UINT64_MAX;
@@ -266,7 +282,7 @@ static hence_status step_reflexive(struct expansion *expansion)
     expansion->next_term = term + 1;
     expansion->normal[COLUMN_S] = expansion->normal[COLUMN_O] = term;
     expansion->normal[COLUMN_P] = ID_OWL_SAME_AS;
-    return start_spelling(expansion);
+    return start_combinations(expansion);
 }
 
 static hence_status step(struct expansion *expansion)
@@ -278,8 +294,9 @@ static hence_status step(struct expansion *expansion)
                   [PHASE_GIVEN] = {step_given, PHASE_DONE},
                   [PHASE_STORED] = {step_stored, PHASE_REFLEXIVE},
                   [PHASE_REFLEXIVE] = {step_reflexive, PHASE_DONE}};
-    if (expansion->spelling) {
-        return step_spelling(expansion);
+    ASSERT(expansion->phase != PHASE_DONE);
+    if (expansion->enumerating) {
+        return step_combination(expansion);
     }
     const hence_status status = phases[expansion->phase].step(expansion);
     expansion->phase = status == HENCE_END ? phases[expansion->phase].next : expansion->phase;

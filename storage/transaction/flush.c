@@ -1,8 +1,19 @@
-/* txn_flush(): from a transaction's sets to LMDB. */
+/* txn_flush(): from a transaction's sets to LMDB.
+ *
+ * The runs of the four sets are gathered by table, each tagged with its mark and whether it is a
+ * removal. They are then sorted once for each index and handed to storage/index/segment.c. A table
+ * that was empty or is being rebuilt is replaced as a whole.
+ *
+ * Invariant: the sets hold net changes. No fact is in both positive sets or in both negative ones,
+ * so a table's counts change by exactly the sizes of its parts, and no stored fact has to be read.
+ *
+ * Readers see all of a flush or none of it. Terms and rewritten segments come first, since no
+ * stored catalog names them and they may be committed in stages. Everything that readers can reach
+ * comes after, and stays in LMDB's write transaction until txn_commit() adds the catalog. */
 #include "storage/index/dictionary_store.h"
 #include "storage/index/segment.h"
-#include "storage/index/statistics.h"
 #include "storage/transaction/changes.h"
+#include "storage/transaction/flush_statistics.h"
 #include "storage/tuples/merger.h"
 
 typedef VECTOR(struct slice) slice_list;
@@ -59,8 +70,10 @@ static hence_status write_index(struct flush *flush, table_id id, struct index *
     const slice_list *slices = &flush->tables[id].slices;
     const struct sort_input input = {slices->items, slices->count, width, sources,
                                      table->arity + 1};
-    return table->replaced ? segment_replace(&flush->writes, &index->segment, &input)
-                           : segment_change(&flush->writes, &index->segment, table->total, &input);
+    if (table->replaced) {
+        return segment_replace(&flush->writes, &index->segment, &input);
+    }
+    return segment_change(&flush->writes, &index->segment, table->total, &input);
 }
 
 static int by_key(const void *a, const void *b)
@@ -135,10 +148,11 @@ static hence_status write_all(struct flush *flush)
     struct txn *txn = flush->txn;
     TRY(txn_start_writing(txn));
     /* First, so that sorting the tables can use its memory. */
-    TRY(dictionary_flush(&flush->writes));
+    TRY(dictionary_flush(&txn->dictionary, &flush->writes));
     TRY(write_tables(flush));
     /* While the last wave goes to the disk. */
     TRY(statistics_prepare(txn));
+    /* From here on the writes are ones that readers would see. */
     TRY(segment_writes_finish(&flush->writes));
     TRY(statistics_flush(txn));
     if (entries_changed(&txn->entries, ENTRY_RULE, ENTRY_AXIOM)) {
@@ -150,13 +164,19 @@ static hence_status write_all(struct flush *flush)
 hence_status txn_flush(struct txn *txn)
 {
     control_phase(&txn->control, "writing");
+    /* A fact that was withdrawn and derived again has not changed. */
     TRY(tupleset_cancel(&txn->derived, &txn->withdrawn));
+    ASSERT(tupleset_is_disjoint(&txn->asserted, &txn->derived));
+    ASSERT(tupleset_is_disjoint(&txn->retracted, &txn->withdrawn));
     if (txn_is_rebuilding(txn)) {
         TRY(count_rebuilt(txn));
     } else {
         txn_count_changes(txn);
     }
-    struct flush flush = {.txn = txn, .writes = {.appender = APPENDER_INIT(txn)}};
+    /* A staged commit would publish what an earlier flush has written. */
+    const bool may_stage = !txn_has_flushed(txn);
+    struct flush flush = {.txn = txn,
+                          .writes = {.appender = APPENDER_INIT(txn_view(txn), may_stage)}};
     TRY(ALLOCATE(flush.tables, txn->catalog.tables.count));
     const hence_status status = write_all(&flush);
     for (table_id id = 0; id < txn->catalog.tables.count; id++) {

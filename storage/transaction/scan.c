@@ -1,6 +1,18 @@
+/* A scan hands out its matches as stretches of consecutive rows, which scan_next() walks inline.
+ * The stretches come first from memory, one from each run of the wanted sets, and then from the
+ * blocks of the stored index that starts with the most bound columns. Stored rows that have the
+ * wrong mark, or that the transaction has removed, split a block into several stretches.
+ *
+ * Invariant: the runs of a set are disjoint, and so are the sets and the stored facts that remain
+ * (txn.h). Each match therefore comes once, with no merging and no test for duplicates, and a
+ * pattern with all columns bound is finished at its first match.
+ *
+ * Two things are kept from one open to the next. The sources in memory hold while the sets'
+ * versions and the predicate stay the same. A copy of the stored matches of the constants is made
+ * once descents into LMDB have cost as much as copying would, as in the ski-rental problem; it then
+ * stands in for the stored index until the removed facts change. */
 #include "storage/transaction/scan.h"
 
-#include "storage/index/statistics.h"
 #include "storage/transaction/expansion.h"
 #include "storage/tuples/range.h"
 
@@ -174,6 +186,7 @@ static hence_status plan_memory(struct scan_state *state)
     struct scan_layout *layout = &state->memory;
     layout->width = width;
     layout->fixed = leading_columns(columns, count, spec->constant);
+    ASSERT(count == width && layout->fixed <= bound_count);
     layout->probed = bound_count - layout->fixed;
     TRY(plan_moves(layout, state, columns, count, state->key_use == KEY_ALL_PARTS));
     memcpy(layout->sources, sources, count);
@@ -244,6 +257,7 @@ void scan_free(struct scan *scan)
 
 void scan_share(struct scan *scan, size_t share, size_t shares)
 {
+    ASSERT(share < shares);
     scan->state->share = share;
     scan->state->shares = shares;
 }
@@ -312,13 +326,17 @@ static hence_status add_set(struct scan *scan, struct tupleset *set)
     return HENCE_OK;
 }
 
+/* A run that was a source before keeps its range, and so the directory that was built over it. */
 static hence_status find_sources(struct scan *scan)
 {
     struct scan_state *state = scan->state;
     const source_list emptied = state->previous_sources;
     state->previous_sources = state->sources;
     state->sources = emptied;
-    hence_status status = state->copy ? add_source(scan, state->copy, state->key, true) : HENCE_OK;
+    hence_status status = HENCE_OK;
+    if (state->copy) {
+        status = add_source(scan, state->copy, state->key, true);
+    }
     for (size_t i = 0; i < state->set_count && status == HENCE_OK; i++) {
         status = add_set(scan, state->sets[i]);
     }
@@ -353,6 +371,7 @@ static hence_status sort_copy(struct scan_state *state, const struct bag *bag)
     return status;
 }
 
+/* Copies the stored matches if that has become the cheaper way, or says when to ask again. */
 static hence_status consider_copy(struct scan *scan)
 {
     struct scan_state *state = scan->state;
@@ -382,6 +401,7 @@ static hence_status consider_copy(struct scan *scan)
     return status;
 }
 
+/* Must come before the sources are found, since the copy is one of them. */
 static hence_status update_copy(struct scan *scan)
 {
     struct scan_state *state = scan->state;
@@ -417,6 +437,7 @@ hence_status scan_open(struct scan *scan)
                             : ID_NONE;
     if (version != state->version || key != state->key) {
         state->key = key;
+        /* So that a failure leaves the sources out of date. */
         state->version = 0;
         TRY(find_sources(scan));
         state->version = version;
@@ -458,6 +479,7 @@ static bool refill_from_memory(struct scan *scan, struct source *source)
         last = first + count * (state->share + 1) / state->shares;
         first += count * state->share / state->shares;
     }
+    ASSERT(first <= last && last <= source->range.count);
     if (first == last) {
         return false;
     }
@@ -477,6 +499,7 @@ static hence_status next_stored_block(struct scan *scan)
     struct scan_state *state = scan->state;
     struct cursor *cursor = &state->cursor;
     const unsigned length = state->stored.probed;
+    ASSERT(state->reads_stored && !state->copy && state->phase != STORED_DONE);
     term_id key[MAX_ARITY];
     for (unsigned i = 0; i < length; i++) {
         key[i] = scan->slots[state->stored.key_slots[i]];
@@ -569,7 +592,11 @@ hence_status scan_refill(struct scan *scan)
             return HENCE_OK;
         }
     }
-    const hence_status status = state->phase == STORED_DONE ? HENCE_END : refill_from_stored(scan);
+    if (state->phase == STORED_DONE) {
+        scan->finished = true;
+        return HENCE_END;
+    }
+    const hence_status status = refill_from_stored(scan);
     scan->finished = status != HENCE_OK;
     return status;
 }

@@ -4,6 +4,7 @@
  * once probing the disk has cost about what that would. */
 #ifndef HENCE_TRANSACTION_SCAN_H
 #define HENCE_TRANSACTION_SCAN_H
+#include "storage/transaction/estimate.h"
 #include "storage/transaction/txn.h"
 
 enum layer {
@@ -85,7 +86,10 @@ ALWAYS_INLINE MUST_USE hence_status scan_next(struct scan *scan)
 {
     for (;;) {
         if (scan->at == scan->end) {
-            TRY(scan->finished ? HENCE_END : scan_refill(scan));
+            if (scan->finished) {
+                return HENCE_END;
+            }
+            TRY(scan_refill(scan));
         }
         const struct scan_layout *layout = scan->layout;
         const term_id *row = scan->at;

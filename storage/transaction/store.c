@@ -192,16 +192,16 @@ hence_status store_open(const char *path, struct store *store)
 static hence_status write_first_file(const struct file_path *path,
                                      const hence_create_options *options)
 {
-    struct image_writer writer = {0};
+    struct snapshot_copy_writer writer = {0};
     struct catalog catalog;
     hence_status status = catalog_create(&catalog, options);
-    status = status == HENCE_OK ? image_writer_open(&writer, path) : status;
+    status = status == HENCE_OK ? snapshot_copy_writer_open(&writer, path) : status;
     status = status == HENCE_OK ? catalog_write(&catalog, &writer.kv) : status;
     if (status == HENCE_OK) {
         status = settings_write(&writer.kv, options->settings, options->setting_count);
     }
-    status = status == HENCE_OK ? image_writer_finish(&writer) : status;
-    image_writer_close(&writer);
+    status = status == HENCE_OK ? snapshot_copy_writer_finish(&writer) : status;
+    snapshot_copy_writer_close(&writer);
     catalog_free(&catalog);
     return status;
 }

@@ -1,9 +1,17 @@
 #include "storage/transaction/txn.h"
 
-#include "storage/index/orphans.h"
 #include "storage/transaction/classes.h"
+#include "storage/transaction/orphans.h"
 
 #include <unistd.h>
+
+/* For the transitions that may change txn_has_sets(). Only rules can go on computing terms for
+ * ever; a query's terms spill like the rest of its work. */
+static void set_state(struct txn *txn, enum txn_state state)
+{
+    txn->state = state;
+    txn->dictionary.limits_computed = txn_has_sets(txn);
+}
 
 static hence_status allow_changes(struct txn *txn)
 {
@@ -11,7 +19,7 @@ static hence_status allow_changes(struct txn *txn)
     for (unsigned i = 0; i < txn->control.options.threads; i++) {
         bag_init(&txn->pending[i], &txn->control);
     }
-    txn->state = TXN_CHANGING;
+    set_state(txn, TXN_CHANGING);
     return HENCE_OK;
 }
 
@@ -29,10 +37,13 @@ static hence_status begin_writing(struct txn *txn)
 hence_status txn_begin(struct txn *txn, struct store *store, bool writable,
                        const hence_txn_options *options)
 {
-    *txn = (struct txn){.store = store, .state = TXN_READING, .lock = -1, .reader = {.txn = txn}};
+    *txn = (struct txn){.store = store,
+                        .state = TXN_READING,
+                        .lock = -1,
+                        .reader = {.dictionary = &txn->dictionary, .txn = txn}};
     control_init(&txn->control, options, store->path);
-    entries_init(&txn->entries);
-    dictionary_init(&txn->dictionary, &txn->control);
+    entries_init(&txn->entries, &txn->control);
+    dictionary_init(&txn->dictionary, &txn->control, &txn->catalog.header);
     struct tupleset *sets[] = ALL_SETS(txn);
     for (size_t i = 0; i < COUNT_OF(sets); i++) {
         tupleset_init(sets[i], &txn->control);
@@ -54,7 +65,7 @@ enum txn_state txn_begin_scratch(struct txn *txn)
     const enum txn_state earlier = txn->state;
     ASSERT(earlier == TXN_READING || earlier == TXN_CHANGING || earlier == TXN_FLUSHED);
     ASSERT(txn->derived.count == 0);
-    txn->state = TXN_SCRATCH;
+    set_state(txn, TXN_SCRATCH);
     return earlier;
 }
 
@@ -63,7 +74,7 @@ void txn_end_scratch(struct txn *txn, enum txn_state earlier)
     ASSERT(txn->state == TXN_SCRATCH);
     tupleset_clear(&txn->derived);
     tupleset_clear(&txn->fresh);
-    txn->state = earlier;
+    set_state(txn, earlier);
 }
 
 static void reader_forget(struct reader *reader)
@@ -117,6 +128,7 @@ hence_status txn_reader(struct txn *txn, unsigned worker, struct reader **reader
         return HENCE_OK;
     }
     TRY(ALLOCATE(*reader, 1));
+    (*reader)->dictionary = &txn->dictionary;
     (*reader)->txn = txn;
     txn->other_readers[worker] = *reader;
     /* It is the same snapshot, because this transaction keeps other writers out. */
@@ -132,9 +144,8 @@ hence_status txn_start_writing(struct txn *txn)
     }
     kv_abort(txn_kv(txn));
     txn->state = txn_is_rebuilding(txn) ? TXN_REBUILDING_FLUSHED : TXN_FLUSHED;
-    txn->only_staged = true;
     TRY(kv_begin(txn->environment, true, txn_kv(txn)));
-    return leftovers_clear(&txn->catalog, txn_kv(txn));
+    return orphans_clear(&txn->catalog, txn_kv(txn));
 }
 
 void txn_stamp(struct txn *txn)

@@ -3,20 +3,11 @@
  * can read the same snapshot, and the stored facts are always the state before the change. */
 #ifndef HENCE_TRANSACTION_TXN_H
 #define HENCE_TRANSACTION_TXN_H
-#include "storage/index/cursor.h"
 #include "storage/index/dictionary.h"
+#include "storage/index/reader.h"
 #include "storage/transaction/entries.h"
 #include "storage/transaction/store.h"
 #include "storage/tuples/tupleset.h"
-
-/* One thread's way into the snapshot. */
-struct reader {
-    struct txn *txn;
-    struct kv kv;
-    struct term_cache *term_cache;
-    struct class_cache *class_cache;
-    struct cursor fact_cursor; /* For reader_stored_mark(). */
-};
 
 struct change_counts {
     uint64_t explicit_added;
@@ -49,8 +40,7 @@ struct txn {
     struct control control;
     enum txn_state state;
     int lock;
-    bool only_staged; /* Nothing written so far is visible to others, even if committed. */
-    bool changed;     /* Deserves a new version. */
+    bool changed; /* Deserves a new version. */
     struct catalog catalog;
     struct dictionary dictionary;
     struct entries entries;
@@ -102,6 +92,11 @@ static inline struct kv *txn_kv(struct txn *txn)
     return &txn->reader.kv;
 }
 
+static inline struct store_view txn_view(struct txn *txn)
+{
+    return (struct store_view){txn_kv(txn), &txn->control, &txn->catalog.header};
+}
+
 static inline struct table *txn_table(const struct txn *txn, table_id table)
 {
     return &txn->catalog.tables.items[table];
@@ -146,6 +141,17 @@ MUST_USE hence_status txn_reader(struct txn *txn, unsigned worker, struct reader
 MUST_USE hence_status txn_start_writing(struct txn *txn);
 /* Closes the cursors and empties the caches that writing would spoil. */
 void txn_forget_reads(struct txn *txn);
+
+/* A blank node that the store has never had. */
+term_id dictionary_new_blank(struct txn *txn);
+/* dictionary_preload_threshold() of the transaction's dictionary. */
+size_t dictionary_lookup_limit(const struct txn *txn);
+/* While no other thread uses the dictionary: preloads it on all threads, if so many look-ups are
+ * due that this is the cheaper way. */
+MUST_USE hence_status dictionary_expect(struct txn *txn, uint64_t lookups);
+/* concurrent_lookup_begin() on the transaction's dictionary. */
+struct glance;
+void glance_begin(struct glance *glance, struct txn *txn);
 
 /* Opens `fact_cursor` on the table's first index, unless it is open there. */
 MUST_USE hence_status reader_open_facts(struct reader *reader, table_id table);

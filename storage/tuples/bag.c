@@ -8,7 +8,7 @@ enum {
 
 void bag_init(struct bag *bag, struct control *control)
 {
-    *bag = (struct bag){.control = control, .numbers = {.key_words = 2}};
+    *bag = (struct bag){.control = control, .numbers = {.control = control, .key_words = 2}};
 }
 
 size_t bag_chunk_count(const struct bag_part *part, const struct bag_chunk *chunk)

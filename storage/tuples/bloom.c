@@ -3,7 +3,7 @@
 #include "storage/base/parallel.h"
 
 struct filling {
-    const struct filter *filter;
+    const struct bloom_filter *filter;
     const term_id *rows;
     size_t count;
     unsigned width;
@@ -11,12 +11,12 @@ struct filling {
 
 ALWAYS_INLINE void add_rows(struct filling filling, size_t number, unsigned width)
 {
-    const struct filter_piece piece = filter_piece(filling.filter, number);
-    const size_t end = MIN((number + 1) * FILTER_PIECE_ROWS, filling.count);
+    const struct bloom_piece piece = bloom_piece(filling.filter, number);
+    const size_t end = MIN((number + 1) * BLOOM_PIECE_ROWS, filling.count);
     memset(piece.words, 0, piece.count * sizeof *piece.words);
-    for (size_t i = number * FILTER_PIECE_ROWS; i < end; i++) {
+    for (size_t i = number * BLOOM_PIECE_ROWS; i < end; i++) {
         const uint64_t hash = hash_words(filling.rows + i * width, width);
-        *filter_word(piece, hash) |= filter_bits(hash);
+        *bloom_word(piece, hash) |= bloom_bits(hash);
     }
 }
 
@@ -32,13 +32,13 @@ static hence_status fill_piece(void *context, size_t piece, unsigned worker)
     return HENCE_OK;
 }
 
-struct filter *filter_of_rows(struct control *control, const term_id *rows, size_t count,
-                              unsigned width)
+struct bloom_filter *bloom_of_rows(struct control *control, const term_id *rows, size_t count,
+                                   unsigned width)
 {
-    const size_t pieces = (count + FILTER_PIECE_ROWS - 1) / FILTER_PIECE_ROWS;
-    const size_t piece_words = MIN(count, FILTER_PIECE_ROWS) / FILTER_ROWS_A_WORD + 1;
+    const size_t pieces = (count + BLOOM_PIECE_ROWS - 1) / BLOOM_PIECE_ROWS;
+    const size_t piece_words = MIN(count, BLOOM_PIECE_ROWS) / BLOOM_ROWS_A_WORD + 1;
     const size_t size = pieces * piece_words * sizeof(uint64_t);
-    struct filter *filter = NULL;
+    struct bloom_filter *filter = NULL;
     if (!control_has_room(control, size + control->options.memory / 4) ||
         ALLOCATE(filter, 1) != HENCE_OK) {
         return NULL;
@@ -47,13 +47,13 @@ struct filter *filter_of_rows(struct control *control, const term_id *rows, size
     if (region_new(control, size, &filter->words) != HENCE_OK ||
         parallel_run(control, pieces, fill_piece, &(struct filling){filter, rows, count, width}) !=
             HENCE_OK) {
-        filter_free(control, filter);
+        bloom_free(control, filter);
         return NULL;
     }
     return filter;
 }
 
-void filter_free(struct control *control, struct filter *filter)
+void bloom_free(struct control *control, struct bloom_filter *filter)
 {
     if (filter) {
         region_free(control, &filter->words);

@@ -5,49 +5,49 @@
 #include "storage/base/region.h"
 #include "storage/tuples/row.h"
 
-/* Each piece of FILTER_PIECE_ROWS rows has words of its own, so that threads can fill them side by
+/* Each piece of BLOOM_PIECE_ROWS rows has words of its own, so that threads can fill them side by
  * side and within the cache. */
 enum {
-    FILTER_PIECE_ROWS = 1 << 16,
-    FILTER_ROWS_A_WORD = 6 /* About one absent row in forty then passes. */
+    BLOOM_PIECE_ROWS = 1 << 16,
+    BLOOM_ROWS_A_WORD = 6 /* About one absent row in forty then passes. */
 };
 
-struct filter {
+struct bloom_filter {
     struct region words;
     size_t piece_words;
 };
 
-struct filter_piece {
+struct bloom_piece {
     uint64_t *words;
     size_t count;
 };
 
-static inline struct filter_piece filter_piece(const struct filter *filter, size_t piece)
+static inline struct bloom_piece bloom_piece(const struct bloom_filter *filter, size_t piece)
 {
-    return (struct filter_piece){(uint64_t *)filter->words.data + piece * filter->piece_words,
-                                 filter->piece_words};
+    return (struct bloom_piece){(uint64_t *)filter->words.data + piece * filter->piece_words,
+                                filter->piece_words};
 }
 
 /* Null where there is no memory to spare. */
-struct filter *filter_of_rows(struct control *control, const term_id *rows, size_t count,
-                              unsigned width);
+struct bloom_filter *bloom_of_rows(struct control *control, const term_id *rows, size_t count,
+                                   unsigned width);
 /* `filter` may be null. */
-void filter_free(struct control *control, struct filter *filter);
+void bloom_free(struct control *control, struct bloom_filter *filter);
 
-static inline uint64_t *filter_word(struct filter_piece piece, uint64_t hash)
+static inline uint64_t *bloom_word(struct bloom_piece piece, uint64_t hash)
 {
     return piece.words + ((hash >> 32) * piece.count >> 32);
 }
 
-static inline uint64_t filter_bits(uint64_t hash)
+static inline uint64_t bloom_bits(uint64_t hash)
 {
     const uint64_t one = 1;
     return one << (hash >> 14 & 63) | one << (hash >> 20 & 63) | one << (hash >> 26 & 63);
 }
 
 /* False only for a row that is not in the piece. The hash is hash_words() of the row. */
-static inline bool filter_may_have(struct filter_piece piece, uint64_t hash)
+static inline bool bloom_may_have(struct bloom_piece piece, uint64_t hash)
 {
-    return (*filter_word(piece, hash) & filter_bits(hash)) == filter_bits(hash);
+    return (*bloom_word(piece, hash) & bloom_bits(hash)) == bloom_bits(hash);
 }
 #endif

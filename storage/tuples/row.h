@@ -68,6 +68,18 @@ ALWAYS_INLINE void row_copy(term_id *to, const term_id *from, unsigned width)
     }
 }
 
+/* For assertions: whether the rows rise strictly in their first `length` ids. */
+static inline bool rows_are_ascending(const term_id *rows, size_t count, unsigned width,
+                                      unsigned length)
+{
+    for (size_t i = 1; i < count; i++) {
+        if (row_compare(rows + (i - 1) * width, rows + i * width, length) >= 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
 /* The first of the sorted rows [low, high) whose first `length` ids are not below `key`, or, if
  * `past`, are above it. */
 ALWAYS_INLINE size_t rows_bisect(const term_id *rows, unsigned width, size_t low, size_t high,

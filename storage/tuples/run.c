@@ -18,6 +18,8 @@ static uint64_t next_serial(void)
 hence_status run_adopt(struct control *control, struct region rows, size_t count, unsigned width,
                        struct run **run)
 {
+    /* After a merge this also shows that the two runs shared no row. */
+    ASSERT(rows_are_ascending(rows.data, count, width, width));
     if (ALLOCATE(*run, 1) != HENCE_OK) {
         region_free(control, &rows);
         return HENCE_NO_MEMORY;
@@ -56,7 +58,7 @@ static void forget_derived(struct control *control, struct run *run)
         order = next;
     }
     atomic_store_explicit(&run->reorderings, NULL, memory_order_relaxed);
-    filter_free(control, atomic_exchange(&run->filter, NULL));
+    bloom_free(control, atomic_exchange(&run->bloom, NULL));
     atomic_store_explicit(&run->sparse_checks, 0, memory_order_relaxed);
     free(run->sketches);
     run->sketches = NULL;
@@ -73,6 +75,7 @@ void run_free(struct control *control, struct run *run)
 
 void run_shorten(struct control *control, struct run *run, size_t count)
 {
+    ASSERT(count <= run->count);
     if (count < run->count) {
         forget_derived(control, run);
         region_trim(control, &run->region, count * run->width * sizeof(term_id));
@@ -290,6 +293,7 @@ static hence_status merge_reorderings(struct control *control, struct run *older
 hence_status run_merge(struct control *control, struct run *older, struct run *newer,
                        struct run **merged)
 {
+    ASSERT(older->width == newer->width);
     struct region rows;
     TRY(merge_arrays(pair_runs(control, older, newer), &rows));
     TRY(run_adopt(control, rows, older->count + newer->count, older->width, merged));

@@ -20,7 +20,7 @@ struct run {
     _Atomic(struct reordering *) reorderings;
     struct sketch *sketches;
     /* Made once enough few-row runs have been checked against this one. */
-    _Atomic(struct filter *) filter;
+    _Atomic(struct bloom_filter *) bloom;
     atomic_size_t sparse_checks;
 };
 

@@ -8,94 +8,95 @@ enum {
     CHECKED_ROWS = 1 << 10
 };
 
-struct sifted_piece {
-    const struct sifted_run *owner;
+struct filtered_piece {
+    const struct filtered_run *owner;
     size_t first;
     size_t count;
 };
 
-struct sifting {
+struct filter_job {
     struct control *control;
-    struct sieve sieve;
-    VECTOR(struct sifted_piece) pieces;
+    struct row_filter filter;
+    VECTOR(struct filtered_piece) pieces;
 };
 
-static term_id *piece_rows(const struct sifted_piece *piece)
+static term_id *piece_rows(const struct filtered_piece *piece)
 {
     return (term_id *)piece->owner->run->region.data + piece->first * piece->owner->run->width;
 }
 
-static hence_status sift_piece(const struct sifting *sifting, struct sifted_piece *piece,
-                               unsigned worker)
+static hence_status filter_piece(const struct filter_job *filter_job, struct filtered_piece *piece,
+                                 unsigned worker)
 {
     size_t count = piece->count;
-    TRY(count >= CHECKED_ROWS ? control_check(sifting->control) : HENCE_OK);
-    const hence_status status = sifting->sieve.sift(sifting->sieve.context, worker,
-                                                    piece->owner->name, piece_rows(piece), &count);
+    TRY(count >= CHECKED_ROWS ? control_check(filter_job->control) : HENCE_OK);
+    const hence_status status = filter_job->filter.apply(
+        filter_job->filter.context, worker, piece->owner->name, piece_rows(piece), &count);
     piece->count = count;
     return status;
 }
 
-static hence_status sift_numbered(void *context, size_t task, unsigned worker)
+static hence_status filter_numbered(void *context, size_t task, unsigned worker)
 {
-    const struct sifting *sifting = context;
-    return sift_piece(sifting, &sifting->pieces.items[task], worker);
+    const struct filter_job *filter_job = context;
+    return filter_piece(filter_job, &filter_job->pieces.items[task], worker);
 }
 
 /* Closes the gaps that the pieces have left. */
-static void join_pieces(const struct sifting *sifting)
+static void join_pieces(const struct filter_job *filter_job)
 {
     size_t kept = 0;
-    for (size_t i = 0; i < sifting->pieces.count; i++) {
-        const struct sifted_piece *piece = &sifting->pieces.items[i];
+    for (size_t i = 0; i < filter_job->pieces.count; i++) {
+        const struct filtered_piece *piece = &filter_job->pieces.items[i];
         struct run *run = piece->owner->run;
         if (kept != piece->first) {
             memmove((term_id *)run->region.data + kept * run->width, piece_rows(piece),
                     piece->count * run->width * sizeof(term_id));
         }
         kept += piece->count;
-        if (i + 1 == sifting->pieces.count || piece[1].owner != piece->owner) {
-            run_shorten(sifting->control, run, kept);
+        if (i + 1 == filter_job->pieces.count || piece[1].owner != piece->owner) {
+            run_shorten(filter_job->control, run, kept);
             kept = 0;
         }
     }
 }
 
-static hence_status sift_in_pieces(struct sifting *sifting, const struct sifted_run *runs,
-                                   size_t count, size_t total)
+static hence_status filter_in_pieces(struct filter_job *filter_job, const struct filtered_run *runs,
+                                     size_t count, size_t total)
 {
-    const size_t even = total / sifting->control->options.threads / PIECES_A_THREAD;
-    const size_t size = MIN(MAX(even, MAX(sifting->sieve.piece_rows, 1)), LARGEST_PIECE);
+    const size_t even = total / filter_job->control->options.threads / PIECES_A_THREAD;
+    const size_t size = MIN(MAX(even, MAX(filter_job->filter.piece_rows, 1)), LARGEST_PIECE);
     for (size_t i = 0; i < count; i++) {
         for (size_t first = 0; first < runs[i].run->count; first += size) {
             TRY(VECTOR_PUSH(
-                sifting->pieces,
-                (struct sifted_piece){&runs[i], first, MIN(runs[i].run->count - first, size)}));
+                filter_job->pieces,
+                (struct filtered_piece){&runs[i], first, MIN(runs[i].run->count - first, size)}));
         }
     }
-    const hence_status status = parallel_run_if(sifting->sieve.piece_rows > 0, sifting->control,
-                                                sifting->pieces.count, sift_numbered, sifting);
-    join_pieces(sifting);
+    const hence_status status =
+        parallel_run_if(filter_job->filter.piece_rows > 0, filter_job->control,
+                        filter_job->pieces.count, filter_numbered, filter_job);
+    join_pieces(filter_job);
     return status;
 }
 
-hence_status sift_runs(struct control *control, const struct sifted_run *runs, size_t count,
-                       struct sieve sieve)
+hence_status filter_runs(struct control *control, const struct filtered_run *runs, size_t count,
+                         struct row_filter filter)
 {
-    struct sifting sifting = {control, sieve, {0}};
+    struct filter_job filter_job = {control, filter, {0}};
     size_t total = 0;
     for (size_t i = 0; i < count; i++) {
         total += runs[i].run->count;
     }
     hence_status status = HENCE_OK;
-    if (total >= (sieve.piece_rows ? 2 * sieve.piece_rows : LARGEST_PIECE)) {
-        status = sift_in_pieces(&sifting, runs, count, total);
-        free(sifting.pieces.items);
+    if (total >= (filter.piece_rows ? 2 * filter.piece_rows : LARGEST_PIECE)) {
+        status = filter_in_pieces(&filter_job, runs, count, total);
+        free(filter_job.pieces.items);
         return status;
     }
     for (size_t i = 0; i < count && status == HENCE_OK; i++) {
-        struct sifted_piece whole = {&runs[i], 0, runs[i].run->count};
-        status = sift_piece(&sifting, &whole, parallel_worker(control));
+        struct filtered_piece whole = {&runs[i], 0, runs[i].run->count};
+        status = filter_piece(&filter_job, &whole, parallel_worker(control));
         run_shorten(control, runs[i].run, whole.count);
     }
     return status;

@@ -47,7 +47,7 @@ ALWAYS_INLINE size_t subtract_rows(term_id *rows, size_t count, struct overlap o
 
 /* The same, from `rows` to `out`, searching only for the rows that pass the filter. */
 ALWAYS_INLINE size_t subtract_filtered(const term_id *rows, size_t count, struct overlap other,
-                                       struct filter_piece filter, term_id *out, unsigned width)
+                                       struct bloom_piece filter, term_id *out, unsigned width)
 {
     size_t kept = 0;
     size_t other_at = 0;
@@ -56,11 +56,11 @@ ALWAYS_INLINE size_t subtract_filtered(const term_id *rows, size_t count, struct
         uint64_t hashes[BATCH];
         for (size_t i = 0; i < size; i++) {
             hashes[i] = hash_words(rows + (first + i) * width, width);
-            __builtin_prefetch(filter_word(filter, hashes[i]));
+            __builtin_prefetch(bloom_word(filter, hashes[i]));
         }
         for (size_t i = 0; i < size; i++) {
             const term_id *row = rows + (first + i) * width;
-            if (filter_may_have(filter, hashes[i])) {
+            if (bloom_may_have(filter, hashes[i])) {
                 other_at = rows_gallop(other.rows, width, other_at, other.count, row, width, false);
                 if (other_at < other.count &&
                     row_compare(other.rows + other_at * width, row, width) == 0) {
@@ -75,19 +75,20 @@ ALWAYS_INLINE size_t subtract_filtered(const term_id *rows, size_t count, struct
 
 /* Takes each row to the piece of the run that would have it. None is in those before `first`. */
 ALWAYS_INLINE size_t subtract_by_pieces(term_id *rows, size_t count, const struct run *run,
-                                        const struct filter *filter, size_t first, unsigned width)
+                                        const struct bloom_filter *filter, size_t first,
+                                        unsigned width)
 {
     size_t kept = 0;
-    for (size_t at = 0, piece = first / FILTER_PIECE_ROWS; at < count; piece++) {
-        const size_t start = MAX(piece * FILTER_PIECE_ROWS, first);
-        const size_t end = MIN((piece + 1) * FILTER_PIECE_ROWS, run->count);
+    for (size_t at = 0, piece = first / BLOOM_PIECE_ROWS; at < count; piece++) {
+        const size_t start = MAX(piece * BLOOM_PIECE_ROWS, first);
+        const size_t end = MIN((piece + 1) * BLOOM_PIECE_ROWS, run->count);
         const size_t next =
             end == run->count
                 ? count
                 : rows_gallop(rows, width, at, count, run_rows(run) + end * width, width, false);
         kept += subtract_filtered(rows + at * width, next - at,
                                   (struct overlap){run_rows(run) + start * width, end - start},
-                                  filter_piece(filter, piece), rows + kept * width, width);
+                                  bloom_piece(filter, piece), rows + kept * width, width);
         at = next;
     }
     return kept;
@@ -102,11 +103,11 @@ ALWAYS_INLINE size_t subtract_either_way(term_id *rows, size_t count, struct run
         row_compare(all + (run->count - 1) * width, rows, width) < 0) {
         return count;
     }
-    const struct filter *filter = atomic_load(&run->filter);
+    const struct bloom_filter *filter = atomic_load(&run->bloom);
     const size_t first = rows_bisect(all, width, 0, run->count, rows, width, false);
     const size_t end = rows_gallop(all, width, first, run->count, last_row, width, true);
     const bool sparse =
-        count <= (end - first) / SPARSE_RATIO && count >= (end - first) / FILTER_PIECE_ROWS;
+        count <= (end - first) / SPARSE_RATIO && count >= (end - first) / BLOOM_PIECE_ROWS;
     return filter && sparse
                ? subtract_by_pieces(rows, count, run, filter, first, width)
                : subtract_rows(rows, count, (struct overlap){all + first * width, end - first},
@@ -132,6 +133,6 @@ void subtract_prepare(struct control *control, struct run *run, size_t count)
     const size_t before =
         atomic_fetch_add_explicit(&run->sparse_checks, count, memory_order_relaxed);
     if (before < threshold && before + count >= threshold) {
-        atomic_store(&run->filter, filter_of_rows(control, run_rows(run), run->count, run->width));
+        atomic_store(&run->bloom, bloom_of_rows(control, run_rows(run), run->count, run->width));
     }
 }

@@ -13,8 +13,9 @@ enum {
 
 void tupleset_init(struct tupleset *set, struct control *control)
 {
-    *set = (struct tupleset){
-        .control = control, .numbers = {.key_words = 2}, .whole_lock = PTHREAD_MUTEX_INITIALIZER};
+    *set = (struct tupleset){.control = control,
+                             .numbers = {.control = control, .key_words = 2},
+                             .whole_lock = PTHREAD_MUTEX_INITIALIZER};
 }
 
 static void part_free(struct control *control, struct part *part)
@@ -91,6 +92,38 @@ bool tupleset_contains(const struct tupleset *set, table_id table, unsigned arit
     term_id row[MAX_ARITY];
     row_of_tuple(name, tuple, row);
     return part_contains(find_part(set, table, name.key), row);
+}
+
+static bool run_meets_part(const struct run *run, const struct part *part)
+{
+    const unsigned width = run->width;
+    for (size_t i = 0; part && i < part->runs.count; i++) {
+        const struct run *other = part->runs.items[i];
+        for (size_t row = 0, at = 0; row < run->count && at < other->count; row++) {
+            const term_id *key = run_rows(run) + row * width;
+            at = rows_gallop(run_rows(other), width, at, other->count, key, width, false);
+            if (at < other->count && row_compare(run_rows(other) + at * width, key, width) == 0) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+bool tupleset_is_disjoint(const struct tupleset *a, const struct tupleset *b)
+{
+    const struct tupleset *smaller = a->count < b->count ? a : b;
+    const struct tupleset *larger = smaller == a ? b : a;
+    for (size_t i = 0; i < smaller->parts.count; i++) {
+        const struct part *part = &smaller->parts.items[i];
+        const struct part *other = find_part(larger, part->name.table, part->name.key);
+        for (size_t j = 0; j < part->runs.count; j++) {
+            if (run_meets_part(part->runs.items[j], other)) {
+                return false;
+            }
+        }
+    }
+    return true;
 }
 
 /* Takes `run` over, on failure too. */
@@ -173,6 +206,7 @@ static hence_status prepare_for_run(struct tupleset *set, struct part_name name,
 
 hence_status tupleset_add_run(struct tupleset *set, struct part_name name, struct run *run)
 {
+    ASSERT(run->width == name.width);
     size_t number = 0;
     const hence_status status = run->count ? prepare_for_run(set, name, run, &number) : HENCE_OK;
     if (status != HENCE_OK || run->count == 0) {
@@ -241,8 +275,8 @@ static void recount(struct tupleset *set, struct part *part)
 }
 
 /* The runs of the parts that `other` has too, or of all if that is null. Returns their number. */
-static size_t list_runs(struct tupleset *set, const struct tupleset *other, struct sifted_run *runs,
-                        size_t room)
+static size_t list_runs(struct tupleset *set, const struct tupleset *other,
+                        struct filtered_run *runs, size_t room)
 {
     const struct tupleset *fewer = other && other->parts.count < set->parts.count ? other : set;
     size_t count = 0;
@@ -252,17 +286,18 @@ static size_t list_runs(struct tupleset *set, const struct tupleset *other, stru
         const struct part *part = shared ? find_part(set, name.table, name.key) : NULL;
         for (size_t j = 0; part && j < part->runs.count; j++, count++) {
             if (count < room) {
-                runs[count] = (struct sifted_run){name, part->runs.items[j]};
+                runs[count] = (struct filtered_run){name, part->runs.items[j]};
             }
         }
     }
     return count;
 }
 
-static hence_status sift_set(struct tupleset *set, const struct tupleset *other, struct sieve sieve)
+static hence_status filter_set(struct tupleset *set, const struct tupleset *other,
+                               struct row_filter filter)
 {
-    struct sifted_run few[FEW_RUNS];
-    struct sifted_run *runs = few;
+    struct filtered_run few[FEW_RUNS];
+    struct filtered_run *runs = few;
     const size_t count = list_runs(set, other, few, FEW_RUNS);
     if (count > FEW_RUNS) {
         TRY(ALLOCATE(runs, count));
@@ -274,7 +309,7 @@ static hence_status sift_set(struct tupleset *set, const struct tupleset *other,
             subtract_prepare(set->control, part->runs.items[j], runs[i].run->count);
         }
     }
-    const hence_status status = sift_runs(set->control, runs, count, sieve);
+    const hence_status status = filter_runs(set->control, runs, count, filter);
     for (size_t i = 0; i < count; i++) {
         struct part *part = find_part(set, runs[i].name.table, runs[i].name.key);
         if (part) {
@@ -305,7 +340,7 @@ hence_status tupleset_subtract(struct tupleset *set, const struct tupleset *othe
     }
     /* Taking a few rows out of many costs little, however many those are. */
     const size_t piece_rows = other->count < SUBTRACTED_ROWS ? 0 : SUBTRACTED_ROWS;
-    return sift_set(set, other, (struct sieve){subtract_rows, (void *)other, piece_rows});
+    return filter_set(set, other, (struct row_filter){subtract_rows, (void *)other, piece_rows});
 }
 
 /* Copies the tuples of `a` that `b` has too, looking only at the parts that both have. */
@@ -363,14 +398,15 @@ static hence_status retain_rows(void *context, unsigned worker, struct part_name
     return HENCE_OK;
 }
 
-hence_status tupleset_sift(struct tupleset *set, struct sieve sieve)
+hence_status tupleset_filter(struct tupleset *set, struct row_filter filter)
 {
-    return sift_set(set, NULL, sieve);
+    return filter_set(set, NULL, filter);
 }
 
 hence_status tupleset_retain(struct tupleset *set, row_test *test, void *context)
 {
-    return tupleset_sift(set, (struct sieve){retain_rows, &(struct retention){test, context}, 0});
+    return tupleset_filter(set,
+                           (struct row_filter){retain_rows, &(struct retention){test, context}, 0});
 }
 
 hence_status tupleset_each(const struct tupleset *set, tuple_visitor *visit, void *context)

@@ -39,6 +39,9 @@ bool part_contains(const struct part *part, const term_id *row);
 bool tupleset_contains(const struct tupleset *set, table_id table, unsigned arity,
                        const term_id *tuple);
 
+/* For assertions. Searches the larger set for each tuple of the smaller. */
+bool tupleset_is_disjoint(const struct tupleset *a, const struct tupleset *b);
+
 /* Adds the tuples of `count` bags, and empties them. */
 MUST_USE hence_status tupleset_add_bags(struct tupleset *set, struct bag *bags, size_t count);
 /* Adds a run in the part's layout that shares no row with the set. Takes it over, on failure too.
@@ -55,7 +58,7 @@ MUST_USE hence_status tupleset_subtract(struct tupleset *set, const struct tuple
 /* Takes the tuples that they share out of both sets. */
 MUST_USE hence_status tupleset_cancel(struct tupleset *a, struct tupleset *b);
 
-MUST_USE hence_status tupleset_sift(struct tupleset *set, struct sieve sieve);
+MUST_USE hence_status tupleset_filter(struct tupleset *set, struct row_filter filter);
 
 typedef hence_status row_test(void *context, struct part_name name, const term_id *row, bool *keep);
 /* Keeps the rows that pass. They come run by run, in order. */

@@ -100,7 +100,7 @@ static hence_status copy_image(struct backup *backup)
 {
     const struct header *header = &backup->txn->catalog.header;
     TRY(start_part(backup, true));
-    TRY(image_each(backup->txn, add_image_record, backup));
+    TRY(snapshot_copy_each(backup->txn, add_image_record, backup));
     TRY(packer_finish_frame(&backup->packer, &backup->held));
     return finish_part(backup, (struct backup_part){.full = true,
                                                     .first_version = header->version,

@@ -239,14 +239,14 @@ hence_status restore_begin(struct restore *restore, const char *directory, const
     TRY(start_staging(restore));
     const struct file_path store = restore_staged_store(restore);
     const struct file_path data = file_in(store.text, DATA_FILE);
-    struct image_writer writer;
-    hence_status status = image_writer_open(&writer, &data);
+    struct snapshot_copy_writer writer;
+    hence_status status = snapshot_copy_writer_open(&writer, &data);
     if (status == HENCE_OK) {
-        status =
-            read_image(&restore->manifest, restore->full_part, control, image_writer_add, &writer);
+        status = read_image(&restore->manifest, restore->full_part, control,
+                            snapshot_copy_writer_add, &writer);
     }
-    status = status == HENCE_OK ? image_writer_finish(&writer) : status;
-    image_writer_close(&writer);
+    status = status == HENCE_OK ? snapshot_copy_writer_finish(&writer) : status;
+    snapshot_copy_writer_close(&writer);
     return status;
 }
 

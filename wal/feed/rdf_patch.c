@@ -9,10 +9,10 @@ void patch_writer_init(struct patch_writer *writer, const char *spill_directory,
 {
     struct txn *terms = &writer->terms;
     *writer = (struct patch_writer){.facts = facts, .speller = {.reader = &terms->reader}};
-    terms->reader.txn = terms;
+    terms->reader = (struct reader){.dictionary = &terms->dictionary, .txn = terms};
     terms->catalog.header.next_term = ID_FIRST_FREE;
     control_init(&terms->control, limits, spill_directory);
-    dictionary_init(&terms->dictionary, &terms->control);
+    dictionary_init(&terms->dictionary, &terms->control, &terms->catalog.header);
 }
 
 void patch_writer_free(struct patch_writer *writer)

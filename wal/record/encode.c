@@ -4,8 +4,8 @@
 
 #include "storage/base/parallel.h"
 #include "storage/index/term_block.h"
-#include "storage/index/term_set.h"
 #include "storage/transaction/changes.h"
+#include "storage/transaction/term_set.h"
 
 /* Work is weighed in ids. */
 enum {

@@ -109,7 +109,7 @@ static void subtraction_leaves_exactly_the_other_rows(void **state)
         }
         tupleset_clear(&rows);
     }
-    assert_non_null(atomic_load(&thirds.parts.items[0].runs.items[0]->filter));
+    assert_non_null(atomic_load(&thirds.parts.items[0].runs.items[0]->bloom));
     tupleset_free(&rows);
     tupleset_free(&thirds);
     control_free(&control);

@@ -1,7 +1,7 @@
 /* A set of the dictionary's ids, at a cost that follows its size. It ignores the ids that mean the
  * same in every store. */
-#ifndef HENCE_INDEX_TERM_SET_H
-#define HENCE_INDEX_TERM_SET_H
+#ifndef HENCE_TRANSACTION_TERM_SET_H
+#define HENCE_TRANSACTION_TERM_SET_H
 #include "storage/transaction/txn.h"
 
 enum {

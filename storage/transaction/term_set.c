@@ -1,4 +1,4 @@
-#include "storage/index/term_set.h"
+#include "storage/transaction/term_set.h"
 
 #include "storage/base/parallel.h"
 

@@ -1,4 +1,4 @@
-#include "storage/index/orphans.h"
+#include "storage/transaction/orphans.h"
 
 #include "storage/index/block_cursor.h"
 
@@ -60,7 +60,7 @@ static hence_status release_pages(const struct header *stored, struct kv *kv)
     return status == HENCE_OK ? commit_and_go_on(kv) : status;
 }
 
-hence_status leftovers_clear(const struct catalog *catalog, struct kv *kv)
+hence_status orphans_clear(const struct catalog *catalog, struct kv *kv)
 {
     /* The transaction's own header has passed the numbers of the tables that it has made. */
     struct header stored;

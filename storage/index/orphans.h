@@ -1,9 +1,0 @@
-/* What a transaction that failed has committed in stages (append.h). No catalog names it. */
-#ifndef HENCE_INDEX_ORPHANS_H
-#define HENCE_INDEX_ORPHANS_H
-#include "storage/transaction/catalog.h"
-
-/* Must come before the first write, since it may commit `kv` and begin it anew. It empties all that
- * the transaction may append to, and frees the pages for it, which on a full disk it needs. */
-MUST_USE hence_status leftovers_clear(const struct catalog *catalog, struct kv *kv);
-#endif
