@@ -121,11 +121,15 @@ static hence_status commit_queue(void *context)
         status = kv_begin(appender->view.kv->environment, true, &kv);
         done = 0;
         for (const struct wave *wave = waves; wave; wave = wave->next) {
-            status = status == HENCE_OK ? append_wave(&kv, wave) : status;
+            if (status == HENCE_OK) {
+                status = append_wave(&kv, wave);
+            }
             done += atomic_load(&wave->size);
         }
         waves_free(waves);
-        status = status == HENCE_OK ? kv_commit(&kv) : status;
+        if (status == HENCE_OK) {
+            status = kv_commit(&kv);
+        }
         kv_abort(&kv);
     }
     return status;
@@ -189,7 +193,9 @@ static hence_status add_wave(struct appender *appender, enum database database,
     if (status == HENCE_OK && (appender->away || (full && appender->may_stage))) {
         return hand_over(appender, wave);
     }
-    status = status == HENCE_OK ? append_wave(appender->view.kv, wave) : status;
+    if (status == HENCE_OK) {
+        status = append_wave(appender->view.kv, wave);
+    }
     waves_free(wave);
     return status;
 }

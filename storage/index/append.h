@@ -18,8 +18,7 @@ struct pieces {
 
 struct appender {
     struct store_view view;
-    /* Nothing that the LMDB transaction has written is visible to readers, so it may be committed.
-     */
+    /* Readers can reach nothing that `view.kv` has written, so it may be committed. */
     bool may_stage;
     bool away; /* `view.kv` has ended, since `committer` needs LMDB's one write transaction. */
     struct background committer;

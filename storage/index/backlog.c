@@ -119,8 +119,12 @@ static hence_status move_rows(struct store_view view, struct block_list blocks,
     /* The rows were copied, because the writes below would spoil the cursor. */
     block_cursor_close(&cursor);
     const struct change_list changes = {ids.items, ids.count / (blocks.arity + 1)};
-    status = status == HENCE_OK ? patch_blocks(view, blocks, changes, NULL) : status;
-    status = status == HENCE_OK && count ? enter(view, blocks, changes, true, count) : status;
+    if (status == HENCE_OK) {
+        status = patch_blocks(view, blocks, changes, NULL);
+    }
+    if (status == HENCE_OK && count) {
+        status = enter(view, blocks, changes, true, count);
+    }
     free(ids.items);
     return status;
 }

@@ -155,7 +155,10 @@ hence_status block_cursor_skip(struct block_cursor *cursor, size_t distance)
 
 hence_status block_cursor_next_row(struct block_cursor *cursor)
 {
-    return ++cursor->position < cursor->count ? HENCE_OK : block_cursor_skip(cursor, 1);
+    if (++cursor->position < cursor->count) {
+        return HENCE_OK;
+    }
+    return block_cursor_skip(cursor, 1);
 }
 
 hence_status block_cursor_last(struct block_cursor *cursor)

@@ -115,7 +115,9 @@ static hence_status skip_blocks(struct cursor *cursor, size_t distance)
     if (blocks->count == 0 || cursor->backlog.count == 0) {
         return block_cursor_skip(blocks, distance);
     }
-    TRY(distance > 1 ? block_cursor_skip(blocks, distance - 1) : HENCE_OK);
+    if (distance > 1) {
+        TRY(block_cursor_skip(blocks, distance - 1));
+    }
     if (change_is_due(cursor)) {
         TRY(status_finished(block_cursor_seek_past(
             &cursor->backlog, block_cursor_row(blocks, blocks->count - 1), cursor->arity)));
@@ -205,7 +207,10 @@ hence_status cursor_next_stretch_of(struct cursor *cursor, const term_id *key, u
 
 hence_status cursor_next_row(struct cursor *cursor)
 {
-    return ++cursor->position < cursor->count ? HENCE_OK : cursor_next_stretch(cursor);
+    if (++cursor->position < cursor->count) {
+        return HENCE_OK;
+    }
+    return cursor_next_stretch(cursor);
 }
 
 /* The short way for rows that are asked for in order. */

@@ -443,10 +443,12 @@ static hence_status resolve(struct reader *reader, struct text encoded, uint32_t
     if (may_be_stored && dictionary->header->next_term > ID_FIRST_FREE && !knows_all(dictionary)) {
         struct text stored;
         TRY(dictionary_find_stored(reader, encoded, hash, id, &stored));
-        TRY(*id ? remember_known(dictionary, stored, hash, *id) : HENCE_OK);
-        TRY(++dictionary->stored_lookups >= dictionary_preload_threshold(dictionary)
-                ? dictionary_preload(reader)
-                : HENCE_OK);
+        if (*id) {
+            TRY(remember_known(dictionary, stored, hash, *id));
+        }
+        if (++dictionary->stored_lookups >= dictionary_preload_threshold(dictionary)) {
+            TRY(dictionary_preload(reader));
+        }
     }
     if (add && !*id) {
         const term_id next = dictionary->header->next_term + dictionary->new_count;

@@ -77,7 +77,9 @@ static hence_status open_block(const struct kv_cursor *cursor, struct cached_blo
 static hence_status load_block(struct reader *reader, term_id id, struct cached_block *cached)
 {
     struct kv_cursor *cursor = &reader->term_cache->blocks;
-    TRY(cursor->cursor ? HENCE_OK : kv_cursor_open(&reader->kv, DB_TERMS, cursor));
+    if (!cursor->cursor) {
+        TRY(kv_cursor_open(&reader->kv, DB_TERMS, cursor));
+    }
     uint8_t space[ID_KEY_SIZE];
     const hence_status status = kv_seek(cursor, id_key(id, space));
     TRY(status == HENCE_END ? missing(id) : status);
@@ -93,7 +95,9 @@ static bool holds(const struct cached_block *cached, term_id id)
 static hence_status read_cached(struct reader *reader, term_id id, struct cached_block *cached,
                                 struct text *encoded)
 {
-    TRY(holds(cached, id) ? HENCE_OK : load_block(reader, id, cached));
+    if (!holds(cached, id)) {
+        TRY(load_block(reader, id, cached));
+    }
     TRY(term_block_get(&cached->block, id - cached->first, encoded));
     return encoded->size ? HENCE_OK : missing(id);
 }
@@ -107,13 +111,17 @@ static bool is_overfull(const struct term_cache *cache, const struct control *co
 
 hence_status dictionary_read_stored(struct reader *reader, term_id id, struct text *encoded)
 {
-    TRY(reader->term_cache ? HENCE_OK : ALLOCATE(reader->term_cache, 1));
+    if (!reader->term_cache) {
+        TRY(ALLOCATE(reader->term_cache, 1));
+    }
     struct term_cache *cache = reader->term_cache;
     struct cached_block **cached = &cache->cached[id / TERM_BLOCK_TERMS % CACHED_BLOCKS];
     if (!holds(*cached, id) && is_overfull(cache, reader->dictionary->control)) {
         drop_blocks(cache);
     }
-    TRY(*cached ? HENCE_OK : ALLOCATE(*cached, 1));
+    if (!*cached) {
+        TRY(ALLOCATE(*cached, 1));
+    }
     cache->size -= (*cached)->block.texts.capacity;
     const hence_status status = read_cached(reader, id, *cached, encoded);
     cache->size += (*cached)->block.texts.capacity;
@@ -124,7 +132,9 @@ hence_status dictionary_find_stored(struct reader *reader, struct text sought, u
                                     term_id *id, struct text *encoded)
 {
     *id = ID_NONE;
-    TRY(reader->term_cache ? HENCE_OK : ALLOCATE(reader->term_cache, 1));
+    if (!reader->term_cache) {
+        TRY(ALLOCATE(reader->term_cache, 1));
+    }
     struct cursor *cursor = &reader->term_cache->hashes;
     if (!cursor_is_open(cursor)) {
         TRY(cursor_open(cursor, &reader->kv, (segment_id)reader->dictionary->header->term_segment,
@@ -149,7 +159,9 @@ static hence_status visit_blocks(struct reader *reader, struct cached_block *cac
                                  term_id end, stored_term_visitor *visit, void *context)
 {
     struct kv_cursor *cursor = &reader->term_cache->blocks;
-    TRY(cursor->cursor ? HENCE_OK : kv_cursor_open(&reader->kv, DB_TERMS, cursor));
+    if (!cursor->cursor) {
+        TRY(kv_cursor_open(&reader->kv, DB_TERMS, cursor));
+    }
     for (term_id id = first; id < end;) {
         TRY(control_check(reader->dictionary->control));
         uint8_t space[ID_KEY_SIZE];
@@ -163,7 +175,9 @@ static hence_status visit_blocks(struct reader *reader, struct cached_block *cac
              id++) {
             struct text encoded;
             TRY(term_block_get(&cached->block, id - cached->first, &encoded));
-            TRY(encoded.size ? visit(context, id, encoded) : HENCE_OK);
+            if (encoded.size) {
+                TRY(visit(context, id, encoded));
+            }
         }
     }
     return HENCE_OK;
@@ -172,7 +186,9 @@ static hence_status visit_blocks(struct reader *reader, struct cached_block *cac
 hence_status dictionary_each_stored(struct reader *reader, term_id first, term_id end,
                                     stored_term_visitor *visit, void *context)
 {
-    TRY(reader->term_cache ? HENCE_OK : ALLOCATE(reader->term_cache, 1));
+    if (!reader->term_cache) {
+        TRY(ALLOCATE(reader->term_cache, 1));
+    }
     struct cached_block cached = {0};
     const hence_status status = visit_blocks(reader, &cached, first, end, visit, context);
     buffer_free(&cached.block.texts);

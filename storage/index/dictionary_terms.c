@@ -147,7 +147,9 @@ hence_status dictionary_compound(struct reader *reader, const term_id *parts, si
     for (size_t i = 0; i < count; i++) {
         buffer_varint(scratch, parts[i]);
     }
-    status = status == HENCE_OK ? resolve_scratch(reader, add ? TO_COMPUTE : TO_FIND, id) : status;
+    if (status == HENCE_OK) {
+        status = resolve_scratch(reader, add ? TO_COMPUTE : TO_FIND, id);
+    }
     pthread_mutex_unlock(&dictionary->lock);
     return status;
 }

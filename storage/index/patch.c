@@ -27,7 +27,10 @@ static hence_status delete_old_block(struct patcher *patcher)
 {
     const struct text key = patcher->old_key;
     patcher->old_key.size = 0;
-    return key.size ? kv_delete(patcher->view.kv, patcher->cursor.list.database, key) : HENCE_OK;
+    if (!key.size) {
+        return HENCE_OK;
+    }
+    return kv_delete(patcher->view.kv, patcher->cursor.list.database, key);
 }
 
 static hence_status put_block(void *context, const term_id *rows, size_t count, size_t *packed)

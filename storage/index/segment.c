@@ -41,7 +41,9 @@ static hence_status write_sorted(struct segment_writes *writes, segment_id *segm
 {
     struct block_list successor;
     /* Many rows join the queue for the disk; a few would cost a commit of their own there. */
-    TRY(rows->count < FEWEST_QUEUED_ROWS ? appender_return(&writes->appender) : HENCE_OK);
+    if (rows->count < FEWEST_QUEUED_ROWS) {
+        TRY(appender_return(&writes->appender));
+    }
     TRY(take_successor(writes, segment_blocks(*segment, rows->columns - 1), &successor));
     *segment = successor.segment;
     return rewrite_from_rows(&writes->appender, successor, rows);
@@ -52,7 +54,9 @@ hence_status segment_replace(struct segment_writes *writes, segment_id *segment,
 {
     struct sorted sorted;
     hence_status status = sorted_make_distinct(writes->appender.view.control, rows, &sorted);
-    status = status == HENCE_OK ? write_sorted(writes, segment, &sorted) : status;
+    if (status == HENCE_OK) {
+        status = write_sorted(writes, segment, &sorted);
+    }
     sorted_free(&sorted);
     return status;
 }

@@ -51,8 +51,12 @@ static hence_status walk_blocks(struct walk *walk, struct block_list list)
     hence_status status = block_cursor_seek(&cursor, NULL, 0);
     while (status == HENCE_OK) {
         status = check_block(&cursor, previous);
-        status = status == HENCE_OK ? visit_rows(walk, cursor.rows, cursor.count) : status;
-        status = status == HENCE_OK ? block_cursor_skip(&cursor, 1) : status;
+        if (status == HENCE_OK) {
+            status = visit_rows(walk, cursor.rows, cursor.count);
+        }
+        if (status == HENCE_OK) {
+            status = block_cursor_skip(&cursor, 1);
+        }
     }
     block_cursor_close(&cursor);
     return status_finished(status);
@@ -67,7 +71,9 @@ static hence_status walk_merged(struct walk *walk, struct block_list list)
         const size_t count = MIN(cursor.count - cursor.position, BLOCK_MAX_ROWS);
         status = visit_rows(walk, cursor_row(&cursor, cursor.position), count);
         cursor.position += count - 1;
-        status = status == HENCE_OK ? cursor_next_row(&cursor) : status;
+        if (status == HENCE_OK) {
+            status = cursor_next_row(&cursor);
+        }
     }
     cursor_close(&cursor);
     return status_finished(status);
@@ -81,7 +87,9 @@ hence_status segment_walk(struct store_view view, segment_id segment, unsigned a
     struct walk visiting = {view, visit, context, 0};
     uint64_t waiting = 0;
     TRY(backlog_count(view.kv, list, &waiting));
-    TRY(arity < MAX_ARITY ? walk_blocks(&checking, backlog_blocks(list)) : HENCE_OK);
+    if (arity < MAX_ARITY) {
+        TRY(walk_blocks(&checking, backlog_blocks(list)));
+    }
     if (checking.count != waiting) {
         return FAIL(HENCE_CORRUPT, "a backlog disagrees with its count");
     }

@@ -26,7 +26,9 @@ static hence_status walk_blocks(struct store_view view, struct kv_cursor *cursor
         for (id = first; id <= last && id < end; id++) {
             struct text encoded;
             TRY(term_block_get(block, id - first, &encoded));
-            TRY(encoded.size ? visit(context, id, encoded) : HENCE_OK);
+            if (encoded.size) {
+                TRY(visit(context, id, encoded));
+            }
         }
     }
     return status_finished(status);

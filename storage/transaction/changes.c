@@ -104,7 +104,9 @@ static hence_status settle_additions(struct txn *txn, struct tupleset *batch)
 {
     TRY(tupleset_cancel(batch, &txn->retracted));
     TRY(tupleset_subtract(batch, &txn->asserted));
-    TRY(meets_stored(txn, batch) ? filter_explicit(txn, batch, false) : HENCE_OK);
+    if (meets_stored(txn, batch)) {
+        TRY(filter_explicit(txn, batch, false));
+    }
     return tupleset_absorb(&txn->asserted, batch);
 }
 
@@ -124,8 +126,11 @@ hence_status txn_settle(struct txn *txn)
     tupleset_init(&batch, &txn->control);
     hence_status status = tupleset_add_bags(&batch, txn->pending, txn->control.options.threads);
     if (status == HENCE_OK && batch.count) {
-        status =
-            txn->pending_removal ? settle_removals(txn, &batch) : settle_additions(txn, &batch);
+        if (txn->pending_removal) {
+            status = settle_removals(txn, &batch);
+        } else {
+            status = settle_additions(txn, &batch);
+        }
     }
     tupleset_free(&batch);
     return status;
@@ -159,10 +164,12 @@ hence_status txn_promote(struct txn *txn)
     struct tupleset promoted;
     tupleset_init(&promoted, &txn->control);
     hence_status status = tupleset_add_copy(&promoted, &txn->asserted);
-    status = status == HENCE_OK
-                 ? filter_by_mark(&promoted, (struct mark_filter){txn, 1U << MARK_DERIVED, false})
-                 : status;
-    status = status == HENCE_OK ? tupleset_unite(&txn->withdrawn, &promoted) : status;
+    if (status == HENCE_OK) {
+        status = filter_by_mark(&promoted, (struct mark_filter){txn, 1U << MARK_DERIVED, false});
+    }
+    if (status == HENCE_OK) {
+        status = tupleset_unite(&txn->withdrawn, &promoted);
+    }
     tupleset_free(&promoted);
     return status;
 }
@@ -180,9 +187,10 @@ hence_status txn_drop_known(struct txn *txn, struct tupleset *set)
 {
     TRY(tupleset_subtract(set, &txn->derived));
     TRY(tupleset_subtract(set, &txn->asserted));
-    return meets_stored(txn, set)
-               ? filter_by_mark(set, (struct mark_filter){txn, 1U << MARK_REMOVED, true})
-               : HENCE_OK;
+    if (!meets_stored(txn, set)) {
+        return HENCE_OK;
+    }
+    return filter_by_mark(set, (struct mark_filter){txn, 1U << MARK_REMOVED, true});
 }
 
 /* Moves the stored explicit facts that remain into `asserted`, and marks all tables as replaced. */

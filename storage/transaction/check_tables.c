@@ -38,7 +38,9 @@ static hence_status count_predicates(struct table_check *check, const term_id *r
         const bool is_class = row[0] == ID_RDF_TYPE;
         last = rows_gallop(rows, width, first, count, row, is_class ? 2 : 1, true);
         TRY(count_for(check, row[0], ID_NONE, last - first));
-        TRY(is_class ? count_for(check, row[0], row[1], last - first) : HENCE_OK);
+        if (is_class) {
+            TRY(count_for(check, row[0], row[1], last - first));
+        }
     }
     return HENCE_OK;
 }
@@ -54,7 +56,10 @@ static hence_status check_first_index(struct table_check *check, const term_id *
         }
     }
     TRY(count_for(check, ID_NONE, ID_NONE, count));
-    return table_is_graph(check->id) ? count_predicates(check, rows, count) : HENCE_OK;
+    if (!table_is_graph(check->id)) {
+        return HENCE_OK;
+    }
+    return count_predicates(check, rows, count);
 }
 
 static hence_status tally_rows(void *context, const term_id *rows, size_t count)
@@ -77,7 +82,10 @@ static hence_status tally_rows(void *context, const term_id *rows, size_t count)
     }
     tally.total += count;
     check->tally = tally;
-    return check->index == check->table->indexes ? check_first_index(check, rows, count) : HENCE_OK;
+    if (check->index != check->table->indexes) {
+        return HENCE_OK;
+    }
+    return check_first_index(check, rows, count);
 }
 
 static hence_status check_indexes(struct table_check *check)
@@ -89,10 +97,11 @@ static hence_status check_indexes(struct table_check *check)
         check->tally = (struct tally){0};
         /* An empty table's segment numbers may be those of a transaction that failed. */
         const bool unwritten = table->total == 0 && check->index->segment >= OWN_SEGMENTS;
-        const hence_status status =
-            unwritten ? HENCE_OK
-                      : segment_walk(txn_view(check->checker->txn), check->index->segment,
-                                     table->arity, tally_rows, check);
+        hence_status status = HENCE_OK;
+        if (!unwritten) {
+            status = segment_walk(txn_view(check->checker->txn), check->index->segment,
+                                  table->arity, tally_rows, check);
+        }
         TRY(status == HENCE_CORRUPT ? FAIL(status, "index %u: %s", i + 1, hence_error()) : status);
         first = i ? first : check->tally;
         if (memcmp(&first, &check->tally, sizeof first) != 0) {

@@ -33,7 +33,9 @@ void class_cache_free(struct class_cache *cache)
 
 static hence_status find_cache(struct reader *reader, struct class_cache **cache)
 {
-    TRY(reader->class_cache ? HENCE_OK : ALLOCATE(reader->class_cache, 1));
+    if (!reader->class_cache) {
+        TRY(ALLOCATE(reader->class_cache, 1));
+    }
     *cache = reader->class_cache;
     return HENCE_OK;
 }
@@ -166,8 +168,9 @@ static hence_status collect_given(struct reader *reader, const struct table *tab
         if (row_compare(row, key, width) != 0) {
             return HENCE_END;
         }
-        TRY(width < table->arity ? class_normalise(reader, row + width, table->arity, own)
-                                 : HENCE_OK);
+        if (width < table->arity) {
+            TRY(class_normalise(reader, row + width, table->arity, own));
+        }
         if (width == table->arity || row_compare(own, normal, table->arity) == 0) {
             TRY(VECTOR_RESERVE(cache->tuples, table->arity));
             row_copy(cache->tuples.items + cache->tuples.count, row + width, table->arity);
@@ -231,11 +234,17 @@ static hence_status select_or_defer(void *context, table_id table, unsigned arit
     if (row_compare(normal, tuple, arity) == 0) {
         enum row_mark mark;
         TRY(reader_stored_mark(selection->reader, table, tuple, &mark));
-        return mark == MARK_EXPLICIT ? bag_add(&selection->found, table, arity, tuple) : HENCE_OK;
+        if (mark != MARK_EXPLICIT) {
+            return HENCE_OK;
+        }
+        return bag_add(&selection->found, table, arity, tuple);
     }
     term_id row[MAX_ARITY];
     const unsigned width = given_row(own, normal, tuple, row);
-    return own->given ? bag_add(&selection->rows, own->given, width, row) : HENCE_OK;
+    if (!own->given) {
+        return HENCE_OK;
+    }
+    return bag_add(&selection->rows, own->given, width, row);
 }
 
 static hence_status select_row(void *context, table_id given, unsigned width, const term_id *row)
@@ -250,9 +259,10 @@ static hence_status select_row(void *context, table_id given, unsigned width, co
         }
     }
     const unsigned arity = txn_table(txn, selection->table)->arity;
-    return mark == MARK_EXPLICIT
-               ? bag_add(&selection->found, selection->table, arity, row + width - arity)
-               : HENCE_OK;
+    if (mark != MARK_EXPLICIT) {
+        return HENCE_OK;
+    }
+    return bag_add(&selection->found, selection->table, arity, row + width - arity);
 }
 
 hence_status given_select(struct reader *reader, const struct tupleset *facts,
@@ -265,9 +275,15 @@ hence_status given_select(struct reader *reader, const struct tupleset *facts,
     bag_init(&selection.found, control);
     tupleset_init(&rows, control);
     hence_status status = tupleset_each(facts, select_or_defer, &selection);
-    status = status == HENCE_OK ? tupleset_add_bags(&rows, &selection.rows, 1) : status;
-    status = status == HENCE_OK ? tupleset_each(&rows, select_row, &selection) : status;
-    status = status == HENCE_OK ? tupleset_add_bags(given, &selection.found, 1) : status;
+    if (status == HENCE_OK) {
+        status = tupleset_add_bags(&rows, &selection.rows, 1);
+    }
+    if (status == HENCE_OK) {
+        status = tupleset_each(&rows, select_row, &selection);
+    }
+    if (status == HENCE_OK) {
+        status = tupleset_add_bags(given, &selection.found, 1);
+    }
     bag_free(&selection.rows);
     bag_free(&selection.found);
     tupleset_free(&rows);

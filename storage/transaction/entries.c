@@ -215,8 +215,12 @@ static hence_status visit_change(uint64_t kind, const struct entry_change *chang
     struct entry before;
     struct entry after;
     arena_reset(arena);
-    TRY(change->before.size ? decode(kind, change->before, arena, &before) : HENCE_OK);
-    TRY(change->after.size ? decode(kind, change->after, arena, &after) : HENCE_OK);
+    if (change->before.size) {
+        TRY(decode(kind, change->before, arena, &before));
+    }
+    if (change->after.size) {
+        TRY(decode(kind, change->after, arena, &after));
+    }
     return visit(context, change->before.size ? &before : NULL, change->after.size ? &after : NULL);
 }
 

@@ -119,9 +119,10 @@ static hence_status estimate_part(struct estimator *estimator, const struct part
     for (size_t i = 0; i < part->runs.count; i++) {
         TRY(estimate_run(estimator, part->runs.items[i]));
     }
-    return estimator->with_distinct
-               ? statistics_add_sketches(&estimator->reader->txn->control, part, &estimator->record)
-               : HENCE_OK;
+    if (!estimator->with_distinct) {
+        return HENCE_OK;
+    }
+    return statistics_add_sketches(&estimator->reader->txn->control, part, &estimator->record);
 }
 
 static hence_status estimate_rows(struct reader *reader, table_id table, unsigned layers,

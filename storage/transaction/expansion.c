@@ -232,7 +232,10 @@ static hence_status step_combination(struct expansion *expansion)
     if (expansion->spec.facts == HENCE_FACTS_DERIVED) {
         TRY(given_contains(expansion->reader, expansion->spec.table, tuple, &given));
     }
-    return given ? HENCE_OK : emit(expansion, tuple);
+    if (given) {
+        return HENCE_OK;
+    }
+    return emit(expansion, tuple);
 }
 
 /* Some equalities are stored and others not, so all are left to the next phase. */
@@ -241,7 +244,10 @@ static hence_status step_stored(struct expansion *expansion)
     TRY(next_whole(expansion, &expansion->stored));
     const bool equality =
         expansion->spec.table == TABLE_TRIPLES && expansion->normal[COLUMN_P] == ID_OWL_SAME_AS;
-    return equality ? HENCE_OK : start_combinations(expansion);
+    if (equality) {
+        return HENCE_OK;
+    }
+    return start_combinations(expansion);
 }
 
 /* Finds the first term from `next_term` on that leads a row of the index. The way there may pass
@@ -273,7 +279,9 @@ static hence_status step_reflexive(struct expansion *expansion)
     /* owl:sameAs is a term of every equality. */
     term_id term = expansion->next_term == ID_OWL_SAME_AS ? ID_OWL_SAME_AS : UINT64_MAX;
     for (unsigned i = 0; i < TRIPLE_INDEXES && term != expansion->next_term; i++) {
-        TRY(expansion->leaders[i] < expansion->next_term ? seek_leader(expansion, i) : HENCE_OK);
+        if (expansion->leaders[i] < expansion->next_term) {
+            TRY(seek_leader(expansion, i));
+        }
         term = MIN(term, expansion->leaders[i]);
     }
     if (term > expansion->last_term) {
@@ -308,8 +316,9 @@ hence_status expansion_next(struct expansion *expansion, const term_id **tuples,
     expansion->batch.count = 0;
     while (expansion->phase != PHASE_DONE &&
            expansion->batch.count < (size_t)BATCH_TUPLES * expansion->arity) {
-        TRY(++expansion->steps % CHECK_INTERVAL ? HENCE_OK
-                                                : control_check(&expansion->reader->txn->control));
+        if (++expansion->steps % CHECK_INTERVAL == 0) {
+            TRY(control_check(&expansion->reader->txn->control));
+        }
         TRY(step(expansion));
     }
     *tuples = expansion->batch.items;

@@ -134,7 +134,9 @@ static hence_status count_rebuilt(struct txn *txn)
         stored += table_is_hidden(table) ? 0 : table->total - table->explicit_count;
     }
     struct survivors survivors = {txn, 0};
-    TRY(stored ? tupleset_each(&txn->derived, count_survivor, &survivors) : HENCE_OK);
+    if (stored) {
+        TRY(tupleset_each(&txn->derived, count_survivor, &survivors));
+    }
     const uint64_t added = txn_count_visible(txn, &txn->derived) - survivors.count;
     const uint64_t removed = stored - survivors.count;
     txn->counts.derived_added += added;

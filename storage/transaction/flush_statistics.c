@@ -47,7 +47,9 @@ static hence_status count_set(struct update *update, const struct tupleset *set,
         }
         for (size_t j = 0; j < part->runs.count; j++) {
             struct run *run = part->runs.items[j];
-            TRY(part->name.key == ID_RDF_TYPE ? count_classes(update, table, run, sign) : HENCE_OK);
+            if (part->name.key == ID_RDF_TYPE) {
+                TRY(count_classes(update, table, run, sign));
+            }
         }
     }
     return HENCE_OK;
@@ -58,12 +60,16 @@ static hence_status merge_set_sketches(const struct tupleset *set, struct statis
 {
     if (name.predicate || !table_is_graph(name.table)) {
         const struct part *part = tupleset_part(set, name.table, name.predicate);
-        return part ? statistics_add_sketches(set->control, part, record) : HENCE_OK;
+        if (!part) {
+            return HENCE_OK;
+        }
+        return statistics_add_sketches(set->control, part, record);
     }
     for (size_t i = 0; i < set->parts.count; i++) {
         const struct part *part = &set->parts.items[i];
-        TRY(part->name.table == name.table ? statistics_add_sketches(set->control, part, record)
-                                           : HENCE_OK);
+        if (part->name.table == name.table) {
+            TRY(statistics_add_sketches(set->control, part, record));
+        }
     }
     return HENCE_OK;
 }

@@ -11,7 +11,10 @@ static hence_status clear_partner(struct kv *kv, segment_id segment, bool *found
     uint64_t blocks = 0;
     TRY(kv_count(kv, database, &blocks));
     *found |= blocks > 0;
-    return blocks ? kv_empty(kv, database) : HENCE_OK;
+    if (!blocks) {
+        return HENCE_OK;
+    }
+    return kv_empty(kv, database);
 }
 
 static hence_status clear_from(struct kv *kv, enum database database, struct text first,
@@ -55,9 +58,14 @@ static hence_status release_pages(const struct header *stored, struct kv *kv)
     TRY(commit_and_go_on(kv));
     struct buffer record = {0};
     hence_status status = header_encode(stored, &record);
-    status = status == HENCE_OK ? kv_put(kv, DB_META, HEADER_KEY, buffer_view(&record)) : status;
+    if (status == HENCE_OK) {
+        status = kv_put(kv, DB_META, HEADER_KEY, buffer_view(&record));
+    }
     buffer_free(&record);
-    return status == HENCE_OK ? commit_and_go_on(kv) : status;
+    if (status != HENCE_OK) {
+        return status;
+    }
+    return commit_and_go_on(kv);
 }
 
 hence_status orphans_clear(const struct catalog *catalog, struct kv *kv)
@@ -67,5 +75,8 @@ hence_status orphans_clear(const struct catalog *catalog, struct kv *kv)
     bool found = false;
     TRY(header_read(&stored, kv));
     TRY(clear_all(catalog, &stored, kv, &found));
-    return found ? release_pages(&stored, kv) : HENCE_OK;
+    if (!found) {
+        return HENCE_OK;
+    }
+    return release_pages(&stored, kv);
 }

@@ -226,7 +226,10 @@ hence_status scan_init(struct scan *scan, struct reader *reader, const struct sc
     state->set_count = layer_sets(txn, spec->layers, spec->facts, state->sets);
     state->reads_stored = (spec->layers & LAYER_STORED) && txn_has_stored(txn, spec->table);
     TRY(plan_memory(state));
-    return state->reads_stored ? plan_stored(state) : HENCE_OK;
+    if (!state->reads_stored) {
+        return HENCE_OK;
+    }
+    return plan_stored(state);
 }
 
 static void drop_sources(struct control *control, source_list *sources)
@@ -320,8 +323,9 @@ static hence_status add_set(struct scan *scan, struct tupleset *set)
         return add_part(scan, whole);
     }
     for (size_t i = 0; i < set->parts.count; i++) {
-        TRY(set->parts.items[i].name.table == table ? add_part(scan, &set->parts.items[i])
-                                                    : HENCE_OK);
+        if (set->parts.items[i].name.table == table) {
+            TRY(add_part(scan, &set->parts.items[i]));
+        }
     }
     return HENCE_OK;
 }
@@ -366,7 +370,9 @@ static hence_status sort_copy(struct scan_state *state, const struct bag *bag)
     const unsigned width = state->memory.width;
     const struct sort_input input = {slices.items, slices.count, width, state->memory.sources,
                                      width};
-    status = status == HENCE_OK ? run_sort(bag->control, &input, &state->copy) : status;
+    if (status == HENCE_OK) {
+        status = run_sort(bag->control, &input, &state->copy);
+    }
     free(slices.items);
     return status;
 }
@@ -395,7 +401,9 @@ static hence_status consider_copy(struct scan *scan)
     bag_init(&bag, control);
     hence_status status = scan_collect(state->reader, spec->table, spec->layers & LAYERS_KEPT,
                                        spec->facts, pattern, &bag);
-    status = status == HENCE_OK ? sort_copy(state, &bag) : status;
+    if (status == HENCE_OK) {
+        status = sort_copy(state, &bag);
+    }
     bag_free(&bag);
     state->version = 0;
     return status;
@@ -416,7 +424,10 @@ static hence_status update_copy(struct scan *scan)
         state->copy_after = DESCENTS_BEFORE_ESTIMATE;
     }
     state->gone_version = gone_version;
-    return state->cursor.blocks.descents >= state->copy_after ? consider_copy(scan) : HENCE_OK;
+    if (state->cursor.blocks.descents < state->copy_after) {
+        return HENCE_OK;
+    }
+    return consider_copy(scan);
 }
 
 hence_status scan_open(struct scan *scan)
@@ -427,7 +438,9 @@ hence_status scan_open(struct scan *scan)
         scan->finished = false;
         return expansion_open(state->expansion, scan->slots, state->share, state->shares);
     }
-    TRY(state->reads_stored ? update_copy(scan) : HENCE_OK);
+    if (state->reads_stored) {
+        TRY(update_copy(scan));
+    }
     uint64_t version = 1;
     for (size_t i = 0; i < state->set_count; i++) {
         version += state->sets[i]->version;
@@ -454,7 +467,10 @@ hence_status scan_prepare(struct scan *scan)
     const struct scan_spec *spec = &scan->state->spec;
     const column_set key = column_bit(COLUMN_P);
     const bool key_varies = table_is_graph(spec->table) && (spec->bound & ~spec->constant & key);
-    return key_varies ? HENCE_OK : scan_open(scan);
+    if (key_varies) {
+        return HENCE_OK;
+    }
+    return scan_open(scan);
 }
 
 static bool refill_from_memory(struct scan *scan, struct source *source)
@@ -606,7 +622,9 @@ static hence_status visit_matches(struct scan *scan, tuple_visitor *visit, void 
     const struct scan_state *state = scan->state;
     TRY(scan_open(scan));
     for (size_t count = 1;; count++) {
-        TRY(count % CHECK_INTERVAL ? HENCE_OK : control_check(&state->reader->txn->control));
+        if (count % CHECK_INTERVAL == 0) {
+            TRY(control_check(&state->reader->txn->control));
+        }
         TRY(scan_next(scan));
         TRY(visit(context, state->spec.table, state->arity, scan->slots));
     }
@@ -626,7 +644,9 @@ hence_status scan_each(struct reader *reader, table_id table, unsigned layers, h
     spec.constant = spec.bound;
     struct scan scan;
     hence_status status = scan_init(&scan, reader, &spec, tuple);
-    status = status == HENCE_OK ? visit_matches(&scan, visit, context) : status;
+    if (status == HENCE_OK) {
+        status = visit_matches(&scan, visit, context);
+    }
     scan_free(&scan);
     return status_finished(status);
 }

@@ -63,9 +63,9 @@ static hence_status mark_used(struct copier *copier)
     for (table_id id = 0; id < txn->catalog.tables.count; id++) {
         const struct table *table = txn_table(txn, id);
         copier->name = (struct segment_name){table->indexes[0].segment, table->arity};
-        TRY(table->total
-                ? segment_walk(txn_view(txn), copier->name.segment, table->arity, mark_rows, copier)
-                : HENCE_OK);
+        if (table->total) {
+            TRY(segment_walk(txn_view(txn), copier->name.segment, table->arity, mark_rows, copier));
+        }
     }
     for (unsigned kind = 1; kind <= UINT8_MAX; kind++) {
         TRY(entry_each(txn, (enum entry_kind)kind, true, mark_entry, copier));
@@ -134,8 +134,10 @@ static hence_status add_rows(void *context, const term_id *rows, size_t count)
             row_copy(copier->rows + copier->row_count++ * width, rows, width);
         }
     }
-    return copier->row_count > HELD_ROWS - BLOCK_MAX_ROWS ? pack_rows(copier, BLOCK_MAX_ROWS)
-                                                          : HENCE_OK;
+    if (copier->row_count <= HELD_ROWS - BLOCK_MAX_ROWS) {
+        return HENCE_OK;
+    }
+    return pack_rows(copier, BLOCK_MAX_ROWS);
 }
 
 static int compare_segments(const void *a, const void *b)
@@ -181,7 +183,9 @@ static hence_status copy_database(struct copier *copier, enum database database)
                      ? copier->visit(copier->context, database, cursor.key,
                                      is_header ? buffer_view(&copier->value) : cursor.value)
                      : FAIL(HENCE_CORRUPT, "a record of the store fails its checksum");
-        status = status == HENCE_OK ? kv_next(&cursor) : status;
+        if (status == HENCE_OK) {
+            status = kv_next(&cursor);
+        }
     }
     kv_cursor_close(&cursor);
     return status_finished(status);

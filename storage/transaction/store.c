@@ -103,7 +103,9 @@ static hence_status open_located(const char *path, struct store *store)
         /* Another process has just made it. */
         status = environment_open(store->path, &store->environment);
     }
-    status = status == HENCE_OK ? read_header(store->environment, &header) : status;
+    if (status == HENCE_OK) {
+        status = read_header(store->environment, &header);
+    }
     TRY(status == HENCE_NEWER_FORMAT ? FAIL(status, "%s: %s", path, hence_error()) : status);
     memcpy(store->identity, header.identity, IDENTITY_SIZE);
     return HENCE_OK;
@@ -115,7 +117,9 @@ static hence_status follow_replacement(struct store *store)
     struct environment *newer = NULL;
     struct header header;
     hence_status status = environment_open(store->path, &newer);
-    status = status == HENCE_OK ? read_header(newer, &header) : status;
+    if (status == HENCE_OK) {
+        status = read_header(newer, &header);
+    }
     if (status == HENCE_NOT_FOUND ||
         (status == HENCE_OK && memcmp(header.identity, store->identity, IDENTITY_SIZE) != 0)) {
         status = FAIL(HENCE_NOT_FOUND, "the store at %s was deleted or replaced", store->path);
@@ -128,8 +132,10 @@ static hence_status follow_replacement(struct store *store)
 hence_status store_environment(struct store *store, struct environment **environment)
 {
     pthread_mutex_lock(&store->lock);
-    const hence_status status =
-        environment_is_current(store->environment) ? HENCE_OK : follow_replacement(store);
+    hence_status status = HENCE_OK;
+    if (!environment_is_current(store->environment)) {
+        status = follow_replacement(store);
+    }
     *environment = status == HENCE_OK ? store->environment : NULL;
     if (*environment) {
         environment_retain(*environment);
@@ -170,7 +176,9 @@ hence_status store_begin_writing(struct store *store, struct control *control, i
     }
     TRY(directory_lock(store->path, control, lock));
     const struct file_path unfinished = file_in(store->path, UNFINISHED_FILE);
-    TRY(file_exists(&unfinished) ? file_delete(&unfinished) : HENCE_OK);
+    if (file_exists(&unfinished)) {
+        TRY(file_delete(&unfinished));
+    }
     TRY(store_finish_replacement(store));
     TRY(store_environment(store, environment));
     /* A writer that was killed may have committed without telling the readers. LMDB tells them when
@@ -195,12 +203,18 @@ static hence_status write_first_file(const struct file_path *path,
     struct snapshot_copy_writer writer = {0};
     struct catalog catalog;
     hence_status status = catalog_create(&catalog, options);
-    status = status == HENCE_OK ? snapshot_copy_writer_open(&writer, path) : status;
-    status = status == HENCE_OK ? catalog_write(&catalog, &writer.kv) : status;
+    if (status == HENCE_OK) {
+        status = snapshot_copy_writer_open(&writer, path);
+    }
+    if (status == HENCE_OK) {
+        status = catalog_write(&catalog, &writer.kv);
+    }
     if (status == HENCE_OK) {
         status = settings_write(&writer.kv, options->settings, options->setting_count);
     }
-    status = status == HENCE_OK ? snapshot_copy_writer_finish(&writer) : status;
+    if (status == HENCE_OK) {
+        status = snapshot_copy_writer_finish(&writer);
+    }
     snapshot_copy_writer_close(&writer);
     catalog_free(&catalog);
     return status;
@@ -225,8 +239,9 @@ static hence_status make_store(const char *path, const hence_create_options *opt
     TRY(delete_own_files(store));
     TRY(write_first_file(&unfinished, options));
     /* Whoever made the directory may have been stopped before making it durable. */
-    TRY(store->made_directory || access(parent.text, R_OK) == 0 ? sync_directory(parent.text)
-                                                                : HENCE_OK);
+    if (store->made_directory || access(parent.text, R_OK) == 0) {
+        TRY(sync_directory(parent.text));
+    }
     TRY(file_rename(&unfinished, &data));
     TRY(sync_directory(store->path));
     return open_located(path, store);
@@ -241,7 +256,10 @@ static hence_status create_locked(const char *path, const hence_create_options *
                     status == HENCE_OK ? "there is a store at %s already" : "%s is not empty",
                     path);
     }
-    return status == HENCE_NOT_FOUND ? make_store(path, options, store) : status;
+    if (status != HENCE_NOT_FOUND) {
+        return status;
+    }
+    return make_store(path, options, store);
 }
 
 hence_status store_create(const char *path, const hence_create_options *options,
@@ -279,5 +297,8 @@ hence_status store_delete(const struct store *store)
 {
     TRY(delete_own_files(store));
     const struct file_path directory = file_in(store->path, "");
-    return store->made_directory ? file_delete(&directory) : HENCE_OK;
+    if (!store->made_directory) {
+        return HENCE_OK;
+    }
+    return file_delete(&directory);
 }

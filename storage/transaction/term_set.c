@@ -47,7 +47,10 @@ static hence_status own_set(struct findings *findings, unsigned worker, struct t
 {
     *own = &findings->own[worker];
     (*own)->limit = findings->set->limit;
-    return (*own)->pages ? HENCE_OK : ALLOCATE((*own)->pages, page_count(*own));
+    if ((*own)->pages) {
+        return HENCE_OK;
+    }
+    return ALLOCATE((*own)->pages, page_count(*own));
 }
 
 /* Adds the ids of `other`, and may take its pages. */
@@ -85,7 +88,9 @@ static hence_status add_slice(void *context, size_t task, unsigned worker)
 
 static hence_status slice_part(struct findings *findings, const struct part *part)
 {
-    TRY(part->count ? term_set_add(findings->set, part->name.key) : HENCE_OK);
+    if (part->count) {
+        TRY(term_set_add(findings->set, part->name.key));
+    }
     for (size_t i = 0; i < part->runs.count; i++) {
         const struct run *run = part->runs.items[i];
         struct slice rest = {.rows = run_rows(run), .count = run->count * run->width};
@@ -115,7 +120,10 @@ hence_status term_set_add_tuples(struct term_set *set, struct txn *txn,
 
 static hence_status add_unless_known(const struct term_set *known, term_id id, struct term_set *to)
 {
-    return term_set_has(known, id) ? HENCE_OK : term_set_add(to, id);
+    if (term_set_has(known, id)) {
+        return HENCE_OK;
+    }
+    return term_set_add(to, id);
 }
 
 static hence_status add_parts(const struct term_set *known, struct reader *reader, term_id id,
@@ -148,7 +156,10 @@ static hence_status add_parts_in_page(const struct term_set *from, size_t page,
             below = ((uint64_t)1 << bit) - 1;
         }
     }
-    return words ? control_check(&reader->txn->control) : HENCE_OK;
+    if (!words) {
+        return HENCE_OK;
+    }
+    return control_check(&reader->txn->control);
 }
 
 static hence_status find_missing(void *context, size_t page, unsigned worker)

@@ -21,7 +21,9 @@ ALWAYS_INLINE MUST_USE hence_status term_set_add(struct term_set *set, term_id i
 {
     if (id >= ID_FIRST_FREE && id < set->limit) {
         uint64_t **page = &set->pages[id / TERM_SET_PAGE_IDS];
-        TRY(*page ? HENCE_OK : ALLOCATE(*page, TERM_SET_PAGE_IDS / 64));
+        if (!*page) {
+            TRY(ALLOCATE(*page, TERM_SET_PAGE_IDS / 64));
+        }
         (*page)[id % TERM_SET_PAGE_IDS / 64] |= (uint64_t)1 << id % 64;
     }
     return HENCE_OK;

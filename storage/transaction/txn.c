@@ -48,7 +48,11 @@ hence_status txn_begin(struct txn *txn, struct store *store, bool writable,
     for (size_t i = 0; i < COUNT_OF(sets); i++) {
         tupleset_init(sets[i], &txn->control);
     }
-    TRY(writable ? begin_writing(txn) : store_environment(store, &txn->environment));
+    if (writable) {
+        TRY(begin_writing(txn));
+    } else {
+        TRY(store_environment(store, &txn->environment));
+    }
     TRY(kv_begin(txn->environment, false, txn_kv(txn)));
     const hence_status status = catalog_read(&txn->catalog, txn_kv(txn));
     return status == STATUS_ABSENT ? FAIL(HENCE_CORRUPT, "the store has lost its catalog") : status;

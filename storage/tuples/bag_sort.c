@@ -56,7 +56,9 @@ static hence_status sort_part(const struct bag_sort *sort, struct sorted_part *o
     hence_status status = list_slices(sort, name, &slices);
     const struct sort_input input = {slices.items, slices.count, name.width, sort_same_columns,
                                      name.width};
-    status = status == HENCE_OK ? run_sort(sort->control, &input, &own->run) : status;
+    if (status == HENCE_OK) {
+        status = run_sort(sort->control, &input, &own->run);
+    }
     free(slices.items);
     for (size_t i = 0; i < sort->bag_count; i++) {
         struct bag_part *part = find_bag_part(&sort->bags[i], name);
@@ -115,8 +117,9 @@ static hence_status sort_side_by_side(struct bag_sort *sort, size_t total)
         status = sort_part(sort, queue[done++]);
     }
     sort->queue = queue + done;
-    status =
-        status == HENCE_OK ? parallel_run(sort->control, count - done, sort_queued, sort) : status;
+    if (status == HENCE_OK) {
+        status = parallel_run(sort->control, count - done, sort_queued, sort);
+    }
     free(queue);
     return status;
 }
@@ -128,8 +131,9 @@ static hence_status sort_parts(struct bag_sort *sort)
         for (size_t j = 0; j < sort->bags[i].parts.count; j++) {
             const struct part_name name = sort->bags[i].parts.items[j].name;
             const size_t count = count_rows(sort, i, name);
-            TRY(count ? VECTOR_PUSH(sort->parts, (struct sorted_part){name, count, NULL})
-                      : HENCE_OK);
+            if (count) {
+                TRY(VECTOR_PUSH(sort->parts, (struct sorted_part){name, count, NULL}));
+            }
             total += count;
         }
     }
@@ -169,7 +173,9 @@ hence_status tupleset_add_bags(struct tupleset *set, struct bag *bags, size_t co
     struct tupleset batch;
     tupleset_init(&batch, set->control);
     hence_status status = add_sorted(&batch, bags, count);
-    status = status == HENCE_OK ? tupleset_unite(set, &batch) : status;
+    if (status == HENCE_OK) {
+        status = tupleset_unite(set, &batch);
+    }
     tupleset_free(&batch);
     return status;
 }

@@ -20,8 +20,9 @@ static hence_status pack_all_but(struct merger *merger, size_t keep)
 hence_status merger_extend(struct merger *merger, size_t count, term_id **room)
 {
     const size_t width = merger->arity + 1;
-    TRY(merger->merged.count >= STRETCH_ROWS * width ? pack_all_but(merger, BLOCK_MAX_ROWS)
-                                                     : HENCE_OK);
+    if (merger->merged.count >= STRETCH_ROWS * width) {
+        TRY(pack_all_but(merger, BLOCK_MAX_ROWS));
+    }
     TRY(VECTOR_RESERVE(merger->merged, count * width));
     *room = merger->merged.items + merger->merged.count;
     merger->merged.count += count * width;

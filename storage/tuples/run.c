@@ -132,8 +132,10 @@ hence_status run_reordered(struct control *control, struct run *run, const uint8
         return HENCE_OK;
     }
     pthread_mutex_lock(&run->lock);
-    const hence_status status =
-        find_reordering(run, sources) ? HENCE_OK : reorder(control, run, sources);
+    hence_status status = HENCE_OK;
+    if (!find_reordering(run, sources)) {
+        status = reorder(control, run, sources);
+    }
     pthread_mutex_unlock(&run->lock);
     *rows = find_reordering(run, sources);
     return status;
@@ -172,7 +174,10 @@ static hence_status make_sketches(struct control *control, struct run *run)
 hence_status run_sketches(struct control *control, struct run *run, const struct sketch **sketches)
 {
     pthread_mutex_lock(&run->lock);
-    const hence_status status = run->sketches ? HENCE_OK : make_sketches(control, run);
+    hence_status status = HENCE_OK;
+    if (!run->sketches) {
+        status = make_sketches(control, run);
+    }
     *sketches = run->sketches;
     pthread_mutex_unlock(&run->lock);
     return status;
@@ -238,7 +243,10 @@ static hence_status merge_piece(void *context, size_t piece, unsigned worker)
     } else {
         merge_rows(pairing, piece, pairing->width);
     }
-    return pairing->piece_rows > FEWEST_MERGED_ROWS ? control_check(pairing->control) : HENCE_OK;
+    if (pairing->piece_rows <= FEWEST_MERGED_ROWS) {
+        return HENCE_OK;
+    }
+    return control_check(pairing->control);
 }
 
 static hence_status merge_arrays(struct pairing pairing, struct region *rows)

@@ -29,7 +29,9 @@ static hence_status filter_piece(const struct filter_job *filter_job, struct fil
                                  unsigned worker)
 {
     size_t count = piece->count;
-    TRY(count >= CHECKED_ROWS ? control_check(filter_job->control) : HENCE_OK);
+    if (count >= CHECKED_ROWS) {
+        TRY(control_check(filter_job->control));
+    }
     const hence_status status = filter_job->filter.apply(
         filter_job->filter.context, worker, piece->owner->name, piece_rows(piece), &count);
     piece->count = count;

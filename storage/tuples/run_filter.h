@@ -15,8 +15,8 @@ typedef hence_status row_filter_function(void *context, unsigned worker, struct 
 struct row_filter {
     row_filter_function *apply;
     void *context;
-    size_t
-        piece_rows; /* So many are worth handing to another thread; 0 for one thread, in order. */
+    /* So many are worth handing to another thread; 0 for one thread, in order. */
+    size_t piece_rows;
 };
 
 /* After a failure the runs are only good for freeing. */

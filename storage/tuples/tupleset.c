@@ -169,7 +169,9 @@ static hence_status make_whole(struct tupleset *set, table_id table)
         for (size_t j = 0; part->name.table == table && j < part->runs.count; j++) {
             const struct run *run = part->runs.items[j];
             const struct slice slice = {run_rows(run), run->count, part->name.key, 0};
-            status = status == HENCE_OK ? VECTOR_PUSH(slices, slice) : status;
+            if (status == HENCE_OK) {
+                status = VECTOR_PUSH(slices, slice);
+            }
         }
     }
     if (status == HENCE_OK && slices.count) {
@@ -183,7 +185,10 @@ static hence_status make_whole(struct tupleset *set, table_id table)
 hence_status tupleset_whole(struct tupleset *set, table_id table, const struct part **whole)
 {
     pthread_mutex_lock(&set->whole_lock);
-    const hence_status status = set->has_whole[table] ? HENCE_OK : make_whole(set, table);
+    hence_status status = HENCE_OK;
+    if (!set->has_whole[table]) {
+        status = make_whole(set, table);
+    }
     pthread_mutex_unlock(&set->whole_lock);
     *whole = &set->wholes[table];
     return status;
@@ -208,7 +213,10 @@ hence_status tupleset_add_run(struct tupleset *set, struct part_name name, struc
 {
     ASSERT(run->width == name.width);
     size_t number = 0;
-    const hence_status status = run->count ? prepare_for_run(set, name, run, &number) : HENCE_OK;
+    hence_status status = HENCE_OK;
+    if (run->count) {
+        status = prepare_for_run(set, name, run, &number);
+    }
     if (status != HENCE_OK || run->count == 0) {
         run_free(set->control, run);
         return status;
@@ -369,8 +377,12 @@ hence_status tupleset_cancel(struct tupleset *a, struct tupleset *b)
     tupleset_init(&unshared, a->control);
     hence_status status = a->count < b->count ? find_shared(a, b, &shared, &unshared)
                                               : find_shared(b, a, &shared, &unshared);
-    status = status == HENCE_OK ? tupleset_subtract(a, &shared) : status;
-    status = status == HENCE_OK ? tupleset_subtract(b, &shared) : status;
+    if (status == HENCE_OK) {
+        status = tupleset_subtract(a, &shared);
+    }
+    if (status == HENCE_OK) {
+        status = tupleset_subtract(b, &shared);
+    }
     tupleset_free(&shared);
     tupleset_free(&unshared);
     return status;
