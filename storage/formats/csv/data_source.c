@@ -14,7 +14,7 @@ struct source {
     struct txn *txn;
     struct buffer name;
     struct prefixes prefixes;
-    struct recipe recipe;
+    struct csv_options csv;
     struct buffer contents; /* Of a pipe, which cannot be read twice. */
     struct buffer scratch;
     bool exists;
@@ -26,7 +26,7 @@ static hence_status source_close(struct source *source, hence_status status)
     buffer_free(&source->contents);
     buffer_free(&source->scratch);
     prefixes_free(&source->prefixes);
-    recipe_free(&source->recipe);
+    csv_options_free(&source->csv);
     return status;
 }
 
@@ -58,9 +58,9 @@ static hence_status source_open(struct source *source, struct txn *txn, const ch
     TRY(expand_name(source, text_of(name)));
     struct entry entry;
     const hence_status status =
-        entry_get(txn, ENTRY_SOURCE, buffer_view(&source->name), &source->recipe.arena, &entry);
+        entry_get(txn, ENTRY_SOURCE, buffer_view(&source->name), &source->csv.arena, &entry);
     source->exists = status == HENCE_OK;
-    return source->exists ? recipe_decode(&source->recipe, entry.data)
+    return source->exists ? csv_options_decode(&source->csv, entry.data)
                           : status_allow(status, STATUS_ABSENT);
 }
 
@@ -71,10 +71,10 @@ static hence_status require(const struct source *source)
                                  TEXT_SHOWN(buffer_view(&source->name)));
 }
 
-static hence_status table_of(struct txn *txn, struct text name, const struct recipe *recipe,
+static hence_status table_of(struct txn *txn, struct text name, const struct csv_options *csv,
                              table_id *table)
 {
-    const char *columns = recipe_get(recipe, "columns");
+    const char *columns = csv_options_get(csv, "columns");
     const unsigned long arity = columns ? strtoul(columns, NULL, 10) : 0;
     return arity >= 1 && arity <= MAX_ARITY
                ? catalog_table(&txn->catalog, name, (unsigned)arity, table)
@@ -86,7 +86,7 @@ static hence_status remove_rows(struct source *source)
 {
     struct txn *txn = source->txn;
     table_id table = 0;
-    TRY(table_of(txn, buffer_view(&source->name), &source->recipe, &table));
+    TRY(table_of(txn, buffer_view(&source->name), &source->csv, &table));
     TRY(txn_settle(txn));
     TRY(txn_set_direction(txn, true));
     return scan_collect(&txn->reader, table, LAYERS_NEW, HENCE_FACTS_EXPLICIT, NULL, txn->pending);
@@ -110,12 +110,12 @@ static hence_status set_option(struct source *source, const hence_option *option
         TRY(buffer_status(&source->scratch));
         value = buffer_view(&source->scratch);
     }
-    return recipe_set(&source->recipe, key, value);
+    return csv_options_set(&source->csv, key, value);
 }
 
 static hence_status hold_if_pipe(struct source *source)
 {
-    hence_input *input = &source->recipe.input;
+    hence_input *input = &source->csv.input;
     struct stat status;
     if (strcmp(input->path, "-") != 0 &&
         (stat(input->path, &status) != 0 || S_ISREG(status.st_mode) || S_ISDIR(status.st_mode))) {
@@ -155,28 +155,28 @@ static hence_status check_free(struct source *source, table_id table)
 static hence_status read_source(struct source *source, const hence_option *options, size_t count)
 {
     struct txn *txn = source->txn;
-    struct recipe *recipe = &source->recipe;
+    struct csv_options *csv = &source->csv;
     const char *given_path = NULL;
     for (size_t i = 0; i < count; i++) {
         TRY(set_option(source, &options[i]));
         given_path =
             text_equal(text_of(options[i].key), TEXT("file")) ? options[i].value : given_path;
     }
-    TRY(recipe_settle(recipe, &source->prefixes));
-    if (!given_path && strcmp(recipe->input.path, "-") == 0) {
+    TRY(csv_options_settle(csv, &source->prefixes));
+    if (!given_path && strcmp(csv->input.path, "-") == 0) {
         return FAIL(HENCE_INVALID, "the source %.*s came from standard input, so name its file",
                     TEXT_SHOWN(buffer_view(&source->name)));
     }
-    recipe->input.path = given_path ? given_path : recipe->input.path;
+    csv->input.path = given_path ? given_path : csv->input.path;
     table_id table = 0;
     control_phase(&txn->control, "reading");
     TRY(hold_if_pipe(source));
-    TRY(rows_survey(txn, recipe));
-    TRY(table_of(txn, buffer_view(&source->name), recipe, &table));
+    TRY(rows_survey(txn, csv));
+    TRY(table_of(txn, buffer_view(&source->name), csv, &table));
     TRY(check_free(source, table));
-    TRY(rows_add(txn, recipe, table));
+    TRY(rows_add(txn, csv, table));
     source->scratch.size = 0;
-    recipe_encode(recipe, &source->scratch);
+    csv_options_encode(csv, &source->scratch);
     TRY(buffer_status(&source->scratch));
     return entry_put(txn, &(struct entry){.kind = ENTRY_SOURCE,
                                           .name = buffer_view(&source->name),
@@ -284,30 +284,30 @@ hence_status source_refresh(struct txn *txn, const char *name, const hence_optio
     return status;
 }
 
-static void describe_as_json(const struct table *table, uint64_t rows, const struct recipe *recipe,
-                             struct json_writer *json)
+static void describe_as_json(const struct table *table, uint64_t rows,
+                             const struct csv_options *csv, struct json_writer *json)
 {
     json_open_object(json, NULL);
     json_put_text(json, "name", table->name);
     json_put_unsigned(json, "columns", table->arity);
     json_put_unsigned(json, "rows", rows);
     json_open_object(json, "options");
-    for (size_t i = 0; i < recipe->values.count; i++) {
-        json_put_key(json, recipe->keys.entries.items[i].key);
-        json_put_text(json, NULL, recipe->values.items[i]);
+    for (size_t i = 0; i < csv->values.count; i++) {
+        json_put_key(json, csv->keys.entries.items[i].key);
+        json_put_text(json, NULL, csv->values.items[i]);
     }
     json_close(json);
     json_close(json);
 }
 
-static void describe_as_text(const struct table *table, uint64_t rows, const struct recipe *recipe,
-                             struct buffer *out)
+static void describe_as_text(const struct table *table, uint64_t rows,
+                             const struct csv_options *csv, struct buffer *out)
 {
     buffer_text(out, table->name);
     buffer_format(out, ": %u columns, %" PRIu64 " rows\n", table->arity, rows);
-    for (size_t i = 0; i < recipe->values.count; i++) {
-        buffer_format(out, "  %-14s %s\n", recipe->keys.entries.items[i].key.data,
-                      recipe->values.items[i].data);
+    for (size_t i = 0; i < csv->values.count; i++) {
+        buffer_format(out, "  %-14s %s\n", csv->keys.entries.items[i].key.data,
+                      csv->values.items[i].data);
     }
 }
 
@@ -322,20 +322,20 @@ hence_status source_list(struct txn *txn, bool json, hence_sink sink)
         json_open_array(&writer, "sources");
     }
     for (size_t i = 0; status == HENCE_OK && i < listing.count; i++) {
-        struct recipe recipe = {0};
+        struct csv_options csv = {0};
         table_id id = 0;
-        status = recipe_decode(&recipe, listing.entries[i].data);
-        status = status == HENCE_OK ? table_of(txn, listing.entries[i].name, &recipe, &id) : status;
+        status = csv_options_decode(&csv, listing.entries[i].data);
+        status = status == HENCE_OK ? table_of(txn, listing.entries[i].name, &csv, &id) : status;
         if (status == HENCE_OK) {
             const struct table *table = txn_table(txn, id);
             const uint64_t rows = catalog_explicit_count(&txn->catalog, table);
             if (json) {
-                describe_as_json(table, rows, &recipe, &writer);
+                describe_as_json(table, rows, &csv, &writer);
             } else {
-                describe_as_text(table, rows, &recipe, &out);
+                describe_as_text(table, rows, &csv, &out);
             }
         }
-        recipe_free(&recipe);
+        csv_options_free(&csv);
     }
     if (json) {
         json_close(&writer);

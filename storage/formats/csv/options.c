@@ -3,45 +3,45 @@
 #include "storage/transaction/txn.h"
 #include "storage/values/iri.h"
 
-void recipe_free(struct recipe *recipe)
+void csv_options_free(struct csv_options *csv)
 {
-    textmap_free(&recipe->keys);
-    free(recipe->values.items);
-    arena_free(&recipe->arena);
+    textmap_free(&csv->keys);
+    free(csv->values.items);
+    arena_free(&csv->arena);
 }
 
-hence_status recipe_set(struct recipe *recipe, struct text key, struct text value)
+hence_status csv_options_set(struct csv_options *csv, struct text key, struct text value)
 {
     size_t number = 0;
-    TRY(text_copy(&recipe->arena, value, &value));
-    TRY(VECTOR_RESERVE(recipe->values, 1));
-    TRY(textmap_add(&recipe->keys, key, &number));
-    recipe->values.items[number] = value;
-    recipe->values.count = recipe->keys.entries.count;
+    TRY(text_copy(&csv->arena, value, &value));
+    TRY(VECTOR_RESERVE(csv->values, 1));
+    TRY(textmap_add(&csv->keys, key, &number));
+    csv->values.items[number] = value;
+    csv->values.count = csv->keys.entries.count;
     return HENCE_OK;
 }
 
-const char *recipe_get(const struct recipe *recipe, const char *key)
+const char *csv_options_get(const struct csv_options *csv, const char *key)
 {
-    const size_t number = textmap_find(&recipe->keys, text_of(key));
-    return number == KEYMAP_ABSENT ? NULL : recipe->values.items[number].data;
+    const size_t number = textmap_find(&csv->keys, text_of(key));
+    return number == KEYMAP_ABSENT ? NULL : csv->values.items[number].data;
 }
 
-void recipe_encode(const struct recipe *recipe, struct buffer *out)
+void csv_options_encode(const struct csv_options *csv, struct buffer *out)
 {
-    for (size_t i = 0; i < recipe->values.count; i++) {
-        buffer_sized(out, recipe->keys.entries.items[i].key);
-        buffer_sized(out, recipe->values.items[i]);
+    for (size_t i = 0; i < csv->values.count; i++) {
+        buffer_sized(out, csv->keys.entries.items[i].key);
+        buffer_sized(out, csv->values.items[i]);
     }
 }
 
-hence_status recipe_decode(struct recipe *recipe, struct text data)
+hence_status csv_options_decode(struct csv_options *csv, struct text data)
 {
     for (struct decoder in = {.rest = data}; in.rest.size;) {
         const struct text key = decoder_sized(&in);
         const struct text value = decoder_sized(&in);
         TRY(in.failed ? FAIL(HENCE_CORRUPT, "a stored source is damaged")
-                      : recipe_set(recipe, key, value));
+                      : csv_options_set(csv, key, value));
     }
     return HENCE_OK;
 }
@@ -107,38 +107,38 @@ static hence_status set_character(const struct option *option, char *character)
     return HENCE_OK;
 }
 
-static hence_status take_field(struct text *rest, struct piece *piece)
+static bool take_field(struct text *rest, struct template_part *part)
 {
     const char *end = memchr(rest->data, '}', rest->size);
     if (!end || end == rest->data + 1) {
-        return HENCE_END;
+        return false;
     }
-    piece->text = (struct text){rest->data + 1, (size_t)(end - rest->data) - 1};
-    *rest = text_after(*rest, piece->text.size + 2);
-    piece->kind = text_equal(piece->text, TEXT("row#"))                  ? PIECE_ROW
-                  : parse_count(piece->text, 1, SIZE_MAX, &piece->field) ? PIECE_NUMBERED
-                                                                         : PIECE_NAMED;
-    piece->field--;
-    return HENCE_OK;
+    part->text = (struct text){rest->data + 1, (size_t)(end - rest->data) - 1};
+    *rest = text_after(*rest, part->text.size + 2);
+    part->kind = text_equal(part->text, TEXT("row#"))                 ? TEMPLATE_ROW
+                 : parse_count(part->text, 1, SIZE_MAX, &part->field) ? TEMPLATE_NUMBERED
+                                                                      : TEMPLATE_NAMED;
+    part->field--;
+    return true;
 }
 
-static hence_status set_template(struct recipe *recipe, const struct option *option,
+static hence_status set_template(struct csv_options *csv, const struct option *option,
                                  struct column *column)
 {
-    column->pieces = NULL;
-    column->piece_count = 0;
+    column->parts = NULL;
+    column->part_count = 0;
     for (struct text rest = option->value; rest.size;) {
-        struct piece piece = {.kind = PIECE_TEXT};
+        struct template_part part = {.kind = TEMPLATE_TEXT};
         if (rest.data[0] != '{') {
             rest =
                 text_after(rest, text_starts(rest, TEXT("\\{")) || text_starts(rest, TEXT("\\}")));
-            piece.text = (struct text){rest.data, 1 + strcspn(rest.data + 1, "{\\")};
-            rest = text_after(rest, piece.text.size);
-        } else if (take_field(&rest, &piece) != HENCE_OK) {
+            part.text = (struct text){rest.data, 1 + strcspn(rest.data + 1, "{\\")};
+            rest = text_after(rest, part.text.size);
+        } else if (!take_field(&rest, &part)) {
             return refuse(option, "a template with fields such as {1} or {name}");
         }
-        recipe->uses_names |= piece.kind == PIECE_NAMED;
-        TRY(ARENA_PUSH(&recipe->arena, column->pieces, column->piece_count, piece));
+        csv->uses_names |= part.kind == TEMPLATE_NAMED;
+        TRY(ARENA_PUSH(&csv->arena, column->parts, column->part_count, part));
     }
     return HENCE_OK;
 }
@@ -162,7 +162,7 @@ static hence_status expand_datatype(struct prefixes *prefixes, struct text given
     return buffer_status(iri);
 }
 
-static hence_status set_datatype(struct recipe *recipe, struct prefixes *prefixes,
+static hence_status set_datatype(struct csv_options *csv, struct prefixes *prefixes,
                                  const struct option *option, struct column *column)
 {
     const bool is_iri = text_equal_folded(option->value, TEXT("iri"));
@@ -187,13 +187,13 @@ static hence_status set_datatype(struct recipe *recipe, struct prefixes *prefixe
         buffer_char(&iri, '<');
         status = expand_datatype(prefixes, option->value, &iri);
         buffer_char(&iri, '>');
-        status = status == HENCE_OK ? recipe_set(recipe, option->key, buffer_view(&iri)) : status;
+        status = status == HENCE_OK ? csv_options_set(csv, option->key, buffer_view(&iri)) : status;
     }
     buffer_free(&iri);
     return status;
 }
 
-/* Those that may be given for one column or for all. HENCE_END if it is none of them. */
+/* Those that may be given for one column or for all. STATUS_ABSENT if it is none of them. */
 static hence_status set_policy(const struct option *option, struct column *column)
 {
     unsigned choice = 0;
@@ -210,19 +210,19 @@ static hence_status set_policy(const struct option *option, struct column *colum
         TRY(choose(option, " mdy dmy", &choice));
         column->date_order = choice ? CONVENTION_DAY_FIRST : CONVENTION_MONTH_FIRST;
     } else {
-        return HENCE_END;
+        return STATUS_ABSENT;
     }
     return HENCE_OK;
 }
 
-static hence_status set_of_column(struct recipe *recipe, struct prefixes *prefixes,
+static hence_status set_of_column(struct csv_options *csv, struct prefixes *prefixes,
                                   const struct option *option, struct column *column)
 {
     if (option->name.size == 0) {
-        return set_template(recipe, option, column);
+        return set_template(csv, option, column);
     }
     if (is_named(option, "datatype")) {
-        return set_datatype(recipe, prefixes, option, column);
+        return set_datatype(csv, prefixes, option, column);
     }
     if (is_named(option, "default")) {
         column->fallback = option->value;
@@ -231,21 +231,19 @@ static hence_status set_of_column(struct recipe *recipe, struct prefixes *prefix
     return set_policy(option, column);
 }
 
-static hence_status set_of_file(struct recipe *recipe, const struct option *option)
+static hence_status set_of_file(struct csv_options *csv, const struct option *option)
 {
     unsigned choice = 0;
     size_t count = 0;
     if (is_named(option, "file") || is_named(option, "encoding")) {
-        *(is_named(option, "file") ? &recipe->input.path : &recipe->input.encoding) =
-            option->value.data;
+        *(is_named(option, "file") ? &csv->input.path : &csv->input.encoding) = option->value.data;
     } else if (is_named(option, "delimiter") || is_named(option, "quote")) {
-        return set_character(option,
-                             is_named(option, "quote") ? &recipe->quote : &recipe->delimiter);
+        return set_character(option, is_named(option, "quote") ? &csv->quote : &csv->delimiter);
     } else if (is_named(option, "header")) {
         TRY(choose(option, " false true", &choice));
-        recipe->header = choice;
+        csv->header = choice;
     } else if (is_named(option, "skip")) {
-        TRY(parse_count(option->value, 0, SIZE_MAX, &recipe->skipped_rows)
+        TRY(parse_count(option->value, 0, SIZE_MAX, &csv->skipped_rows)
                 ? HENCE_OK
                 : refuse(option, "a number of rows"));
     } else if (is_named(option, "columns")) {
@@ -253,28 +251,27 @@ static hence_status set_of_file(struct recipe *recipe, const struct option *opti
                 ? HENCE_OK
                 : FAIL(HENCE_LIMIT, "a table has 1 to %d columns, not %.*s", MAX_ARITY,
                        TEXT_SHOWN(option->value)));
-        recipe->column_count = (unsigned)count;
+        csv->column_count = (unsigned)count;
     } else if (is_named(option, "type")) {
         return choose(option, " delimitedFile", &choice);
     } else if (!is_named(option, "data-source-name") && !is_named(option, "dataSourceName") &&
                !is_named(option, "table.name")) {
         for (size_t i = 0; i < MAX_ARITY; i++) {
-            TRY(set_policy(option, &recipe->columns[i]));
+            TRY(set_policy(option, &csv->columns[i]));
         }
     }
     return HENCE_OK;
 }
 
 /* Those of the file come first, so that a column's own win. */
-static hence_status set_all(struct recipe *recipe, struct prefixes *prefixes, bool of_columns)
+static hence_status set_all(struct csv_options *csv, struct prefixes *prefixes, bool of_columns)
 {
-    for (size_t i = 0; i < recipe->values.count; i++) {
-        const struct text key = recipe->keys.entries.items[i].key;
+    for (size_t i = 0; i < csv->values.count; i++) {
+        const struct text key = csv->keys.entries.items[i].key;
         const size_t digits = strspn(key.data, "0123456789");
         const bool dotted = digits && key.data[digits] == '.' && key.data[digits + 1];
-        const struct option option = {key, recipe->values.items[i],
-                                      text_after(key, digits + dotted)};
-        const unsigned most = recipe->column_count ? recipe->column_count : MAX_ARITY;
+        const struct option option = {key, csv->values.items[i], text_after(key, digits + dotted)};
+        const unsigned most = csv->column_count ? csv->column_count : MAX_ARITY;
         size_t column = 0;
         if ((digits > 0) != of_columns) {
             continue;
@@ -284,9 +281,9 @@ static hence_status set_all(struct recipe *recipe, struct prefixes *prefixes, bo
                         TEXT_SHOWN(key), most);
         }
         const hence_status status =
-            of_columns ? set_of_column(recipe, prefixes, &option, &recipe->columns[column - 1])
-                       : set_of_file(recipe, &option);
-        TRY(status == HENCE_END
+            of_columns ? set_of_column(csv, prefixes, &option, &csv->columns[column - 1])
+                       : set_of_file(csv, &option);
+        TRY(status == STATUS_ABSENT
                 ? FAIL(HENCE_INVALID,
                        "unknown option '%.*s'; there are file, encoding, delimiter, quote, header, "
                        "skip, columns and, for column K, K, K.datatype, K.default, K.if-empty, "
@@ -297,25 +294,25 @@ static hence_status set_all(struct recipe *recipe, struct prefixes *prefixes, bo
     return HENCE_OK;
 }
 
-hence_status recipe_settle(struct recipe *recipe, struct prefixes *prefixes)
+hence_status csv_options_settle(struct csv_options *csv, struct prefixes *prefixes)
 {
-    struct piece *own = NULL;
-    TRY(ARENA_NEW(&recipe->arena, own, MAX_ARITY));
+    struct template_part *own = NULL;
+    TRY(ARENA_NEW(&csv->arena, own, MAX_ARITY));
     for (size_t i = 0; i < MAX_ARITY; i++) {
-        own[i] = (struct piece){.kind = PIECE_NUMBERED, .field = i};
-        recipe->columns[i] = (struct column){&own[i], 1, .kind = TERM_LITERAL};
+        own[i] = (struct template_part){.kind = TEMPLATE_NUMBERED, .field = i};
+        csv->columns[i] = (struct column){&own[i], 1, .kind = TERM_LITERAL};
     }
-    recipe->input = (hence_input){.size = sizeof(hence_input)};
-    recipe->quote = '"';
-    recipe->column_count = 0;
-    TRY(set_all(recipe, prefixes, false));
-    TRY(set_all(recipe, prefixes, true));
-    if (recipe->uses_names && !recipe->header && recipe_get(recipe, "header")) {
+    csv->input = (hence_input){.size = sizeof(hence_input)};
+    csv->quote = '"';
+    csv->column_count = 0;
+    TRY(set_all(csv, prefixes, false));
+    TRY(set_all(csv, prefixes, true));
+    if (csv->uses_names && !csv->header && csv_options_get(csv, "header")) {
         return FAIL(HENCE_INVALID, "a template names a field, which needs the option header true");
     }
-    recipe->header |= recipe->uses_names;
-    if (recipe->delimiter && recipe->delimiter == recipe->quote) {
+    csv->header |= csv->uses_names;
+    if (csv->delimiter && csv->delimiter == csv->quote) {
         return FAIL(HENCE_INVALID, "the delimiter and the quote must differ");
     }
-    return recipe->input.path ? HENCE_OK : FAIL(HENCE_INVALID, "a source needs the option file");
+    return csv->input.path ? HENCE_OK : FAIL(HENCE_INVALID, "a source needs the option file");
 }

@@ -6,12 +6,12 @@
 #include "storage/tuples/row.h"
 
 /* A stretch of a template. */
-struct piece {
+struct template_part {
     enum {
-        PIECE_TEXT,
-        PIECE_NUMBERED, /* {3} */
-        PIECE_NAMED,    /* {salary} */
-        PIECE_ROW       /* {row#} */
+        TEMPLATE_TEXT,
+        TEMPLATE_NUMBERED, /* {3} */
+        TEMPLATE_NAMED,    /* {salary} */
+        TEMPLATE_ROW       /* {row#} */
     } kind;
     struct text text; /* Or the name. */
     size_t field;     /* Counted from 0; for a name, set once the header is known. */
@@ -24,8 +24,8 @@ enum if_empty {
 };
 
 struct column {
-    struct piece *pieces;
-    size_t piece_count;
+    struct template_part *parts;
+    size_t part_count;
     term_id datatype;     /* Of a literal; ID_NONE while the cells are to decide. */
     struct text fallback; /* `data` is null if no default was given. */
     enum term_kind kind;
@@ -36,12 +36,12 @@ struct column {
 };
 
 /* All zeros is empty. */
-struct recipe {
+struct csv_options {
     struct textmap keys;
     VECTOR(struct text) values; /* Each is followed by a NUL. */
     struct arena arena;
 
-    /* Set by recipe_settle(). */
+    /* Set by csv_options_settle(). */
     hence_input input;
     char delimiter; /* 0 if the file is to tell. */
     char quote;
@@ -52,17 +52,17 @@ struct recipe {
     struct column columns[MAX_ARITY];
 };
 
-void recipe_free(struct recipe *recipe);
+void csv_options_free(struct csv_options *csv);
 
 /* Adds or replaces an option. Copies both texts. */
-MUST_USE hence_status recipe_set(struct recipe *recipe, struct text key, struct text value);
+MUST_USE hence_status csv_options_set(struct csv_options *csv, struct text key, struct text value);
 /* Null if it is not set. */
-const char *recipe_get(const struct recipe *recipe, const char *key);
+const char *csv_options_get(const struct csv_options *csv, const char *key);
 
 /* The stored form is each key and value in turn, with its length in front. */
-void recipe_encode(const struct recipe *recipe, struct buffer *out);
-MUST_USE hence_status recipe_decode(struct recipe *recipe, struct text data);
+void csv_options_encode(const struct csv_options *csv, struct buffer *out);
+MUST_USE hence_status csv_options_decode(struct csv_options *csv, struct text data);
 
 /* Interprets the options, and refuses any that is wrong. Datatypes become full IRIs. */
-MUST_USE hence_status recipe_settle(struct recipe *recipe, struct prefixes *prefixes);
+MUST_USE hence_status csv_options_settle(struct csv_options *csv, struct prefixes *prefixes);
 #endif

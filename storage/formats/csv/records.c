@@ -23,7 +23,7 @@ static hence_status start_reader(struct records *records, struct layout *layout)
     TRY(stream_peek(reader->stream, &head, &is_all));
     const size_t sep_line = read_sep_line(head, &reader->delimiter);
     const struct sample sample = {text_after(head, sep_line), reader->quote,
-                                  records->recipe->skipped_rows};
+                                  records->csv->skipped_rows};
     char rival = 0;
     if (!reader->delimiter) {
         reader->delimiter = guess_delimiter(sample, &rival);
@@ -40,7 +40,7 @@ static hence_status start_reader(struct records *records, struct layout *layout)
     }
     reader->spaced = layout->spaced > 1 && layout->unspaced == 0;
     records->has_sep_line = sep_line > 0;
-    for (size_t i = 0; i < records->recipe->skipped_rows + (sep_line > 0); i++) {
+    for (size_t i = 0; i < records->csv->skipped_rows + (sep_line > 0); i++) {
         TRY(delimited_next(reader));
     }
     return HENCE_OK;
@@ -71,13 +71,13 @@ static bool names_are_alike(struct text a, struct text b)
 }
 
 /* Gives the number of cells that the name could mean. */
-static size_t find_field(const struct delimited *reader, struct piece *piece)
+static size_t find_field(const struct delimited *reader, struct template_part *part)
 {
     size_t found = 0;
     for (int exact = 1; exact >= 0 && !found; exact--) {
         for (size_t i = 0; i < reader->cells.count; i++) {
-            if ((exact ? text_equal : names_are_alike)(reader->cells.items[i].text, piece->text)) {
-                piece->field = i;
+            if ((exact ? text_equal : names_are_alike)(reader->cells.items[i].text, part->text)) {
+                part->field = i;
                 found++;
             }
         }
@@ -90,10 +90,10 @@ static hence_status find_fields(struct records *records)
 {
     const struct delimited *reader = &records->reader;
     for (size_t i = 0; i < MAX_ARITY; i++) {
-        const struct column *column = &records->recipe->columns[i];
-        for (size_t j = 0; j < column->piece_count; j++) {
-            struct piece *piece = &column->pieces[j];
-            const size_t found = piece->kind == PIECE_NAMED ? find_field(reader, piece) : 1;
+        const struct column *column = &records->csv->columns[i];
+        for (size_t j = 0; j < column->part_count; j++) {
+            struct template_part *part = &column->parts[j];
+            const size_t found = part->kind == TEMPLATE_NAMED ? find_field(reader, part) : 1;
             if (found == 1) {
                 continue;
             }
@@ -104,7 +104,7 @@ static hence_status find_fields(struct records *records)
             }
             status_describe(POSITION_FORMAT "the header has %s field '%.*s'; it has %s",
                             POSITION_SHOWN(reader->name, reader->cells.items[0].position),
-                            found ? "more than one" : "no", TEXT_SHOWN(piece->text),
+                            found ? "more than one" : "no", TEXT_SHOWN(part->text),
                             buffer_terminated(&names));
             buffer_free(&names);
             return found ? HENCE_INVALID : HENCE_NOT_FOUND;
@@ -158,8 +158,8 @@ static hence_status find_header(struct records *records, const struct layout *la
         if (status == HENCE_NOT_FOUND && !complaint_is_firm) {
             TRY(text_copy(&records->arena, text_of(hence_error()), &complaint));
             complaint_is_firm = !title;
-        } else if (status != HENCE_NOT_FOUND && (!title || records->recipe->uses_names)) {
-            if (passed && !records->recipe->uses_names && is_split_number(reader)) {
+        } else if (status != HENCE_NOT_FOUND && (!title || records->csv->uses_names)) {
+            if (passed && !records->csv->uses_names && is_split_number(reader)) {
                 return FAIL(HENCE_INVALID,
                             POSITION_FORMAT
                             "this may be a number with a decimal comma, or a header "
@@ -188,7 +188,7 @@ static hence_status read_start(struct records *records)
     struct layout layout;
     TRY(start_reader(records, &layout));
     records->width = layout.width;
-    if (!records->recipe->header) {
+    if (!records->csv->header) {
         return HENCE_OK;
     }
     TRY(find_header(records, &layout));
@@ -201,15 +201,15 @@ static hence_status read_start(struct records *records)
     return HENCE_OK;
 }
 
-hence_status records_open(struct records *records, struct control *control, struct recipe *recipe,
+hence_status records_open(struct records *records, struct control *control, struct csv_options *csv,
                           const char *name, struct stream *stream, bool quiet)
 {
     *records = (struct records){.reader = {.control = control,
                                            .name = name,
                                            .stream = stream,
-                                           .delimiter = recipe->delimiter,
-                                           .quote = recipe->quote},
-                                .recipe = recipe,
+                                           .delimiter = csv->delimiter,
+                                           .quote = csv->quote},
+                                .csv = csv,
                                 .quiet = quiet};
     return status_finished(read_start(records));
 }

@@ -7,7 +7,7 @@
 
 struct records {
     struct delimited reader;
-    struct recipe *recipe;
+    struct csv_options *csv;
     bool quiet; /* Gives no warnings, as on a second reading. */
     bool has_sep_line;
     size_t width;       /* 0 for an empty file. */
@@ -22,7 +22,7 @@ struct records {
 /* Reads past the header, and gives the templates' named fields their numbers. Keeps `name`. Call
  * records_close() after a failure too; it leaves the stream open. */
 MUST_USE hence_status records_open(struct records *records, struct control *control,
-                                   struct recipe *recipe, const char *name, struct stream *stream,
+                                   struct csv_options *csv, const char *name, struct stream *stream,
                                    bool quiet);
 
 /* Whether two files have the same fields, in the same order. */

@@ -23,7 +23,7 @@ struct survey {
 
 struct pass {
     struct txn *txn;
-    struct recipe *recipe;
+    struct csv_options *csv;
     hence_status (*read_file)(struct pass *pass);
     bool quiet;
     struct records records;
@@ -37,9 +37,9 @@ struct pass {
     term_id cell_node;
 };
 
-static bool is_field(const struct piece *piece)
+static bool is_field(const struct template_part *part)
 {
-    return piece->kind == PIECE_NUMBERED || piece->kind == PIECE_NAMED;
+    return part->kind == TEMPLATE_NUMBERED || part->kind == TEMPLATE_NAMED;
 }
 
 static bool is_parsed(const struct column *column)
@@ -88,14 +88,14 @@ static bool fill(struct pass *pass, const struct column *column)
 {
     bool full = true;
     pass->text.size = 0;
-    for (size_t i = 0; i < column->piece_count; i++) {
-        const struct piece *piece = &column->pieces[i];
-        if (piece->kind == PIECE_TEXT) {
-            buffer_text(&pass->text, piece->text);
-        } else if (piece->kind == PIECE_ROW) {
+    for (size_t i = 0; i < column->part_count; i++) {
+        const struct template_part *part = &column->parts[i];
+        if (part->kind == TEMPLATE_TEXT) {
+            buffer_text(&pass->text, part->text);
+        } else if (part->kind == TEMPLATE_ROW) {
             buffer_format(&pass->text, "%" PRIu64, pass->earlier_rows + pass->records.row);
         } else {
-            struct text text = records_cell(&pass->records, piece->field).text;
+            struct text text = records_cell(&pass->records, part->field).text;
             text = column->datatype == ID_XSD_STRING ? text : text_trim(text);
             full &= text.size > 0;
             (column->kind == TERM_IRI ? add_escaped : buffer_text)(&pass->text, text);
@@ -108,9 +108,9 @@ static hence_status refuse_cell(const struct pass *pass, const struct column *co
                                 struct text text, const char *cause)
 {
     const struct records *records = &pass->records;
-    const struct piece *first = NULL;
-    for (size_t i = column->piece_count; i-- > 0;) {
-        first = is_field(&column->pieces[i]) ? &column->pieces[i] : first;
+    const struct template_part *first = NULL;
+    for (size_t i = column->part_count; i-- > 0;) {
+        first = is_field(&column->parts[i]) ? &column->parts[i] : first;
     }
     const size_t field = first ? first->field : 0;
     const bool named = first && records->names && field < records->width;
@@ -128,7 +128,7 @@ static hence_status refuse_literal(const struct pass *pass, const struct column 
                                    struct text text, enum reading reading)
 {
     char cause[200];
-    const size_t number = (size_t)(column - pass->recipe->columns) + 1;
+    const size_t number = (size_t)(column - pass->csv->columns) + 1;
     const bool is_date = column->datatype >= ID_XSD_DATE_TIME && column->datatype <= ID_XSD_DATE;
     if (reading == READING_INVALID) {
         (void)snprintf(cause, sizeof cause, "is not a valid xsd:%s%s",
@@ -219,14 +219,14 @@ static hence_status make_term(struct pass *pass, struct column *column, term_id 
 static hence_status check_fields(const struct pass *pass)
 {
     const struct records *records = &pass->records;
-    for (size_t i = 0; i < pass->recipe->column_count; i++) {
-        const struct column *column = &pass->recipe->columns[i];
-        for (size_t j = 0; j < column->piece_count; j++) {
-            if (is_field(&column->pieces[j]) && column->pieces[j].field >= records->width) {
+    for (size_t i = 0; i < pass->csv->column_count; i++) {
+        const struct column *column = &pass->csv->columns[i];
+        for (size_t j = 0; j < column->part_count; j++) {
+            if (is_field(&column->parts[j]) && column->parts[j].field >= records->width) {
                 return FAIL(HENCE_INVALID,
                             "%s:1:1: column %zu needs field %zu, but with the delimiter '%c' the "
                             "file has %zu",
-                            records->reader.name, i + 1, column->pieces[j].field + 1,
+                            records->reader.name, i + 1, column->parts[j].field + 1,
                             records->reader.delimiter, records->width);
             }
         }
@@ -265,7 +265,7 @@ static hence_status visit_file(void *context, const hence_input *file, struct st
     }
     pass->files++;
     hence_status status =
-        records_open(records, control, pass->recipe, input_name(file), stream, pass->quiet);
+        records_open(records, control, pass->csv, input_name(file), stream, pass->quiet);
     status = status == HENCE_OK ? pass->read_file(pass) : status;
     pass->earlier_rows += records->row;
     if (records->row && !pass->first.row) {
@@ -281,7 +281,7 @@ static hence_status visit_file(void *context, const hence_input *file, struct st
 
 static hence_status read_files(struct pass *pass)
 {
-    const hence_input input = pass->recipe->input;
+    const hence_input input = pass->csv->input;
     TRY(stream_each(&pass->txn->control, &input, visit_file, pass));
     return pass->files ? HENCE_OK
                        : FAIL(HENCE_INVALID,
@@ -297,8 +297,8 @@ static hence_status add_file(struct pass *pass)
     TRY(check_fields(pass));
     for (;;) {
         term_id tuple[MAX_ARITY];
-        for (size_t i = 0; i < pass->recipe->column_count; i++) {
-            TRY(make_term(pass, &pass->recipe->columns[i], &tuple[i]));
+        for (size_t i = 0; i < pass->csv->column_count; i++) {
+            TRY(make_term(pass, &pass->csv->columns[i], &tuple[i]));
         }
         TRY(txn_change_fact(pass->txn, false, pass->table, tuple));
         TRY(records_next(&pass->records));
@@ -313,9 +313,9 @@ static hence_status finish_pass(struct pass *pass, hence_status status)
     return status_finished(status);
 }
 
-hence_status rows_add(struct txn *txn, struct recipe *recipe, table_id table)
+hence_status rows_add(struct txn *txn, struct csv_options *csv, table_id table)
 {
-    struct pass pass = {.txn = txn, .recipe = recipe, .read_file = add_file, .table = table};
+    struct pass pass = {.txn = txn, .csv = csv, .read_file = add_file, .table = table};
     return finish_pass(&pass, read_files(&pass));
 }
 
@@ -366,24 +366,24 @@ static bool survey_cell(struct pass *pass, struct column *column, struct survey 
     return true;
 }
 
-static hence_status keep_option(struct recipe *recipe, size_t number, const char *suffix,
+static hence_status keep_option(struct csv_options *csv, size_t number, const char *suffix,
                                 struct text value)
 {
     char key[KEY_SIZE];
     (void)snprintf(key, sizeof key, "%zu.%s", number + 1, suffix);
-    return recipe_set(recipe, text_of(key), value);
+    return csv_options_set(csv, text_of(key), value);
 }
 
 static hence_status conclude(struct pass *pass, size_t number)
 {
-    struct column *column = &pass->recipe->columns[number];
+    struct column *column = &pass->csv->columns[number];
     const struct survey *survey = &pass->surveys[number];
     if (column->kind == TERM_LITERAL && !column->datatype) {
         column->datatype = !survey->any || survey->not_decimals ? ID_XSD_STRING
                            : survey->not_integers               ? ID_XSD_DECIMAL
                                                                 : ID_XSD_INTEGER;
         const struct text name = text_after(term_vocabulary(column->datatype), sizeof XSD - 1);
-        TRY(survey->any ? keep_option(pass->recipe, number, "datatype", name) : HENCE_OK);
+        TRY(survey->any ? keep_option(pass->csv, number, "datatype", name) : HENCE_OK);
     }
     unsigned *convention = convention_of(column);
     *convention = *convention ? *convention : survey->evidence;
@@ -392,7 +392,7 @@ static hence_status conclude(struct pass *pass, size_t number)
 
 static hence_status settle_width(struct pass *pass)
 {
-    struct recipe *recipe = pass->recipe;
+    struct csv_options *csv = pass->csv;
     const size_t width = pass->records.width;
     if (width > MAX_ARITY) {
         return FAIL(HENCE_LIMIT,
@@ -402,35 +402,35 @@ static hence_status settle_width(struct pass *pass)
     }
     char space[NUMBER_TEXT_SIZE];
     struct prefixes prefixes = {.txn = pass->txn};
-    TRY(recipe_set(recipe, TEXT("columns"), integer_spell((wide)width, space)));
+    TRY(csv_options_set(csv, TEXT("columns"), integer_spell((wide)width, space)));
     /* Again, to refuse options for columns that turn out not to be there. */
-    const hence_input input = recipe->input;
+    const hence_input input = csv->input;
     struct column columns[MAX_ARITY];
-    memcpy(columns, recipe->columns, sizeof columns);
-    const hence_status status = recipe_settle(recipe, &prefixes);
-    memcpy(recipe->columns, columns, sizeof columns);
-    recipe->input = input;
+    memcpy(columns, csv->columns, sizeof columns);
+    const hence_status status = csv_options_settle(csv, &prefixes);
+    memcpy(csv->columns, columns, sizeof columns);
+    csv->input = input;
     prefixes_free(&prefixes);
     return status;
 }
 
 static hence_status survey_file(struct pass *pass)
 {
-    struct recipe *recipe = pass->recipe;
+    struct csv_options *csv = pass->csv;
     hence_status status = records_next(&pass->records);
     TRY(status == HENCE_OK ? check_likeness(pass) : status_finished(status));
-    TRY(recipe->column_count || !pass->records.width ? HENCE_OK : settle_width(pass));
-    for (size_t i = 0; i < recipe->column_count; i++) {
-        struct column *column = &recipe->columns[i];
-        const bool is_bare = column->piece_count == 1 && is_field(column->pieces);
+    TRY(csv->column_count || !pass->records.width ? HENCE_OK : settle_width(pass));
+    for (size_t i = 0; i < csv->column_count; i++) {
+        struct column *column = &csv->columns[i];
+        const bool is_bare = column->part_count == 1 && is_field(column->parts);
         if (column->kind == TERM_LITERAL && !column->datatype && !is_bare) {
             column->datatype = ID_XSD_STRING;
         }
     }
     while (status == HENCE_OK) {
         bool open = false;
-        for (size_t i = 0; i < recipe->column_count; i++) {
-            open |= survey_cell(pass, &recipe->columns[i], &pass->surveys[i]);
+        for (size_t i = 0; i < csv->column_count; i++) {
+            open |= survey_cell(pass, &csv->columns[i], &pass->surveys[i]);
         }
         status = open ? records_next(&pass->records) : HENCE_END;
     }
@@ -438,15 +438,15 @@ static hence_status survey_file(struct pass *pass)
 }
 
 /* Beside a column with decimal commas, 1.250 may well be over a thousand. */
-static void doubt_points(struct recipe *recipe)
+static void doubt_points(struct csv_options *csv)
 {
     bool has_commas = false;
-    for (size_t i = 0; i < recipe->column_count; i++) {
-        const struct column *column = &recipe->columns[i];
+    for (size_t i = 0; i < csv->column_count; i++) {
+        const struct column *column = &csv->columns[i];
         has_commas |= is_numeric(column) && column->decimal_mark == CONVENTION_COMMA;
     }
-    for (size_t i = 0; has_commas && i < recipe->column_count; i++) {
-        struct column *column = &recipe->columns[i];
+    for (size_t i = 0; has_commas && i < csv->column_count; i++) {
+        struct column *column = &csv->columns[i];
         if (is_numeric(column) && !column->decimal_mark) {
             column->decimal_mark = CONVENTION_POINT | CONVENTION_COMMA;
         }
@@ -455,21 +455,21 @@ static void doubt_points(struct recipe *recipe)
 
 static hence_status survey_all(struct pass *pass)
 {
-    struct recipe *recipe = pass->recipe;
+    struct csv_options *csv = pass->csv;
     TRY(read_files(pass));
-    if (!recipe->column_count) {
+    if (!csv->column_count) {
         return FAIL(HENCE_INVALID, "%s:1:1: the file is empty, so set the option columns",
-                    input_name(&recipe->input));
+                    input_name(&csv->input));
     }
-    for (size_t i = 0; i < recipe->column_count; i++) {
+    for (size_t i = 0; i < csv->column_count; i++) {
         TRY(conclude(pass, i));
     }
-    doubt_points(recipe);
+    doubt_points(csv);
     return buffer_status(&pass->text);
 }
 
-hence_status rows_survey(struct txn *txn, struct recipe *recipe)
+hence_status rows_survey(struct txn *txn, struct csv_options *csv)
 {
-    struct pass pass = {.txn = txn, .recipe = recipe, .read_file = survey_file, .quiet = true};
+    struct pass pass = {.txn = txn, .csv = csv, .read_file = survey_file, .quiet = true};
     return finish_pass(&pass, survey_all(&pass));
 }

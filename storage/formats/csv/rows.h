@@ -8,8 +8,8 @@
 
 /* Reads the file for what the options leave open: the number of columns, their datatypes and the
  * conventions of numbers and dates. The first two become options, so that a refresh keeps them. */
-MUST_USE hence_status rows_survey(struct txn *txn, struct recipe *recipe);
+MUST_USE hence_status rows_survey(struct txn *txn, struct csv_options *csv);
 
 /* After that: adds each row as an explicit fact. */
-MUST_USE hence_status rows_add(struct txn *txn, struct recipe *recipe, table_id table);
+MUST_USE hence_status rows_add(struct txn *txn, struct csv_options *csv, table_id table);
 #endif

@@ -178,14 +178,14 @@ static void end_stream(struct source *source)
     self->inside = false;
 }
 
-/* HENCE_END if no stream follows. */
+/* STATUS_ABSENT if no stream follows. */
 static hence_status begin_stream(struct unpacker *self)
 {
     struct source *below = self->source.below;
     for (;; source_skip(below, 1)) {
         TRY(source_look(below, 1));
         if (below->ahead.size == 0) {
-            return HENCE_END;
+            return STATUS_ABSENT;
         }
         if (below->ahead.data[0] != 0 || !self->codec->padded) {
             break;
@@ -204,7 +204,7 @@ static hence_status produce_unpacked(struct source *source, char *bytes, size_t 
         TRY(control_check(source->control));
         const hence_status begun = self->inside ? HENCE_OK : begin_stream(self);
         if (begun != HENCE_OK) {
-            return status_finished(begun);
+            return status_allow(begun, STATUS_ABSENT);
         }
         TRY(source_look(below, 1));
         const struct text in = {below->ahead.data, MIN(below->ahead.size, LARGEST_STEP)};

@@ -9,6 +9,7 @@
 #include <inttypes.h>
 
 enum {
+    DIGEST_WORDS = 2,
     MOST_PROBES = 16,  /* Facts of one group whose matches are counted. */
     MOST_COUNTED = 64, /* Matches of one of them. */
     FEW_MATCHES = 2,   /* So few that a rarer fact is not worth looking for. */
@@ -72,8 +73,13 @@ static hence_status check_size(const struct control *control, size_t words)
 static hence_status add_digest(struct keymap *map, const uint64_t *fact, size_t *number)
 {
     const struct digest digest = hash_digest(fact, fact_words(fact) * sizeof *fact);
-    map->key_words = 2;
     return keymap_add(map, (const uint64_t[]){digest.high, digest.low}, number);
+}
+
+struct blank_facts blank_facts_empty(struct control *control)
+{
+    return (struct blank_facts){.digests = {.control = control, .key_words = DIGEST_WORDS},
+                                .named = {.control = control, .key_words = 1}};
 }
 
 hence_status blank_facts_add(struct control *control, struct blank_facts *facts, table_id table,
@@ -101,7 +107,6 @@ hence_status blank_facts_add(struct control *control, struct blank_facts *facts,
 hence_status blank_facts_name(struct blank_facts *facts, term_id node)
 {
     size_t number = 0;
-    facts->named.key_words = 1;
     return keymap_add(&facts->named, &node, &number);
 }
 
@@ -313,19 +318,23 @@ static hence_status file_candidates(struct remover *remover, struct shape shape)
     return HENCE_OK;
 }
 
-/* HENCE_END if no stored group is left that has this shape. */
+/* STATUS_ABSENT if no stored group is left that has this shape. */
 static hence_status take_group(struct remover *remover, struct shape shape)
 {
     for (size_t at = 0; at < shape.word_count; at += fact_words(shape.words + at)) {
         for (size_t word = FACT_TUPLE; word < fact_words(shape.words + at); word++) {
-            TRY(shape.words[at + word] == ID_NONE ? HENCE_END : HENCE_OK);
+            if (shape.words[at + word] == ID_NONE) {
+                return STATUS_ABSENT;
+            }
         }
     }
     TRY(file_candidates(remover, shape));
     uint64_t hash = 0;
     TRY(shape_hash(remover->control, shape, &hash));
     const size_t number = keymap_find(&remover->by_hash, &hash);
-    TRY(number == KEYMAP_ABSENT ? HENCE_END : HENCE_OK);
+    if (number == KEYMAP_ABSENT) {
+        return STATUS_ABSENT;
+    }
     for (uint64_t *link = keymap_value(&remover->by_hash, number); *link;) {
         struct group *group = &remover->groups.items[*link - 1];
         bool same = false;
@@ -337,7 +346,7 @@ static hence_status take_group(struct remover *remover, struct shape shape)
         }
         link = &group->next;
     }
-    return HENCE_END;
+    return STATUS_ABSENT;
 }
 
 /* The input's facts, sorted into groups. */
@@ -432,9 +441,9 @@ static hence_status match_groups(struct remover *remover, const struct blank_fac
         size_t fact_count = 0;
         const struct shape shape = gather_group(facts, &parts, root, &fact_count);
         const hence_status status = fact_count ? take_group(remover, shape) : HENCE_OK;
-        remover->txn->absent_removals += status == HENCE_END ? fact_count : 0;
+        remover->txn->absent_removals += status == STATUS_ABSENT ? fact_count : 0;
         control_advance(remover->control, fact_count);
-        TRY(status_finished(status));
+        TRY(status_allow(status, STATUS_ABSENT));
     }
     return HENCE_OK;
 }
@@ -459,12 +468,15 @@ hence_status blank_facts_remove(struct txn *txn, const struct blank_facts *facts
     if (facts->words.count == 0) {
         return HENCE_OK;
     }
-    struct remover remover = {.txn = txn,
-                              .control = &txn->control,
-                              .named = &facts->named,
-                              .patterns = {.value_words = PATTERN_WORDS},
-                              .nodes = {.key_words = 1},
-                              .by_hash = {.key_words = 1, .value_words = 1}};
+    struct remover remover = {
+        .txn = txn,
+        .control = &txn->control,
+        .named = &facts->named,
+        .patterns = {.control = &txn->control,
+                     .key_words = DIGEST_WORDS,
+                     .value_words = PATTERN_WORDS},
+        .nodes = {.control = &txn->control, .key_words = 1},
+        .by_hash = {.control = &txn->control, .key_words = 1, .value_words = 1}};
     control_phase(&txn->control, "matching");
     hence_status status = match_groups(&remover, facts);
     for (size_t i = 0; i < remover.probes.count; i++) {

@@ -6,13 +6,14 @@
 
 struct txn;
 
-/* Distinct facts with placeholders, as shape.h spells them. All zeros is empty. */
+/* Distinct facts with placeholders, as shape.h spells them. */
 struct blank_facts {
     VECTOR(uint64_t) words;
     struct keymap digests;
     struct keymap named; /* Stored nodes that the input names. */
 };
 
+struct blank_facts blank_facts_empty(struct control *control);
 MUST_USE hence_status blank_facts_add(struct control *control, struct blank_facts *facts,
                                       table_id table, unsigned arity, const term_id *tuple);
 /* Makes a stored node count as a constant, in the store's groups too. */

@@ -34,6 +34,8 @@ hence_status loader_start(struct loader *loader, struct txn *txn, const hence_in
                               .name = input_name(input),
                               .removal = removal,
                               .comment_mark = "#",
+                              .labels = labels_empty(&txn->control),
+                              .blank_facts = blank_facts_empty(&txn->control),
                               .prefixes = {.txn = txn, .remember = !removal}};
     control_phase(&txn->control, "reading");
     TRY(set_base(loader));
@@ -80,9 +82,7 @@ hence_status loader_finish(struct loader *loader)
 void loader_free(struct loader *loader)
 {
     prefixes_free(&loader->prefixes);
-    if (loader->txn) {
-        labels_free(&loader->txn->control, &loader->labels);
-    }
+    keymap_free(&loader->labels);
     blank_facts_free(&loader->blank_facts);
 }
 
@@ -95,7 +95,7 @@ term_id loader_new_blank(struct loader *loader)
 hence_status loader_blank(struct loader *loader, struct text label, term_id *id)
 {
     term_id *node = NULL;
-    TRY(labels_node(&loader->txn->control, &loader->labels, label, &node));
+    TRY(labels_node(&loader->labels, label, &node));
     if (!*node && loader->removal) {
         TRY(dictionary_find(&loader->txn->reader, &(struct term){.kind = TERM_BLANK, .text = label},
                             node));

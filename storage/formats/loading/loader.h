@@ -15,7 +15,7 @@ struct loader {
     bool needs_utf8; /* Even a lenient input fails at a byte that is not UTF-8. */
     term_id graph;   /* For facts that name none: ID_NONE for the default graph. */
     struct prefixes prefixes;
-    struct labels labels;           /* The input's blank nodes. */
+    struct keymap labels;           /* The input's blank nodes. */
     uint64_t placeholders;          /* In a removal, blank nodes that name no stored one. */
     uint64_t absent_units;          /* In a removal, rules and axioms that the store lacks. */
     struct blank_facts blank_facts; /* In a removal, the facts that have placeholders. */

@@ -218,7 +218,8 @@ static hence_status refine(struct refinement *work)
 static hence_status colour(struct coloured *graph, struct shape shape)
 {
     TRY(link_facts(graph, shape));
-    struct refinement work = {graph, .sizes = {.key_words = 1, .value_words = 1}};
+    struct refinement work = {
+        graph, .sizes = {.control = graph->control, .key_words = 1, .value_words = 1}};
     const hence_status status = shape.node_count > 1 ? refine(&work) : HENCE_OK;
     keymap_free(&work.sizes);
     return status;

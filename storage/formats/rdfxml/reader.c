@@ -226,40 +226,40 @@ static hence_status reject_description(struct xml_reading *reading)
     return start_parser(reading);
 }
 
-static hence_status take_leniently(struct xml_reading *reading, const struct xml_piece *piece)
+static hence_status take_leniently(struct xml_reading *reading, const struct xml_token *token)
 {
-    if (piece->depth == 2 && piece->event == XML_EVENT_START) {
+    if (token->depth == 2 && token->event == XML_EVENT_START) {
         reading->description.size = 0;
         reading->description_start = batch_mark(&reading->batch);
     }
-    buffer_text(&reading->description, piece->text);
+    buffer_text(&reading->description, token->text);
     TRY(buffer_status(&reading->description));
-    const hence_status status = reading->fault.size ? HENCE_OK : feed(reading, piece->text, false);
+    const hence_status status = reading->fault.size ? HENCE_OK : feed(reading, token->text, false);
     if (status != HENCE_SYNTAX) {
         TRY(status);
     } else {
         buffer_string(&reading->fault, hence_error());
         TRY(buffer_status(&reading->fault));
     }
-    if (piece->depth > 2 || piece->event != XML_EVENT_END) {
+    if (token->depth > 2 || token->event != XML_EVENT_END) {
         return HENCE_OK;
     }
     TRY(reading->fault.size ? reject_description(reading) : HENCE_OK);
     return reading->batch.statements.count < BATCH_STATEMENTS ? HENCE_OK : deliver(reading);
 }
 
-static hence_status take_piece(void *context, const struct xml_piece *piece)
+static hence_status take_token(void *context, const struct xml_token *token)
 {
     struct xml_reading *reading = context;
-    reading->position = piece->position;
-    if (reading->loader->input->lenient && piece->root_is_wrapper && piece->depth > 1) {
-        return take_leniently(reading, piece);
+    reading->position = token->position;
+    if (reading->loader->input->lenient && token->root_is_wrapper && token->depth > 1) {
+        return take_leniently(reading, token);
     }
-    if (piece->depth == 1 && piece->event == XML_EVENT_START) {
-        buffer_text(&reading->wrapper, piece->text);
+    if (token->depth == 1 && token->event == XML_EVENT_START) {
+        buffer_text(&reading->wrapper, token->text);
         TRY(buffer_status(&reading->wrapper));
     }
-    TRY(feed(reading, piece->text, piece->depth == 1 && piece->event == XML_EVENT_END));
+    TRY(feed(reading, token->text, token->depth == 1 && token->event == XML_EVENT_END));
     return reading->batch.statements.count < BATCH_STATEMENTS ? HENCE_OK : deliver(reading);
 }
 
@@ -273,8 +273,8 @@ static hence_status read_in_world(struct xml_reading *reading, struct stream *st
     raptor.raptor_world_set_log_handler(reading->world, reading, on_message);
     raptor.raptor_world_set_generate_bnodeid_handler(reading->world, reading, on_label);
     TRY(raptor.raptor_world_open(reading->world) ? FAIL_MEMORY() : start_parser(reading));
-    TRY(xml_guard_read(reading->loader, stream, text_of(reading->attribute_mark), take_piece,
-                       reading));
+    TRY(xml_validator_read(reading->loader, stream, text_of(reading->attribute_mark), take_token,
+                           reading));
     return deliver(reading);
 }
 

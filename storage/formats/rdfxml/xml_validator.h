@@ -1,6 +1,6 @@
-/* The guard in front of raptor, which would read external parameter entities, drop other external
- * entities without a word, nest without limit and report no columns. expat reads the XML here, and
- * raptor gets it respelled, a tag at a time, with no DTD and no entities. */
+/* The validator in front of raptor, which would read external parameter entities, drop other
+ * external entities without a word, nest without limit and report no columns. expat reads the XML
+ * here, and raptor gets it respelled, a tag at a time, with no DTD and no entities. */
 #ifndef HENCE_RDFXML_XML_VALIDATOR_H
 #define HENCE_RDFXML_XML_VALIDATOR_H
 #include "storage/formats/io/position.h"
@@ -12,7 +12,7 @@ enum xml_event {
     XML_EVENT_TEXT
 };
 
-struct xml_piece {
+struct xml_token {
     enum xml_event event;
     struct text text;
     size_t depth;         /* Of the element that the tag or the text belongs to; the root has 1. */
@@ -20,12 +20,13 @@ struct xml_piece {
     struct position position; /* Of the latest start tag. */
 };
 
-typedef hence_status xml_visitor(void *context, const struct xml_piece *piece);
+typedef hence_status xml_visitor(void *context, const struct xml_token *token);
 
 /* Declares the root's namespaces as prefixes. raptor forgets the language of a property attribute
  * and collapses its spaces, so both are packed into a value that starts with `attribute_mark`. */
-MUST_USE hence_status xml_guard_read(struct loader *loader, struct stream *stream,
-                                     struct text attribute_mark, xml_visitor *visit, void *context);
+MUST_USE hence_status xml_validator_read(struct loader *loader, struct stream *stream,
+                                         struct text attribute_mark, xml_visitor *visit,
+                                         void *context);
 
 /* Unpacks what follows the mark into `space`. */
 void xml_attribute_value(struct text respelled, struct buffer *space, struct text *language,

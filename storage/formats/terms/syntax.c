@@ -1,5 +1,6 @@
 #include "storage/formats/terms/syntax.h"
 
+#include "storage/values/iri.h"
 #include "storage/values/names.h"
 
 static const char *const names[][3] = {[RDF_NTRIPLES] = {"N-Triples", "nt", "ntriples"},
@@ -53,6 +54,11 @@ bool is_clean_iri(struct text iri)
     memcpy(halves, (const lanes[]){odd, all & 0x80}, sizeof halves);
     return !(halves[0][0] | halves[0][1]) &&
            (!(halves[1][0] | halves[1][1]) || utf8_valid_prefix(iri) == iri.size);
+}
+
+bool is_writable_iri(struct text iri)
+{
+    return iri_is_absolute(iri) && is_clean_iri(iri);
 }
 
 size_t language_tag_size(struct text text)

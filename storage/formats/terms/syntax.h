@@ -27,6 +27,8 @@ const char *syntax_title(enum rdf_syntax syntax);
 
 /* Whether the IRI is UTF-8, with no character that angle brackets forbid. It may be relative. */
 bool is_clean_iri(struct text iri);
+/* Whether it is also absolute, so that any reader takes it back. */
+bool is_writable_iri(struct text iri);
 /* The length of the language tag that starts the text, or 0. */
 size_t language_tag_size(struct text text);
 /* Whether it may stand before the colon of a prefixed name. */

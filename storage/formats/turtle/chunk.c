@@ -9,30 +9,31 @@ enum {
 };
 
 /* Cheap when offsets come in order. */
-static struct position position_at(struct piece *piece, size_t offset)
+static struct position position_at(struct chunk *chunk, size_t offset)
 {
-    const struct text passed = {piece->guard.lexer.text.data + piece->counted,
-                                offset - piece->counted};
-    return position_after(piece->position, passed);
+    ASSERT(offset >= chunk->counted);
+    const struct text passed = {chunk->validator.lexer.text.data + chunk->counted,
+                                offset - chunk->counted};
+    return position_after(chunk->position, passed);
 }
 
-static void count_up_to(struct piece *piece, size_t offset)
+static void count_up_to(struct chunk *chunk, size_t offset)
 {
-    piece->position = position_at(piece, offset);
-    piece->counted = offset;
+    chunk->position = position_at(chunk, offset);
+    chunk->counted = offset;
 }
 
 static hence_status find_prefix(void *context, struct text name, size_t offset, struct text *iri)
 {
-    struct piece *piece = context;
-    if (!piece->document) {
+    struct chunk *chunk = context;
+    if (!chunk->document) {
         return STATUS_ABSENT;
     }
-    struct loader *loader = piece->document->loader;
+    struct loader *loader = chunk->document->loader;
     const bool warned = loader->prefixes.borrowed.data != NULL;
     TRY(prefixes_find(&loader->prefixes, name, iri));
     if (!warned && loader->prefixes.borrowed.data) {
-        const struct position position = position_at(piece, offset);
+        const struct position position = position_at(chunk, offset);
         control_warn(&loader->txn->control,
                      POSITION_FORMAT "the prefix '%.*s:' is not declared in this file; using the "
                                      "store's, <%.*s>, and likewise for any others",
@@ -41,196 +42,208 @@ static hence_status find_prefix(void *context, struct text name, size_t offset, 
     return HENCE_OK;
 }
 
-void piece_init(struct piece *piece, enum rdf_syntax syntax, const struct search *search)
+void chunk_init(struct chunk *chunk, enum rdf_syntax syntax, const struct search *search)
 {
-    *piece = (struct piece){
-        .scanner = {syntax, search, &piece->scope, .batch = &piece->batch},
-        .guard = {syntax, .scope = &piece->scope, .find_prefix = find_prefix, .context = piece}};
+    *chunk = (struct chunk){.scanner = {syntax, search, &chunk->scope, .batch = &chunk->batch},
+                            .validator = {syntax, .scope = &chunk->scope,
+                                          .find_prefix = find_prefix, .context = chunk}};
 }
 
-void piece_free(struct piece *piece)
+void chunk_free(struct chunk *chunk)
 {
-    buffer_free(&piece->text);
-    batch_free(&piece->batch);
-    scope_free(&piece->scope);
-    buffer_free(&piece->scanner.scratch);
-    guard_free(&piece->guard);
+    buffer_free(&chunk->text);
+    batch_free(&chunk->batch);
+    scope_free(&chunk->scope);
+    buffer_free(&chunk->scanner.scratch);
+    validator_free(&chunk->validator);
 }
 
-static hence_status start_over(struct piece *piece, struct buffer *text)
+static hence_status start_over(struct chunk *chunk, struct buffer *text)
 {
     if (!buffer_reserve(text, 1 + SEARCH_PADDING)) {
         return FAIL_MEMORY();
     }
     text->data[text->size] = '\n';
     memset(text->data + text->size + 1, 0, SEARCH_PADDING);
-    batch_clear(&piece->batch);
-    piece->guard.lexer.text = buffer_view(text);
-    piece->guard.block = piece->guessed = BLOCK_UNKNOWN;
-    piece->scanner.graph = INHERITED_GRAPH;
-    piece->scanner.end = text->data + text->size;
-    piece->at = piece->counted = 0;
-    piece->position = (struct position){0};
+    batch_clear(&chunk->batch);
+    chunk->validator.lexer.text = buffer_view(text);
+    chunk->validator.block = chunk->guessed = BLOCK_UNKNOWN;
+    chunk->scanner.graph = INHERITED_GRAPH;
+    chunk->scanner.end = text->data + text->size;
+    chunk->at = chunk->counted = 0;
+    chunk->position = (struct position){0};
     return HENCE_OK;
 }
 
-static void refresh_scope(struct piece *piece)
+static void refresh_scope(struct chunk *chunk)
 {
-    scope_free(&piece->scope);
-    piece->scope.version = piece->document->version;
-    piece->scope.base = piece->document->loader->prefixes.base;
+    scope_free(&chunk->scope);
+    chunk->scope.version = chunk->document->version;
+    chunk->scope.base = chunk->document->loader->prefixes.base;
 }
 
-static hence_status declare(struct piece *piece)
+static hence_status declare(struct chunk *chunk)
 {
-    const struct guard *guard = &piece->guard;
-    struct prefixes *prefixes = &piece->document->loader->prefixes;
-    const struct text iri = buffer_view(&guard->respelled);
-    TRY(buffer_status(&guard->respelled));
+    const struct validator *validator = &chunk->validator;
+    struct prefixes *prefixes = &chunk->document->loader->prefixes;
+    const struct text iri = buffer_view(&validator->respelled);
+    TRY(buffer_status(&validator->respelled));
     bool changed = false;
-    if (guard->kind == ITEM_BASE) {
+    if (validator->kind == ITEM_BASE) {
         changed = !text_equal(prefixes->base, iri);
         TRY(changed ? prefixes_set_base(prefixes, iri) : HENCE_OK);
     } else {
-        const size_t number = textmap_find(&prefixes->names, guard->prefix);
+        const size_t number = textmap_find(&prefixes->names, validator->prefix);
         const struct prefix *known =
             number == KEYMAP_ABSENT ? NULL : &prefixes->values.items[number];
         changed = known && !text_equal(known->iri, iri);
-        TRY(known && known->declared && !changed ? HENCE_OK
-                                                 : prefixes_declare(prefixes, guard->prefix, iri));
+        TRY(known && known->declared && !changed
+                ? HENCE_OK
+                : prefixes_declare(prefixes, validator->prefix, iri));
     }
     if (changed) {
-        piece->document->version++;
-        refresh_scope(piece);
+        chunk->document->version++;
+        refresh_scope(chunk);
     }
     return HENCE_OK;
 }
 
-static void pass_brace(struct piece *piece, enum block_state before, enum block_state after)
+static void pass_brace(struct chunk *chunk, enum block_state before, enum block_state after)
 {
-    piece->guessed = piece->guard.block == BLOCK_UNKNOWN ? before : piece->guessed;
-    piece->guard.block = after;
+    chunk->guessed = chunk->validator.block == BLOCK_UNKNOWN ? before : chunk->guessed;
+    chunk->validator.block = after;
 }
 
-static hence_status open_block(struct piece *piece)
+static hence_status open_block(struct chunk *chunk)
 {
-    struct batch *batch = &piece->batch;
+    struct batch *batch = &chunk->batch;
     uint32_t graph = OWN_GRAPH;
-    if (piece->guard.respelled.size) {
-        TRY(serd_read_item(&piece->guard, OWN_GRAPH, batch));
+    if (chunk->validator.respelled.size) {
+        TRY(serd_read_item(&chunk->validator, OWN_GRAPH, batch));
         graph = batch->statements.items[--batch->statements.count].terms[COLUMN_S];
     }
-    piece->scanner.graph = graph;
-    pass_brace(piece, BLOCK_OUTSIDE, BLOCK_INSIDE);
+    chunk->scanner.graph = graph;
+    pass_brace(chunk, BLOCK_OUTSIDE, BLOCK_INSIDE);
     return HENCE_OK;
 }
 
-static hence_status take_item(struct piece *piece)
+static hence_status take_item(struct chunk *chunk)
 {
-    struct guard *guard = &piece->guard;
-    switch (guard->kind) {
+    struct validator *validator = &chunk->validator;
+    switch (validator->kind) {
     case ITEM_TRIPLES:
-        return serd_read_item(guard, piece->scanner.graph, &piece->batch);
+        return serd_read_item(validator, chunk->scanner.graph, &chunk->batch);
     case ITEM_PREFIX:
     case ITEM_BASE:
-        return piece->document ? declare(piece) : HENCE_END;
+        if (!chunk->document) {
+            return STATUS_DECLINED;
+        }
+        return declare(chunk);
     case ITEM_OPEN:
-        return open_block(piece);
+        return open_block(chunk);
     case ITEM_CLOSE:
-        piece->scanner.graph = OWN_GRAPH;
-        pass_brace(piece, BLOCK_INSIDE, BLOCK_OUTSIDE);
+        chunk->scanner.graph = OWN_GRAPH;
+        pass_brace(chunk, BLOCK_INSIDE, BLOCK_OUTSIDE);
         return HENCE_OK;
     default:
         return HENCE_OK;
     }
 }
 
-static bool needs_more(const struct piece *piece)
+static bool needs_more(const struct chunk *chunk)
 {
-    return piece->guard.lexer.touched_end && !piece->last;
+    return chunk->validator.lexer.touched_end && !chunk->last;
 }
 
-static hence_status handle_fault(struct piece *piece, hence_status status)
+static hence_status handle_fault(struct chunk *chunk, hence_status status)
 {
-    struct guard *guard = &piece->guard;
-    struct loader *loader = piece->document->loader;
-    count_up_to(piece, guard->start);
-    const struct position position = position_at(piece, guard->fault.at);
+    struct validator *validator = &chunk->validator;
+    struct loader *loader = chunk->document->loader;
+    count_up_to(chunk, validator->start);
+    const struct position position = position_at(chunk, validator->fault.at);
     status_describe(POSITION_FORMAT "%s", POSITION_SHOWN(loader->name, position),
-                    guard->fault.message);
+                    validator->fault.message);
     if (status != HENCE_SYNTAX || !loader->input->lenient ||
-        (loader->needs_utf8 && guard->fault.is_encoding)) {
+        (loader->needs_utf8 && validator->fault.is_encoding)) {
         return status;
     }
     /* Mended, since without the declaration all that follows would be lost or misread. */
-    if (guard->only_lacks_dot && guard->kind != ITEM_TRIPLES) {
+    if (validator->only_lacks_dot && validator->kind != ITEM_TRIPLES) {
         control_warn(&loader->txn->control, "%s", hence_error());
-        return declare(piece);
+        return declare(chunk);
     }
-    guard_recover(guard);
-    const struct text skipped = {guard->lexer.text.data + guard->start, guard->end - guard->start};
-    return needs_more(piece) ? HENCE_END : loader_reject(loader, skipped);
+    validator_recover(validator);
+    const struct text skipped = {validator->lexer.text.data + validator->start,
+                                 validator->end - validator->start};
+    if (needs_more(chunk)) {
+        return STATUS_DECLINED;
+    }
+    return loader_reject(loader, skipped);
 }
 
 /* Whether only blanks and whole lines are left, as opposed to a comment that may go on. */
-static bool ends_clean(const struct piece *piece)
+static bool ends_clean(const struct chunk *chunk)
 {
-    const struct text rest = text_after(piece->guard.lexer.text, piece->at);
+    const struct text rest = text_after(chunk->validator.lexer.text, chunk->at);
     size_t size = rest.size;
     while (size && !is_line_end(rest.data[size - 1]) && rest.data[size - 1] != '#') {
         size--;
     }
-    return piece->guard.kind == ITEM_NONE && (size == 0 || rest.data[size - 1] != '#');
+    return chunk->validator.kind == ITEM_NONE && (size == 0 || rest.data[size - 1] != '#');
 }
 
-/* HENCE_END if the next item cannot be dealt with now. */
-static hence_status parse_item(struct piece *piece)
+/* STATUS_DECLINED if the next item cannot be dealt with now. */
+static hence_status parse_item(struct chunk *chunk)
 {
-    struct guard *guard = &piece->guard;
-    const struct batch_mark mark = batch_mark(&piece->batch);
-    hence_status status = guard_item(guard, piece->at);
-    if (needs_more(piece) && !ends_clean(piece)) {
-        return HENCE_END;
+    struct validator *validator = &chunk->validator;
+    const struct batch_mark mark = batch_mark(&chunk->batch);
+    hence_status status = validator_check_item(validator, chunk->at);
+    if (needs_more(chunk) && !ends_clean(chunk)) {
+        return STATUS_DECLINED;
     }
     /* A statement that a brace ends is right only inside a block. */
-    if (status == HENCE_OK && guard->kind == ITEM_TRIPLES && guard->lexer.token.kind == '}') {
-        pass_brace(piece, BLOCK_INSIDE, BLOCK_INSIDE);
+    if (status == HENCE_OK && validator->kind == ITEM_TRIPLES &&
+        validator->lexer.token.kind == '}') {
+        pass_brace(chunk, BLOCK_INSIDE, BLOCK_INSIDE);
     }
-    status = status == HENCE_OK ? take_item(piece) : status;
-    if (status != HENCE_OK && guard->fault.message[0]) {
-        batch_rewind(&piece->batch, mark);
-        status = piece->document ? handle_fault(piece, status) : HENCE_END;
+    status = status == HENCE_OK ? take_item(chunk) : status;
+    if (status != HENCE_OK && validator->fault.message[0]) {
+        batch_rewind(&chunk->batch, mark);
+        if (!chunk->document) {
+            return STATUS_DECLINED;
+        }
+        status = handle_fault(chunk, status);
     }
-    piece->at = status == HENCE_OK ? guard->end : piece->at;
+    chunk->at = status == HENCE_OK ? validator->end : chunk->at;
     return status;
 }
 
-static hence_status parse(struct piece *piece)
+static hence_status parse(struct chunk *chunk)
 {
-    const struct text text = piece->guard.lexer.text;
+    const struct text text = chunk->validator.lexer.text;
     hence_status status = HENCE_OK;
-    for (size_t items = 1; status == HENCE_OK && piece->at < text.size; items++) {
-        if (piece->scanner.search) {
-            piece->scanner.at = text.data + piece->at;
-            TRY(plain_scan(&piece->scanner));
-            piece->at = (size_t)(piece->scanner.at - text.data);
+    for (size_t items = 1; status == HENCE_OK && chunk->at < text.size; items++) {
+        if (chunk->scanner.search) {
+            chunk->scanner.at = text.data + chunk->at;
+            TRY(fast_scan(&chunk->scanner));
+            chunk->at = (size_t)(chunk->scanner.at - text.data);
         }
-        if (piece->document && items % CHECK_INTERVAL == 0) {
-            TRY(control_check(&piece->document->loader->txn->control));
+        if (chunk->document && items % CHECK_INTERVAL == 0) {
+            TRY(control_check(&chunk->document->loader->txn->control));
         }
-        status = parse_item(piece);
+        status = parse_item(chunk);
     }
-    count_up_to(piece, MAX(piece->at, piece->counted));
-    return status_finished(status);
+    count_up_to(chunk, MAX(chunk->at, chunk->counted));
+    return status_allow(status, STATUS_DECLINED);
 }
 
-hence_status piece_parse_ahead(struct piece *piece, struct txn *txn)
+hence_status chunk_parse_ahead(struct chunk *chunk, struct txn *txn)
 {
-    piece->document = NULL;
-    TRY(start_over(piece, &piece->text));
-    batch_begin_glance(&piece->batch, txn);
-    const hence_status status = parse(piece);
-    batch_end_glance(&piece->batch);
+    chunk->document = NULL;
+    TRY(start_over(chunk, &chunk->text));
+    batch_begin_glance(&chunk->batch, txn);
+    const hence_status status = parse(chunk);
+    batch_end_glance(&chunk->batch);
     return status;
 }
 
@@ -257,37 +270,38 @@ static bool may_end_statement(struct text text)
     return false;
 }
 
-/* Makes the piece continue the document. HENCE_END if parsing should wait for more text. */
-static hence_status join(struct piece *piece, struct document *document)
+/* Makes the chunk continue the document. STATUS_DECLINED if parsing should wait for more text. */
+static hence_status join(struct chunk *chunk, struct document *document)
 {
     const enum block_state block = document->in_block ? BLOCK_INSIDE : BLOCK_OUTSIDE;
-    const bool stale = piece->scope.version != document->version;
+    const bool stale = chunk->scope.version != document->version;
     struct buffer *rest = &document->rest;
-    piece->document = document;
+    chunk->document = document;
     if (stale) {
-        refresh_scope(piece);
+        refresh_scope(chunk);
     }
     if (rest->size) {
-        buffer_text(rest, buffer_view(&piece->text));
+        buffer_text(rest, buffer_view(&chunk->text));
         TRY(buffer_status(rest));
         /* Waiting until it has doubled keeps the cost of a very long statement linear, and waiting
          * for a dot mostly has it parsed only once. */
         const bool waits =
-            rest->size < 2 * document->tried_size || !may_end_statement(buffer_view(&piece->text));
-        if (waits && !piece->last && check_size(document, rest->size) == HENCE_OK) {
-            batch_clear(&piece->batch);
-            return HENCE_END;
+            rest->size < 2 * document->tried_size || !may_end_statement(buffer_view(&chunk->text));
+        if (waits && !chunk->last && check_size(document, rest->size) == HENCE_OK) {
+            batch_clear(&chunk->batch);
+            return STATUS_DECLINED;
         }
-        buffer_free(&piece->text);
-        piece->text = *rest;
+        buffer_free(&chunk->text);
+        chunk->text = *rest;
         *rest = (struct buffer){0};
-        TRY(start_over(piece, &piece->text));
-    } else if ((stale && !syntax_is_lines(piece->guard.syntax)) ||
-               (piece->guessed != BLOCK_UNKNOWN && piece->guessed != block)) {
-        TRY(start_over(piece, &piece->text));
+        TRY(start_over(chunk, &chunk->text));
+    } else if ((stale && !syntax_is_lines(chunk->validator.syntax)) ||
+               (chunk->guessed != BLOCK_UNKNOWN && chunk->guessed != block)) {
+        TRY(start_over(chunk, &chunk->text));
     }
-    piece->guard.block = piece->guard.block == BLOCK_UNKNOWN ? block : piece->guard.block;
-    piece->position = position_sum(document->position, piece->position);
+    chunk->validator.block =
+        chunk->validator.block == BLOCK_UNKNOWN ? block : chunk->validator.block;
+    chunk->position = position_sum(document->position, chunk->position);
     return HENCE_OK;
 }
 
@@ -302,23 +316,23 @@ static hence_status check_closed(const struct document *document)
     return loader->input->lenient ? HENCE_OK : HENCE_SYNTAX;
 }
 
-hence_status piece_take_turn(struct piece *piece, struct document *document)
+hence_status chunk_take_turn(struct chunk *chunk, struct document *document)
 {
-    const hence_status joined = join(piece, document);
+    const hence_status joined = join(chunk, document);
     if (joined != HENCE_OK) {
-        return status_finished(joined);
+        return status_allow(joined, STATUS_DECLINED);
     }
-    TRY(parse(piece));
+    TRY(parse(chunk));
     /* What was counted and not parsed is space before an unfinished statement. */
-    const struct text rest = text_after(buffer_view(&piece->text), piece->counted);
-    document->position = piece->position;
+    const struct text rest = text_after(buffer_view(&chunk->text), chunk->counted);
+    document->position = chunk->position;
     TRY(check_size(document, rest.size));
     buffer_text(&document->rest, rest);
     TRY(buffer_status(&document->rest));
     document->tried_size = rest.size;
-    piece->batch.inherited = document->graph;
-    TRY(batch_resolve(&piece->batch, document->loader));
-    document->graph = batch_graph(&piece->batch, piece->scanner.graph);
-    document->in_block = piece->guard.block == BLOCK_INSIDE;
-    return piece->last && document->in_block ? check_closed(document) : HENCE_OK;
+    chunk->batch.inherited = document->graph;
+    TRY(batch_resolve(&chunk->batch, document->loader));
+    document->graph = batch_graph(&chunk->batch, chunk->scanner.graph);
+    document->in_block = chunk->validator.block == BLOCK_INSIDE;
+    return chunk->last && document->in_block ? check_closed(document) : HENCE_OK;
 }

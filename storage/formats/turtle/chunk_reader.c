@@ -7,14 +7,14 @@
 enum {
     CHUNK_SIZE = 1 << 19,
     BYTES_A_TERM = 300, /* Of text, for each distinct term; a cautious guess. */
-    PIECES_A_THREAD = 12,
-    MOST_PIECES = 256,
-    BUDGET_A_PIECE = 32 << 20
+    CHUNKS_A_THREAD = 12,
+    MOST_CHUNKS = 256,
+    BUDGET_A_CHUNK = 32 << 20
 };
 
 /* A chunk that waits for its turn. */
 struct parsed {
-    struct piece *piece;
+    struct chunk *chunk;
     hence_status status;
     char *message; /* Of a failure. */
 };
@@ -30,11 +30,11 @@ struct chunk_reader {
     /* A thread whose chunk must wait parses another, so the dictionary's pauses stop only one. */
     pthread_mutex_t lock; /* Over the rest, but the document. */
     pthread_cond_t changed;
-    struct parsed waiting[MOST_PIECES]; /* By turn. */
+    struct parsed waiting[MOST_CHUNKS]; /* By turn. */
     size_t turn;
-    struct piece *idle[MOST_PIECES];
+    struct chunk *idle[MOST_CHUNKS];
     size_t idle_count;
-    size_t pieces_left; /* That may yet be made. */
+    size_t chunks_left; /* That may yet be made. */
     bool stopped;       /* No more chunks are to be read. */
     bool failed;
     struct document document;
@@ -62,10 +62,10 @@ static size_t choose_cut(struct text text, bool lines)
     return text.size - (text.data[text.size - 1] == '\r');
 }
 
-static hence_status read_chunk(struct chunk_reader *reader, struct piece *piece)
+static hence_status read_chunk(struct chunk_reader *reader, struct chunk *chunk)
 {
     const size_t size = reader->settings.chunk_size;
-    struct buffer *text = &piece->text;
+    struct buffer *text = &chunk->text;
     text->size = 0;
     buffer_text(text, buffer_view(&reader->carried));
     if (!buffer_reserve(text, size + 1 + SEARCH_PADDING) || text->failed) {
@@ -74,56 +74,57 @@ static hence_status read_chunk(struct chunk_reader *reader, struct piece *piece)
     size_t got = 0;
     TRY(stream_read(reader->stream, text->data + text->size, size, &got));
     text->size += got;
-    piece->last = got < size;
+    chunk->last = got < size;
     const struct text whole = buffer_view(text);
     text->size =
-        piece->last ? whole.size : choose_cut(whole, syntax_is_lines(reader->settings.syntax));
+        chunk->last ? whole.size : choose_cut(whole, syntax_is_lines(reader->settings.syntax));
     reader->carried.size = 0;
     buffer_text(&reader->carried, text_after(whole, text->size));
     return buffer_status(&reader->carried);
 }
 
 /* HENCE_END if there are no more. Otherwise the chunk has a turn, even after a failure. */
-static hence_status take_chunk(struct chunk_reader *reader, struct piece *piece, size_t *turn)
+static hence_status take_chunk(struct chunk_reader *reader, struct chunk *chunk, size_t *turn)
 {
     hence_status status = HENCE_END;
     pthread_mutex_lock(&reader->stream_lock);
     if (!reader->ended) {
         *turn = reader->chunks++;
         status = control_check(&reader->document.loader->txn->control);
-        status = status == HENCE_OK ? read_chunk(reader, piece) : status;
-        reader->ended = status != HENCE_OK || piece->last;
+        status = status == HENCE_OK ? read_chunk(reader, chunk) : status;
+        reader->ended = status != HENCE_OK || chunk->last;
     }
     pthread_mutex_unlock(&reader->stream_lock);
     return status;
 }
 
 /* These steps begin and end with the lock held, and work without it. */
-static void parse_next(struct chunk_reader *reader, struct piece *piece, unsigned worker)
+static void parse_next(struct chunk_reader *reader, struct chunk *chunk, unsigned worker)
 {
     pthread_mutex_unlock(&reader->lock);
     size_t turn = 0;
-    hence_status status = take_chunk(reader, piece, &turn);
-    status = status == HENCE_OK ? piece_parse_ahead(piece, reader->document.loader->txn) : status;
+    hence_status status = take_chunk(reader, chunk, &turn);
+    status = status == HENCE_OK ? chunk_parse_ahead(chunk, reader->document.loader->txn) : status;
     status =
-        status == HENCE_OK ? batch_seek(&piece->batch, reader->document.loader, worker) : status;
+        status == HENCE_OK ? batch_seek(&chunk->batch, reader->document.loader, worker) : status;
     pthread_mutex_lock(&reader->lock);
-    reader->stopped |= status != HENCE_OK || piece->last;
+    reader->stopped |= status != HENCE_OK || chunk->last;
     if (status == HENCE_END) {
-        reader->idle[reader->idle_count++] = piece;
+        reader->idle[reader->idle_count++] = chunk;
     } else {
-        reader->waiting[turn % MOST_PIECES] =
-            (struct parsed){piece, status, status == HENCE_OK ? NULL : strdup(hence_error())};
+        ASSERT(!reader->waiting[turn % MOST_CHUNKS].chunk);
+        reader->waiting[turn % MOST_CHUNKS] =
+            (struct parsed){chunk, status, status == HENCE_OK ? NULL : strdup(hence_error())};
     }
 }
 
 static hence_status take_turn(struct chunk_reader *reader, unsigned worker)
 {
-    const struct parsed parsed = reader->waiting[reader->turn % MOST_PIECES];
-    reader->waiting[reader->turn % MOST_PIECES] = (struct parsed){0};
+    const struct parsed parsed = reader->waiting[reader->turn % MOST_CHUNKS];
+    reader->waiting[reader->turn % MOST_CHUNKS] = (struct parsed){0};
     pthread_mutex_unlock(&reader->lock);
     hence_status status = parsed.status == HENCE_OK
-                              ? piece_take_turn(parsed.piece, &reader->document)
+                              ? chunk_take_turn(parsed.chunk, &reader->document)
                           : parsed.message ? FAIL(parsed.status, "%s", parsed.message)
                                            : FAIL_MEMORY();
     free(parsed.message);
@@ -132,20 +133,20 @@ static hence_status take_turn(struct chunk_reader *reader, unsigned worker)
         reader->turn++;
         pthread_cond_broadcast(&reader->changed);
         pthread_mutex_unlock(&reader->lock);
-        status = batch_deliver(&parsed.piece->batch, reader->document.loader, worker);
+        status = batch_deliver(&parsed.chunk->batch, reader->document.loader, worker);
     }
     pthread_mutex_lock(&reader->lock);
-    reader->idle[reader->idle_count++] = parsed.piece;
+    reader->idle[reader->idle_count++] = parsed.chunk;
     return status;
 }
 
-static hence_status add_piece(struct chunk_reader *reader)
+static hence_status add_chunk(struct chunk_reader *reader)
 {
-    struct piece *piece = NULL;
-    TRY(ALLOCATE(piece, 1));
-    piece_init(piece, reader->settings.syntax, reader->settings.search);
-    reader->idle[reader->idle_count++] = piece;
-    reader->pieces_left--;
+    struct chunk *chunk = NULL;
+    TRY(ALLOCATE(chunk, 1));
+    chunk_init(chunk, reader->settings.syntax, reader->settings.search);
+    reader->idle[reader->idle_count++] = chunk;
+    reader->chunks_left--;
     return HENCE_OK;
 }
 
@@ -157,14 +158,14 @@ static hence_status read_chunks(void *context, size_t task, unsigned worker)
     hence_status status = HENCE_OK;
     pthread_mutex_lock(&reader->lock);
     while (status == HENCE_OK && !reader->failed) {
-        if (reader->waiting[reader->turn % MOST_PIECES].piece) {
+        if (reader->waiting[reader->turn % MOST_CHUNKS].chunk) {
             status = take_turn(reader, worker);
         } else if (reader->stopped) {
             break;
         } else if (reader->idle_count) {
             parse_next(reader, reader->idle[--reader->idle_count], worker);
-        } else if (reader->pieces_left) {
-            status = add_piece(reader);
+        } else if (reader->chunks_left) {
+            status = add_chunk(reader);
         } else {
             pthread_cond_wait(&reader->changed, &reader->lock);
         }
@@ -177,14 +178,14 @@ static hence_status read_chunks(void *context, size_t task, unsigned worker)
 
 static void chunk_reader_free(struct chunk_reader *reader)
 {
-    for (size_t i = 0; i < MOST_PIECES; i++) {
+    for (size_t i = 0; i < MOST_CHUNKS; i++) {
         free(reader->waiting[i].message);
-        if (reader->waiting[i].piece) {
-            reader->idle[reader->idle_count++] = reader->waiting[i].piece;
+        if (reader->waiting[i].chunk) {
+            reader->idle[reader->idle_count++] = reader->waiting[i].chunk;
         }
     }
     for (size_t i = 0; i < reader->idle_count; i++) {
-        piece_free(reader->idle[i]);
+        chunk_free(reader->idle[i]);
         free(reader->idle[i]);
     }
     buffer_free(&reader->carried);
@@ -195,14 +196,14 @@ hence_status read_with(struct loader *loader, struct stream *stream, struct read
 {
     struct control *control = &loader->txn->control;
     const size_t threads = control->options.threads;
-    const size_t affordable = MIN(control->options.memory / BUDGET_A_PIECE, MOST_PIECES);
+    const size_t affordable = MIN(control->options.memory / BUDGET_A_CHUNK, MOST_CHUNKS);
     struct chunk_reader reader = {.stream = stream,
                                   .settings = settings,
                                   .stream_lock = PTHREAD_MUTEX_INITIALIZER,
                                   .lock = PTHREAD_MUTEX_INITIALIZER,
                                   .changed = PTHREAD_COND_INITIALIZER,
-                                  .pieces_left =
-                                      MAX(MIN(threads * PIECES_A_THREAD, affordable), threads),
+                                  .chunks_left =
+                                      MAX(MIN(threads * CHUNKS_A_THREAD, affordable), threads),
                                   .document = {.loader = loader, .version = 1}};
     struct text head;
     bool is_all = false;

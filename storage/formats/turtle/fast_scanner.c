@@ -1,17 +1,17 @@
-/* The functions here give HENCE_END for text that is not plain. */
+/* The functions here give STATUS_DECLINED for text that they leave to the validator and serd. */
 #include "storage/formats/turtle/fast_scanner.h"
 
 #include "storage/formats/turtle/turtle_token.h"
 #include "storage/values/iri.h"
 #include "storage/values/names.h"
 
-static bool is_plain_iri(struct text iri)
+static bool is_verbatim_iri(struct text iri)
 {
     return is_clean_iri(iri) && iri_is_absolute(iri);
 }
 
 /* The loop has no early exit, so that the compiler can vectorise it. */
-static bool is_plain_string(struct text text)
+static bool is_verbatim_string(struct text text)
 {
     uint8_t odd = 0;
     uint8_t all = 0;
@@ -25,24 +25,24 @@ static bool is_plain_string(struct text text)
 
 /* A term is checked only the first time that the batch meets it. */
 ALWAYS_INLINE hence_status add_checked(struct batch *batch, struct text encoded,
-                                       bool (*is_plain)(struct text), uint32_t *number)
+                                       bool (*is_verbatim)(struct text), uint32_t *number)
 {
     const struct batch_mark mark = batch_mark(batch);
     TRY(batch_term(batch, encoded, false, number));
     const struct sought_term *term = &batch->terms.items[*number];
-    /* Copies, which a NUL follows, may hold what is not plain when written bare. */
+    /* Copies, which a NUL follows, may hold what needs an escape when written bare. */
     const bool unchecked = *number == mark.terms || term->data[term->size] == 0;
-    if (unchecked && !is_plain(text_after(encoded, 1))) {
+    if (unchecked && !is_verbatim(text_after(encoded, 1))) {
         batch_rewind(batch, mark);
-        return HENCE_END;
+        return STATUS_DECLINED;
     }
     return HENCE_OK;
 }
 
-static hence_status add_relative(struct plain_scanner *scanner, struct text iri, uint32_t *number)
+static hence_status add_relative(struct fast_scanner *scanner, struct text iri, uint32_t *number)
 {
     if (syntax_is_lines(scanner->syntax) || scanner->scope->base.size == 0 || !is_clean_iri(iri)) {
-        return HENCE_END;
+        return STATUS_DECLINED;
     }
     scanner->scratch.size = 0;
     iri_resolve(scanner->scope->base, iri, &scanner->scratch);
@@ -75,7 +75,7 @@ ALWAYS_INLINE const char *skip_word(const char *at)
     return ends_token(at) ? at : NULL;
 }
 
-static hence_status scan_name(struct plain_scanner *scanner, uint32_t *number)
+static hence_status scan_name(struct fast_scanner *scanner, uint32_t *number)
 {
     const char *start = scanner->at;
     const char *colon = start;
@@ -84,19 +84,19 @@ static hence_status scan_name(struct plain_scanner *scanner, uint32_t *number)
     }
     const char *end =
         *colon == ':' && !syntax_is_lines(scanner->syntax) ? skip_word(colon + 1) : NULL;
-    /* The scope has only names that the guard has passed. */
+    /* The scope has only names that the validator has passed. */
     const size_t prefix =
         end ? scope_find(scanner->scope, (struct text){start, (size_t)(colon - start)})
             : KEYMAP_ABSENT;
     if (prefix == KEYMAP_ABSENT) {
-        return HENCE_END;
+        return STATUS_DECLINED;
     }
     scanner->at = end;
     return batch_iri(scanner->batch, scanner->scope->iris.items[prefix],
                      (struct text){colon + 1, (size_t)(end - colon - 1)}, number);
 }
 
-static hence_status scan_iri(struct plain_scanner *scanner, uint32_t *number)
+static hence_status scan_iri(struct fast_scanner *scanner, uint32_t *number)
 {
     const char *start = scanner->at;
     if (*start != '<') {
@@ -106,17 +106,18 @@ static hence_status scan_iri(struct plain_scanner *scanner, uint32_t *number)
     const bool is_clean = *close == '>';
     close = is_clean ? close : scanner->search->find(close, '>');
     if (*close != '>') {
-        return HENCE_END;
+        return STATUS_DECLINED;
     }
     scanner->at = close + 1;
     const struct text encoded = {start, (size_t)(close - start)};
     const hence_status status = is_clean
                                     ? add_checked(scanner->batch, encoded, iri_is_absolute, number)
-                                    : add_checked(scanner->batch, encoded, is_plain_iri, number);
-    return status == HENCE_END ? add_relative(scanner, text_after(encoded, 1), number) : status;
+                                    : add_checked(scanner->batch, encoded, is_verbatim_iri, number);
+    return status == STATUS_DECLINED ? add_relative(scanner, text_after(encoded, 1), number)
+                                     : status;
 }
 
-static hence_status scan_node(struct plain_scanner *scanner, uint32_t *number)
+static hence_status scan_node(struct fast_scanner *scanner, uint32_t *number)
 {
     const char *start = scanner->at;
     if (*start != '_') {
@@ -124,34 +125,32 @@ static hence_status scan_node(struct plain_scanner *scanner, uint32_t *number)
     }
     const char *end = start[1] == ':' ? skip_word(start + 2) : NULL;
     if (!end || end == start + 2) {
-        return HENCE_END;
+        return STATUS_DECLINED;
     }
     scanner->at = end;
     return batch_term(scanner->batch, (struct text){start, (size_t)(end - start)}, false, number);
 }
 
 /* Reads a string again, minding its escapes. */
-static hence_status scan_escaped(struct plain_scanner *scanner, const char *start,
-                                 struct text *text)
+static hence_status scan_escaped(struct fast_scanner *scanner, const char *start, struct text *text)
 {
     const char *at = start;
     for (; *at != '"'; at += *at == '\\' && at[1] != '\n' ? 2 : 1) {
         if (*at == '\n' || *at == '\r') {
-            return HENCE_END;
+            return STATUS_DECLINED;
         }
     }
     scanner->at = at + 1;
     scanner->scratch.size = 0;
     const struct text raw = {start, (size_t)(at - start)};
     if (utf8_valid_prefix(raw) < raw.size || !turtle_unescape(raw, &scanner->scratch)) {
-        return HENCE_END;
+        return STATUS_DECLINED;
     }
     *text = buffer_view(&scanner->scratch);
     return buffer_status(&scanner->scratch);
 }
 
-static hence_status scan_annotated(struct plain_scanner *scanner, struct text text,
-                                   uint32_t *number)
+static hence_status scan_annotated(struct fast_scanner *scanner, struct text text, uint32_t *number)
 {
     const char *at = scanner->at;
     if (at[0] == '^' && at[1] == '^') {
@@ -168,17 +167,17 @@ static hence_status scan_annotated(struct plain_scanner *scanner, struct text te
         scanner->at += language.size ? language.size + 1 : 0;
     }
     return ends_token(scanner->at) ? batch_string(scanner->batch, text, language, number)
-                                   : HENCE_END;
+                                   : STATUS_DECLINED;
 }
 
-static hence_status scan_literal(struct plain_scanner *scanner, uint32_t *number)
+static hence_status scan_literal(struct fast_scanner *scanner, uint32_t *number)
 {
     const char *start = scanner->at;
     const char *close = scanner->search->skip_string(start + 1);
     const bool is_clean = *close == '"';
     close = is_clean ? close : scanner->search->find(close, '"');
     if (*close != '"') {
-        return HENCE_END;
+        return STATUS_DECLINED;
     }
     const struct text encoded = {start, (size_t)(close - start)};
     struct text text = text_after(encoded, 1);
@@ -186,12 +185,12 @@ static hence_status scan_literal(struct plain_scanner *scanner, uint32_t *number
     if (ends_token(close + 1)) {
         const hence_status status =
             is_clean ? batch_term(scanner->batch, encoded, false, number)
-                     : add_checked(scanner->batch, encoded, is_plain_string, number);
-        if (status != HENCE_END) {
+                     : add_checked(scanner->batch, encoded, is_verbatim_string, number);
+        if (status != STATUS_DECLINED) {
             return status;
         }
     }
-    TRY(is_clean || is_plain_string(text) ? HENCE_OK : scan_escaped(scanner, start + 1, &text));
+    TRY(is_clean || is_verbatim_string(text) ? HENCE_OK : scan_escaped(scanner, start + 1, &text));
     return scan_annotated(scanner, text, number);
 }
 
@@ -204,7 +203,7 @@ static const char *skip_digits(const char *at)
 }
 
 /* An integer, a decimal or a boolean; or else a node. */
-static hence_status scan_bare(struct plain_scanner *scanner, uint32_t *number)
+static hence_status scan_bare(struct fast_scanner *scanner, uint32_t *number)
 {
     const char *start = scanner->at;
     const char *end = start + (*start == '-');
@@ -226,7 +225,7 @@ static hence_status scan_bare(struct plain_scanner *scanner, uint32_t *number)
                        number);
 }
 
-ALWAYS_INLINE void skip_blanks(struct plain_scanner *scanner)
+ALWAYS_INLINE void skip_blanks(struct fast_scanner *scanner)
 {
     const char *at = scanner->at;
     while (*at == ' ' || *at == '\t') {
@@ -236,7 +235,7 @@ ALWAYS_INLINE void skip_blanks(struct plain_scanner *scanner)
 }
 
 /* Line ends and comments too. May pass the LF after the text. */
-ALWAYS_INLINE void skip_space(struct plain_scanner *scanner)
+ALWAYS_INLINE void skip_space(struct fast_scanner *scanner)
 {
     const char *at = scanner->at;
     for (;; at++) {
@@ -255,7 +254,7 @@ ALWAYS_INLINE void skip_space(struct plain_scanner *scanner)
 
 /* A file either keeps a subject's statements together or scatters them, so seldom does the batch
  * have a subject other than the last. */
-static hence_status scan_new_subject(struct plain_scanner *scanner, uint32_t *number)
+static hence_status scan_new_subject(struct fast_scanner *scanner, uint32_t *number)
 {
     const char *start = scanner->at;
     const char *close = *start == '<' ? scanner->search->skip_iri(start + 1) : start;
@@ -268,7 +267,7 @@ static hence_status scan_new_subject(struct plain_scanner *scanner, uint32_t *nu
 }
 
 /* `subject` is the previous statement's, with the space after it, and is still in `statement`. */
-ALWAYS_INLINE hence_status scan_subject(struct plain_scanner *scanner, struct text *subject,
+ALWAYS_INLINE hence_status scan_subject(struct fast_scanner *scanner, struct text *subject,
                                         struct batch_statement *statement)
 {
     const char *start = scanner->at;
@@ -283,7 +282,7 @@ ALWAYS_INLINE hence_status scan_subject(struct plain_scanner *scanner, struct te
     return HENCE_OK;
 }
 
-static hence_status scan_line(struct plain_scanner *scanner, struct text *subject,
+static hence_status scan_line(struct fast_scanner *scanner, struct text *subject,
                               struct batch_statement *statement)
 {
     uint32_t *terms = statement->terms;
@@ -300,17 +299,17 @@ static hence_status scan_line(struct plain_scanner *scanner, struct text *subjec
         skip_blanks(scanner);
     }
     if (*scanner->at++ != '.') {
-        return HENCE_END;
+        return STATUS_DECLINED;
     }
     skip_blanks(scanner);
     scanner->at += *scanner->at == '\r';
     if (*scanner->at++ != '\n' || scanner->at > scanner->end) {
-        return HENCE_END;
+        return STATUS_DECLINED;
     }
     return VECTOR_PUSH(scanner->batch->statements, *statement);
 }
 
-static hence_status scan_verb(struct plain_scanner *scanner, uint32_t *number)
+static hence_status scan_verb(struct fast_scanner *scanner, uint32_t *number)
 {
     if (scanner->at[0] != 'a' || (uint8_t)scanner->at[1] > ' ') {
         return scan_iri(scanner, number);
@@ -319,7 +318,7 @@ static hence_status scan_verb(struct plain_scanner *scanner, uint32_t *number)
     return batch_iri(scanner->batch, term_vocabulary(ID_RDF_TYPE), TEXT(""), number);
 }
 
-static hence_status scan_triples(struct plain_scanner *scanner, struct text *subject,
+static hence_status scan_triples(struct fast_scanner *scanner, struct text *subject,
                                  struct batch_statement *statement)
 {
     uint32_t *terms = statement->terms;
@@ -341,16 +340,16 @@ static hence_status scan_triples(struct plain_scanner *scanner, struct text *sub
         if (mark == ';' || mark == ',') {
             skip_space(scanner);
         } else if (mark != '.') {
-            return HENCE_END;
+            return STATUS_DECLINED;
         }
         if (mark == ';' && *scanner->at == '.') {
             mark = *scanner->at++;
         }
     }
-    return scanner->at < scanner->end && (uint8_t)*scanner->at <= ' ' ? HENCE_OK : HENCE_END;
+    return scanner->at < scanner->end && (uint8_t)*scanner->at <= ' ' ? HENCE_OK : STATUS_DECLINED;
 }
 
-hence_status plain_scan(struct plain_scanner *scanner)
+hence_status fast_scan(struct fast_scanner *scanner)
 {
     const bool lines = syntax_is_lines(scanner->syntax);
     struct batch_statement statement = {{0}};
@@ -363,7 +362,7 @@ hence_status plain_scan(struct plain_scanner *scanner)
         if (status != HENCE_OK) {
             scanner->at = start;
             batch_rewind(scanner->batch, mark);
-            return status_finished(status);
+            return status_allow(status, STATUS_DECLINED);
         }
     }
 }

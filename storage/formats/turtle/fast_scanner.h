@@ -1,5 +1,6 @@
 /* A fast scanner for the statements that make up nearly all large files: no brackets, no long
- * strings, names in ASCII. It accepts nothing that the guard and serd refuse or read otherwise. */
+ * strings, names in ASCII. It accepts nothing that the validator and serd refuse or read otherwise.
+ */
 #ifndef HENCE_TURTLE_FAST_SCANNER_H
 #define HENCE_TURTLE_FAST_SCANNER_H
 #include "storage/formats/io/search.h"
@@ -7,7 +8,7 @@
 #include "storage/formats/terms/syntax.h"
 #include "storage/formats/turtle/scope.h"
 
-struct plain_scanner {
+struct fast_scanner {
     enum rdf_syntax syntax;
     const struct search *search;
     struct scope *scope;
@@ -18,6 +19,6 @@ struct plain_scanner {
     struct buffer scratch;
 };
 
-/* Adds plain statements to the batch, and leaves `at` before the first other one. */
-MUST_USE hence_status plain_scan(struct plain_scanner *scanner);
+/* Adds such statements to the batch, and leaves `at` before the first other one. */
+MUST_USE hence_status fast_scan(struct fast_scanner *scanner);
 #endif

@@ -1,7 +1,6 @@
 #include "storage/formats/turtle/rdf_writer.h"
 
 #include "storage/transaction/txn.h"
-#include "storage/values/iri.h"
 
 enum {
     SPELLING_BITS =
@@ -16,11 +15,6 @@ struct spelling {
     bool allowed; /* In its column. */
     struct buffer text;
 };
-
-static bool is_writable_iri(struct text iri)
-{
-    return iri_is_absolute(iri) && is_clean_iri(iri);
-}
 
 static int by_key(const void *a, const void *b)
 {
@@ -124,13 +118,13 @@ static hence_status spell_anew(struct rdf_writer *writer, term_id id, unsigned c
     return spell_id(&writer->speller, id, &spelling->text);
 }
 
-/* HENCE_END if the term may not stand in this column. */
+/* STATUS_UNTRANSLATABLE if the term may not stand in this column. */
 static hence_status spell(struct rdf_writer *writer, term_id id, unsigned column, struct text *text)
 {
     struct spelling *spelling =
         &writer->spellings[column << SPELLING_BITS | hash_mix(0, id) >> (64 - SPELLING_BITS)];
     if (id <= ID_UNDEF) {
-        return HENCE_END;
+        return STATUS_UNTRANSLATABLE;
     }
     if (spelling->id != id) {
         if (spelling->text.capacity > LONGEST_KEPT) {
@@ -144,7 +138,7 @@ static hence_status spell(struct rdf_writer *writer, term_id id, unsigned column
         spelling->id = id;
     }
     *text = buffer_view(&spelling->text);
-    return spelling->allowed ? HENCE_OK : HENCE_END;
+    return spelling->allowed ? HENCE_OK : STATUS_UNTRANSLATABLE;
 }
 
 static void write_prefixes(struct rdf_writer *writer, struct buffer *out)
@@ -211,8 +205,8 @@ hence_status rdf_writer_add(struct rdf_writer *writer, const term_id triple[stat
     for (unsigned column = 0; column < count; column++) {
         const hence_status status = spell(writer, quad[column], column, &texts[column]);
         if (status != HENCE_OK) {
-            writer->left_out += status == HENCE_END;
-            return status_finished(status);
+            writer->left_out += status == STATUS_UNTRANSLATABLE;
+            return status_allow(status, STATUS_UNTRANSLATABLE);
         }
     }
     if (syntax_is_lines(writer->syntax)) {

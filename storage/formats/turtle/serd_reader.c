@@ -5,7 +5,7 @@
 #include <stdio.h>
 
 struct reading {
-    struct guard *guard;
+    struct validator *validator;
     uint32_t graph;
     struct batch *batch;
     VECTOR(uint32_t) anonymous; /* The terms of the nodes that serd calls b1, b2 and so on. */
@@ -19,7 +19,7 @@ static struct text node_text(const SerdNode *node)
 
 static hence_status add_blank(struct reading *reading, struct text label, uint32_t *number)
 {
-    if (label.data[0] == GUARD_LABEL_MARK) {
+    if (label.data[0] == VALIDATOR_LABEL_MARK) {
         return batch_blank(reading->batch, text_after(label, 1), number);
     }
     size_t serial = 0;
@@ -49,7 +49,7 @@ static hence_status add_node(struct reading *reading, const SerdNode *node, uint
     for (size_t weight = 1; text.data[colon] != ':'; colon++, weight *= 10) {
         prefix += weight * (size_t)(text.data[colon] - '0');
     }
-    return batch_iri(reading->batch, reading->guard->scope->iris.items[prefix],
+    return batch_iri(reading->batch, reading->validator->scope->iris.items[prefix],
                      text_after(text, colon + 1), number);
 }
 
@@ -89,7 +89,7 @@ static SerdStatus on_statement(void *handle, SerdStatementFlags flags, const Ser
 static SerdStatus on_error(void *handle, const SerdError *error)
 {
     struct reading *reading = handle;
-    struct fault *fault = &reading->guard->fault;
+    struct fault *fault = &reading->validator->fault;
     if (reading->status == HENCE_OK) {
         reading->status = HENCE_SYNTAX;
         /* NOLINTNEXTLINE(clang-analyzer-valist.Uninitialized): serd has started the list. */
@@ -99,14 +99,15 @@ static SerdStatus on_error(void *handle, const SerdError *error)
     return SERD_ERR_BAD_SYNTAX;
 }
 
-hence_status serd_read_item(struct guard *guard, uint32_t graph, struct batch *batch)
+hence_status serd_read_item(struct validator *validator, uint32_t graph, struct batch *batch)
 {
-    struct reading reading = {.guard = guard, .graph = graph, .batch = batch};
-    buffer_char(&guard->respelled, '\n');
-    const char *text = buffer_terminated(&guard->respelled);
-    TRY(buffer_status(&guard->respelled));
-    SerdReader *reader = serd_reader_new(syntax_is_lines(guard->syntax) ? SERD_NQUADS : SERD_TURTLE,
-                                         &reading, NULL, NULL, NULL, on_statement, NULL);
+    struct reading reading = {.validator = validator, .graph = graph, .batch = batch};
+    buffer_char(&validator->respelled, '\n');
+    const char *text = buffer_terminated(&validator->respelled);
+    TRY(buffer_status(&validator->respelled));
+    SerdReader *reader =
+        serd_reader_new(syntax_is_lines(validator->syntax) ? SERD_NQUADS : SERD_TURTLE, &reading,
+                        NULL, NULL, NULL, on_statement, NULL);
     if (!reader) {
         return FAIL_MEMORY();
     }
@@ -116,10 +117,10 @@ hence_status serd_read_item(struct guard *guard, uint32_t graph, struct batch *b
     const SerdStatus result = serd_reader_read_string(reader, (const uint8_t *)text);
     serd_reader_free(reader);
     free(reading.anonymous.items);
-    guard->fault.at = guard->start;
+    validator->fault.at = validator->start;
     if (reading.status == HENCE_OK &&
         (result > SERD_FAILURE || batch->statements.count == before)) {
-        (void)snprintf(guard->fault.message, FAULT_SIZE, "malformed statement");
+        (void)snprintf(validator->fault.message, FAULT_SIZE, "malformed statement");
         return HENCE_SYNTAX;
     }
     return reading.status;

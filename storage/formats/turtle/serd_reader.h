@@ -4,7 +4,8 @@
 #include "storage/formats/loading/batch.h"
 #include "storage/formats/turtle/validator.h"
 
-/* Adds the triples of the item that the guard has just passed. Those that name no graph get
- * `graph`. HENCE_SYNTAX comes with the guard's fault. */
-MUST_USE hence_status serd_read_item(struct guard *guard, uint32_t graph, struct batch *batch);
+/* Adds the triples of the item that the validator has just passed. Those that name no graph get
+ * `graph`. HENCE_SYNTAX comes with the validator's fault. */
+MUST_USE hence_status serd_read_item(struct validator *validator, uint32_t graph,
+                                     struct batch *batch);
 #endif

@@ -1,4 +1,4 @@
-/* The tokens of Turtle and its relatives, in a piece of text that may end anywhere. */
+/* The tokens of Turtle and its relatives, in a chunk of text that may end anywhere. */
 #ifndef HENCE_TURTLE_TURTLE_TOKEN_H
 #define HENCE_TURTLE_TURTLE_TOKEN_H
 #include "storage/base/text.h"

@@ -10,79 +10,82 @@ enum {
     SHOWN_SIZE = 40
 };
 
-#define REFUSE(guard, at, ...) (describe((guard), (at), __VA_ARGS__), (hence_status)HENCE_SYNTAX)
+#define REFUSE(validator, at, ...) \
+    (describe((validator), (at), __VA_ARGS__), (hence_status)HENCE_SYNTAX)
 
-static PRINTF_LIKE(3, 4) void describe(struct guard *guard, size_t at, const char *format, ...)
+static PRINTF_LIKE(3, 4) void describe(struct validator *validator, size_t at, const char *format,
+                                       ...)
 {
-    guard->fault.at = at;
-    guard->fault.is_encoding = false;
+    validator->fault.at = at;
+    validator->fault.is_encoding = false;
     va_list arguments;
     va_start(arguments, format);
-    (void)vsnprintf(guard->fault.message, FAULT_SIZE, format, arguments);
+    (void)vsnprintf(validator->fault.message, FAULT_SIZE, format, arguments);
     va_end(arguments);
 }
 
-static int kind_of(const struct guard *guard)
+static int kind_of(const struct validator *validator)
 {
-    return guard->lexer.token.kind;
+    return validator->lexer.token.kind;
 }
 
-static bool at_word(const struct guard *guard, const char *word)
+static bool at_word(const struct validator *validator, const char *word)
 {
-    return kind_of(guard) == TURTLE_WORD &&
-           text_equal(turtle_spelling(&guard->lexer), text_of(word));
+    return kind_of(validator) == TURTLE_WORD &&
+           text_equal(turtle_spelling(&validator->lexer), text_of(word));
 }
 
-static bool at_keyword(const struct guard *guard, const char *word)
+static bool at_keyword(const struct validator *validator, const char *word)
 {
-    return kind_of(guard) == TURTLE_WORD &&
-           text_equal_folded(turtle_spelling(&guard->lexer), text_of(word));
+    return kind_of(validator) == TURTLE_WORD &&
+           text_equal_folded(turtle_spelling(&validator->lexer), text_of(word));
 }
 
-static bool at_directive(const struct guard *guard)
+static bool at_directive(const struct validator *validator)
 {
-    const struct text spelling = turtle_spelling(&guard->lexer);
+    const struct text spelling = turtle_spelling(&validator->lexer);
     return text_equal(spelling, TEXT("@prefix")) || text_equal(spelling, TEXT("@base")) ||
-           at_keyword(guard, "prefix") || at_keyword(guard, "base");
+           at_keyword(validator, "prefix") || at_keyword(validator, "base");
 }
 
-static bool at_iri(const struct guard *guard)
+static bool at_iri(const struct validator *validator)
 {
-    return kind_of(guard) == TURTLE_IRI || (kind_of(guard) == TURTLE_NAME && !guard->lexer.lines);
+    return kind_of(validator) == TURTLE_IRI ||
+           (kind_of(validator) == TURTLE_NAME && !validator->lexer.lines);
 }
 
-static bool at_node(const struct guard *guard)
+static bool at_node(const struct validator *validator)
 {
-    return at_iri(guard) || kind_of(guard) == TURTLE_BLANK;
+    return at_iri(validator) || kind_of(validator) == TURTLE_BLANK;
 }
 
 /* What to add where the token belongs to a richer syntax than the file's. */
-static const char *other_syntax(const struct guard *guard)
+static const char *other_syntax(const struct validator *validator)
 {
-    const int kind = kind_of(guard);
-    if (guard->syntax != RDF_TRIG && (kind == '{' || at_keyword(guard, "graph"))) {
+    const int kind = kind_of(validator);
+    if (validator->syntax != RDF_TRIG && (kind == '{' || at_keyword(validator, "graph"))) {
         return "; graph blocks need --format trig";
     }
     const bool is_turtle = kind == TURTLE_NAME || kind == TURTLE_NUMBER || kind == TURTLE_STRING ||
                            kind == ';' || kind == ',' || kind == '[' || kind == '(' ||
-                           at_word(guard, "a") || at_directive(guard);
-    return guard->lexer.lines && is_turtle ? "; if the file is Turtle, use --format ttl" : "";
+                           at_word(validator, "a") || at_directive(validator);
+    return validator->lexer.lines && is_turtle ? "; if the file is Turtle, use --format ttl" : "";
 }
 
-static hence_status expected(struct guard *guard, const char *what)
+static hence_status expected(struct validator *validator, const char *what)
 {
-    const struct turtle_lexer *lexer = &guard->lexer;
-    const int kind = kind_of(guard);
+    const struct turtle_lexer *lexer = &validator->lexer;
+    const int kind = kind_of(validator);
     if (kind == TURTLE_BAD) {
-        guard->fault = lexer->fault;
+        validator->fault = lexer->fault;
         return HENCE_SYNTAX;
     }
     if (kind == TURTLE_END || kind == TURTLE_LINE_END) {
-        return REFUSE(guard, lexer->previous_end, "expected %s, but the %s ends here", what,
+        return REFUSE(validator, lexer->previous_end, "expected %s, but the %s ends here", what,
                       kind == TURTLE_END ? "text" : "line");
     }
     if (kind < ' ' || kind == 0x7F) {
-        return REFUSE(guard, lexer->token.start, "expected %s, found the byte 0x%02X", what,
+        return REFUSE(validator, lexer->token.start, "expected %s, found the byte 0x%02X", what,
                       (unsigned)kind);
     }
     const struct text whole = turtle_spelling(lexer);
@@ -91,84 +94,85 @@ static hence_status expected(struct guard *guard, const char *what)
         shown.size++;
     }
     shown.size = utf8_valid_prefix(shown);
-    return REFUSE(guard, lexer->token.start, "expected %s, found '%.*s'%s", what, TEXT_SHOWN(shown),
-                  other_syntax(guard));
+    return REFUSE(validator, lexer->token.start, "expected %s, found '%.*s'%s", what,
+                  TEXT_SHOWN(shown), other_syntax(validator));
 }
 
 /* Ends the token's respelling, and moves on. */
-static hence_status passed(struct guard *guard)
+static hence_status passed(struct validator *validator)
 {
-    buffer_char(&guard->respelled, ' ');
-    turtle_next(&guard->lexer);
+    buffer_char(&validator->respelled, ' ');
+    turtle_next(&validator->lexer);
     return HENCE_OK;
 }
 
-static hence_status pass(struct guard *guard)
+static hence_status pass(struct validator *validator)
 {
-    buffer_text(&guard->respelled, turtle_spelling(&guard->lexer));
-    return passed(guard);
+    buffer_text(&validator->respelled, turtle_spelling(&validator->lexer));
+    return passed(validator);
 }
 
 /* Appends the absolute IRI, without its brackets. */
-static hence_status resolve_iri(struct guard *guard)
+static hence_status resolve_iri(struct validator *validator)
 {
-    const struct text spelling = turtle_spelling(&guard->lexer);
-    guard->scratch.size = 0;
-    (void)turtle_unescape((struct text){spelling.data + 1, spelling.size - 2}, &guard->scratch);
-    TRY(buffer_status(&guard->scratch));
-    const struct text iri = buffer_view(&guard->scratch);
-    if (!iri_is_absolute(iri) && (guard->lexer.lines || guard->scope->base.size == 0)) {
-        return REFUSE(guard, guard->lexer.token.start, "%s",
-                      guard->lexer.lines
+    const struct text spelling = turtle_spelling(&validator->lexer);
+    validator->scratch.size = 0;
+    (void)turtle_unescape((struct text){spelling.data + 1, spelling.size - 2}, &validator->scratch);
+    TRY(buffer_status(&validator->scratch));
+    const struct text iri = buffer_view(&validator->scratch);
+    if (!iri_is_absolute(iri) && (validator->lexer.lines || validator->scope->base.size == 0)) {
+        return REFUSE(validator, validator->lexer.token.start, "%s",
+                      validator->lexer.lines
                           ? "this IRI is relative, which needs Turtle; use --format ttl"
                           : "this IRI is relative, and there is no base; add BASE <...>");
     }
-    iri_resolve(guard->scope->base, iri, &guard->respelled);
+    iri_resolve(validator->scope->base, iri, &validator->respelled);
     return HENCE_OK;
 }
 
-static hence_status pass_name(struct guard *guard)
+static hence_status pass_name(struct validator *validator)
 {
-    const struct turtle_token *token = &guard->lexer.token;
-    const struct text spelling = turtle_spelling(&guard->lexer);
+    const struct turtle_token *token = &validator->lexer.token;
+    const struct text spelling = turtle_spelling(&validator->lexer);
     const struct text name = {spelling.data, token->mark - token->start};
-    size_t number = scope_find(guard->scope, name);
+    size_t number = scope_find(validator->scope, name);
     if (number == KEYMAP_ABSENT) {
         struct text iri;
-        const hence_status status = guard->find_prefix(guard->context, name, token->start, &iri);
+        const hence_status status =
+            validator->find_prefix(validator->context, name, token->start, &iri);
         if (status == STATUS_ABSENT) {
             const struct text shown = {
                 name.data, utf8_valid_prefix((struct text){name.data, MIN(name.size, SHOWN_SIZE)})};
-            return REFUSE(guard, token->start,
+            return REFUSE(validator, token->start,
                           "the prefix '%.*s:' is not declared; add @prefix %.*s: <...> .",
                           TEXT_SHOWN(shown), TEXT_SHOWN(shown));
         }
         TRY(status);
-        TRY(scope_add(guard->scope, name, iri, &number));
+        TRY(scope_add(validator->scope, name, iri, &number));
     }
-    buffer_char(&guard->respelled, GUARD_PREFIX_MARK);
+    buffer_char(&validator->respelled, VALIDATOR_PREFIX_MARK);
     for (; number; number /= 10) {
-        buffer_char(&guard->respelled, (char)('0' + number % 10)); /* The lowest digit first. */
+        buffer_char(&validator->respelled, (char)('0' + number % 10)); /* The lowest digit first. */
     }
-    buffer_text(&guard->respelled, text_after(spelling, name.size));
-    return passed(guard);
+    buffer_text(&validator->respelled, text_after(spelling, name.size));
+    return passed(validator);
 }
 
-static hence_status pass_node(struct guard *guard)
+static hence_status pass_node(struct validator *validator)
 {
-    struct buffer *out = &guard->respelled;
-    if (kind_of(guard) == TURTLE_NAME) {
-        return pass_name(guard);
+    struct buffer *out = &validator->respelled;
+    if (kind_of(validator) == TURTLE_NAME) {
+        return pass_name(validator);
     }
-    if (kind_of(guard) == TURTLE_BLANK) {
-        buffer_add(out, (const char[]){'_', ':', GUARD_LABEL_MARK}, 3);
-        buffer_text(out, text_after(turtle_spelling(&guard->lexer), 2));
+    if (kind_of(validator) == TURTLE_BLANK) {
+        buffer_add(out, (const char[]){'_', ':', VALIDATOR_LABEL_MARK}, 3);
+        buffer_text(out, text_after(turtle_spelling(&validator->lexer), 2));
     } else {
         buffer_char(out, '<');
-        TRY(resolve_iri(guard));
+        TRY(resolve_iri(validator));
         buffer_char(out, '>');
     }
-    return passed(guard);
+    return passed(validator);
 }
 
 static void respell_string(struct text inside, struct buffer *out)
@@ -191,228 +195,235 @@ static void respell_string(struct text inside, struct buffer *out)
     buffer_char(out, '"');
 }
 
-static hence_status pass_literal(struct guard *guard)
+static hence_status pass_literal(struct validator *validator)
 {
-    struct turtle_lexer *lexer = &guard->lexer;
+    struct turtle_lexer *lexer = &validator->lexer;
     const struct text spelling = turtle_spelling(lexer);
     const size_t quotes = lexer->token.mark;
     if (lexer->lines && (quotes > 1 || spelling.data[0] != '"')) {
-        return expected(guard, "a string in plain double quotes");
+        return expected(validator, "a string in plain double quotes");
     }
     respell_string((struct text){spelling.data + quotes, spelling.size - 2 * quotes},
-                   &guard->respelled);
+                   &validator->respelled);
     turtle_next(lexer);
-    if (kind_of(guard) == TURTLE_AT &&
-        (lexer->token.start == lexer->previous_end || !at_directive(guard))) {
-        return pass(guard);
+    if (kind_of(validator) == TURTLE_AT &&
+        (lexer->token.start == lexer->previous_end || !at_directive(validator))) {
+        return pass(validator);
     }
-    if (kind_of(guard) == TURTLE_CARETS) {
-        buffer_string(&guard->respelled, "^^");
+    if (kind_of(validator) == TURTLE_CARETS) {
+        buffer_string(&validator->respelled, "^^");
         turtle_next(lexer);
-        return at_iri(guard) ? pass_node(guard) : expected(guard, "a datatype's IRI");
+        return at_iri(validator) ? pass_node(validator) : expected(validator, "a datatype's IRI");
     }
-    buffer_char(&guard->respelled, ' ');
+    buffer_char(&validator->respelled, ' ');
     return HENCE_OK;
 }
 
-static hence_status pass_object(struct guard *guard);
+static hence_status pass_object(struct validator *validator);
 
-static hence_status pass_properties(struct guard *guard)
+static hence_status pass_properties(struct validator *validator)
 {
     do {
-        TRY(at_word(guard, "a") ? pass(guard)
-            : at_iri(guard)     ? pass_node(guard)
-                                : expected(guard, "a predicate"));
-        TRY(pass_object(guard));
-        while (kind_of(guard) == ',') {
-            TRY(pass(guard));
-            TRY(pass_object(guard));
+        TRY(at_word(validator, "a") ? pass(validator)
+            : at_iri(validator)     ? pass_node(validator)
+                                    : expected(validator, "a predicate"));
+        TRY(pass_object(validator));
+        while (kind_of(validator) == ',') {
+            TRY(pass(validator));
+            TRY(pass_object(validator));
         }
-        if (kind_of(guard) != ';') {
+        if (kind_of(validator) != ';') {
             break;
         }
-        while (kind_of(guard) == ';') {
-            turtle_next(&guard->lexer);
+        while (kind_of(validator) == ';') {
+            turtle_next(&validator->lexer);
         }
-        buffer_string(&guard->respelled, at_iri(guard) || at_word(guard, "a") ? "; " : "");
-    } while (at_iri(guard) || at_word(guard, "a"));
+        buffer_string(&validator->respelled,
+                      at_iri(validator) || at_word(validator, "a") ? "; " : "");
+    } while (at_iri(validator) || at_word(validator, "a"));
     return HENCE_OK;
 }
 
 /* A collection or a node in square brackets. The recursion is bounded here. */
-static hence_status pass_brackets(struct guard *guard, bool *empty)
+static hence_status pass_brackets(struct validator *validator, bool *empty)
 {
-    const int close = kind_of(guard) == '[' ? ']' : ')';
-    if (++guard->depth > MAX_RDF_NESTING) {
-        describe(guard, guard->lexer.token.start, "nested more than the limit of %d levels",
+    const int close = kind_of(validator) == '[' ? ']' : ')';
+    if (++validator->depth > MAX_RDF_NESTING) {
+        describe(validator, validator->lexer.token.start, "nested more than the limit of %d levels",
                  MAX_RDF_NESTING);
         return HENCE_LIMIT;
     }
-    TRY(pass(guard));
-    *empty = kind_of(guard) == close;
-    TRY(close == ']' && !*empty ? pass_properties(guard) : HENCE_OK);
-    while (close == ')' && kind_of(guard) != close && kind_of(guard) != '.') {
-        TRY(pass_object(guard));
+    TRY(pass(validator));
+    *empty = kind_of(validator) == close;
+    TRY(close == ']' && !*empty ? pass_properties(validator) : HENCE_OK);
+    while (close == ')' && kind_of(validator) != close && kind_of(validator) != '.') {
+        TRY(pass_object(validator));
     }
-    guard->depth--;
-    return kind_of(guard) == close ? pass(guard)
-                                   : expected(guard, close == ']' ? "',', ';' or ']'" : "')'");
+    validator->depth--;
+    return kind_of(validator) == close
+               ? pass(validator)
+               : expected(validator, close == ']' ? "',', ';' or ']'" : "')'");
 }
 
-static hence_status pass_object(struct guard *guard)
+static hence_status pass_object(struct validator *validator)
 {
-    const int kind = kind_of(guard);
+    const int kind = kind_of(validator);
     bool empty = false;
-    if (at_node(guard)) {
-        return pass_node(guard);
+    if (at_node(validator)) {
+        return pass_node(validator);
     }
     if (kind == TURTLE_STRING) {
-        return pass_literal(guard);
+        return pass_literal(validator);
     }
-    if (!guard->lexer.lines && (kind == '[' || kind == '(')) {
-        return pass_brackets(guard, &empty);
+    if (!validator->lexer.lines && (kind == '[' || kind == '(')) {
+        return pass_brackets(validator, &empty);
     }
-    const bool bare = kind == TURTLE_NUMBER || at_word(guard, "true") || at_word(guard, "false");
-    return bare && !guard->lexer.lines ? pass(guard) : expected(guard, "an object");
+    const bool bare =
+        kind == TURTLE_NUMBER || at_word(validator, "true") || at_word(validator, "false");
+    return bare && !validator->lexer.lines ? pass(validator) : expected(validator, "an object");
 }
 
-static hence_status take_dot(struct guard *guard, const char *alternatives)
+static hence_status take_dot(struct validator *validator, const char *alternatives)
 {
-    const struct turtle_lexer *lexer = &guard->lexer;
-    const int kind = kind_of(guard);
-    guard->end = kind == '.' ? lexer->token.end : lexer->previous_end;
+    const struct turtle_lexer *lexer = &validator->lexer;
+    const int kind = kind_of(validator);
+    validator->end = kind == '.' ? lexer->token.end : lexer->previous_end;
     if (kind == '.') {
         return HENCE_OK;
     }
-    const struct text gap = {lexer->text.data + guard->end, lexer->token.start - guard->end};
+    const struct text gap = {lexer->text.data + validator->end,
+                             lexer->token.start - validator->end};
     const bool ends = kind == TURTLE_END || kind == TURTLE_LINE_END;
     if (!ends && (kind == TURTLE_BAD || position_after((struct position){0}, gap).line == 0)) {
-        return expected(guard, alternatives);
+        return expected(validator, alternatives);
     }
-    guard->only_lacks_dot =
-        ends || is_line_end(gap.data[gap.size - 1]) || guard->kind != ITEM_TRIPLES;
-    return REFUSE(guard, guard->end, "the '.' that ends a statement%s is missing here",
-                  guard->only_lacks_dot ? "" : ", or a ';' or ',',");
+    validator->only_lacks_dot =
+        ends || is_line_end(gap.data[gap.size - 1]) || validator->kind != ITEM_TRIPLES;
+    return REFUSE(validator, validator->end, "the '.' that ends a statement%s is missing here",
+                  validator->only_lacks_dot ? "" : ", or a ';' or ',',");
 }
 
-static hence_status check_line(struct guard *guard)
+static hence_status check_line(struct validator *validator)
 {
-    guard->kind = ITEM_TRIPLES;
-    TRY(at_node(guard) ? pass_node(guard) : expected(guard, "a subject"));
-    TRY(at_iri(guard) ? pass_node(guard) : expected(guard, "a predicate"));
-    TRY(pass_object(guard));
-    if (at_node(guard) && guard->syntax != RDF_NQUADS) {
-        return REFUSE(guard, guard->lexer.token.start,
+    validator->kind = ITEM_TRIPLES;
+    TRY(at_node(validator) ? pass_node(validator) : expected(validator, "a subject"));
+    TRY(at_iri(validator) ? pass_node(validator) : expected(validator, "a predicate"));
+    TRY(pass_object(validator));
+    if (at_node(validator) && validator->syntax != RDF_NQUADS) {
+        return REFUSE(validator, validator->lexer.token.start,
                       "expected the final '.', found a fourth term; graph names need --format nq");
     }
-    TRY(at_node(guard) ? pass_node(guard) : HENCE_OK);
-    TRY(take_dot(guard, "the final '.'"));
-    TRY(pass(guard));
-    guard->end = guard->lexer.token.end;
-    return kind_of(guard) == TURTLE_LINE_END || kind_of(guard) == TURTLE_END
+    TRY(at_node(validator) ? pass_node(validator) : HENCE_OK);
+    TRY(take_dot(validator, "the final '.'"));
+    TRY(pass(validator));
+    validator->end = validator->lexer.token.end;
+    return kind_of(validator) == TURTLE_LINE_END || kind_of(validator) == TURTLE_END
                ? HENCE_OK
-               : expected(guard, "the end of the line");
+               : expected(validator, "the end of the line");
 }
 
-static hence_status check_directive(struct guard *guard)
+static hence_status check_directive(struct validator *validator)
 {
-    struct turtle_lexer *lexer = &guard->lexer;
-    const bool dotted = kind_of(guard) == TURTLE_AT;
-    guard->kind = (turtle_spelling(lexer).data[dotted] | 0x20) == 'b' ? ITEM_BASE : ITEM_PREFIX;
-    if (guard->block == BLOCK_INSIDE) {
-        return REFUSE(guard, guard->start, "a directive may not stand inside a graph block");
+    struct turtle_lexer *lexer = &validator->lexer;
+    const bool dotted = kind_of(validator) == TURTLE_AT;
+    validator->kind = (turtle_spelling(lexer).data[dotted] | 0x20) == 'b' ? ITEM_BASE : ITEM_PREFIX;
+    if (validator->block == BLOCK_INSIDE) {
+        return REFUSE(validator, validator->start,
+                      "a directive may not stand inside a graph block");
     }
     turtle_next(lexer);
-    if (guard->kind == ITEM_PREFIX) {
-        if (kind_of(guard) != TURTLE_NAME || lexer->token.mark + 1 != lexer->token.end) {
-            return expected(guard, "a prefix that ends with a colon");
+    if (validator->kind == ITEM_PREFIX) {
+        if (kind_of(validator) != TURTLE_NAME || lexer->token.mark + 1 != lexer->token.end) {
+            return expected(validator, "a prefix that ends with a colon");
         }
-        guard->prefix = turtle_spelling(lexer);
-        guard->prefix.size--;
+        validator->prefix = turtle_spelling(lexer);
+        validator->prefix.size--;
         turtle_next(lexer);
     }
-    TRY(kind_of(guard) == TURTLE_IRI ? resolve_iri(guard)
-                                     : expected(guard, "an IRI in angle brackets"));
-    guard->end = lexer->token.end;
+    TRY(kind_of(validator) == TURTLE_IRI ? resolve_iri(validator)
+                                         : expected(validator, "an IRI in angle brackets"));
+    validator->end = lexer->token.end;
     if (dotted) {
         turtle_next(lexer);
-        return take_dot(guard, "the final '.'");
+        return take_dot(validator, "the final '.'");
     }
     return HENCE_OK;
 }
 
-static hence_status check_open(struct guard *guard)
+static hence_status check_open(struct validator *validator)
 {
-    guard->kind = ITEM_OPEN;
-    guard->end = guard->lexer.token.end;
-    buffer_string(&guard->respelled, guard->respelled.size ? "a () ." : "");
-    return guard->block == BLOCK_INSIDE
-               ? REFUSE(guard, guard->start, "the graph block before this one lacks its '}'")
+    validator->kind = ITEM_OPEN;
+    validator->end = validator->lexer.token.end;
+    buffer_string(&validator->respelled, validator->respelled.size ? "a () ." : "");
+    return validator->block == BLOCK_INSIDE
+               ? REFUSE(validator, validator->start,
+                        "the graph block before this one lacks its '}'")
                : HENCE_OK;
 }
 
-static hence_status check_triples(struct guard *guard)
+static hence_status check_triples(struct validator *validator)
 {
-    const bool trig = guard->syntax == RDF_TRIG;
-    const bool names_graph = trig && at_keyword(guard, "graph");
+    const bool trig = validator->syntax == RDF_TRIG;
+    const bool names_graph = trig && at_keyword(validator, "graph");
     if (names_graph) {
-        turtle_next(&guard->lexer);
+        turtle_next(&validator->lexer);
     }
-    guard->kind = ITEM_TRIPLES;
-    const int first = kind_of(guard);
+    validator->kind = ITEM_TRIPLES;
+    const int first = kind_of(validator);
     bool empty = true;
-    TRY(first == '[' || first == '(' ? pass_brackets(guard, &empty)
-        : at_node(guard)             ? pass_node(guard)
-                         : expected(guard, names_graph ? "a graph's name" : "a subject"));
-    if (trig && kind_of(guard) == '{' && first != '(' && empty) {
-        return check_open(guard);
+    TRY(first == '[' || first == '(' ? pass_brackets(validator, &empty)
+        : at_node(validator)         ? pass_node(validator)
+                             : expected(validator, names_graph ? "a graph's name" : "a subject"));
+    if (trig && kind_of(validator) == '{' && first != '(' && empty) {
+        return check_open(validator);
     }
     if (names_graph) {
-        return expected(guard, "a graph's name and then '{'");
+        return expected(validator, "a graph's name and then '{'");
     }
-    const bool complete = first == '[' && !empty && !at_iri(guard) && !at_word(guard, "a");
-    TRY(complete ? HENCE_OK : pass_properties(guard));
-    buffer_char(&guard->respelled, '.');
-    if (trig && kind_of(guard) == '}' && guard->block != BLOCK_OUTSIDE) {
-        guard->end = guard->lexer.token.start;
+    const bool complete = first == '[' && !empty && !at_iri(validator) && !at_word(validator, "a");
+    TRY(complete ? HENCE_OK : pass_properties(validator));
+    buffer_char(&validator->respelled, '.');
+    if (trig && kind_of(validator) == '}' && validator->block != BLOCK_OUTSIDE) {
+        validator->end = validator->lexer.token.start;
         return HENCE_OK;
     }
-    return take_dot(guard, "',', ';' or the final '.'");
+    return take_dot(validator, "',', ';' or the final '.'");
 }
 
-static hence_status check_item(struct guard *guard)
+static hence_status check_item(struct validator *validator)
 {
-    const int kind = kind_of(guard);
+    const int kind = kind_of(validator);
     if (kind == TURTLE_END || kind == TURTLE_LINE_END) {
         return HENCE_OK;
     }
-    if (guard->lexer.lines) {
-        return check_line(guard);
+    if (validator->lexer.lines) {
+        return check_line(validator);
     }
-    if (at_directive(guard)) {
-        return check_directive(guard);
+    if (at_directive(validator)) {
+        return check_directive(validator);
     }
-    if (guard->syntax == RDF_TRIG && kind == '}' && guard->block != BLOCK_OUTSIDE) {
-        guard->kind = ITEM_CLOSE;
+    if (validator->syntax == RDF_TRIG && kind == '}' && validator->block != BLOCK_OUTSIDE) {
+        validator->kind = ITEM_CLOSE;
         return HENCE_OK;
     }
-    return guard->syntax == RDF_TRIG && kind == '{' ? check_open(guard) : check_triples(guard);
+    return validator->syntax == RDF_TRIG && kind == '{' ? check_open(validator)
+                                                        : check_triples(validator);
 }
 
-hence_status guard_item(struct guard *guard, size_t offset)
+hence_status validator_check_item(struct validator *validator, size_t offset)
 {
-    guard->lexer.lines = syntax_is_lines(guard->syntax);
-    guard->lexer.touched_end = false;
-    turtle_resume(&guard->lexer, offset);
-    guard->kind = ITEM_NONE;
-    guard->start = guard->lexer.token.start;
-    guard->end = guard->lexer.token.end;
-    guard->depth = 0;
-    guard->respelled.size = 0;
-    guard->only_lacks_dot = false;
-    guard->fault.message[0] = 0;
-    TRY(check_item(guard));
-    return buffer_status(&guard->respelled);
+    validator->lexer.lines = syntax_is_lines(validator->syntax);
+    validator->lexer.touched_end = false;
+    turtle_resume(&validator->lexer, offset);
+    validator->kind = ITEM_NONE;
+    validator->start = validator->lexer.token.start;
+    validator->end = validator->lexer.token.end;
+    validator->depth = 0;
+    validator->respelled.size = 0;
+    validator->only_lacks_dot = false;
+    validator->fault.message[0] = 0;
+    TRY(check_item(validator));
+    return buffer_status(&validator->respelled);
 }
 
 static bool token_ends_statement(const struct turtle_lexer *lexer)
@@ -429,35 +440,36 @@ static bool token_ends_statement(const struct turtle_lexer *lexer)
     return (lexer->token.kind == '.' || takes_dot) && apart;
 }
 
-void guard_recover(struct guard *guard)
+void validator_recover(struct validator *validator)
 {
-    struct turtle_lexer *lexer = &guard->lexer;
-    if (guard->only_lacks_dot) {
+    struct turtle_lexer *lexer = &validator->lexer;
+    if (validator->only_lacks_dot) {
         return;
     }
-    if (lexer->lines || guard->kind == ITEM_PREFIX || guard->kind == ITEM_BASE ||
-        lexer->text.data[guard->start] == '#') {
-        guard->end = turtle_line_end(lexer, guard->start);
+    if (lexer->lines || validator->kind == ITEM_PREFIX || validator->kind == ITEM_BASE ||
+        lexer->text.data[validator->start] == '#') {
+        validator->end = turtle_line_end(lexer, validator->start);
         return;
     }
     /* A block whose name is bad goes whole, or its triples would land in another graph. */
     size_t blocks = 0;
-    for (turtle_resume(lexer, guard->start); kind_of(guard) != TURTLE_END; turtle_next(lexer)) {
-        const int kind = kind_of(guard);
-        if (kind == '}' && blocks == 0 && guard->block == BLOCK_INSIDE) {
+    for (turtle_resume(lexer, validator->start); kind_of(validator) != TURTLE_END;
+         turtle_next(lexer)) {
+        const int kind = kind_of(validator);
+        if (kind == '}' && blocks == 0 && validator->block == BLOCK_INSIDE) {
             break;
         }
         blocks += kind == '{';
         if (kind == '}' ? blocks == 0 || --blocks == 0 : !blocks && token_ends_statement(lexer)) {
-            guard->end = lexer->token.end;
+            validator->end = lexer->token.end;
             return;
         }
     }
-    guard->end = lexer->previous_end;
+    validator->end = lexer->previous_end;
 }
 
-void guard_free(struct guard *guard)
+void validator_free(struct validator *validator)
 {
-    buffer_free(&guard->scratch);
-    buffer_free(&guard->respelled);
+    buffer_free(&validator->scratch);
+    buffer_free(&validator->respelled);
 }

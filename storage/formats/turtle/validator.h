@@ -1,6 +1,7 @@
-/* The guard in front of serd. It takes one statement at a time, refuses with a position what serd
- * would wrongly accept, caps the nesting, and respells the rest in a way that serd reads right:
- * tokens apart, strings in plain double quotes, IRIs absolute, and labels and prefixes renamed. */
+/* The validator in front of serd. It takes one statement at a time, refuses with a position what
+ * serd would wrongly accept, caps the nesting, and respells the rest in a way that serd reads
+ * right: tokens apart, strings in plain double quotes, IRIs absolute, and labels and prefixes
+ * renamed. */
 #ifndef HENCE_TURTLE_VALIDATOR_H
 #define HENCE_TURTLE_VALIDATOR_H
 #include "storage/base/control.h"
@@ -11,9 +12,9 @@
 enum {
     MAX_RDF_NESTING = 1000,
     /* What a label gets in front of it, to set it apart from those that serd makes up. */
-    GUARD_LABEL_MARK = 'u',
+    VALIDATOR_LABEL_MARK = 'u',
     /* A prefix becomes this and its number in the scope. */
-    GUARD_PREFIX_MARK = 'p'
+    VALIDATOR_PREFIX_MARK = 'p'
 };
 
 /* A statement is held in memory in a few copies. */
@@ -36,12 +37,12 @@ enum item_kind {
 };
 
 enum block_state {
-    BLOCK_UNKNOWN, /* In a piece that is parsed before those in front of it. */
+    BLOCK_UNKNOWN, /* In a chunk that is parsed before those in front of it. */
     BLOCK_OUTSIDE,
     BLOCK_INSIDE
 };
 
-struct guard {
+struct validator {
     enum rdf_syntax syntax;
     struct turtle_lexer lexer;
     struct scope *scope;
@@ -64,8 +65,8 @@ struct guard {
 
 /* Checks the item after `offset`. HENCE_SYNTAX and HENCE_LIMIT come with `fault` and no message.
  * If the text goes on, no result counts while `lexer.touched_end` is set. */
-MUST_USE hence_status guard_item(struct guard *guard, size_t offset);
+MUST_USE hence_status validator_check_item(struct validator *validator, size_t offset);
 /* After HENCE_SYNTAX: sets `end` to where the next item should start. */
-void guard_recover(struct guard *guard);
-void guard_free(struct guard *guard);
+void validator_recover(struct validator *validator);
+void validator_free(struct validator *validator);
 #endif

@@ -252,7 +252,7 @@ static hence_status check_agreement(struct fixture *f, struct maker *maker, bool
     struct read_settings settings = {maker->syntax, 1 << 20, NULL};
     hence_status status = HENCE_OK;
     struct buffer by_serd = outcome(f, text, lenient, settings, &status);
-    /* The guard leaves serd nothing to complain of. */
+    /* The validator leaves serd nothing to complain of. */
     assert_null(strstr(buffer_terminated(&by_serd), "malformed statement"));
     size_t count = 0;
     const struct search *searches = search_all(&count);
@@ -303,9 +303,9 @@ static void the_scanner_takes_plain_statements(void **state)
     struct batch batch = {0};
     size_t number = 0;
     assert_ok(scope_add(&scope, TEXT("e"), TEXT("x:"), &number));
-    struct plain_scanner scanner = {RDF_TURTLE, search_best(), &scope,
-                                    &batch,     .at = text,    .end = text + strlen(text) - 1};
-    assert_ok(plain_scan(&scanner));
+    struct fast_scanner scanner = {RDF_TURTLE, search_best(), &scope,
+                                   &batch,     .at = text,    .end = text + strlen(text) - 1};
+    assert_ok(fast_scan(&scanner));
     assert_int_equal(batch.statements.count, 5);
     assert_string_equal(scanner.at, "\n[] \n");
     buffer_free(&scanner.scratch);
@@ -327,9 +327,9 @@ static void a_repeated_subject_takes_one_slot(void **state)
     const size_t size = text.size;
     buffer_format(&text, "\n%*s", SEARCH_PADDING, "");
     struct batch batch = {0};
-    struct plain_scanner scanner = {RDF_NTRIPLES, search_best(), .batch = &batch, .at = text.data,
-                                    .end = text.data + size};
-    assert_ok(plain_scan(&scanner));
+    struct fast_scanner scanner = {RDF_NTRIPLES, search_best(), .batch = &batch, .at = text.data,
+                                   .end = text.data + size};
+    assert_ok(fast_scan(&scanner));
     assert_int_equal(batch.statements.count, 3 * PAIRS);
     assert_true(batch.terms.count <= 2 * PAIRS + 2);
     size_t filled = 0;

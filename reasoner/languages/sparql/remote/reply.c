@@ -1,5 +1,6 @@
 #include "reasoner/languages/sparql/remote/reply.h"
 
+#include "storage/formats/loading/labels.h"
 #include "storage/formats/terms/syntax.h"
 
 #include <expat.h>
@@ -16,7 +17,7 @@ struct reply {
     struct execution *execution;
     struct variable_list columns;
     struct row_list *rows;
-    struct textmap labels;
+    struct keymap labels;
     /* While reading XML. */
     XML_Parser xml;
     hence_status status;
@@ -54,9 +55,8 @@ static hence_status resolve(struct reply *reply, const struct binding *binding, 
     struct reader *reader = reply->execution->joins.reader;
     struct term term = term_literal(binding->value, ID_XSD_STRING);
     if (text_equal(binding->kind, TEXT("bnode"))) {
-        size_t number = 0;
-        TRY(textmap_add(&reply->labels, binding->value, &number));
-        uint64_t *node = &reply->labels.entries.items[number].value;
+        term_id *node = NULL;
+        TRY(labels_node(&reply->labels, binding->value, &node));
         *id = *node = *node ? *node : dictionary_new_blank(reader->txn);
         return HENCE_OK;
     }
@@ -227,7 +227,10 @@ static hence_status read_xml(struct reply *reply, struct text body)
 hence_status reply_read(struct execution *execution, struct text body, struct variable_list columns,
                         struct row_list *rows)
 {
-    struct reply reply = {.execution = execution, .columns = columns, .rows = rows};
+    struct reply reply = {.execution = execution,
+                          .columns = columns,
+                          .rows = rows,
+                          .labels = labels_empty(execution->control)};
     body = text_after(body, text_starts(body, TEXT("\xEF\xBB\xBF")) ? 3 : 0);
     while (body.size && (unsigned char)body.data[0] <= ' ') {
         body = text_after(body, 1);
@@ -235,7 +238,7 @@ hence_status reply_read(struct execution *execution, struct text body, struct va
     const hence_status status =
         text_starts(body, TEXT("{")) ? read_json(&reply, body) : read_xml(&reply, body);
     XML_ParserFree(reply.xml);
-    textmap_free(&reply.labels);
+    keymap_free(&reply.labels);
     buffer_free(&reply.name);
     buffer_free(&reply.value);
     buffer_free(&reply.language);
