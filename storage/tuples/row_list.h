@@ -1,10 +1,8 @@
-/* Lists and hash sets of rows. They live in regions, so they spill past the memory budget. */
+/* Lists of rows. They live in regions, so they spill past the memory budget. */
 #ifndef HENCE_TUPLES_ROW_LIST_H
 #define HENCE_TUPLES_ROW_LIST_H
-#include "storage/base/region.h"
+#include "storage/base/keymap.h"
 #include "storage/tuples/row.h"
-
-#define ROW_ABSENT SIZE_MAX
 
 /* Start as (struct row_list){.control = control, .width = width}. Adding a row moves them all. */
 struct row_list {
@@ -39,28 +37,32 @@ void row_list_free(struct row_list *list);
 MUST_USE hence_status row_list_arrange(struct row_list *list, const uint64_t *places, size_t stride,
                                        size_t limit);
 
-/* Rows in order of insertion, told apart by their first `key_width` words. */
+/* A keymap that is used as a set of rows. */
 struct row_set {
-    struct row_list rows;
-    unsigned key_width;
-    struct region slots; /* The hash's high half, then the row's number plus one. */
-    size_t slot_count;
+    struct keymap map;
 };
 
 static inline struct row_set row_set_of(struct control *control, size_t key_width,
                                         size_t value_width)
 {
-    return (struct row_set){.rows = {.control = control, .width = key_width + value_width},
-                            .key_width = (unsigned)key_width};
+    return (struct row_set){{.control = control,
+                             .key_words = (unsigned)key_width,
+                             .value_words = (unsigned)value_width}};
 }
 
-/* The row's number, or ROW_ABSENT. */
-size_t row_set_find(const struct row_set *set, const uint64_t *key);
-/* Finds or adds; a new row's values are zero. `number` may be null. */
-MUST_USE hence_status row_set_add(struct row_set *set, const uint64_t *key, size_t *number,
-                                  bool *added);
-/* Takes time in proportion to the rows that it held. */
-void row_set_clear(struct row_set *set);
-/* Leaves the set empty and usable. */
-void row_set_free(struct row_set *set);
+/* Finds or adds. `number` may be null. */
+static inline MUST_USE hence_status row_set_add(struct row_set *set, const uint64_t *key,
+                                                size_t *number, bool *added)
+{
+    const size_t count = set->map.count;
+    size_t found = 0;
+    TRY(keymap_add(&set->map, key, number ? number : &found));
+    *added = set->map.count > count;
+    return HENCE_OK;
+}
+
+static inline void row_set_free(struct row_set *set)
+{
+    keymap_free(&set->map);
+}
 #endif

@@ -5,10 +5,10 @@ struct construct {
     const struct quad_template *quads;
     term_id *triple;
     size_t next;
-    struct row_set seen;
+    struct keymap seen;
     /* Triples with this solution's own blank nodes cannot recur in another. */
     term_id first_blank;
-    struct row_set seen_lately;
+    struct keymap seen_lately;
 };
 
 static bool is_new_blank(const struct construct *construct, term_id id)
@@ -51,34 +51,36 @@ static hence_status construct_next(struct stage *stage)
             construct->first_blank = id_make(TAG_BLANK, txn->catalog.header.next_blank);
             template_renew_blanks(stage->execution, quads);
             construct->next = 0;
-            row_set_clear(&construct->seen_lately);
+            keymap_clear(&construct->seen_lately);
         }
         term_id *triple = construct->triple;
         TRY(template_ground(stage->execution, &quads->atoms[construct->next++], triple, &found));
         const bool is_new =
             is_new_blank(construct, triple[COLUMN_S]) || is_new_blank(construct, triple[COLUMN_O]);
-        struct row_set *seen = is_new ? &construct->seen_lately : &construct->seen;
-        TRY(found ? row_set_add(seen, triple, NULL, &found) : HENCE_OK);
+        struct keymap *seen = is_new ? &construct->seen_lately : &construct->seen;
+        if (found) {
+            TRY(seen_add(seen, triple, &found));
+        }
     }
     return HENCE_OK;
 }
 
 static void construct_free(struct stage *stage)
 {
-    row_set_free(&((struct construct *)stage)->seen);
-    row_set_free(&((struct construct *)stage)->seen_lately);
+    keymap_free(&((struct construct *)stage)->seen);
+    keymap_free(&((struct construct *)stage)->seen_lately);
 }
 
 hence_status construct_new(struct execution *execution, const struct quad_template *constructed,
                            term_id *triple, struct stage **stage)
 {
-    static const struct stage_type type = {"construct", sizeof(struct construct), stage_open_child,
-                                           construct_next, construct_free};
+    static const struct stage_type type = {"construct", sizeof(struct construct),
+                                           operator_open_child, construct_next, construct_free};
     TRY(stage_new(execution, &type, (struct variable_list){0}, *stage, stage));
     struct construct *construct = (struct construct *)*stage;
     construct->quads = constructed;
     construct->triple = triple;
-    construct->seen = construct->seen_lately = row_set_of(execution->control, 3, 0);
+    construct->seen = construct->seen_lately = execution_keymap(execution, 3, 0);
     (*stage)->expected *= (double)constructed->count;
     return HENCE_OK;
 }

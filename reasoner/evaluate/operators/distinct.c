@@ -7,13 +7,13 @@ enum {
 
 struct distinct {
     struct stage stage;
-    struct row_set seen;
+    struct keymap seen;
     term_id *row;
 };
 
 static hence_status distinct_open(struct stage *stage)
 {
-    row_set_clear(&((struct distinct *)stage)->seen);
+    keymap_clear(&((struct distinct *)stage)->seen);
     return stage_open(stage->child);
 }
 
@@ -23,7 +23,7 @@ static hence_status distinct_next(struct stage *stage)
     for (bool added = false; !added;) {
         TRY(stage_next(stage->child));
         slots_read(stage->slots, stage->variables, distinct->row);
-        TRY(row_set_add(&distinct->seen, distinct->row, NULL, &added));
+        TRY(seen_add(&distinct->seen, distinct->row, &added));
     }
     return HENCE_OK;
 }
@@ -32,7 +32,7 @@ static hence_status distinct_next(struct stage *stage)
 static hence_status reduce_next(struct stage *stage)
 {
     struct distinct *distinct = (struct distinct *)stage;
-    const size_t kept = distinct->seen.rows.count;
+    const size_t kept = distinct->seen.count;
     const uint64_t dropped = stage->child->rows - stage->rows;
     const bool pays = kept < TRIAL_ROWS || (kept < MOST_REDUCED_ROWS && dropped > stage->rows / 4);
     return pays ? distinct_next(stage) : stage_next(stage->child);
@@ -40,7 +40,7 @@ static hence_status reduce_next(struct stage *stage)
 
 static void distinct_free(struct stage *stage)
 {
-    row_set_free(&((struct distinct *)stage)->seen);
+    keymap_free(&((struct distinct *)stage)->seen);
 }
 
 static hence_status make(struct execution *execution, const struct stage_type *type,
@@ -48,7 +48,7 @@ static hence_status make(struct execution *execution, const struct stage_type *t
 {
     TRY(stage_new(execution, type, variables, *stage, stage));
     struct distinct *distinct = (struct distinct *)*stage;
-    distinct->seen = row_set_of(execution->control, variables.count, 0);
+    distinct->seen = execution_keymap(execution, variables.count, 0);
     return ARENA_NEW(&execution->arena, distinct->row, variables.count);
 }
 

@@ -1,4 +1,4 @@
-/* The stages that give their input once at most: FILTER, BIND, and renaming. */
+/* The operators that give their input once at most: FILTER, BIND, and renaming. */
 #include "reasoner/evaluate/operators/stages.h"
 
 struct renaming {
@@ -19,11 +19,11 @@ static hence_status bind_next(struct stage *stage)
 {
     term_id value = ID_NONE;
     if (!stage_begins(stage)) {
-        stage_unbind(stage);
+        operator_unbind(stage);
         return HENCE_END;
     }
     TRY(expr_evaluate(stage->execution->joins.evaluator, stage->expr, stage->slots, &value));
-    return stage_bind_row(stage, &value) ? HENCE_OK : HENCE_END;
+    return operator_bind_row(stage, &value) ? HENCE_OK : HENCE_END;
 }
 
 static hence_status rename_next(struct stage *stage)
@@ -31,10 +31,10 @@ static hence_status rename_next(struct stage *stage)
     const uint32_t *from = ((struct renaming *)stage)->from;
     bool agrees = stage_begins(stage);
     for (size_t i = 0; i < stage->variables.count && agrees; i++) {
-        agrees = stage_bind(stage, stage->variables.slots[i], stage->slots[from[i]]);
+        agrees = operator_bind(stage, stage->variables.slots[i], stage->slots[from[i]]);
     }
     if (!agrees) {
-        stage_unbind(stage);
+        operator_unbind(stage);
     }
     return agrees ? HENCE_OK : HENCE_END;
 }

@@ -3,13 +3,12 @@
 #include "reasoner/evaluate/operators/stages.h"
 
 struct tally {
-    const struct named_aggregate *aggregate;
     struct accumulator *accumulator; /* Null for a count. */
     struct aggregate_call call;      /* As it is carried out. */
     struct variable_list counted;    /* For COUNT(DISTINCT *). */
     bool deduplicates;
-    bool folds;          /* Needs a group's rows together. */
-    struct row_set seen; /* In the current group. */
+    bool folds;         /* Needs a group's rows together. */
+    struct keymap seen; /* In the current group. */
 };
 
 struct grouping {
@@ -20,10 +19,10 @@ struct grouping {
     struct tally *tallies;
     size_t tally_count;
     bool folds;
-    bool scattered;        /* Some group's rows did not come together. */
-    bool counts_runs;      /* It reads only the keys, and which variables are bound. */
-    struct row_set groups; /* A word for each of the stage's variables. */
-    struct row_list rows;  /* The group's number, then the arguments. */
+    bool scattered;       /* Some group's rows did not come together. */
+    bool counts_runs;     /* It reads only the keys, and which variables are bound. */
+    struct keymap groups; /* A word for each of the operator's variables. */
+    struct row_list rows; /* The group's number, then the arguments. */
     term_id *scratch;
     size_t current; /* The latest row's group. */
     size_t next_group;
@@ -32,8 +31,7 @@ struct grouping {
 
 static uint64_t *results_of(const struct grouping *grouping, size_t group)
 {
-    return row_list_at(&grouping->groups.rows, group) + grouping->keys.count +
-           grouping->sampled.count;
+    return keymap_value(&grouping->groups, group) + grouping->sampled.count;
 }
 
 static inline hence_status count_solution(struct grouping *grouping, struct tally *tally,
@@ -50,7 +48,7 @@ static inline hence_status count_solution(struct grouping *grouping, struct tall
     bool counts = call->argument_count == 0 || *key != ID_NONE;
     if (counts && call->distinct) {
         slots_read(stage->slots, tally->counted, key);
-        TRY(row_set_add(&tally->seen, key, NULL, &counts));
+        TRY(seen_add(&tally->seen, key, &counts));
     }
     *count += counts * times;
     return HENCE_OK;
@@ -63,7 +61,7 @@ static hence_status fold_solution(struct grouping *grouping, size_t group)
         struct tally *tally = &grouping->tallies[i];
         bool is_due = tally->folds;
         if (tally->deduplicates) {
-            TRY(row_set_add(&tally->seen, &slots[tally->call.arguments->variable], NULL, &is_due));
+            TRY(seen_add(&tally->seen, &slots[tally->call.arguments->variable], &is_due));
         }
         if (is_due) {
             TRY(tally->accumulator
@@ -77,19 +75,19 @@ static hence_status fold_solution(struct grouping *grouping, size_t group)
 static inline hence_status find_group(struct grouping *grouping)
 {
     const term_id *slots = grouping->stage.slots;
-    const struct row_list *groups = &grouping->groups.rows;
-    bool added = false;
+    struct keymap *groups = &grouping->groups;
+    const size_t count = groups->count;
     slots_read(slots, grouping->keys, grouping->scratch);
     /* Joins tend to give a group's rows together. */
-    if (groups->count && row_compare(row_list_at(groups, grouping->current), grouping->scratch,
-                                     grouping->groups.key_width) == 0) {
+    if (count && row_compare(keymap_key(groups, grouping->current), grouping->scratch,
+                             groups->key_words) == 0) {
         return HENCE_OK;
     }
-    TRY(row_set_add(&grouping->groups, grouping->scratch, &grouping->current, &added));
-    grouping->scattered |= !added;
-    if (added) {
-        slots_read(slots, grouping->sampled,
-                   row_list_at(groups, grouping->current) + grouping->keys.count);
+    TRY(keymap_add(groups, grouping->scratch, &grouping->current));
+    if (grouping->current == count) {
+        slots_read(slots, grouping->sampled, keymap_value(groups, grouping->current));
+    } else {
+        grouping->scattered = true;
     }
     return HENCE_OK;
 }
@@ -99,7 +97,7 @@ static hence_status take_solution(struct grouping *grouping)
     TRY(find_group(grouping));
     uint64_t *counts = results_of(grouping, grouping->current);
     const uint64_t times =
-        1 + (grouping->counts_runs ? stage_skip(grouping->stage.child, grouping->keys) : 0);
+        1 + (grouping->counts_runs ? operator_skip(grouping->stage.child, grouping->keys) : 0);
     for (size_t i = 0; i < grouping->tally_count; i++) {
         struct tally *tally = &grouping->tallies[i];
         TRY(tally->folds ? HENCE_OK : count_solution(grouping, tally, times, &counts[i]));
@@ -117,7 +115,7 @@ static hence_status take_solution(struct grouping *grouping)
 static hence_status collect(struct grouping *grouping)
 {
     struct row_list *rows = &grouping->rows;
-    row_set_clear(&grouping->groups);
+    keymap_clear(&grouping->groups);
     rows->count = grouping->next_group = grouping->next_row = 0;
     grouping->scattered = false;
     hence_status status = HENCE_OK;
@@ -128,7 +126,7 @@ static hence_status collect(struct grouping *grouping)
     /* Without GROUP BY there is one group, even of no rows. */
     TRY(grouping->keys.count ? HENCE_OK : find_group(grouping));
     return rows->count && grouping->scattered
-               ? row_list_arrange(rows, rows->region.data, rows->width, grouping->groups.rows.count)
+               ? row_list_arrange(rows, rows->region.data, rows->width, grouping->groups.count)
                : HENCE_OK;
 }
 
@@ -137,6 +135,7 @@ static hence_status finish_group(struct grouping *grouping, size_t group)
     struct stage *stage = &grouping->stage;
     for (; grouping->next_row < grouping->rows.count; grouping->next_row++) {
         const uint64_t *row = row_list_at(&grouping->rows, grouping->next_row);
+        ASSERT(row[0] >= group);
         if (row[0] != group) {
             break;
         }
@@ -148,7 +147,7 @@ static hence_status finish_group(struct grouping *grouping, size_t group)
     uint64_t *results = results_of(grouping, group);
     for (size_t i = 0; i < grouping->tally_count; i++) {
         struct accumulator *accumulator = grouping->tallies[i].accumulator;
-        row_set_clear(&grouping->tallies[i].seen);
+        keymap_clear(&grouping->tallies[i].seen);
         results[i] = id_integer((int64_t)results[i]);
         TRY(accumulator ? accumulator_finish(accumulator, &results[i]) : HENCE_OK);
     }
@@ -160,12 +159,12 @@ static hence_status grouping_next_group(struct stage *stage)
     struct grouping *grouping = (struct grouping *)stage;
     TRY(stage_begins(stage) ? collect(grouping) : HENCE_OK);
     slots_clear(stage->slots, stage->variables);
-    if (grouping->next_group == grouping->groups.rows.count) {
+    if (grouping->next_group == grouping->groups.count) {
         return HENCE_END;
     }
     TRY(finish_group(grouping, grouping->next_group));
     slots_write(stage->slots, stage->variables,
-                row_list_at(&grouping->groups.rows, grouping->next_group++));
+                keymap_key(&grouping->groups, grouping->next_group++));
     return HENCE_OK;
 }
 
@@ -174,87 +173,84 @@ static void grouping_free(struct stage *stage)
     struct grouping *grouping = (struct grouping *)stage;
     for (size_t i = 0; i < grouping->tally_count; i++) {
         accumulator_free(grouping->tallies[i].accumulator);
-        row_set_free(&grouping->tallies[i].seen);
+        keymap_free(&grouping->tallies[i].seen);
     }
-    row_set_free(&grouping->groups);
+    keymap_free(&grouping->groups);
     row_list_free(&grouping->rows);
 }
 
-static hence_status start_tally(struct grouping *grouping, const struct select *select,
-                                struct tally *tally, bool *read)
+static bool is_count(const struct aggregate_call *call)
+{
+    return text_equal(aggregate_name(call->function), TEXT("COUNT"));
+}
+
+bool grouping_folds(const struct aggregate_call *call)
+{
+    return !is_count(call) || call->distinct;
+}
+
+static hence_status start_tally(struct grouping *grouping, const struct aggregate_call *call,
+                                struct variable_list in_scope, struct tally *tally)
 {
     struct execution *execution = grouping->stage.execution;
-    const struct aggregate_call *call = &tally->aggregate->call;
-    for (uint32_t i = 0; call->distinct && !call->argument_count && i < select->end_variable; i++) {
-        if (select->where->possible[i] && execution->variables.names[i].size) {
-            TRY(execution_push(execution, &tally->counted, i));
-            read[i] = true;
-        }
+    if (call->distinct && !call->argument_count) {
+        tally->counted = in_scope;
     }
-    const bool is_count = text_equal(aggregate_name(call->function), TEXT("COUNT"));
-    tally->seen =
-        row_set_of(execution->control, call->argument_count ? 1 : tally->counted.count, 0);
-    tally->folds = !is_count || call->distinct;
+    tally->seen = execution_keymap(execution, call->argument_count ? 1 : tally->counted.count, 0);
+    tally->folds = grouping_folds(call);
     grouping->folds |= tally->folds;
     grouping->counts_runs &=
         !tally->folds && (!call->argument_count || call->arguments->kind == EXPR_VARIABLE);
     /* Here, unlike in an accumulator, the values that were seen can spill. */
-    tally->deduplicates = !is_count && call->distinct && call->argument_count == 1 &&
+    tally->deduplicates = !is_count(call) && call->distinct && call->argument_count == 1 &&
                           call->arguments->kind == EXPR_VARIABLE;
     tally->call = *call;
     tally->call.distinct &= !tally->deduplicates;
-    for (size_t i = 0; tally->folds && i < call->argument_count; i++) {
-        expr_mark_mentioned(&call->arguments[i], execution->variables.count, read);
+    if (is_count(call)) {
+        return HENCE_OK;
     }
-    return is_count
-               ? HENCE_OK
-               : accumulator_new(execution->joins.evaluator, &tally->call, &tally->accumulator);
+    return accumulator_new(execution->joins.evaluator, &tally->call, &tally->accumulator);
 }
 
-static hence_status start_tallies(struct grouping *grouping, const struct select *select)
+static hence_status start_tallies(struct grouping *grouping, const struct grouping_spec *spec)
 {
     struct execution *execution = grouping->stage.execution;
     struct evaluator *evaluator = NULL;
-    bool *read = NULL;
     TRY(join_context_evaluator(&execution->joins, &evaluator));
-    TRY(execution_marks(execution, NULL, &read));
-    TRY(ARENA_NEW(&execution->arena, grouping->tallies, select->aggregate_count));
-    while (grouping->tally_count < select->aggregate_count) {
-        struct tally *tally = &grouping->tallies[grouping->tally_count];
-        tally->aggregate = &select->aggregates[grouping->tally_count++];
-        TRY(start_tally(grouping, select, tally, read));
+    TRY(ARENA_NEW(&execution->arena, grouping->tallies, spec->aggregate_count));
+    while (grouping->tally_count < spec->aggregate_count) {
+        const size_t i = grouping->tally_count++;
+        TRY(start_tally(grouping, &spec->aggregates[i].call, spec->in_scope,
+                        &grouping->tallies[i]));
     }
-    for (uint32_t i = select->first_variable; i < select->end_variable; i++) {
-        TRY(read[i] ? execution_push(execution, &grouping->arguments, i) : HENCE_OK);
-    }
-    grouping->rows.width = 1 + grouping->arguments.count;
     return HENCE_OK;
 }
 
-hence_status grouping_new(struct execution *execution, const struct select *select,
-                          struct variable_list sampled, struct stage **stage)
+hence_status grouping_new(struct execution *execution, struct grouping_spec spec,
+                          struct stage **stage)
 {
-    static const struct stage_type type = {"group", sizeof(struct grouping), stage_open_child,
+    static const struct stage_type type = {"group", sizeof(struct grouping), operator_open_child,
                                            grouping_next_group, grouping_free};
     struct variable_list all = {0};
-    for (size_t i = 0; i < select->key_count; i++) {
-        TRY(execution_push(execution, &all, select->keys[i].variable));
+    for (size_t i = 0; i < spec.keys.count; i++) {
+        TRY(execution_push(execution, &all, spec.keys.slots[i]));
     }
-    for (size_t i = 0; i < sampled.count; i++) {
-        TRY(execution_push(execution, &all, sampled.slots[i]));
+    for (size_t i = 0; i < spec.sampled.count; i++) {
+        TRY(execution_push(execution, &all, spec.sampled.slots[i]));
     }
-    for (size_t i = 0; i < select->aggregate_count; i++) {
-        TRY(execution_push(execution, &all, select->aggregates[i].variable));
+    for (size_t i = 0; i < spec.aggregate_count; i++) {
+        TRY(execution_push(execution, &all, spec.aggregates[i].variable));
     }
     TRY(stage_new(execution, &type, all, *stage, stage));
     struct grouping *grouping = (struct grouping *)*stage;
-    grouping->keys = (struct variable_list){all.slots, select->key_count};
-    grouping->sampled = sampled;
+    grouping->keys = spec.keys;
+    grouping->sampled = spec.sampled;
+    grouping->arguments = spec.arguments;
     grouping->counts_runs = true;
-    grouping->groups =
-        row_set_of(execution->control, select->key_count, all.count - select->key_count);
-    grouping->rows.control = execution->control;
+    grouping->groups = execution_keymap(execution, spec.keys.count, all.count - spec.keys.count);
+    grouping->rows =
+        (struct row_list){.control = execution->control, .width = 1 + spec.arguments.count};
     TRY(ARENA_NEW(&execution->arena, grouping->scratch,
-                  execution->variables.count + select->key_count + 2));
-    return start_tallies(grouping, select);
+                  execution->variables.count + spec.keys.count + 2));
+    return start_tallies(grouping, &spec);
 }

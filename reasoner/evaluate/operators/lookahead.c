@@ -6,7 +6,8 @@ enum {
 
 struct lookahead {
     struct stage stage;
-    struct stage *service;
+    input_announcer *announce;
+    struct stage *consumer;
     struct row_list rows; /* Of all the slots. The last has them as the child left them. */
     size_t next;
     bool ended; /* The child has. */
@@ -27,7 +28,7 @@ static hence_status read_batch(struct lookahead *ahead)
     while (ahead->rows.count < BATCH_ROWS &&
            (status = stage_next(ahead->stage.child)) == HENCE_OK) {
         TRY(keep_slots(ahead));
-        TRY(service_announce(ahead->service));
+        TRY(ahead->announce(ahead->consumer));
     }
     TRY(status_finished(status));
     ahead->ended = status == HENCE_END;
@@ -53,13 +54,15 @@ static void lookahead_free(struct stage *stage)
     row_list_free(&((struct lookahead *)stage)->rows);
 }
 
-hence_status lookahead_new(struct execution *execution, struct stage *service, struct stage **stage)
+hence_status lookahead_new(struct execution *execution, input_announcer *announce,
+                           struct stage *consumer, struct stage **stage)
 {
-    static const struct stage_type type = {"in batches", sizeof(struct lookahead), stage_open_child,
-                                           lookahead_next, lookahead_free};
+    static const struct stage_type type = {"in batches", sizeof(struct lookahead),
+                                           operator_open_child, lookahead_next, lookahead_free};
     TRY(stage_new(execution, &type, (struct variable_list){0}, *stage, stage));
     struct lookahead *ahead = (struct lookahead *)*stage;
-    ahead->service = service;
+    ahead->announce = announce;
+    ahead->consumer = consumer;
     ahead->rows =
         (struct row_list){.control = execution->control, .width = execution->variables.count};
     return HENCE_OK;

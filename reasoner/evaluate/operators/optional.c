@@ -18,7 +18,7 @@ static hence_status optional_next(struct stage *stage)
 
 hence_status optional_new(struct execution *execution, struct stage **stage)
 {
-    static const struct stage_type type = {"optional", sizeof(struct optional), stage_open_child,
+    static const struct stage_type type = {"optional", sizeof(struct optional), operator_open_child,
                                            optional_next, NULL};
     return stage_new(execution, &type, (struct variable_list){0}, *stage, stage);
 }

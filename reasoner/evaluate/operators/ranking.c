@@ -29,7 +29,7 @@ struct span {
 
 struct ranking {
     struct execution *execution;
-    struct row_list *terms;
+    struct keymap *terms;
     struct region items;
     struct region keys;
     struct buffer key;
@@ -52,7 +52,7 @@ static hence_status make_keys(struct ranking *ranking)
     TRY(join_context_evaluator(&execution->joins, &evaluator));
     TRY(region_new(execution->control, count * sizeof(struct item), &ranking->items));
     for (size_t i = 0; i < count; i++) {
-        ((struct item *)ranking->items.data)[i] = (struct item){*row_list_at(ranking->terms, i), i};
+        ((struct item *)ranking->items.data)[i] = (struct item){*keymap_key(ranking->terms, i), i};
     }
     TRY(count < FEWEST_PRESORTED ? HENCE_OK
                                  : radix_sort(execution->control, &ranking->items, count, 2));
@@ -129,12 +129,12 @@ static hence_status divide(struct ranking *ranking, struct span span)
         return postpone(ranking, (struct span){equal.first, equal.end, depth, false});
     }
     for (size_t i = equal.first; i < equal.end; i++) {
-        row_list_at(ranking->terms, head_of(ranking, items[i]).term)[1] = equal.first;
+        *keymap_value(ranking->terms, head_of(ranking, items[i]).term) = equal.first;
     }
     return HENCE_OK;
 }
 
-hence_status rank_terms(struct execution *execution, struct row_list *terms)
+hence_status rank_terms(struct execution *execution, struct keymap *terms)
 {
     struct ranking ranking = {.execution = execution, .terms = terms};
     hence_status status = make_keys(&ranking);

@@ -3,7 +3,7 @@
 #define HENCE_OPERATORS_RANKING_H
 #include "reasoner/evaluate/operators/stage.h"
 
-/* `terms` has rows of an id and one more word, which gets the number of terms that come before it.
- * Terms of equal value have the same rank. */
-MUST_USE hence_status rank_terms(struct execution *execution, struct row_list *terms);
+/* Sets the value of each id in `terms` to the number of terms that come before it. Terms of equal
+ * value have the same rank. */
+MUST_USE hence_status rank_terms(struct execution *execution, struct keymap *terms);
 #endif

@@ -37,14 +37,14 @@ static uint64_t chain_skip(struct stage *stage, struct variable_list keys)
     const struct chain *chain = (struct chain *)stage;
     struct stage *last = chain->links[chain->count - 1].step;
     if (!rename_only_copies(last, keys)) {
-        return stage_skip(last, keys);
+        return operator_skip(last, keys);
     }
-    const uint64_t skipped = stage_skip(chain->links[chain->count - 2].step, keys);
+    const uint64_t skipped = operator_skip(chain->links[chain->count - 2].step, keys);
     last->rows += skipped;
     return skipped;
 }
 
-hence_status sequence_new(struct execution *execution, struct stage_list steps,
+hence_status sequence_new(struct execution *execution, struct operator_list steps,
                           struct stage **stage)
 {
     static const struct stage_type type = {"sequence", sizeof(struct chain), NULL, chain_next,

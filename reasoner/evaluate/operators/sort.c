@@ -18,27 +18,27 @@ struct sort {
     struct buffer cutoff; /* The sort key of the last of those, for its first term. */
     struct buffer key;
     size_t next;
-    struct row_set terms;
+    struct keymap terms;
     struct row_list ranks;
 };
 
 static hence_status sort_by_key(struct sort *sort, size_t key)
 {
     struct execution *execution = sort->stage.execution;
-    row_set_clear(&sort->terms);
+    keymap_clear(&sort->terms);
     TRY(row_list_reserve(&sort->ranks, sort->rows.count));
     uint64_t *ranks = sort->ranks.region.data;
     for (size_t i = 0; i < sort->rows.count; i++) {
         size_t number = 0;
-        bool added = false;
-        TRY(row_set_add(&sort->terms, row_list_at(&sort->rows, i) + key, &number, &added));
+        TRY(keymap_add(&sort->terms, row_list_at(&sort->rows, i) + key, &number));
         TRY(execution_tick(execution));
         ranks[i] = number;
     }
-    const size_t count = sort->terms.rows.count;
-    TRY(rank_terms(execution, &sort->terms.rows));
+    const size_t count = sort->terms.count;
+    TRY(rank_terms(execution, &sort->terms));
     for (size_t i = 0; i < sort->rows.count; i++) {
-        const uint64_t rank = row_list_at(&sort->terms.rows, ranks[i])[1];
+        const uint64_t rank = *keymap_value(&sort->terms, ranks[i]);
+        ASSERT(rank < count);
         ranks[i] = sort->keys[key].descending ? count - 1 - rank : rank;
         TRY(execution_tick(execution));
     }
@@ -106,7 +106,7 @@ static hence_status collect(struct sort *sort)
     }
     TRY(status_finished(status));
     TRY(sort_rows(sort));
-    row_set_free(&sort->terms);
+    keymap_free(&sort->terms);
     row_list_free(&sort->ranks);
     return HENCE_OK;
 }
@@ -130,25 +130,25 @@ static void sort_free(struct stage *stage)
     buffer_free(&sort->cutoff);
     buffer_free(&sort->key);
     row_list_free(&sort->rows);
-    row_set_free(&sort->terms);
+    keymap_free(&sort->terms);
     row_list_free(&sort->ranks);
 }
 
-hence_status sort_new(struct execution *execution, const struct select *select,
+hence_status sort_new(struct execution *execution, const struct order_key *keys, size_t key_count,
                       struct variable_list kept, uint64_t needed, struct stage **stage)
 {
-    static const struct stage_type type = {"sort", sizeof(struct sort), stage_open_child, sort_next,
-                                           sort_free};
+    static const struct stage_type type = {"sort", sizeof(struct sort), operator_open_child,
+                                           sort_next, sort_free};
     struct control *control = execution->control;
     struct evaluator *evaluator = NULL;
     TRY(join_context_evaluator(&execution->joins, &evaluator));
     TRY(stage_new(execution, &type, kept, *stage, stage));
     struct sort *sort = (struct sort *)*stage;
-    sort->keys = select->order;
-    sort->key_count = select->order_count;
+    sort->keys = keys;
+    sort->key_count = key_count;
     sort->needed = MAX(needed, 1);
     sort->rows = (struct row_list){.control = control, .width = sort->key_count + kept.count};
-    sort->terms = row_set_of(control, 1, 1);
+    sort->terms = execution_keymap(execution, 1, 1);
     sort->ranks = (struct row_list){.control = control, .width = 1};
     return HENCE_OK;
 }

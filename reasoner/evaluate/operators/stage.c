@@ -42,7 +42,7 @@ hence_status stage_new(struct execution *execution, const struct stage_type *typ
     return ARENA_NEW(&execution->arena, made->trail.slots, variables.count);
 }
 
-hence_status stage_open_child(struct stage *stage)
+hence_status operator_open_child(struct stage *stage)
 {
     return stage_open(stage->child);
 }

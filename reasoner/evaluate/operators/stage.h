@@ -1,13 +1,15 @@
-/* A running query is a tree of stages, each of which gives solutions when asked.
+/* A running query is a tree of operators, each of which gives solutions when asked. This is the
+ * iterator model of Volcano (Graefe, 1994).
  *
- * All stages share one array of slots, with a place for each variable. A stage is opened on
+ * All operators share one array of slots, with a place for each variable. An operator is opened on
  * whatever is bound there, and gives those of its solutions that agree with it, by binding more.
- * Before it gives HENCE_END it unbinds what it has bound. Whoever leaves a stage unfinished must
- * do that for it. */
+ * Before it gives HENCE_END it unbinds what it has bound. Whoever leaves an operator unfinished
+ * must do that for it. */
 #ifndef HENCE_OPERATORS_STAGE_H
 #define HENCE_OPERATORS_STAGE_H
 #include "reasoner/evaluate/join/join.h"
-#include "reasoner/languages/sparql/syntax/algebra.h"
+#include "reasoner/evaluate/operators/descriptions.h"
+#include "storage/base/keymap.h"
 #include "storage/tuples/row_list.h"
 
 struct execution {
@@ -23,7 +25,7 @@ struct execution {
 
 struct stage_type {
     const char *title;
-    size_t size; /* Of the struct that starts with the stage. */
+    size_t size; /* Of the struct that starts with the operator. */
     hence_status (*open)(struct stage *stage);
     hence_status (*next)(struct stage *stage);
     void (*free)(struct stage *stage); /* May be null. */
@@ -38,9 +40,9 @@ struct stage {
     struct stage *sibling;
     struct variable_list variables; /* Those that it works on. */
     const struct expr *expr;
-    struct variable_list trail; /* What stage_bind() has bound. */
-    bool fresh;                 /* Set by opening, for the stage to clear. */
-    /* For stage_skip(); may be null. */
+    struct variable_list trail; /* What operator_bind() has bound. */
+    bool fresh;                 /* Set by opening, for the operator to clear. */
+    /* For operator_skip(); may be null. */
     uint64_t (*skip)(struct stage *stage, struct variable_list keys);
     double expected;
     uint64_t rows;
@@ -57,7 +59,26 @@ static inline MUST_USE hence_status execution_tick(struct execution *execution)
     return ++execution->ticks % 1024 ? HENCE_OK : control_check(execution->control);
 }
 
-/* A stage that can bind as many variables as it works on. The execution owns it. */
+/* An empty map that spills past the memory budget. */
+static inline struct keymap execution_keymap(const struct execution *execution, size_t key_words,
+                                             size_t value_words)
+{
+    return (struct keymap){.control = execution->control,
+                           .key_words = (unsigned)key_words,
+                           .value_words = (unsigned)value_words};
+}
+
+/* Adds the row to those seen, and says whether it is new. */
+static inline MUST_USE hence_status seen_add(struct keymap *seen, const term_id *row, bool *is_new)
+{
+    const size_t count = seen->count;
+    size_t number = 0;
+    TRY(keymap_add(seen, row, &number));
+    *is_new = number == count;
+    return HENCE_OK;
+}
+
+/* An operator that can bind as many variables as it works on. The execution owns it. */
 MUST_USE hence_status stage_new(struct execution *execution, const struct stage_type *type,
                                 struct variable_list variables, struct stage *child,
                                 struct stage **stage);
@@ -74,20 +95,21 @@ static inline MUST_USE hence_status stage_next(struct stage *stage)
 {
     TRY(execution_tick(stage->execution));
     const hence_status status = stage->type->next(stage);
+    ASSERT(status != HENCE_END || stage->trail.count == 0);
     stage->rows += status == HENCE_OK;
     return status;
 }
 
 /* After a solution, may pass over some of those that follow it, if they bind the same variables and
  * agree with it on `keys`. Gives their number. */
-static inline uint64_t stage_skip(struct stage *stage, struct variable_list keys)
+static inline uint64_t operator_skip(struct stage *stage, struct variable_list keys)
 {
     const uint64_t skipped = stage->skip ? stage->skip(stage, keys) : 0;
     stage->rows += skipped;
     return skipped;
 }
 
-/* Whether this is the first call since the stage was opened. */
+/* Whether this is the first call since the operator was opened. */
 static inline bool stage_begins(struct stage *stage)
 {
     const bool fresh = stage->fresh;
@@ -95,32 +117,33 @@ static inline bool stage_begins(struct stage *stage)
     return fresh;
 }
 
-MUST_USE hence_status stage_open_child(struct stage *stage);
+MUST_USE hence_status operator_open_child(struct stage *stage);
 
 /* False if the variable has another value. ID_NONE agrees with any. */
-static inline bool stage_bind(struct stage *stage, uint32_t variable, term_id value)
+static inline bool operator_bind(struct stage *stage, uint32_t variable, term_id value)
 {
     term_id *slot = &stage->slots[variable];
     if (value && !*slot) {
+        ASSERT(stage->trail.count < stage->variables.count);
         *slot = value;
         stage->trail.slots[stage->trail.count++] = variable;
     }
     return !value || *slot == value;
 }
 
-static inline void stage_unbind(struct stage *stage)
+static inline void operator_unbind(struct stage *stage)
 {
     while (stage->trail.count) {
         stage->slots[stage->trail.slots[--stage->trail.count]] = ID_NONE;
     }
 }
 
-/* Binds the stage's variables to the row's values, or none of them if they disagree. */
-static inline bool stage_bind_row(struct stage *stage, const term_id *row)
+/* Binds the operator's variables to the row's values, or none of them if they disagree. */
+static inline bool operator_bind_row(struct stage *stage, const term_id *row)
 {
     for (size_t i = 0; i < stage->variables.count; i++) {
-        if (!stage_bind(stage, stage->variables.slots[i], row[i])) {
-            stage_unbind(stage);
+        if (!operator_bind(stage, stage->variables.slots[i], row[i])) {
+            operator_unbind(stage);
             return false;
         }
     }

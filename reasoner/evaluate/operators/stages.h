@@ -1,5 +1,5 @@
-/* The kinds of stage. Each keeps its arguments. Where `*stage` is also an input, it becomes the
- * child of the stage that replaces it. */
+/* The kinds of operator. Each keeps its arguments. Where `*stage` is also an input, it becomes the
+ * child of the operator that replaces it. */
 #ifndef HENCE_OPERATORS_STAGES_H
 #define HENCE_OPERATORS_STAGES_H
 #include "reasoner/evaluate/operators/stage.h"
@@ -10,22 +10,23 @@
  * other variables bound. `wanted` is as in a plan_request. */
 MUST_USE hence_status match_new(struct execution *execution, struct body body, const bool *bound,
                                 const bool *wanted, double openings, struct stage **stage);
-/* The joins that a stage has run, counted from 0; null past them, or if it is of another kind. */
+/* The joins that an operator has run, counted from 0; null past them, or if it is of another kind.
+ */
 const struct join *match_join(const struct stage *stage, size_t number);
 
-MUST_USE hence_status values_new(struct execution *execution, const struct pattern *values,
-                                 struct stage **stage);
-/* Sends the values of `sent`, which every input and every answer binds, and keeps the answers. With
- * none, it asks anew at each opening. */
-MUST_USE hence_status service_new(struct execution *execution, const struct pattern *service,
-                                  struct variable_list sent, struct stage **stage);
-/* Notes that the service will be opened on what is bound now, so that one request serves many. */
-MUST_USE hence_status service_announce(struct stage *service);
-/* The child's solutions, read in batches that are announced to the service. */
-MUST_USE hence_status lookahead_new(struct execution *execution, struct stage *service,
-                                    struct stage **stage);
+/* `rows` has a value for each column of each row, or ID_NONE for one that is unbound. */
+MUST_USE hence_status values_new(struct execution *execution, struct variable_list columns,
+                                 const term_id *rows, size_t row_count, struct stage **stage);
 
-struct closure_parts {
+/* A path from `subject` to `object`, made of steps that lead from `from` to `to`. */
+struct path_spec {
+    struct argument subject;
+    struct argument object;
+    uint32_t from;          /* The first of the variables that the children have. */
+    uint32_t to;            /* The second. */
+    uint32_t end;           /* Past the last. */
+    bool reflexive;         /* No step at all is a path too. */
+    bool repeats;           /* So is more than one. */
     struct stage *forward;  /* A step with `from` bound; null if never needed. */
     struct stage *backward; /* A step with `to` bound; likewise. */
     struct stage *starts;   /* Binds `from` to each possible start, or tests it; likewise. */
@@ -33,40 +34,42 @@ struct closure_parts {
     uint32_t graph;         /* The variable that holds the active graph, or NO_VARIABLE. */
 };
 
-MUST_USE hence_status closure_new(struct execution *execution, const struct closure *closure,
-                                  struct closure_parts parts, struct stage **stage);
+MUST_USE hence_status path_search_new(struct execution *execution, struct path_spec path,
+                                      struct stage **stage);
 
 /* ---- Combining solutions ---- */
 
 /* Children are added in order, to these two. */
-struct stage_list {
+struct operator_list {
     struct stage *first;
     struct stage *last;
 };
 
-static inline void stage_list_add(struct stage_list *list, struct stage *stage)
+static inline void operator_list_add(struct operator_list *list, struct stage *stage)
 {
     *(list->last ? &list->last->sibling : &list->first) = stage;
     list->last = stage;
 }
 
 /* Opens each child on each solution of the one before. */
-MUST_USE hence_status sequence_new(struct execution *execution, struct stage_list steps,
+MUST_USE hence_status sequence_new(struct execution *execution, struct operator_list steps,
                                    struct stage **stage);
-MUST_USE hence_status union_new(struct execution *execution, struct stage_list branches,
+MUST_USE hence_status union_new(struct execution *execution, struct operator_list branches,
                                 struct stage **stage);
 /* The child's solutions or, if there are none, the input. */
 MUST_USE hence_status optional_new(struct execution *execution, struct stage **stage);
 /* The input once if the child has a solution or, if `negated`, has none. `touched` lists all that
  * the child may bind. Meanwhile `saved`, which has a place for each variable, holds their input. */
-MUST_USE hence_status probe_new(struct execution *execution, struct variable_list touched,
-                                term_id *saved, bool negated, struct stage **stage);
+MUST_USE hence_status exists_new(struct execution *execution, struct variable_list touched,
+                                 term_id *saved, bool negated, struct stage **stage);
+/* Runs such an operator on what is bound now. */
+MUST_USE hence_status exists_holds(struct stage *stage, bool *holds);
 /* Runs the child with some variables unbound, and joins their values to its solutions. Those with
  * a value in `substituted`, which may be null, stay bound. */
-MUST_USE hence_status hide_new(struct execution *execution, struct variable_list hidden,
-                               const term_id *substituted, struct stage **stage);
+MUST_USE hence_status scope_barrier_new(struct execution *execution, struct variable_list hidden,
+                                        const term_id *substituted, struct stage **stage);
 
-struct memo_spec {
+struct hash_join_spec {
     struct variable_list columns; /* What is kept of the child's solutions; the keys come first. */
     size_t key_count;
     struct variable_list touched; /* Unbound while the child runs. */
@@ -75,9 +78,17 @@ struct memo_spec {
     bool must_overlap; /* A solution must share a bound variable with the input, as for MINUS. */
 };
 
-/* Keeps the child's solutions in a hash table. */
-MUST_USE hence_status memo_new(struct execution *execution, struct memo_spec spec,
-                               struct stage **stage);
+/* Keeps the child's solutions in a hash table, and gives those that agree with the input. */
+MUST_USE hence_status hash_join_new(struct execution *execution, struct hash_join_spec spec,
+                                    struct stage **stage);
+
+/* Tells `consumer` that it will be opened on what is bound now. */
+typedef hence_status input_announcer(struct stage *consumer);
+
+/* The child's solutions, read in batches that are announced, so that the consumer can prepare for
+ * many inputs at once. */
+MUST_USE hence_status lookahead_new(struct execution *execution, input_announcer *announce,
+                                    struct stage *consumer, struct stage **stage);
 
 /* ---- Working on one solution ---- */
 
@@ -90,24 +101,45 @@ MUST_USE hence_status bind_new(struct execution *execution, const struct expr *e
 MUST_USE hence_status rename_new(struct execution *execution, const uint32_t *from,
                                  struct variable_list to, struct stage **stage);
 
-/* Whether the stage is such a one, and its latest solution compared nothing and set none of `keys`.
+/* Whether the operator is such a one, and its latest solution compared nothing and set none of
+ * `keys`.
  */
 bool rename_only_copies(const struct stage *stage, struct variable_list keys);
 
 /* ---- Solution modifiers. They may unbind any variable of their own query or subquery. ---- */
 
-/* Binds the keys, the aggregates, and `sampled` to its values in the group's first row. */
-MUST_USE hence_status grouping_new(struct execution *execution, const struct select *select,
-                                   struct variable_list sampled, struct stage **stage);
+struct grouping_spec {
+    struct variable_list keys;
+    struct variable_list sampled; /* Get their values in the group's first row. */
+    const struct named_aggregate *aggregates;
+    size_t aggregate_count;
+    struct variable_list in_scope;  /* What COUNT(DISTINCT *) compares. */
+    struct variable_list arguments; /* All that is read by the aggregates that fold. */
+};
+
+/* Whether the aggregate needs a group's rows together, as all but a plain count do. */
+bool grouping_folds(const struct aggregate_call *call);
+/* Binds the keys, the sampled variables and the aggregates. */
+MUST_USE hence_status grouping_new(struct execution *execution, struct grouping_spec spec,
+                                   struct stage **stage);
 /* Binds only `kept`, and gives at least the first `needed` solutions. */
-MUST_USE hence_status sort_new(struct execution *execution, const struct select *select,
-                               struct variable_list kept, uint64_t needed, struct stage **stage);
+MUST_USE hence_status sort_new(struct execution *execution, const struct order_key *keys,
+                               size_t key_count, struct variable_list kept, uint64_t needed,
+                               struct stage **stage);
 MUST_USE hence_status distinct_new(struct execution *execution, struct variable_list variables,
                                    struct stage **stage);
 /* The same, but it lets repeats through where finding them does not pay. */
 MUST_USE hence_status reduce_new(struct execution *execution, struct variable_list variables,
                                  struct stage **stage);
-MUST_USE hence_status slice_new(struct execution *execution, const struct select *select,
+
+struct slice_spec {
+    uint64_t skip;
+    uint64_t limit;          /* May be NO_LIMIT. */
+    uint32_t first_variable; /* The child binds only those in [first_variable, end_variable). */
+    uint32_t end_variable;
+};
+
+MUST_USE hence_status slice_new(struct execution *execution, struct slice_spec spec,
                                 struct stage **stage);
 
 /* ---- Graphs as results. They bind nothing, and put each triple in `triple`. ---- */
@@ -115,10 +147,18 @@ MUST_USE hence_status slice_new(struct execution *execution, const struct select
 MUST_USE hence_status construct_new(struct execution *execution,
                                     const struct quad_template *constructed, term_id *triple,
                                     struct stage **stage);
-/* `description` matches the query's pattern of that name. */
-MUST_USE hence_status describe_new(struct execution *execution, const struct query *query,
-                                   struct stage *description, term_id *triple,
-                                   struct stage **stage);
+
+/* The resources are the constants, and the values that the child gives to the variables. */
+struct describe_spec {
+    const term_id *constants;
+    size_t constant_count;
+    struct variable_list variables;
+    struct stage *description; /* Given the subject of `matched`, binds the other two. */
+    struct variable_list matched;
+};
+
+MUST_USE hence_status describe_new(struct execution *execution, struct describe_spec spec,
+                                   term_id *triple, struct stage **stage);
 
 /* Gives each of the template's blank nodes a new value. */
 void template_renew_blanks(struct execution *execution, const struct quad_template *quads);

@@ -21,14 +21,14 @@ static hence_status union_next(struct stage *stage)
 
 static uint64_t union_skip(struct stage *stage, struct variable_list keys)
 {
-    return stage_skip(((struct alternatives *)stage)->branch, keys);
+    return operator_skip(((struct alternatives *)stage)->branch, keys);
 }
 
-hence_status union_new(struct execution *execution, struct stage_list branches,
+hence_status union_new(struct execution *execution, struct operator_list branches,
                        struct stage **stage)
 {
-    static const struct stage_type type = {"union", sizeof(struct alternatives), stage_open_child,
-                                           union_next, NULL};
+    static const struct stage_type type = {"union", sizeof(struct alternatives),
+                                           operator_open_child, union_next, NULL};
     TRY(stage_new(execution, &type, (struct variable_list){0}, branches.first, stage));
     (*stage)->expected = 0;
     (*stage)->skip = union_skip;

@@ -2,7 +2,8 @@
 
 struct values {
     struct stage stage;
-    const struct pattern *pattern;
+    const term_id *rows;
+    size_t row_count;
     size_t next;
 };
 
@@ -11,10 +12,10 @@ static hence_status values_next(struct stage *stage)
     struct values *values = (struct values *)stage;
     const size_t width = stage->variables.count;
     values->next = stage_begins(stage) ? 0 : values->next;
-    stage_unbind(stage);
-    while (values->next < values->pattern->row_count) {
+    operator_unbind(stage);
+    while (values->next < values->row_count) {
         const size_t row = values->next++;
-        if (width == 0 || stage_bind_row(stage, values->pattern->rows + row * width)) {
+        if (width == 0 || operator_bind_row(stage, values->rows + row * width)) {
             return HENCE_OK;
         }
         TRY(execution_tick(stage->execution));
@@ -22,13 +23,15 @@ static hence_status values_next(struct stage *stage)
     return HENCE_END;
 }
 
-hence_status values_new(struct execution *execution, const struct pattern *values,
-                        struct stage **stage)
+hence_status values_new(struct execution *execution, struct variable_list columns,
+                        const term_id *rows, size_t row_count, struct stage **stage)
 {
     static const struct stage_type type = {"values", sizeof(struct values), NULL, values_next,
                                            NULL};
-    TRY(stage_new(execution, &type, values->columns, NULL, stage));
-    ((struct values *)*stage)->pattern = values;
-    (*stage)->expected = (double)values->row_count;
+    TRY(stage_new(execution, &type, columns, NULL, stage));
+    struct values *values = (struct values *)*stage;
+    values->rows = rows;
+    values->row_count = row_count;
+    (*stage)->expected = (double)row_count;
     return HENCE_OK;
 }

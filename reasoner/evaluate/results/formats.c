@@ -39,20 +39,20 @@ static const char *kind_name(const struct term *term)
     return term->kind == TERM_LITERAL ? "literal" : "bnode";
 }
 
-static void add_names(const struct answers *answers, const char *before, const char *after,
+static void add_names(const struct result_source *source, const char *before, const char *after,
                       const char *separator, struct buffer *out)
 {
-    for (size_t i = 0; i < answers->width; i++) {
+    for (size_t i = 0; i < source->width; i++) {
         buffer_string(out, i ? separator : "");
         buffer_string(out, before);
-        buffer_text(out, answers->names[i]);
+        buffer_text(out, source->names[i]);
         buffer_string(out, after);
     }
 }
 
-static void tsv_head(const struct answers *answers, struct buffer *out)
+static void tsv_head(const struct result_source *source, struct buffer *out)
 {
-    add_names(answers, "?", "", "\t", out);
+    add_names(source, "?", "", "\t", out);
     buffer_char(out, '\n');
 }
 
@@ -70,9 +70,9 @@ static hence_status tsv_term(struct result_writer *writer, term_id id, struct bu
     return spell_id(&writer->speller, id, out);
 }
 
-static void csv_head(const struct answers *answers, struct buffer *out)
+static void csv_head(const struct result_source *source, struct buffer *out)
 {
-    add_names(answers, "", "", ",", out);
+    add_names(source, "", "", ",", out);
     buffer_string(out, "\r\n");
 }
 
@@ -107,14 +107,14 @@ static hence_status csv_term(struct result_writer *writer, term_id id, struct bu
 }
 
 /* Leaves the bindings open, for the rows and the tail. */
-static void json_head(const struct answers *answers, struct buffer *out)
+static void json_head(const struct result_source *source, struct buffer *out)
 {
     struct json_writer json = {.out = out, .compact = true};
     json_open_object(&json, NULL);
     json_open_object(&json, "head");
     json_open_array(&json, "vars");
-    for (size_t i = 0; i < answers->width; i++) {
-        json_put_text(&json, NULL, answers->names[i]);
+    for (size_t i = 0; i < source->width; i++) {
+        json_put_text(&json, NULL, source->names[i]);
     }
     json_close(&json);
     json_close(&json);
@@ -145,10 +145,10 @@ static hence_status json_term(struct result_writer *writer, term_id id, struct b
     return HENCE_OK;
 }
 
-static void xml_head(const struct answers *answers, struct buffer *out)
+static void xml_head(const struct result_source *source, struct buffer *out)
 {
     buffer_string(out, XML_START "<head>");
-    add_names(answers, "<variable name=\"", "\"/>", "", out);
+    add_names(source, "<variable name=\"", "\"/>", "", out);
     buffer_string(out, "</head>\n<results>\n");
 }
 

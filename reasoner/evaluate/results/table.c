@@ -11,7 +11,7 @@ enum {
 };
 
 struct aligner {
-    const struct answers *answers;
+    const struct result_source *source;
     size_t *widths;
     struct buffer cells; /* Each ended by a NUL. */
     struct buffer spelt;
@@ -24,13 +24,13 @@ static size_t width_of(struct text text)
     return (size_t)u8_width((const uint8_t *)text.data, text.size, "UTF-8");
 }
 
-hence_status aligner_new(const struct answers *answers, struct aligner **aligner)
+hence_status aligner_new(const struct result_source *source, struct aligner **aligner)
 {
     TRY(ALLOCATE(*aligner, 1));
-    (*aligner)->answers = answers;
-    TRY(ALLOCATE((*aligner)->widths, answers->width));
-    for (size_t i = 0; i < answers->width; i++) {
-        (*aligner)->widths[i] = 1 + width_of(answers->names[i]);
+    (*aligner)->source = source;
+    TRY(ALLOCATE((*aligner)->widths, source->width));
+    for (size_t i = 0; i < source->width; i++) {
+        (*aligner)->widths[i] = 1 + width_of(source->names[i]);
     }
     return HENCE_OK;
 }
@@ -49,11 +49,11 @@ static void add_harmless(struct text text, struct buffer *out)
 
 hence_status aligner_add(struct aligner *aligner, struct speller *speller, struct buffer *out)
 {
-    const struct answers *answers = aligner->answers;
-    for (size_t i = 0; i < answers->width; i++) {
+    const struct result_source *source = aligner->source;
+    for (size_t i = 0; i < source->width; i++) {
         const size_t start = aligner->cells.size;
         aligner->spelt.size = 0;
-        TRY(answers->row[i] ? spell_id(speller, answers->row[i], &aligner->spelt) : HENCE_OK);
+        TRY(source->row[i] ? spell_id(speller, source->row[i], &aligner->spelt) : HENCE_OK);
         add_harmless(buffer_view(&aligner->spelt), &aligner->cells);
         const size_t width = width_of(text_after(buffer_view(&aligner->cells), start));
         aligner->widths[i] = MAX(aligner->widths[i], MIN(width, (size_t)WIDEST_COLUMN));
@@ -81,13 +81,13 @@ static void add_cell(const char *mark, struct text cell, size_t width, size_t *o
 
 static void add_head(const struct aligner *aligner, struct buffer *out)
 {
-    const struct answers *answers = aligner->answers;
+    const struct result_source *source = aligner->source;
     size_t owed = 0;
-    for (size_t i = 0; i < answers->width; i++) {
-        add_cell("?", answers->names[i], aligner->widths[i], &owed, out);
+    for (size_t i = 0; i < source->width; i++) {
+        add_cell("?", source->names[i], aligner->widths[i], &owed, out);
     }
     buffer_char(out, '\n');
-    for (size_t i = 0; i < answers->width; i++) {
+    for (size_t i = 0; i < source->width; i++) {
         buffer_string(out, i ? "  " : "");
         for (size_t j = 0; j < aligner->widths[i]; j++) {
             buffer_char(out, '-');
@@ -98,15 +98,15 @@ static void add_head(const struct aligner *aligner, struct buffer *out)
 
 void aligner_flush(struct aligner *aligner, bool last, struct buffer *out)
 {
-    const struct answers *answers = aligner->answers;
+    const struct result_source *source = aligner->source;
     const char *next = aligner->cells.data;
-    if (!aligner->has_head && answers->width) {
+    if (!aligner->has_head && source->width) {
         add_head(aligner, out);
         aligner->has_head = true;
     }
-    for (; aligner->held && answers->width; aligner->held--) {
+    for (; aligner->held && source->width; aligner->held--) {
         size_t owed = 0;
-        for (size_t i = 0; i < answers->width; i++) {
+        for (size_t i = 0; i < source->width; i++) {
             const struct text cell = text_of(next);
             add_cell("", cell, aligner->widths[i], &owed, out);
             next += cell.size + 1;
@@ -115,7 +115,7 @@ void aligner_flush(struct aligner *aligner, bool last, struct buffer *out)
     }
     aligner->cells.size = aligner->held = 0;
     if (last) {
-        buffer_format(out, "(%" PRIu64 " row%s)\n", answers->count, answers->count == 1 ? "" : "s");
+        buffer_format(out, "(%" PRIu64 " row%s)\n", source->count, source->count == 1 ? "" : "s");
     }
 }
 

@@ -44,18 +44,18 @@ static hence_status add_term(struct result_writer *writer, term_id id)
 static hence_status add_cells(struct result_writer *writer)
 {
     const struct result_format *format = writer->format;
-    const struct answers *answers = writer->answers;
+    const struct result_source *source = &writer->source;
     const size_t *starts = writer->label_starts;
     struct buffer *out = &writer->out;
-    TRY(answers->count == ROWS_BEFORE_CACHE ? ALLOCATE(writer->cache, 1) : HENCE_OK);
-    buffer_string(out, answers->count > 1 ? format->between_rows : "");
+    TRY(source->count == ROWS_BEFORE_CACHE ? ALLOCATE(writer->cache, 1) : HENCE_OK);
+    buffer_string(out, source->count > 1 ? format->between_rows : "");
     buffer_string(out, format->row_start);
-    for (size_t i = 0, written = 0; i < answers->width; i++) {
-        if (answers->row[i] || !format->label) {
+    for (size_t i = 0, written = 0; i < source->width; i++) {
+        if (source->row[i] || !format->label) {
             buffer_string(out, written++ ? format->separator : "");
             buffer_add(out, buffer_view(&writer->labels).data + starts[i],
                        starts[i + 1] - starts[i]);
-            TRY(answers->row[i] ? add_term(writer, answers->row[i]) : HENCE_OK);
+            TRY(source->row[i] ? add_term(writer, source->row[i]) : HENCE_OK);
         }
     }
     buffer_string(out, format->row_end);
@@ -65,7 +65,7 @@ static hence_status add_cells(struct result_writer *writer)
 static hence_status add_row(struct result_writer *writer)
 {
     if (!writer->format) {
-        return rdf_writer_add(&writer->graph, writer->answers->row, ID_NONE, &writer->out);
+        return rdf_writer_add(&writer->graph, writer->source.row, ID_NONE, &writer->out);
     }
     return writer->aligner ? aligner_add(writer->aligner, &writer->speller, &writer->out)
                            : add_cells(writer);
@@ -79,7 +79,7 @@ static hence_status add_tail(struct result_writer *writer)
     } else if (writer->format) {
         buffer_string(&writer->out, writer->format->tail);
     } else if (writer->graph.left_out) {
-        control_warn(writer->answers->execution.control,
+        control_warn(writer->source.execution->control,
                      "left out %" PRIu64 " triples that RDF forbids", writer->graph.left_out);
     }
     return writer->format ? HENCE_OK : rdf_writer_finish(&writer->graph, &writer->out);
@@ -87,34 +87,34 @@ static hence_status add_tail(struct result_writer *writer)
 
 static hence_status start_rows(struct result_writer *writer)
 {
-    struct answers *answers = writer->answers;
+    struct result_source *source = &writer->source;
     const struct result_format *format = writer->format;
     if (!format->term) {
-        TRY(prefixes_load_all(&answers->parsed.prefixes));
-        writer->speller.prefixes = &answers->parsed.prefixes;
-        return aligner_new(answers, &writer->aligner);
+        TRY(prefixes_load_all(source->prefixes));
+        writer->speller.prefixes = source->prefixes;
+        return aligner_new(source, &writer->aligner);
     }
-    TRY(ALLOCATE(writer->label_starts, answers->width + 1));
-    for (size_t i = 0; format->label && i < answers->width; i++) {
-        format->label(answers->names[i], &writer->labels);
+    TRY(ALLOCATE(writer->label_starts, source->width + 1));
+    for (size_t i = 0; format->label && i < source->width; i++) {
+        format->label(source->names[i], &writer->labels);
         writer->label_starts[i + 1] = writer->labels.size;
     }
-    format->head(answers, &writer->out);
+    format->head(source, &writer->out);
     return buffer_status(&writer->labels);
 }
 
-hence_status result_writer_start(struct result_writer *writer, struct answers *answers,
-                                 const char *format)
+hence_status result_writer_open(struct result_writer *writer, struct result_source source,
+                                void *answers, const char *format)
 {
-    struct reader *reader = answers->execution.joins.reader;
-    const bool is_graph = answers->kind == HENCE_RESULT_GRAPH;
+    struct reader *reader = source.execution->joins.reader;
+    const bool is_graph = source.kind == HENCE_RESULT_GRAPH;
     enum rdf_syntax syntax;
-    *writer = (struct result_writer){.answers = answers,
-                                     .speller = {.reader = reader, .bare_literals = true}};
+    *writer = (struct result_writer){
+        .source = source, .answers = answers, .speller = {.reader = reader, .bare_literals = true}};
     for (const struct result_format *known = result_formats; known->name; known++) {
         if (text_equal_folded(text_of(format), text_of(known->name))) {
             writer->format = known;
-            return answers->kind == HENCE_RESULT_BOOLEAN ? HENCE_OK : start_rows(writer);
+            return source.kind == HENCE_RESULT_BOOLEAN ? HENCE_OK : start_rows(writer);
         }
     }
     if (is_graph && syntax_named(text_of(format), &syntax)) {
@@ -126,30 +126,31 @@ hence_status result_writer_start(struct result_writer *writer, struct answers *a
 }
 
 /* A costly query may take long over its next row, so its first few go out as they come. */
-static bool is_early_row(const struct answers *answers)
+static bool is_early_row(const struct result_source *source)
 {
-    return answers->execution.expected_work > MOST_WORK && answers->count <= EARLY_ROWS;
+    return source->execution->expected_work > MOST_WORK && source->count <= EARLY_ROWS;
 }
 
 static hence_status fill(struct result_writer *writer)
 {
-    struct answers *answers = writer->answers;
-    const uint64_t work = answers->execution.joins.operations;
+    struct result_source *source = &writer->source;
+    const uint64_t work = source->execution->joins.operations;
     while (!writer->finished && writer->out.size < PIECE_SIZE) {
-        const hence_status status = answers_next(answers);
+        const hence_status status = source->next(writer->answers);
         TRY(status_finished(status));
-        if (answers->kind == HENCE_RESULT_BOOLEAN) {
+        source->count += status == HENCE_OK;
+        if (source->kind == HENCE_RESULT_BOOLEAN) {
             buffer_string(&writer->out, writer->format->booleans[status == HENCE_OK]);
             writer->finished = true;
             break;
         }
         TRY(status == HENCE_OK ? add_row(writer) : add_tail(writer));
         TRY(buffer_status(&writer->out));
-        const bool is_slow = answers->execution.joins.operations - work > MOST_WORK;
+        const bool is_slow = source->execution->joins.operations - work > MOST_WORK;
         if (is_slow && writer->aligner && !writer->finished) {
             aligner_flush(writer->aligner, false, &writer->out);
         }
-        if (writer->out.size && (is_slow || is_early_row(answers))) {
+        if (writer->out.size && (is_slow || is_early_row(source))) {
             break;
         }
     }
@@ -158,7 +159,7 @@ static hence_status fill(struct result_writer *writer)
 
 hence_status result_writer_next(struct result_writer *writer, struct text *piece)
 {
-    TRY(writer->finished ? HENCE_OK : control_check(writer->answers->execution.control));
+    TRY(writer->finished ? HENCE_OK : control_check(writer->source.execution->control));
     TRY(fill(writer));
     *piece = buffer_view(&writer->out);
     writer->out.size = 0;

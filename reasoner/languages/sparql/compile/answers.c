@@ -40,6 +40,21 @@ static hence_status project_template(struct answers *answers)
     return HENCE_OK;
 }
 
+static hence_status add_describe(struct answers *answers, struct setting *setting)
+{
+    const struct query *query = &answers->query;
+    struct describe_spec spec = {.constants = query->described,
+                                 .constant_count = query->described_count,
+                                 .matched = query->triple};
+    for (size_t i = 0; i < query->select.projection_count; i++) {
+        TRY(execution_push(&answers->execution, &spec.variables,
+                           query->select.projections[i].variable));
+    }
+    TRY(setting_bind(setting, query->triple.slots[COLUMN_S]));
+    TRY(compile_pattern(setting, query->description, &spec.description));
+    return describe_new(&answers->execution, spec, answers->row, &answers->root);
+}
+
 hence_status answers_start(struct answers *answers, struct txn *txn, const hence_request *request)
 {
     struct execution *execution = &answers->execution;
@@ -53,10 +68,7 @@ hence_status answers_start(struct answers *answers, struct txn *txn, const hence
     TRY(setting_start(execution, &answers->parsed.lexer, &setting));
     TRY(compile_select(&setting, &query->select, &answers->root));
     if (query->form == FORM_DESCRIBE) {
-        struct stage *description = NULL;
-        TRY(setting_bind(&setting, query->triple.slots[COLUMN_S]));
-        TRY(compile_pattern(&setting, query->description, &description));
-        return describe_new(execution, query, description, answers->row, &answers->root);
+        return add_describe(answers, &setting);
     }
     return query->form == FORM_CONSTRUCT
                ? construct_new(execution, &query->constructed, answers->row, &answers->root)
@@ -72,11 +84,29 @@ hence_status answers_next(struct answers *answers)
     answers->started = true;
     const hence_status status = stage_next(answers->root);
     answers->finished = status != HENCE_OK || answers->kind == HENCE_RESULT_BOOLEAN;
-    answers->count += status == HENCE_OK;
     for (size_t i = 0; answers->kind == HENCE_RESULT_ROWS && i < answers->width; i++) {
         answers->row[i] = answers->execution.slots[answers->query.select.projections[i].variable];
     }
     return status;
+}
+
+static hence_status next_for_writer(void *answers)
+{
+    return answers_next(answers);
+}
+
+hence_status result_writer_start(struct result_writer *writer, struct answers *answers,
+                                 const char *format)
+{
+    const struct result_source source = {.execution = &answers->execution,
+                                         .prefixes = &answers->parsed.prefixes,
+                                         .kind = answers->kind,
+                                         .names = answers->names,
+                                         .width = answers->width,
+                                         .row = answers->row,
+                                         .next = next_for_writer};
+    ASSERT(!answers->started);
+    return result_writer_open(writer, source, answers, format);
 }
 
 void answers_free(struct answers *answers)

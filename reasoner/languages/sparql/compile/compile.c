@@ -1,10 +1,12 @@
 #include "reasoner/languages/sparql/compile/compile.h"
 
+#include "reasoner/languages/sparql/remote/service.h"
+
 #include <math.h>
 
 enum {
     MOST_SCANNED_ROWS = 4, /* Longer VALUES are searched by hash. */
-    PROBE_ROWS = 20        /* Opening a subquery costs about as much as this many of its rows. */
+    OPENING_ROWS = 20      /* Opening a subquery costs about as much as this many of its rows. */
 };
 
 hence_status setting_start(struct execution *execution, struct lexer *lexer,
@@ -71,20 +73,20 @@ hence_status compile_match(const struct setting *setting, struct body body, size
                                  : status;
 }
 
-static hence_status add_probe(const struct setting *setting, const struct pattern *pattern,
-                              bool negated, term_id *saved, struct stage **stage)
+static hence_status add_exists(const struct setting *setting, const struct pattern *pattern,
+                               bool negated, term_id *saved, struct stage **stage)
 {
     struct variable_list touched;
     TRY(saved ? HENCE_OK
               : ARENA_NEW(&setting->execution->arena, saved, setting->execution->variables.count));
     TRY(execution_list(setting->execution, pattern->mentioned, &touched));
-    TRY(probe_new(setting->execution, touched, saved, negated, stage));
+    TRY(exists_new(setting->execution, touched, saved, negated, stage));
     (*stage)->expected = setting->openings / 2;
     return HENCE_OK;
 }
 
 hence_status compile_exists(const struct setting *setting, const struct expr *expr,
-                            struct stage_list *probes)
+                            struct operator_list *tests)
 {
     struct exists *exists = expr_exists(expr);
     if (exists) {
@@ -95,12 +97,12 @@ hence_status compile_exists(const struct setting *setting, const struct expr *ex
         TRY(ARENA_NEW(&setting->execution->arena, input, setting->execution->variables.count));
         inner.substituted = input;
         TRY(widen(setting->execution, &inner.fixed, setting->certain));
-        TRY(compile_pattern(&inner, exists->pattern, &exists->probe));
-        TRY(add_probe(setting, exists->pattern, exists->negated, input, &exists->probe));
-        stage_list_add(probes, exists->probe);
+        TRY(compile_pattern(&inner, exists->pattern, &exists->test));
+        TRY(add_exists(setting, exists->pattern, exists->negated, input, &exists->test));
+        operator_list_add(tests, exists->test);
     }
     for (size_t i = 0; i < expr->argument_count; i++) {
-        TRY(compile_exists(setting, &expr->arguments[i], probes));
+        TRY(compile_exists(setting, &expr->arguments[i], tests));
     }
     return HENCE_OK;
 }
@@ -108,21 +110,21 @@ hence_status compile_exists(const struct setting *setting, const struct expr *ex
 hence_status compile_expression(const struct setting *setting, const struct expr *expr,
                                 uint32_t variable, struct stage **stage)
 {
-    struct stage_list probes = {0};
+    struct operator_list tests = {0};
     const bool filters = variable == NO_VARIABLE;
-    TRY(compile_exists(setting, expr, &probes));
+    TRY(compile_exists(setting, expr, &tests));
     if (filters && expr_exists(expr)) {
-        *stage = probes.first;
+        *stage = tests.first;
         return HENCE_OK;
     }
     TRY(filters ? filter_new(setting->execution, expr, stage)
                 : bind_new(setting->execution, expr, variable, stage));
-    (*stage)->child = probes.first;
+    (*stage)->child = tests.first;
     (*stage)->expected = filters ? setting->openings / 2 : setting->openings;
     return HENCE_OK;
 }
 
-/* The setting of a stage that runs by itself, with only the active graph given. */
+/* The setting of an operator that runs by itself, with only the active graph given. */
 static hence_status isolate(const struct setting *setting, struct setting *alone)
 {
     TRY(setting_start(setting->execution, setting->lexer, alone));
@@ -134,8 +136,9 @@ static hence_status isolate(const struct setting *setting, struct setting *alone
 }
 
 /* Keeps a pattern's solutions, for each value of `parameter` if that is a variable. */
-static hence_status add_memo(const struct setting *setting, const struct pattern *pattern,
-                             uint32_t parameter, struct memo_spec spec, struct stage **stage)
+static hence_status add_hash_join(const struct setting *setting, const struct pattern *pattern,
+                                  uint32_t parameter, struct hash_join_spec spec,
+                                  struct stage **stage)
 {
     struct execution *execution = setting->execution;
     const uint32_t count = execution->variables.count;
@@ -156,7 +159,7 @@ static hence_status add_memo(const struct setting *setting, const struct pattern
             }
         }
     }
-    TRY(memo_new(execution, spec, stage));
+    TRY(hash_join_new(execution, spec, stage));
     (*stage)->expected = setting->openings * (spec.key_count ? 1 : (*stage)->expected);
     return HENCE_OK;
 }
@@ -174,10 +177,10 @@ hence_status compile_minus(const struct setting *setting, const struct pattern *
     TRY(always_overlaps ? HENCE_OK : isolate(setting, &inner));
     TRY(compile_pattern(&inner, right, stage));
     if (!always_overlaps) {
-        const struct memo_spec spec = {.must_overlap = true};
-        TRY(add_memo(setting, right, setting->graph, spec, stage));
+        const struct hash_join_spec spec = {.must_overlap = true};
+        TRY(add_hash_join(setting, right, setting->graph, spec, stage));
     }
-    return add_probe(setting, right, true, NULL, stage);
+    return add_exists(setting, right, true, NULL, stage);
 }
 
 hence_status compile_gapped(const struct setting *setting, const struct pattern *atom,
@@ -205,59 +208,60 @@ hence_status compile_gapped(const struct setting *setting, const struct pattern 
     TRY(keeps_table ? isolate(setting, &inner) : HENCE_OK);
     TRY(compile_match(&inner, atom->body, atom->offset, stage));
     if (keeps_table) {
-        return add_memo(setting, atom, NO_VARIABLE, (struct memo_spec){0}, stage);
+        return add_hash_join(setting, atom, NO_VARIABLE, (struct hash_join_spec){0}, stage);
     }
-    return hidden.count ? hide_new(execution, hidden, setting->substituted, stage) : HENCE_OK;
+    return hidden.count ? scope_barrier_new(execution, hidden, setting->substituted, stage)
+                        : HENCE_OK;
 }
 
 static hence_status compile_union(const struct setting *setting, const struct pattern *pattern,
                                   struct stage **stage)
 {
-    struct stage_list branches = {0};
+    struct operator_list branches = {0};
     for (size_t i = 0; i < pattern->part_count; i++) {
         struct stage *branch = NULL;
         TRY(compile_pattern(setting, pattern->parts[i], &branch));
-        stage_list_add(&branches, branch);
+        operator_list_add(&branches, branch);
     }
     return union_new(setting->execution, branches, stage);
 }
 
 static hence_status add_rename(struct setting *setting, const uint32_t *from, uint32_t to,
-                               struct stage_list *steps)
+                               struct operator_list *steps)
 {
     struct variable_list target = {0};
     struct stage *stage = NULL;
     TRY(execution_push(setting->execution, &target, to));
     TRY(rename_new(setting->execution, from, target, &stage));
     stage->expected = setting->openings;
-    stage_list_add(steps, stage);
+    operator_list_add(steps, stage);
     return HENCE_OK;
 }
 
 /* Makes sure that the active graph is a named graph, or binds it to each in turn. */
 static hence_status add_graph_list(struct setting *setting, const struct pattern *graph,
-                                   struct stage_list *steps)
+                                   struct operator_list *steps)
 {
     struct execution *execution = setting->execution;
     const struct pattern *any = graph->parts[1];
     struct stage *stage = NULL;
     if (graph->name.constant || setting->certain[graph->variable]) {
         TRY(compile_pattern(setting, any, &stage));
-        TRY(add_probe(setting, any, false, NULL, &stage));
+        TRY(add_exists(setting, any, false, NULL, &stage));
     } else {
         struct setting alone;
-        struct memo_spec spec = {.key_count = 1};
+        struct hash_join_spec spec = {.key_count = 1};
         TRY(setting_start(execution, setting->lexer, &alone));
         TRY(execution_push(execution, &spec.columns, graph->variable));
         spec.touched = spec.columns;
         TRY(compile_pattern(&alone, any, &stage));
         TRY(distinct_new(execution, spec.columns, &stage));
         stage->expected = sqrt(stage->expected);
-        TRY(memo_new(execution, spec, &stage));
+        TRY(hash_join_new(execution, spec, &stage));
         stage->expected *= setting->openings;
         TRY(setting_bind(setting, graph->variable));
     }
-    stage_list_add(steps, stage);
+    operator_list_add(steps, stage);
     return setting_advance(setting, stage, NULL, NULL);
 }
 
@@ -274,7 +278,7 @@ static hence_status compile_graph(const struct setting *setting, const struct pa
 {
     struct execution *execution = setting->execution;
     struct setting inner = *setting;
-    struct stage_list steps = {0};
+    struct operator_list steps = {0};
     struct stage *body = NULL;
     inner.graph = graph->variable;
     inner.wanted = NULL;
@@ -286,7 +290,7 @@ static hence_status compile_graph(const struct setting *setting, const struct pa
     }
     TRY(finds_graph(graph) ? HENCE_OK : add_graph_list(&inner, graph, &steps));
     TRY(compile_pattern(&inner, graph->parts[0], &body));
-    stage_list_add(&steps, body);
+    operator_list_add(&steps, body);
     inner.openings = body->expected;
     TRY(graph->name.constant ? HENCE_OK
                              : add_rename(&inner, &graph->variable, graph->name.variable, &steps));
@@ -298,7 +302,7 @@ static bool is_among(struct argument argument, const bool *marks)
     return argument.constant || marks[argument.variable];
 }
 
-static hence_status compile_step(const struct setting *alone, const struct closure *closure,
+static hence_status compile_step(const struct setting *alone, const struct path_pattern *search,
                                  uint32_t near, bool is_given, struct stage **stage)
 {
     struct setting inner = *alone;
@@ -306,41 +310,46 @@ static hence_status compile_step(const struct setting *alone, const struct closu
     inner.fixed = is_given ? inner.certain : inner.fixed;
     inner.wanted = inner.certain;
     TRY(widen_by_one(inner.execution, &inner.wanted,
-                     near == closure->from ? closure->to : closure->from));
-    return compile_pattern(&inner, closure->step, stage);
+                     near == search->from ? search->to : search->from));
+    return compile_pattern(&inner, search->step, stage);
 }
 
-static hence_status compile_closure(const struct setting *setting, const struct pattern *pattern,
-                                    struct stage **stage)
+static hence_status compile_path_search(const struct setting *setting,
+                                        const struct pattern *pattern, struct stage **stage)
 {
-    const struct closure *closure = pattern->closure;
-    const bool has_subject = is_among(closure->subject, setting->certain);
-    const bool has_object = is_among(closure->object, setting->certain);
+    const struct path_pattern *search = pattern->search;
+    const bool has_subject = is_among(search->subject, setting->certain);
+    const bool has_object = is_among(search->object, setting->certain);
     /* A search from a constant serves every input. */
     const bool backwards =
-        has_object && (!has_subject || (closure->object.constant && !closure->subject.constant));
-    struct closure_parts parts = {.graph = setting->graph,
-                                  .has_constant =
-                                      (has_subject && is_among(closure->subject, setting->fixed)) ||
-                                      (has_object && is_among(closure->object, setting->fixed))};
+        has_object && (!has_subject || (search->object.constant && !search->subject.constant));
+    struct path_spec spec = {.subject = search->subject,
+                             .object = search->object,
+                             .from = search->from,
+                             .to = search->to,
+                             .end = search->end,
+                             .reflexive = search->nodes != NULL,
+                             .repeats = search->repeats,
+                             .graph = setting->graph,
+                             .has_constant =
+                                 (has_subject && is_among(search->subject, setting->fixed)) ||
+                                 (has_object && is_among(search->object, setting->fixed))};
     struct setting alone;
     double rows = 0;
     TRY(estimate_solutions(setting->execution, pattern, setting->certain, &rows));
     TRY(isolate(setting, &alone));
     alone.repeated = true;
-    if (closure->nodes ? !parts.has_constant : !has_subject && !has_object) {
-        TRY(compile_pattern(&alone, closure->nodes ? closure->nodes : closure->step,
-                            &parts.starts));
+    if (search->nodes ? !spec.has_constant : !has_subject && !has_object) {
+        TRY(compile_pattern(&alone, search->nodes ? search->nodes : search->step, &spec.starts));
     }
     alone.openings = rows * setting->openings;
-    TRY(backwards
-            ? HENCE_OK
-            : compile_step(&alone, closure, closure->from, parts.has_constant, &parts.forward));
-    if (backwards || (!has_subject && is_among(closure->object, setting->possible))) {
-        TRY(compile_step(&alone, closure, closure->to, parts.has_constant, &parts.backward));
+    TRY(backwards ? HENCE_OK
+                  : compile_step(&alone, search, search->from, spec.has_constant, &spec.forward));
+    if (backwards || (!has_subject && is_among(search->object, setting->possible))) {
+        TRY(compile_step(&alone, search, search->to, spec.has_constant, &spec.backward));
     }
     setting->execution->expected_work = INFINITY;
-    TRY(closure_new(setting->execution, closure, parts, stage));
+    TRY(path_search_new(setting->execution, spec, stage));
     (*stage)->expected = alone.openings;
     return HENCE_OK;
 }
@@ -352,9 +361,9 @@ static hence_status compile_values(const struct setting *setting, const struct p
     for (size_t i = 0; i < pattern->columns.count; i++) {
         is_searched |= setting->possible[pattern->columns.slots[i]];
     }
-    TRY(values_new(setting->execution, pattern, stage));
+    TRY(values_new(setting->execution, pattern->columns, pattern->rows, pattern->row_count, stage));
     if (is_searched && pattern->row_count > MOST_SCANNED_ROWS) {
-        return add_memo(setting, pattern, NO_VARIABLE, (struct memo_spec){0}, stage);
+        return add_hash_join(setting, pattern, NO_VARIABLE, (struct hash_join_spec){0}, stage);
     }
     (*stage)->expected = setting->openings * (is_searched ? 1 : (*stage)->expected);
     return HENCE_OK;
@@ -363,7 +372,7 @@ static hence_status compile_values(const struct setting *setting, const struct p
 /* Gives a subquery the input's values for what it projects. Inside EXISTS they are substituted.
  * Elsewhere it pays for few inputs, and is right unless the subquery picks among its solutions. */
 static hence_status pass_inputs(const struct setting *setting, const struct pattern *pattern,
-                                struct setting *inner, struct stage_list *steps)
+                                struct setting *inner, struct operator_list *steps)
 {
     struct execution *execution = setting->execution;
     const struct select *select = pattern->select;
@@ -386,11 +395,11 @@ static hence_status pass_inputs(const struct setting *setting, const struct patt
     double each = 0;
     TRY(to.count ? estimate_solutions(execution, select->where, inner->certain, &all) : HENCE_OK);
     TRY(to.count ? estimate_solutions(execution, select->where, given.certain, &each) : HENCE_OK);
-    if (substitutes || setting->openings * (each + PROBE_ROWS) < all) {
+    if (substitutes || setting->openings * (each + OPENING_ROWS) < all) {
         struct stage *stage = NULL;
         TRY(rename_new(execution, from.slots, to, &stage));
         stage->expected = setting->openings;
-        stage_list_add(steps, stage);
+        operator_list_add(steps, stage);
         *inner = given;
         return setting_advance(inner, stage, NULL, NULL);
     }
@@ -403,22 +412,23 @@ static hence_status compile_subquery(const struct setting *setting, const struct
     struct execution *execution = setting->execution;
     const struct select *select = pattern->select;
     struct variable_list projected = {0};
-    struct stage_list steps = {0};
+    struct operator_list steps = {0};
     struct setting inner;
     TRY(isolate(setting, &inner));
     TRY(pass_inputs(setting, pattern, &inner, &steps));
-    const bool needs_memo = setting->repeated && !steps.first;
+    const bool needs_hash_join = setting->repeated && !steps.first;
     TRY(compile_select(&inner, select, stage));
-    stage_list_add(&steps, *stage);
+    operator_list_add(&steps, *stage);
     for (size_t i = 0; i < select->projection_count; i++) {
         TRY(execution_push(execution, &projected, select->projections[i].variable));
     }
     TRY(rename_new(execution, projected.slots, pattern->columns, stage));
     (*stage)->expected = steps.last->expected;
-    stage_list_add(&steps, *stage);
+    operator_list_add(&steps, *stage);
     TRY(sequence_new(execution, steps, stage));
-    return needs_memo ? add_memo(setting, pattern, setting->graph, (struct memo_spec){0}, stage)
-                      : HENCE_OK;
+    return needs_hash_join
+               ? add_hash_join(setting, pattern, setting->graph, (struct hash_join_spec){0}, stage)
+               : HENCE_OK;
 }
 
 /* The variables that are bound on both sides in every solution, so that the endpoint can be asked
@@ -438,7 +448,7 @@ static hence_status find_sent(const struct setting *setting, const struct patter
 }
 
 hence_status compile_service(const struct setting *setting, const struct pattern *pattern,
-                             struct stage_list *earlier, struct stage **stage)
+                             struct operator_list *earlier, struct stage **stage)
 {
     struct execution *execution = setting->execution;
     struct variable_list sent = {0};
@@ -450,16 +460,16 @@ hence_status compile_service(const struct setting *setting, const struct pattern
     TRY(find_sent(setting, pattern, &sent));
     TRY(service_new(execution, pattern, sent, stage));
     if (!sent.count) {
-        return add_memo(setting, pattern,
-                        pattern->name.constant ? NO_VARIABLE : pattern->name.variable,
-                        (struct memo_spec){0}, stage);
+        return add_hash_join(setting, pattern,
+                             pattern->name.constant ? NO_VARIABLE : pattern->name.variable,
+                             (struct hash_join_spec){0}, stage);
     }
     (*stage)->expected = setting->openings;
     if (earlier && earlier->first) {
         struct stage *inputs = NULL;
         TRY(sequence_new(execution, *earlier, &inputs));
-        TRY(lookahead_new(execution, *stage, &inputs));
-        *earlier = (struct stage_list){inputs, inputs};
+        TRY(lookahead_new(execution, service_announce, *stage, &inputs));
+        *earlier = (struct operator_list){inputs, inputs};
     }
     return HENCE_OK;
 }
@@ -474,8 +484,8 @@ hence_status compile_pattern(const struct setting *setting, const struct pattern
         return compile_union(setting, pattern, stage);
     case PATTERN_GRAPH:
         return compile_graph(setting, pattern, stage);
-    case PATTERN_CLOSURE:
-        return compile_closure(setting, pattern, stage);
+    case PATTERN_PATH_SEARCH:
+        return compile_path_search(setting, pattern, stage);
     case PATTERN_VALUES:
         return compile_values(setting, pattern, stage);
     case PATTERN_SELECT:
@@ -497,5 +507,5 @@ hence_status compile_joined(const struct setting *setting, const struct pattern 
     struct setting alone;
     TRY(isolate(setting, &alone));
     TRY(compile_pattern(&alone, pattern, stage));
-    return add_memo(setting, pattern, setting->graph, (struct memo_spec){0}, stage);
+    return add_hash_join(setting, pattern, setting->graph, (struct hash_join_spec){0}, stage);
 }

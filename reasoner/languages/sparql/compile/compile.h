@@ -1,9 +1,10 @@
-/* Turns patterns into stages. */
+/* Turns patterns into operators. */
 #ifndef HENCE_SPARQL_COMPILE_COMPILE_H
 #define HENCE_SPARQL_COMPILE_COMPILE_H
 #include "reasoner/evaluate/operators/stages.h"
+#include "reasoner/languages/sparql/compile/answers.h"
 
-/* What is known about a stage's input. */
+/* What is known about an operator's input. */
 struct setting {
     struct execution *execution;
     struct lexer *lexer; /* For positions in messages. */
@@ -20,7 +21,8 @@ struct setting {
 /* The setting of a whole query or operation. */
 MUST_USE hence_status setting_start(struct execution *execution, struct lexer *lexer,
                                     struct setting *setting);
-/* Changes it to that of what follows a stage, which binds these variables. Either may be null. */
+/* Changes it to that of what follows an operator, which binds these variables. Either may be null.
+ */
 MUST_USE hence_status setting_advance(struct setting *setting, const struct stage *stage,
                                       const bool *certain, const bool *possible);
 /* Changes it so that one more variable is bound. */
@@ -38,16 +40,16 @@ MUST_USE hence_status compile_gapped(const struct setting *setting, const struct
                                      struct stage **stage);
 /* `earlier`, which may be null, has the steps before it in its group. They may be replaced. */
 MUST_USE hence_status compile_service(const struct setting *setting, const struct pattern *pattern,
-                                      struct stage_list *earlier, struct stage **stage);
+                                      struct operator_list *earlier, struct stage **stage);
 /* `left` has the variables that the group is sure to have bound before it. */
 MUST_USE hence_status compile_minus(const struct setting *setting, const struct pattern *right,
                                     const bool *left, struct stage **stage);
 /* A FILTER if `variable` is NO_VARIABLE, and otherwise a BIND. */
 MUST_USE hence_status compile_expression(const struct setting *setting, const struct expr *expr,
                                          uint32_t variable, struct stage **stage);
-/* Compiles each EXISTS in the expression, and adds it to `probes`. */
+/* Compiles each EXISTS in the expression, and adds it to `tests`. */
 MUST_USE hence_status compile_exists(const struct setting *setting, const struct expr *expr,
-                                     struct stage_list *probes);
+                                     struct operator_list *tests);
 
 /* With `of_optional`, the group's filters also see the input. */
 MUST_USE hence_status compile_group(const struct setting *setting, const struct pattern *group,
@@ -59,7 +61,7 @@ MUST_USE hence_status compile_select(const struct setting *setting, const struct
 MUST_USE hence_status estimate_solutions(struct execution *execution, const struct pattern *pattern,
                                          const bool *bound, double *rows);
 
-/* Appends the tree of stages, with the rows that each was expected to give and has given. */
+/* Appends the tree of operators, with the rows that each was expected to give and has given. */
 MUST_USE hence_status explain_stages(const struct stage *root, const struct prefixes *prefixes,
                                      struct buffer *out);
 #endif

@@ -41,21 +41,22 @@ static hence_status estimate_group(struct execution *execution, const struct pat
     return HENCE_OK;
 }
 
-static hence_status estimate_closure(struct execution *execution, const struct closure *closure,
-                                     bool *bound, double *rows)
+static hence_status estimate_path_search(struct execution *execution,
+                                         const struct path_pattern *search, bool *bound,
+                                         double *rows)
 {
-    const bool has_subject = closure->subject.constant || bound[closure->subject.variable];
-    const bool has_object = closure->object.constant || bound[closure->object.variable];
-    const bool enumerates_nodes = closure->nodes && !has_subject && !has_object;
+    const bool has_subject = search->subject.constant || bound[search->subject.variable];
+    const bool has_object = search->object.constant || bound[search->object.variable];
+    const bool enumerates_nodes = search->nodes && !has_subject && !has_object;
     if (has_subject && has_object) {
         *rows = 1;
         return HENCE_OK;
     }
-    bound[closure->from] = has_subject;
-    bound[closure->to] = has_object;
-    TRY(estimate_solutions(execution, enumerates_nodes ? closure->nodes : closure->step, bound,
+    bound[search->from] = has_subject;
+    bound[search->to] = has_object;
+    TRY(estimate_solutions(execution, enumerates_nodes ? search->nodes : search->step, bound,
                            rows));
-    *rows = *rows * (closure->repeats ? PATH_LENGTH : 1) + (closure->nodes != NULL);
+    *rows = *rows * (search->repeats ? PATH_LENGTH : 1) + (search->nodes != NULL);
     return HENCE_OK;
 }
 
@@ -103,8 +104,8 @@ static hence_status estimate_kind(struct execution *execution, const struct patt
             bound[pattern->variable] = bound[pattern->name.variable];
         }
         return estimate_solutions(execution, pattern->parts[0], bound, rows);
-    case PATTERN_CLOSURE:
-        return estimate_closure(execution, pattern->closure, bound, rows);
+    case PATTERN_PATH_SEARCH:
+        return estimate_path_search(execution, pattern->search, bound, rows);
     default:
         return estimate_table(execution, pattern, bound, rows);
     }

@@ -82,8 +82,8 @@ static hence_status add_join(struct explainer *explainer, const struct join *joi
     return HENCE_OK;
 }
 
-static hence_status add_stage(struct explainer *explainer, const struct stage *stage,
-                              unsigned depth)
+static hence_status add_operator(struct explainer *explainer, const struct stage *stage,
+                                 unsigned depth)
 {
     start_line(explainer, stage->expected, stage->rows, depth);
     buffer_string(explainer->out, stage->type->title);
@@ -100,7 +100,7 @@ static hence_status add_stage(struct explainer *explainer, const struct stage *s
         TRY(add_join(explainer, match_join(stage, i), i ? 0 : stage->expected, depth + 1));
     }
     for (const struct stage *child = stage->child; child; child = child->sibling) {
-        TRY(add_stage(explainer, child, depth + 1));
+        TRY(add_operator(explainer, child, depth + 1));
     }
     return buffer_status(explainer->out);
 }
@@ -133,7 +133,7 @@ hence_status explain_stages(const struct stage *root, const struct prefixes *pre
         .out = out};
     TRY(name_variables(&explainer));
     buffer_format(out, "%12s %12s  %s\n", "estimated", "actual", "plan");
-    const hence_status status = add_stage(&explainer, root, 0);
+    const hence_status status = add_operator(&explainer, root, 0);
     speller_free(&explainer.speller);
     return status;
 }

@@ -26,7 +26,7 @@ struct group_compiler {
     uint32_t *last_mention;
     uint32_t *readers;
     struct variable_list hidden;
-    struct stage_list steps;
+    struct operator_list steps;
 };
 
 static bool is_call_of(const struct expr *expr, const char *name)
@@ -65,8 +65,8 @@ static void mark_unsure(const bool *read, const bool *sure, uint32_t count, bool
     }
 }
 
-static hence_status hide_inputs(struct group_compiler *group, const struct pattern *pattern,
-                                bool of_optional)
+static hence_status find_barred_inputs(struct group_compiler *group, const struct pattern *pattern,
+                                       bool of_optional)
 {
     struct execution *execution = group->execution;
     const uint32_t count = execution->variables.count;
@@ -132,7 +132,7 @@ static hence_status time_conditions(struct group_compiler *group, bool of_option
 static hence_status add_step(struct group_compiler *group, struct stage *stage,
                              const struct pattern *pattern)
 {
-    stage_list_add(&group->steps, stage);
+    operator_list_add(&group->steps, stage);
     return setting_advance(&group->now, stage, pattern ? pattern->certain : NULL,
                            pattern ? pattern->possible : NULL);
 }
@@ -249,7 +249,7 @@ static hence_status drop_repeats(struct group_compiler *group, size_t done, cons
     if (some_died) {
         TRY(sequence_new(execution, group->steps, &stage));
         TRY(reduce_new(execution, kept, &stage));
-        group->steps = (struct stage_list){stage, stage};
+        group->steps = (struct operator_list){stage, stage};
     }
     return HENCE_OK;
 }
@@ -331,14 +331,14 @@ hence_status compile_group(const struct setting *setting, const struct pattern *
         const struct pattern *part = group->parts[i];
         TRY(part->kind == PATTERN_FILTER ? add_conditions(&compiler, part->expr) : HENCE_OK);
     }
-    TRY(hide_inputs(&compiler, group, of_optional));
+    TRY(find_barred_inputs(&compiler, group, of_optional));
     TRY(schedule_group(&compiler.now, group, &compiler.schedule));
     TRY(compiler.condition_count ? time_conditions(&compiler, of_optional) : HENCE_OK);
     TRY(add_parts(&compiler, compiler.hidden.count || group->varies ? NULL : setting->wanted));
     if (compiler.hidden.count) {
         TRY(sequence_new(execution, compiler.steps, stage));
-        TRY(hide_new(execution, compiler.hidden, setting->substituted, stage));
-        compiler.steps = (struct stage_list){*stage, *stage};
+        TRY(scope_barrier_new(execution, compiler.hidden, setting->substituted, stage));
+        compiler.steps = (struct operator_list){*stage, *stage};
         TRY(setting_advance(&compiler.now, *stage, setting->certain, setting->possible));
         TRY(add_filters(&compiler, SIZE_MAX));
     }

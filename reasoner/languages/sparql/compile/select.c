@@ -7,7 +7,7 @@ struct pipeline {
     struct execution *execution;
     const struct select *select;
     struct setting now;
-    struct stage_list steps;
+    struct operator_list steps;
     bool *projected;
     bool *read; /* By HAVING or ORDER BY. */
 };
@@ -15,7 +15,7 @@ struct pipeline {
 static hence_status add_step(struct pipeline *pipeline, struct stage *stage, const bool *certain,
                              const bool *possible)
 {
-    stage_list_add(&pipeline->steps, stage);
+    operator_list_add(&pipeline->steps, stage);
     return setting_advance(&pipeline->now, stage, certain, possible);
 }
 
@@ -51,12 +51,45 @@ static hence_status add_assignments(struct pipeline *pipeline, const struct proj
     return HENCE_OK;
 }
 
-/* Starts a list with the steps so far as one stage; EXISTS probes may follow it. */
-static hence_status close_steps(struct pipeline *pipeline, struct stage_list *children)
+/* Starts a list with the steps so far as one operator; EXISTS tests may follow it. */
+static hence_status close_steps(struct pipeline *pipeline, struct operator_list *children)
 {
     TRY(sequence_new(pipeline->execution, pipeline->steps, &children->first));
     children->last = children->first;
-    pipeline->steps = (struct stage_list){0};
+    pipeline->steps = (struct operator_list){0};
+    return HENCE_OK;
+}
+
+/* Lists the keys, and what the aggregates read. */
+static hence_status describe_grouping(struct execution *execution, const struct select *select,
+                                      struct grouping_spec *spec)
+{
+    bool *read = NULL;
+    bool reads_all = false;
+    *spec = (struct grouping_spec){.aggregates = select->aggregates,
+                                   .aggregate_count = select->aggregate_count};
+    TRY(execution_marks(execution, NULL, &read));
+    for (size_t i = 0; i < select->key_count; i++) {
+        TRY(execution_push(execution, &spec->keys, select->keys[i].variable));
+    }
+    for (size_t i = 0; i < select->aggregate_count; i++) {
+        const struct aggregate_call *call = &select->aggregates[i].call;
+        reads_all |= call->distinct && !call->argument_count;
+        for (size_t j = 0; grouping_folds(call) && j < call->argument_count; j++) {
+            expr_mark_mentioned(&call->arguments[j], execution->variables.count, read);
+        }
+    }
+    for (uint32_t i = 0; reads_all && i < select->end_variable; i++) {
+        if (select->where->possible[i] && execution->variables.names[i].size) {
+            TRY(execution_push(execution, &spec->in_scope, i));
+            read[i] = true;
+        }
+    }
+    for (uint32_t i = select->first_variable; i < select->end_variable; i++) {
+        if (read[i]) {
+            TRY(execution_push(execution, &spec->arguments, i));
+        }
+    }
     return HENCE_OK;
 }
 
@@ -64,9 +97,10 @@ static hence_status add_grouping(struct pipeline *pipeline, const struct setting
 {
     struct execution *execution = pipeline->execution;
     const struct select *select = pipeline->select;
-    struct variable_list sampled = {0};
-    struct stage_list children;
+    struct grouping_spec spec;
+    struct operator_list children;
     bool *bound = NULL;
+    TRY(describe_grouping(execution, select, &spec));
     TRY(add_assignments(pipeline, select->keys, select->key_count));
     TRY(close_steps(pipeline, &children));
     TRY(execution_marks(execution, NULL, &bound));
@@ -84,12 +118,12 @@ static hence_status add_grouping(struct pipeline *pipeline, const struct setting
     for (uint32_t i = select->first_variable; i < select->end_variable; i++) {
         if (pipeline->read[i] && select->where->possible[i] && !bound[i] &&
             !select_assigns(select, i)) {
-            TRY(execution_push(execution, &sampled, i));
+            TRY(execution_push(execution, &spec.sampled, i));
             bound[i] = true;
         }
     }
     struct stage *stage = children.first;
-    TRY(grouping_new(execution, select, sampled, &stage));
+    TRY(grouping_new(execution, spec, &stage));
     stage->expected = MAX(select->key_count ? sqrt(stage->expected) : 0, outside->openings);
     pipeline->now = *outside;
     return add_step(pipeline, stage, NULL, bound);
@@ -145,13 +179,15 @@ static hence_status add_ordering(struct pipeline *pipeline, struct stage **stage
     TRY(execution_list(execution, pipeline->projected, &projected));
     TRY(sequence_new(execution, pipeline->steps, stage));
     TRY(distinct_first ? distinct_new(execution, projected, stage) : HENCE_OK);
-    struct stage_list children = {*stage, *stage};
+    struct operator_list children = {*stage, *stage};
     for (size_t i = 0; i < select->order_count; i++) {
         TRY(compile_exists(&pipeline->now, &select->order[i].expr, &children));
     }
     const uint64_t needed =
         distinct_last || select->limit == NO_LIMIT ? NO_LIMIT : select->skip + select->limit;
-    TRY(select->order_count ? sort_new(execution, select, projected, needed, stage) : HENCE_OK);
+    if (select->order_count) {
+        TRY(sort_new(execution, select->order, select->order_count, projected, needed, stage));
+    }
     return distinct_last ? distinct_new(execution, projected, stage) : HENCE_OK;
 }
 
@@ -171,6 +207,10 @@ hence_status compile_select(const struct setting *setting, const struct select *
     TRY(select->values ? add_pattern(&pipeline, select->values) : HENCE_OK);
     TRY(add_assignments(&pipeline, select->projections, select->projection_count));
     TRY(add_ordering(&pipeline, stage));
-    return select->skip || select->limit != NO_LIMIT ? slice_new(setting->execution, select, stage)
-                                                     : HENCE_OK;
+    if (!select->skip && select->limit == NO_LIMIT) {
+        return HENCE_OK;
+    }
+    const struct slice_spec slice = {select->skip, select->limit, select->first_variable,
+                                     select->end_variable};
+    return slice_new(setting->execution, slice, stage);
 }

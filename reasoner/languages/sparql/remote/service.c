@@ -1,6 +1,7 @@
 /* SERVICE. The endpoint is asked only about the inputs' values, a batch at a time, until that has
  * taken so many requests that fetching everything is likely to be cheaper. */
-#include "reasoner/evaluate/operators/stages.h"
+#include "reasoner/languages/sparql/remote/service.h"
+
 #include "reasoner/languages/sparql/remote/reply.h"
 #include "storage/formats/io/http.h"
 #include "storage/formats/terms/spell.h"
@@ -14,7 +15,7 @@ struct remote {
     struct stage stage; /* Of its variables, those that are sent come first. */
     const struct pattern *pattern;
     struct variable_list sent;
-    struct row_set keys;
+    struct keymap keys;
     size_t asked; /* How many of the keys have had a request of their own. */
     size_t requests;
     bool has_all; /* No further request will be made. */
@@ -31,7 +32,7 @@ struct remote {
 /* Its number plus one, or 0. */
 static uint64_t *latest_row(const struct remote *remote, size_t key)
 {
-    return row_list_at(&remote->keys.rows, key) + remote->sent.count;
+    return keymap_value(&remote->keys, key);
 }
 
 /* No answer could hold a blank node of ours, or an IRI that a query cannot spell. */
@@ -57,7 +58,7 @@ static hence_status spell_key(struct remote *remote, const term_id *key, size_t 
     return HENCE_OK;
 }
 
-/* HENCE_END if there is nothing to ask. */
+/* STATUS_DECLINED if there is nothing to ask. */
 static hence_status spell_query(struct remote *remote)
 {
     const struct service *service = &remote->pattern->service;
@@ -76,15 +77,15 @@ static hence_status spell_query(struct remote *remote)
     }
     buffer_string(out, ") { ");
     size_t spelt = 0;
-    for (size_t key = remote->asked; key < remote->keys.rows.count; key++) {
-        TRY(spell_key(remote, row_list_at(&remote->keys.rows, key), &spelt));
+    for (size_t key = remote->asked; key < remote->keys.count; key++) {
+        TRY(spell_key(remote, keymap_key(&remote->keys, key), &spelt));
     }
     buffer_string(out, "} ");
     buffer_text(out, service->group);
     buffer_string(out, " }");
     TRY(buffer_status(out));
     /* The first request is always made, as its failure would be part of the answer. */
-    return spelt || !remote->requests ? HENCE_OK : HENCE_END;
+    return spelt || !remote->requests ? HENCE_OK : STATUS_DECLINED;
 }
 
 static hence_status ask_endpoint(struct remote *remote)
@@ -119,11 +120,12 @@ static hence_status keep_reply(struct remote *remote)
     const size_t width = remote->stage.variables.count;
     for (size_t i = remote->reply.count; i-- > 0;) {
         const uint64_t *answer = row_list_at(&remote->reply, i);
-        size_t key = row_set_find(&remote->keys, answer);
-        bool added = false;
+        size_t key = keymap_find(&remote->keys, answer);
         TRY(execution_tick(remote->stage.execution));
-        TRY(remote->has_all ? row_set_add(&remote->keys, answer, &key, &added) : HENCE_OK);
-        if (key != ROW_ABSENT && key >= remote->asked) {
+        if (remote->has_all) {
+            TRY(keymap_add(&remote->keys, answer, &key));
+        }
+        if (key != KEYMAP_ABSENT && key >= remote->asked) {
             uint64_t *row = NULL;
             TRY(row_list_add(&remote->rows, &row));
             memcpy(row, answer, width * sizeof *row);
@@ -137,7 +139,7 @@ static hence_status keep_reply(struct remote *remote)
 static hence_status fetch(struct remote *remote)
 {
     remote->has_all = !remote->sent.count || remote->requests == MOST_BOUND_REQUESTS;
-    hence_status status = status_finished(ask_endpoint(remote));
+    hence_status status = status_allow(ask_endpoint(remote), STATUS_DECLINED);
     if (remote->pattern->service.silent && failure_can_be_silent(status)) {
         control_warn(remote->stage.execution->control, "SERVICE SILENT: %s", hence_error());
         /* An endpoint that is down is not asked again for every batch. */
@@ -147,16 +149,18 @@ static hence_status fetch(struct remote *remote)
     }
     status = status == HENCE_OK ? keep_reply(remote) : status;
     row_list_free(&remote->reply);
-    remote->asked = remote->has_all ? remote->asked : remote->keys.rows.count;
+    remote->asked = remote->has_all ? remote->asked : remote->keys.count;
     return status;
 }
 
 static hence_status find_key(struct remote *remote, size_t *key)
 {
-    bool added = false;
     slots_read(remote->stage.slots, remote->sent, remote->key);
-    *key = row_set_find(&remote->keys, remote->key);
-    return remote->has_all ? HENCE_OK : row_set_add(&remote->keys, remote->key, key, &added);
+    if (remote->has_all) {
+        *key = keymap_find(&remote->keys, remote->key);
+        return HENCE_OK;
+    }
+    return keymap_add(&remote->keys, remote->key, key);
 }
 
 hence_status service_announce(struct stage *service)
@@ -170,28 +174,28 @@ static hence_status service_open(struct stage *stage)
     struct remote *remote = (struct remote *)stage;
     size_t key = 0;
     if (!remote->sent.count) {
-        row_set_clear(&remote->keys);
+        keymap_clear(&remote->keys);
         row_list_free(&remote->rows);
         remote->has_all = remote->all_failed = false;
     }
     TRY(find_key(remote, &key));
     TRY(!remote->has_all && key >= remote->asked ? fetch(remote) : HENCE_OK);
     remote->passes_input = remote->all_failed && key >= remote->asked;
-    remote->next = key == ROW_ABSENT ? 0 : *latest_row(remote, key);
+    remote->next = key == KEYMAP_ABSENT ? 0 : *latest_row(remote, key);
     return HENCE_OK;
 }
 
 static hence_status service_next(struct stage *stage)
 {
     struct remote *remote = (struct remote *)stage;
-    stage_unbind(stage);
+    operator_unbind(stage);
     if (stage_begins(stage) && remote->passes_input) {
         return HENCE_OK;
     }
     while (remote->next) {
         const uint64_t *row = row_list_at(&remote->rows, remote->next - 1);
         remote->next = row[remote->stage.variables.count];
-        if (stage_bind_row(stage, row)) {
+        if (operator_bind_row(stage, row)) {
             return HENCE_OK;
         }
         TRY(execution_tick(stage->execution));
@@ -202,7 +206,7 @@ static hence_status service_next(struct stage *stage)
 static void service_free(struct stage *stage)
 {
     struct remote *remote = (struct remote *)stage;
-    row_set_free(&remote->keys);
+    keymap_free(&remote->keys);
     row_list_free(&remote->reply);
     row_list_free(&remote->rows);
     speller_free(&remote->speller);
@@ -227,7 +231,7 @@ hence_status service_new(struct execution *execution, const struct pattern *serv
     struct remote *remote = (struct remote *)*stage;
     remote->pattern = service;
     remote->sent = sent;
-    remote->keys = row_set_of(execution->control, sent.count, 1);
+    remote->keys = execution_keymap(execution, sent.count, 1);
     remote->reply = (struct row_list){.control = execution->control, .width = columns.count};
     remote->rows = (struct row_list){.control = execution->control, .width = columns.count + 1};
     remote->speller.reader = execution->joins.reader;

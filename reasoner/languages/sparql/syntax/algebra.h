@@ -3,28 +3,14 @@
  * out as atoms, over variables without a name. */
 #ifndef HENCE_SPARQL_SYNTAX_ALGEBRA_H
 #define HENCE_SPARQL_SYNTAX_ALGEBRA_H
-#include "reasoner/evaluate/join/body.h"
-
-#define NO_VARIABLE UINT32_MAX
-#define NO_LIMIT UINT64_MAX
-
-struct variable_list {
-    uint32_t *slots;
-    size_t count;
-};
-
-/* The names of all variables, by number. */
-struct variable_names {
-    struct text *names;
-    uint32_t count;
-};
+#include "reasoner/evaluate/operators/descriptions.h"
 
 enum pattern_kind {
     PATTERN_BASIC,
     PATTERN_GROUP,
     PATTERN_UNION,
     PATTERN_GRAPH, /* Its parts: the group, then a pattern that matches in every named graph. */
-    PATTERN_CLOSURE,
+    PATTERN_PATH_SEARCH,
     PATTERN_VALUES,
     PATTERN_SELECT,
     PATTERN_SERVICE,
@@ -36,7 +22,7 @@ enum pattern_kind {
 };
 
 /* A path with *, + or ?. */
-struct closure {
+struct path_pattern {
     struct argument subject;
     struct argument object;
     uint32_t from;         /* The first of the variables that `step` and `nodes` have. */
@@ -64,7 +50,7 @@ struct pattern {
     struct expr *expr;
     uint32_t variable;    /* What BIND assigns, or what holds the active graph inside GRAPH. */
     struct argument name; /* Of a graph or a service. */
-    struct closure *closure;
+    struct path_pattern *search;
     struct select *select;
     struct service service;
     struct variable_list columns; /* Of VALUES; or outside a subquery, what it projects. */
@@ -75,16 +61,6 @@ struct pattern {
     bool *possible;  /* In scope. */
     bool *mentioned; /* Anywhere inside. */
     bool varies;     /* Gives other solutions each time, as with RAND or BNODE. */
-};
-
-struct order_key {
-    struct expr expr;
-    bool descending;
-};
-
-struct named_aggregate {
-    struct aggregate_call call;
-    uint32_t variable;
 };
 
 /* A variable in a SELECT clause. */
@@ -127,12 +103,6 @@ static inline bool select_assigns(const struct select *select, uint32_t variable
     }
     return false;
 }
-
-struct quad_template {
-    struct atom *atoms;
-    size_t count;
-    struct variable_list blanks; /* Get a new blank node for each solution. */
-};
 
 enum query_form {
     FORM_SELECT,
@@ -181,7 +151,7 @@ struct update {
 struct exists {
     struct pattern *pattern;
     bool negated;
-    struct stage *probe; /* Set by the compiler. */
+    struct stage *test; /* Set by the compiler. */
 };
 
 /* The callback of such an expression. */

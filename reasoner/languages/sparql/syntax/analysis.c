@@ -87,15 +87,15 @@ static void analyse_values(struct pattern *pattern)
     }
 }
 
-static hence_status analyse_closure(const struct analysis *analysis, struct pattern *pattern)
+static hence_status analyse_path_search(const struct analysis *analysis, struct pattern *pattern)
 {
-    const struct closure *closure = pattern->closure;
-    TRY(analyse_pattern(analysis, closure->step));
-    TRY(closure->nodes ? analyse_pattern(analysis, closure->nodes) : HENCE_OK);
-    marks_add(pattern->mentioned, closure->step->mentioned, analysis->variables->count);
-    memset(pattern->mentioned + closure->from, true, closure->end - closure->from);
-    mark_certain(pattern, closure->subject);
-    mark_certain(pattern, closure->object);
+    const struct path_pattern *search = pattern->search;
+    TRY(analyse_pattern(analysis, search->step));
+    TRY(search->nodes ? analyse_pattern(analysis, search->nodes) : HENCE_OK);
+    marks_add(pattern->mentioned, search->step->mentioned, analysis->variables->count);
+    memset(pattern->mentioned + search->from, true, search->end - search->from);
+    mark_certain(pattern, search->subject);
+    mark_certain(pattern, search->object);
     return HENCE_OK;
 }
 
@@ -144,8 +144,8 @@ static hence_status analyse_kind(const struct analysis *analysis, struct pattern
         memcpy(pattern->possible, pattern->parts[0]->possible, count);
         mark_certain(pattern, pattern->name);
         return HENCE_OK;
-    case PATTERN_CLOSURE:
-        return analyse_closure(analysis, pattern);
+    case PATTERN_PATH_SEARCH:
+        return analyse_path_search(analysis, pattern);
     case PATTERN_VALUES:
         analyse_values(pattern);
         return HENCE_OK;

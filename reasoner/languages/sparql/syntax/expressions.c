@@ -1,4 +1,5 @@
 /* What SPARQL adds to expressions: EXISTS and aggregates. */
+#include "reasoner/evaluate/operators/stages.h"
 #include "reasoner/languages/sparql/syntax/grammar.h"
 
 static hence_status find_variable(void *context, struct text name, uint32_t *variable)
@@ -12,6 +13,17 @@ static struct expr_scope scope_of(struct sparql_parser *parser)
 {
     return (struct expr_scope){
         .variable = find_variable, .primary = read_primary, .context = parser};
+}
+
+/* Expressions with EXISTS are never put in a join, so `slots` are the operators' own. */
+hence_status exists_evaluate(void *context, const term_id *slots, term_id *value)
+{
+    const struct exists *exists = context;
+    bool holds = false;
+    (void)slots;
+    TRY(exists_holds(exists->test, &holds));
+    *value = id_boolean(holds);
+    return HENCE_OK;
 }
 
 static hence_status read_exists(struct sparql_parser *parser, struct expr *expr)

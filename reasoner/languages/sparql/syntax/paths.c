@@ -7,7 +7,7 @@ enum path_kind {
     PATH_INVERSE,
     PATH_SEQUENCE,
     PATH_ALTERNATIVE,
-    PATH_CLOSURE
+    PATH_SEARCH
 };
 
 struct path {
@@ -100,7 +100,7 @@ static hence_status read_element(struct sparql_parser *parser, struct path *path
     TRY(lexer_accept(lexer, "^", &inverse));
     TRY(read_primary(parser, path));
     if (lexer_at(lexer, "*") || lexer_at(lexer, "+") || lexer_at(lexer, "?")) {
-        TRY(wrap(parser, PATH_CLOSURE, path));
+        TRY(wrap(parser, PATH_SEARCH, path));
         path->reflexive = !lexer_at(lexer, "+");
         path->repeats = !lexer_at(lexer, "?");
         TRY(lexer_next(lexer));
@@ -157,23 +157,23 @@ static hence_status make_union(struct sparql_parser *parser, struct argument sub
     return HENCE_OK;
 }
 
-static hence_status make_closure(struct sparql_parser *parser, const struct path *path,
-                                 struct closure *closure)
+static hence_status make_path_search(struct sparql_parser *parser, const struct path *path,
+                                     struct path_pattern *search)
 {
     struct argument from;
     struct argument to;
     TRY(grammar_fresh_variable(parser, &from));
     TRY(grammar_fresh_variable(parser, &to));
-    closure->from = from.variable;
-    closure->to = to.variable;
-    closure->repeats = path->repeats;
-    TRY(make_group(parser, from, path->parts, to, &closure->step));
+    search->from = from.variable;
+    search->to = to.variable;
+    search->repeats = path->repeats;
+    TRY(make_group(parser, from, path->parts, to, &search->step));
     if (path->reflexive) {
         struct path sides[] = {{.kind = PATH_NEGATED}, {.kind = PATH_INVERSE, .parts = sides}};
         const struct path any_link = {.parts = sides, .part_count = COUNT_OF(sides)};
-        TRY(make_union(parser, from, &any_link, to, &closure->nodes));
+        TRY(make_union(parser, from, &any_link, to, &search->nodes));
     }
-    closure->end = parser->variables.count;
+    search->end = parser->variables.count;
     return HENCE_OK;
 }
 
@@ -213,10 +213,10 @@ hence_status builder_add_path(struct sparql_parser *parser, struct group_builder
         TRY(make_union(parser, subject, path, object, &part));
         return builder_add(parser, builder, part);
     default:
-        TRY(pattern_new(parser, PATTERN_CLOSURE, &part));
-        TRY(ARENA_NEW(parser->parser.arena, part->closure, 1));
-        *part->closure = (struct closure){.subject = subject, .object = object};
-        TRY(make_closure(parser, path, part->closure));
+        TRY(pattern_new(parser, PATTERN_PATH_SEARCH, &part));
+        TRY(ARENA_NEW(parser->parser.arena, part->search, 1));
+        *part->search = (struct path_pattern){.subject = subject, .object = object};
+        TRY(make_path_search(parser, path, part->search));
         return builder_add(parser, builder, part);
     }
 }

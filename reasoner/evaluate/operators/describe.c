@@ -1,0 +1,77 @@
+/* DESCRIBE gives each resource's own triples, and those of the blank nodes that they lead to. */
+#include "reasoner/evaluate/operators/stages.h"
+
+struct describe {
+    struct stage stage;
+    struct describe_spec spec;
+    term_id *triple;
+    struct keymap resources; /* Also the queue. */
+    size_t next;
+};
+
+static hence_status enqueue(struct describe *describe, term_id id)
+{
+    size_t number = 0;
+    if (id == ID_NONE) {
+        return HENCE_OK;
+    }
+    return keymap_add(&describe->resources, &id, &number);
+}
+
+static hence_status next_resource(struct describe *describe)
+{
+    const struct stage *stage = &describe->stage;
+    const struct variable_list variables = describe->spec.variables;
+    const struct keymap *queue = &describe->resources;
+    while (describe->next == queue->count) {
+        if (variables.count == 0) {
+            return HENCE_END;
+        }
+        TRY(stage_next(stage->child));
+        for (size_t i = 0; i < variables.count; i++) {
+            TRY(enqueue(describe, stage->slots[variables.slots[i]]));
+        }
+    }
+    stage->slots[describe->spec.matched.slots[COLUMN_S]] = *keymap_key(queue, describe->next++);
+    return stage_open(describe->spec.description);
+}
+
+static hence_status describe_next(struct stage *stage)
+{
+    struct describe *describe = (struct describe *)stage;
+    const struct describe_spec *spec = &describe->spec;
+    for (size_t i = 0; stage->fresh && i < spec->constant_count; i++) {
+        TRY(enqueue(describe, spec->constants[i]));
+    }
+    hence_status status = stage_begins(stage) ? HENCE_END : stage_next(describe->spec.description);
+    while (status == HENCE_END) {
+        TRY(next_resource(describe));
+        status = stage_next(describe->spec.description);
+    }
+    TRY(status);
+    enum term_kind kind;
+    slots_read(stage->slots, spec->matched, describe->triple);
+    const term_id object = describe->triple[COLUMN_O];
+    TRY(dictionary_kind(stage->execution->joins.reader, object, &kind));
+    return kind == TERM_BLANK || kind == TERM_COMPOUND ? enqueue(describe, object) : HENCE_OK;
+}
+
+static void describe_free(struct stage *stage)
+{
+    keymap_free(&((struct describe *)stage)->resources);
+}
+
+hence_status describe_new(struct execution *execution, struct describe_spec spec, term_id *triple,
+                          struct stage **stage)
+{
+    static const struct stage_type type = {"describe", sizeof(struct describe), operator_open_child,
+                                           describe_next, describe_free};
+    (*stage)->sibling = spec.description;
+    TRY(stage_new(execution, &type, (struct variable_list){0}, *stage, stage));
+    struct describe *describe = (struct describe *)*stage;
+    describe->spec = spec;
+    describe->triple = triple;
+    describe->resources = execution_keymap(execution, 1, 0);
+    (*stage)->expected *= spec.description->expected;
+    return HENCE_OK;
+}
