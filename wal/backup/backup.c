@@ -45,7 +45,10 @@ static hence_status add_bytes(void *context, struct text bytes)
 {
     struct backup *backup = context;
     buffer_text(&backup->held, bytes);
-    return backup->held.size >= FULL_FRAME_SIZE ? write_held(backup) : HENCE_OK;
+    if (backup->held.size < FULL_FRAME_SIZE) {
+        return HENCE_OK;
+    }
+    return write_held(backup);
 }
 
 /* What an interrupted backup left under this number goes, whichever kind it was. */
@@ -56,7 +59,9 @@ static hence_status start_part(struct backup *backup, bool full)
         file_in(manifest->directory, part_file_name(manifest->parts.count, !full).text);
     const struct file_path path =
         file_in(manifest->directory, part_file_name(manifest->parts.count, full).text);
-    TRY(file_exists(&other) ? file_delete(&other) : HENCE_OK);
+    if (file_exists(&other)) {
+        TRY(file_delete(&other));
+    }
     checksum_free(&backup->checksum);
     backup->held.size = 0;
     return file_open(&backup->file, &path, O_WRONLY | O_CREAT | O_TRUNC);
@@ -81,8 +86,8 @@ static void drop_part(struct backup *backup)
     }
 }
 
-static hence_status add_image_record(void *context, enum database database, struct text key,
-                                     struct text value)
+static hence_status add_snapshot_record(void *context, enum database database, struct text key,
+                                        struct text value)
 {
     struct backup *backup = context;
     struct buffer *contents = &backup->packer.contents;
@@ -96,11 +101,11 @@ static hence_status add_image_record(void *context, enum database database, stru
     return write_held(backup);
 }
 
-static hence_status copy_image(struct backup *backup)
+static hence_status copy_snapshot(struct backup *backup)
 {
     const struct header *header = &backup->txn->catalog.header;
     TRY(start_part(backup, true));
-    TRY(snapshot_copy_each(backup->txn, add_image_record, backup));
+    TRY(snapshot_copy_each(backup->txn, add_snapshot_record, backup));
     TRY(packer_finish_frame(&backup->packer, &backup->held));
     return finish_part(backup, (struct backup_part){.full = true,
                                                     .first_version = header->version,
@@ -130,13 +135,18 @@ static hence_status copy_records(struct backup *backup, struct log_reader *reade
                         record.lineage.version);
         }
         record_encode_head(&record, head);
-        TRY(backup->file.is_open ? HENCE_OK : start_part(backup, false));
+        if (!backup->file.is_open) {
+            TRY(start_part(backup, false));
+        }
         TRY(add_bytes(backup, (struct text){(const char *)head, sizeof head}));
         TRY(extent_verify(record.body, record.body_checksum, &txn->control, add_bytes, backup));
         part->end = reader->position;
         part->time = record.time;
     }
-    return part->end.lineage.chain == txn->catalog.header.log_chain ? HENCE_OK : diverged(backup);
+    if (part->end.lineage.chain == txn->catalog.header.log_chain) {
+        return HENCE_OK;
+    }
+    return diverged(backup);
 }
 
 /* Tells a log that went another way after the backup's last version from one that is damaged. */
@@ -197,9 +207,13 @@ static hence_status extend(struct backup *backup, bool *full)
                     "back up to another directory",
                     manifest->directory);
     }
-    TRY(last->version > txn->catalog.header.version ? diverged(backup) : HENCE_OK);
+    if (last->version > txn->catalog.header.version) {
+        TRY(diverged(backup));
+    }
     hence_status status = check_foundation(manifest);
-    status = status == HENCE_OK ? copy_log(backup) : status;
+    if (status == HENCE_OK) {
+        status = copy_log(backup);
+    }
     if (status == HENCE_NOT_FOUND) {
         control_warn(&txn->control, "taking a new full copy, because %s", hence_error());
         *full = true;
@@ -229,7 +243,9 @@ static hence_status run(struct backup *backup, const char *directory, bool full,
     struct manifest *manifest = &backup->manifest;
     const bool forced = full;
     /* Before the log is copied, since this may move to a later version. */
-    TRY(forced ? txn_restart_checked(backup->txn) : HENCE_OK);
+    if (forced) {
+        TRY(txn_restart_checked(backup->txn));
+    }
     const hence_status status = manifest_read(manifest, directory);
     const size_t earlier = manifest->parts.count;
     if (status == HENCE_NOT_FOUND) {
@@ -242,8 +258,10 @@ static hence_status run(struct backup *backup, const char *directory, bool full,
         TRY(extend(backup, &full));
     }
     if (full) {
-        TRY(forced ? HENCE_OK : txn_restart_checked(backup->txn));
-        TRY(copy_image(backup));
+        if (!forced) {
+            TRY(txn_restart_checked(backup->txn));
+        }
+        TRY(copy_snapshot(backup));
     }
     report->version = backup->txn->catalog.header.version;
     report->full = full;

@@ -36,7 +36,7 @@ static void print_lines(const struct manifest *manifest, struct buffer *out)
                       " %016" PRIx64 " %" PRIu64 " %" PRIu64 "\n",
                       part_file_name(i, part->full).text, part->first_version,
                       part->end.lineage.version, part->time, part->size, part->checksum,
-                      part->end.lineage.chain, part->end.segment, part->end.offset);
+                      part->end.lineage.chain, part->end.file_id, part->end.offset);
     }
 }
 
@@ -52,7 +52,9 @@ static hence_status write_durably(const struct file_path *path, const struct buf
     TRY(buffer_status(text));
     TRY(file_open(&file, path, O_WRONLY | O_CREAT | O_TRUNC));
     hence_status status = file_write(&file, 0, text->data, text->size);
-    status = status == HENCE_OK ? file_sync(&file) : status;
+    if (status == HENCE_OK) {
+        status = file_sync(&file);
+    }
     file_close(&file);
     return status;
 }
@@ -110,7 +112,7 @@ static hence_status parse_part(struct manifest *manifest, struct line_reader *re
     part.size = take_number(reader, 10, " ");
     part.checksum = take_number(reader, 16, " ");
     part.end.lineage.chain = take_number(reader, 16, " ");
-    part.end.segment = take_number(reader, 10, " ");
+    part.end.file_id = take_number(reader, 10, " ");
     part.end.offset = take_number(reader, 10, "\n");
     reader->failed |= !part.full && (number == 0 ||
                                      part.first_version !=
@@ -165,8 +167,12 @@ hence_status manifest_read(struct manifest *manifest, const char *directory)
     if (status == HENCE_NOT_FOUND) {
         return FAIL(status, "there is no finished backup in %s", directory);
     }
-    status = status == HENCE_OK ? read_whole(&file, &text) : status;
-    status = status == HENCE_OK ? parse(manifest, &path, &text) : status;
+    if (status == HENCE_OK) {
+        status = read_whole(&file, &text);
+    }
+    if (status == HENCE_OK) {
+        status = parse(manifest, &path, &text);
+    }
     file_close(&file);
     buffer_free(&text);
     return status;

@@ -9,7 +9,7 @@
 #define UNFINISHED_MANIFEST_FILE "manifest.unfinished"
 
 struct backup_part {
-    bool full;               /* An image of one version; otherwise the records of several. */
+    bool full;               /* A copy of one version; otherwise the records of several. */
     uint64_t first_version;  /* The first that it restores. */
     struct log_position end; /* The last, and where the store's log went on from it. */
     uint64_t time;           /* Of that last commit. */

@@ -25,14 +25,17 @@ static hence_status visit_frame(const struct file *file, struct text contents,
         if (in.failed || database >= DB_COUNT) {
             return FAIL(HENCE_CORRUPT, "%s is damaged: a record is malformed", file->path.text);
         }
-        TRY(visit ? visit(context, (enum database)database, key, value) : HENCE_OK);
+        if (visit) {
+            TRY(visit(context, (enum database)database, key, value));
+        }
     }
     return HENCE_OK;
 }
 
 /* `visit` may be null. */
-static hence_status read_image(const struct manifest *manifest, size_t number,
-                               const struct control *control, record_visitor *visit, void *context)
+static hence_status read_snapshot_copy(const struct manifest *manifest, size_t number,
+                                       const struct control *control, record_visitor *visit,
+                                       void *context)
 {
     struct file file;
     struct unpacker frames = {.rest = {&file, 0, manifest->parts.items[number].size}};
@@ -40,7 +43,9 @@ static hence_status read_image(const struct manifest *manifest, size_t number,
     hence_status status = manifest_verify_part(manifest, number, control, &file);
     while (status == HENCE_OK && (status = unpacker_next(&frames, &contents)) == HENCE_OK) {
         status = visit_frame(&file, contents, visit, context);
-        status = status == HENCE_OK ? control_check(control) : status;
+        if (status == HENCE_OK) {
+            status = control_check(control);
+        }
     }
     unpacker_free(&frames);
     file_close(&file);
@@ -58,9 +63,11 @@ static hence_status visit_commits(const struct manifest *manifest, size_t number
     for (uint64_t offset = 0; offset < part->size;) {
         struct record record;
         const hence_status status = record_read(file, offset, &record);
-        TRY(status == HENCE_END ? HENCE_CORRUPT : status);
+        TRY(status == STATUS_ABSENT ? HENCE_CORRUPT : status);
         TRY(record_follows(&record, &lineage));
-        TRY(visit ? visit(context, &record) : HENCE_OK);
+        if (visit) {
+            TRY(visit(context, &record));
+        }
         lineage = record.lineage;
         offset = record_end(&record);
     }
@@ -76,7 +83,9 @@ static hence_status read_commits(const struct manifest *manifest, size_t number,
 {
     struct file file;
     hence_status status = manifest_verify_part(manifest, number, control, &file);
-    status = status == HENCE_OK ? visit_commits(manifest, number, &file, visit, context) : status;
+    if (status == HENCE_OK) {
+        status = visit_commits(manifest, number, &file, visit, context);
+    }
     file_close(&file);
     return status_finished(status);
 }
@@ -84,8 +93,10 @@ static hence_status read_commits(const struct manifest *manifest, size_t number,
 hence_status backup_verify_part(const struct manifest *manifest, size_t number,
                                 const struct control *control)
 {
-    return manifest->parts.items[number].full ? read_image(manifest, number, control, NULL, NULL)
-                                              : read_commits(manifest, number, control, NULL, NULL);
+    if (manifest->parts.items[number].full) {
+        return read_snapshot_copy(manifest, number, control, NULL, NULL);
+    }
+    return read_commits(manifest, number, control, NULL, NULL);
 }
 
 struct time_search {
@@ -155,13 +166,18 @@ static hence_status choose_parts(struct restore *restore, const hence_restore_op
     const size_t count = restore->manifest.parts.count;
     restore->version =
         options->to == HENCE_TO_VERSION ? options->version : parts[count - 1].end.lineage.version;
-    TRY(options->to == HENCE_TO_TIME ? find_version_at(restore, options->time) : HENCE_OK);
+    if (options->to == HENCE_TO_TIME) {
+        TRY(find_version_at(restore, options->time));
+    }
     bool found = false;
     for (size_t i = 0; i < count && parts[i].first_version <= restore->version; i++) {
         restore->full_part = parts[i].full ? i : restore->full_part;
         found = parts[i].end.lineage.version >= restore->version;
     }
-    return found ? HENCE_OK : refuse_version(restore);
+    if (found) {
+        return HENCE_OK;
+    }
+    return refuse_version(restore);
 }
 
 static hence_status refuse_contents(void *context, const char *name)
@@ -242,10 +258,12 @@ hence_status restore_begin(struct restore *restore, const char *directory, const
     struct snapshot_copy_writer writer;
     hence_status status = snapshot_copy_writer_open(&writer, &data);
     if (status == HENCE_OK) {
-        status = read_image(&restore->manifest, restore->full_part, control,
-                            snapshot_copy_writer_add, &writer);
+        status = read_snapshot_copy(&restore->manifest, restore->full_part, control,
+                                    snapshot_copy_writer_add, &writer);
     }
-    status = status == HENCE_OK ? snapshot_copy_writer_finish(&writer) : status;
+    if (status == HENCE_OK) {
+        status = snapshot_copy_writer_finish(&writer);
+    }
     snapshot_copy_writer_close(&writer);
     return status;
 }
@@ -292,8 +310,12 @@ static hence_status move_into_target(struct restore *restore, const struct file_
     int lock = -1;
     TRY(directory_lock(restore->target.text, restore->control, &lock));
     hence_status status = directory_each(restore->target.text, refuse_contents, restore);
-    status = status == HENCE_OK ? file_rename(&staged, &data) : status;
-    status = status == HENCE_OK ? sync_directory(restore->target.text) : status;
+    if (status == HENCE_OK) {
+        status = file_rename(&staged, &data);
+    }
+    if (status == HENCE_OK) {
+        status = sync_directory(restore->target.text);
+    }
     close(lock);
     return status;
 }

@@ -6,7 +6,7 @@
 
 #include <inttypes.h>
 
-struct recall {
+struct omitted_load {
     struct txn txn;
     struct speller speller;
     struct tupleset added;   /* By their first later mention. */
@@ -29,74 +29,74 @@ struct recall {
     size_t row;
 };
 
-static hence_status keep_first_mentions(struct recall *recall, const struct change *change,
+static hence_status keep_first_mentions(struct omitted_load *load, const struct change *change,
                                         struct bag *bag, struct tupleset *batch)
 {
     table_id table = change->table;
     if (table == TABLE_BY_NAME) {
-        TRY(catalog_table(&recall->txn.catalog, change->table_name, change->arity, &table));
+        TRY(catalog_table(&load->txn.catalog, change->table_name, change->arity, &table));
     }
     for (size_t i = 0; i < change->count; i++) {
         TRY(bag_add(bag, table, change->arity, change->tuples + i * change->arity));
     }
     TRY(tupleset_add_bags(batch, bag, 1));
-    TRY(tupleset_subtract(batch, &recall->added));
-    TRY(tupleset_subtract(batch, &recall->removed));
-    return tupleset_absorb(change_is_removal(change) ? &recall->removed : &recall->added, batch);
+    TRY(tupleset_subtract(batch, &load->added));
+    TRY(tupleset_subtract(batch, &load->removed));
+    return tupleset_absorb(change_is_removal(change) ? &load->removed : &load->added, batch);
 }
 
 /* HENCE_END if nothing later can matter. */
-static hence_status note_change(struct recall *recall, const struct change *change)
+static hence_status note_change(struct omitted_load *load, const struct change *change)
 {
     const bool omission = change->section == SECTION_OMITTED;
-    if (recall->omissions_ahead) {
-        recall->omissions_ahead -= omission;
+    if (load->omissions_ahead) {
+        load->omissions_ahead -= omission;
         return HENCE_OK;
     }
-    recall->emptied = omission;
+    load->emptied = omission;
     if (omission || change_is_entry(change) ||
         text_starts(change->table_name, TEXT(HIDDEN_TABLE_MARK))) {
         return omission ? HENCE_END : HENCE_OK;
     }
     struct bag bag;
     struct tupleset batch;
-    bag_init(&bag, &recall->txn.control);
-    tupleset_init(&batch, &recall->txn.control);
-    const hence_status status = keep_first_mentions(recall, change, &bag, &batch);
+    bag_init(&bag, &load->txn.control);
+    tupleset_init(&batch, &load->txn.control);
+    const hence_status status = keep_first_mentions(load, change, &bag, &batch);
     tupleset_free(&batch);
     bag_free(&bag);
     return status;
 }
 
-static hence_status note_body(struct recall *recall, struct extent body)
+static hence_status note_body(struct omitted_load *load, struct extent body)
 {
     struct change_reader reader = {0};
     struct change change;
     hence_status status = HENCE_OK;
-    change_reader_start(&reader, &recall->txn, body);
+    change_reader_start(&reader, &load->txn, body);
     while (status == HENCE_OK && (status = change_reader_next(&reader, &change)) == HENCE_OK) {
-        status = note_change(recall, &change);
+        status = note_change(load, &change);
     }
     change_reader_free(&reader);
     return status_finished(status);
 }
 
-static hence_status note_later_records(struct recall *recall, struct log_reader *log)
+static hence_status note_later_records(struct omitted_load *load, struct log_reader *log)
 {
-    while (!recall->emptied && log->position.lineage.version < recall->txn.catalog.header.version) {
+    while (!load->emptied && log->position.lineage.version < load->txn.catalog.header.version) {
         struct record record;
         TRY(log_reader_next(log, &record));
-        TRY(record_verify(&record, &recall->txn.control));
-        TRY(note_body(recall, record.body));
+        TRY(record_verify(&record, &load->txn.control));
+        TRY(note_body(load, record.body));
     }
     return HENCE_OK;
 }
 
-hence_status recall_start(const struct omission *omission, const hence_txn_options *limits,
-                          struct recall **recall)
+hence_status omitted_load_start(const struct omission *omission, const hence_txn_options *limits,
+                                struct omitted_load **load)
 {
-    TRY(ALLOCATE(*recall, 1));
-    struct recall *own = *recall;
+    TRY(ALLOCATE(*load, 1));
+    struct omitted_load *own = *load;
     own->speller.reader = &own->txn.reader;
     own->omissions_ahead = omission->number;
     own->expected = omission->count;
@@ -115,57 +115,57 @@ hence_status recall_start(const struct omission *omission, const hence_txn_optio
 }
 
 /* HENCE_END after the table's last. */
-static hence_status next_in_table(struct recall *recall)
+static hence_status next_in_table(struct omitted_load *load)
 {
-    const struct table *table = txn_table(&recall->txn, recall->table);
+    const struct table *table = txn_table(&load->txn, load->table);
     if (table_is_hidden(table)) {
         return HENCE_END;
     }
-    if (!recall->scanning) {
-        const struct scan_spec spec = {.table = recall->table,
+    if (!load->scanning) {
+        const struct scan_spec spec = {.table = load->table,
                                        .layers = LAYERS_NEW,
                                        .facts = HENCE_FACTS_EXPLICIT,
-                                       .slots = recall->columns};
-        recall->scanning = true;
-        TRY(scan_init(&recall->scan, &recall->txn.reader, &spec, recall->tuple));
-        TRY(scan_open(&recall->scan));
+                                       .slots = load->columns};
+        load->scanning = true;
+        TRY(scan_init(&load->scan, &load->txn.reader, &spec, load->tuple));
+        TRY(scan_open(&load->scan));
     }
     do {
-        TRY(scan_next(&recall->scan));
-    } while (tupleset_contains(&recall->added, recall->table, table->arity, recall->tuple) ||
-             tupleset_contains(&recall->removed, recall->table, table->arity, recall->tuple));
+        TRY(scan_next(&load->scan));
+    } while (tupleset_contains(&load->added, load->table, table->arity, load->tuple) ||
+             tupleset_contains(&load->removed, load->table, table->arity, load->tuple));
     return HENCE_OK;
 }
 
-static void stop_scanning(struct recall *recall)
+static void stop_scanning(struct omitted_load *load)
 {
-    if (recall->scanning) {
-        scan_free(&recall->scan);
-        recall->scanning = false;
+    if (load->scanning) {
+        scan_free(&load->scan);
+        load->scanning = false;
     }
 }
 
-static hence_status next_unmentioned(struct recall *recall, table_id *table)
+static hence_status next_unmentioned(struct omitted_load *load, table_id *table)
 {
-    for (; !recall->emptied && recall->table < recall->txn.catalog.tables.count; recall->table++) {
-        const hence_status status = next_in_table(recall);
+    for (; !load->emptied && load->table < load->txn.catalog.tables.count; load->table++) {
+        const hence_status status = next_in_table(load);
         if (status != HENCE_END) {
-            *table = recall->table;
+            *table = load->table;
             return status;
         }
-        stop_scanning(recall);
+        stop_scanning(load);
     }
     return HENCE_END;
 }
 
-static hence_status next_removed(struct recall *recall, table_id *table)
+static hence_status next_removed(struct omitted_load *load, table_id *table)
 {
-    for (; recall->part < recall->removed.parts.count; recall->part++, recall->run = 0) {
-        const struct part *part = &recall->removed.parts.items[recall->part];
-        for (; recall->run < part->runs.count; recall->run++, recall->row = 0) {
-            const struct run *run = part->runs.items[recall->run];
-            if (recall->row < run->count) {
-                tuple_of_row(part->name, run_rows(run) + recall->row++ * run->width, recall->tuple);
+    for (; load->part < load->removed.parts.count; load->part++, load->run = 0) {
+        const struct part *part = &load->removed.parts.items[load->part];
+        for (; load->run < part->runs.count; load->run++, load->row = 0) {
+            const struct run *run = part->runs.items[load->run];
+            if (load->row < run->count) {
+                tuple_of_row(part->name, run_rows(run) + load->row++ * run->width, load->tuple);
                 *table = part->name.table;
                 return HENCE_OK;
             }
@@ -174,42 +174,44 @@ static hence_status next_removed(struct recall *recall, table_id *table)
     return HENCE_END;
 }
 
-hence_status recall_next(struct recall *recall, struct change *change)
+hence_status omitted_load_next(struct omitted_load *load, struct change *change)
 {
     table_id id = TABLE_TRIPLES;
-    hence_status status = next_unmentioned(recall, &id);
-    status = status == HENCE_END ? next_removed(recall, &id) : status;
-    if (status == HENCE_END && recall->given != recall->expected) {
+    hence_status status = next_unmentioned(load, &id);
+    if (status == HENCE_END) {
+        status = next_removed(load, &id);
+    }
+    if (status == HENCE_END && load->given != load->expected) {
         return FAIL(HENCE_CORRUPT,
                     "version %" PRIu64 " loaded %" PRIu64
                     " facts, and the store and its log account for %" PRIu64,
-                    recall->version, recall->expected, recall->given);
+                    load->version, load->expected, load->given);
     }
     TRY(status);
-    const struct table *table = txn_table(&recall->txn, id);
-    recall->given++;
+    const struct table *table = txn_table(&load->txn, id);
+    load->given++;
     *change = (struct change){.section = SECTION_ADDED,
                               .table = MIN(id, TABLE_BY_NAME),
                               .table_name = table->name,
                               .arity = table->arity,
                               .count = 1,
-                              .tuples = recall->tuple};
+                              .tuples = load->tuple};
     return HENCE_OK;
 }
 
-struct speller *recall_speller(struct recall *recall)
+struct speller *omitted_load_speller(struct omitted_load *load)
 {
-    return &recall->speller;
+    return &load->speller;
 }
 
-void recall_free(struct recall *recall)
+void omitted_load_free(struct omitted_load *load)
 {
-    if (recall) {
-        stop_scanning(recall);
-        speller_free(&recall->speller);
-        tupleset_free(&recall->added);
-        tupleset_free(&recall->removed);
-        txn_end(&recall->txn);
-        free(recall);
+    if (load) {
+        stop_scanning(load);
+        speller_free(&load->speller);
+        tupleset_free(&load->added);
+        tupleset_free(&load->removed);
+        txn_end(&load->txn);
+        free(load);
     }
 }

@@ -7,7 +7,7 @@
 #include "wal/record/decode.h"
 
 /* Holds a snapshot. */
-struct recall;
+struct omitted_load;
 
 /* Where a record leaves facts out. */
 struct omission {
@@ -17,13 +17,14 @@ struct omission {
     uint64_t count;
 };
 
-/* Free `*recall` after a failure too. */
-MUST_USE hence_status recall_start(const struct omission *omission, const hence_txn_options *limits,
-                                   struct recall **recall);
+/* Free `*load` after a failure too. */
+MUST_USE hence_status omitted_load_start(const struct omission *omission,
+                                         const hence_txn_options *limits,
+                                         struct omitted_load **load);
 /* Gives one fact, which lasts until the next call, or HENCE_END. */
-MUST_USE hence_status recall_next(struct recall *recall, struct change *change);
+MUST_USE hence_status omitted_load_next(struct omitted_load *load, struct change *change);
 /* For the ids of those facts. */
-struct speller *recall_speller(struct recall *recall);
-/* `recall` may be null. */
-void recall_free(struct recall *recall);
+struct speller *omitted_load_speller(struct omitted_load *load);
+/* `load` may be null. */
+void omitted_load_free(struct omitted_load *load);
 #endif

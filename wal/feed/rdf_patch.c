@@ -17,7 +17,7 @@ void patch_writer_init(struct patch_writer *writer, const char *spill_directory,
 
 void patch_writer_free(struct patch_writer *writer)
 {
-    recall_free(writer->recall);
+    omitted_load_free(writer->load);
     change_reader_free(&writer->changes);
     speller_free(&writer->speller);
     dictionary_free(&writer->terms.dictionary);
@@ -34,7 +34,7 @@ static void write_id(const char *name, const uint8_t *identity, uint64_t chain, 
         name, high >> 32, high >> 16 & 0xFFFF, high & 0xFFF, chain >> 52, chain & 0xFFFFFFFFFFFFU);
 }
 
-static void start_pass(struct patch_writer *writer, enum patch_pass pass)
+static void start_pass(struct patch_writer *writer, enum rdf_patch_pass pass)
 {
     writer->pass = pass;
     writer->change.count = writer->next_tuple = 0;
@@ -87,7 +87,7 @@ static hence_status write_fact(struct patch_writer *writer, struct buffer *out)
     const struct change *change = &writer->change;
     const term_id *tuple = change->tuples + writer->next_tuple++ * change->arity;
     const bool graph = table_is_graph(change->table);
-    struct speller *speller = writer->recall ? recall_speller(writer->recall) : &writer->speller;
+    struct speller *speller = writer->load ? omitted_load_speller(writer->load) : &writer->speller;
     buffer_string(out, graph ? "" : "# ");
     buffer_char(out, change_is_removal(change) ? 'D' : 'A');
     if (!graph) {
@@ -112,21 +112,21 @@ static bool is_wanted(const struct patch_writer *writer, const struct change *ch
            !text_starts(change->table_name, TEXT(HIDDEN_TABLE_MARK));
 }
 
-static hence_status next_recalled(struct patch_writer *writer)
+static hence_status next_omitted(struct patch_writer *writer)
 {
-    const hence_status status = recall_next(writer->recall, &writer->change);
+    const hence_status status = omitted_load_next(writer->load, &writer->change);
     writer->next_tuple = status == HENCE_OK ? 0 : writer->change.count;
     if (status != HENCE_OK) {
-        recall_free(writer->recall);
-        writer->recall = NULL;
+        omitted_load_free(writer->load);
+        writer->load = NULL;
     }
     return status_finished(status);
 }
 
 static hence_status next_change(struct patch_writer *writer, struct buffer *out)
 {
-    if (writer->recall) {
-        return next_recalled(writer);
+    if (writer->load) {
+        return next_omitted(writer);
     }
     const hence_status status = change_reader_next(&writer->changes, &writer->change);
     if (status == HENCE_END && writer->pass == PASS_DERIVED_REMOVALS) {
@@ -142,7 +142,7 @@ static hence_status next_change(struct patch_writer *writer, struct buffer *out)
     if (wanted && writer->change.section == SECTION_OMITTED) {
         writer->omission.number++;
         writer->omission.count = writer->change.omitted;
-        return recall_start(&writer->omission, &writer->terms.control.options, &writer->recall);
+        return omitted_load_start(&writer->omission, &writer->terms.control.options, &writer->load);
     }
     return HENCE_OK;
 }
@@ -151,8 +151,11 @@ hence_status patch_writer_continue(struct patch_writer *writer, size_t size, str
 {
     hence_status status = control_check(&writer->terms.control);
     while (status == HENCE_OK && out->size < size) {
-        status = writer->next_tuple < writer->change.count ? write_fact(writer, out)
-                                                           : next_change(writer, out);
+        if (writer->next_tuple < writer->change.count) {
+            status = write_fact(writer, out);
+        } else {
+            status = next_change(writer, out);
+        }
     }
     buffer_string(out, status == HENCE_END ? "TC .\n" : "");
     TRY(buffer_status(out));

@@ -5,7 +5,7 @@
 
 /* Derived facts go before all else and come after it, so that a reader who does not tell them from
  * explicit ones still ends with the right facts when one changes from one kind to the other. */
-enum patch_pass {
+enum rdf_patch_pass {
     PASS_DERIVED_REMOVALS,
     PASS_THE_REST
 };
@@ -15,9 +15,9 @@ struct patch_writer {
     struct txn terms;
     hence_facts facts;
     struct speller speller;
-    struct omission omission; /* The record's latest. */
-    struct recall *recall;    /* While its facts are being written. */
-    enum patch_pass pass;
+    struct omission omission;  /* The record's latest. */
+    struct omitted_load *load; /* While its facts are being written. */
+    enum rdf_patch_pass pass;
     struct change_reader changes;
     struct change change;
     size_t next_tuple;

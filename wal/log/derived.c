@@ -32,7 +32,10 @@ static hence_status gather_fact(void *context, table_id table, unsigned arity, c
         return bag_add(&gatherer->bag, TABLE_TRIPLES, 3,
                        (const term_id[]){tuple[1], ID_OWL_SAME_AS, tuple[0]});
     }
-    return table_is_hidden(stored) ? HENCE_OK : bag_add(&gatherer->bag, table, arity, tuple);
+    if (table_is_hidden(stored)) {
+        return HENCE_OK;
+    }
+    return bag_add(&gatherer->bag, table, arity, tuple);
 }
 
 /* A table that is being replaced loses all of its stored derived facts. */
@@ -78,7 +81,9 @@ hence_status derived_change_add_step(struct derived_change *change, struct txn *
     bag_init(&gatherer.bag, &txn->control);
     derived_change_init(&step, &txn->control);
     hence_status status = gather_step(&gatherer, &step);
-    status = status == HENCE_OK ? merge_step(change, &step) : status;
+    if (status == HENCE_OK) {
+        status = merge_step(change, &step);
+    }
     derived_change_free(&step);
     bag_free(&gatherer.bag);
     return status;

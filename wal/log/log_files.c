@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <sys/stat.h>
 
-#define SEGMENT_SUFFIX ".log"
+#define FILE_SUFFIX ".log"
 
 enum {
     NAME_DIGITS = 20
@@ -16,39 +16,42 @@ struct file_path log_directory(const struct store *store)
     return file_in(store->path, LOG_DIRECTORY);
 }
 
-struct file_path log_segment_path(const struct store *store, uint64_t segment)
+struct file_path log_segment_path(const struct store *store, uint64_t file_id)
 {
-    char name[sizeof LOG_DIRECTORY + NAME_DIGITS + sizeof SEGMENT_SUFFIX];
-    (void)snprintf(name, sizeof name, LOG_DIRECTORY "/%020" PRIu64 SEGMENT_SUFFIX, segment);
+    char name[sizeof LOG_DIRECTORY + NAME_DIGITS + sizeof FILE_SUFFIX];
+    (void)snprintf(name, sizeof name, LOG_DIRECTORY "/%020" PRIu64 FILE_SUFFIX, file_id);
     return file_in(store->path, name);
 }
 
-static hence_status add_segment(void *context, const char *name)
+static hence_status add_file(void *context, const char *name)
 {
-    segment_list *list = context;
-    const bool is_segment = strspn(name, "0123456789") == NAME_DIGITS &&
-                            strcmp(name + NAME_DIGITS, SEGMENT_SUFFIX) == 0;
-    return is_segment ? VECTOR_PUSH(*list, strtoull(name, NULL, 10)) : HENCE_OK;
+    log_file_list *list = context;
+    const bool is_log_file =
+        strspn(name, "0123456789") == NAME_DIGITS && strcmp(name + NAME_DIGITS, FILE_SUFFIX) == 0;
+    if (!is_log_file) {
+        return HENCE_OK;
+    }
+    return VECTOR_PUSH(*list, strtoull(name, NULL, 10));
 }
 
-static int compare_segments(const void *a, const void *b)
+static int compare_file_ids(const void *a, const void *b)
 {
     return (*(const uint64_t *)a > *(const uint64_t *)b) -
            (*(const uint64_t *)a < *(const uint64_t *)b);
 }
 
-hence_status log_list_segments(const struct store *store, segment_list *list)
+hence_status log_list_files(const struct store *store, log_file_list *list)
 {
-    *list = (segment_list){0};
+    *list = (log_file_list){0};
     const struct file_path directory = log_directory(store);
-    const hence_status status = directory_each(directory.text, add_segment, list);
+    const hence_status status = directory_each(directory.text, add_file, list);
     if (list->count) {
-        qsort(list->items, list->count, sizeof *list->items, compare_segments);
+        qsort(list->items, list->count, sizeof *list->items, compare_file_ids);
     }
     return status == HENCE_NOT_FOUND ? HENCE_OK : status;
 }
 
-hence_status log_create_segment(const struct store *store, uint64_t segment, struct file *file)
+hence_status log_create_file(const struct store *store, uint64_t file_id, struct file *file)
 {
     const struct file_path directory = log_directory(store);
     const struct file_path home = file_in(store->path, "");
@@ -57,20 +60,22 @@ hence_status log_create_segment(const struct store *store, uint64_t segment, str
     } else if (errno != EEXIST) {
         return FAIL_ERRNO("cannot create %s", directory.text);
     }
-    const struct file_path path = log_segment_path(store, segment);
+    const struct file_path path = log_segment_path(store, file_id);
     const struct file_path data = file_in(store->path, DATA_FILE);
     TRY(file_open(file, &path, O_WRONLY | O_CREAT | O_EXCL));
     file_copy_permissions(&data, &path);
     return HENCE_OK;
 }
 
-hence_status log_cut_segment(const struct store *store, uint64_t segment, uint64_t size)
+hence_status log_truncate_file(const struct store *store, uint64_t file_id, uint64_t size)
 {
-    const struct file_path path = log_segment_path(store, segment);
+    const struct file_path path = log_segment_path(store, file_id);
     struct file file;
     TRY(file_open(&file, &path, O_WRONLY));
     hence_status status = file_truncate(&file, size);
-    status = status == HENCE_OK ? file_sync(&file) : status;
+    if (status == HENCE_OK) {
+        status = file_sync(&file);
+    }
     file_close(&file);
     if (status != HENCE_OK || size > 0) {
         return status;
@@ -87,11 +92,11 @@ hence_status log_sync_names(const struct store *store)
     return sync_directory(store->path);
 }
 
-hence_status log_delete_before(const struct store *store, uint64_t segment)
+hence_status log_delete_before(const struct store *store, uint64_t file_id)
 {
-    segment_list list;
-    hence_status status = log_list_segments(store, &list);
-    for (size_t i = 0; status == HENCE_OK && i < list.count && list.items[i] < segment; i++) {
+    log_file_list list;
+    hence_status status = log_list_files(store, &list);
+    for (size_t i = 0; status == HENCE_OK && i < list.count && list.items[i] < file_id; i++) {
         const struct file_path path = log_segment_path(store, list.items[i]);
         status = file_delete(&path);
     }

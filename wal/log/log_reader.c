@@ -14,34 +14,37 @@ void log_reader_close(struct log_reader *reader)
     file_close(&reader->file);
 }
 
-/* HENCE_END if there is no record there. */
-static hence_status read_in(const struct store *store, uint64_t segment, uint64_t offset,
+/* STATUS_ABSENT if there is no record there. */
+static hence_status read_in(const struct store *store, uint64_t file_id, uint64_t offset,
                             struct file *file, struct record *record)
 {
     if (!file->is_open) {
-        const struct file_path path = log_segment_path(store, segment);
+        const struct file_path path = log_segment_path(store, file_id);
         const hence_status status = file_open(file, &path, O_RDONLY);
-        TRY(status == HENCE_NOT_FOUND ? HENCE_END : status);
+        TRY(status == HENCE_NOT_FOUND ? STATUS_ABSENT : status);
     }
     return record_read(file, offset, record);
 }
 
+/* The next record follows in the same file, or else starts the file that is named by its version.
+ */
 static hence_status read_next(struct log_reader *reader, struct record *record)
 {
     struct log_position *position = &reader->position;
     const uint64_t version = position->lineage.version + 1;
-    const hence_status status = position->segment ? read_in(reader->store, position->segment,
-                                                            position->offset, &reader->file, record)
-                                                  : HENCE_END;
-    if (status != HENCE_END) {
-        return status;
+    if (position->file_id) {
+        const hence_status status =
+            read_in(reader->store, position->file_id, position->offset, &reader->file, record);
+        if (status != STATUS_ABSENT) {
+            return status;
+        }
     }
     const struct file_path next = log_segment_path(reader->store, version);
-    if (position->segment && !file_exists(&next)) {
-        return HENCE_END;
+    if (position->file_id && !file_exists(&next)) {
+        return STATUS_ABSENT;
     }
     file_close(&reader->file);
-    position->segment = version;
+    position->file_id = version;
     position->offset = 0;
     return read_in(reader->store, version, 0, &reader->file, record);
 }
@@ -81,20 +84,21 @@ static hence_status explain_absence(struct store *store, uint64_t version)
 hence_status log_reader_next(struct log_reader *reader, struct record *record)
 {
     const hence_status status = log_reader_try(reader, record);
-    return status == HENCE_END
-               ? explain_absence(reader->store, reader->position.lineage.version + 1)
-               : status;
+    if (status != STATUS_ABSENT) {
+        return status;
+    }
+    return explain_absence(reader->store, reader->position.lineage.version + 1);
 }
 
-/* The last segment that counts and does not start above `version`, or 0. */
-static hence_status find_segment(const struct store *store, const struct header *header,
-                                 uint64_t version, uint64_t *segment)
+/* The last file that counts and does not start above `version`, or 0. */
+static hence_status find_file(const struct store *store, const struct header *header,
+                              uint64_t version, uint64_t *file_id)
 {
-    segment_list list;
-    const hence_status status = log_list_segments(store, &list);
-    *segment = 0;
+    log_file_list list;
+    const hence_status status = log_list_files(store, &list);
+    *file_id = 0;
     for (size_t i = 0; header->log_segment && i < list.count && list.items[i] <= version; i++) {
-        *segment = list.items[i] >= header->log_start ? list.items[i] : 0;
+        *file_id = list.items[i] >= header->log_start ? list.items[i] : 0;
     }
     free(list.items);
     return status;
@@ -109,16 +113,20 @@ hence_status log_reader_seek(struct log_reader *reader, const struct header *hea
     if (version == header->version) {
         return HENCE_OK;
     }
-    TRY(find_segment(reader->store, header, version + 1, &position->segment));
+    TRY(find_file(reader->store, header, version + 1, &position->file_id));
     struct record record;
-    const hence_status status =
-        position->segment ? read_in(reader->store, position->segment, 0, &reader->file, &record)
-                          : FAIL(HENCE_END, "a segment is missing");
-    if (status != HENCE_OK) {
-        return status == HENCE_END ? explain_absence(reader->store, version + 1) : status;
+    hence_status status;
+    if (position->file_id) {
+        status = read_in(reader->store, position->file_id, 0, &reader->file, &record);
+    } else {
+        status = FAIL(STATUS_ABSENT, "a segment is missing");
     }
+    if (status == STATUS_ABSENT) {
+        return explain_absence(reader->store, version + 1);
+    }
+    TRY(status);
     position->offset = 0;
-    position->lineage.version = position->segment - 1;
+    position->lineage.version = position->file_id - 1;
     position->lineage.chain = record.previous_chain;
     while (position->lineage.version < version) {
         TRY(log_reader_next(reader, &record));
@@ -143,8 +151,10 @@ static hence_status check_records(struct txn *txn, struct log_reader *reader)
 hence_status log_check(struct txn *txn)
 {
     struct log_reader reader = {.store = txn->store};
-    const hence_status status =
-        txn->catalog.header.log_segment ? check_records(txn, &reader) : HENCE_OK;
+    hence_status status = HENCE_OK;
+    if (txn->catalog.header.log_segment) {
+        status = check_records(txn, &reader);
+    }
     log_reader_close(&reader);
     /* It was pruned meanwhile, or has been thrown away on purpose. */
     return status == HENCE_NOT_FOUND ? HENCE_OK : status;

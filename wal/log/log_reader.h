@@ -4,10 +4,10 @@
 #include "storage/transaction/txn.h"
 #include "wal/record/record.h"
 
-/* The end of one record, where the next begins unless that starts a segment. */
+/* The end of one record, where the next begins unless that starts a file. */
 struct log_position {
     struct lineage lineage;
-    uint64_t segment; /* 0 for none. */
+    uint64_t file_id; /* 0 for none. */
     uint64_t offset;
 };
 
@@ -26,7 +26,7 @@ MUST_USE hence_status log_reader_seek(struct log_reader *reader, const struct he
 /* The next record's head; that version must have been committed. Its body is not yet verified, and
  * can be read until the next call. HENCE_NOT_FOUND if the log no longer reaches back so far. */
 MUST_USE hence_status log_reader_next(struct log_reader *reader, struct record *record);
-/* The same for a record that may not be there, which gives HENCE_END. */
+/* The same for a record that may not be there, which gives STATUS_ABSENT. */
 MUST_USE hence_status log_reader_try(struct log_reader *reader, struct record *record);
 void log_reader_close(struct log_reader *reader);
 

@@ -1,3 +1,29 @@
+/* Write-ahead logging of a transaction's explicit changes. A commit takes these steps, under the
+ * writer's lock:
+ *
+ *   1. Write the record's body past the log's committed end. A large one is written as it is made.
+ *   2. Write its head, which has a checksum of itself, one of the body and that of the previous
+ * head.
+ *   3. Sync the file, and the directories too if the file is new.
+ *   4. Commit LMDB's transaction, whose header has the new version and the record's end.
+ *   5. Delete the files that the new header no longer counts on.
+ *
+ * Invariant: the log is durable up to the end that the stored header names. Past that end lies at
+ * most one record, whole or torn, and its commit has not been acknowledged.
+ *
+ * This holds after a crash at any point. Until step 3 is done, any part of the record may have
+ * reached the disk, in any order. If a byte is missing a checksum fails, and recovery.c cuts the
+ * record off; the data file has nothing of it that a catalog names. If the record is whole, as it
+ * always is between steps 3 and 4, recovery replays it. Either outcome is right, since the caller
+ * was told nothing. Step 4 is atomic, and follows the sync so that no header names bytes that could
+ * be lost. Step 5 follows step 4 so that no header names a deleted file; what a crash leaves of
+ * those files is below `log_start`, and goes at the next pruning.
+ *
+ * The record of a large first load leaves out its facts. Recovery cuts it off even if it is whole,
+ * so such a commit takes effect at step 4 alone.
+ *
+ * A commit that fails without a crash cuts its record off durably before it reports the failure, or
+ * recovery would later complete it. If that fails too, the message says so. */
 #include "wal/log/log_writer.h"
 
 #include "storage/transaction/settings.h"
@@ -12,8 +38,8 @@ enum {
     /* A first load is logged while that costs next to nothing. */
     LARGEST_LOGGED_FIRST_LOAD = 1 << 17,
     HELD_SIZE = 1 << 18,
-    SEGMENTS_RETAINED = 64,
-    LARGEST_SEGMENT = 1 << 26
+    FILES_RETAINED = 64,
+    LARGEST_FILE = 1 << 26
 };
 
 struct log_writer {
@@ -25,8 +51,8 @@ struct log_writer {
     struct derived_change derived;
     struct file file;   /* Open while the log has something of this record that is not committed. */
     uint64_t retention; /* Read beforehand, because the encoder's threads may not read settings. */
-    uint64_t segment;
-    uint64_t start; /* Of the record in the segment. */
+    uint64_t file_id;
+    uint64_t start; /* Of the record in the file. */
     bool must_prune;
 };
 
@@ -41,28 +67,33 @@ static hence_status make_writer(struct log_writer **writer, struct txn *txn)
     return HENCE_OK;
 }
 
-static uint64_t segment_limit(uint64_t retention)
+static uint64_t file_size_limit(uint64_t retention)
 {
-    return MIN(retention / SEGMENTS_RETAINED, LARGEST_SEGMENT);
+    return MIN(retention / FILES_RETAINED, LARGEST_FILE);
 }
 
-static hence_status open_segment(struct log_writer *writer)
+static hence_status open_log_file(struct log_writer *writer)
 {
     struct txn *txn = writer->txn;
     const struct header *header = &txn->catalog.header;
     const bool continues =
-        header->log_segment && header->log_end < segment_limit(writer->retention);
-    writer->segment = continues ? header->log_segment : writer->version;
+        header->log_segment && header->log_end < file_size_limit(writer->retention);
+    writer->file_id = continues ? header->log_segment : writer->version;
     writer->start = continues ? header->log_end : 0;
-    const struct file_path path = log_segment_path(txn->store, writer->segment);
-    return continues ? file_open(&writer->file, &path, O_WRONLY)
-                     : log_create_segment(txn->store, writer->segment, &writer->file);
+    const struct file_path path = log_segment_path(txn->store, writer->file_id);
+    if (continues) {
+        return file_open(&writer->file, &path, O_WRONLY);
+    }
+    return log_create_file(txn->store, writer->file_id, &writer->file);
 }
 
 static hence_status write_held(struct log_writer *writer)
 {
-    TRY(writer->file.is_open ? HENCE_OK : open_segment(writer));
+    if (!writer->file.is_open) {
+        TRY(open_log_file(writer));
+    }
     const struct text held = buffer_view(&writer->held);
+    ASSERT(held.size <= writer->body.size);
     writer->held.size = 0;
     return file_write(&writer->file,
                       writer->start + RECORD_HEAD_SIZE + writer->body.size - held.size, held.data,
@@ -75,7 +106,10 @@ static hence_status take_frames(void *context, struct text frames)
     TRY(checksum_add(&writer->body, frames));
     buffer_text(&writer->held, frames);
     TRY(buffer_status(&writer->held));
-    return writer->held.size >= HELD_SIZE ? write_held(writer) : HENCE_OK;
+    if (writer->held.size < HELD_SIZE) {
+        return HENCE_OK;
+    }
+    return write_held(writer);
 }
 
 static hence_status add_step(struct log_writer *writer, struct step step)
@@ -88,7 +122,10 @@ static hence_status take_back(struct log_writer *writer)
 {
     const bool written = writer->file.is_open;
     file_close(&writer->file);
-    return written ? log_cut_segment(writer->txn->store, writer->segment, writer->start) : HENCE_OK;
+    if (!written) {
+        return HENCE_OK;
+    }
+    return log_truncate_file(writer->txn->store, writer->file_id, writer->start);
 }
 
 static bool is_large_first_load(const struct txn *txn)
@@ -115,35 +152,41 @@ hence_status log_step(struct log_writer **writer, struct txn *txn, bool remat)
 
 hence_status log_step_derived(struct log_writer *writer)
 {
-    return writer && writer->txn->catalog.header.log_derived
-               ? derived_change_add_step(&writer->derived, writer->txn)
-               : HENCE_OK;
+    if (writer && writer->txn->catalog.header.log_derived) {
+        return derived_change_add_step(&writer->derived, writer->txn);
+    }
+    return HENCE_OK;
 }
 
-/* Moves the header's start of the log past the segments that no longer fit. */
-static hence_status choose_start(struct log_writer *writer, segment_list *segments)
+/* Moves the header's start of the log past the files that no longer fit. */
+static hence_status choose_start(struct log_writer *writer, log_file_list *file_ids)
 {
     struct txn *txn = writer->txn;
     struct header *header = &txn->catalog.header;
     const uint64_t retention = writer->retention;
-    writer->must_prune |= header->log_end >= segment_limit(retention);
-    TRY(writer->must_prune ? log_list_segments(txn->store, segments) : HENCE_OK);
-    /* The newest segment counts as full, since it will fill before this is asked again. */
-    uint64_t size = MAX(header->log_end, segment_limit(retention));
+    writer->must_prune |= header->log_end >= file_size_limit(retention);
+    if (writer->must_prune) {
+        TRY(log_list_files(txn->store, file_ids));
+    }
+    /* The newest file counts as full, since it will fill before this is asked again. */
+    uint64_t size = MAX(header->log_end, file_size_limit(retention));
     uint64_t start = header->log_segment;
-    for (size_t i = segments->count; i-- > 0 && segments->items[i] >= header->log_start;) {
-        const struct file_path path = log_segment_path(txn->store, segments->items[i]);
+    for (size_t i = file_ids->count; i-- > 0 && file_ids->items[i] >= header->log_start;) {
+        const struct file_path path = log_segment_path(txn->store, file_ids->items[i]);
         struct stat about;
-        if (segments->items[i] < header->log_segment) {
-            TRY(stat(path.text, &about) == 0 ? HENCE_OK : FAIL_ERRNO("%s", path.text));
+        if (file_ids->items[i] < header->log_segment) {
+            if (stat(path.text, &about) != 0) {
+                return FAIL_ERRNO("%s", path.text);
+            }
             size += (uint64_t)about.st_size;
-            start = size <= retention ? segments->items[i] : start;
+            start = size <= retention ? file_ids->items[i] : start;
         }
     }
     header->log_start = writer->must_prune ? start : header->log_start;
     return HENCE_OK;
 }
 
+/* Steps 1 to 3. The header changes only in memory here; step 4 stores it. */
 static hence_status append_record(struct log_writer *writer)
 {
     struct txn *txn = writer->txn;
@@ -156,6 +199,9 @@ static hence_status append_record(struct log_writer *writer)
     }
     TRY(setting_get(txn, SETTING_LOG_RETENTION, &writer->retention));
     TRY(write_held(writer));
+    ASSERT(header->version == writer->version);
+    ASSERT(writer->start == 0 ||
+           (writer->file_id == header->log_segment && writer->start == header->log_end));
     struct record record = {.lineage = lineage_of(header),
                             .flags = writer->flags,
                             .time = header->commit_time,
@@ -167,18 +213,22 @@ static hence_status append_record(struct log_writer *writer)
                             .body = {NULL, writer->start + RECORD_HEAD_SIZE, writer->body.size}};
     uint8_t head[RECORD_HEAD_SIZE];
     record_encode_head(&record, head);
-    header->log_start = header->log_segment ? header->log_start : writer->segment;
-    header->log_segment = writer->segment;
+    header->log_start = header->log_segment ? header->log_start : writer->file_id;
+    header->log_segment = writer->file_id;
     header->log_end = record_end(&record);
     header->log_chain = record.lineage.chain;
     writer->must_prune |= writer->start == 0;
-    segment_list segments = {0};
-    const hence_status status = choose_start(writer, &segments);
-    free(segments.items);
+    log_file_list file_ids = {0};
+    const hence_status status = choose_start(writer, &file_ids);
+    free(file_ids.items);
     TRY(status);
+    /* The head makes the record whole, so it follows all that can fail for other reasons. */
     TRY(file_write(&writer->file, writer->start, head, sizeof head));
     TRY(file_sync(&writer->file));
-    return writer->start == 0 ? log_sync_names(txn->store) : HENCE_OK;
+    if (writer->start != 0) {
+        return HENCE_OK;
+    }
+    return log_sync_names(txn->store);
 }
 
 /* Keeps the message of the failure that makes this necessary. */
@@ -204,11 +254,15 @@ hence_status log_commit(struct log_writer **writer, struct txn *txn)
     struct log_writer *own = *writer;
     txn_stamp(txn);
     hence_status status = append_record(own);
-    status = status == HENCE_OK ? txn_commit(txn) : status;
+    if (status == HENCE_OK) {
+        status = txn_commit(txn);
+    }
     if (status != HENCE_OK) {
         abandon(own, true);
         return status;
     }
+    /* From here on the record is committed, and log_writer_free() must not take it back. */
+    ASSERT(txn->state == TXN_COMMITTED);
     file_close(&own->file);
     if (own->must_prune &&
         log_delete_before(txn->store, txn->catalog.header.log_start) != HENCE_OK) {

@@ -1,3 +1,18 @@
+/* Redo recovery. The stored header says where the committed log ends, and log_writer.c keeps the
+ * log durable up to there. A log that stops short of that end is therefore damaged. What lies past
+ * it, the tail, is the work of a commit that was interrupted:
+ *
+ *   - A whole record that follows the header's chain is replayed, and committed without a new
+ * record.
+ *   - Anything else is torn and is cut off, unless a later record comes after it. A writer starts a
+ *     record only once the previous one is in the data file, so a later record shows that the data
+ *     file is an old copy and that acknowledged commits would be lost. Recovery then refuses to go
+ * on.
+ *
+ * Invariant: recovery never changes the log before the header's end, nor moves that end over bytes
+ * that are not durable. It can thus be interrupted at any point and run again. A replay syncs the
+ * record first and then takes effect in one LMDB commit. A cut is synced before the writer goes on,
+ * so that no bytes of the torn record can return behind the next one. */
 #include "wal/log/recovery.h"
 
 #include "wal/log/log_files.h"
@@ -39,20 +54,24 @@ hence_status log_has_tail(const struct txn *txn, bool *has_tail)
     const struct file_path path = log_segment_path(txn->store, header->log_segment);
     struct stat about;
     if (stat(path.text, &about) != 0) {
-        TRY(errno == ENOENT ? HENCE_OK : FAIL_ERRNO("%s", path.text));
-        return log_was_discarded(txn)
-                   ? HENCE_OK
-                   : advise(txn, FAIL(HENCE_CORRUPT, "%s is missing", path.text));
+        if (errno != ENOENT) {
+            return FAIL_ERRNO("%s", path.text);
+        }
+        if (log_was_discarded(txn)) {
+            return HENCE_OK;
+        }
+        return advise(txn, FAIL(HENCE_CORRUPT, "%s is missing", path.text));
     }
     *has_tail |= (uint64_t)about.st_size > header->log_end;
-    return (uint64_t)about.st_size < header->log_end
-               ? advise(txn, FAIL(HENCE_CORRUPT, "%s is damaged: it is truncated", path.text))
-               : HENCE_OK;
+    if ((uint64_t)about.st_size >= header->log_end) {
+        return HENCE_OK;
+    }
+    return advise(txn, FAIL(HENCE_CORRUPT, "%s is damaged: it is truncated", path.text));
 }
 
-/* Whether a segment has a sound head of a later version than `version`, anywhere past `offset`. */
-static hence_status search_segment(const struct txn *txn, const struct file *file, uint64_t offset,
-                                   uint64_t version, bool *found)
+/* Whether a file has a sound head of a later version than `version`, anywhere past `offset`. */
+static hence_status search_file(const struct txn *txn, const struct file *file, uint64_t offset,
+                                uint64_t version, bool *found)
 {
     uint8_t bytes[SEARCH_SIZE + RECORD_HEAD_SIZE];
     uint64_t size = 0;
@@ -74,13 +93,13 @@ static hence_status search_segment(const struct txn *txn, const struct file *fil
 }
 
 static hence_status search_tail(const struct txn *txn, const struct log_position *end,
-                                uint64_t segment, bool *found)
+                                uint64_t file_id, bool *found)
 {
-    const struct file_path path = log_segment_path(txn->store, segment);
+    const struct file_path path = log_segment_path(txn->store, file_id);
     struct file file;
     TRY(file_open(&file, &path, O_RDONLY));
-    const hence_status status = search_segment(
-        txn, &file, segment == end->segment ? end->offset : 0, end->lineage.version + 1, found);
+    const hence_status status = search_file(txn, &file, file_id == end->file_id ? end->offset : 0,
+                                            end->lineage.version + 1, found);
     file_close(&file);
     return status;
 }
@@ -90,16 +109,16 @@ static hence_status search_tail(const struct txn *txn, const struct log_position
 static hence_status find_later(const struct txn *txn, const struct log_position *end, bool *found)
 {
     const uint64_t next = end->lineage.version + 1;
-    segment_list segments = {0};
-    hence_status status = log_list_segments(txn->store, &segments);
-    for (size_t i = 0; status == HENCE_OK && i < segments.count; i++) {
-        const uint64_t segment = segments.items[i];
-        *found |= segment > next;
-        if (segment == end->segment || segment == next) {
-            status = search_tail(txn, end, segment, found);
+    log_file_list file_ids = {0};
+    hence_status status = log_list_files(txn->store, &file_ids);
+    for (size_t i = 0; status == HENCE_OK && i < file_ids.count; i++) {
+        const uint64_t file_id = file_ids.items[i];
+        *found |= file_id > next;
+        if (file_id == end->file_id || file_id == next) {
+            status = search_tail(txn, end, file_id, found);
         }
     }
-    free(segments.items);
+    free(file_ids.items);
     return status;
 }
 
@@ -117,43 +136,66 @@ static hence_status drop_tail(const struct txn *txn)
     const struct log_position end = log_end_of(header);
     bool has_later = false;
     TRY(find_later(txn, &end, &has_later));
-    TRY(has_later ? refuse_gap(&end) : HENCE_OK);
+    if (has_later) {
+        return refuse_gap(&end);
+    }
     const struct file_path next = log_segment_path(txn->store, header->version + 1);
-    TRY(file_exists(&next) ? log_cut_segment(txn->store, header->version + 1, 0) : HENCE_OK);
-    return header->log_segment ? log_cut_segment(txn->store, header->log_segment, header->log_end)
-                               : HENCE_OK;
+    if (file_exists(&next)) {
+        TRY(log_truncate_file(txn->store, header->version + 1, 0));
+    }
+    if (!header->log_segment) {
+        return HENCE_OK;
+    }
+    return log_truncate_file(txn->store, header->log_segment, header->log_end);
 }
 
-/* HENCE_END if what comes next is no whole record. */
+/* STATUS_ABSENT if what comes next is no whole record that can be replayed. */
 static hence_status read_whole(const struct txn *txn, struct log_reader *reader,
                                struct record *record)
 {
     TRY(log_reader_try(reader, record));
-    const hence_status status =
-        record->flags & RECORD_OMITTED ? HENCE_END : record_verify(record, &txn->control);
-    return status == HENCE_CORRUPT ? HENCE_END : status;
+    if (record->flags & RECORD_OMITTED) {
+        return STATUS_ABSENT;
+    }
+    const hence_status status = record_verify(record, &txn->control);
+    return status == HENCE_CORRUPT ? STATUS_ABSENT : status;
 }
 
-static hence_status replay_next(struct txn *txn, struct log_reader *reader, bool *remat)
+static hence_status replay(struct txn *txn, struct log_reader *reader, const struct record *record,
+                           bool *remat)
 {
     struct header *header = &txn->catalog.header;
-    struct record record;
-    TRY(read_whole(txn, reader, &record));
+    ASSERT(record->lineage.version == header->version + 1);
     /* Its writer may have been stopped before it could sync. */
     TRY(file_sync(&reader->file));
     TRY(log_sync_names(txn->store));
     control_warn(&txn->control, "completing version %" PRIu64 " of %s, which was interrupted",
-                 record.lineage.version, txn->store->path);
-    header->log_start = header->log_segment ? header->log_start : reader->position.segment;
-    header->log_segment = reader->position.segment;
+                 record->lineage.version, txn->store->path);
+    header->log_start = header->log_segment ? header->log_start : reader->position.file_id;
+    header->log_segment = reader->position.file_id;
     header->log_end = reader->position.offset;
-    *remat = record.flags & RECORD_REMAT;
-    return record_replay(&record, txn);
+    *remat = record->flags & RECORD_REMAT;
+    return record_replay(record, txn);
+}
+
+/* Replays the tail's first record, or else cuts the tail off and gives HENCE_END. */
+static hence_status settle_tail(struct txn *txn, struct log_reader *reader, bool *remat)
+{
+    struct record record;
+    const hence_status status = read_whole(txn, reader, &record);
+    if (status == STATUS_ABSENT) {
+        log_reader_close(reader);
+        TRY(drop_tail(txn));
+        return HENCE_END;
+    }
+    TRY(status);
+    return replay(txn, reader, &record, remat);
 }
 
 hence_status log_reconcile(struct txn *txn, bool *remat)
 {
     struct header *header = &txn->catalog.header;
+    ASSERT(txn->state == TXN_CHANGING && !txn->changed);
     *remat = false;
     if (log_was_discarded(txn)) {
         control_warn(&txn->control, "the log of %s is gone, and a new one begins here",
@@ -167,12 +209,8 @@ hence_status log_reconcile(struct txn *txn, bool *remat)
         return HENCE_END;
     }
     struct log_reader reader = {.store = txn->store, .position = log_end_of(header)};
-    hence_status status = replay_next(txn, &reader, remat);
+    const hence_status status = settle_tail(txn, &reader, remat);
     log_reader_close(&reader);
-    if (status == HENCE_END) {
-        status = drop_tail(txn);
-        status = status == HENCE_OK ? HENCE_END : status;
-    }
     return advise(txn, status);
 }
 
@@ -186,12 +224,17 @@ static hence_status follow_tail(const struct txn *txn, struct log_position *end)
         *end = reader.position;
     }
     log_reader_close(&reader);
-    TRY(status_finished(status));
+    TRY(status_allow(status, STATUS_ABSENT));
     bool has_later = false;
     status = find_later(txn, end, &has_later);
     /* A writer may have cut a torn tail off meanwhile. */
-    TRY(status == HENCE_CORRUPT || status == HENCE_NOT_FOUND ? HENCE_OK : status);
-    return has_later ? refuse_gap(end) : HENCE_OK;
+    if (status != HENCE_CORRUPT && status != HENCE_NOT_FOUND) {
+        TRY(status);
+    }
+    if (!has_later) {
+        return HENCE_OK;
+    }
+    return refuse_gap(end);
 }
 
 hence_status log_check_tail(struct txn *txn)
@@ -200,7 +243,9 @@ hence_status log_check_tail(struct txn *txn)
     bool has_tail = false;
     hence_status status = log_has_tail(txn, &has_tail);
     struct log_position end = log_end_of(header);
-    status = status == HENCE_OK && has_tail ? follow_tail(txn, &end) : status;
+    if (status == HENCE_OK && has_tail) {
+        status = follow_tail(txn, &end);
+    }
     if (status == HENCE_OK && end.lineage.version == header->version) {
         return HENCE_OK;
     }
@@ -217,5 +262,8 @@ hence_status log_check_tail(struct txn *txn)
                      "command that may write to the store completes it",
                      end.lineage.version, header->version);
     }
-    return has_tail ? advise(txn, status) : status;
+    if (!has_tail) {
+        return status;
+    }
+    return advise(txn, status);
 }

@@ -1,12 +1,25 @@
+/* A body is a sequence of compressed frames, each with whole sections (docs/formats.md). Facts and
+ * entries are written with the writer's ids, which mean nothing in another copy of the store. So
+ * each step first lists its terms under those ids, and the reader adds them to its own dictionary
+ * and keeps a map from the writer's ids to its own.
+ *
+ * Invariant: an id is in the map before anything uses it. Terms come before the entries and facts
+ * of their step, and in rising order, which puts a datatype or an argument before the term that
+ * holds it. Each step lists all the terms that it needs, so the map is emptied between steps.
+ *
+ * The bytes are not trusted. Whatever is wrong with them sets `in.failed`, which is tested after
+ * each section and before the caller sees its change. */
 #include "wal/record/decode.h"
 
 #include "storage/transaction/changes.h"
 
 void change_reader_start(struct change_reader *reader, struct txn *txn, struct extent body)
 {
+    ASSERT(!reader->txn || reader->txn == txn);
     reader->txn = txn;
     reader->frames.rest = body;
     reader->in = (struct decoder){0};
+    reader->ids.control = &txn->control;
     reader->ids.key_words = reader->ids.value_words = 1;
 }
 
@@ -20,6 +33,7 @@ void change_reader_free(struct change_reader *reader)
     *reader = (struct change_reader){0};
 }
 
+/* Inline values, blank nodes and the vocabulary have the same ids in every copy of a store. */
 static term_id own_id(struct change_reader *reader, term_id id)
 {
     if (id_tag(id) != TAG_DICTIONARY || id < ID_FIRST_FREE) {
@@ -51,6 +65,7 @@ static hence_status translate_term(struct change_reader *reader, struct text *en
     return buffer_status(out);
 }
 
+/* A block of terms, and then the writer's ids for them, each as a step from the one before. */
 static hence_status read_terms(struct change_reader *reader)
 {
     TRY(term_block_open(&reader->block, decoder_sized(&reader->in)));
@@ -90,6 +105,7 @@ static hence_status read_entry(struct change_reader *reader, struct change *chan
     return HENCE_OK;
 }
 
+/* Each id is a signed step from the one above it. A step of zero needs no look-up. */
 static void read_column(struct change_reader *reader, const struct change *change, unsigned column)
 {
     term_id above = 0;
@@ -103,6 +119,7 @@ static void read_column(struct change_reader *reader, const struct change *chang
     }
 }
 
+/* A graph's facts share a predicate, and their other columns come in the order of a part's rows. */
 static hence_status read_facts(struct change_reader *reader, struct change *change)
 {
     const uint64_t table = decoder_varint(&reader->in);
@@ -147,7 +164,10 @@ static hence_status read_section(struct change_reader *reader, struct change *ch
     if (section == SECTION_TERMS) {
         return read_terms(reader);
     }
-    return change_is_entry(change) ? read_entry(reader, change) : read_facts(reader, change);
+    if (change_is_entry(change)) {
+        return read_entry(reader, change);
+    }
+    return read_facts(reader, change);
 }
 
 hence_status change_reader_next(struct change_reader *reader, struct change *change)
@@ -172,11 +192,14 @@ static hence_status apply(struct txn *txn, const struct change *change)
     if (change->section == SECTION_OMITTED) {
         return FAIL(HENCE_CORRUPT, "a record that leaves out its facts cannot be replayed");
     }
-    if (change_is_entry(change)) {
-        return removal ? status_allow(entry_delete(txn, change->entry.kind, change->entry.name),
-                                      STATUS_ABSENT)
-                       : entry_put(txn, &change->entry);
+    if (change->section == SECTION_ENTRY_DELETED) {
+        return status_allow(entry_delete(txn, change->entry.kind, change->entry.name),
+                            STATUS_ABSENT);
     }
+    if (change->section == SECTION_ENTRY_PUT) {
+        return entry_put(txn, &change->entry);
+    }
+    ASSERT(change->section == SECTION_ADDED || change->section == SECTION_REMOVED);
     table_id table = change->table;
     if (table == TABLE_BY_NAME) {
         TRY(catalog_table(&txn->catalog, change->table_name, change->arity, &table));
@@ -188,21 +211,30 @@ static hence_status apply(struct txn *txn, const struct change *change)
     return HENCE_OK;
 }
 
+/* Derived changes end the body, and are left out because the caller reasons afresh. */
+static hence_status apply_explicit(struct change_reader *reader)
+{
+    struct change change;
+    hence_status status;
+    while ((status = change_reader_next(reader, &change)) == HENCE_OK &&
+           !change_is_derived(&change)) {
+        TRY(apply(reader->txn, &change));
+    }
+    return status_finished(status);
+}
+
 hence_status record_replay(const struct record *record, struct txn *txn)
 {
     struct header *header = &txn->catalog.header;
     struct change_reader reader = {0};
-    struct change change;
-    hence_status status = HENCE_OK;
+    ASSERT(txn_is_writable(txn));
     control_phase(&txn->control, "replaying");
     change_reader_start(&reader, txn, record->body);
-    while (status == HENCE_OK && (status = change_reader_next(&reader, &change)) == HENCE_OK) {
-        status = change_is_derived(&change) ? HENCE_END : apply(txn, &change);
-    }
+    const hence_status status = apply_explicit(&reader);
     change_reader_free(&reader);
     header->version = record->lineage.version;
     header->commit_time = record->time;
     header->next_blank = MAX(header->next_blank, record->next_blank);
     header->log_chain = record->lineage.chain;
-    return status_finished(status);
+    return status;
 }

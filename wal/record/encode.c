@@ -129,12 +129,15 @@ static hence_status plan_facts(struct encoder *encoder, const struct tupleset *s
     return HENCE_OK;
 }
 
-/* Waits for the task's turn. HENCE_END if an earlier one has failed. */
+/* Waits for the task's turn. STATUS_DECLINED if an earlier one has failed, which reports that. */
 static hence_status hand_over_frames(struct encoder *encoder, struct encoding_worker *worker)
 {
-    TRY(turns_wait(&encoder->turns, worker->task) ? HENCE_OK : HENCE_END);
-    TRY(worker->frames.size ? encoder->take(encoder->context, buffer_view(&worker->frames))
-                            : HENCE_OK);
+    if (!turns_wait(&encoder->turns, worker->task)) {
+        return STATUS_DECLINED;
+    }
+    if (worker->frames.size) {
+        TRY(encoder->take(encoder->context, buffer_view(&worker->frames)));
+    }
     worker->frames.size = 0;
     return HENCE_OK;
 }
@@ -165,10 +168,13 @@ static hence_status encode_terms(struct encoder *encoder, struct reader *reader,
         for (size_t i = 0; i < taken; i++, done++) {
             buffer_varint(out, ids[done] - (i ? ids[done - 1] : 0));
         }
-        TRY(out->size >= FULL_FRAME_SIZE ? packer_finish_frame(&worker->packer, &worker->frames)
-                                         : HENCE_OK);
+        if (out->size >= FULL_FRAME_SIZE) {
+            TRY(packer_finish_frame(&worker->packer, &worker->frames));
+        }
         /* A task's weight does not know how long its terms are. */
-        TRY(worker->frames.size >= MOST_HELD_BYTES ? hand_over_frames(encoder, worker) : HENCE_OK);
+        if (worker->frames.size >= MOST_HELD_BYTES) {
+            TRY(hand_over_frames(encoder, worker));
+        }
     }
     *id = ids[count];
     return HENCE_OK;
@@ -236,21 +242,29 @@ static hence_status encode_task(void *context, size_t task, unsigned worker)
          i < encoder->task_ends.items[task] && status == HENCE_OK; i++) {
         status = encode_piece(encoder, &encoder->pieces.items[i], worker);
     }
-    status = status == HENCE_OK ? packer_finish_frame(&own->packer, &own->frames) : status;
+    if (status == HENCE_OK) {
+        status = packer_finish_frame(&own->packer, &own->frames);
+    }
     if (!turns_wait(&encoder->turns, task)) {
         return HENCE_OK;
     }
-    return turns_pass(&encoder->turns,
-                      status == HENCE_OK ? hand_over_frames(encoder, own) : status);
+    if (status == HENCE_OK) {
+        status = hand_over_frames(encoder, own);
+    }
+    return turns_pass(&encoder->turns, status);
 }
 
 static hence_status encode(struct encoder *encoder, struct step step)
 {
     struct txn *txn = encoder->txn;
     TRY(term_set_init(&encoder->terms, txn));
-    TRY(step.derived ? HENCE_OK : entry_each_change(txn, encode_entry, encoder));
+    if (!step.derived) {
+        TRY(entry_each_change(txn, encode_entry, encoder));
+    }
     TRY(term_set_add_tuples(&encoder->terms, txn, step.removed));
-    TRY(step.omits_added ? HENCE_OK : term_set_add_tuples(&encoder->terms, txn, step.added));
+    if (!step.omits_added) {
+        TRY(term_set_add_tuples(&encoder->terms, txn, step.added));
+    }
     TRY(term_set_close(&encoder->terms, txn));
     TRY(add_piece(encoder, (struct piece){.section = SECTION_STEP}, 0));
     TRY(plan_terms(encoder));

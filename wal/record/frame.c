@@ -99,9 +99,15 @@ hence_status extent_verify(struct extent extent, uint64_t checksum, const struct
     hence_status status = HENCE_OK;
     while (extent.size && status == HENCE_OK) {
         status = take(&extent, MIN(extent.size, READ_SIZE), &bytes);
-        status = status == HENCE_OK ? checksum_add(&found, buffer_view(&bytes)) : status;
-        status = status == HENCE_OK && visit ? visit(context, buffer_view(&bytes)) : status;
-        status = status == HENCE_OK ? control_check(control) : status;
+        if (status == HENCE_OK) {
+            status = checksum_add(&found, buffer_view(&bytes));
+        }
+        if (status == HENCE_OK && visit) {
+            status = visit(context, buffer_view(&bytes));
+        }
+        if (status == HENCE_OK) {
+            status = control_check(control);
+        }
     }
     if (status == HENCE_OK && checksum_value(&found) != checksum) {
         status = FAIL(HENCE_CORRUPT,

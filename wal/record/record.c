@@ -70,9 +70,10 @@ hence_status record_read(const struct file *file, uint64_t offset, struct record
     uint8_t head[RECORD_HEAD_SIZE];
     uint64_t format = 0;
     const hence_status status = file_read(file, offset, head, sizeof head);
-    TRY(status == HENCE_CORRUPT ? HENCE_END : status);
+    TRY(status == HENCE_CORRUPT ? STATUS_ABSENT : status);
     if (!record_decode_head(head, record, &format)) {
-        return FAIL(HENCE_END, "%s is damaged: the record at byte %" PRIu64 " fails its checksum",
+        return FAIL(STATUS_ABSENT,
+                    "%s is damaged: the record at byte %" PRIu64 " fails its checksum",
                     file->path.text, offset);
     }
     if (format > LOG_FORMAT) {

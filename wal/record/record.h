@@ -65,7 +65,7 @@ void record_encode_head(struct record *record, uint8_t head[static RECORD_HEAD_S
 bool record_decode_head(const uint8_t head[static RECORD_HEAD_SIZE], struct record *record,
                         uint64_t *format);
 
-/* Reads the head at `offset`. HENCE_END, with a message, if there is no sound head there. */
+/* Reads the head at `offset`. STATUS_ABSENT, with a message, if there is no sound head there. */
 MUST_USE hence_status record_read(const struct file *file, uint64_t offset, struct record *record);
 /* HENCE_CORRUPT unless the record is the one that comes after `history`. */
 MUST_USE hence_status record_follows(const struct record *record, const struct lineage *lineage);
