@@ -4,9 +4,10 @@
 
 static const struct flag flags[] = {
     {"--output", "FILE", "write this file, compressed if it ends in .zst or .gz", "-o"},
-    {"--format", "nq|nt|ttl|trig|dlog", "the syntax (default: by the file's extension, else nq)",
+    {"--format", "nq|nt|ttl|trig|rdf|dlog",
+     "the syntax (default: by the file's extension, else nq)", NULL},
+    {"--graph", "IRI", "only this named graph; without it nt, ttl and rdf give the default graph",
      NULL},
-    {"--graph", "IRI", "only this named graph; without it nt and ttl give the default graph", NULL},
     {"--facts", "all|explicit|derived", "which facts to write (default: explicit)", NULL},
     {0}};
 
@@ -19,7 +20,7 @@ static hence_status write_facts(hence_txn *txn, const struct arguments *argument
 
 static enum exit_code run(const struct arguments *arguments)
 {
-    static const char *const formats[] = {"nq", "nt", "ttl", "trig", "dlog", NULL};
+    static const char *const formats[] = {"nq", "nt", "ttl", "trig", "rdf", "dlog", NULL};
     HENCE_INIT(hence_export_options, options);
     options.facts = HENCE_FACTS_EXPLICIT;
     options.graph = flag_value(arguments, "--graph");

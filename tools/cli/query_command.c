@@ -1,8 +1,8 @@
 #include "tools/common/request.h"
 
 static const struct flag flags[] = {
-    {"--format", "tsv|csv|json|xml|table|nt|nq|ttl|trig",
-     "of the answers; the last four for graphs", NULL},
+    {"--format", "tsv|csv|json|xml|table|nt|nq|ttl|trig|rdf",
+     "of the answers; the last five for graphs", NULL},
     {"--explain", NULL, "run the query, and print its plan in place of the answers", NULL},
     {0}};
 
@@ -31,8 +31,8 @@ static enum exit_code run_request(const struct arguments *arguments, hence_reque
 
 static enum exit_code run(const struct arguments *arguments)
 {
-    static const char *const formats[] = {"tsv", "csv", "json", "xml",  "table",
-                                          "nt",  "nq",  "ttl",  "trig", NULL};
+    static const char *const formats[] = {"tsv", "csv", "json", "xml", "table", "nt",
+                                          "nq",  "ttl", "trig", "rdf", NULL};
     int format = 0;
     return flag_choice(arguments, "--format", formats, &format)
                ? with_request(arguments, run_request)

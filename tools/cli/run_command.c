@@ -9,7 +9,7 @@
 static const struct flag flags[] = {
     {"--export-dir", "DIR", "where export directives write (default: results)", "-D"},
     {"--query", "TEXT", "also answer this SPARQL query", "-q"},
-    {"--results", "tsv|csv|json|xml|table|nt|nq|ttl|trig", "the format of the answers", NULL},
+    {"--results", "tsv|csv|json|xml|table|nt|nq|ttl|trig|rdf", "the format of the answers", NULL},
     {"--store", "STORE", "load nothing; run the queries and exports on this store", NULL},
     {"--lenient", NULL, "skip malformed statements, and report each", NULL},
     {"--max-facts", "N", "give up once the rules have derived this many facts", NULL},
@@ -25,8 +25,8 @@ struct plan {
 
 static bool choose_formats(const struct arguments *arguments, hence_run_options *options)
 {
-    static const char *const formats[] = {"tsv", "table", "csv", "json", "xml",
-                                          "nt",  "nq",    "ttl", "trig", NULL};
+    static const char *const formats[] = {"tsv", "table", "csv",  "json", "xml", "nt",
+                                          "nq",  "ttl",   "trig", "rdf",  NULL};
     enum {
         FIRST_FOR_GRAPHS = 5
     };

@@ -3,7 +3,7 @@
 #include "tools/server/exchange/access.h"
 #include "tools/server/exchange/reply.h"
 #include "tools/server/exchange/running.h"
-#include "tools/server/records.h"
+#include "tools/server/routes/records.h"
 #include "tools/server/routes/routes.h"
 
 #include <inttypes.h>

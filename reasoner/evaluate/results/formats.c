@@ -1,6 +1,7 @@
 /* The W3C's formats for results. */
 #include "reasoner/evaluate/results/writer.h"
 #include "storage/base/json_writer.h"
+#include "storage/formats/rdfxml/xml_text.h"
 
 #define XML_START                                  \
     "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n" \
@@ -162,23 +163,10 @@ static void xml_label(struct text name, struct buffer *out)
 /* XML 1.0 has no way to write most control characters, and a changed text would be a wrong one. */
 static hence_status add_xml_text(struct text text, struct buffer *out)
 {
-    size_t start = 0;
-    for (size_t i = 0; i < text.size; i++) {
-        const unsigned char byte = (unsigned char)text.data[i];
-        const bool is_noncharacter = byte == 0xEF && i + 2 < text.size &&
-                                     text.data[i + 1] == '\xBF' &&
-                                     (unsigned char)text.data[i + 2] >= 0xBE;
-        if (is_noncharacter || (byte < ' ' && byte != '\t' && byte != '\n' && byte != '\r')) {
-            return FAIL(HENCE_INVALID, "an answer has a control character that XML cannot hold; "
-                                       "use another format, such as json");
-        }
-        if (byte == '\r' || byte == '<' || byte == '>' || byte == '&' || byte == '"') {
-            buffer_add(out, text.data + start, i - start);
-            buffer_format(out, "&#%u;", byte);
-            start = i + 1;
-        }
+    if (!xml_escape(text, out)) {
+        return FAIL(HENCE_INVALID, "an answer has a control character that XML cannot hold; "
+                                   "use another format, such as json");
     }
-    buffer_text(out, text_after(text, start));
     return HENCE_OK;
 }
 

@@ -65,7 +65,7 @@ static hence_status add_cells(struct result_writer *writer)
 static hence_status add_row(struct result_writer *writer)
 {
     if (!writer->format) {
-        return rdf_writer_add(&writer->graph, writer->source.row, ID_NONE, &writer->out);
+        return graph_writer_add(&writer->graph, writer->source.row, ID_NONE, &writer->out);
     }
     return writer->aligner ? aligner_add(writer->aligner, &writer->speller, &writer->out)
                            : add_cells(writer);
@@ -78,11 +78,12 @@ static hence_status add_tail(struct result_writer *writer)
         aligner_flush(writer->aligner, true, &writer->out);
     } else if (writer->format) {
         buffer_string(&writer->out, writer->format->tail);
-    } else if (writer->graph.left_out) {
+    } else if (graph_writer_left_out(&writer->graph)) {
         control_warn(writer->source.execution->control,
-                     "left out %" PRIu64 " triples that RDF forbids", writer->graph.left_out);
+                     "left out %" PRIu64 " triples that RDF forbids",
+                     graph_writer_left_out(&writer->graph));
     }
-    return writer->format ? HENCE_OK : rdf_writer_finish(&writer->graph, &writer->out);
+    return writer->format ? HENCE_OK : graph_writer_finish(&writer->graph, &writer->out);
 }
 
 static hence_status start_rows(struct result_writer *writer)
@@ -108,7 +109,6 @@ hence_status result_writer_open(struct result_writer *writer, struct result_sour
 {
     struct reader *reader = source.execution->joins.reader;
     const bool is_graph = source.kind == HENCE_RESULT_GRAPH;
-    enum rdf_syntax syntax;
     *writer = (struct result_writer){
         .source = source, .answers = answers, .speller = {.reader = reader, .bare_literals = true}};
     for (const struct result_format *known = result_formats; known->name; known++) {
@@ -117,12 +117,12 @@ hence_status result_writer_open(struct result_writer *writer, struct result_sour
             return source.kind == HENCE_RESULT_BOOLEAN ? HENCE_OK : start_rows(writer);
         }
     }
-    if (is_graph && syntax_named(text_of(format), &syntax)) {
-        return rdf_writer_start(&writer->graph, reader, format);
+    if (is_graph && graph_format_title(text_of(format))) {
+        return graph_writer_start(&writer->graph, reader, format);
     }
     return FAIL(HENCE_INVALID,
                 "'%.*s' is no format for this query; use %stsv, csv, json, xml or table",
-                TEXT_SHOWN(text_of(format)), is_graph ? "nt, nq, ttl, trig, " : "");
+                TEXT_SHOWN(text_of(format)), is_graph ? "nt, nq, ttl, trig, rdf, " : "");
 }
 
 /* A costly query may take long over its next row, so its first few go out as they come. */
@@ -168,7 +168,7 @@ hence_status result_writer_next(struct result_writer *writer, struct text *piece
 
 void result_writer_free(struct result_writer *writer)
 {
-    rdf_writer_free(&writer->graph);
+    graph_writer_free(&writer->graph);
     speller_free(&writer->speller);
     buffer_free(&writer->out);
     buffer_free(&writer->labels);

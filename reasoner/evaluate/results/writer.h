@@ -2,7 +2,7 @@
 #ifndef HENCE_RESULTS_WRITER_H
 #define HENCE_RESULTS_WRITER_H
 #include "reasoner/evaluate/operators/stage.h"
-#include "storage/formats/turtle/rdf_writer.h"
+#include "storage/formats/rdf/graph_writer.h"
 
 struct result_writer;
 
@@ -39,7 +39,7 @@ struct result_writer {
     struct result_source source;
     void *answers;                      /* What `source.next` is called on. */
     const struct result_format *format; /* Null for a graph. */
-    struct rdf_writer graph;
+    struct graph_writer graph;
     struct speller speller;
     struct buffer out;
     struct buffer labels;

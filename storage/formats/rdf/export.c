@@ -3,7 +3,7 @@
 #include "storage/base/file.h"
 #include "storage/formats/io/output_file.h"
 #include "storage/formats/io/unpack.h"
-#include "storage/formats/turtle/rdf_writer.h"
+#include "storage/formats/rdf/graph_writer.h"
 #include "storage/transaction/scan.h"
 #include "storage/tuples/sorted.h"
 #include "storage/values/iri.h"
@@ -20,7 +20,7 @@ struct exporter {
     struct txn *txn;
     hence_facts facts;
     hence_sink sink;
-    struct rdf_writer writer;
+    struct graph_writer writer;
     struct buffer out;
     uint64_t count;
     struct region gathered;
@@ -41,7 +41,7 @@ static hence_status write_triple(struct exporter *exporter, const term_id *tripl
         TRY(control_check(&exporter->txn->control));
         control_advance(&exporter->txn->control, CHECK_INTERVAL);
     }
-    TRY(rdf_writer_add(&exporter->writer, triple, graph, &exporter->out));
+    TRY(graph_writer_add(&exporter->writer, triple, graph, &exporter->out));
     return exporter->out.size < DRAIN_SIZE ? HENCE_OK
                                            : buffer_drain(&exporter->out, exporter->sink);
 }
@@ -80,11 +80,12 @@ static hence_status write_sorted(struct exporter *exporter, const struct sorted 
     return HENCE_OK;
 }
 
-/* Turtle and TriG group facts by graph and subject; the line formats take them as they come. */
+/* Turtle, TriG and RDF/XML group facts by graph and subject; the line formats take them as they
+ * come. */
 static hence_status write_table(struct exporter *exporter, table_id table, term_id graph)
 {
     static const uint8_t order[] = {COLUMN_G, COLUMN_S, COLUMN_P, COLUMN_O};
-    if (syntax_is_lines(exporter->writer.syntax)) {
+    if (!exporter->writer.groups) {
         return each_fact(exporter, table, graph, write_fact, exporter);
     }
     exporter->gathered_count = 0;
@@ -128,7 +129,7 @@ static hence_status note_fact(void *context, table_id table, unsigned arity, con
 static hence_status write_dataset(struct exporter *exporter)
 {
     TRY(write_table(exporter, TABLE_TRIPLES, ID_NONE));
-    if (syntax_has_graphs(exporter->writer.syntax)) {
+    if (exporter->writer.has_graphs) {
         return write_table(exporter, TABLE_QUADS, ID_NONE);
     }
     bool named_graphs = false;
@@ -137,24 +138,25 @@ static hence_status write_dataset(struct exporter *exporter)
         control_warn(&exporter->txn->control,
                      "%s holds one graph, so the named graphs were left out; export them all as "
                      "nq or trig, or one with --graph",
-                     syntax_title(exporter->writer.syntax));
+                     exporter->writer.title);
     }
     return HENCE_OK;
 }
 
 static hence_status write_all(struct exporter *exporter, const hence_export_options *options)
 {
-    struct rdf_writer *writer = &exporter->writer;
-    TRY(rdf_writer_start(writer, &exporter->txn->reader, options->format ? options->format : "nq"));
+    struct graph_writer *writer = &exporter->writer;
+    TRY(graph_writer_start(writer, &exporter->txn->reader,
+                           options->format ? options->format : "nq"));
     control_phase(&exporter->txn->control, "exporting");
     TRY(options->graph ? write_named_graph(exporter, options->graph) : write_dataset(exporter));
-    TRY(rdf_writer_finish(writer, &exporter->out));
+    TRY(graph_writer_finish(writer, &exporter->out));
     TRY(buffer_drain(&exporter->out, exporter->sink));
-    if (writer->left_out) {
+    const uint64_t left_out = graph_writer_left_out(writer);
+    if (left_out) {
         control_warn(&exporter->txn->control,
                      "%" PRIu64 " %s that RDF forbids (such as a literal as subject) %s left out",
-                     writer->left_out, writer->left_out == 1 ? "fact" : "facts",
-                     writer->left_out == 1 ? "was" : "were");
+                     left_out, left_out == 1 ? "fact" : "facts", left_out == 1 ? "was" : "were");
     }
     return HENCE_OK;
 }
@@ -165,7 +167,7 @@ hence_status export_facts(struct txn *txn, const hence_export_options *options, 
     const hence_status status = write_all(&exporter, options);
     region_free(&txn->control, &exporter.gathered);
     buffer_free(&exporter.out);
-    rdf_writer_free(&exporter.writer);
+    graph_writer_free(&exporter.writer);
     return status;
 }
 
@@ -173,19 +175,18 @@ hence_status export_facts(struct txn *txn, const hence_export_options *options, 
 static hence_status format_of_path(const char *path, const char **format)
 {
     /* A file with one of these names would not be loaded as N-Quads again. */
-    static const char *const others[] = {"rdf",  "rdfs",    "xml", "owl",   "ofn",
-                                         "dlog", "datalog", "rls", "ymris", "obl",
-                                         "n3",   "csv",     "tsv", "json",  "jsonld"};
+    static const char *const others[] = {"xml", "owl", "ofn", "dlog", "datalog", "rls",   "ymris",
+                                         "obl", "n3",  "csv", "tsv",  "json",    "jsonld"};
     const struct text name = name_without_packing(text_of(path));
     const char *dot = memrchr(name.data, '.', name.size);
     const struct text extension = dot ? text_after(name, (size_t)(dot + 1 - name.data)) : TEXT("");
-    enum rdf_syntax syntax;
-    if (syntax_named(extension, &syntax)) {
-        *format = syntax_title(syntax);
+    const char *title = graph_format_title(extension);
+    if (title) {
+        *format = title;
     }
     for (size_t i = 0; i < COUNT_OF(others); i++) {
         if (text_equal_folded(extension, text_of(others[i]))) {
-            return FAIL(HENCE_INVALID, "%s: graphs are written as nt, nq, ttl or trig, not as %s",
+            return FAIL(HENCE_INVALID, "%s: graphs are written as " GRAPH_FORMATS ", not as %s",
                         path, others[i]);
         }
     }

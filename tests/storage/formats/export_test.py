@@ -78,7 +78,7 @@ class ExportTest(InputTest):
         before = os.listdir(self.directory)
         done = self.hence("export", self.store, "-o", "out.nt", status=1, preexec_fn=cap_files)
         self.assertIn("cannot write out.nt", done.stderr)
-        for name in "no/out.nt", "out.rdf", "out.nt.xz":
+        for name in "no/out.nt", "out.ofn", "out.nt.xz":
             self.assertIn(name, self.hence("export", self.store, "-o", name, status=1).stderr)
         self.assertEqual(os.listdir(self.directory), before)
         self.assertEqual((self.directory / "out.nt").read_text(), "old")

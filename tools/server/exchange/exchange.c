@@ -226,6 +226,11 @@ bool refuse(struct exchange *exchange, unsigned status, const char *format, ...)
 
 static unsigned status_code(hence_status status, const char *message)
 {
+    /* The request is sound, but the answer does not fit the format that it accepts. */
+    static const char unspellable[] = "RDF/XML cannot spell ";
+    if (status == HENCE_INVALID && strncmp(message, unspellable, sizeof unspellable - 1) == 0) {
+        return 406;
+    }
     switch (status) {
     case HENCE_SYNTAX:
     case HENCE_INVALID:

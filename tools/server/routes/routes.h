@@ -33,7 +33,4 @@ void answer_health(struct exchange *exchange);
 void answer_metrics(struct exchange *exchange);
 void answer_console_page(struct exchange *exchange);
 void answer_console_file(struct exchange *exchange);
-
-/* Streams a query's answers from `exchange->txn`, in the format that the client prefers. */
-void answer_query(struct exchange *exchange, const hence_request *request);
 #endif

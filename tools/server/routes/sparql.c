@@ -1,7 +1,6 @@
 /* The SPARQL 1.1 Protocol. */
 #include "tools/server/exchange/reply.h"
 #include "tools/server/exchange/transactions.h"
-#include "tools/server/routes/rdfxml.h"
 #include "tools/server/routes/routes.h"
 
 #include <stdlib.h>
@@ -23,16 +22,15 @@ static hence_status next_answers(struct exchange *exchange, const char **bytes, 
     return hence_result_read(exchange->result, exchange->format, bytes, size);
 }
 
-void answer_query(struct exchange *exchange, const hence_request *request)
+/* Streams a query's answers from `exchange->txn`, in the format that the client prefers. */
+static void answer_query(struct exchange *exchange, const hence_request *request)
 {
     if (!succeeds(exchange, hence_query(exchange->txn, request, &exchange->result))) {
         return;
     }
     const bool is_graph = hence_result_kind_of(exchange->result) == HENCE_RESULT_GRAPH;
-    struct stream stream = {.next = next_answers};
-    if (negotiate(exchange, is_graph ? graph_media : result_media) &&
-        (strcmp(exchange->format, "rdf") != 0 || has_memory(exchange, rdfxml_stream(&stream)))) {
-        start_stream(exchange, stream);
+    if (negotiate(exchange, is_graph ? graph_media : result_media)) {
+        start_stream(exchange, (struct stream){.next = next_answers});
     }
 }
 

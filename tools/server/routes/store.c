@@ -115,13 +115,7 @@ static void get_graph(struct exchange *exchange, const struct target *target)
         return;
     }
     options.format = exchange->format;
-    if (strcmp(options.format, "rdf") == 0) {
-        hence_request request = request_on(target, "CONSTRUCT WHERE { ?s ?p ?o }");
-        request.facts = options.facts;
-        answer_query(exchange, &request);
-        return;
-    }
-    if (!target->graph && !target->is_whole_store) {
+    if (!target->graph && !target->is_whole_store && strcmp(options.format, "rdf") != 0) {
         /* These are the same text for a default graph, and leave the named graphs out. */
         options.format = options.format[0] == 'n' ? "nt" : "ttl";
     }

@@ -1,6 +1,6 @@
 /* What is kept of each request: a line in the log, and the counts behind /metrics. */
-#ifndef HENCE_SERVER_RECORDS_H
-#define HENCE_SERVER_RECORDS_H
+#ifndef HENCE_ROUTES_RECORDS_H
+#define HENCE_ROUTES_RECORDS_H
 #include "tools/server/exchange/exchange.h"
 
 #include <stdio.h>

@@ -1,4 +1,4 @@
-#include "tools/server/records.h"
+#include "tools/server/routes/records.h"
 
 #include "tools/server/routes/routes.h"
 
