@@ -2,9 +2,10 @@
 BUILD ?= build
 PREFIX ?= /usr/local
 JOBS ?= $(shell nproc)
+RUN_TESTS = /usr/bin/python3 -B scripts/run_tests.py
 MAKEFLAGS += --no-print-directory
 
-.PHONY: all demo install package test test-sanitized test-threads test-long test-crashes fuzz fixture lint format bench clean
+.PHONY: all demo install package test test-assertions test-sanitized test-threads test-long test-crashes fuzz fixture lint format bench clean
 
 all:
 	@scripts/install-packages build
@@ -24,36 +25,43 @@ test:
 	@scripts/install-packages build test
 	cmake -S . -B $(BUILD) -DCMAKE_BUILD_TYPE=Release -DHENCE_TESTS=ON -DHENCE_WERROR=ON
 	cmake --build $(BUILD) -j $(JOBS)
-	ctest --test-dir $(BUILD) -j $(JOBS) --output-on-failure
+	$(RUN_TESTS) $(BUILD) -j $(JOBS)
 
 test-sanitized:
 	@scripts/install-packages build test
 	cmake -S . -B $(BUILD)-asan -DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS='-O1 -g1' \
 	      -DHENCE_TESTS=ON -DHENCE_SANITIZE=address,undefined
 	cmake --build $(BUILD)-asan -j $(JOBS)
-	ctest --test-dir $(BUILD)-asan -j $(JOBS) --output-on-failure
+	$(RUN_TESTS) $(BUILD)-asan -j $(JOBS)
 
 test-threads:
 	@scripts/install-packages build test
 	cmake -S . -B $(BUILD)-tsan -DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS='-O1 -g1' \
 	      -DHENCE_TESTS=ON -DHENCE_SANITIZE=thread
 	cmake --build $(BUILD)-tsan -j $(JOBS) --target hence
-	ctest --test-dir $(BUILD)-tsan -j $(JOBS) --output-on-failure -R '^(http_(load|routes|guards)|large_changes)'
+	$(RUN_TESTS) $(BUILD)-tsan -j $(JOBS) -R '^(http_(load|routes|guards)|large_changes)'
+
+# Optimised, as the long tests need, but with the assertions on.
+test-assertions:
+	@scripts/install-packages build test
+	cmake -S . -B $(BUILD)-assert -DCMAKE_BUILD_TYPE=Release -DHENCE_TESTS=ON -DHENCE_ASSERTIONS=ON
+	cmake --build $(BUILD)-assert -j $(JOBS)
+	$(RUN_TESTS) $(BUILD)-assert -j $(JOBS)
 
 # A million commits by Backward/Forward alone, each compared with the reference reasoner, and ten
 # minutes of load on the server.
-test-long: test
-	HENCE_COMMITS=1000000 $(BUILD)/tests/random_history_test by_backward_forward_alone
-	HENCE_LOAD_SECONDS=600 HENCE=$(abspath $(BUILD))/hence PYTHONPATH=tests/support \
+test-long: test-assertions
+	HENCE_COMMITS=1000000 $(BUILD)-assert/tests/random_history_test by_backward_forward_alone
+	HENCE_LOAD_SECONDS=600 HENCE=$(abspath $(BUILD)-assert)/hence PYTHONPATH=tests/support \
 	    /usr/bin/python3 -B tests/tools/server/http_load_test.py
 
 # Stops each command at every write, sync, rename and allocation, and kills 1,000 at random.
-test-crashes: test
-	HENCE_CRASHES=all HENCE=$(abspath $(BUILD))/hence PYTHONPATH=tests/support \
+test-crashes: test-assertions
+	HENCE_CRASHES=all HENCE=$(abspath $(BUILD)-assert)/hence PYTHONPATH=tests/support \
 	    /usr/bin/python3 -B tests/wal/crash_test.py -v
-	HENCE_COMMITS=10000 HENCE_HISTORIES=200 HENCE_STRIDE=1 $(BUILD)/tests/backup_test
-	HENCE_FLIPS=50000 $(BUILD)/tests/check_test
-	HENCE_STRESS=2:41 HENCE=$(abspath $(BUILD))/hence PYTHONPATH=tests/support \
+	HENCE_COMMITS=10000 HENCE_HISTORIES=200 HENCE_STRIDE=1 $(BUILD)-assert/tests/backup_test
+	HENCE_FLIPS=50000 $(BUILD)-assert/tests/check_test
+	HENCE_STRESS=2:41 HENCE=$(abspath $(BUILD)-assert)/hence PYTHONPATH=tests/support \
 	    /usr/bin/python3 -B tests/storage/transaction/stress_test.py
 
 # Ten minutes for each target, unless FUZZ says otherwise; see docs/fuzzing.md.

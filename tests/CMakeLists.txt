@@ -10,6 +10,13 @@ target_link_libraries(test_support PUBLIC hence_static PkgConfig::CMOCKA)
 target_compile_definitions(test_support PUBLIC HENCE_PROGRAM="$<TARGET_FILE:hence>"
                            HENCE_SOURCE_DIR="${PROJECT_SOURCE_DIR}" HENCE_SHARED_DIR="${shared}")
 
+# The runner notes each case's outcome, and exits with 77 if all were skipped.
+function(add_cases name program)
+  add_test(NAME ${name} COMMAND ${PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/support/run_cases.py
+           ${CMAKE_CURRENT_BINARY_DIR}/cases/${name}.json ${program})
+  set_tests_properties(${name} PROPERTIES TIMEOUT 600 SKIP_RETURN_CODE 77)
+endfunction()
+
 file(GLOB_RECURSE c_tests CONFIGURE_DEPENDS *_test.c)
 foreach(source IN LISTS c_tests)
   get_filename_component(name ${source} NAME_WE)
@@ -29,15 +36,14 @@ foreach(source IN LISTS c_tests)
   add_executable(${name} ${source})
   target_link_libraries(${name} PRIVATE ${group}_helpers)
   add_dependencies(${name} hence)
-  add_test(NAME ${name} COMMAND ${name})
-  set_tests_properties(${name} PROPERTIES TIMEOUT 600)
+  add_cases(${name} $<TARGET_FILE:${name}>)
 endforeach()
 
 file(GLOB_RECURSE python_tests CONFIGURE_DEPENDS *_test.py)
 foreach(script IN LISTS python_tests)
   get_filename_component(name ${script} NAME_WE)
-  add_test(NAME ${name} COMMAND ${PYTHON} -B ${script} -v)
-  set_tests_properties(${name} PROPERTIES TIMEOUT 600 ENVIRONMENT
+  add_cases(${name} ${script})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT
     "HENCE=$<TARGET_FILE:hence>;HENCE_SANITIZE=${HENCE_SANITIZE};PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/support")
 endforeach()
 
