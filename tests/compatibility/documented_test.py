@@ -1,5 +1,5 @@
-"""Reads the first release's backups and logs by docs/formats.md alone, sharing no code with the
-product, and compares what it finds with what that release showed."""
+"""Reads the first release's backups and logs by docs/internals/formats.md alone, sharing no code
+with the product, and compares what it finds with what that release showed."""
 import ctypes
 import json
 import re

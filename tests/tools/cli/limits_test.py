@@ -1,5 +1,6 @@
-"""The figures in docs/limits.md are the program's: input at a limit is taken, and input past it is
-refused quickly, under caps on memory and processor time. input_limits_test.py has RDF's limits."""
+"""The figures in docs/reference/limits.md are the program's: input at a limit is taken, and input
+past it is refused quickly, under caps on memory and processor time. input_limits_test.py has RDF's
+limits."""
 import gzip
 import io
 import itertools
@@ -16,7 +17,7 @@ from http_support import ServerTest
 from support import PREFIX, ROOT, SANITIZED, CommandTest, resource_caps
 
 TABLE = {(area, what): most for area, what, most in re.findall(
-    r"(?m)^\| (.+?) \| (.+?) \| (.+?) \|$", (ROOT / "docs/limits.md").read_text())}
+    r"(?m)^\| (.+?) \| (.+?) \| (.+?) \|$", (ROOT / "docs/reference/limits.md").read_text())}
 FAR = 300000
 OWL = "Prefix(:=<x:>) Prefix(swrlb:=<http://www.w3.org/2003/11/swrlb#>) "
 

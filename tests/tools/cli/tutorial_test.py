@@ -17,7 +17,7 @@ class Pages(CommandTest):
     maxDiff = None
 
     def test_the_tutorial(self):
-        steps = STEP.findall((ROOT / "docs/tutorial.md").read_text())
+        steps = STEP.findall((ROOT / "docs/guide/tutorial.md").read_text())
         self.assertGreater(len(steps), 10)
         for script, shown in steps:
             self.assertEqual(steady(on_terminal(script, self.directory, NO_COLOR="1")),
