@@ -228,7 +228,6 @@ hence_status txn_rebuild(struct txn *txn)
 {
     tupleset_clear(&txn->derived);
     tupleset_clear(&txn->withdrawn);
-    tupleset_clear(&txn->fresh);
     if (txn_is_rebuilding(txn)) {
         return HENCE_OK;
     }

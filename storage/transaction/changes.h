@@ -20,7 +20,7 @@ MUST_USE hence_status txn_promote(struct txn *txn);
 /* Whether anything but new terms and local entries awaits a flush. */
 bool txn_has_changes(const struct txn *txn);
 
-/* Drops from `set` the tuples that the transaction has, `fresh` aside. */
+/* Drops from `set` the tuples that the transaction has, the overlay aside. */
 MUST_USE hence_status txn_drop_known(struct txn *txn, struct tupleset *set);
 
 /* In place of txn_promote(): forgets all derived facts. `asserted` then holds every explicit fact,

@@ -54,7 +54,8 @@ struct expansion {
 bool expansion_is_needed(const struct txn *txn, table_id table, unsigned layers, hence_facts facts,
                          term_id predicate)
 {
-    if (!txn->catalog.header.equality || txn->partition || layers != LAYERS_NEW) {
+    if (!txn->catalog.header.equality || (txn->overlay && txn->overlay->as_stored) ||
+        layers != LAYERS_NEW) {
         return false;
     }
     return txn_has_classes(txn) ||

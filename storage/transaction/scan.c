@@ -88,7 +88,8 @@ size_t layer_sets(struct txn *txn, unsigned layers, hence_facts facts,
                {derived && (layers & LAYER_ADDED), &txn->derived},
                {explicit && (layers & LAYER_GONE), &txn->retracted},
                {derived && (layers & LAYER_GONE), &txn->withdrawn},
-               {derived && (layers & LAYER_FRESH), &txn->fresh}};
+               {derived && (layers & LAYER_FRESH) && txn->overlay,
+                txn->overlay ? &txn->overlay->facts : NULL}};
     size_t count = 0;
     for (size_t i = 0; txn_has_sets(txn) && i < COUNT_OF(all); i++) {
         if (all[i].wanted) {

@@ -29,9 +29,9 @@ static hence_status begin_writing(struct txn *txn)
     return allow_changes(txn);
 }
 
-#define ALL_SETS(txn)                                                                          \
-    {                                                                                          \
-        &(txn)->asserted, &(txn)->retracted, &(txn)->derived, &(txn)->withdrawn, &(txn)->fresh \
+#define ALL_SETS(txn)                                                           \
+    {                                                                           \
+        &(txn)->asserted, &(txn)->retracted, &(txn)->derived, &(txn)->withdrawn \
     }
 
 hence_status txn_begin(struct txn *txn, struct store *store, bool writable,
@@ -77,7 +77,6 @@ void txn_end_scratch(struct txn *txn, enum txn_state earlier)
 {
     ASSERT(txn->state == TXN_SCRATCH);
     tupleset_clear(&txn->derived);
-    tupleset_clear(&txn->fresh);
     set_state(txn, earlier);
 }
 

@@ -16,6 +16,13 @@ struct change_counts {
     uint64_t derived_removed;
 };
 
+/* What a user of the transaction lays over its facts for a while. */
+struct overlay {
+    struct tupleset
+        facts;      /* Scans see them as LAYER_FRESH. They are in no set of the transaction. */
+    bool as_stored; /* Under equality, scans give the normal facts and not every name's. */
+};
+
 /* What a transaction may do next, and what its reads go through.
  *
  *     txn_begin()          -> READING or CHANGING
@@ -58,7 +65,7 @@ struct txn {
     struct tupleset retracted; /* Explicit in the snapshot, and not now. */
     struct tupleset derived;   /* Only derived now. */
     struct tupleset withdrawn; /* Only derived in the snapshot. */
-    struct tupleset fresh;     /* The reasoner's newest facts, which are in none of the above. */
+    struct overlay *overlay;   /* Borrowed; null while there is none. */
     /* Which terms are equal, while the reasoner works on a store with equality. Otherwise null. */
     struct partition *partition;
     struct monitor *monitor; /* While the reasoner works and is being watched. Otherwise null. */
@@ -158,7 +165,7 @@ MUST_USE hence_status reader_open_facts(struct reader *reader, table_id table);
 /* How the snapshot has the tuple: MARK_REMOVED if not at all. Cheapest in a part's order. */
 MUST_USE hence_status reader_stored_mark(struct reader *reader, table_id table,
                                          const term_id *tuple, enum row_mark *mark);
-/* How the transaction has it, `fresh` aside. */
+/* How the transaction has it, the overlay aside. */
 MUST_USE hence_status reader_mark(struct reader *reader, table_id table, const term_id *tuple,
                                   enum row_mark *mark);
 #endif

@@ -1,3 +1,6 @@
+/* Invariant: after closures_extend(), each transitive relation is closed among the transaction's
+ * facts and the fresh ones. So a path through new pairs needs at most one known pair between two of
+ * them, and the work follows what is new. */
 #include "reasoner/derive/closure/closures.h"
 
 #include "reasoner/derive/closure/extend.h"
@@ -17,6 +20,16 @@ struct closed_relation {
     bool is_due;
     uint32_t next_in_part; /* Plus one. */
 };
+
+bool clause_is_transitive(const struct clause *clause)
+{
+    return clause->closure.kind == CLOSURE_TRANSITIVE;
+}
+
+bool clause_closes(const struct clause *clause)
+{
+    return clause_is_transitive(clause) || clause->closure.kind == CLOSURE_SYMMETRIC;
+}
 
 struct closures closures_of(struct reasoning *reasoning, const struct closure_list *clauses,
                             enum closure_start start)
@@ -84,8 +97,7 @@ static hence_status apply_to(void *context, const struct relation *relation)
 static hence_status apply_clause(struct closures *closures, const struct clause *clause,
                                  unsigned layers, bool was_closed)
 {
-    const enum closure_kind kind = clause->closure.kind;
-    return kind == CLOSURE_TRANSITIVE || kind == CLOSURE_SYMMETRIC
+    return clause_closes(clause)
                ? relation_each_guarded(closures->reasoning, clause, layers, NULL, apply_to,
                                        &(struct application){closures, clause, was_closed})
                : HENCE_OK;
@@ -101,8 +113,9 @@ static hence_status apply_guarded(struct closures *closures)
 {
     for (size_t i = 0; closures->clauses->has_guards && i < closures->clauses->count; i++) {
         const struct clause *clause = closures->clauses->items[i];
-        TRY(clause->closure.guard.count ? apply_clause(closures, clause, LAYERS_KNOWN, false)
-                                        : HENCE_OK);
+        if (clause->closure.guard.count) {
+            TRY(apply_clause(closures, clause, LAYERS_KNOWN, false));
+        }
     }
     return HENCE_OK;
 }
@@ -111,9 +124,9 @@ hence_status closures_start(struct closures *closures, const job_list *first)
 {
     for (size_t i = 0; i < first->count; i++) {
         const struct job *job = first->items[i];
-        TRY(job->pivot == NO_PIVOT && !job->seeded
-                ? apply_clause(closures, job->clause, LAYERS_KNOWN, false)
-                : HENCE_OK);
+        if (job->pivot == NO_PIVOT && !job->seeded) {
+            TRY(apply_clause(closures, job->clause, LAYERS_KNOWN, false));
+        }
     }
     for (size_t i = 0; closures->start != CLOSE_ALL && i < closures->clauses->count; i++) {
         TRY(apply_clause(closures, closures->clauses->items[i], closed_layers(closures), true));
@@ -180,7 +193,9 @@ static hence_status find_edges(struct closing *closing, const struct relation *r
         edges->count = 0;
         TRY(scan_all(closing, edges, *relation, LAYERS_KNOWN));
     } else {
-        TRY(symmetric ? pairs_mirror(edges) : HENCE_OK);
+        if (symmetric) {
+            TRY(pairs_mirror(edges));
+        }
         TRY(add_neighbouring_edges(closing->reader, relation, known, edges));
         TRY(add_bridging_edges(closing->reader, relation, &closing->others, edges));
     }
@@ -198,8 +213,9 @@ static hence_status close_transitive(struct closing *closing)
     const struct relation relation = relation_reversed(closing->relation);
     if (!closed->unclosed) {
         TRY(scan_all(closing, &closing->edges, relation, unclosed_layers(closures)));
-        TRY(repairs(closures) ? scan_all(closing, &closing->others, relation, LAYER_GONE)
-                              : HENCE_OK);
+        if (repairs(closures)) {
+            TRY(scan_all(closing, &closing->others, relation, LAYER_GONE));
+        }
         if (closing->edges.count + closing->others.count == 0) {
             return HENCE_OK;
         }
@@ -219,7 +235,7 @@ static hence_status close_relation(void *context, const struct relation *relatio
 {
     struct closing *closing = context;
     struct reasoning *reasoning = closing->closures->reasoning;
-    struct tupleset *fresh = &reasoning->txn->fresh;
+    struct tupleset *fresh = fresh_facts(reasoning);
     const struct clause *clause =
         closing->closed ? closing->closed->clause : closing->closures->linear;
     const size_t before = fresh->count;
@@ -254,10 +270,10 @@ static hence_status close_due(struct closures *closures, struct closing *closing
     for (size_t i = 0; i < closures->due.count; i++) {
         struct closed_relation *closed = &closures->relations.items[closures->due.items[i]];
         closing->closed = closed;
-        TRY(closed->clause
-                ? relation_each(closing->reader, &closed->relation,
-                                closed->unclosed ? LAYERS_KNOWN : layers, close_relation, closing)
-                : HENCE_OK);
+        if (closed->clause) {
+            TRY(relation_each(closing->reader, &closed->relation,
+                              closed->unclosed ? LAYERS_KNOWN : layers, close_relation, closing));
+        }
         closed->is_due = closed->unclosed = false;
     }
     closures->due.count = 0;
@@ -273,18 +289,21 @@ hence_status closures_extend(struct closures *closures)
         const struct relation relation = relation_of(clause->head, clause->closure.ends);
         TRY(close_relation(&closing, &relation));
     }
-    for (size_t i = 0; closures->parts.count && i < txn->fresh.parts.count; i++) {
-        const struct part_name name = txn->fresh.parts.items[i].name;
+    for (size_t i = 0; closures->parts.count && i < fresh_facts(closures->reasoning)->parts.count;
+         i++) {
+        const struct part_name name = fresh_facts(closures->reasoning)->parts.items[i].name;
         TRY(make_part_due(closures, name.table, name.key));
-        TRY(name.key ? make_part_due(closures, name.table, ID_NONE) : HENCE_OK);
+        if (name.key) {
+            TRY(make_part_due(closures, name.table, ID_NONE));
+        }
     }
     /* A closure's own pairs may make a guard hold. */
     size_t before = 0;
     do {
-        before = txn->fresh.count;
+        before = fresh_facts(closures->reasoning)->count;
         TRY(apply_guarded(closures));
         TRY(close_due(closures, &closing));
-    } while (txn->fresh.count > before);
+    } while (fresh_facts(closures->reasoning)->count > before);
     closures->started = true;
     return HENCE_OK;
 }

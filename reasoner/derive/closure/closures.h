@@ -14,6 +14,11 @@ enum closure_start {
     CLOSE_ALL
 };
 
+/* Whether the closure algorithms stand in for the clause, so that it never runs as a rule. */
+bool clause_is_transitive(const struct clause *clause);
+/* Whether they take account of it in closing a relation. */
+bool clause_closes(const struct clause *clause);
+
 struct closures {
     struct reasoning *reasoning;
     const struct closure_list *clauses;

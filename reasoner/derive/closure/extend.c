@@ -27,7 +27,9 @@ static hence_status tester_init(struct tester *tester, struct reader *reader,
 /* HENCE_END if it is not, or if no more tests are allowed. */
 static hence_status test_known(struct tester *tester, term_id source, term_id target)
 {
-    TRY(tester->allowance-- > 0 ? HENCE_OK : HENCE_END);
+    if (tester->allowance-- <= 0) {
+        return HENCE_END;
+    }
     relation_tuple(tester->relation, source, target, tester->tuple);
     TRY(scan_open(&tester->scan));
     return scan_next(&tester->scan);
@@ -52,7 +54,9 @@ static hence_status add_for_node(struct reader *reader, struct tester *tester,
                               : test_known(tester, items[i].source, group[j].target);
         }
         TRY(status_finished(status));
-        TRY(count > 64 || i % 64 == 0 ? control_check(edges->control) : HENCE_OK);
+        if (count > 64 || i % 64 == 0) {
+            TRY(control_check(edges->control));
+        }
         items[kept] = items[i];
         kept += status == HENCE_END;
     }
@@ -84,7 +88,9 @@ hence_status add_neighbouring_edges(struct reader *reader, const struct relation
     struct tester tester;
     struct pairs added = {.control = edges->control};
     hence_status status = tester_init(&tester, reader, relation, known);
-    status = status == HENCE_OK ? add_both_sides(reader, &tester, &added, edges) : status;
+    if (status == HENCE_OK) {
+        status = add_both_sides(reader, &tester, &added, edges);
+    }
     scan_free(&tester.scan);
     pairs_free(&added);
     return status;
@@ -171,7 +177,9 @@ static hence_status pair_cliques(const struct cliques *cliques, uint32_t a, uint
         for (size_t j = starts[b]; j < starts[b + 1]; j++) {
             TRY(pairs_add(joined, nodes_id(&cliques->members, i), nodes_id(&cliques->members, j)));
         }
-        TRY(starts[b + 1] - starts[b] > 64 ? control_check(joined->control) : HENCE_OK);
+        if (starts[b + 1] - starts[b] > 64) {
+            TRY(control_check(joined->control));
+        }
     }
     return HENCE_OK;
 }
@@ -198,9 +206,9 @@ static hence_status find_joined(struct cliques *cliques, const struct pairs *add
         const size_t *group = &cliques->grouped.starts.items[cliques->groups.items[clique]];
         for (size_t i = group[0]; i < group[1]; i++) {
             const uint32_t other = cliques->grouped.edges.items[i].to;
-            TRY(other != clique || cliques->lacks_loop.items[clique]
-                    ? pair_cliques(cliques, clique, other, joined)
-                    : HENCE_OK);
+            if (other != clique || cliques->lacks_loop.items[clique]) {
+                TRY(pair_cliques(cliques, clique, other, joined));
+            }
         }
         TRY(reach_check_limit(cliques->reasoning, cliques->relation->table, joined->count));
         TRY(control_check(joined->control));
@@ -216,7 +224,7 @@ hence_status join_cliques(struct reasoning *reasoning, const struct relation *re
                               .control = control,
                               .relation = relation,
                               .layers = layers,
-                              .members = {.control = control},
+                              .members = nodes_of(control),
                               .links = {.control = control},
                               .found = {.control = control},
                               .grouped = {.control = control}};

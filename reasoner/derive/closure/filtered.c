@@ -2,7 +2,7 @@
 
 #include "reasoner/derive/closure/reach.h"
 #include "reasoner/derive/monitor/monitor.h"
-#include "storage/index/statistics.h"
+#include "storage/transaction/estimate.h"
 
 /* A node that has come to pass a test can be the middle of about as many instances as there are
  * pairs. */
@@ -36,14 +36,14 @@ static hence_status run_tests(struct reader *reader, const struct body *tests, t
         }
         TRY(reader_mark(reader, atom->table, tuple, &mark));
         *passes = mark != MARK_REMOVED ||
-                  tupleset_contains(&reader->txn->fresh, atom->table, atom->arity, tuple);
+                  tupleset_contains(&reader->txn->overlay->facts, atom->table, atom->arity, tuple);
     }
     return HENCE_OK;
 }
 
 static hence_status test_nodes(struct filtering *filtering)
 {
-    struct control *control = filtering->nodes.control;
+    struct control *control = filtering->nodes.ids.control;
     TRY(nodes_of_pairs(&filtering->nodes, &filtering->pairs, NULL));
     TRY(ARRAY_ZEROED(control, filtering->roles, filtering->nodes.ids.count));
     for (unsigned role = 0; role < NODE_ROLES; role++) {
@@ -52,7 +52,9 @@ static hence_status test_nodes(struct filtering *filtering)
             TRY(run_tests(filtering->reader, &filtering->clause->closure.tests[role],
                           nodes_id(&filtering->nodes, node), &passes));
             filtering->roles.items[node] |= (uint8_t)(passes << role);
-            TRY(node % 1024 ? HENCE_OK : control_check(control));
+            if (node % 1024 == 0) {
+                TRY(control_check(control));
+            }
         }
     }
     return HENCE_OK;
@@ -71,7 +73,7 @@ static hence_status is_resource(struct reader *reader, term_id id, bool *resourc
     return HENCE_OK;
 }
 
-/* HENCE_END unless "!=" compares each source with each target as terms. */
+/* STATUS_DECLINED unless "!=" compares each source with each target as terms. */
 static hence_status check_comparable(struct filtering *filtering)
 {
     bool has_integer_source = false;
@@ -80,12 +82,16 @@ static hence_status check_comparable(struct filtering *filtering)
     const struct pair *pairs = pairs_items(&filtering->pairs);
     for (size_t i = 0; i < filtering->pairs.count; i = pairs_group_end(&filtering->pairs, i)) {
         TRY(is_resource(filtering->reader, pairs[i].source, &resource));
-        TRY(resource || id_tag(pairs[i].source) == TAG_INTEGER ? HENCE_OK : HENCE_END);
+        if (!resource && id_tag(pairs[i].source) != TAG_INTEGER) {
+            return STATUS_DECLINED;
+        }
         has_integer_source |= !resource;
     }
     for (size_t i = 0; has_integer_source && i < filtering->pairs.count; i++) {
         TRY(is_resource(filtering->reader, pairs[i].target, &resource));
-        TRY(resource || id_tag(pairs[i].target) == TAG_INTEGER ? HENCE_OK : HENCE_END);
+        if (!resource && id_tag(pairs[i].target) != TAG_INTEGER) {
+            return STATUS_DECLINED;
+        }
     }
     return HENCE_OK;
 }
@@ -95,16 +101,18 @@ static hence_status close_whole(struct filtering *filtering, struct tupleset *he
     const enum distinctness distinct = filtering->clause->closure.distinct;
     TRY(pairs_scan(&filtering->pairs, filtering->reader, &filtering->relation, LAYERS_KNOWN,
                    HENCE_FACTS_ALL, (struct pair){0}));
-    TRY(distinct == DISTINCT_VALUES ? check_comparable(filtering) : HENCE_OK);
+    if (distinct == DISTINCT_VALUES) {
+        TRY(check_comparable(filtering));
+    }
     TRY(test_nodes(filtering));
     for (size_t i = 0; i < filtering->pairs.count; i++) {
         const struct pair pair = pairs_items(&filtering->pairs)[i];
-        TRY(can_be(filtering, pair.source, NODE_FIRST)
-                ? pairs_add(&filtering->seeds, pair.source, pair.target)
-                : HENCE_OK);
-        TRY(can_be(filtering, pair.source, NODE_MIDDLE)
-                ? pairs_add(&filtering->steps, pair.source, pair.target)
-                : HENCE_OK);
+        if (can_be(filtering, pair.source, NODE_FIRST)) {
+            TRY(pairs_add(&filtering->seeds, pair.source, pair.target));
+        }
+        if (can_be(filtering, pair.source, NODE_MIDDLE)) {
+            TRY(pairs_add(&filtering->steps, pair.source, pair.target));
+        }
     }
     pairs_free(&filtering->pairs);
     TRY(reach(filtering->reasoning, filtering->relation.table,
@@ -122,7 +130,7 @@ static hence_status close_whole(struct filtering *filtering, struct tupleset *he
     return pairs_deliver(&filtering->result, filtering->reasoning, &relation, heads);
 }
 
-/* HENCE_END if the clause must run as a rule after all. */
+/* STATUS_DECLINED if the clause must run as a rule after all. */
 static hence_status close_clause(struct reasoning *reasoning, const struct clause *clause,
                                  struct tupleset *heads)
 {
@@ -131,7 +139,7 @@ static hence_status close_clause(struct reasoning *reasoning, const struct claus
                                   .reader = &reasoning->txn->reader,
                                   .clause = clause,
                                   .relation = relation_of(clause->head, clause->closure.ends),
-                                  .nodes = {.control = control}};
+                                  .nodes = nodes_of(control)};
     struct pairs *const lists[] = {&filtering.pairs, &filtering.seeds, &filtering.steps,
                                    &filtering.result};
     for (size_t i = 0; i < COUNT_OF(lists); i++) {
@@ -187,7 +195,7 @@ static hence_status close_if_large(struct reasoning *reasoning, const struct job
     if (job->clause->closure.kind == CLOSURE_FILTERED && !is_listed(closed, job->clause)) {
         TRY(is_large(&reasoning->txn->reader, job, &large));
     }
-    TRY(large ? close_clause(reasoning, job->clause, heads) : HENCE_END);
+    TRY(large ? close_clause(reasoning, job->clause, heads) : STATUS_DECLINED);
     return keymap_add(closed, (const uint64_t[]){(uintptr_t)job->clause}, &number);
 }
 
@@ -198,7 +206,8 @@ hence_status jobs_run_beside_closures(struct reasoning *reasoning, const job_lis
     job_list others = {0};
     hence_status status = HENCE_OK;
     for (size_t i = 0; i < jobs->count && status == HENCE_OK; i++) {
-        status = status_finished(close_if_large(reasoning, jobs->items[i], &closed, heads));
+        status = status_allow(close_if_large(reasoning, jobs->items[i], &closed, heads),
+                              STATUS_DECLINED);
     }
     for (size_t i = 0; i < jobs->count && status == HENCE_OK; i++) {
         const struct clause *clause = jobs->items[i]->clause;
@@ -207,7 +216,9 @@ hence_status jobs_run_beside_closures(struct reasoning *reasoning, const job_lis
             status = VECTOR_PUSH(others, jobs->items[i]);
         }
     }
-    status = status == HENCE_OK ? jobs_run(reasoning, &others, true, heads) : status;
+    if (status == HENCE_OK) {
+        status = jobs_run(reasoning, &others, true, heads);
+    }
     keymap_free(&closed);
     free(others.items);
     return status;

@@ -39,7 +39,7 @@ struct paths paths_of(struct control *control, edge_finder *find_edges, void *co
         .control = control,
         .find_edges = find_edges,
         .context = context,
-        .terms = {.control = control},
+        .terms = nodes_of(control),
         .found = {{.control = control}, {.control = control}, {.control = control}}};
 }
 
@@ -177,7 +177,9 @@ static hence_status find_newcomers(struct paths *paths, const uint32_t *sources,
         for (size_t i = state.first_edge; i < state.first_edge + state.edge_count; i++) {
             TRY(enqueue_if_new(paths, paths->edges.items[i]));
             const struct path_node *next = &paths->states.items[paths->edges.items[i]];
-            TRY(next->component == NO_NUMBER ? graph_add(graph, place, next->place, 0) : HENCE_OK);
+            if (next->component == NO_NUMBER) {
+                TRY(graph_add(graph, place, next->place, 0));
+            }
         }
     }
     return graph_finish(graph, paths->queue.count);

@@ -1,5 +1,8 @@
-/* All nodes of a component are reached from the same sources, and in topological order those are
- * the component's own seeds and the sources of the components before it. */
+/* Purdom's algorithm (1970). All nodes of a strongly connected component are reached from the same
+ * sources.
+ *
+ * Invariant: components are taken in topological order, so when one's turn comes the source lists
+ * of all before it are complete. Its own list is their union with the sources of its own seeds. */
 #include "reasoner/derive/closure/reach.h"
 
 #include "storage/base/parallel.h"
@@ -44,10 +47,12 @@ static hence_status link_components(struct reacher *reacher, const struct pairs 
         const uint32_t node = reacher->members.edges.items[i].to;
         for (size_t j = graph->starts.items[node]; j < graph->starts.items[node + 1]; j++) {
             const uint32_t later = components[graph->edges.items[j].to];
-            TRY(later != components[node]
-                    ? graph_add(&reacher->incoming, later, components[node], node)
-                    : HENCE_OK);
-            TRY(seeds ? HENCE_OK : graph_add(&reacher->seeds, later, node, 0));
+            if (later != components[node]) {
+                TRY(graph_add(&reacher->incoming, later, components[node], node));
+            }
+            if (!seeds) {
+                TRY(graph_add(&reacher->seeds, later, node, 0));
+            }
         }
     }
     for (size_t i = 0; seeds && i < seeds->count; i++) {
@@ -100,6 +105,7 @@ static hence_status gather_sources(struct reacher *reacher, uint32_t component)
     for (size_t i = incoming->starts.items[component]; i < incoming->starts.items[component + 1];
          i++) {
         const struct edge edge = incoming->edges.items[i];
+        ASSERT(edge.to < component);
         /* A node that is a source already has brought its own sources with it. */
         if (edge.to != previous &&
             !(reacher->seeds_are_edges && reacher->marks.items[edge.label])) {
@@ -147,7 +153,9 @@ static hence_status build_graphs(struct reacher *reacher, const struct reach_req
     for (size_t i = 0; i < edges->count; i++) {
         TRY(graph_add(&reacher->graph, nodes_number(nodes, pairs_items(edges)[i].source),
                       nodes_number(nodes, pairs_items(edges)[i].target), 0));
-        TRY((i + 1) % CHECK_INTERVAL ? HENCE_OK : control_check(reacher->control));
+        if ((i + 1) % CHECK_INTERVAL == 0) {
+            TRY(control_check(reacher->control));
+        }
     }
     TRY(graph_finish(&reacher->graph, nodes->ids.count));
     TRY(graph_components(&reacher->graph, &reacher->components, &reacher->component_count));
@@ -157,8 +165,8 @@ static hence_status build_graphs(struct reacher *reacher, const struct reach_req
 hence_status reach_check_limit(const struct reasoning *reasoning, table_id table, size_t pairs)
 {
     const struct txn *txn = reasoning->txn;
-    const uint64_t known =
-        txn_table(txn, table)->total + txn->asserted.count + txn->fresh.count + reasoning->derived;
+    const uint64_t known = txn_table(txn, table)->total + txn->asserted.count +
+                           reasoning->overlay.facts.count + reasoning->derived;
     return pairs > known ? reasoning_check_limit(reasoning, pairs - known) : HENCE_OK;
 }
 
@@ -195,13 +203,15 @@ hence_status reach(struct reasoning *reasoning, table_id table, const struct rea
     struct reacher reacher = {.reasoning = reasoning,
                               .control = control,
                               .seeds_are_edges = !request->seeds || request->seeds_are_edges,
-                              .nodes = {.control = control},
+                              .nodes = nodes_of(control),
                               .graph = empty,
                               .members = empty,
                               .incoming = empty,
                               .seeds = empty};
     hence_status status = build_graphs(&reacher, request);
-    status = status == HENCE_OK ? run(&reacher, table, reversed) : status;
+    if (status == HENCE_OK) {
+        status = run(&reacher, table, reversed);
+    }
     nodes_free(&reacher.nodes);
     graph_free(&reacher.graph);
     graph_free(&reacher.members);

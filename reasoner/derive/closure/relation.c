@@ -1,13 +1,7 @@
 #include "reasoner/derive/closure/relation.h"
 
-#include "storage/index/statistics.h"
 #include "storage/transaction/changes.h"
-
-enum {
-    CHECK_INTERVAL = 1 << 16,
-    FEWEST_SLOTS = 32,
-    MOST_NODES = 1 << 30
-};
+#include "storage/transaction/estimate.h"
 
 struct relation relation_of_tuple(table_id table, unsigned arity, struct ends ends,
                                   const term_id *tuple)
@@ -83,13 +77,17 @@ hence_status relation_each(struct reader *reader, const struct relation *relatio
     }
     hence_status status = scan_each(reader, relation->table, layers, HENCE_FACTS_ALL,
                                     relation->names, note_names, &naming);
-    status = status == HENCE_OK ? pairs_sort(&naming.found) : status;
+    if (status == HENCE_OK) {
+        status = pairs_sort(&naming.found);
+    }
     for (size_t i = 0; i < naming.found.count && status == HENCE_OK; i++) {
         struct relation named = *relation;
         named.names[naming.columns.source] = pairs_items(&naming.found)[i].source;
         named.names[naming.columns.target] = pairs_items(&naming.found)[i].target;
         status = control_check(naming.found.control);
-        status = status == HENCE_OK ? visit(context, &named) : status;
+        if (status == HENCE_OK) {
+            status = visit(context, &named);
+        }
     }
     pairs_free(&naming.found);
     return status;
@@ -129,7 +127,9 @@ hence_status relation_each_guarded(struct reasoning *reasoning, const struct cla
                                          .literal_layers = literal_layers},
                   &plan));
     hence_status status = plan->top.empty ? HENCE_END : join_new(joins, plan, &join);
-    status = status == HENCE_OK ? visit_matches(clause, plan, join, visit, context) : status;
+    if (status == HENCE_OK) {
+        status = visit_matches(clause, plan, join, visit, context);
+    }
     join_free(join);
     plan_free(plan);
     return status_finished(status);
@@ -250,7 +250,9 @@ static hence_status deliver_through(struct pairs *pairs, struct txn *txn,
     TRY(pairs_to_run(pairs, relation, name, &run));
     TRY(tupleset_add_run(facts, name, run));
     TRY(tupleset_subtract(facts, set));
-    TRY(set == &txn->fresh ? HENCE_OK : tupleset_subtract(facts, &txn->fresh));
+    if (set != &txn->overlay->facts) {
+        TRY(tupleset_subtract(facts, &txn->overlay->facts));
+    }
     TRY(txn_drop_known(txn, facts));
     return tupleset_absorb(set, facts);
 }
@@ -281,63 +283,38 @@ void sort_numbers(uint32_t *numbers, size_t count)
     qsort(numbers, count, sizeof *numbers, compare_numbers);
 }
 
-/* The slot that holds the term, or the empty one where it belongs. */
-static uint32_t *find_slot(const struct nodes *nodes, term_id id)
-{
-    const size_t size = nodes->slots.count;
-    size_t at = (size_t)((hash_words(&id, 1) >> 32) * size >> 32);
-    while (nodes->slots.items[at] && nodes_id(nodes, nodes->slots.items[at] - 1) != id) {
-        at = at + 1 == size ? 0 : at + 1;
-    }
-    return &nodes->slots.items[at];
-}
-
-static hence_status rehash(struct nodes *nodes, size_t slots)
-{
-    if (nodes->ids.count >= MOST_NODES) {
-        return FAIL(HENCE_LIMIT, "a closure would pass %d nodes", MOST_NODES);
-    }
-    ARRAY_FREE(nodes->control, nodes->slots);
-    TRY(ARRAY_ZEROED(nodes->control, nodes->slots, slots + FEWEST_SLOTS));
-    for (size_t i = 0; i < nodes->ids.count; i++) {
-        *find_slot(nodes, nodes_id(nodes, i)) = (uint32_t)i + 1;
-        TRY((i + 1) % CHECK_INTERVAL ? HENCE_OK : control_check(nodes->control));
-    }
-    return HENCE_OK;
-}
-
 hence_status nodes_add(struct nodes *nodes, term_id id, uint32_t *number)
 {
-    const size_t count = nodes->ids.count;
-    TRY(count * 2 < nodes->slots.count ? HENCE_OK : rehash(nodes, count * 4));
-    uint32_t *slot = find_slot(nodes, id);
-    if (!*slot) {
-        TRY(ARRAY_PUSH(nodes->control, nodes->ids, id));
-        *slot = (uint32_t)count + 1;
-    }
-    *number = *slot - 1;
+    size_t found = 0;
+    TRY(keymap_add(&nodes->ids, &id, &found));
+    *number = (uint32_t)found;
     return HENCE_OK;
 }
 
 hence_status nodes_of_pairs(struct nodes *nodes, const struct pairs *pairs,
                             const struct pairs *more)
 {
+    struct control *control = nodes->ids.control;
     const struct slice slices[] = {
         {.rows = pairs->region.data, .count = pairs->count * 2},
         {.rows = more ? more->region.data : NULL, .count = more ? more->count * 2 : 0}};
-    TRY(sorted_rows(nodes->control,
-                    &(struct sort_input){slices, more ? 2 : 1, 1, sort_same_columns, 1},
-                    &nodes->ids.region, &nodes->ids.count));
-    return rehash(nodes, nodes->ids.count * 3);
+    ARRAY(term_id) ids = {0};
+    TRY(sorted_rows(control, &(struct sort_input){slices, more ? 2 : 1, 1, sort_same_columns, 1},
+                    &ids.region, &ids.count));
+    hence_status status = HENCE_OK;
+    for (size_t i = 0, number = 0; i < ids.count && status == HENCE_OK; i++) {
+        status = keymap_add(&nodes->ids, &ids.items[i], &number);
+    }
+    ARRAY_FREE(control, ids);
+    return status;
 }
 
 uint32_t nodes_number(const struct nodes *nodes, term_id id)
 {
-    return nodes->ids.count ? *find_slot(nodes, id) - 1 : NO_NUMBER;
+    return (uint32_t)keymap_find(&nodes->ids, &id);
 }
 
 void nodes_free(struct nodes *nodes)
 {
-    ARRAY_FREE(nodes->control, nodes->ids);
-    ARRAY_FREE(nodes->control, nodes->slots);
+    keymap_free(&nodes->ids);
 }

@@ -111,12 +111,15 @@ MUST_USE hence_status pairs_deliver(struct pairs *pairs, struct reasoning *reaso
 
 void sort_numbers(uint32_t *numbers, size_t count);
 
-/* Terms, numbered from 0. Start as (struct nodes){.control = control}. */
+/* Terms, numbered from 0. */
 struct nodes {
-    struct control *control;
-    ARRAY(term_id) ids;
-    number_array slots; /* A hash table of numbers plus one. */
+    struct keymap ids;
 };
+
+static inline struct nodes nodes_of(struct control *control)
+{
+    return (struct nodes){{.control = control, .key_words = 1}};
+}
 
 /* Finds or adds. The node is new if `*number` equals the earlier count. */
 MUST_USE hence_status nodes_add(struct nodes *nodes, term_id id, uint32_t *number);
@@ -129,6 +132,6 @@ void nodes_free(struct nodes *nodes);
 
 static inline term_id nodes_id(const struct nodes *nodes, size_t number)
 {
-    return nodes->ids.items[number];
+    return *keymap_key(&nodes->ids, number);
 }
 #endif

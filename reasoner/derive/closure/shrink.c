@@ -14,10 +14,7 @@ enum {
      * return with its pairs. In a large one, an instance costs as much as repairing many pairs. */
     INSTANCES_A_PAIR = 1,
     INSTANCES_IF_SMALL = 50000,
-    PAIRS_AN_INSTANCE = 16,
-    /* In rows of work, for each pair without a path: withdrawing it, or also deriving it again. */
-    COST_OF_A_LOSS = 4,
-    COST_OF_A_RETURN = 24
+    PAIRS_AN_INSTANCE = 16
 };
 
 enum transitivity {
@@ -171,7 +168,7 @@ static hence_status add_relation(struct finding *finding, const struct relation 
         *own =
             (struct shrinking){.relation = *relation,
                                .paths = paths_of(shrinker->control, support_edges, &own->support),
-                               .sources = {.control = shrinker->control},
+                               .sources = nodes_of(shrinker->control),
                                .pending = {.control = shrinker->control}};
         shrinker->relations.items[shrinker->relations.count++] = own;
     }
@@ -193,10 +190,12 @@ static hence_status try_bucket(void *context, uint32_t bucket, size_t rows)
         const struct relation relation = relation_of_tuple(finding->table, clause->head->arity,
                                                            clause->closure.ends, finding->tuple);
         if (relation_meets(&relation, clause->head)) {
-            TRY(finding->found ? HENCE_OK : add_relation(finding, &relation));
-            TRY(finding->is_new && finding->found->transitivity != STILL_TRANSITIVE
-                    ? examine_clause(shrinker, clause, finding->found)
-                    : HENCE_OK);
+            if (!finding->found) {
+                TRY(add_relation(finding, &relation));
+            }
+            if (finding->is_new && finding->found->transitivity != STILL_TRANSITIVE) {
+                TRY(examine_clause(shrinker, clause, finding->found));
+            }
         }
     }
     return HENCE_OK;
@@ -297,7 +296,9 @@ hence_status shrinker_standing(struct shrinker *shrinker, table_id table, const 
 {
     struct shrinking *own = NULL;
     *standing = STANDING_UNKNOWN;
-    TRY(shrinker ? find_relation(shrinker, table, tuple, &own) : HENCE_OK);
+    if (shrinker) {
+        TRY(find_relation(shrinker, table, tuple, &own));
+    }
     if (!own || own->transitivity != STILL_TRANSITIVE) {
         return HENCE_OK;
     }
@@ -337,7 +338,9 @@ static hence_status gather_pair(void *context, table_id table, unsigned arity, c
         return HENCE_OK;
     }
     TRY(pair_of(shrinker, own, tuple, &pair));
-    TRY(own->pending.count ? HENCE_OK : VECTOR_PUSH(shrinker->due, own));
+    if (!own->pending.count) {
+        TRY(VECTOR_PUSH(shrinker->due, own));
+    }
     return pairs_add(&own->pending, pair.source, pair.target);
 }
 
@@ -382,7 +385,9 @@ static hence_status add_candidate(const struct shrinker *shrinker, struct shrink
 {
     uint32_t number = 0;
     TRY(nodes_add(&own->sources, source, &number));
-    TRY(number == own->rows.count ? ARRAY_PUSH(shrinker->control, own->rows, {0}) : HENCE_OK);
+    if (number == own->rows.count) {
+        TRY(ARRAY_PUSH(shrinker->control, own->rows, {0}));
+    }
     struct row *row = &own->rows.items[number];
     *met = row->spread == shrinker->spread;
     row->spread = shrinker->spread;
@@ -400,9 +405,10 @@ static hence_status find_candidates(struct shrinker *shrinker, struct shrinking 
         bool met = false;
         TRY(add_candidate(shrinker, own, source, candidates, &met));
         column->count = 0;
-        TRY(met ? HENCE_OK
-                : pairs_scan(column, shrinker->reader, &own->relation, LAYERS_OLD, HENCE_FACTS_ALL,
-                             (struct pair){ID_NONE, source}));
+        if (!met) {
+            TRY(pairs_scan(column, shrinker->reader, &own->relation, LAYERS_OLD, HENCE_FACTS_ALL,
+                           (struct pair){ID_NONE, source}));
+        }
         for (size_t j = 0; j < column->count; j++) {
             TRY(add_candidate(shrinker, own, pairs_items(column)[j].source, candidates, &met));
         }
@@ -420,9 +426,9 @@ static hence_status compare_row(struct shrinker *shrinker, struct shrinking *own
     TRY(pairs_scan(row, shrinker->reader, &own->relation, shrinker->removal->layers,
                    HENCE_FACTS_ALL, (struct pair){source, ID_NONE}));
     for (const struct pair *pair = pairs_items(row); pair < pairs_items(row) + row->count; pair++) {
-        TRY(paths_sources(&own->paths, pair->target) >> bit & 1
-                ? HENCE_OK
-                : note_pair(shrinker, own, *pair, false));
+        if (!(paths_sources(&own->paths, pair->target) >> bit & 1)) {
+            TRY(note_pair(shrinker, own, *pair, false));
+        }
     }
     own->rows.items[nodes_number(&own->sources, source)].compared = true;
     return spend(shrinker, own, row->count);
@@ -437,7 +443,9 @@ static hence_status compare_candidates(struct shrinker *shrinker, struct shrinki
          pair++) {
         pair->source = ID_NONE;
     }
-    TRY(candidates->count ? pairs_sort(targets) : HENCE_OK);
+    if (candidates->count) {
+        TRY(pairs_sort(targets));
+    }
     for (size_t end = 0, count = 0; end < candidates->count;) {
         term_id sources[SOURCES_AT_A_TIME];
         TRY(follow_next(own, candidates, &end, sources, &count));
@@ -448,7 +456,9 @@ static hence_status compare_candidates(struct shrinker *shrinker, struct shrinki
         }
         TRY(spend(shrinker, own, tried));
         for (size_t bit = 0; bit < count; bit++) {
-            TRY(reaching_all >> bit & 1 ? HENCE_OK : compare_row(shrinker, own, sources[bit], bit));
+            if (!(reaching_all >> bit & 1)) {
+                TRY(compare_row(shrinker, own, sources[bit], bit));
+            }
         }
     }
     return HENCE_OK;

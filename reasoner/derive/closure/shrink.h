@@ -1,6 +1,6 @@
 /* Stands in for transitive clauses during a removal, where Backward/Forward would go through a
  * cubic number of their instances. It answers by paths of sure edges (support.h), a set at a time.
- * Each function may give the removal's HENCE_END. */
+ * Each function may give the removal's STATUS_OVER_BUDGET. */
 #ifndef HENCE_CLOSURE_SHRINK_H
 #define HENCE_CLOSURE_SHRINK_H
 #include "reasoner/derive/closure/support.h"

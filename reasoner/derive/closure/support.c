@@ -1,7 +1,6 @@
 #include "reasoner/derive/closure/support.h"
 
 enum {
-    COST_OF_A_PROBE = 24,
     MOST_UNJUDGED = 8 /* Instances of a clause for one source, before the rest are passed over. */
 };
 
@@ -43,10 +42,10 @@ static hence_status feeder_plan(struct feeder *feeder, const struct removal *rem
         if (!argument.constant &&
             (relation->names[i] || (with_source && i == relation->ends.source))) {
             bound[argument.variable] = true;
-            TRY(relation->names[i]
-                    ? body_specialise(&feeder->arena, &feeder->body, argument.variable,
-                                      relation->names[i], &feeder->body)
-                    : HENCE_OK);
+            if (relation->names[i]) {
+                TRY(body_specialise(&feeder->arena, &feeder->body, argument.variable,
+                                    relation->names[i], &feeder->body));
+            }
         }
     }
     struct join_context *joins = &removal->reasoning->workers[0].context;
@@ -86,7 +85,6 @@ static bool feeder_open(struct feeder *feeder, term_id source)
     return true;
 }
 
-/* The end of the matches is no HENCE_END, which here would mean that the budget is spent. */
 static hence_status feeder_next(const struct feeder *feeder, bool *more)
 {
     const hence_status status = *more ? join_next(feeder->join) : HENCE_END;
@@ -108,8 +106,9 @@ static hence_status judge_atom(const struct removal *removal, const struct atom 
     term_id tuple[MAX_ARITY];
     enum standing own = STANDING_HOLDS;
     atom_ground(atom, slots, tuple);
-    TRY(*standing == STANDING_LOST ? HENCE_OK
-                                   : removal->judge(removal->context, atom->table, tuple, &own));
+    if (*standing != STANDING_LOST) {
+        TRY(removal->judge(removal->context, atom->table, tuple, &own));
+    }
     *standing = own == STANDING_HOLDS ? *standing : own;
     return HENCE_OK;
 }
@@ -120,9 +119,9 @@ static hence_status judge_match(const struct removal *removal, const struct feed
     *standing = STANDING_HOLDS;
     for (size_t i = 0; i < guard->body.count; i++) {
         const struct atom *atom = &guard->body.literals[i].atom;
-        TRY(atom->facts == HENCE_FACTS_EXPLICIT
-                ? HENCE_OK
-                : judge_atom(removal, atom, guard->join->slots, standing));
+        if (atom->facts != HENCE_FACTS_EXPLICIT) {
+            TRY(judge_atom(removal, atom, guard->join->slots, standing));
+        }
     }
     return HENCE_OK;
 }
@@ -173,7 +172,9 @@ hence_status support_judge_guard(const struct removal *removal, const struct cla
     feeder_end(&guard);
     TRY(status);
     bool whole = true;
-    TRY(*standing == STANDING_HOLDS ? has_whole_names(removal, relation, &whole) : HENCE_OK);
+    if (*standing == STANDING_HOLDS) {
+        TRY(has_whole_names(removal, relation, &whole));
+    }
     if (*standing == STANDING_HOLDS && (!whole || !may_use(removal, clause))) {
         *standing = STANDING_UNKNOWN;
     }
@@ -217,7 +218,9 @@ static hence_status add_origin(struct support *support, struct origin origin)
     TRY(keymap_add(&support->numbers, key, &number));
     TRY(VECTOR_PUSH(support->origins, origin));
     struct pairs *given = &support->origins.items[number].given;
-    TRY(removal->add_given ? removal->add_given(removal->context, relation, given) : HENCE_OK);
+    if (removal->add_given) {
+        TRY(removal->add_given(removal->context, relation, given));
+    }
     return pairs_sort(given);
 }
 
@@ -267,9 +270,15 @@ static hence_status add_carried(struct support *support, struct carrying *carryi
         struct origin carried;
         const bool covered = find_carried(support, carrying, &carried);
         carrying->covered &= covered;
-        TRY(covered ? judge_match(support->removal, &carrying->guard, &standing) : HENCE_OK);
-        TRY(standing == STANDING_HOLDS ? add_origin(support, carried) : HENCE_OK);
-        TRY(standing == STANDING_UNKNOWN ? VECTOR_PUSH(*carrying->unsure, carried) : HENCE_OK);
+        if (covered) {
+            TRY(judge_match(support->removal, &carrying->guard, &standing));
+        }
+        if (standing == STANDING_HOLDS) {
+            TRY(add_origin(support, carried));
+        }
+        if (standing == STANDING_UNKNOWN) {
+            TRY(VECTOR_PUSH(*carrying->unsure, carried));
+        }
         TRY(feeder_next(&carrying->guard, &more));
     }
     return HENCE_OK;
@@ -355,11 +364,11 @@ static hence_status find_origins(struct support *support, origin_list *unsure)
         const struct origin origin = support->origins.items[next];
         for (size_t i = 0; i < program->clauses.count; i++) {
             const struct clause *clause = &program->clauses.items[i];
-            TRY(relation_meets(&origin.relation, clause->head) && may_use(removal, clause)
-                    ? add_clause(support, clause, &origin, unsure)
-                    : HENCE_OK);
+            if (relation_meets(&origin.relation, clause->head) && may_use(removal, clause)) {
+                TRY(add_clause(support, clause, &origin, unsure));
+            }
         }
-        TRY(removal->spend(removal->context, COST_OF_A_PROBE));
+        TRY(removal->spend(removal->context, COST_OF_AN_EDGE_SCAN));
     }
     for (size_t i = 0; i < unsure->count; i++) {
         support->exact &= origin_number(support, &unsure->items[i]) != KEYMAP_ABSENT;
@@ -374,7 +383,9 @@ hence_status support_init(struct support *support, const struct removal *removal
         .removal = removal, .numbers = {.key_words = RELATION_KEY_WORDS + 1}, .exact = true};
     origin_list unsure = {0};
     hence_status status = add_origin(support, (struct origin){*relation, .kind = LINK_EDGE});
-    status = status == HENCE_OK ? find_origins(support, &unsure) : status;
+    if (status == HENCE_OK) {
+        status = find_origins(support, &unsure);
+    }
     free(unsure.items);
     return status;
 }
@@ -416,7 +427,7 @@ static hence_status add_explicit(const struct removal *removal, const struct ori
          i < given->count && pairs_items(given)[i].source == source; i++) {
         TRY(pairs_add(edges, source, pairs_items(given)[i].target));
     }
-    return removal->spend(removal->context, COST_OF_A_PROBE);
+    return removal->spend(removal->context, COST_OF_AN_EDGE_SCAN);
 }
 
 /* Whether the fact is, either way round, a pair of an origin of edges or of what it feeds. */

@@ -6,12 +6,7 @@
 #ifndef HENCE_CLOSURE_SUPPORT_H
 #define HENCE_CLOSURE_SUPPORT_H
 #include "reasoner/derive/closure/paths.h"
-
-enum standing {
-    STANDING_UNKNOWN,
-    STANDING_HOLDS,
-    STANDING_LOST
-};
+#include "reasoner/derive/rules/prover.h"
 
 /* The removal that is served: that from one stratum, or that from a store with equal terms. */
 struct removal {
@@ -24,7 +19,7 @@ struct removal {
     /* Looks for a proof of a fact in those layers, without transitive clauses. */
     hence_status (*judge)(void *context, table_id table, const term_id *tuple,
                           enum standing *standing);
-    /* Counts work in rows, and may end the removal with HENCE_END. */
+    /* Counts work in rows, and may end the removal with STATUS_OVER_BUDGET. */
     hence_status (*spend)(void *context, uint64_t cost);
 
     /* Only under equality, and otherwise null. Whether a term's class is sure not to split: */

@@ -1,33 +1,52 @@
 #include "reasoner/derive/driver/reason.h"
 
-#include "reasoner/derive/equality/equality.h"
+#include "reasoner/derive/driver/maintain.h"
+#include "reasoner/derive/driver/strategies.h"
 #include "reasoner/derive/monitor/monitor.h"
 #include "reasoner/derive/rounds/saturate.h"
 #include "reasoner/derive/rounds/stratum_record.h"
-#include "reasoner/derive/rules/maintain.h"
+#include "storage/base/costs.h"
 #include "storage/transaction/changes.h"
 
-/* Removing one fact, or adding one, costs about as much as rebuilding this many stored ones. */
-enum {
-    FACTS_A_REMOVAL = 64,
-    FACTS_AN_ADDITION = 12,
-    FEWEST_CHANGES_TO_REBUILD = 2000
-};
+static hence_status materialise_stratum(const struct strategy *strategy, struct update *update,
+                                        void *context)
+{
+    (void)context;
+    return strategy->materialise(update);
+}
 
-hence_status materialise(struct reasoning *reasoning)
+/* Evaluates every stratum whole, over whatever facts the transaction has. */
+static hence_status materialise(struct reasoning *reasoning)
 {
     const struct program *program = reasoning->program;
     monitor_phase(reasoning, PHASE_MATERIALISE);
     for (uint32_t stratum = 0; stratum < program->strata.count; stratum++) {
         const struct stratum_record before = {reasoning->derived, reasoning_cost(reasoning)};
         control_stratum(&reasoning->txn->control, stratum + 1, program->strata.count);
-        TRY(saturate_whole(reasoning, stratum));
+        TRY(update_run((struct update){reasoning, .stratum = stratum}, materialise_stratum, NULL));
         TRY(stratum_record_put(reasoning->txn, program, stratum,
                                (struct stratum_record){reasoning->derived - before.facts,
                                                        reasoning_cost(reasoning) - before.cost}));
         reasoning->strata_recomputed++;
     }
     return HENCE_OK;
+}
+
+hence_status saturate_whole(struct reasoning *reasoning, uint32_t stratum)
+{
+    return update_run((struct update){reasoning, .stratum = stratum}, materialise_stratum, NULL);
+}
+
+hence_status reason_in_scratch(struct txn *txn, const struct program *program)
+{
+    struct reasoning reasoning;
+    ASSERT(txn->state == TXN_SCRATCH);
+    hence_status status = reasoning_init(&reasoning, txn, program);
+    for (uint32_t i = 0; status == HENCE_OK && i < program->strata.count; i++) {
+        status = update_run((struct update){&reasoning, .stratum = i}, materialise_stratum, NULL);
+    }
+    reasoning_free(&reasoning);
+    return status;
 }
 
 static uint64_t count_stored(const struct txn *txn)
@@ -49,10 +68,14 @@ bool reason_may_rebuild(const struct txn *txn)
                 stored);
 }
 
-uint64_t reason_rebuild_above(const struct txn *txn)
+/* A stratum with over half of the facts costs more to recompute, beside its stored ones, than a
+ * rebuild of everything does. A part of a program cannot rebuild. */
+static hence_status maintain_strata(struct reasoning *reasoning, const struct program *old)
 {
-    return txn->control.options.maintenance == HENCE_MAINTAIN_BY_COST ? count_stored(txn) / 2
-                                                                      : UINT64_MAX;
+    const struct txn *txn = reasoning->txn;
+    const bool may_rebuild =
+        txn->control.options.maintenance == HENCE_MAINTAIN_BY_COST && !reasoning->program->is_part;
+    return maintain(reasoning, old, may_rebuild ? count_stored(txn) / 2 : UINT64_MAX);
 }
 
 static bool should_rebuild(const struct txn *txn, const struct reason_request *request)
@@ -61,26 +84,41 @@ static bool should_rebuild(const struct txn *txn, const struct reason_request *r
            (request->program->clauses.count ? reason_may_rebuild(txn) : count_stored(txn) == 0);
 }
 
+static hence_status update_as_one(const struct strategy *strategy, struct update *update,
+                                  void *request)
+{
+    if (!should_rebuild(update->reasoning->txn, request)) {
+        const hence_status status = update_incrementally(strategy, update);
+        if (status != STATUS_OVER_BUDGET && status != STATUS_REBUILD) {
+            return status;
+        }
+        TRY(strategy->discard(update));
+    }
+    return strategy->materialise(update);
+}
+
 static hence_status update_derived(struct reasoning *reasoning,
                                    const struct reason_request *request)
 {
     struct txn *txn = reasoning->txn;
     if (txn->catalog.header.equality) {
-        return reason_with_equality(reasoning, request, should_rebuild(txn, request));
+        /* A merge can feed any rule, which ties all strata into one. */
+        static const struct stratified strata = {materialise, maintain_strata};
+        return update_run((struct update){reasoning, ALL_STRATA, request->old, .inner = &strata},
+                          update_as_one, (void *)request);
     }
     if (request->old != request->program) {
         TRY(stratum_records_prune(txn, request->old, request->program));
     }
     if (!should_rebuild(txn, request)) {
         TRY(txn_promote(txn));
-        const hence_status status =
-            maintain(reasoning, request->old,
-                     request->program->is_part ? UINT64_MAX : reason_rebuild_above(txn));
-        if (status != HENCE_END) {
+        const hence_status status = maintain_strata(reasoning, request->old);
+        if (status != STATUS_REBUILD) {
             return status;
         }
         reasoning->derived = 0;
     }
+    tupleset_clear(fresh_facts(reasoning));
     TRY(txn_rebuild(txn));
     return materialise(reasoning);
 }
@@ -102,7 +140,9 @@ hence_status reason(struct txn *txn, const struct reason_request *request, hence
     struct reasoning reasoning;
     control_phase(&txn->control, "reasoning");
     hence_status status = reasoning_init(&reasoning, txn, request->program);
-    status = status == HENCE_OK ? update_derived(&reasoning, request) : status;
+    if (status == HENCE_OK) {
+        status = update_derived(&reasoning, request);
+    }
     report->derivations += reasoning_derivations(&reasoning);
     report->strata_recomputed += reasoning.strata_recomputed;
     const struct clause *busiest = reasoning.busiest;

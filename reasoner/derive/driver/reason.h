@@ -16,10 +16,6 @@ MUST_USE hence_status reason(struct txn *txn, const struct reason_request *reque
 /* Whether the settled changes are such that reason() may compute everything again unasked. */
 bool reason_may_rebuild(const struct txn *txn);
 
-/* A stratum of more facts than this costs more to recompute, over its stored ones, than all does.
- */
-uint64_t reason_rebuild_above(const struct txn *txn);
-
-/* Evaluates every stratum whole, over whatever facts the transaction has. */
-MUST_USE hence_status materialise(struct reasoning *reasoning);
+/* Derives all that a query's own rules give, into the sets of a transaction in TXN_SCRATCH. */
+MUST_USE hence_status reason_in_scratch(struct txn *txn, const struct program *program);
 #endif

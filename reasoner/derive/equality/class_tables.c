@@ -82,8 +82,12 @@ static hence_status run_clash(struct reader *reader, const term_id *values, unsi
     }
     for (size_t i = 0; i < partition->members.count; i++) {
         const struct member *member = &partition->members.items[i];
-        TRY(i % CHECK_INTERVAL ? HENCE_OK : control_check(&reader->txn->control));
-        TRY(member->parent == i ? add_if_clashing(reader, member->representative, rows) : HENCE_OK);
+        if (i % CHECK_INTERVAL == 0) {
+            TRY(control_check(&reader->txn->control));
+        }
+        if (member->parent == i) {
+            TRY(add_if_clashing(reader, member->representative, rows));
+        }
     }
     return HENCE_OK;
 }
@@ -125,8 +129,9 @@ static hence_status run_plural(struct reader *reader, const term_id *values, uns
     }
     for (size_t i = 0; i < txn->partition->members.count; i++) {
         const struct member *member = &txn->partition->members.items[i];
-        TRY(member->parent == i && member->size > 1 ? VECTOR_PUSH(*rows, member->representative)
-                                                    : HENCE_OK);
+        if (member->parent == i && member->size > 1) {
+            TRY(VECTOR_PUSH(*rows, member->representative));
+        }
     }
     struct class_listing listing = {txn->partition, rows};
     return txn_has_classes(txn) ? scan_each(reader, txn->catalog.classes, LAYERS_OLD,

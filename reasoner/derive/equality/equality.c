@@ -5,13 +5,13 @@
 #include "reasoner/derive/equality/rounds.h"
 #include "reasoner/derive/equality/split.h"
 #include "reasoner/derive/monitor/monitor.h"
-#include "reasoner/derive/rules/maintain.h"
 #include "storage/transaction/changes.h"
 #include "storage/transaction/classes.h"
 
 /* Equalities come first, so that the strata run once over facts that are mostly normal already. */
-static hence_status recompute(struct equality_update *update)
+static hence_status materialise(struct update *whole)
 {
+    struct equality_update *update = whole->state;
     update->limited = false;
     TRY(update_spend(update, 0));
     monitor_phase(update->reasoning, PHASE_MATERIALISE);
@@ -22,8 +22,10 @@ static hence_status recompute(struct equality_update *update)
     TRY(rounds_run(update, false));
     TRY(merge_purge(update));
     const uint64_t derived = update->reasoning->derived;
-    TRY(materialise(update->reasoning));
-    TRY(update->reasoning->derived > derived ? rounds_equate_added(update, true) : HENCE_OK);
+    TRY(whole->inner->materialise(update->reasoning));
+    if (update->reasoning->derived > derived) {
+        TRY(rounds_equate_added(update, true));
+    }
     TRY(rounds_run(update, true));
     TRY(merge_finish(update));
     return ledger_close(update);
@@ -31,24 +33,25 @@ static hence_status recompute(struct equality_update *update)
 
 /* While no terms are equal, every fact is normal and the usual maintenance does. */
 static hence_status maintain_without_classes(struct equality_update *update,
-                                             const struct rewriting *old)
+                                             const struct stratified *inner)
 {
     struct txn *txn = update->txn;
+    const struct rewriting *old = update->old;
     const struct program *equating = update->rewriting->programs[ROLE_EQUATING];
     TRY(tupleset_add_copy(&txn->asserted, &update->additions));
     TRY(tupleset_add_copy(&txn->retracted, &update->removals));
     TRY(txn_promote(txn));
     const uint64_t cost = reasoning_cost(update->reasoning);
-    TRY(maintain(update->reasoning, old->programs[ROLE_DERIVING], reason_rebuild_above(txn)));
+    TRY(inner->maintain(update->reasoning, old->programs[ROLE_DERIVING]));
     /* That had a budget of its own, and has run the new deriving clauses. */
     update->spent -= reasoning_cost(update->reasoning) - cost;
     keymap_free(&update->due);
     for (size_t i = 0, number = 0; old != update->rewriting && i < equating->clauses.count; i++) {
         const struct clause *clause = &equating->clauses.items[i];
         const uint64_t key[] = {clause->digest.high, clause->digest.low};
-        TRY(program_has(old->programs[ROLE_EQUATING], clause)
-                ? HENCE_OK
-                : keymap_add(&update->due, key, &number));
+        if (!program_has(old->programs[ROLE_EQUATING], clause)) {
+            TRY(keymap_add(&update->due, key, &number));
+        }
     }
     monitor_phase(update->reasoning, PHASE_ADDITION);
     TRY(update_spend(update, 0));
@@ -71,31 +74,48 @@ static hence_status add_explicit(void *context, table_id table, unsigned arity,
     return bag_add(&update->displaced, table, arity, tuple);
 }
 
-static hence_status maintain_with_classes(struct equality_update *update,
-                                          const struct rewriting *old)
+static hence_status remove_facts(struct update *whole)
 {
-    TRY(update_spend(update, update->additions.count * COST_OF_A_LOOKUP));
-    if (update->removals.count || old != update->rewriting) {
-        TRY(split_and_delete(update, old));
-        TRY(update->partition.members.count ? update_refresh(update, NULL) : HENCE_OK);
+    struct equality_update *update = whole->state;
+    struct txn *txn = update->txn;
+    const hence_maintenance mode = txn->control.options.maintenance;
+    TRY(tupleset_absorb(&update->additions, &txn->asserted));
+    TRY(tupleset_absorb(&update->removals, &txn->retracted));
+    update->limited = mode == HENCE_MAINTAIN_BY_COST;
+    if (!txn_has_classes(txn)) {
+        return maintain_without_classes(update, whole->inner);
     }
+    if (mode == HENCE_MAINTAIN_BY_STRATUM) {
+        return STATUS_REBUILD;
+    }
+    TRY(update_spend(update, update->additions.count * COST_OF_A_LOOKUP));
+    if (update->removals.count == 0 && update->old == update->rewriting) {
+        return HENCE_OK;
+    }
+    TRY(split_and_delete(update, update->old));
+    return update->partition.members.count ? update_refresh(update, NULL) : HENCE_OK;
+}
+
+static hence_status add_normal_forms(struct equality_update *update)
+{
     monitor_phase(update->reasoning, PHASE_ADDITION);
     struct addition addition = {.update = update};
     bag_init(&addition.normal, &update->txn->control);
     hence_status status = tupleset_each(&update->additions, add_explicit, &addition);
-    status = status == HENCE_OK ? ledger_add_fresh(update, &addition.normal) : status;
+    if (status == HENCE_OK) {
+        status = ledger_add_fresh(update, &addition.normal);
+    }
     bag_free(&addition.normal);
     return status;
 }
 
-/* May give up; see update_gave_up(). */
-static hence_status maintain_all(struct equality_update *update, const struct rewriting *old)
+static hence_status add_facts(struct update *whole)
 {
+    struct equality_update *update = whole->state;
     struct txn *txn = update->txn;
-    TRY(tupleset_absorb(&update->additions, &txn->asserted));
-    TRY(tupleset_absorb(&update->removals, &txn->retracted));
-    TRY(txn_has_classes(txn) ? maintain_with_classes(update, old)
-                             : maintain_without_classes(update, old));
+    if (txn_has_classes(txn)) {
+        TRY(add_normal_forms(update));
+    }
     TRY(rounds_run(update, true));
     TRY(merge_finish(update));
     TRY(ledger_close(update));
@@ -107,11 +127,12 @@ static hence_status maintain_all(struct equality_update *update, const struct re
     return HENCE_OK;
 }
 
-static hence_status start_over(struct equality_update *update)
+static hence_status start_over(struct update *whole)
 {
+    struct equality_update *update = whole->state;
     struct txn *txn = update->txn;
     struct tupleset *const sets[] = {&txn->asserted, &txn->retracted, &txn->derived,
-                                     &txn->withdrawn, &txn->fresh};
+                                     &txn->withdrawn, fresh_facts(update->reasoning)};
     for (size_t i = 0; i < COUNT_OF(sets); i++) {
         tupleset_clear(sets[i]);
     }
@@ -126,49 +147,56 @@ static hence_status start_over(struct equality_update *update)
     return tupleset_absorb(&txn->retracted, &update->removals);
 }
 
-static hence_status run_update(struct equality_update *update, const struct reason_request *request,
-                               bool rebuild)
+static bool suits(const struct program *program, uint32_t stratum)
 {
-    struct txn *txn = update->txn;
-    const hence_maintenance mode = txn->control.options.maintenance;
-    TRY(rewriting_get(txn, request->old, &update->rewriting));
-    const struct rewriting *old = update->rewriting;
-    TRY(request->program == request->old ? update_restart(update)
-                                         : update_adopt(update, request->program));
-    /* Equality ties all strata into one. */
-    if (rebuild || (mode == HENCE_MAINTAIN_BY_STRATUM && txn_has_classes(txn))) {
-        return recompute(update);
-    }
-    update->limited = mode == HENCE_MAINTAIN_BY_COST;
-    const hence_status status = maintain_all(update, old);
-    if (!update_gave_up(update, status)) {
-        return status;
-    }
-    TRY(start_over(update));
-    return recompute(update);
+    (void)program;
+    return stratum == ALL_STRATA;
 }
 
-hence_status reason_with_equality(struct reasoning *reasoning, const struct reason_request *request,
-                                  bool rebuild)
+static hence_status begin(struct update *whole)
 {
+    struct reasoning *reasoning = whole->reasoning;
     struct txn *txn = reasoning->txn;
-    struct equality_update update = {
+    const struct program *program = reasoning->program;
+    struct equality_update *update = NULL;
+    TRY(ALLOCATE(update, 1));
+    *update = (struct equality_update){
         .reasoning = reasoning, .txn = txn, .due = {.key_words = 2}, .grown = {.key_words = 1}};
-    partition_init(&update.partition, &txn->control, true);
-    tupleset_init(&update.additions, &txn->control);
-    tupleset_init(&update.removals, &txn->control);
-    bag_init(&update.displaced, &txn->control);
-    txn->partition = &update.partition;
-    const hence_status status = run_update(&update, request, rebuild);
-    txn->partition = NULL;
-    atomic_fetch_sub(&txn->control.memory_used, update.charged);
-    rewriting_put_back(update.previous);
-    rewriting_put_back(update.rewriting);
-    partition_free(&update.partition);
-    tupleset_free(&update.additions);
-    tupleset_free(&update.removals);
-    bag_free(&update.displaced);
-    keymap_free(&update.due);
-    keymap_free(&update.grown);
-    return status;
+    whole->state = update;
+    partition_init(&update->partition, &txn->control, true);
+    tupleset_init(&update->additions, &txn->control);
+    tupleset_init(&update->removals, &txn->control);
+    bag_init(&update->displaced, &txn->control);
+    txn->partition = &update->partition;
+    reasoning->overlay.as_stored = true;
+    TRY(rewriting_get(txn, whole->old, &update->rewriting));
+    update->old = update->rewriting;
+    return program == whole->old ? update_restart(update) : update_adopt(update, program);
 }
+
+static void end(struct update *whole)
+{
+    struct equality_update *update = whole->state;
+    if (!update) {
+        return;
+    }
+    update->txn->partition = NULL;
+    atomic_fetch_sub(&update->txn->control.memory_used, update->charged);
+    rewriting_put_back(update->previous);
+    rewriting_put_back(update->rewriting);
+    partition_free(&update->partition);
+    tupleset_free(&update->additions);
+    tupleset_free(&update->removals);
+    bag_free(&update->displaced);
+    keymap_free(&update->due);
+    keymap_free(&update->grown);
+    free(update);
+}
+
+const struct strategy equality_strategy = {.suits = suits,
+                                           .begin = begin,
+                                           .end = end,
+                                           .materialise = materialise,
+                                           .remove = remove_facts,
+                                           .add = add_facts,
+                                           .discard = start_over};

@@ -1,11 +1,14 @@
-/* Reasoning in a store with equality, by rewriting. See docs/equality.md. */
+/* The strategy for a store with equality: rewriting (Motik, Nenov, Piro and Horrocks, AAAI 2015).
+ * Each class of equal terms has one representative, and facts and rules use only those.
+ *
+ * Invariant: after an update, the stored facts are normal, and with every name of each class put
+ * for its representative they are all that follows from the rules and the axioms of equality.
+ *
+ * The transaction's explicit changes arrive as they were given. Afterwards its sets hold the
+ * changes to the normal facts and to the tables of storage/transaction/classes.h. */
 #ifndef HENCE_EQUALITY_EQUALITY_H
 #define HENCE_EQUALITY_EQUALITY_H
-#include "reasoner/derive/driver/reason.h"
+#include "reasoner/derive/rounds/strategy.h"
 
-/* Does the work of reason(). The transaction's explicit changes are as they were given; afterwards
- * its sets hold the changes to the normal facts and to the tables of storage/transaction/classes.h.
- * With `rebuild` it recomputes everything at once, and otherwise only if that turns out cheaper. */
-MUST_USE hence_status reason_with_equality(struct reasoning *reasoning,
-                                           const struct reason_request *request, bool rebuild);
+extern const struct strategy equality_strategy;
 #endif

@@ -1,3 +1,7 @@
+/* Invariant: each explicit fact is in exactly one place. It is a stored or asserted fact if it is
+ * normal, a row of its given table if it is not, or, while classes change, in `displaced`.
+ * Forgetting a stored fact displaces the explicit facts behind it, and the last step files each of
+ * those again under the classes as they end up. */
 #include "reasoner/derive/equality/ledger.h"
 
 #include "storage/transaction/changes.h"
@@ -38,7 +42,9 @@ static hence_status probe_terms(const struct mentions *mentions, struct scan *sc
     for (size_t i = 0; i < mentions->terms->count; i++) {
         scan->slots[column] = mentions->terms->items[i];
         hence_status status = i % CHECK_INTERVAL ? HENCE_OK : control_check(mentions->bag->control);
-        status = status == HENCE_OK ? scan_open(scan) : status;
+        if (status == HENCE_OK) {
+            status = scan_open(scan);
+        }
         while (status == HENCE_OK && (status = scan_next(scan)) == HENCE_OK) {
             status = bag_add(mentions->bag, table, arity, scan->slots);
         }
@@ -70,8 +76,9 @@ static hence_status search_table(struct txn *txn, struct mentions *mentions, tab
             .table = table, .layers = layers, .slots = slots, .bound = column_bit(column)};
         struct scan scan;
         status = scan_init(&scan, &txn->reader, &spec, tuple);
-        status =
-            status == HENCE_OK ? probe_terms(mentions, &scan, table, own->arity, column) : status;
+        if (status == HENCE_OK) {
+            status = probe_terms(mentions, &scan, table, own->arity, column);
+        }
         scan_free(&scan);
     }
     return status;
@@ -115,9 +122,12 @@ static void filing_init(struct filing *filing, struct equality_update *update)
 static hence_status filing_end(struct filing *filing, hence_status status,
                                struct tupleset *explicit_set, struct tupleset *derived_set)
 {
-    status =
-        status == HENCE_OK ? tupleset_add_bags(explicit_set, &filing->explicit_rows, 1) : status;
-    status = status == HENCE_OK ? tupleset_add_bags(derived_set, &filing->derived_rows, 1) : status;
+    if (status == HENCE_OK) {
+        status = tupleset_add_bags(explicit_set, &filing->explicit_rows, 1);
+    }
+    if (status == HENCE_OK) {
+        status = tupleset_add_bags(derived_set, &filing->derived_rows, 1);
+    }
     bag_free(&filing->explicit_rows);
     bag_free(&filing->derived_rows);
     return status;
@@ -148,9 +158,12 @@ static hence_status forget_fact(void *context, table_id table, unsigned arity, c
     struct reader *reader = &filing->update->txn->reader;
     enum row_mark mark;
     TRY(reader_stored_mark(reader, table, tuple, &mark));
+    ASSERT(mark != MARK_REMOVED);
     TRY(bag_add(mark == MARK_EXPLICIT ? &filing->explicit_rows : &filing->derived_rows, table,
                 arity, tuple));
-    TRY(mark == MARK_EXPLICIT ? displace(filing->update, table, arity, tuple) : HENCE_OK);
+    if (mark == MARK_EXPLICIT) {
+        TRY(displace(filing->update, table, arity, tuple));
+    }
     const term_id *given = NULL;
     size_t count = 0;
     TRY(given_behind(reader, table, tuple, &given, &count));
@@ -175,9 +188,15 @@ hence_status ledger_add_fresh(struct equality_update *update, struct bag *bag)
     struct tupleset batch;
     tupleset_init(&batch, &txn->control);
     hence_status status = tupleset_add_bags(&batch, bag, 1);
-    status = status == HENCE_OK ? tupleset_subtract(&batch, &txn->fresh) : status;
-    status = status == HENCE_OK ? txn_drop_known(txn, &batch) : status;
-    status = status == HENCE_OK ? tupleset_absorb(&txn->fresh, &batch) : status;
+    if (status == HENCE_OK) {
+        status = tupleset_subtract(&batch, fresh_facts(update->reasoning));
+    }
+    if (status == HENCE_OK) {
+        status = txn_drop_known(txn, &batch);
+    }
+    if (status == HENCE_OK) {
+        status = tupleset_absorb(fresh_facts(update->reasoning), &batch);
+    }
     tupleset_free(&batch);
     return status;
 }
@@ -267,9 +286,12 @@ static hence_status file_classes(struct equality_update *update, struct bag *old
         const term_id before = partition->members.items[i].stored;
         const term_id now = partition->members.items[partition_root(partition, i)].representative;
         if (before != now) {
-            TRY(before == name ? HENCE_OK
-                               : bag_add(old, table, 2, (const term_id[]){before, name}));
-            TRY(now == name ? HENCE_OK : bag_add(new, table, 2, (const term_id[]){now, name}));
+            if (before != name) {
+                TRY(bag_add(old, table, 2, (const term_id[]){before, name}));
+            }
+            if (now != name) {
+                TRY(bag_add(new, table, 2, (const term_id[]){now, name}));
+            }
         }
     }
     TRY(tupleset_add_bags(&txn->withdrawn, old, 1));
@@ -286,7 +308,9 @@ hence_status ledger_close(struct equality_update *update)
     bag_init(&old, &txn->control);
     bag_init(&new, &txn->control);
     hence_status status = file_explicit_facts(update, &facts);
-    status = status == HENCE_OK ? file_classes(update, &old, &new) : status;
+    if (status == HENCE_OK) {
+        status = file_classes(update, &old, &new);
+    }
     tupleset_free(&facts);
     bag_free(&old);
     bag_free(&new);

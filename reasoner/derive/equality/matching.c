@@ -49,7 +49,7 @@ static hence_status conclude_head(const struct matching *matching, const term_id
     return matching_conclude(proofs, goal, head);
 }
 
-static hence_status plan_rest(const struct matching *matching, struct proof_rule *rule)
+static hence_status plan_rest(const struct matching *matching, struct variant_rule *rule)
 {
     const struct shape *shape = matching->shape;
     struct join_context *context = &matching->proofs->update->reasoning->workers[0].context;
@@ -74,12 +74,14 @@ static hence_status plan_rest(const struct matching *matching, struct proof_rule
 static hence_status finish_match(const struct matching *matching)
 {
     const struct shape *shape = matching->shape;
-    struct proof_rule *rule = matching->instance.rule;
+    struct variant_rule *rule = matching->instance.rule;
     struct equality_update *update = matching->proofs->update;
     if (shape->body.count == shape->atom_count) {
         return conclude_head(matching, matching->slots, false);
     }
-    TRY(rule->rest_plan ? HENCE_OK : plan_rest(matching, rule));
+    if (!rule->rest_plan) {
+        TRY(plan_rest(matching, rule));
+    }
     struct join *join = rule->rest_join;
     memcpy(join->slots, matching->slots, shape->variable_count * sizeof(term_id));
     join_open(join);
@@ -87,7 +89,9 @@ static hence_status finish_match(const struct matching *matching)
     hence_status status = join_next(join);
     while (status == HENCE_OK) {
         status = conclude_head(matching, join->slots, true);
-        status = status == HENCE_OK ? join_next(join) : status;
+        if (status == HENCE_OK) {
+            status = join_next(join);
+        }
     }
     update->txn->partition = &update->partition;
     return status_finished(status);
@@ -192,7 +196,7 @@ static void start(struct matching *matching, struct proofs *proofs, uint32_t ins
 {
     matching->proofs = proofs;
     matching->instance = proofs->instances.items[instance];
-    matching->shape = clause_shape(matching->instance.rule->clause);
+    matching->shape = clause_shape(matching->instance.rule->backward.clause);
     memset(matching->matched, 0, matching->shape->atom_count);
     memset(matching->slots, 0, matching->shape->variable_count * sizeof(term_id));
 }
@@ -224,8 +228,9 @@ static hence_status match_without_atoms(struct proofs *proofs, uint32_t instance
                     &names, &count));
     for (size_t i = 0; i < count; i++) {
         matching.slots[0] = names[i];
-        TRY(partition_current(&proofs->proved, names[i]) == names[i] ? finish_match(&matching)
-                                                                     : HENCE_OK);
+        if (partition_current(&proofs->proved, names[i]) == names[i]) {
+            TRY(finish_match(&matching));
+        }
     }
     return HENCE_OK;
 }
@@ -236,7 +241,7 @@ hence_status matching_schedule(struct proofs *proofs, uint32_t instance)
     const struct proof_instance own = proofs->instances.items[instance];
     struct proof_node *fewest = NULL;
     struct proof_task task = {.node = NO_NODE, .instance = instance};
-    for (uint32_t i = 0; i < clause_shape(own.rule->clause)->atom_count; i++) {
+    for (uint32_t i = 0; i < clause_shape(own.rule->backward.clause)->atom_count; i++) {
         struct proof_node *node = &proofs->nodes.items[body_node(proofs, own, i)];
         if (!fewest || node->count < fewest->count) {
             fewest = node;

@@ -1,3 +1,7 @@
+/* Invariant: when merge_rewrite() returns, the normal form of every outdated fact is known or
+ * fresh, and no stored fact that the transaction still has mentions a former representative.
+ * Rewriting can itself give equalities, when a predicate has become owl:sameAs, so it goes on until
+ * none does. */
 #include "reasoner/derive/equality/merge.h"
 
 #include "reasoner/derive/equality/ledger.h"
@@ -17,7 +21,9 @@ hence_status merge_equalities(struct equality_update *update, const struct tuple
     for (size_t i = 0; part && i < part->runs.count; i++) {
         const term_id *row = run_rows(part->runs.items[i]);
         for (size_t left = part->runs.items[i]->count; left > 0; left--, row += 2) {
-            TRY(left % CHECK_INTERVAL ? HENCE_OK : control_check(&update->txn->control));
+            if (left % CHECK_INTERVAL == 0) {
+                TRY(control_check(&update->txn->control));
+            }
             TRY(partition_unite(&update->partition, &update->txn->reader, row[0], row[1]));
         }
     }
@@ -117,11 +123,15 @@ static hence_status rewrite_until_normal(struct merging *merging)
 {
     struct equality_update *update = merging->update;
     const id_list *outdated = &update->partition.outdated;
-    struct tupleset *fresh = &update->txn->fresh;
+    struct tupleset *fresh = fresh_facts(update->reasoning);
     TRY(merge_equalities(update, fresh));
     do {
-        TRY(outdated->count || update->lingering ? sweep(merging, fresh) : HENCE_OK);
-        TRY(outdated->count ? rewrite_outdated(merging, false) : HENCE_OK);
+        if (outdated->count || update->lingering) {
+            TRY(sweep(merging, fresh));
+        }
+        if (outdated->count) {
+            TRY(rewrite_outdated(merging, false));
+        }
         TRY(ledger_add_fresh(update, &merging->normal));
         /* A predicate may have become owl:sameAs. */
         TRY(merge_equalities(update, fresh));
@@ -138,12 +148,15 @@ static hence_status purge(struct merging *merging)
 static hence_status finish(struct merging *merging)
 {
     struct equality_update *update = merging->update;
+    ASSERT(fresh_facts(update->reasoning)->count == 0);
     TRY(purge(merging));
     bag_clear(&merging->normal);
     TRY(partition_canonicalise(&update->partition));
-    TRY(update->partition.outdated.count ? rewrite_outdated(merging, true) : HENCE_OK);
+    if (update->partition.outdated.count) {
+        TRY(rewrite_outdated(merging, true));
+    }
     TRY(ledger_add_fresh(update, &merging->normal));
-    return tupleset_absorb(&update->txn->derived, &update->txn->fresh);
+    return tupleset_absorb(&update->txn->derived, fresh_facts(update->reasoning));
 }
 
 static hence_status run_merging(struct equality_update *update,

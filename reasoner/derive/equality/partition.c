@@ -1,3 +1,7 @@
+/* Union by size without path compression, so that finding writes nothing and threads can share it.
+ *
+ * Invariant: a root's ring has exactly the members whose parents lead to it, and its representative
+ * is one of their names. */
 #include "reasoner/derive/equality/partition.h"
 
 #include "storage/transaction/classes.h"

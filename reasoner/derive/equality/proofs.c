@@ -1,10 +1,12 @@
+/* Invariant: a variant is recorded only if it has a proof from the facts that remain explicit, and
+ * two names are united in `proved` only if their equality has. When no task is left, every recorded
+ * instance has been matched with all current variants of its body facts. */
 #include "reasoner/derive/equality/proofs.h"
 
 #include "reasoner/derive/equality/matching.h"
 #include "storage/transaction/classes.h"
 
 enum {
-    COST_OF_A_VARIANT = 30,
     WORK_BETWEEN_CHECKS = 1 << 14,
     BYTES_A_NODE = 96,
     BYTES_A_LINK = 48
@@ -53,7 +55,7 @@ hence_status proofs_spend(struct proofs *proofs, uint64_t cost)
     struct equality_update *update = proofs->update;
     const size_t held = proofs->nodes.count * BYTES_A_NODE + proofs->links.count * BYTES_A_LINK;
     if (update->limited && !control_has_room(&update->txn->control, held)) {
-        return HENCE_END;
+        return STATUS_OVER_BUDGET;
     }
     if (proofs->links.count + proofs->numbers.count + proofs->nodes.count > UINT32_MAX / 2) {
         return FAIL(HENCE_LIMIT, "the change is too large to maintain without recomputing");
@@ -99,6 +101,8 @@ bool proofs_all_proved(struct proofs *proofs, uint32_t node)
     struct proof_node *own = &proofs->nodes.items[node];
     if (!own->proved && own->classes) {
         const unsigned arity = proofs_arity(proofs, proofs_table(proofs, node));
+        /* It is whole once it has a variant for each choice of one piece from each column's class.
+         */
         uint64_t spellings = 1;
         for (unsigned i = 0; i < arity && spellings <= own->count; i++) {
             spellings *= proofs->nodes.items[proofs->numbers.items[own->classes + i]].count;
@@ -159,6 +163,8 @@ static hence_status schedule_watchers(struct proofs *proofs, uint32_t class)
     return HENCE_OK;
 }
 
+/* The name has stopped representing its piece, so the variants that have it are concluded again in
+ * their new normal form. */
 static hence_status outdate_mentions(struct proofs *proofs, term_id name)
 {
     const size_t number = keymap_find(&proofs->mentions, &name);
@@ -185,6 +191,7 @@ static hence_status merge(struct proofs *proofs, uint32_t class, const term_id *
         return HENCE_OK;
     }
     struct proof_node *own = &proofs->nodes.items[class];
+    ASSERT(own->count > 1);
     own->proved = --own->count == 1;
     TRY(outdate_mentions(proofs, proved->outdated.items[0]));
     if (own->proved) {
@@ -217,10 +224,13 @@ static hence_status list_variant(struct proofs *proofs, uint32_t node, uint32_t 
     return HENCE_OK;
 }
 
+/* An equality merges pieces before it is recorded, since that changes its own normal form. */
 static hence_status add_variant(struct proofs *proofs, uint32_t node, term_id *tuple,
                                 unsigned arity)
 {
-    TRY(proofs->nodes.items[node].classes ? HENCE_OK : find_classes(proofs, node, arity));
+    if (!proofs->nodes.items[node].classes) {
+        TRY(find_classes(proofs, node, arity));
+    }
     partition_update(&proofs->proved, tuple, arity);
     if (proofs_table(proofs, node) == TABLE_TRIPLES && tuple[COLUMN_P] == ID_OWL_SAME_AS) {
         TRY(merge(proofs, proofs->numbers.items[proofs->nodes.items[node].classes + COLUMN_S],
@@ -325,16 +335,18 @@ static hence_status watch_class(struct proofs *proofs, uint32_t instance, term_i
 static hence_status watch(struct proofs *proofs, uint32_t instance, const term_id *slots)
 {
     const struct proof_instance own = proofs->instances.items[instance];
-    const struct shape *shape = clause_shape(own.rule->clause);
+    const struct shape *shape = clause_shape(own.rule->backward.clause);
     for (size_t i = 0; i < shape->class_variable_count; i++) {
         TRY(watch_class(proofs, instance, slots[shape->class_variables[i]]));
     }
     for (size_t i = 0; i < shape->atom_count; i++) {
-        const struct atom *atom = &own.rule->clause->rule->body.literals[i].atom;
+        const struct atom *atom = &own.rule->backward.clause->rule->body.literals[i].atom;
         const uint32_t node = proofs->numbers.items[own.body + i];
         for (unsigned j = 0; j < atom->arity; j++) {
             const term_id constant = atom->arguments[j].constant;
-            TRY(constant ? watch_class(proofs, instance, constant) : HENCE_OK);
+            if (constant) {
+                TRY(watch_class(proofs, instance, constant));
+            }
         }
         TRY(push_link(proofs, &proofs->nodes.items[node].watchers, (uint64_t)instance << 32 | i));
         TRY(need(proofs, own.goal, node));
@@ -342,12 +354,12 @@ static hence_status watch(struct proofs *proofs, uint32_t instance, const term_i
     return HENCE_OK;
 }
 
-hence_status proofs_add_instance(struct proofs *proofs, struct proof_rule *rule, uint32_t goal,
+hence_status proofs_add_instance(struct proofs *proofs, struct variant_rule *rule, uint32_t goal,
                                  const term_id *slots)
 {
     const struct proof_instance instance = {rule, goal, (uint32_t)proofs->numbers.count};
-    for (size_t i = 0; i < clause_shape(rule->clause)->atom_count; i++) {
-        const struct atom *atom = &rule->clause->rule->body.literals[i].atom;
+    for (size_t i = 0; i < clause_shape(rule->backward.clause)->atom_count; i++) {
+        const struct atom *atom = &rule->backward.clause->rule->body.literals[i].atom;
         term_id tuple[MAX_ARITY];
         uint32_t node = 0;
         atom_ground(atom, slots, tuple);
@@ -368,6 +380,8 @@ hence_status proofs_add_instance(struct proofs *proofs, struct proof_rule *rule,
 hence_status proofs_revisit(struct proofs *proofs)
 {
     const uint32_t class = proofs->dirty.items[--proofs->dirty.count];
-    TRY(proofs->nodes.items[class].dirty ? schedule_watchers(proofs, class) : HENCE_OK);
+    if (proofs->nodes.items[class].dirty) {
+        TRY(schedule_watchers(proofs, class));
+    }
     return saturate(proofs);
 }

@@ -8,6 +8,7 @@
 #ifndef HENCE_EQUALITY_PROOFS_H
 #define HENCE_EQUALITY_PROOFS_H
 #include "reasoner/derive/equality/update.h"
+#include "reasoner/derive/rounds/backward.h"
 
 /* In place of a table, for the node of a class. Its tuple is the representative. */
 #define CLASS_NODE UINT32_MAX
@@ -31,10 +32,8 @@ struct proof_node {
 };
 
 /* A clause, ready to be matched in both directions. */
-struct proof_rule {
-    const struct clause *clause;
-    struct plan *backward; /* For a known head. */
-    struct join *idle;
+struct variant_rule {
+    struct backward_clause backward;
     struct body searched;   /* All but the tests, which forward chaining will see to. */
     struct body rest;       /* All but the atoms. */
     struct plan *rest_plan; /* Null until needed. */
@@ -42,7 +41,7 @@ struct proof_rule {
 };
 
 struct proof_instance {
-    struct proof_rule *rule;
+    struct variant_rule *rule;
     uint32_t goal;
     uint32_t body; /* Where `numbers` has each atom's node. */
 };
@@ -127,7 +126,7 @@ MUST_USE hence_status proofs_accept_fact(struct proofs *proofs, uint32_t node);
 /* Takes a class as whole: */
 MUST_USE hence_status proofs_accept_class(struct proofs *proofs, uint32_t class);
 /* Records the instance in `slots`: */
-MUST_USE hence_status proofs_add_instance(struct proofs *proofs, struct proof_rule *rule,
+MUST_USE hence_status proofs_add_instance(struct proofs *proofs, struct variant_rule *rule,
                                           uint32_t goal, const term_id *slots);
 /* Matches again the instances that read the names of a dirty class: */
 MUST_USE hence_status proofs_revisit(struct proofs *proofs);

@@ -74,7 +74,9 @@ static hence_status add_clause(struct rewriter *rewriter, enum clause_role role,
     for (size_t i = 0; i < shape->body.count; i++) {
         struct literal *literal = &own->rule.body.literals[i];
         *literal = shape->body.literals[i];
-        TRY(i < shape->atom_count ? normalise_atom(rewriter, &literal->atom) : HENCE_OK);
+        if (i < shape->atom_count) {
+            TRY(normalise_atom(rewriter, &literal->atom));
+        }
     }
     TRY(normalise_atom(rewriter, &own->head));
     return VECTOR_PUSH(rewriter->rewriting->programs[role]->units, &own->unit);
@@ -305,9 +307,9 @@ static hence_status find_grounds(struct rewriting *rewriting, struct control *co
             const struct clause *clause = &deriving->clauses.items[deriving->members[i]];
             const struct part_name head = facts_of_atom(clause->head);
             const bool any_predicate = table_is_graph(head.table) && !head.key;
-            TRY(any_predicate || rewriting_rests_on(rewriting, head)
-                    ? add_grounds(rewriting, clause)
-                    : HENCE_OK);
+            if (any_predicate || rewriting_rests_on(rewriting, head)) {
+                TRY(add_grounds(rewriting, clause));
+            }
         }
         TRY(control_check(control));
     }

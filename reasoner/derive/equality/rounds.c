@@ -6,7 +6,6 @@
 #include "reasoner/derive/monitor/monitor.h"
 
 enum {
-    COST_OF_A_ROUND = 2000,
     ALL_LAYERS = LAYERS_NEW | LAYER_FRESH
 };
 
@@ -30,8 +29,8 @@ static hence_status unite_matches(struct equality_update *update, const struct j
                                   struct join *join)
 {
     const struct atom *head = job->clause->head;
-    const size_t depths[] = {[COLUMN_S] = depth_of_value(job, head->arguments[COLUMN_S]),
-                             [COLUMN_O] = depth_of_value(job, head->arguments[COLUMN_O])};
+    const size_t subject_depth = depth_of_value(job, head->arguments[COLUMN_S]);
+    const size_t object_depth = depth_of_value(job, head->arguments[COLUMN_O]);
     for (join_open(join);;) {
         term_id triple[3];
         TRY(join_next(join));
@@ -43,8 +42,11 @@ static hence_status unite_matches(struct equality_update *update, const struct j
         TRY(partition_unite(&update->partition, &update->txn->reader, triple[COLUMN_S],
                             triple[COLUMN_O]));
         const term_id current = partition_current(&update->partition, triple[COLUMN_S]);
-        for (unsigned side = COLUMN_S; side <= COLUMN_O; side += COLUMN_O) {
-            join->depth = triple[side] == current ? join->depth : MIN(join->depth, depths[side]);
+        if (triple[COLUMN_S] != current) {
+            join->depth = MIN(join->depth, subject_depth);
+        }
+        if (triple[COLUMN_O] != current) {
+            join->depth = MIN(join->depth, object_depth);
         }
     }
 }
@@ -111,8 +113,9 @@ static hence_status add_jobs_for_added(struct equality_update *update, bool whol
     for (size_t i = 0; whole && i < program->clauses.count; i++) {
         TRY(add_whole(update, &program->clauses.items[i], jobs));
     }
-    TRY(whole ? HENCE_OK
-              : update_add_pivots(update, program, &update->txn->asserted, view, true, jobs));
+    if (!whole) {
+        TRY(update_add_pivots(update, program, &update->txn->asserted, view, true, jobs));
+    }
     return whole ? HENCE_OK
                  : update_add_pivots(update, program, &update->txn->derived, view, true, jobs);
 }
@@ -147,7 +150,9 @@ static hence_status add_class_jobs(struct equality_update *update, enum clause_r
     const clause_list *clauses = &update->rewriting->class_clauses[role];
     for (size_t i = 0; i < clauses->count; i++) {
         const struct shape *shape = clause_shape(clauses->items[i]);
-        TRY(shape->computes_class ? add_whole(update, clauses->items[i], jobs) : HENCE_OK);
+        if (shape->computes_class) {
+            TRY(add_whole(update, clauses->items[i], jobs));
+        }
         for (size_t j = 0; !shape->computes_class && j < shape->class_variable_count; j++) {
             TRY(add_seeded(update, clauses->items[i], shape->class_variables[j], jobs));
         }
@@ -162,9 +167,11 @@ static hence_status add_usual_jobs(struct equality_update *update, enum clause_r
     for (size_t i = 0; i < update->due.count; i++) {
         const uint64_t *key = keymap_key(&update->due, i);
         const struct clause *clause = clause_by_digest(program, (struct digest){key[0], key[1]});
-        TRY(clause ? add_whole(update, clause, jobs) : HENCE_OK);
+        if (clause) {
+            TRY(add_whole(update, clause, jobs));
+        }
     }
-    return update_add_pivots(update, program, &update->txn->fresh,
+    return update_add_pivots(update, program, fresh_facts(update->reasoning),
                              (struct view){LAYERS_NEW, LAYER_FRESH, ALL_LAYERS, LAYERS_NEW}, true,
                              jobs);
 }
@@ -173,8 +180,7 @@ static bool has_closing_job(const job_list *jobs)
 {
     bool has = false;
     for (size_t i = 0; i < jobs->count; i++) {
-        const enum closure_kind kind = jobs->items[i]->clause->closure.kind;
-        has |= kind == CLOSURE_TRANSITIVE || kind == CLOSURE_SYMMETRIC;
+        has |= clause_closes(jobs->items[i]->clause);
     }
     return has;
 }
@@ -185,14 +191,16 @@ static hence_status close_fresh(struct equality_update *update)
 {
     struct reasoning *reasoning = update->reasoning;
     struct closures closures = closures_of(reasoning, &reasoning->program->closures, CLOSE_FRESH);
-    const size_t before = update->txn->fresh.count;
+    const size_t before = fresh_facts(update->reasoning)->count;
     job_list jobs = {0};
     hence_status status =
         closures.clauses->count ? add_usual_jobs(update, ROLE_DERIVING, &jobs) : HENCE_OK;
     if (status == HENCE_OK && has_closing_job(&jobs)) {
         status = closures_start(&closures, &jobs);
-        status = status == HENCE_OK ? closures_extend(&closures) : status;
-        reasoning->derived += update->txn->fresh.count - before;
+        if (status == HENCE_OK) {
+            status = closures_extend(&closures);
+        }
+        reasoning->derived += fresh_facts(update->reasoning)->count - before;
     }
     jobs_free(reasoning, &jobs);
     closures_free(&closures);
@@ -203,8 +211,10 @@ static hence_status close_fresh(struct equality_update *update)
 static hence_status run_round(struct equality_update *update, bool deriving, struct tupleset *next)
 {
     struct txn *txn = update->txn;
-    const bool idle = txn->fresh.count == 0 && update->due.count == 0;
-    TRY(deriving && !idle ? close_fresh(update) : HENCE_OK);
+    const bool idle = fresh_facts(update->reasoning)->count == 0 && update->due.count == 0;
+    if (deriving && !idle) {
+        TRY(close_fresh(update));
+    }
     for (unsigned role = deriving ? ROLE_DERIVING : ROLE_EQUATING; role < ROLE_COUNT; role++) {
         job_list jobs = {0};
         TRY(run_jobs(update, (idle ? add_class_jobs : add_usual_jobs)(update, role, &jobs), role,
@@ -213,9 +223,9 @@ static hence_status run_round(struct equality_update *update, bool deriving, str
     keymap_free(idle ? &update->grown : &update->due);
     update->reasoning->derived += next->count;
     control_advance(&txn->control, next->count);
-    TRY(tupleset_absorb(&txn->derived, &txn->fresh));
-    TRY(tupleset_absorb(&txn->fresh, next));
-    return update_spend(update, COST_OF_A_ROUND);
+    TRY(tupleset_absorb(&txn->derived, fresh_facts(update->reasoning)));
+    TRY(tupleset_absorb(fresh_facts(update->reasoning), next));
+    return update_spend(update, COST_OF_AN_EQUALITY_ROUND);
 }
 
 hence_status rounds_run(struct equality_update *update, bool deriving)
@@ -225,9 +235,11 @@ hence_status rounds_run(struct equality_update *update, bool deriving)
     update->reasoning->epoch++;
     hence_status status = merge_rewrite(update);
     while (status == HENCE_OK &&
-           update->txn->fresh.count + update->due.count + update->grown.count > 0) {
+           fresh_facts(update->reasoning)->count + update->due.count + update->grown.count > 0) {
         status = run_round(update, deriving, &next);
-        status = status == HENCE_OK ? merge_rewrite(update) : status;
+        if (status == HENCE_OK) {
+            status = merge_rewrite(update);
+        }
     }
     tupleset_free(&next);
     return status;

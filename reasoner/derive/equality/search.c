@@ -1,10 +1,7 @@
 #include "reasoner/derive/equality/search.h"
 
+#include "reasoner/derive/closure/closures.h"
 #include "reasoner/derive/monitor/monitor.h"
-
-enum {
-    COST_OF_AN_INSTANCE = 40
-};
 
 hence_status search_init(struct search *search, struct equality_update *update,
                          const struct rewriting *old)
@@ -13,11 +10,10 @@ hence_status search_init(struct search *search, struct equality_update *update,
     return proofs_init(&search->proofs, update);
 }
 
-static void rule_free(struct proof_rule *rule)
+static void rule_free(struct variant_rule *rule)
 {
-    join_free(rule->idle);
+    backward_free(&rule->backward);
     join_free(rule->rest_join);
-    plan_free(rule->backward);
     plan_free(rule->rest_plan);
     free(rule);
 }
@@ -41,25 +37,21 @@ void search_free(struct search *search)
 static hence_status add_rule(struct search *search, const struct clause *clause)
 {
     const struct shape *shape = clause_shape(clause);
-    bool known[MAX_RULE_VARIABLES] = {false};
     bool in_atoms[MAX_RULE_VARIABLES] = {false};
-    atom_mark_variables(clause->head, known);
     for (size_t i = 0; i < shape->atom_count; i++) {
         atom_mark_variables(&shape->body.literals[i].atom, in_atoms);
     }
-    struct proof_rule *rule = NULL;
+    struct variant_rule *rule = NULL;
     TRY(VECTOR_RESERVE(search->rules, 1));
     TRY(ALLOCATE(rule, 1));
-    rule->clause = clause;
     rule->searched = (struct body){clause->rule->body.literals, shape->test_start};
     const struct plan_request request = {.body = &rule->searched,
                                          .variable_count = shape->variable_count,
-                                         .bound = known,
                                          .wanted = in_atoms,
                                          .layers = LAYERS_OLD};
     const hence_status status =
-        plan_make(&search->proofs.update->txn->reader, &request, &rule->backward);
-    if (status == HENCE_OK && !rule->backward->top.empty) {
+        backward_plan(&rule->backward, &search->proofs.update->txn->reader, clause, request);
+    if (status == HENCE_OK && backward_can_match(&rule->backward)) {
         search->rules.items[search->rules.count++] = rule;
     } else {
         rule_free(rule);
@@ -70,13 +62,15 @@ static hence_status add_rule(struct search *search, const struct clause *clause)
 /* The last is tried first: without recursion, and then the cheapest. */
 static int compare_promise(const void *left, const void *right)
 {
-    const struct proof_rule *a = *(const struct proof_rule *const *)left;
-    const struct proof_rule *b = *(const struct proof_rule *const *)right;
-    int order = (int)b->clause->recursive - (int)a->clause->recursive;
-    order = order
-                ? order
-                : (a->backward->cost < b->backward->cost) - (a->backward->cost > b->backward->cost);
-    return order ? order : (a->clause < b->clause) - (a->clause > b->clause);
+    const struct variant_rule *a = *(const struct variant_rule *const *)left;
+    const struct variant_rule *b = *(const struct variant_rule *const *)right;
+    int order = (int)b->backward.clause->recursive - (int)a->backward.clause->recursive;
+    order = order ? order
+                  : (a->backward.plan->cost < b->backward.plan->cost) -
+                        (a->backward.plan->cost > b->backward.plan->cost);
+    return order ? order
+                 : (a->backward.clause < b->backward.clause) -
+                       (a->backward.clause > b->backward.clause);
 }
 
 struct head_search {
@@ -100,7 +94,7 @@ static hence_status plan_bucket(struct search *search, enum clause_role role, ui
     }
     range[1] = search->rules.count;
     if (range[1] > range[0]) {
-        qsort(search->rules.items + range[0], range[1] - range[0], sizeof(struct proof_rule *),
+        qsort(search->rules.items + range[0], range[1] - range[0], sizeof(struct variant_rule *),
               compare_promise);
     }
     return HENCE_OK;
@@ -115,10 +109,12 @@ static hence_status push_bucket(void *context, uint32_t bucket, size_t rows)
     size_t number = 0;
     TRY(keymap_add(&search->buckets, (const uint64_t[]){heads->role, bucket}, &number));
     uint64_t *range = keymap_value(&search->buckets, number);
-    TRY(number < known ? HENCE_OK : plan_bucket(search, heads->role, bucket, range));
+    if (number >= known) {
+        TRY(plan_bucket(search, heads->role, bucket, range));
+    }
     for (uint64_t i = range[0]; i < range[1]; i++) {
-        struct proof_rule *rule = search->rules.items[i];
-        if (!heads->without_transitive || rule->clause->closure.kind != CLOSURE_TRANSITIVE) {
+        struct variant_rule *rule = search->rules.items[i];
+        if (!heads->without_transitive || !clause_is_transitive(rule->backward.clause)) {
             TRY(VECTOR_PUSH(search->stack, (struct search_step){heads->goal, .rule = rule}));
         }
     }
@@ -174,7 +170,9 @@ static hence_status visit(struct search *search, uint32_t node)
     enum standing standing = STANDING_UNKNOWN;
     if (!class && !proofs_all_proved(proofs, node)) {
         TRY(shrinker_standing(search->shrinker, table, tuple, &standing));
-        TRY(standing == STANDING_HOLDS ? proofs_accept_fact(proofs, node) : HENCE_OK);
+        if (standing == STANDING_HOLDS) {
+            TRY(proofs_accept_fact(proofs, node));
+        }
     }
     /* The classes of a pair that holds may rest on its other proofs. */
     struct head_search heads = {search, class ? ROLE_EQUATING : ROLE_DERIVING, node,
@@ -190,19 +188,12 @@ static hence_status next_instance(struct search *search, struct search_step *ste
 {
     struct proofs *proofs = &search->proofs;
     struct worker *worker = &proofs->update->reasoning->workers[0];
-    struct proof_rule *rule = step->rule;
+    struct variant_rule *rule = step->rule;
     if (!step->join) {
         term_id tuple[MAX_ARITY];
         const table_id table = goal_fact(proofs, step->goal, tuple);
-        step->join = rule->idle;
-        rule->idle = NULL;
-        TRY(step->join ? HENCE_OK : join_new(&worker->context, rule->backward, &step->join));
-        if (rule->clause->head->table != table ||
-            !atom_unify(rule->clause->head, tuple, step->join->slots)) {
-            return HENCE_END;
-        }
-        join_open(step->join);
-        proofs->work += COST_OF_A_LOOKUP * clause_shape(rule->clause)->atom_count;
+        TRY(backward_open(&rule->backward, &worker->context, table, tuple, &step->join));
+        proofs->work += COST_OF_A_LOOKUP * clause_shape(rule->backward.clause)->atom_count;
     }
     TRY(join_next(step->join));
     worker->derivations++;
@@ -217,11 +208,11 @@ static hence_status try_rule(struct search *search, struct search_step *step)
     /* One that shuns them works for a transitive clause, which is being watched. */
     const bool watched = !search->shuns_transitive;
     if (watched) {
-        monitor_enter_backward(reasoning, step->rule->clause);
+        monitor_enter_backward(reasoning, step->rule->backward.clause);
     }
     hence_status status = next_instance(search, step);
     if (status == HENCE_OK && search->shuns_transitive &&
-        step->rule->clause->closure.kind == CLOSURE_TRANSITIVE) {
+        clause_is_transitive(step->rule->backward.clause)) {
         search->has_shunned = true;
         status = HENCE_END;
     }
@@ -245,8 +236,7 @@ static hence_status take_step(struct search *search)
     }
     search->stack.count--;
     if (top->rule && top->join) {
-        join_free(top->rule->idle);
-        top->rule->idle = top->join;
+        backward_hand_back(&top->rule->backward, top->join);
     }
     return useful && !top->rule ? visit(search, top->wanted) : HENCE_OK;
 }

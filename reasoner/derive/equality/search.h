@@ -9,7 +9,7 @@
 struct search_step {
     uint32_t goal;
     uint32_t wanted;
-    struct proof_rule *rule;
+    struct variant_rule *rule;
     struct join *join; /* Once started. */
     bool exhausted;
 };
@@ -19,11 +19,11 @@ struct search {
     const struct rewriting *old; /* What the stored facts follow from. */
     bool classes_settled;        /* Those that have not been visited are known to be whole. */
     struct shrinker *shrinker;   /* Asked about pairs before rules are tried. May be null. */
-    bool shuns_transitive;       /* It uses no instance of a transitive clause, */
-    bool has_shunned; /* and has passed one over, so what it cannot prove may yet hold. */
+    bool shuns_transitive;       /* It uses no instance of a transitive clause. */
+    bool has_shunned;            /* It has passed one over, so what it cannot prove may yet hold. */
     VECTOR(struct search_step) stack;
     struct keymap buckets; /* By role and bucket of heads: the range in `rules` that can match. */
-    VECTOR(struct proof_rule *) rules;
+    VECTOR(struct variant_rule *) rules;
     VECTOR(uint32_t) visited; /* By the latest check. */
 };
 

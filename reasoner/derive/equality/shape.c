@@ -130,7 +130,9 @@ static hence_status choose_stand_ins(struct shaping *shaping)
         if (shaping->stand_ins[v] != v) {
             /* A profile shows it, and no user's variable has such a name. */
             char *name = arena_copy(shaping->arena, rule->names[v].data, rule->names[v].size);
-            TRY(name ? HENCE_OK : HENCE_NO_MEMORY);
+            if (!name) {
+                return HENCE_NO_MEMORY;
+            }
             name[rule->names[v].size] = '~';
             shape->names[shaping->stand_ins[v]] = (struct text){name, rule->names[v].size + 1};
         }
@@ -313,14 +315,14 @@ static hence_status add_tests(struct shaping *shaping)
             find_plural(shaping, literal->expr);
         }
         filter_groups[i] = filter ? join_groups(shaping, literal->expr, NO_GROUP) : NO_GROUP;
-        TRY(filter && filter_groups[i] == NO_GROUP
-                ? add_literal(shaping->shape, shaping->arena, *literal)
-                : HENCE_OK);
+        if (filter && filter_groups[i] == NO_GROUP) {
+            TRY(add_literal(shaping->shape, shaping->arena, *literal));
+        }
     }
     for (uint32_t v = 0; v < rule->variable_count; v++) {
-        TRY(is_only_tested(shaping, v) && shaping->groups[v] == v
-                ? add_test_group(shaping, v, filter_groups)
-                : HENCE_OK);
+        if (is_only_tested(shaping, v) && shaping->groups[v] == v) {
+            TRY(add_test_group(shaping, v, filter_groups));
+        }
     }
     return HENCE_OK;
 }

@@ -1,13 +1,13 @@
+/* Nothing changes until all checks are done, since the proofs are sought among the stored facts.
+ *
+ * Invariant: between rounds, a stored fact or class that has lost some of what it stands for is
+ * marked `replaced`, is in doubt, or follows only from such ones. */
 #include "reasoner/derive/equality/split.h"
 
 #include "reasoner/derive/equality/closing.h"
 #include "reasoner/derive/equality/ledger.h"
 #include "reasoner/derive/monitor/monitor.h"
 #include "storage/transaction/classes.h"
-
-enum {
-    COST_OF_A_CHECK = 2 * COST_OF_A_LOOKUP
-};
 
 struct deletion {
     struct equality_update *update;
@@ -108,12 +108,13 @@ static hence_status add_consequences(struct deletion *deletion, enum clause_role
 {
     const struct view view = {LAYERS_KEPT, LAYER_FRESH, LAYERS_KEPT | LAYER_FRESH, LAYERS_KEPT};
     TRY(update_add_pivots(deletion->update, deletion->search.old->programs[role],
-                          &deletion->txn->fresh, view, role != ROLE_DERIVING, jobs));
+                          fresh_facts(deletion->update->reasoning), view, role != ROLE_DERIVING,
+                          jobs));
     if (role != ROLE_DERIVING) {
         return HENCE_OK;
     }
     struct shrinker *shrinker = deletion->search.shrinker;
-    TRY(shrinker_spread(shrinker, &deletion->txn->fresh, &deletion->doubtful));
+    TRY(shrinker_spread(shrinker, fresh_facts(deletion->update->reasoning), &deletion->doubtful));
     TRY(shrinker_watch_guards(shrinker, LAYER_FRESH));
     return shrinker_doubt_unclosed(shrinker, &deletion->bag);
 }
@@ -126,10 +127,15 @@ static hence_status doubt(struct deletion *deletion,
     job_list jobs = {0};
     tupleset_clear(&deletion->doubtful);
     hence_status status = add_jobs(deletion, ROLE_DERIVING, &jobs);
-    status = status == HENCE_OK ? add_jobs(deletion, ROLE_EQUATING, &jobs) : status;
-    status =
-        status == HENCE_OK ? tupleset_add_bags(&deletion->doubtful, &deletion->bag, 1) : status;
-    status = status == HENCE_OK ? jobs_run(reasoning, &jobs, false, &deletion->doubtful) : status;
+    if (status == HENCE_OK) {
+        status = add_jobs(deletion, ROLE_EQUATING, &jobs);
+    }
+    if (status == HENCE_OK) {
+        status = tupleset_add_bags(&deletion->doubtful, &deletion->bag, 1);
+    }
+    if (status == HENCE_OK) {
+        status = jobs_run(reasoning, &jobs, false, &deletion->doubtful);
+    }
     jobs_free(reasoning, &jobs);
     return status;
 }
@@ -140,7 +146,7 @@ static hence_status hide_lost(struct deletion *deletion, enum row_mark mark, str
     tupleset_clear(lost);
     TRY(tupleset_add_bags(lost, &deletion->lost[mark], 1));
     TRY(tupleset_add_copy(gone, lost));
-    return tupleset_absorb(&deletion->txn->fresh, lost);
+    return tupleset_absorb(fresh_facts(deletion->update->reasoning), lost);
 }
 
 static hence_status check_in_rounds(struct deletion *deletion)
@@ -157,11 +163,11 @@ static hence_status check_in_rounds(struct deletion *deletion)
         TRY(tupleset_each(&deletion->doubtful, check_doubtful, deletion));
         TRY(hide_lost(deletion, MARK_EXPLICIT, &txn->retracted));
         TRY(hide_lost(deletion, MARK_DERIVED, &txn->withdrawn));
-        control_advance(&txn->control, txn->fresh.count);
+        control_advance(&txn->control, fresh_facts(update->reasoning)->count);
         TRY(ledger_find_mentions(update, &deletion->split, LAYERS_KEPT, &deletion->bag));
         deletion->split.count = 0;
         TRY(doubt(deletion, add_consequences));
-        tupleset_clear(&txn->fresh);
+        tupleset_clear(fresh_facts(update->reasoning));
     }
     return HENCE_OK;
 }
@@ -259,8 +265,9 @@ static hence_status propagate(struct deletion *deletion)
     struct bag *restored = &deletion->lost[MARK_DERIVED];
     TRY(split_classes(deletion));
     for (uint32_t node = 0; node < proofs->nodes.count; node++) {
-        TRY(proofs_table(proofs, node) == CLASS_NODE ? HENCE_OK
-                                                     : replace_fact(deletion, node, restored));
+        if (proofs_table(proofs, node) != CLASS_NODE) {
+            TRY(replace_fact(deletion, node, restored));
+        }
     }
     TRY(tupleset_add_bags(&deletion->doubtful, &deletion->bag, 1));
     TRY(ledger_forget(deletion->update, &deletion->doubtful));
@@ -278,9 +285,15 @@ hence_status split_and_delete(struct equality_update *update, const struct rewri
         bag_init(&deletion.lost[i], control);
     }
     hence_status status = search_init(&deletion.search, update, old);
-    status = status == HENCE_OK ? closing_init(&deletion.closing, &deletion.search) : status;
-    status = status == HENCE_OK ? check_all(&deletion) : status;
-    status = status == HENCE_OK ? propagate(&deletion) : status;
+    if (status == HENCE_OK) {
+        status = closing_init(&deletion.closing, &deletion.search);
+    }
+    if (status == HENCE_OK) {
+        status = check_all(&deletion);
+    }
+    if (status == HENCE_OK) {
+        status = propagate(&deletion);
+    }
     closing_free(&deletion.closing);
     search_free(&deletion.search);
     tupleset_free(&deletion.doubtful);

@@ -1,15 +1,8 @@
 #include "reasoner/derive/equality/update.h"
 
+#include "reasoner/derive/closure/closures.h"
 #include "reasoner/derive/rounds/stratum_record.h"
 #include "storage/transaction/classes.h"
-
-enum {
-    LEAST_BUDGET =
-        1000000,         /* Below this much work, recomputing cannot gain anything to speak of. */
-    COST_OF_A_ROW = 12,  /* Reading, sorting and writing a stored one again. */
-    COST_OF_A_NAME = 60, /* Merging it into its class again, and rewriting its facts. */
-    BUDGET_SHARE = 4     /* So that giving up and recomputing costs a quarter more at worst. */
-};
 
 /* What recomputing costs apart from the rules. */
 static uint64_t cost_of_rows(const struct txn *txn)
@@ -17,7 +10,7 @@ static uint64_t cost_of_rows(const struct txn *txn)
     uint64_t cost =
         txn_has_classes(txn) ? txn_table(txn, txn->catalog.classes)->total * COST_OF_A_NAME : 0;
     for (table_id table = 0; table < txn->catalog.tables.count; table++) {
-        cost += txn_table(txn, table)->total * COST_OF_A_ROW;
+        cost += txn_table(txn, table)->total * COST_OF_A_REWRITTEN_ROW;
     }
     return cost;
 }
@@ -31,7 +24,7 @@ static hence_status find_budget(struct equality_update *update)
         TRY(stratum_record_get(update->txn, program, stratum, &record));
         cost += record.cost;
     }
-    update->budget = MAX(cost / BUDGET_SHARE, LEAST_BUDGET);
+    update->budget = MAX(cost / EQUALITY_BUDGET_SHARE, LEAST_EQUALITY_BUDGET);
     return HENCE_OK;
 }
 
@@ -39,22 +32,13 @@ static hence_status find_budget(struct equality_update *update)
 static void limit_joins(const struct equality_update *update)
 {
     const struct reasoning *reasoning = update->reasoning;
-    const uint64_t allowed = MAX(cost_of_rows(update->txn) / BUDGET_SHARE, LEAST_BUDGET);
+    const uint64_t allowed =
+        MAX(cost_of_rows(update->txn) / EQUALITY_BUDGET_SHARE, LEAST_EQUALITY_BUDGET);
     for (unsigned i = 0; i < reasoning->worker_count; i++) {
         struct join_context *context = &reasoning->workers[i].context;
         context->most_operations =
             update->limited ? context->operations + MAX(allowed, update->budget) : 0;
     }
-}
-
-bool update_gave_up(const struct equality_update *update, hence_status status)
-{
-    bool gave_up = status == HENCE_END;
-    for (unsigned i = 0; status == HENCE_LIMIT && i < update->reasoning->worker_count; i++) {
-        const struct join_context *context = &update->reasoning->workers[i].context;
-        gave_up |= context->most_operations && context->operations > context->most_operations;
-    }
-    return gave_up;
 }
 
 hence_status update_spend(struct equality_update *update, uint64_t cost)
@@ -65,9 +49,13 @@ hence_status update_spend(struct equality_update *update, uint64_t cost)
     update->charged = held;
     update->spent += cost;
     const uint64_t work = update->spent + reasoning_cost(update->reasoning);
-    if (update->limited && work > LEAST_BUDGET) {
-        TRY(update->budget ? HENCE_OK : find_budget(update));
-        TRY(work > update->budget ? HENCE_END : HENCE_OK);
+    if (update->limited && work > LEAST_EQUALITY_BUDGET) {
+        if (!update->budget) {
+            TRY(find_budget(update));
+        }
+        if (work > update->budget) {
+            return STATUS_OVER_BUDGET;
+        }
     }
     limit_joins(update);
     return control_check(control);
@@ -75,17 +63,7 @@ hence_status update_spend(struct equality_update *update, uint64_t cost)
 
 hence_status update_restart(struct equality_update *update)
 {
-    struct reasoning *reasoning = update->reasoning;
-    const uint64_t derivations = reasoning_derivations(reasoning);
-    const uint64_t derived = reasoning->derived;
-    const uint64_t strata = reasoning->strata_recomputed;
-    const uint64_t cost = reasoning_cost(reasoning);
-    reasoning_free(reasoning);
-    TRY(reasoning_init(reasoning, update->txn, update->rewriting->programs[ROLE_DERIVING]));
-    reasoning->workers[0].derivations = derivations;
-    reasoning->derived = derived;
-    reasoning->strata_recomputed = strata;
-    update->spent += cost - reasoning_cost(reasoning);
+    TRY(reasoning_switch(update->reasoning, update->rewriting->programs[ROLE_DERIVING]));
     limit_joins(update);
     return HENCE_OK;
 }
@@ -149,7 +127,7 @@ hence_status update_add_pivots(struct equality_update *update, const struct prog
              link = links[link].next) {
             const struct use *use = &program->uses.items[links[link].item];
             const struct clause *clause = &program->clauses.items[use->clause];
-            if (with_transitive || clause->closure.kind != CLOSURE_TRANSITIVE) {
+            if (with_transitive || !clause_is_transitive(clause)) {
                 status = job_add(update->reasoning, jobs, clause, use->literal, view);
             }
         }

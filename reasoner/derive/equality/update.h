@@ -4,19 +4,15 @@
 #include "reasoner/derive/equality/partition.h"
 #include "reasoner/derive/equality/rewriting.h"
 #include "reasoner/derive/rounds/job.h"
-
-/* In rows of set-at-a-time work, as reasoning_cost() counts them. */
-enum {
-    COST_OF_A_LOOKUP = 100, /* In the snapshot. */
-    COST_OF_A_PATCH = 60    /* Changing one stored fact. */
-};
+#include "storage/base/costs.h"
 
 struct equality_update {
     struct reasoning *reasoning;
     struct txn *txn;
     struct partition partition;
     struct rewriting *rewriting;
-    struct rewriting *previous; /* The one before it; may be null. */
+    const struct rewriting *old; /* What the stored facts follow from, until the removal is done. */
+    struct rewriting *previous;  /* The one before it; may be null. */
 
     /* The explicit changes, as they were given. */
     struct tupleset additions;
@@ -35,11 +31,8 @@ struct equality_update {
     size_t charged; /* To the memory budget. */
 };
 
-/* Counts work. HENCE_END if the update should give up; else checks for cancellation. */
+/* Counts work. STATUS_OVER_BUDGET if the update should give up; else checks for cancellation. */
 MUST_USE hence_status update_spend(struct equality_update *update, uint64_t cost);
-
-/* Whether a failure only means that the update has cost too much. */
-bool update_gave_up(const struct equality_update *update, hence_status status);
 
 /* Goes over to the rewriting of `source` for the classes as they are. The clauses that this adds or
  * changes become due. */

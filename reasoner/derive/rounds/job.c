@@ -13,6 +13,8 @@ enum {
     BYTES_AN_UNSORTED_HEAD = 256 /* Of the budget, with room for sorting and for the rest. */
 };
 
+/* A triple that this thread has derived lately. Most repeats are caught here, before any sorting.
+ */
 struct recent {
     term_id triple[3];
     uint64_t epoch;
@@ -27,6 +29,7 @@ hence_status job_add(const struct reasoning *reasoning, job_list *jobs, const st
     if (!job) {
         return HENCE_NO_MEMORY;
     }
+    ASSERT(pivot == NO_PIVOT || clause->rule->body.literals[pivot].kind == LITERAL_ATOM);
     job->clause = clause;
     job->pivot = pivot;
     job->view = view;
@@ -107,7 +110,7 @@ static hence_status drop_known(const struct round *round, struct tupleset *heads
     if (!round->only_new) {
         return HENCE_OK;
     }
-    TRY(tupleset_subtract(heads, &txn->fresh));
+    TRY(tupleset_subtract(heads, fresh_facts(round->reasoning)));
     return txn_drop_known(txn, heads);
 }
 
@@ -208,8 +211,12 @@ static hence_status find_join(struct reasoning *reasoning, struct job *job, unsi
                               struct join **join)
 {
     struct join_context *context = &reasoning->workers[number].context;
-    TRY(context->reader ? HENCE_OK : txn_reader(reasoning->txn, number, &context->reader));
-    TRY(job->joins[number] ? HENCE_OK : join_new(context, job->plan, &job->joins[number]));
+    if (!context->reader) {
+        TRY(txn_reader(reasoning->txn, number, &context->reader));
+    }
+    if (!job->joins[number]) {
+        TRY(join_new(context, job->plan, &job->joins[number]));
+    }
     *join = job->joins[number];
     return HENCE_OK;
 }
@@ -256,7 +263,9 @@ static hence_status schedule(struct round *round, struct job *job, double *total
 {
     struct reasoning *reasoning = round->reasoning;
     atomic_store_explicit(&job->matches, 0, memory_order_relaxed);
-    TRY(job->plan ? HENCE_OK : job_plan(reasoning, job));
+    if (!job->plan) {
+        TRY(job_plan(reasoning, job));
+    }
     if (job->plan->top.empty) {
         job_unplan(reasoning, job);
         return HENCE_OK;

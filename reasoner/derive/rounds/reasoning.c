@@ -6,10 +6,12 @@ hence_status reasoning_init(struct reasoning *reasoning, struct txn *txn,
                             const struct program *program)
 {
     const unsigned count = txn_reads_in_parallel(txn) ? txn->control.options.threads : 1;
-    *reasoning = (struct reasoning){.txn = txn, .program = program, .epoch = 1};
+    *reasoning = (struct reasoning){.txn = txn};
     reasoning->workers = aligned_alloc(_Alignof(struct worker), count * sizeof(struct worker));
-    reasoning->recursive_jobs = memory_zeroed(program->uses.count, sizeof(struct job *));
-    if (!reasoning->workers || !reasoning->recursive_jobs) {
+    tupleset_init(fresh_facts(reasoning), &txn->control);
+    ASSERT(!txn->overlay);
+    txn->overlay = &reasoning->overlay;
+    if (!reasoning->workers) {
         return FAIL_MEMORY();
     }
     for (; reasoning->worker_count < count; reasoning->worker_count++) {
@@ -20,7 +22,24 @@ hence_status reasoning_init(struct reasoning *reasoning, struct txn *txn,
         tupleset_init(&worker->unchecked, &txn->control);
     }
     reasoning->workers[0].context.reader = &txn->reader;
-    return HENCE_OK;
+    return reasoning_switch(reasoning, program);
+}
+
+hence_status reasoning_switch(struct reasoning *reasoning, const struct program *program)
+{
+    for (unsigned i = 0; i < reasoning->worker_count; i++) {
+        struct worker *worker = &reasoning->workers[i];
+        bag_clear(&worker->heads);
+        tupleset_clear(&worker->found);
+        tupleset_clear(&worker->unchecked);
+    }
+    reasoning->program = program;
+    reasoning->epoch++;
+    reasoning->busiest = NULL;
+    reasoning->computing_rounds = 0;
+    free(reasoning->recursive_jobs);
+    reasoning->recursive_jobs = memory_zeroed(program->uses.count, sizeof(struct job *));
+    return reasoning->recursive_jobs ? HENCE_OK : FAIL_MEMORY();
 }
 
 void reasoning_free(struct reasoning *reasoning)
@@ -33,6 +52,8 @@ void reasoning_free(struct reasoning *reasoning)
         tupleset_free(&worker->unchecked);
         free(worker->recents);
     }
+    reasoning->txn->overlay = NULL;
+    tupleset_free(fresh_facts(reasoning));
     free(reasoning->workers);
     free(reasoning->recursive_jobs);
 }

@@ -3,11 +3,7 @@
 #define HENCE_ROUNDS_REASONING_H
 #include "reasoner/evaluate/join/join.h"
 #include "reasoner/program/program.h"
-
-/* Sorting a fact and merging it in costs about as much as touching this many rows. */
-enum {
-    COST_OF_A_FACT = 4
-};
+#include "storage/base/costs.h"
 
 /* Aligned so that no two threads write to one cache line. */
 struct worker {
@@ -22,6 +18,8 @@ struct worker {
 struct reasoning {
     struct txn *txn;
     const struct program *program;
+    struct overlay overlay;  /* Holds the newest facts, the fresh ones. */
+    struct monitor *monitor; /* Null unless the pass is being watched. */
     struct worker *workers;
     unsigned worker_count;
     struct job **recursive_jobs; /* By use, for the stratum at hand. */
@@ -36,10 +34,17 @@ struct reasoning {
     void *context;
 };
 
-/* Call reasoning_free() after a failure too. */
+/* `reasoning` must stay in place. Call reasoning_free() after a failure too. */
 MUST_USE hence_status reasoning_init(struct reasoning *reasoning, struct txn *txn,
                                      const struct program *program);
 void reasoning_free(struct reasoning *reasoning);
+/* Goes on with another program, and drops the heads of any round that was cut short. */
+MUST_USE hence_status reasoning_switch(struct reasoning *reasoning, const struct program *program);
+
+static inline struct tupleset *fresh_facts(struct reasoning *reasoning)
+{
+    return &reasoning->overlay.facts;
+}
 
 /* Fails if `more` further facts would pass the limit on derived ones. */
 MUST_USE hence_status reasoning_check_limit(const struct reasoning *reasoning, size_t more);

@@ -1,7 +1,5 @@
 #include "reasoner/derive/rounds/saturate.h"
 
-#include "reasoner/derive/closure/filtered.h"
-
 /* A plan is made again once its pivot has grown or shrunk this much. */
 enum {
     REPLAN_RATIO = 8,
@@ -21,7 +19,7 @@ static hence_status note_due(void *context, uint32_t bucket, size_t rows)
         struct job **job = &reasoning->recursive_jobs[number];
         if (!use->recursive || clause->stratum != recursion->stratum ||
             (recursion->skipped && recursion->skipped[use->clause]) ||
-            clause->closure.kind == CLOSURE_TRANSITIVE) {
+            shortcut_replaces(recursion->shortcut, clause)) {
             continue;
         }
         if (!*job) {
@@ -29,7 +27,9 @@ static hence_status note_due(void *context, uint32_t bucket, size_t rows)
             TRY(job_add(reasoning, &recursion->all, clause, use->literal, recursion->view));
             *job = recursion->all.items[recursion->all.count - 1];
         }
-        TRY((*job)->pivot_rows ? HENCE_OK : VECTOR_PUSH(recursion->due, *job));
+        if ((*job)->pivot_rows == 0) {
+            TRY(VECTOR_PUSH(recursion->due, *job));
+        }
         (*job)->pivot_rows += rows;
     }
     return HENCE_OK;
@@ -44,6 +44,15 @@ static bool plan_is_stale(const struct job *job, uint64_t round)
     return milestone || (larger >= REPLAN_ROWS && larger / REPLAN_RATIO > smaller);
 }
 
+static hence_status find_new_heads(struct reasoning *reasoning, const struct shortcut *shortcut,
+                                   const job_list *jobs, struct tupleset *heads)
+{
+    if (shortcut) {
+        return shortcut->run_jobs(shortcut->context, jobs, heads);
+    }
+    return jobs_run(reasoning, jobs, true, heads);
+}
+
 hence_status recursion_step(struct recursion *recursion, bool only_new, struct tupleset *heads)
 {
     struct reasoning *reasoning = recursion->reasoning;
@@ -53,14 +62,16 @@ hence_status recursion_step(struct recursion *recursion, bool only_new, struct t
     recursion->due.count = 0;
     recursion->round++;
     TRY(pattern_index_route(&reasoning->program->bodies, recursion->stratum + 1,
-                            &reasoning->txn->fresh, note_due, recursion));
+                            fresh_facts(reasoning), note_due, recursion));
     for (size_t i = 0; i < recursion->due.count; i++) {
         if (plan_is_stale(recursion->due.items[i], recursion->round)) {
             job_unplan(reasoning, recursion->due.items[i]);
         }
     }
-    return only_new ? jobs_run_beside_closures(reasoning, &recursion->due, NULL, heads)
-                    : jobs_run(reasoning, &recursion->due, false, heads);
+    if (only_new) {
+        return find_new_heads(reasoning, recursion->shortcut, &recursion->due, heads);
+    }
+    return jobs_run(reasoning, &recursion->due, false, heads);
 }
 
 void recursion_free(struct recursion *recursion)
@@ -73,71 +84,60 @@ void recursion_free(struct recursion *recursion)
     free(recursion->due.items);
 }
 
-static hence_status run_rounds(struct recursion *recursion, struct closures *closures,
+static hence_status run_rounds(struct recursion *recursion, const job_list *first,
                                struct tupleset *next)
 {
     struct reasoning *reasoning = recursion->reasoning;
     struct txn *txn = reasoning->txn;
-    const bool recursive =
-        reasoning->program->strata.items[recursion->stratum].recursive && !closures->linear;
+    struct tupleset *fresh = fresh_facts(reasoning);
+    const struct shortcut *shortcut = recursion->shortcut;
+    const bool recursive = reasoning->program->strata.items[recursion->stratum].recursive &&
+                           !(shortcut && shortcut->ends_recursion);
+    ASSERT(fresh->count == 0);
+    TRY(find_new_heads(reasoning, shortcut, first, next));
     for (;;) {
-        TRY(tupleset_absorb(&txn->fresh, next));
-        TRY(closures_extend(closures));
-        if (txn->fresh.count == 0) {
+        TRY(tupleset_absorb(fresh, next));
+        if (shortcut) {
+            TRY(shortcut->extend(shortcut->context));
+        }
+        if (fresh->count == 0) {
             return HENCE_OK;
         }
-        reasoning->derived += txn->fresh.count;
-        control_advance(&txn->control, txn->fresh.count);
-        TRY(reasoning->on_fresh ? reasoning->on_fresh(reasoning->context, &txn->fresh) : HENCE_OK);
-        TRY(recursive ? recursion_step(recursion, true, next) : HENCE_OK);
-        TRY(tupleset_absorb(&txn->derived, &txn->fresh));
+        reasoning->derived += fresh->count;
+        control_advance(&txn->control, fresh->count);
+        if (reasoning->on_fresh) {
+            TRY(reasoning->on_fresh(reasoning->context, fresh));
+        }
+        if (recursive) {
+            TRY(recursion_step(recursion, true, next));
+        }
+        TRY(tupleset_absorb(&txn->derived, fresh));
     }
 }
 
-/* A linear clause that is its stratum's only recursion needs no rounds. */
-static const struct clause *find_linear(const struct stratum *stratum)
+hence_status saturate(struct reasoning *reasoning, uint32_t stratum, const job_list *first,
+                      const struct shortcut *shortcut)
 {
-    const struct clause *clause = stratum->closures.count ? stratum->closures.items[0] : NULL;
-    const bool linear = clause && (clause->closure.kind == CLOSURE_FORWARD ||
-                                   clause->closure.kind == CLOSURE_BACKWARD);
-    return linear && stratum->recursive_uses == 1 ? clause : NULL;
-}
-
-hence_status saturate(struct reasoning *reasoning, uint32_t stratum, enum closure_start start,
-                      const job_list *first)
-{
-    const struct stratum *own = &reasoning->program->strata.items[stratum];
     struct recursion recursion = {
-        reasoning, stratum,
-        .view = {LAYERS_NEW, LAYER_FRESH, LAYERS_NEW | LAYER_FRESH, LAYERS_NEW}};
-    struct closures closures = closures_of(reasoning, &own->closures, start);
-    closures.linear = start == CLOSE_ALL ? find_linear(own) : NULL;
+        reasoning, stratum, .view = {LAYERS_NEW, LAYER_FRESH, LAYERS_NEW | LAYER_FRESH, LAYERS_NEW},
+        .shortcut = shortcut};
     struct tupleset next;
     tupleset_init(&next, &reasoning->txn->control);
     reasoning->epoch++;
     reasoning->computing_rounds = 0;
-    hence_status status = closures_start(&closures, first);
-    if (status == HENCE_OK) {
-        status = jobs_run_beside_closures(reasoning, first, closures.linear, &next);
-    }
-    status = status == HENCE_OK ? run_rounds(&recursion, &closures, &next) : status;
-    closures_free(&closures);
+    const hence_status status = run_rounds(&recursion, first, &next);
     tupleset_free(&next);
     recursion_free(&recursion);
     return status;
 }
 
-hence_status saturate_whole(struct reasoning *reasoning, uint32_t stratum)
+hence_status add_whole_jobs(struct reasoning *reasoning, uint32_t stratum, job_list *jobs)
 {
     const struct program *program = reasoning->program;
     const struct stratum *own = &program->strata.items[stratum];
-    job_list jobs = {0};
-    hence_status status = HENCE_OK;
-    for (uint32_t i = 0; i < own->member_count && status == HENCE_OK; i++) {
-        status = job_add(reasoning, &jobs, stratum_clause(program, own, i), NO_PIVOT,
-                         plain_view(LAYERS_NEW));
+    for (uint32_t i = 0; i < own->member_count; i++) {
+        TRY(job_add(reasoning, jobs, stratum_clause(program, own, i), NO_PIVOT,
+                    plain_view(LAYERS_NEW)));
     }
-    status = status == HENCE_OK ? saturate(reasoning, stratum, CLOSE_ALL, &jobs) : status;
-    jobs_free(reasoning, &jobs);
-    return status;
+    return HENCE_OK;
 }

@@ -1,7 +1,7 @@
 #include "reasoner/derive/rounds/stratum_record.h"
 
 #include "reasoner/derive/rounds/reasoning.h"
-#include "storage/index/statistics.h"
+#include "storage/transaction/estimate.h"
 
 static struct text record_name(const struct stratum *stratum, uint8_t space[static DIGEST_SIZE])
 {
@@ -68,6 +68,19 @@ hence_status stratum_record_put(struct txn *txn, const struct program *program, 
     return entry_put(txn, &(struct entry){.kind = ENTRY_STRATUM,
                                           .name = record_name(own, space),
                                           .data = {(const char *)data, (size_t)(end - data)}});
+}
+
+void stratum_record_update(struct stratum_record *record, int64_t growth, uint64_t cost, bool whole)
+{
+    const uint64_t facts = (uint64_t)MAX((int64_t)record->facts + growth, 0);
+    if (whole) {
+        record->cost = cost;
+    } else if (facts > record->facts) {
+        record->cost += cost;
+    } else if (facts < record->facts) {
+        record->cost = (uint64_t)((double)record->cost * (double)facts / (double)record->facts);
+    }
+    record->facts = facts;
 }
 
 static bool has_stratum(const struct program *program, const struct program *old,

@@ -15,6 +15,10 @@ MUST_USE hence_status stratum_record_get(struct txn *txn, const struct program *
                                          uint32_t stratum, struct stratum_record *record);
 MUST_USE hence_status stratum_record_put(struct txn *txn, const struct program *program,
                                          uint32_t stratum, struct stratum_record record);
+/* Takes account of a change in the number of facts, and of what deriving the new ones has cost or,
+ * if `whole`, deriving all. */
+void stratum_record_update(struct stratum_record *record, int64_t growth, uint64_t cost,
+                           bool whole);
 /* Deletes the records of the old program's strata that the new one does not have. */
 MUST_USE hence_status stratum_records_prune(struct txn *txn, const struct program *old,
                                             const struct program *program);

@@ -1,12 +1,13 @@
 #include "reasoner/derive/rules/prover.h"
 
 #include "reasoner/derive/monitor/monitor.h"
+#include "reasoner/derive/rounds/backward.h"
+#include "storage/base/costs.h"
 
 #define NONE UINT32_MAX
 
 enum {
     INSTANCES_AT_A_TIME = 64, /* Before looking whether one of them is enough. */
-    COST_OF_A_PROBE = 48,     /* One lookup on disk, in rows of set-at-a-time work. */
     CHECK_INTERVAL = 256
 };
 
@@ -31,13 +32,6 @@ struct instance {
 struct watch {
     uint32_t instance;
     uint32_t next;
-};
-
-/* A clause, planned for a known head. */
-struct backward_rule {
-    const struct clause *clause;
-    struct plan *plan;
-    struct join *idle; /* Kept between uses. */
 };
 
 /* Something to do for `goal`, unless it has been proved by then: visit a body fact, or go through
@@ -66,15 +60,17 @@ struct prover {
     /* For each bucket of the head index and predicate that have been met, a range in `rules`: those
      * that can fire at all. So rules that cannot are looked at once, and not once for each fact. */
     struct keymap buckets;
-    VECTOR(struct backward_rule) rules;
-    struct arena bodies;       /* Of clauses whose heads have a variable for that predicate. */
-    struct shrinker *shrinker; /* May be null. */
-    uint64_t transitive_instances;
-    bool shuns_transitive;
+    VECTOR(struct backward_clause) rules;
+    struct arena bodies; /* Of clauses whose heads have a variable for that predicate. */
+    const struct shortcut *shortcut;
+    const struct oracle *oracle;
+    uint64_t replaced_instances;
+    bool is_partial;
     uint32_t goal; /* While its buckets are visited. */
 };
 
 hence_status prover_new(struct reasoning *reasoning, uint32_t stratum, uint64_t budget,
+                        const struct shortcut *shortcut, const struct oracle *oracle,
                         struct prover **prover)
 {
     const struct stratum *own = &reasoning->program->strata.items[stratum];
@@ -82,25 +78,18 @@ hence_status prover_new(struct reasoning *reasoning, uint32_t stratum, uint64_t 
     **prover = (struct prover){.reasoning = reasoning,
                                .stratum = stratum,
                                .budget = budget,
+                               .shortcut = shortcut,
+                               .oracle = oracle,
+                               .is_partial = shortcut && !oracle,
                                .operations_before = reasoning_cost(reasoning),
                                .facts = {.key_words = 1 + own->widest_head},
                                .buckets = {.key_words = 2, .value_words = 2}};
     return HENCE_OK;
 }
 
-void prover_consult(struct prover *prover, struct shrinker *shrinker)
+bool prover_is_partial(const struct prover *prover)
 {
-    prover->shrinker = shrinker;
-}
-
-void prover_shun_transitive(struct prover *prover)
-{
-    prover->shuns_transitive = true;
-}
-
-bool prover_shuns_transitive(const struct prover *prover)
-{
-    return prover->shuns_transitive;
+    return prover->is_partial;
 }
 
 void prover_free(struct prover *prover)
@@ -112,8 +101,7 @@ void prover_free(struct prover *prover)
         join_free(prover->stack.items[i].join);
     }
     for (size_t i = 0; i < prover->rules.count; i++) {
-        join_free(prover->rules.items[i].idle);
-        plan_free(prover->rules.items[i].plan);
+        backward_free(&prover->rules.items[i]);
     }
     keymap_free(&prover->facts);
     keymap_free(&prover->buckets);
@@ -136,7 +124,7 @@ hence_status prover_spend(struct prover *prover, uint64_t cost)
     if (prover->budget != UINT64_MAX) {
         const size_t held = prover->nodes.count * 64 + prover->watches.count * 32;
         if (work > prover->budget || !control_has_room(&prover->reasoning->txn->control, held)) {
-            return HENCE_END;
+            return STATUS_OVER_BUDGET;
         }
     }
     if (prover->watches.count > NONE / 2) {
@@ -195,7 +183,9 @@ static hence_status prove(struct prover *prover, uint32_t node)
              watch = prover->watches.items[watch].next) {
             struct instance *instance =
                 &prover->instances.items[prover->watches.items[watch].instance];
-            TRY(--instance->unproved ? HENCE_OK : mark_proved(prover, instance->head));
+            if (!--instance->unproved) {
+                TRY(mark_proved(prover, instance->head));
+            }
         }
     }
     return HENCE_OK;
@@ -205,11 +195,8 @@ static hence_status plan_rule(struct prover *prover, const struct clause *clause
 {
     const struct program *program = prover->reasoning->program;
     const struct rule *rule = clause->rule;
-    bool bound[MAX_RULE_VARIABLES];
     bool wanted[MAX_RULE_VARIABLES];
-    memset(bound, 0, rule->variable_count);
     memset(wanted, 0, rule->variable_count);
-    atom_mark_variables(clause->head, bound);
     /* Instances that differ only in lower strata's facts are as good as each other. */
     for (uint32_t i = 0; i < clause->use_count; i++) {
         const struct use *use = &program->uses.items[clause->first_use + i];
@@ -226,17 +213,13 @@ static hence_status plan_rule(struct prover *prover, const struct clause *clause
                             predicate, special));
         body = special;
     }
-    struct backward_rule backward = {.clause = clause};
+    struct backward_clause backward;
     TRY(VECTOR_RESERVE(prover->rules, 1));
-    TRY(plan_make(&prover->reasoning->txn->reader,
-                  &(struct plan_request){.body = body,
-                                         .variable_count = rule->variable_count,
-                                         .bound = bound,
-                                         .wanted = wanted,
-                                         .layers = LAYERS_NEW | LAYER_FRESH},
-                  &backward.plan));
-    if (backward.plan->top.empty) {
-        plan_free(backward.plan);
+    TRY(backward_plan(
+        &backward, &prover->reasoning->txn->reader, clause,
+        (struct plan_request){.body = body, .wanted = wanted, .layers = LAYERS_NEW | LAYER_FRESH}));
+    if (!backward_can_match(&backward)) {
+        backward_free(&backward);
     } else {
         prover->rules.items[prover->rules.count++] = backward;
     }
@@ -246,8 +229,8 @@ static hence_status plan_rule(struct prover *prover, const struct clause *clause
 /* The order in which rules are tried: without recursion first, and then the likeliest to match. */
 static int compare_rules(const void *left, const void *right)
 {
-    const struct backward_rule *a = left;
-    const struct backward_rule *b = right;
+    const struct backward_clause *a = left;
+    const struct backward_clause *b = right;
     if (a->clause->recursive != b->clause->recursive) {
         return a->clause->recursive ? 1 : -1;
     }
@@ -268,7 +251,9 @@ static hence_status find_rules(struct prover *prover, uint32_t bucket, const uin
         for (uint32_t link = bucket; link; link = program->heads.links.items[link].next) {
             const struct clause *clause =
                 &program->clauses.items[program->heads.links.items[link].item];
-            TRY(clause->stratum == prover->stratum ? plan_rule(prover, clause, key[1]) : HENCE_OK);
+            if (clause->stratum == prover->stratum) {
+                TRY(plan_rule(prover, clause, key[1]));
+            }
         }
         if (prover->rules.count > first) {
             qsort(prover->rules.items + first, prover->rules.count - first,
@@ -318,50 +303,39 @@ static hence_status add_instance(struct prover *prover, uint32_t goal, const str
     return HENCE_OK;
 }
 
-static void put_back(struct backward_rule *rule, struct join *join)
-{
-    join_free(rule->idle);
-    rule->idle = join;
-}
-
 /* The frame is on top of the stack. It stays there, under the frames of the body facts, if it is
  * paused; otherwise it is left with nothing to do. */
 static hence_status enumerate(struct prover *prover)
 {
     const size_t top = prover->stack.count - 1;
     const struct frame frame = prover->stack.items[top];
-    struct backward_rule *rule = &prover->rules.items[frame.rule];
+    struct backward_clause *rule = &prover->rules.items[frame.rule];
     struct worker *worker = &prover->reasoning->workers[0];
     struct join **held = &prover->stack.items[top].join;
     hence_status status = HENCE_OK;
     if (!*held) {
-        *held = rule->idle;
-        rule->idle = NULL;
-        TRY(*held ? HENCE_OK : join_new(&worker->context, rule->plan, held));
-        join_open(*held);
-        const bool matches =
-            rule->clause->head->table == node_table(prover, frame.goal) &&
-            atom_unify(rule->clause->head, node_tuple(prover, frame.goal), (*held)->slots);
-        status = matches ? HENCE_OK : HENCE_END;
+        status = backward_open(rule, &worker->context, node_table(prover, frame.goal),
+                               node_tuple(prover, frame.goal), held);
         prover->probes++;
     }
     struct join *join = *held;
-    const bool transitive = rule->clause->closure.kind == CLOSURE_TRANSITIVE;
+    const bool replaced = shortcut_replaces(prover->shortcut, rule->clause);
     for (unsigned i = 0; i < INSTANCES_AT_A_TIME && status == HENCE_OK; i++) {
-        status = is_proved(prover, frame.goal) || (transitive && prover->shuns_transitive)
+        status = is_proved(prover, frame.goal) || (replaced && prover->is_partial)
                      ? HENCE_END
                      : join_next(join);
         if (status == HENCE_OK) {
-            prover->shuns_transitive |=
-                transitive && prover->shrinker &&
-                ++prover->transitive_instances > shrinker_allowance(prover->shrinker);
+            if (replaced &&
+                ++prover->replaced_instances > prover->oracle->allowance(prover->oracle->context)) {
+                prover->is_partial = true;
+            }
             worker->derivations++;
             prover->spent += COST_OF_A_PROBE / 4;
             TRY(add_instance(prover, frame.goal, rule->clause, join->slots));
         }
     }
     if (status == HENCE_END) {
-        put_back(rule, join);
+        backward_hand_back(rule, join);
         prover->stack.items[top] = (struct frame){frame.goal, NONE, NONE, NULL};
     }
     return status_finished(status);
@@ -394,9 +368,10 @@ static hence_status visit(struct prover *prover, uint32_t node)
     enum row_mark mark;
     prover->probes++;
     TRY(reader_mark(&prover->reasoning->txn->reader, table, node_tuple(prover, node), &mark));
-    enum standing standing = STANDING_HOLDS;
-    if (mark != MARK_EXPLICIT) {
-        TRY(shrinker_standing(prover->shrinker, table, node_tuple(prover, node), &standing));
+    enum standing standing = mark == MARK_EXPLICIT ? STANDING_HOLDS : STANDING_UNKNOWN;
+    if (mark != MARK_EXPLICIT && prover->oracle) {
+        TRY(prover->oracle->standing(prover->oracle->context, table, node_tuple(prover, node),
+                                     &standing));
     }
     if (standing == STANDING_HOLDS) {
         return prove(prover, node);
@@ -415,17 +390,19 @@ static hence_status work_off_stack(struct prover *prover)
     for (unsigned steps = 0; prover->stack.count; steps++) {
         const struct frame frame = prover->stack.items[prover->stack.count - 1];
         const bool needed = !is_proved(prover, frame.goal);
-        TRY(steps % CHECK_INTERVAL ? HENCE_OK : prover_spend(prover, 0));
+        if (steps % CHECK_INTERVAL == 0) {
+            TRY(prover_spend(prover, 0));
+        }
         if (needed && frame.rule != NONE) {
-            /* A shrinker's own prover works for a transitive clause, which is being watched. */
-            TRY(prover->reasoning->txn->monitor && (prover->shrinker || !prover->shuns_transitive)
+            /* A shortcut's own prover works for a replaced clause, which is being watched. */
+            TRY(prover->reasoning->txn->monitor && (prover->oracle || !prover->shortcut)
                     ? enumerate_watched(prover, frame)
                     : enumerate(prover));
             continue;
         }
         prover->stack.count--;
         if (frame.join) {
-            put_back(&prover->rules.items[frame.rule], frame.join);
+            backward_hand_back(&prover->rules.items[frame.rule], frame.join);
         }
         if (needed && frame.child != NONE &&
             prover->nodes.items[frame.child].verdict == UNVISITED) {
@@ -449,9 +426,10 @@ static hence_status check_node(struct prover *prover, uint32_t node, struct bag 
         if (!is_proved(prover, node)) {
             const table_id own = node_table(prover, node);
             prover->nodes.items[node].verdict = DISPROVED;
-            TRY(disproved ? bag_add(disproved, own, txn_table(prover->reasoning->txn, own)->arity,
-                                    node_tuple(prover, node))
-                          : HENCE_OK);
+            if (disproved) {
+                TRY(bag_add(disproved, own, txn_table(prover->reasoning->txn, own)->arity,
+                            node_tuple(prover, node)));
+            }
         }
     }
     return HENCE_OK;

@@ -8,6 +8,7 @@ struct rederiver {
     struct reasoning *reasoning;
     uint32_t stratum;
     const bool *skipped;
+    const struct shortcut *shortcut;
     job_list *jobs;
     struct keymap clauses; /* To the job's place plus one, or to 0 if it can match nothing. */
     table_id table;
@@ -25,7 +26,9 @@ static hence_status add_job(struct rederiver *rederiver, const struct clause *cl
     struct job *job = rederiver->jobs->items[rederiver->jobs->count - 1];
     job->seeded = true;
     for (uint32_t variable = 0; variable < clause->rule->variable_count; variable++) {
-        TRY(in_head[variable] ? VECTOR_PUSH(job->seeds.variables, variable) : HENCE_OK);
+        if (in_head[variable]) {
+            TRY(VECTOR_PUSH(job->seeds.variables, variable));
+        }
     }
     job->seeds.rows.key_words = (unsigned)job->seeds.variables.count;
     TRY(job_plan(rederiver->reasoning, job));
@@ -57,15 +60,19 @@ static hence_status seed_bucket(void *context, uint32_t bucket, size_t rows)
     for (uint32_t link = bucket; link; link = links[link].next) {
         const struct clause *clause = &program->clauses.items[links[link].item];
         if (clause->stratum != rederiver->stratum || rederiver->skipped[links[link].item] ||
-            clause->closure.kind == CLOSURE_TRANSITIVE) {
+            shortcut_replaces(rederiver->shortcut, clause)) {
             continue;
         }
         const size_t known = rederiver->clauses.count;
         size_t number = 0;
         TRY(keymap_add(&rederiver->clauses, &links[link].item, &number));
         uint64_t *place = keymap_value(&rederiver->clauses, number);
-        TRY(number == known ? add_job(rederiver, clause, place) : HENCE_OK);
-        TRY(*place ? add_seed(rederiver, rederiver->jobs->items[*place - 1]) : HENCE_OK);
+        if (number == known) {
+            TRY(add_job(rederiver, clause, place));
+        }
+        if (*place) {
+            TRY(add_seed(rederiver, rederiver->jobs->items[*place - 1]));
+        }
     }
     return HENCE_OK;
 }
@@ -77,15 +84,17 @@ static hence_status seed_fact(void *context, table_id table, unsigned arity, con
     struct reasoning *reasoning = rederiver->reasoning;
     rederiver->table = table;
     rederiver->tuple = tuple;
-    TRY(++rederiver->count % CHECK_INTERVAL ? HENCE_OK : control_check(&reasoning->txn->control));
+    if (++rederiver->count % CHECK_INTERVAL == 0) {
+        TRY(control_check(&reasoning->txn->control));
+    }
     return pattern_index_match(&reasoning->program->heads, 0, table, tuple, seed_bucket, rederiver);
 }
 
-hence_status add_rederiving_jobs(struct reasoning *reasoning, uint32_t stratum, const bool *skipped,
-                                 const struct tupleset *facts, job_list *jobs)
+hence_status add_rederiving_jobs(struct rule_update *rules, const struct tupleset *facts)
 {
-    struct rederiver rederiver = {reasoning, stratum, skipped, jobs,
-                                  .clauses = {.key_words = 1, .value_words = 1}};
+    struct rederiver rederiver = {
+        rules->reasoning, rules->update->stratum, rules->update->agenda->is_new,
+        rules->shortcut,  &rules->gains,          .clauses = {.key_words = 1, .value_words = 1}};
     const hence_status status = tupleset_each(facts, seed_fact, &rederiver);
     keymap_free(&rederiver.clauses);
     return status;

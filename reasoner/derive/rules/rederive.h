@@ -1,11 +1,9 @@
 /* Looks for facts again that a removal has withdrawn without being sure of it. */
 #ifndef HENCE_RULES_REDERIVE_H
 #define HENCE_RULES_REDERIVE_H
-#include "reasoner/derive/rounds/job.h"
+#include "reasoner/derive/rules/rules.h"
 
-/* Adds jobs that find those of the facts that one step of a stratum's clause derives. It leaves out
- * transitive clauses, which CLOSE_REPAIR sees to, and those that `skipped` marks. */
-MUST_USE hence_status add_rederiving_jobs(struct reasoning *reasoning, uint32_t stratum,
-                                          const bool *skipped, const struct tupleset *facts,
-                                          job_list *jobs);
+/* Adds to the gains the jobs that find those of the facts that one step of an old clause derives.
+ * Clauses that a shortcut replaces are left to that. */
+MUST_USE hence_status add_rederiving_jobs(struct rule_update *rules, const struct tupleset *facts);
 #endif

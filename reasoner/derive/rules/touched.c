@@ -53,8 +53,9 @@ static hence_status run_path(struct reasoning *reasoning, const struct plan *pla
     /* The same variables come out for added facts and for those that are gone. */
     seeds->variables.count = 0;
     for (uint32_t variable = 0; variable < plan->variable_count; variable++) {
-        TRY(shared[variable] && plan->bound[variable] ? VECTOR_PUSH(seeds->variables, variable)
-                                                      : HENCE_OK);
+        if (shared[variable] && plan->bound[variable]) {
+            TRY(VECTOR_PUSH(seeds->variables, variable));
+        }
     }
     seeds->rows.key_words = (unsigned)seeds->variables.count;
     if (plan->top.empty) {
@@ -62,7 +63,9 @@ static hence_status run_path(struct reasoning *reasoning, const struct plan *pla
     }
     struct join *join = NULL;
     hence_status status = join_new(&reasoning->workers[0].context, plan, &join);
-    status = status == HENCE_OK ? status_finished(collect(join, seeds)) : status;
+    if (status == HENCE_OK) {
+        status = status_finished(collect(join, seeds));
+    }
     join_free(join);
     return status;
 }
@@ -90,7 +93,9 @@ hence_status find_touched(struct reasoning *reasoning, const struct use *use, bo
                                                   .partial = true},
                            &plan);
     }
-    status = status == HENCE_OK ? run_path(reasoning, plan, shared, seeds) : status;
+    if (status == HENCE_OK) {
+        status = run_path(reasoning, plan, shared, seeds);
+    }
     plan_free(plan);
     free(path.literals.items);
     free(path.layers.items);

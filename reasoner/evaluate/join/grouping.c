@@ -75,12 +75,16 @@ static hence_status fold_sorted(const struct grouping *grouping, const struct so
         for (size_t i = 0; number > 0 && i < grouping->group_count; i++) {
             same_group &= slots[grouping->columns[i]] == row[i];
         }
-        TRY(same_group ? HENCE_OK : finish_group(grouping));
+        if (!same_group) {
+            TRY(finish_group(grouping));
+        }
         for (unsigned i = 0; i < grouping->width; i++) {
             slots[grouping->columns[i]] = row[i];
         }
         TRY(add_row(grouping));
-        TRY(number % 4096 ? HENCE_OK : control_check(sorted->control));
+        if (number % 4096 == 0) {
+            TRY(control_check(sorted->control));
+        }
     }
     return sorted->count ? finish_group(grouping) : HENCE_OK;
 }
@@ -98,7 +102,9 @@ static hence_status fold_all_groups(const struct grouping *grouping)
         struct sorted sorted;
         status = sorted_make(control, &input, &sorted);
         region_free(control, &rows);
-        status = status == HENCE_OK ? fold_sorted(grouping, &sorted) : status;
+        if (status == HENCE_OK) {
+            status = fold_sorted(grouping, &sorted);
+        }
         sorted_free(&sorted);
     }
     region_free(control, &rows);

@@ -1,3 +1,12 @@
+/* A backtracking search over the plan's steps, with its stack in the join so that it can stop at
+ * each match and go on later.
+ *
+ * Invariant: the first `depth` steps are open. All but the last of them stand at a row that agrees
+ * with the steps before it, and the slots hold those rows' values. A step writes only the slots
+ * that no earlier step binds, so backtracking has nothing to undo.
+ *
+ * Where a body has a cycle, the atoms that constrain one variable are intersected in one step, as
+ * in Generic Join (Ngo, Ré and Rudra, 2013). */
 #include "reasoner/evaluate/join/join.h"
 
 #include "reasoner/evaluate/join/step_state.h"
@@ -8,7 +17,9 @@ enum {
 
 hence_status join_context_evaluator(struct join_context *context, struct evaluator **evaluator)
 {
-    TRY(context->evaluator ? HENCE_OK : evaluator_new(context->reader, &context->evaluator));
+    if (!context->evaluator) {
+        TRY(evaluator_new(context->reader, &context->evaluator));
+    }
     *evaluator = context->evaluator;
     return HENCE_OK;
 }
@@ -30,7 +41,9 @@ static hence_status start_aggregate(struct join *join, const struct step *step,
     state->groups = (struct keymap){.key_words = (unsigned)step->bound_groups, .value_words = 2};
     TRY(join_context_evaluator(join->context, &evaluator));
     state->accumulators = memory_zeroed(step->literal->bind_count, sizeof(struct accumulator *));
-    TRY(state->accumulators ? HENCE_OK : HENCE_NO_MEMORY);
+    if (!state->accumulators) {
+        return HENCE_NO_MEMORY;
+    }
     for (size_t i = 0; i < step->literal->bind_count; i++) {
         TRY(accumulator_new(evaluator, &step->literal->binds[i].call, &state->accumulators[i]));
     }
@@ -53,8 +66,12 @@ static hence_status start_step(struct join *join, const struct step *step, bool 
     }
     struct evaluator *evaluator = NULL;
     state->kind = literal->kind == LITERAL_BUILTIN ? STEP_BUILTIN : STEP_ONCE;
-    TRY(literal->expr ? join_context_evaluator(join->context, &evaluator) : HENCE_OK);
-    TRY(literal->kind == LITERAL_AGGREGATE ? start_aggregate(join, step, state) : HENCE_OK);
+    if (literal->expr) {
+        TRY(join_context_evaluator(join->context, &evaluator));
+    }
+    if (literal->kind == LITERAL_AGGREGATE) {
+        TRY(start_aggregate(join, step, state));
+    }
     return literal_is_nested(literal)
                ? start_sequence(join->context, &step->inner, join->slots, &state->inner)
                : HENCE_OK;
@@ -123,6 +140,7 @@ bool plan_can_share(const struct plan *plan)
 
 void join_share(struct join *join, size_t share, size_t shares)
 {
+    ASSERT(share < shares && join->states[0].kind == STEP_SCAN);
     scan_share(&join->states[0].scan, share, shares);
 }
 
@@ -130,8 +148,12 @@ hence_status join_prepare(struct join *join)
 {
     for (size_t i = 0; i < join->sequence->count; i++) {
         struct step_state *state = &join->states[i];
-        TRY(state->scan.state ? scan_prepare(&state->scan) : HENCE_OK);
-        TRY(state->inner ? join_prepare(state->inner) : HENCE_OK);
+        if (state->scan.state) {
+            TRY(scan_prepare(&state->scan));
+        }
+        if (state->inner) {
+            TRY(join_prepare(state->inner));
+        }
     }
     return HENCE_OK;
 }
@@ -144,7 +166,7 @@ uint64_t join_step_rows(const struct join *join, size_t step)
 static hence_status check_work(const struct join_context *context)
 {
     if (context->most_operations && context->operations > context->most_operations) {
-        return FAIL(HENCE_LIMIT, "a join has passed its share of work");
+        return STATUS_OVER_BUDGET;
     }
     return control_check(&context->reader->txn->control);
 }
@@ -164,6 +186,7 @@ static uint32_t intersected_slot(const struct step *step)
 static hence_status open_intersection(struct join *join, const struct step *step,
                                       struct step_state *states)
 {
+    ASSERT(step->partners > 0 && states->kind == STEP_INTERSECTION);
     const term_id *value = &join->slots[intersected_slot(step)];
     for (size_t i = 0; i <= step->partners; i++) {
         states[i].values.count = 0;
@@ -181,6 +204,7 @@ static hence_status open_intersection(struct join *join, const struct step *step
     }
 }
 
+/* Gives the next of the shortest list's values that all the other atoms have too. */
 static hence_status next_in_intersection(struct join *join, const struct step *step,
                                          struct step_state *states)
 {
@@ -223,6 +247,7 @@ static hence_status next_of_builtin(struct join *join, const struct step *step,
                 join->slots[step->scan.slots[i]] = row[i];
             }
         }
+        /* Reading back finds both a wrong value and a variable that was given two. */
         unsigned agreed = 0;
         while (agreed < arity && join->slots[step->scan.slots[agreed]] == row[agreed]) {
             agreed++;
@@ -267,7 +292,9 @@ static hence_status open_other(struct join *join, const struct step *step, struc
     case STEP_AGGREGATE:
         return grouping_open(join, step, state);
     default:
-        TRY(state->kind == STEP_ONCE ? holds_once(join, step, state, &holds) : HENCE_OK);
+        if (state->kind == STEP_ONCE) {
+            TRY(holds_once(join, step, state, &holds));
+        }
         state->end = holds;
         return HENCE_OK;
     }
@@ -284,6 +311,7 @@ static hence_status next_of_other(struct join *join, const struct step *step,
     case STEP_AGGREGATE:
         return grouping_next(join, step, state);
     default:
+        /* Opening it has left the number of its rows here, 0 or 1. */
         return state->end-- ? HENCE_OK : HENCE_END;
     }
 }
@@ -299,6 +327,7 @@ hence_status join_next(struct join *join)
 {
     const struct sequence *sequence = join->sequence;
     size_t depth = join->depth;
+    ASSERT(depth <= sequence->count);
     if (join->unstarted) {
         join->unstarted = false;
         if (sequence->count == 0) {
@@ -319,6 +348,8 @@ hence_status join_next(struct join *join)
         TRY(status);
         state->rows++;
         if (depth == sequence->count) {
+            /* The steps after those bind nothing that the caller reads, so one row of each will do.
+             */
             join->depth = sequence->resumed;
             return HENCE_OK;
         }

@@ -10,7 +10,8 @@ struct join_context {
     struct reader *reader;
     struct evaluator *evaluator; /* Made when first needed. */
     uint64_t operations;         /* Steps advanced so far. */
-    uint64_t most_operations; /* Soon after passing it, joins fail with HENCE_LIMIT. 0 for none. */
+    uint64_t
+        most_operations; /* Soon after passing it, joins give STATUS_OVER_BUDGET. 0 for none. */
 };
 
 MUST_USE hence_status join_context_evaluator(struct join_context *context,

@@ -1,6 +1,9 @@
+/* Greedy ordering: the next literal is the one expected to give the fewest rows for each row so
+ * far. The first choice matters most, so a short body is ordered once from each atom, and the
+ * cheapest order wins. A literal is taken only once the variables that it needs are bound. */
 #include "reasoner/evaluate/join/order.h"
 
-#include "reasoner/evaluate/join/agenda.h"
+#include "reasoner/evaluate/join/literal_queue.h"
 
 #include <math.h>
 
@@ -115,13 +118,14 @@ static void complete(struct search *search, double cost_to_beat)
     }
 }
 
-static void reconsider_users(const struct search *search, struct agenda *agenda, uint32_t variable)
+static void reconsider_users(const struct search *search, struct literal_queue *queue,
+                             uint32_t variable)
 {
-    for (const struct variable_use *use = agenda->of_variable[variable]; use;
+    for (const struct variable_use *use = queue->of_variable[variable]; use;
          use = use->next_of_variable) {
         if (!search->taken[use->candidate]) {
-            agenda_set(agenda, use->candidate,
-                       fanout_of(search, &search->candidates[use->candidate]));
+            literal_queue_set(queue, use->candidate,
+                              fanout_of(search, &search->candidates[use->candidate]));
         }
     }
 }
@@ -130,23 +134,24 @@ static void reconsider_users(const struct search *search, struct agenda *agenda,
  * and after that only when its domain has halved. */
 static hence_status complete_long(struct search *search, struct arena *arena)
 {
-    struct agenda agenda;
+    struct literal_queue queue;
     double *assumed = NULL; /* The domain that the users last saw, or 0 while unbound. */
-    TRY(agenda_start(&agenda, search->candidates, search->count, search->variable_count, arena));
+    TRY(literal_queue_start(&queue, search->candidates, search->count, search->variable_count,
+                            arena));
     TRY(ARENA_NEW(arena, assumed, search->variable_count));
     for (size_t i = 0; i < search->count; i++) {
-        agenda_set(&agenda, i, fanout_of(search, &search->candidates[i]));
+        literal_queue_set(&queue, i, fanout_of(search, &search->candidates[i]));
     }
-    for (size_t best; (best = agenda_best(&agenda)) < search->count;) {
+    for (size_t best; (best = literal_queue_best(&queue)) < search->count;) {
         take(search, best, fanout_of(search, &search->candidates[best]));
-        agenda_set(&agenda, best, -1);
-        for (const struct variable_use *use = agenda.of_candidate[best]; use;
+        literal_queue_set(&queue, best, -1);
+        for (const struct variable_use *use = queue.of_candidate[best]; use;
              use = use->next_of_candidate) {
             const double domain = MAX(search->domains[use->variable], 1);
             double *seen = &assumed[use->variable];
             if (search->bound[use->variable] && (*seen == 0 || 2 * domain <= *seen)) {
                 *seen = domain;
-                reconsider_users(search, &agenda, use->variable);
+                reconsider_users(search, &queue, use->variable);
             }
         }
     }

@@ -1,7 +1,7 @@
 #include "reasoner/evaluate/join/plan.h"
 
 #include "reasoner/evaluate/join/order.h"
-#include "storage/index/statistics.h"
+#include "storage/transaction/estimate.h"
 
 struct planner {
     struct reader *reader;

@@ -1,7 +1,7 @@
 /* What a change has left to do, by stratum. Changed facts reach it through the rule index, so the
  * strata and rules that they cannot affect cost nothing. */
-#ifndef HENCE_RULES_AGENDA_H
-#define HENCE_RULES_AGENDA_H
+#ifndef HENCE_ROUNDS_AGENDA_H
+#define HENCE_ROUNDS_AGENDA_H
 #include "reasoner/evaluate/expr/builtin.h"
 #include "reasoner/program/program.h"
 

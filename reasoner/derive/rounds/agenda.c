@@ -1,4 +1,4 @@
-#include "reasoner/derive/rules/agenda.h"
+#include "reasoner/derive/rounds/agenda.h"
 
 hence_status agenda_init(struct agenda *agenda, const struct program *program,
                          struct control *control)

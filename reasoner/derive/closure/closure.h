@@ -1,0 +1,8 @@
+/* The strategy for a stratum with clauses that close a binary relation. Graph algorithms stand in
+ * for those clauses, and the others run as plain rules. */
+#ifndef HENCE_CLOSURE_CLOSURE_H
+#define HENCE_CLOSURE_CLOSURE_H
+#include "reasoner/derive/rounds/strategy.h"
+
+extern const struct strategy closure_strategy;
+#endif

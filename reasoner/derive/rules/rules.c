@@ -1,0 +1,230 @@
+#include "reasoner/derive/rules/rules.h"
+
+#include "reasoner/derive/monitor/monitor.h"
+#include "reasoner/derive/rules/rederive.h"
+#include "reasoner/derive/rules/removal.h"
+#include "reasoner/derive/rules/touched.h"
+
+void rule_update_init(struct rule_update *rules, struct update *update,
+                      const struct shortcut *shortcut)
+{
+    struct reasoning *reasoning = update->reasoning;
+    *rules = (struct rule_update){update, reasoning, reasoning->txn, .shortcut = shortcut};
+    tupleset_init(&rules->unasserted, &rules->txn->control);
+}
+
+void rule_update_free(struct rule_update *rules)
+{
+    jobs_free(rules->reasoning, &rules->gains);
+    tupleset_free(&rules->unasserted);
+}
+
+static struct job *last_job(const job_list *jobs)
+{
+    return jobs->items[jobs->count - 1];
+}
+
+static hence_status copy_seeds(const struct seeds *from, struct seeds *to)
+{
+    for (size_t i = 0; i < from->variables.count; i++) {
+        TRY(VECTOR_PUSH(to->variables, from->variables.items[i]));
+    }
+    to->rows.key_words = from->rows.key_words;
+    for (size_t i = 0, number = 0; i < from->rows.count; i++) {
+        TRY(keymap_add(&to->rows, keymap_key(&from->rows, i), &number));
+    }
+    return HENCE_OK;
+}
+
+/* Through a negation or an aggregate any change can both take away and give, so the clause is
+ * evaluated before and after, for the touched values only. */
+static hence_status add_nested_jobs(struct rule_update *rules, const struct use *use,
+                                    unsigned triggers, job_list *losses)
+{
+    struct reasoning *reasoning = rules->reasoning;
+    const struct clause *clause = &reasoning->program->clauses.items[use->clause];
+    TRY(job_add(reasoning, losses, clause, NO_PIVOT,
+                (struct view){.after = LAYERS_KEPT, .nested = LAYERS_OLD}));
+    TRY(job_add(reasoning, &rules->gains, clause, NO_PIVOT, plain_view(LAYERS_NEW)));
+    struct job *loss = last_job(losses);
+    struct job *gain = last_job(&rules->gains);
+    loss->seeded = gain->seeded = true;
+    if (triggers & TRIGGER_ADDED) {
+        TRY(find_touched(reasoning, use, false, &loss->seeds));
+    }
+    if (triggers & TRIGGER_GONE) {
+        TRY(find_touched(reasoning, use, true, &loss->seeds));
+    }
+    return copy_seeds(&loss->seeds, &gain->seeds);
+}
+
+/* Adds a job for each positive atom of an old clause that the trigger has reached. */
+static hence_status add_pivot_jobs(const struct rule_update *rules, enum trigger trigger,
+                                   struct view view, job_list *jobs)
+{
+    const struct update *update = rules->update;
+    const struct program *program = rules->reasoning->program;
+    for (size_t i = 0; i < update->todo->uses.count; i++) {
+        const uint32_t number = update->todo->uses.items[i];
+        const struct use *use = &program->uses.items[number];
+        const struct clause *clause = &program->clauses.items[use->clause];
+        if (!use->nested && !update->agenda->is_new[use->clause] &&
+            (update->agenda->triggers[number] & trigger) &&
+            !shortcut_replaces(rules->shortcut, clause)) {
+            TRY(job_add(rules->reasoning, jobs, clause, use->literal, view));
+        }
+    }
+    return HENCE_OK;
+}
+
+static hence_status add_loss_jobs(struct rule_update *rules, job_list *losses)
+{
+    const struct update *update = rules->update;
+    for (size_t i = 0; i < update->todo->uses.count; i++) {
+        const uint32_t number = update->todo->uses.items[i];
+        const struct use *use = &rules->reasoning->program->uses.items[number];
+        if (use->nested && !update->agenda->is_new[use->clause]) {
+            TRY(add_nested_jobs(rules, use, update->agenda->triggers[number], losses));
+        }
+    }
+    return add_pivot_jobs(rules, TRIGGER_GONE,
+                          (struct view){LAYERS_KEPT, LAYER_GONE, LAYERS_OLD, LAYERS_OLD}, losses);
+}
+
+hence_status rules_find_doubtful(struct rule_update *rules, struct tupleset *doubtful)
+{
+    struct stratum_agenda *todo = rules->update->todo;
+    TRY(tupleset_add_bags(doubtful, &todo->doubtful, 1));
+    TRY(tupleset_add_bags(&rules->unasserted, &todo->unasserted, 1));
+    job_list losses = {0};
+    hence_status status = add_loss_jobs(rules, &losses);
+    if (status == HENCE_OK) {
+        status = jobs_run(rules->reasoning, &losses, false, doubtful);
+    }
+    jobs_free(rules->reasoning, &losses);
+    return status;
+}
+
+hence_status rules_find_gains(struct rule_update *rules)
+{
+    const struct update *update = rules->update;
+    const struct program *program = rules->reasoning->program;
+    const struct view view = {LAYERS_KEPT, LAYER_ADDED, LAYERS_NEW, LAYERS_NEW};
+    TRY(add_pivot_jobs(rules, TRIGGER_ADDED, view, &rules->gains));
+    for (size_t i = 0; i < update->todo->new_clauses.count; i++) {
+        TRY(job_add(rules->reasoning, &rules->gains,
+                    &program->clauses.items[update->todo->new_clauses.items[i]], NO_PIVOT,
+                    plain_view(LAYERS_NEW)));
+    }
+    monitor_phase(rules->reasoning, PHASE_ADDITION);
+    if (rules->overdeleted) {
+        TRY(add_rederiving_jobs(rules, &update->lost));
+        TRY(add_rederiving_jobs(rules, &rules->unasserted));
+    }
+    return HENCE_OK;
+}
+
+static hence_status collect_own_facts(const struct update *update, struct keymap *seen,
+                                      struct bag *bag)
+{
+    const struct program *program = update->reasoning->program;
+    const struct stratum *own = &program->strata.items[update->stratum];
+    for (uint32_t i = 0; i < own->member_count; i++) {
+        const struct atom *head = stratum_clause(program, own, i)->head;
+        uint64_t key[1 + MAX_ARITY] = {head->table};
+        atom_pattern(head, key + 1);
+        const size_t known = seen->count;
+        size_t number = 0;
+        TRY(keymap_add(seen, key, &number));
+        if (number == known) {
+            TRY(scan_collect(&update->reasoning->txn->reader, head->table, LAYERS_KEPT,
+                             HENCE_FACTS_DERIVED, key + 1, bag));
+        }
+    }
+    return HENCE_OK;
+}
+
+static hence_status withdraw_own_facts(struct update *update, struct keymap *seen, struct bag *bag,
+                                       struct tupleset *facts)
+{
+    TRY(collect_own_facts(update, seen, bag));
+    TRY(tupleset_add_bags(facts, bag, 1));
+    TRY(tupleset_add_copy(&update->reasoning->txn->withdrawn, facts));
+    return tupleset_absorb(&update->lost, facts);
+}
+
+/* Whatever the update has derived so far holds in the new state, and may stay. */
+hence_status rules_discard(struct update *update)
+{
+    const struct reasoning *reasoning = update->reasoning;
+    struct keymap seen = {.key_words =
+                              1 + reasoning->program->strata.items[update->stratum].widest_head};
+    struct bag bag;
+    struct tupleset facts;
+    bag_init(&bag, &reasoning->txn->control);
+    tupleset_init(&facts, &reasoning->txn->control);
+    const hence_status status = withdraw_own_facts(update, &seen, &bag, &facts);
+    keymap_free(&seen);
+    bag_free(&bag);
+    tupleset_free(&facts);
+    return status;
+}
+
+static bool suits_any(const struct program *program, uint32_t stratum)
+{
+    (void)program;
+    return stratum != ALL_STRATA;
+}
+
+static hence_status begin(struct update *update)
+{
+    struct rule_update *rules = NULL;
+    TRY(ALLOCATE(rules, 1));
+    rule_update_init(rules, update, NULL);
+    update->state = rules;
+    return HENCE_OK;
+}
+
+static void end(struct update *update)
+{
+    if (update->state) {
+        rule_update_free(update->state);
+        free(update->state);
+    }
+}
+
+static hence_status materialise(struct update *update)
+{
+    struct rule_update *rules = update->state;
+    jobs_free(update->reasoning, &rules->gains);
+    TRY(add_whole_jobs(update->reasoning, update->stratum, &rules->gains));
+    return saturate(update->reasoning, update->stratum, &rules->gains, NULL);
+}
+
+static hence_status remove_facts(struct update *update)
+{
+    return remove_unprovable(update->state, NULL);
+}
+
+static hence_status add_facts(struct update *update)
+{
+    struct rule_update *rules = update->state;
+    TRY(rules_find_gains(rules));
+    return saturate(update->reasoning, update->stratum, &rules->gains, NULL);
+}
+
+static hence_status doubt_heads(struct reasoning *reasoning, const struct clause *clause,
+                                struct bag *doubtful, job_list *jobs)
+{
+    (void)doubtful;
+    return job_add(reasoning, jobs, clause, NO_PIVOT, plain_view(LAYERS_OLD));
+}
+
+const struct strategy rule_strategy = {.suits = suits_any,
+                                       .begin = begin,
+                                       .end = end,
+                                       .materialise = materialise,
+                                       .remove = remove_facts,
+                                       .add = add_facts,
+                                       .discard = rules_discard,
+                                       .doubt_clause = doubt_heads};

@@ -1,0 +1,31 @@
+/* The strategy for plain rules, and the parts of it that other strategies build on. */
+#ifndef HENCE_RULES_RULES_H
+#define HENCE_RULES_RULES_H
+#include "reasoner/derive/rounds/saturate.h"
+#include "reasoner/derive/rounds/strategy.h"
+
+extern const struct strategy rule_strategy;
+
+/* An update's state. */
+struct rule_update {
+    struct update *update;
+    struct reasoning *reasoning;
+    struct txn *txn;
+    const struct shortcut *shortcut; /* May be null. */
+    job_list gains;                  /* Find the heads of instances that may be new. */
+    struct tupleset unasserted;      /* The stratum's facts that have stopped being explicit. */
+    bool overdeleted;                /* Some of the withdrawn facts may yet hold. */
+};
+
+void rule_update_init(struct rule_update *rules, struct update *update,
+                      const struct shortcut *shortcut);
+void rule_update_free(struct rule_update *rules);
+
+/* Adds to `doubtful` the heads of the stored instances that the change in the explicit facts, the
+ * rules and the lower strata has broken. */
+MUST_USE hence_status rules_find_doubtful(struct rule_update *rules, struct tupleset *doubtful);
+/* Completes `gains`, with which saturation then starts. */
+MUST_USE hence_status rules_find_gains(struct rule_update *rules);
+/* A strategy's discard(). */
+MUST_USE hence_status rules_discard(struct update *update);
+#endif
