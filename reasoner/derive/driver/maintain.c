@@ -174,7 +174,7 @@ static hence_status maintain_all(struct maintenance *maintenance, const struct p
     for (uint32_t stratum = 0; stratum < reasoning->program->strata.count; stratum++) {
         if (agenda->strata[stratum]) {
             control_stratum(&txn->control, stratum + 1, reasoning->program->strata.count);
-            TRY(update_run(
+            TRY(with_strategy(
                 (struct update){reasoning, stratum, old, agenda, .todo = agenda->strata[stratum]},
                 maintain_stratum, maintenance));
         }

@@ -23,7 +23,8 @@ static hence_status materialise(struct reasoning *reasoning)
     for (uint32_t stratum = 0; stratum < program->strata.count; stratum++) {
         const struct stratum_record before = {reasoning->derived, reasoning_cost(reasoning)};
         control_stratum(&reasoning->txn->control, stratum + 1, program->strata.count);
-        TRY(update_run((struct update){reasoning, .stratum = stratum}, materialise_stratum, NULL));
+        TRY(with_strategy((struct update){reasoning, .stratum = stratum}, materialise_stratum,
+                          NULL));
         TRY(stratum_record_put(reasoning->txn, program, stratum,
                                (struct stratum_record){reasoning->derived - before.facts,
                                                        reasoning_cost(reasoning) - before.cost}));
@@ -34,7 +35,7 @@ static hence_status materialise(struct reasoning *reasoning)
 
 hence_status saturate_whole(struct reasoning *reasoning, uint32_t stratum)
 {
-    return update_run((struct update){reasoning, .stratum = stratum}, materialise_stratum, NULL);
+    return with_strategy((struct update){reasoning, .stratum = stratum}, materialise_stratum, NULL);
 }
 
 hence_status reason_in_scratch(struct txn *txn, const struct program *program)
@@ -43,7 +44,8 @@ hence_status reason_in_scratch(struct txn *txn, const struct program *program)
     ASSERT(txn->state == TXN_SCRATCH);
     hence_status status = reasoning_init(&reasoning, txn, program);
     for (uint32_t i = 0; status == HENCE_OK && i < program->strata.count; i++) {
-        status = update_run((struct update){&reasoning, .stratum = i}, materialise_stratum, NULL);
+        status =
+            with_strategy((struct update){&reasoning, .stratum = i}, materialise_stratum, NULL);
     }
     reasoning_free(&reasoning);
     return status;
@@ -104,8 +106,8 @@ static hence_status update_derived(struct reasoning *reasoning,
     if (txn->catalog.header.equality) {
         /* A merge can feed any rule, which ties all strata into one. */
         static const struct stratified strata = {materialise, maintain_strata};
-        return update_run((struct update){reasoning, ALL_STRATA, request->old, .inner = &strata},
-                          update_as_one, (void *)request);
+        return with_strategy((struct update){reasoning, ALL_STRATA, request->old, .inner = &strata},
+                             update_as_one, (void *)request);
     }
     if (request->old != request->program) {
         TRY(stratum_records_prune(txn, request->old, request->program));

@@ -17,7 +17,7 @@ const struct strategy *strategy_for(const struct program *program, uint32_t stra
     return strategies[at];
 }
 
-hence_status update_run(struct update update, update_work *work, void *context)
+hence_status with_strategy(struct update update, update_work *work, void *context)
 {
     const struct strategy *strategy = strategy_for(update.reasoning->program, update.stratum);
     tupleset_init(&update.lost, &update.reasoning->txn->control);

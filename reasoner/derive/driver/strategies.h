@@ -9,7 +9,7 @@ const struct strategy *strategy_for(const struct program *program, uint32_t stra
  * here. */
 typedef hence_status update_work(const struct strategy *strategy, struct update *update,
                                  void *context);
-MUST_USE hence_status update_run(struct update update, update_work *work, void *context);
+MUST_USE hence_status with_strategy(struct update update, update_work *work, void *context);
 
 /* Removes and adds, or gives STATUS_OVER_BUDGET. */
 MUST_USE hence_status update_incrementally(const struct strategy *strategy, struct update *update);
