@@ -69,7 +69,8 @@ typedef enum hence_status {
     HENCE_CORRUPT = 11,      /* Stored data is damaged. */
     HENCE_NEWER_FORMAT = 12, /* The store, log or backup has a newer format. */
     HENCE_VIOLATION = 13,    /* The commit would leave a constraint violation. */
-    HENCE_DENIED = 14        /* The options forbid it: writing, the network, local files. */
+    HENCE_DENIED = 14,       /* The options forbid it: writing, the network, local files. */
+    HENCE_INTERNAL = 15      /* A fault in Hence itself, which any call may report. */
 } hence_status;
 
 /* Describes this thread's last failure. Valid until the thread's next call into the library. */
@@ -114,6 +115,43 @@ typedef struct hence_option {
     const char *value;
 } hence_option;
 
+/* ---- Formats ---- */
+
+/* What a format is for, and what the library does with it. Each is one bit. */
+typedef enum hence_format_trait {
+    HENCE_FORMAT_DATA = 1,    /* A syntax of RDF. */
+    HENCE_FORMAT_RULES = 2,   /* Rules or axioms, and perhaps facts beside them. */
+    HENCE_FORMAT_QUERIES = 4, /* A language that hence_query() takes. */
+    HENCE_FORMAT_RESULTS = 8, /* The answers to a query. */
+    /* An input may be in it: for hence_load() if it has data or rules, and for hence_run(). */
+    HENCE_FORMAT_READ = 16,
+    /* hence_export() writes it if it has data or rules, and hence_result_read() if it has data or
+     * results. */
+    HENCE_FORMAT_WRITTEN = 32,
+    HENCE_FORMAT_GRAPHS = 64 /* A syntax of RDF that can hold named graphs. */
+} hence_format_trait;
+
+/* The library's formats, and all their texts, are static. Each list ends with a null. */
+typedef struct hence_format {
+    size_t size;
+    const char *name;  /* What a `format` argument takes, such as "ttl". */
+    const char *title; /* For people, such as "Turtle". */
+    /* Without the dot, the usual one first. An input's `format` may be any of them. */
+    const char *const *extensions;
+    const char *const *media_types; /* The one to send comes first. There may be none. */
+    unsigned traits;                /* The sum of its hence_format_trait values. */
+} hence_format;
+
+/* Calls `visit` for each format that has all of `traits`, which may be 0: first those of data, then
+ * those of results, and then the languages. */
+HENCE_API void hence_formats(unsigned traits,
+                             void (*visit)(void *context, const hence_format *format),
+                             void *context);
+
+/* The first of those formats that has `name` as its name, an extension or a media type, in any
+ * case. Null if there is none. */
+HENCE_API const hence_format *hence_format_find(unsigned traits, const char *name);
+
 /* ---- Stores ---- */
 
 typedef struct hence_store hence_store;
@@ -140,8 +178,7 @@ HENCE_API HENCE_MUST_USE hence_status hence_create(const char *path,
 
 /* Opens a store; this does no reasoning. HENCE_NOT_FOUND if the directory is missing or empty.
  * HENCE_NEWER_FORMAT if its format is newer. A process may open the same store more than once.
- * Close
- * `*store` with hence_close(). */
+ * Close `*store` with hence_close(). */
 HENCE_API HENCE_MUST_USE hence_status hence_open(const char *path, hence_store **store);
 
 /* Frees the handle, which may be null. Its transactions must have ended. */
@@ -374,7 +411,7 @@ HENCE_API HENCE_MUST_USE hence_status hence_return(hence_call *call, const hence
 
 typedef struct hence_export_options {
     size_t size;
-    const char *format; /* "nq" (the default), "nt", "ttl", "trig", or "dlog" for all tables. */
+    const char *format; /* "nq" (the default), another of RDF, or "dlog" for all tables. */
     const char *graph;  /* Only this named graph. Without it, "nt" and "ttl" give the default. */
     hence_facts facts;  /* All by default, unlike the command's. */
 } hence_export_options;
@@ -688,7 +725,7 @@ HENCE_API HENCE_MUST_USE hence_status hence_result_term(hence_result *result, si
 
 /* In place of rows: gives the answers as text, a piece at a time, and then HENCE_END. A piece lasts
  * until the next call. `format` is "tsv", "csv", "json", "xml" or "table", or for a graph "nt",
- * "nq", "ttl" or "trig"; only the first call's counts. */
+ * "nq", "ttl", "trig" or "rdf"; only the first call's counts. */
 HENCE_API HENCE_MUST_USE hence_status hence_result_read(hence_result *result, const char *format,
                                                         const char **bytes, size_t *size);
 

@@ -1,5 +1,6 @@
 /* Backup, restore and compaction. */
 #include "reasoner/api/handles.h"
+#include "reasoner/evaluate/expr/registry.h"
 #include "storage/transaction/snapshot_copy.h"
 #include "wal/backup/backup.h"
 #include "wal/backup/restore.h"
@@ -11,20 +12,20 @@ hence_status hence_backup(hence_store *store, const char *directory,
                           hence_backup_report *report)
 {
     hence_backup_options settled;
-    TRY(options_read(&settled, sizeof settled, options));
-    TRY(limits_check(limits));
+    API_TRY(options_read(&settled, sizeof settled, options));
+    API_TRY(limits_check(limits));
     hence_backup_report full = {0};
     struct control control;
     control_init(&control, limits, NULL);
     int lock = -1;
     hence_txn *txn = NULL;
-    TRY(backup_lock(directory, &control, &lock));
+    API_TRY(backup_lock(directory, &control, &lock));
     hence_status status = hence_begin(store, HENCE_READ, limits, &txn);
     status = status == HENCE_OK ? backup_store(&txn->txn, directory, settled.full, &full) : status;
     hence_rollback(txn);
     close(lock);
     sized_write(report, &full, sizeof full);
-    return status;
+    return api_status(status);
 }
 
 hence_status hence_backup_list(const char *directory,
@@ -41,12 +42,12 @@ hence_status hence_backup_list(const char *directory,
                                             part->time, part->size});
     }
     manifest_free(&manifest);
-    return status;
+    return api_status(status);
 }
 
 hence_status hence_backup_verify(const char *directory, const hence_txn_options *limits)
 {
-    TRY(limits_check(limits));
+    API_TRY(limits_check(limits));
     struct manifest manifest;
     struct control control;
     control_init(&control, limits, NULL);
@@ -55,7 +56,7 @@ hence_status hence_backup_verify(const char *directory, const hence_txn_options 
         status = backup_verify_part(&manifest, i, &control);
     }
     manifest_free(&manifest);
-    return status;
+    return api_status(status);
 }
 
 static hence_status bring_up_to_date(struct restore *restore, const hence_restore_options *options,
@@ -65,8 +66,10 @@ static hence_status bring_up_to_date(struct restore *restore, const hence_restor
     hence_store *store = NULL;
     hence_txn *txn = NULL;
     hence_status status = hence_open(path.text, &store);
-    status =
-        status == HENCE_OK && options->prepare ? options->prepare(options->context, store) : status;
+    if (status == HENCE_OK && options->prepare) {
+        const hence_status prepared = options->prepare(options->context, store);
+        status = prepared == HENCE_OK ? prepared : callback_failure(prepared);
+    }
     status = status == HENCE_OK ? handle_begin(store, HENCE_WRITE, limits, &txn) : status;
     status = status == HENCE_OK ? restore_replay(restore, &txn->txn, &txn->remat) : status;
     status = status == HENCE_OK ? handle_commit_replayed(txn) : status;
@@ -92,8 +95,8 @@ hence_status hence_restore(const char *directory, const char *path,
                            hence_summary *summary)
 {
     hence_restore_options settled;
-    TRY(options_read(&settled, sizeof settled, options));
-    TRY(limits_check(limits));
+    API_TRY(options_read(&settled, sizeof settled, options));
+    API_TRY(limits_check(limits));
     struct control control;
     control_init(&control, limits, NULL);
     struct restore restore;
@@ -103,7 +106,7 @@ hence_status hence_restore(const char *directory, const char *path,
     status = status == HENCE_OK ? control_check(&control) : status;
     status = status == HENCE_OK ? restore_publish(&restore) : status;
     restore_end(&restore);
-    return status;
+    return api_status(status);
 }
 
 hence_status hence_compact(hence_store *store, const hence_txn_options *limits,
@@ -114,10 +117,10 @@ hence_status hence_compact(hence_store *store, const hence_txn_options *limits,
     status = status == HENCE_OK ? hence_summarise(txn, before) : status;
     status = status == HENCE_OK ? store_compact(&txn->txn) : status;
     hence_rollback(txn);
-    TRY(status);
+    API_TRY(status);
     /* This also lets go of the old file, whose space comes back when nobody has it open. */
-    TRY(hence_begin(store, HENCE_READ, NULL, &txn));
+    API_TRY(hence_begin(store, HENCE_READ, NULL, &txn));
     status = hence_summarise(txn, after);
     hence_rollback(txn);
-    return status;
+    return api_status(status);
 }

@@ -12,7 +12,7 @@ hence_status handle_commit_replayed(hence_txn *txn)
     return txn_commit(&txn->txn);
 }
 
-/* HENCE_END if there was nothing to commit, and the transaction is untouched. */
+/* STATUS_DECLINED if there was nothing to commit, and the transaction is untouched. */
 static hence_status catch_up(hence_txn *txn)
 {
     /* The limits were meant for the caller's own work. */
@@ -25,8 +25,10 @@ static hence_status catch_up(hence_txn *txn)
     if (status == HENCE_END) {
         control->options = options;
         control->deadline = deadline;
+        return STATUS_DECLINED;
     }
-    return status == HENCE_OK ? handle_commit_replayed(txn) : status;
+    TRY(status);
+    return handle_commit_replayed(txn);
 }
 
 /* Unless `waits`, gives HENCE_TIMEOUT at once if there is another writer. */
@@ -43,7 +45,7 @@ static hence_status begin_writing(hence_store *store, const hence_txn_options *o
         TRY(handle_begin(store, HENCE_WRITE, &locking, txn));
         (*txn)->txn.control.options.on_warning = settled.on_warning;
         const hence_status status = catch_up(*txn);
-        if (status == HENCE_END) {
+        if (status == STATUS_DECLINED) {
             return HENCE_OK;
         }
         hence_rollback(*txn);
@@ -76,14 +78,14 @@ hence_status hence_begin(hence_store *store, hence_access access, const hence_tx
                          hence_txn **txn)
 {
     *txn = NULL;
-    TRY(limits_check(options));
+    API_TRY(limits_check(options));
     if ((unsigned)access > HENCE_WRITE) {
         return FAIL(HENCE_INVALID, "there is no such kind of access");
     }
     const bool first = !atomic_exchange(&store->has_begun, true);
     if (access == HENCE_WRITE) {
-        return begin_writing(store, options, true, txn);
+        return api_status(begin_writing(store, options, true, txn));
     }
-    return first ? begin_first_reader(store, options, txn)
-                 : handle_begin(store, HENCE_READ, options, txn);
+    return api_status(first ? begin_first_reader(store, options, txn)
+                            : handle_begin(store, HENCE_READ, options, txn));
 }

@@ -1,8 +1,7 @@
 /* hence_check(). */
 #include "reasoner/api/handles.h"
 #include "reasoner/derive/driver/reason.h"
-#include "reasoner/languages/objectlogic/objectlogic.h"
-#include "reasoner/program/directory.h"
+#include "reasoner/program/rule_index.h"
 #include "storage/formats/terms/spell.h"
 #include "storage/transaction/check.h"
 #include "storage/transaction/scan.h"
@@ -116,7 +115,7 @@ static hence_status check_rules(hence_txn *txn, struct checker *checker)
     TRY(checker->options->deep ? allow_scratch_changes(&txn->txn) : HENCE_OK);
     /* Not the handle's shared program, which would hide damage done since it was loaded. */
     TRY(program_load(&txn->txn, true, &txn->program));
-    TRY(directory_check(&txn->txn, txn->program));
+    TRY(rule_index_check(&txn->txn, txn->program));
     if (!checker->options->deep) {
         return HENCE_OK;
     }
@@ -131,6 +130,19 @@ static hence_status check_rules(hence_txn *txn, struct checker *checker)
     return status;
 }
 
+/* The languages read facts in the usual way, so they are asked only while the store seems sound. */
+static hence_status find_breaches(struct checker *checker)
+{
+    for (size_t i = 0; checker->options->on_breach && !checker->problems && languages[i]; i++) {
+        const struct language *language = languages[i];
+        if (language->find_breaches) {
+            TRY(checker_note(checker, text_of(language->constraints_title),
+                             language->find_breaches(checker->txn, checker->options)));
+        }
+    }
+    return HENCE_OK;
+}
+
 static hence_status check_snapshot(hence_txn *txn, struct checker *checker)
 {
     struct txn *own = &txn->txn;
@@ -143,9 +155,7 @@ static hence_status check_snapshot(hence_txn *txn, struct checker *checker)
     TRY(check_terms(checker));
     TRY(check_tables(checker));
     TRY(check_entries(checker));
-    if (checker->options->on_breach && !checker->problems) {
-        TRY(checker_note(checker, TEXT("signatures"), obl_check_signatures(own, checker->options)));
-    }
+    TRY(find_breaches(checker));
     TRY(checker->problems ? HENCE_OK
                           : checker_note(checker, TEXT("rules"), check_rules(txn, checker)));
     const hence_status status = log_check(own);
@@ -156,8 +166,8 @@ hence_status hence_check(hence_store *store, const hence_check_options *options,
                          const hence_txn_options *limits)
 {
     hence_check_options settled;
-    TRY(options_read(&settled, sizeof settled, options));
-    TRY(limits_check(limits));
+    API_TRY(options_read(&settled, sizeof settled, options));
+    API_TRY(limits_check(limits));
     hence_txn *txn = NULL;
     struct checker checker = {.options = &settled};
     hence_status status = handle_begin(store, HENCE_READ, limits, &txn);
@@ -168,6 +178,6 @@ hence_status hence_check(hence_store *store, const hence_check_options *options,
     }
     status = checker_note(&checker, TEXT(""), status);
     hence_rollback(txn);
-    return status == HENCE_OK && checker.problems ? FAIL(HENCE_CORRUPT, "%s", checker.first)
-                                                  : status;
+    return api_status(
+        status == HENCE_OK && checker.problems ? FAIL(HENCE_CORRUPT, "%s", checker.first) : status);
 }

@@ -91,22 +91,23 @@ static hence_status change_fact(struct txn *txn, const hence_fact *fact, bool re
 
 hence_status hence_add_fact(hence_txn *txn, const hence_fact *fact)
 {
-    TRY(handle_start_change(txn));
-    return handle_end_change(txn, change_fact(&txn->txn, fact, false));
+    API_TRY(handle_start_change(txn));
+    return api_status(handle_end_change(txn, change_fact(&txn->txn, fact, false)));
 }
 
 hence_status hence_remove_fact(hence_txn *txn, const hence_fact *fact)
 {
-    TRY(handle_start_change(txn));
-    return handle_end_change(txn, change_fact(&txn->txn, fact, true));
+    API_TRY(handle_start_change(txn));
+    return api_status(handle_end_change(txn, change_fact(&txn->txn, fact, true)));
 }
 
 hence_status hence_new_blank(hence_txn *txn, hence_term *blank)
 {
-    TRY(handle_start_change(txn));
+    API_TRY(handle_start_change(txn));
     struct term term;
     arena_reset(&txn->label);
-    TRY(handle_end_change(txn, dictionary_term(&txn->txn.reader, dictionary_new_blank(&txn->txn),
+    API_TRY(
+        handle_end_change(txn, dictionary_term(&txn->txn.reader, dictionary_new_blank(&txn->txn),
                                                &txn->label, &term)));
     *blank = (hence_term){.kind = HENCE_BLANK, .text = term.text.data, .text_size = term.text.size};
     return HENCE_OK;

@@ -56,12 +56,12 @@ hence_status hence_feed_open(hence_store *store, const hence_feed_options *optio
     hence_feed_options settled;
     hence_txn *txn = NULL;
     *feed = NULL;
-    TRY(options_read(&settled, sizeof settled, options));
-    TRY(facts_check(settled.facts));
-    TRY(hence_begin(store, HENCE_READ, limits, &txn));
+    API_TRY(options_read(&settled, sizeof settled, options));
+    API_TRY(facts_check(settled.facts));
+    API_TRY(hence_begin(store, HENCE_READ, limits, &txn));
     const struct header header = txn->txn.catalog.header;
     hence_rollback(txn);
-    TRY(ALLOCATE(*feed, 1));
+    API_TRY(ALLOCATE(*feed, 1));
     (*feed)->log.store = &store->store;
     patch_writer_init(&(*feed)->patch, store->store.path, settled.facts, limits);
     const hence_status status = start_feed(*feed, &header, &settled);
@@ -69,7 +69,7 @@ hence_status hence_feed_open(hence_store *store, const hence_feed_options *optio
         hence_feed_free(*feed);
         *feed = NULL;
     }
-    return status;
+    return api_status(status);
 }
 
 static hence_status await_commit(hence_feed *feed, double wait)
@@ -107,12 +107,12 @@ hence_status hence_feed_read(hence_feed *feed, double wait, const char **bytes, 
     *bytes = "";
     *size = 0;
     if (feed->failure != HENCE_OK) {
-        return FAIL(feed->failure, "%s", feed->message);
+        return api_status_or_end(FAIL(feed->failure, "%s", feed->message));
     }
     feed->failure = fill_piece(feed, wait);
     if (feed->failure != HENCE_OK) {
         memcpy(feed->message, hence_error(), strlen(hence_error()) + 1);
-        return feed->failure;
+        return api_status_or_end(feed->failure);
     }
     *bytes = buffer_view(&feed->piece).data;
     *size = feed->piece.size;

@@ -8,8 +8,13 @@
 hence_status hence_register_function(hence_store *store, const hence_function *function)
 {
     hence_function definition;
-    TRY(options_read(&definition, sizeof definition, function));
-    return registry_add(&store->store, &definition);
+    API_TRY(options_read(&definition, sizeof definition, function));
+    return api_status(registry_add(&store->store, &definition));
+}
+
+hence_status hence_return(hence_call *call, const hence_term *term)
+{
+    return api_status(registry_return(call, term));
 }
 
 static hence_status check_body(const struct store *store, const struct body *body)

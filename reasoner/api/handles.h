@@ -2,32 +2,34 @@
 #ifndef HENCE_API_HANDLES_H
 #define HENCE_API_HANDLES_H
 #include "reasoner/api/arguments.h"
+#include "reasoner/api/languages.h"
+#include "reasoner/api/outcome.h"
 #include "reasoner/program/program.h"
 #include "wal/log/log_writer.h"
 
 struct hence_store {
     struct store store;
+    struct registered extensions;
     pthread_mutex_t lock;
     struct program *program;  /* Of some recent commit, so that the next need not build it. */
-    atomic_uint parts_loaded; /* In its place, for single commits. */
+    atomic_uint parts_loaded; /* Commits that have loaded only part of the program. */
     atomic_bool has_begun;    /* The first transaction reconciles the store with its log. */
 };
 
 struct hence_txn {
     struct txn txn;
+    struct host host; /* What the languages see of it. */
     hence_store *owner;
     struct program *program; /* As of the last flush; null until needed. */
     bool spoilt;             /* A change has failed. */
-    bool never_commits;      /* So nothing need be stored for the sake of a later change. */
     bool remat;
     bool replaying; /* Its changes come from a log, and do not go to one. */
     struct log_writer *log;
-    unsigned open_results; /* While any is open, no change can be flushed. */
     hence_report report;
     struct arena label; /* Of the latest hence_new_blank(). */
 };
 
-/* The handle around a transaction that hence_begin() made. */
+/* The handle around a transaction that hence_begin() made. It is for tests only. */
 static inline hence_txn *handle_of(struct txn *txn)
 {
     return (hence_txn *)((char *)txn - offsetof(hence_txn, txn));

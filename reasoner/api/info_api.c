@@ -12,7 +12,7 @@ static const char *const equality_names[] = {"off", "on", "una"};
 
 hence_status hence_summarise(hence_txn *txn, hence_summary *summary)
 {
-    TRY(handle_start_read(txn));
+    API_TRY(handle_start_read(txn));
     const struct header *header = &txn->txn.catalog.header;
     hence_summary full = {.version = header->version,
                           .rules = header->rule_count,
@@ -141,7 +141,7 @@ static hence_status print_strata(hence_txn *txn, bool json, struct buffer *out)
 hence_status hence_info(hence_txn *txn, bool json, hence_sink sink)
 {
     HENCE_INIT(hence_summary, summary);
-    TRY(hence_summarise(txn, &summary));
+    API_TRY(hence_summarise(txn, &summary));
     struct buffer out = {0};
     print_summary(&summary, json, &out);
     hence_status status = print_axiom_count(txn, json, &out);
@@ -150,5 +150,5 @@ hence_status hence_info(hence_txn *txn, bool json, hence_sink sink)
     status = status == HENCE_OK ? print_strata(txn, json, &out) : status;
     status = status == HENCE_OK ? buffer_drain(&out, sink) : status;
     buffer_free(&out);
-    return status;
+    return api_status(status);
 }

@@ -22,5 +22,5 @@ hence_status hence_prefixes(hence_txn *txn,
     struct prefixes prefixes = {.txn = &txn->txn};
     const hence_status status = visit_prefixes(&prefixes, visit, context);
     prefixes_free(&prefixes);
-    return status;
+    return api_status(status);
 }

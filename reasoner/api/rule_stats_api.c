@@ -1,7 +1,6 @@
 /* hence_rule_stats(): how the rules divide into strata. A rule counts once for each of its heads.
  */
 #include "reasoner/api/handles.h"
-#include "reasoner/languages/datalog/datalog.h"
 
 #include <inttypes.h>
 
@@ -30,7 +29,7 @@ static hence_status list_members(struct tally *tally, const struct stratum *stra
         alone.heads += clause->head - alone.heads;
         alone.head_count = 1;
         tally->rule.size = 0;
-        TRY(datalog_print_rule(&tally->speller, &alone, &tally->rule));
+        TRY(languages_printer()->rule(&tally->speller, &alone, &tally->rule));
         if (json) {
             buffer_format(out, "%s{\"recursive\": %s, \"text\": ", i ? ", " : "",
                           clause->recursive ? "true" : "false");
@@ -89,9 +88,9 @@ hence_status hence_rule_stats(hence_txn *txn, const hence_rule_stats_options *op
                               hence_sink sink)
 {
     struct tally tally = {.sink = sink, .prefixes = {.txn = &txn->txn}};
-    TRY(options_read(&tally.options, sizeof tally.options, options));
-    TRY(handle_start_read(txn));
-    TRY(handle_program(txn, &tally.program));
+    API_TRY(options_read(&tally.options, sizeof tally.options, options));
+    API_TRY(handle_start_read(txn));
+    API_TRY(handle_program(txn, &tally.program));
     tally.speller = (struct speller){
         .reader = &txn->txn.reader, .prefixes = &tally.prefixes, .bare_literals = true};
     const hence_status status = print_tally(&tally, txn->txn.catalog.header.rule_count);
@@ -99,5 +98,5 @@ hence_status hence_rule_stats(hence_txn *txn, const hence_rule_stats_options *op
     speller_free(&tally.speller);
     buffer_free(&tally.out);
     buffer_free(&tally.rule);
-    return status;
+    return api_status(status);
 }

@@ -1,6 +1,5 @@
 /* hence_rules(): the program as text. */
 #include "reasoner/api/handles.h"
-#include "reasoner/languages/datalog/datalog.h"
 
 #include <inttypes.h>
 
@@ -77,7 +76,7 @@ static hence_status list_rules(struct listing *listing, const struct program *pr
         if (i == 0 || placed->stratum != placed[-1].stratum) {
             buffer_format(&listing->out, "\n# Stratum %" PRIu32 "\n", placed->stratum);
         }
-        TRY(datalog_print_unit(&listing->speller, placed->unit, &listing->out));
+        TRY(languages_printer()->unit(&listing->speller, placed->unit, &listing->out));
         buffer_char(&listing->out, '\n');
         TRY(listing->out.size < DRAIN_SIZE ? HENCE_OK : buffer_drain(&listing->out, sink));
     }
@@ -87,8 +86,8 @@ static hence_status list_rules(struct listing *listing, const struct program *pr
 hence_status hence_rules(hence_txn *txn, hence_sink sink)
 {
     const struct program *program = NULL;
-    TRY(handle_start_read(txn));
-    TRY(handle_program(txn, &program));
+    API_TRY(handle_start_read(txn));
+    API_TRY(handle_program(txn, &program));
     struct listing listing = {.prefixes = {.txn = &txn->txn}};
     listing.speller = (struct speller){
         .reader = &txn->txn.reader, .prefixes = &listing.prefixes, .bare_literals = true};
@@ -97,5 +96,5 @@ hence_status hence_rules(hence_txn *txn, hence_sink sink)
     speller_free(&listing.speller);
     buffer_free(&listing.out);
     free(listing.units.items);
-    return status;
+    return api_status(status);
 }

@@ -2,8 +2,8 @@
 #include "reasoner/api/runner.h"
 
 #include "reasoner/api/constraints.h"
-#include "reasoner/api/formats.h"
 #include "reasoner/api/handles.h"
+#include "reasoner/api/input.h"
 
 static const char *result_format(const struct runner *run, const hence_result *result)
 {
@@ -12,7 +12,7 @@ static const char *result_format(const struct runner *run, const hence_result *r
     if (chosen) {
         return chosen;
     }
-    return is_graph ? "nt" : "tsv";
+    return standard_formats[is_graph ? FORMAT_NTRIPLES : FORMAT_TSV].name;
 }
 
 /* Writes a result to the sink in the chosen format, and counts it as an output. */
@@ -22,7 +22,7 @@ static hence_status run_show_result(struct runner *run, hence_result *result)
     return hence_result_write(result, result_format(run, result), run->sink);
 }
 
-hence_status run_queries(struct runner *run, struct text source, const char *language)
+static hence_status answer_queries(struct runner *run, struct text source, const char *language)
 {
     const struct text base = run->loader->prefixes.base;
     hence_request request = {.size = sizeof request,
@@ -33,7 +33,7 @@ hence_status run_queries(struct runner *run, struct text source, const char *lan
                              .language = language};
     for (bool more = true; more; request.query_number++) {
         hence_result *result = NULL;
-        TRY(hence_query(run->handle, &request, &result));
+        TRY(hence_query(run->host->handle, &request, &result));
         const hence_status status = run_show_result(run, result);
         more = hence_result_has_successor(result);
         hence_result_free(result);
@@ -42,15 +42,10 @@ hence_status run_queries(struct runner *run, struct text source, const char *lan
     return HENCE_OK;
 }
 
-hence_status run_sparql(struct runner *run, struct text source)
-{
-    return run_queries(run, source, NULL);
-}
-
 hence_status run_jobs_add(struct run_jobs *jobs, const hence_input *input, struct stream *stream,
-                          run_hook *hook, struct buffer **source)
+                          const struct language *language, struct buffer **source)
 {
-    struct run_job job = {.input = *input, .hook = hook};
+    struct run_job job = {.input = *input, .language = language};
     struct text path = {0};
     TRY(input->path ? text_copy(&jobs->paths, text_of(input->path), &path) : HENCE_OK);
     job.input.path = path.data;
@@ -62,10 +57,10 @@ hence_status run_jobs_add(struct run_jobs *jobs, const hence_input *input, struc
 static hence_status perform(struct runner *run, const struct run_job *job)
 {
     struct loader loader;
-    hence_status status = loader_start(&loader, &run->handle->txn, &job->input, false);
+    hence_status status = loader_start(&loader, run->host->txn, &job->input, false);
     loader.prefixes.remember = false;
     run->loader = &loader;
-    status = status == HENCE_OK ? job->hook(run, buffer_view(&job->source)) : status;
+    status = status == HENCE_OK ? job->language->run(run, buffer_view(&job->source)) : status;
     run->loader = NULL;
     loader_free(&loader);
     return status;
@@ -74,13 +69,13 @@ static hence_status perform(struct runner *run, const struct run_job *job)
 static hence_status read_and_perform(struct runner *run, const hence_input *const *inputs,
                                      size_t count, bool load, struct run_jobs *jobs)
 {
-    struct txn *txn = &run->handle->txn;
+    struct txn *txn = run->host->txn;
     for (size_t i = 0; i < count; i++) {
         hence_input input;
         TRY(options_read(&input, sizeof input, inputs[i]));
-        TRY(read_for_run(txn, &input, load, jobs));
+        TRY(read_for_run(run->host->handle, &input, load, jobs));
     }
-    TRY(handle_start_read(run->handle));
+    TRY(handle_start_read(run->host->handle));
     TRY(load ? check_constraints(txn) : HENCE_OK);
     for (size_t i = 0; i < jobs->list.count; i++) {
         TRY(perform(run, &jobs->list.items[i]));
@@ -94,7 +89,7 @@ static hence_status read_and_perform(struct runner *run, const hence_input *cons
 static hence_status run_inputs(hence_txn *txn, const hence_input *const *inputs, size_t count,
                                const hence_run_options *options, hence_sink sink, bool load)
 {
-    struct runner run = {.handle = txn, .sink = sink};
+    struct runner run = {.host = &txn->host, .sink = sink, .answer_queries = answer_queries};
     struct run_jobs jobs = {0};
     TRY(options_read(&run.options, sizeof run.options, options));
     const hence_status status = read_and_perform(&run, inputs, count, load, &jobs);
@@ -109,15 +104,15 @@ static hence_status run_inputs(hence_txn *txn, const hence_input *const *inputs,
 hence_status hence_run(hence_txn *txn, const hence_input *const *inputs, size_t count,
                        const hence_run_options *options, hence_sink sink)
 {
-    TRY(handle_start_change(txn));
-    txn->never_commits = true;
+    API_TRY(handle_start_change(txn));
+    txn->host.never_commits = true;
     const hence_status status = run_inputs(txn, inputs, count, options, sink, true);
     txn->spoilt = true;
-    return status;
+    return api_status(status);
 }
 
 hence_status hence_run_loaded(hence_txn *txn, const hence_input *const *inputs, size_t count,
                               const hence_run_options *options, hence_sink sink)
 {
-    return run_inputs(txn, inputs, count, options, sink, false);
+    return api_status(run_inputs(txn, inputs, count, options, sink, false));
 }

@@ -1,24 +1,12 @@
-/* What a format's hook gets in order to run an input's own queries and exports. */
+/* The inputs of hence_run() that have queries or exports of their own. */
 #ifndef HENCE_API_RUNNER_H
 #define HENCE_API_RUNNER_H
-#include "storage/formats/loading/loader.h"
+#include "reasoner/languages/common/language.h"
 
-struct runner {
-    hence_txn *handle; /* Reasoning is up to date. */
-    /* The input's name, base and parameters, and fresh prefixes. Nothing may be delivered to it. */
-    struct loader *loader;
-    hence_run_options options;
-    hence_sink sink;
-    uint64_t outputs; /* Queries answered and exports written so far, by all inputs. */
-};
-
-/* Runs the queries and exports of a file's text. */
-typedef hence_status run_hook(struct runner *run, struct text source);
-
-/* A file whose format has a hook. Its text is kept, because a pipe cannot be read twice. */
+/* A file whose language has a `run` hook. Its text is kept, because a pipe cannot be read twice. */
 struct run_job {
     hence_input input;
-    run_hook *hook;
+    const struct language *language;
     struct buffer source;
 };
 
@@ -30,10 +18,6 @@ struct run_jobs {
 
 /* Reads the stream to a new job, and lends its text until the next job is added. */
 MUST_USE hence_status run_jobs_add(struct run_jobs *jobs, const hence_input *input,
-                                   struct stream *stream, run_hook *hook, struct buffer **source);
-
-/* Shows the answers to each query of a text. `language` is as in a hence_request. */
-MUST_USE hence_status run_queries(struct runner *run, struct text source, const char *language);
-/* The hook of SPARQL query files. */
-MUST_USE hence_status run_sparql(struct runner *run, struct text source);
+                                   struct stream *stream, const struct language *language,
+                                   struct buffer **source);
 #endif

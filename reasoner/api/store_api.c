@@ -1,5 +1,6 @@
 /* The public functions on stores. */
 #include "reasoner/api/handles.h"
+#include "reasoner/api/settings.h"
 #include "reasoner/evaluate/expr/registry.h"
 #include "wal/log/log_files.h"
 
@@ -15,8 +16,11 @@ static hence_status new_handle(hence_store **store)
     return HENCE_OK;
 }
 
+/* Opening a store clears its struct, so the extensions are attached afterwards. */
 static hence_status keep_if_open(hence_status status, hence_store **store)
 {
+    (*store)->extensions.hooks = &built_in_names;
+    store_attach_extensions(&(*store)->store, &(*store)->extensions);
     if (status != HENCE_OK) {
         hence_close(*store);
         *store = NULL;
@@ -24,20 +28,30 @@ static hence_status keep_if_open(hence_status status, hence_store **store)
     return status;
 }
 
+static hence_status create(const char *path, hence_create_options options, struct arena *arena,
+                           hence_store **store)
+{
+    TRY(settings_normalise(arena, &options));
+    TRY(new_handle(store));
+    return keep_if_open(store_create(path, &options, &(*store)->store), store);
+}
+
 hence_status hence_create(const char *path, const hence_create_options *options,
                           hence_store **store)
 {
     hence_create_options settled;
     *store = NULL;
-    TRY(options_read(&settled, sizeof settled, options));
-    TRY(new_handle(store));
-    return keep_if_open(store_create(path, &settled, &(*store)->store), store);
+    API_TRY(options_read(&settled, sizeof settled, options));
+    struct arena arena = {0};
+    const hence_status status = create(path, settled, &arena, store);
+    arena_free(&arena);
+    return api_status(status);
 }
 
 hence_status hence_open(const char *path, hence_store **store)
 {
-    TRY(new_handle(store));
-    return keep_if_open(store_open(path, &(*store)->store), store);
+    API_TRY(new_handle(store));
+    return api_status(keep_if_open(store_open(path, &(*store)->store), store));
 }
 
 void hence_close(hence_store *store)
@@ -63,5 +77,5 @@ hence_status hence_destroy(hence_store *store, uint64_t newest_version)
     status = status == HENCE_OK ? store_delete(&store->store) : status;
     hence_rollback(txn);
     hence_close(store);
-    return status;
+    return api_status(status);
 }

@@ -1,4 +1,5 @@
 #include "reasoner/api/arguments.h"
+#include "reasoner/api/outcome.h"
 #include "storage/formats/io/stream.h"
 
 enum {
@@ -21,8 +22,8 @@ hence_status hence_read_text(const hence_input *input, const hence_txn_options *
                              hence_sink sink)
 {
     hence_input settled;
-    TRY(options_read(&settled, sizeof settled, input));
-    TRY(limits_check(options));
+    API_TRY(options_read(&settled, sizeof settled, input));
+    API_TRY(limits_check(options));
     struct control control;
     control_init(&control, options, NULL);
     struct stream *stream = NULL;
@@ -30,5 +31,5 @@ hence_status hence_read_text(const hence_input *input, const hence_txn_options *
     status = status == HENCE_OK ? copy_text(stream, sink) : status;
     stream_close(stream);
     control_free(&control);
-    return status;
+    return api_status(status);
 }

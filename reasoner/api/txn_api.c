@@ -1,13 +1,11 @@
 /* The public functions on transactions, and the road of a commit. */
 #include "reasoner/api/constraints.h"
-#include "reasoner/api/formats.h"
 #include "reasoner/api/functions.h"
 #include "reasoner/api/handles.h"
+#include "reasoner/api/input.h"
 #include "reasoner/derive/driver/reason.h"
 #include "reasoner/derive/monitor/monitor.h"
-#include "reasoner/languages/objectlogic/objectlogic.h"
-#include "reasoner/languages/owl/owl.h"
-#include "reasoner/program/directory.h"
+#include "reasoner/program/rule_index.h"
 #include "storage/transaction/changes.h"
 
 #include <inttypes.h>
@@ -17,11 +15,18 @@ enum {
     MOST_PARTS_A_HANDLE = 8
 };
 
+static const struct host_hooks host_hooks = {.read_input = read_input,
+                                             .reason = handle_start_read,
+                                             .print_fact = languages_print_fact,
+                                             .recognise = languages_recognise};
+
 hence_status handle_begin(hence_store *store, hence_access access, const hence_txn_options *options,
                           hence_txn **txn)
 {
     TRY(ALLOCATE(*txn, 1));
     (*txn)->owner = store;
+    (*txn)->host = (struct host){
+        .hooks = &host_hooks, .handle = *txn, .txn = &(*txn)->txn, .report = &(*txn)->report};
     const hence_status status =
         txn_begin(&(*txn)->txn, &store->store, access == HENCE_WRITE, options);
     if (status != HENCE_OK) {
@@ -47,6 +52,7 @@ static void share_program(hence_txn *txn)
 {
     hence_store *store = txn->owner;
     pthread_mutex_lock(&store->lock);
+    ASSERT(!txn->program->is_part);
     struct program *previous = store->program;
     store->program = program_retain(txn->program);
     pthread_mutex_unlock(&store->lock);
@@ -115,7 +121,7 @@ static hence_status load_part(hence_txn *txn, struct program **part)
         atomic_fetch_add(&txn->owner->parts_loaded, 1) >= MOST_PARTS_A_HANDLE) {
         return HENCE_OK;
     }
-    return status_allow(directory_load_part(own, part), STATUS_DECLINED);
+    return status_allow(rule_index_load_part(own, part), STATUS_DECLINED);
 }
 
 /* `part` may be null. `*changed` is null if the rules are as they were. */
@@ -124,17 +130,24 @@ static hence_status reason_and_flush(hence_txn *txn, const struct program *part,
 {
     struct txn *own = &txn->txn;
     struct reason_request request = {.old = part, .remat = txn->remat};
-    TRY(part ? HENCE_OK : handle_program(txn, &request.old));
+    if (!part) {
+        TRY(handle_program(txn, &request.old));
+    }
     if (entries_changed(&own->entries, ENTRY_RULE, ENTRY_AXIOM)) {
         TRY(program_load(own, false, changed));
-        TRY(txn->never_commits ? HENCE_OK : directory_update(own, *changed));
+        if (!txn->host.never_commits) {
+            TRY(rule_index_update(own, *changed));
+        }
     }
     request.program = *changed ? *changed : request.old;
     TRY(check_functions(own->store, request.program));
-    /* Maintenance would evaluate the rules that have gone. */
+    /* Maintenance evaluates the old rules too, which it cannot do if their functions are missing.
+     */
     request.remat |= check_functions(own->store, request.old) != HENCE_OK;
     charge(&txn->report.reason_seconds, mark);
-    TRY(txn->replaying ? HENCE_OK : log_step(&txn->log, own, txn->remat));
+    if (!txn->replaying) {
+        TRY(log_step(&txn->log, own, txn->remat));
+    }
     charge(&txn->report.commit_seconds, mark);
     TRY(reason(own, &request, &txn->report));
     charge(&txn->report.reason_seconds, mark);
@@ -150,19 +163,21 @@ static hence_status apply_changes(hence_txn *txn)
     struct txn *own = &txn->txn;
     double mark = clock_seconds();
     TRY(txn_settle(own));
-    TRY(owl_check_imports(own));
+    TRY(languages_review_changes(own));
     charge(&txn->report.parse_seconds, &mark);
     if (!txn->remat && !txn_has_changes(own)) {
         return HENCE_OK;
     }
-    if (txn->open_results) {
+    if (txn->host.open_results) {
         return FAIL(HENCE_INVALID, "the transaction's query results must be freed before it can "
                                    "apply further changes");
     }
-    TRY(txn->replaying ? HENCE_OK : obl_refresh_units(own));
+    if (!txn->replaying) {
+        TRY(languages_before_reasoning(own));
+    }
     struct program *part = NULL;
     struct program *changed = NULL;
-    hence_status status = monitor_start(own, &txn->report);
+    hence_status status = monitor_start(own, &txn->report, languages_printer());
     status = status == HENCE_OK ? load_part(txn, &part) : status;
     status = status == HENCE_OK ? reason_and_flush(txn, part, &changed, &mark) : status;
     status = monitor_finish(own, status);
@@ -178,18 +193,21 @@ static hence_status apply_changes(hence_txn *txn)
 
 hence_status hence_reason(hence_txn *txn)
 {
-    TRY(handle_start_change(txn));
-    return handle_end_change(txn, apply_changes(txn));
+    API_TRY(handle_start_change(txn));
+    return api_status(handle_end_change(txn, apply_changes(txn)));
 }
 
 hence_status handle_start_read(hence_txn *txn)
 {
-    return txn_is_writable(&txn->txn) ? hence_reason(txn) : HENCE_OK;
+    if (!txn_is_writable(&txn->txn)) {
+        return HENCE_OK;
+    }
+    return hence_reason(txn);
 }
 
 hence_status hence_remat(hence_txn *txn)
 {
-    TRY(handle_start_change(txn));
+    API_TRY(handle_start_change(txn));
     txn->remat = true;
     return HENCE_OK;
 }
@@ -200,19 +218,19 @@ static hence_status change_by_input(hence_txn *txn, const hence_input *input, bo
     TRY(handle_start_change(txn));
     TRY(handle_end_change(txn, options_read(&settled, sizeof settled, input)));
     double mark = clock_seconds();
-    const hence_status status = read_input(&txn->txn, &settled, removal);
+    const hence_status status = read_input(txn, &settled, removal);
     charge(&txn->report.parse_seconds, &mark);
     return handle_end_change(txn, status);
 }
 
 hence_status hence_load(hence_txn *txn, const hence_input *input)
 {
-    return change_by_input(txn, input, false);
+    return api_status(change_by_input(txn, input, false));
 }
 
 hence_status hence_remove(hence_txn *txn, const hence_input *input)
 {
-    return change_by_input(txn, input, true);
+    return api_status(change_by_input(txn, input, true));
 }
 
 static hence_status commit_changes(hence_txn *txn)
@@ -220,7 +238,9 @@ static hence_status commit_changes(hence_txn *txn)
     struct txn *own = &txn->txn;
     TRY(hence_reason(txn));
     double mark = clock_seconds();
-    TRY(txn_has_flushed(own) ? check_constraints(own) : HENCE_OK);
+    if (txn_has_flushed(own)) {
+        TRY(check_constraints(own));
+    }
     if (own->absent_removals) {
         control_warn(&own->control,
                      "%" PRIu64 " of the facts to remove %s derived or absent; only "
@@ -252,5 +272,5 @@ hence_status hence_commit(hence_txn *txn, hence_report *report)
         sized_write(report, full, sizeof *full);
     }
     hence_rollback(txn);
-    return status;
+    return api_status(status);
 }

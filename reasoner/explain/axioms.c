@@ -145,7 +145,7 @@ hence_status axiom_add(struct proof *proof, enum axiom axiom, table_id table, un
         TRY(ARENA_NEW(&proof->arena, made, 1));
         TRY(make_axiom(proof, axiom, table, column, made));
         TRY(proof_rule(proof, &made->clause, &rule));
-        struct proof_rule *own = &proof->rules.items[rule];
+        struct explained_rule *own = &proof->rules.items[rule];
         own->of_equality = true;
         if (axiom == AXIOM_REPLACEMENT) {
             own->role = ROLE_REPLACING;

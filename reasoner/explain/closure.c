@@ -26,7 +26,7 @@ static unsigned only_difference(const struct atom *head, const struct literal *l
 
 /* Whether the ends and the middle are distinct variables that occur nowhere but in their places, so
  * that the rest of the body holds or fails for the whole relation at once. */
-static bool ends_are_free(const struct proof_rule *own, size_t first, size_t second)
+static bool ends_are_free(const struct explained_rule *own, size_t first, size_t second)
 {
     const struct rule *rule = own->clause->rule;
     const struct atom *head = own->clause->head;
@@ -53,7 +53,7 @@ static bool ends_are_free(const struct proof_rule *own, size_t first, size_t sec
     return true;
 }
 
-static bool is_transitive(struct proof_rule *own)
+static bool is_transitive(struct explained_rule *own)
 {
     const struct body *body = &own->clause->rule->body;
     size_t places[2];
@@ -74,7 +74,7 @@ static bool is_transitive(struct proof_rule *own)
            ends_are_free(own, places[0], places[1]);
 }
 
-static bool is_mirror(struct proof_rule *own, const struct atom *atom)
+static bool is_mirror(struct explained_rule *own, const struct atom *atom)
 {
     const struct atom *head = own->clause->head;
     unsigned count = 0;
@@ -91,7 +91,7 @@ static bool is_mirror(struct proof_rule *own, const struct atom *atom)
            argument_equal(head->arguments[own->ends[1]], atom->arguments[own->ends[0]]);
 }
 
-void closure_find_role(struct proof_rule *rule)
+void closure_find_role(struct explained_rule *rule)
 {
     const struct body *body = &rule->clause->rule->body;
     rule->role = is_transitive(rule) ? ROLE_TRANSITIVE : ROLE_PLAIN;
@@ -156,7 +156,7 @@ static hence_status gather_end(void *context, table_id table, unsigned arity, co
 static hence_status gather_derived(struct proof *proof, uint32_t rule,
                                    const struct link_request *request, id_list *ends)
 {
-    const struct proof_rule *own = &proof->rules.items[rule];
+    const struct explained_rule *own = &proof->rules.items[rule];
     const struct argument end = own->clause->head->arguments[request->unknown];
     if ((own->role == ROLE_TRANSITIVE || (own->role == ROLE_SYMMETRIC && request->one_way)) &&
         own->ends[0] == MIN(request->known, request->unknown) &&

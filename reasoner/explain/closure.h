@@ -6,7 +6,7 @@
 #include "reasoner/explain/proof.h"
 
 /* Sets `role`, `ends` and `middle` from the clause's shape. */
-void closure_find_role(struct proof_rule *rule);
+void closure_find_role(struct explained_rule *rule);
 
 struct link_request {
     table_id table;

@@ -191,7 +191,7 @@ static hence_status add_derived_names(struct proof *proof, table_id table, const
     pattern[COLUMN_P] = aliased ? ID_NONE : tuple[COLUMN_P];
     TRY(closure_feeders(proof, table, pattern, range));
     for (size_t i = range[0]; i < range[1]; i++) {
-        const struct proof_rule *own = &proof->rules.items[proof->feeders.items[i]];
+        const struct explained_rule *own = &proof->rules.items[proof->feeders.items[i]];
         term_id spelling[MAX_ARITY];
         bool fits = false;
         memcpy(spelling, tuple, size);
@@ -246,7 +246,7 @@ hence_status equality_likely_names(struct proof *proof, table_id table, const te
         spellings = MIN(spellings * count, (size_t)MOST_SPELLINGS_TRIED + 1);
     }
     if (spellings <= MOST_SPELLINGS_TRIED) {
-        return HENCE_END;
+        return STATUS_DECLINED;
     }
     bool particular = false;
     TRY(table == TABLE_TRIPLES ? add_axiom_names(proof, tuple, column, names) : HENCE_OK);

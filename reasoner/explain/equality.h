@@ -32,8 +32,9 @@ MUST_USE hence_status equality_has_aliases(struct proof *proof, term_id name, bo
 MUST_USE hence_status equality_respell(struct proof *proof, const struct atom *head, term_id *tuple,
                                        bool *fits);
 
-/* HENCE_END if the fact has so few spellings that a search can try them all. Otherwise appends the
- * names for one column that lead towards a spelling that is given, or that a rule derives. */
+/* STATUS_DECLINED if the fact has so few spellings that a search can try them all. Otherwise
+ * appends the names for one column that lead towards a spelling that is given, or that a rule
+ * derives. */
 MUST_USE hence_status equality_likely_names(struct proof *proof, table_id table,
                                             const term_id *tuple, unsigned column, id_list *names);
 #endif

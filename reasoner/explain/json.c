@@ -81,7 +81,7 @@ static hence_status write_parts(struct wording *wording, const struct rule *rule
 static hence_status write_instance(struct wording *wording, uint32_t number, size_t first_slot,
                                    const uint32_t *premises)
 {
-    const struct proof_rule *own = &wording->proof->rules.items[number];
+    const struct explained_rule *own = &wording->proof->rules.items[number];
     const struct rule *rule = wording_rule(wording, number);
     const term_id *slots = wording->proof->values.items + first_slot;
     buffer_format(&wording->out, "{\"rule\": %" PRIu32 ", \"head\": %td, \"bindings\": {",
@@ -116,7 +116,7 @@ static hence_status write_node(struct wording *wording, uint32_t number)
         const struct text name = txn_table(proof->txn, fact->table)->name;
         wording->piece.size = 0;
         const hence_status renamed = readable_helper(&wording->readable, name, &wording->piece);
-        TRY(status_finished(renamed));
+        TRY(status_allow(renamed, STATUS_DECLINED));
         buffer_json(out, renamed == HENCE_OK ? buffer_view(&wording->piece) : name);
     }
     buffer_string(out, ", \"terms\": [");
@@ -140,7 +140,7 @@ static hence_status write_node(struct wording *wording, uint32_t number)
 
 static hence_status write_rule(struct wording *wording, uint32_t number)
 {
-    const struct proof_rule *own = &wording->proof->rules.items[number];
+    const struct explained_rule *own = &wording->proof->rules.items[number];
     const struct unit *unit = own->clause->unit;
     struct buffer *out = &wording->out;
     TRY(word_rule(wording, wording_rule(wording, number)));

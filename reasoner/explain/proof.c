@@ -107,7 +107,7 @@ hence_status proof_rule(struct proof *proof, const struct clause *clause, uint32
     if (number < proof->rules.count) {
         return HENCE_OK;
     }
-    struct proof_rule added = {.clause = clause, .place = PROOF_NONE};
+    struct explained_rule added = {.clause = clause, .place = PROOF_NONE};
     for (size_t i = 0; i < clause->rule->body.count; i++) {
         added.premise_count += clause->rule->body.literals[i].kind == LITERAL_ATOM;
     }
@@ -141,8 +141,8 @@ static hence_status add_bucket(void *context, uint32_t bucket, size_t rows)
 static int compare_rules(const void *left, const void *right, void *context)
 {
     const struct proof *proof = context;
-    const struct proof_rule *a = &proof->rules.items[*(const uint32_t *)left];
-    const struct proof_rule *b = &proof->rules.items[*(const uint32_t *)right];
+    const struct explained_rule *a = &proof->rules.items[*(const uint32_t *)left];
+    const struct explained_rule *b = &proof->rules.items[*(const uint32_t *)right];
     int order = (a->role == ROLE_TRANSITIVE) - (b->role == ROLE_TRANSITIVE);
     order = order ? order : a->of_equality - b->of_equality;
     order = order ? order : a->clause->recursive - b->clause->recursive;
@@ -162,7 +162,7 @@ hence_status proof_rules_for(struct proof *proof, uint32_t fact, number_list *ru
     return HENCE_OK;
 }
 
-static hence_status plan_rule(struct proof *proof, const struct proof_rule *own, unsigned known)
+static hence_status plan_rule(struct proof *proof, const struct explained_rule *own, unsigned known)
 {
     const struct rule *rule = own->clause->rule;
     const struct atom *head = own->clause->head;
@@ -194,7 +194,7 @@ static hence_status plan_rule(struct proof *proof, const struct proof_rule *own,
 hence_status proof_open(struct proof *proof, uint32_t rule, unsigned known, const term_id *tuple,
                         struct join **join)
 {
-    const struct proof_rule *own = &proof->rules.items[rule];
+    const struct explained_rule *own = &proof->rules.items[rule];
     const struct atom *head = own->clause->head;
     size_t number = 0;
     TRY(proof_tick(proof));

@@ -48,7 +48,7 @@ enum rule_role {
     ROLE_REPLACING /* Puts one name of a term for another. */
 };
 
-struct proof_rule {
+struct explained_rule {
     const struct clause *clause;
     uint32_t premise_count;
     bool of_equality; /* An axiom, and no part of the program. */
@@ -90,7 +90,7 @@ struct proof {
     struct arena arena; /* Holds the axioms. */
     VECTOR(struct proof_fact) facts;
     VECTOR(struct proof_step) steps;
-    VECTOR(struct proof_rule) rules;
+    VECTOR(struct explained_rule) rules;
     VECTOR(struct planned_rule) plans;
     VECTOR(struct proof_failure) failures;
     id_list values;

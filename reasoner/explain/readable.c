@@ -1,6 +1,6 @@
 #include "reasoner/explain/readable.h"
 
-#include "reasoner/evaluate/functions/compounds.h"
+#include "reasoner/evaluate/functions/lists.h"
 #include "storage/formats/csv/rows.h"
 #include "storage/values/iri.h"
 #include "storage/values/names.h"
@@ -46,24 +46,23 @@ static hence_status take_apart(struct readable *self, term_id id, struct term *t
     }
     TRY(dictionary_term(reader, term->parts[0], &self->arena, &functor));
     if (functor.kind == TERM_IRI && !text_equal(functor.text, TEXT(CELL_NODE))) {
-        const bool is_cell =
-            term->part_count == 3 && text_equal(functor.text, TEXT(OBL_LIST_FUNCTOR));
+        const bool is_cell = term->part_count == 3 && text_equal(functor.text, TEXT(LIST_FUNCTOR));
         *shape = is_cell ? SHAPE_CELL : SHAPE_FUNCTION;
     }
     return HENCE_OK;
 }
 
-/* HENCE_END if the text would be too deep, or `out` would grow past `end`. */
+/* STATUS_DECLINED if the text would be too deep, or `out` would grow past `end`. */
 static hence_status spell_parts(struct readable *self, term_id id, unsigned depth, size_t end,
                                 struct buffer *out)
 {
     struct term term;
     enum shape shape = SHAPE_PLAIN;
-    TRY(depth > DEEPEST_TERM || out->size > end ? HENCE_END : buffer_status(out));
+    TRY(depth > DEEPEST_TERM || out->size > end ? STATUS_DECLINED : buffer_status(out));
     TRY(take_apart(self, id, &term, &shape));
     if (shape == SHAPE_PLAIN) {
         TRY(spell_id(self->speller, id, out));
-        return out->size > end ? HENCE_END : HENCE_OK;
+        return out->size > end ? STATUS_DECLINED : HENCE_OK;
     }
     if (shape == SHAPE_FUNCTION) {
         for (size_t i = 0; i < term.part_count; i++) {
@@ -87,21 +86,21 @@ static hence_status spell_parts(struct readable *self, term_id id, unsigned dept
     return HENCE_OK;
 }
 
-/* These two give HENCE_END for a token that is to stay as it is. */
+/* These two give STATUS_DECLINED for a token that is to stay as it is. */
 static hence_status add_blank(struct readable *self, struct text token, struct buffer *out)
 {
     const struct term blank = {.kind = TERM_BLANK, .text = text_after(token, 2)};
     term_id id = ID_NONE;
     arena_reset(&self->arena);
     TRY(dictionary_find(self->speller->reader, &blank, &id));
-    return id ? spell_parts(self, id, 0, out->size + LONGEST_TERM, out) : HENCE_END;
+    return id ? spell_parts(self, id, 0, out->size + LONGEST_TERM, out) : STATUS_DECLINED;
 }
 
 static hence_status add_table(struct readable *self, struct text token, struct buffer *out)
 {
     const struct text name = {token.data + 1, token.size - 2};
     if (iri_is_absolute(name) && !memchr(name.data, '\\', name.size)) {
-        return prefixes_shorten(self->speller->prefixes, name, out) ? HENCE_OK : HENCE_END;
+        return prefixes_shorten(self->speller->prefixes, name, out) ? HENCE_OK : STATUS_DECLINED;
     }
     return readable_helper(self, name, out);
 }
@@ -109,11 +108,11 @@ static hence_status add_table(struct readable *self, struct text token, struct b
 hence_status readable_helper(struct readable *self, struct text name, struct buffer *out)
 {
     if (!text_starts(name, TEXT(HIDDEN_TABLE_MARK)) || name.size < DIGEST_DIGITS + 2) {
-        return HENCE_END;
+        return STATUS_DECLINED;
     }
     const size_t role = name.size - DIGEST_DIGITS - 1;
     for (size_t i = role + 1; i < name.size; i++) {
-        TRY(hex_value(name.data[i]) < 0 ? HENCE_END : HENCE_OK);
+        TRY(hex_value(name.data[i]) < 0 ? STATUS_DECLINED : HENCE_OK);
     }
     size_t number = 0;
     TRY(textmap_add(&self->helpers, name, &number));
@@ -144,15 +143,15 @@ hence_status readable_add(struct readable *self, struct text printed, struct buf
     while (printed.size) {
         const struct text token = {printed.data, token_length(printed)};
         const size_t start = out->size;
-        hence_status status = HENCE_END;
+        hence_status status = STATUS_DECLINED;
         printed = text_after(printed, token.size);
         if (text_starts(token, TEXT("_:"))) {
             status = add_blank(self, token, out);
         } else if (token.data[0] == '"' && text_starts(printed, TEXT("("))) {
             status = add_table(self, token, out);
         }
-        TRY(status_finished(status));
-        if (status == HENCE_END) {
+        TRY(status_allow(status, STATUS_DECLINED));
+        if (status == STATUS_DECLINED) {
             out->size = start;
             buffer_text(out, token);
         }

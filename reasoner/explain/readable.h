@@ -1,4 +1,4 @@
-/* Datalog's printers write what the store knows things by: digests for function terms, lists and
+/* A rule printer writes what the store knows things by: digests for function terms, lists and
  * hidden tables. This puts in their place what a person can read. */
 #ifndef HENCE_EXPLAIN_READABLE_H
 #define HENCE_EXPLAIN_READABLE_H
@@ -13,10 +13,10 @@ struct readable {
 
 void readable_free(struct readable *self);
 
-/* Appends printed Datalog: a term, an atom, a part of a body or a rule. */
+/* Appends what it has printed: a term, an atom, a part of a body or a rule. */
 MUST_USE hence_status readable_add(struct readable *self, struct text printed, struct buffer *out);
-/* Appends the name of a hidden table with a number in place of its digest. HENCE_END for any other
- * name. */
+/* Appends the name of a hidden table with a number in place of its digest. STATUS_DECLINED for any
+ * other name. */
 MUST_USE hence_status readable_helper(struct readable *self, struct text name, struct buffer *out);
 
 /* The length of the IRI in angle brackets that the text starts with, or 0. */

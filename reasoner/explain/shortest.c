@@ -176,7 +176,7 @@ static hence_status follow_rule(struct search *search, uint32_t rule)
     return take_matches(search, rule, join);
 }
 
-/* HENCE_END if the rule does not derive the fact. */
+/* Looks for one instance of the rule that derives the fact. HENCE_END if there is none. */
 static hence_status try_rule(struct search *search, uint32_t rule)
 {
     struct join *join = NULL;
@@ -198,20 +198,24 @@ static hence_status count_member(void *context, table_id table, unsigned arity,
     return ++*members > LARGEST_EXACT_CLIQUE ? HENCE_END : HENCE_OK;
 }
 
-/* HENCE_OK if a transitive rule joins this symmetric one on a large clique, else HENCE_END. */
-static hence_status is_large_clique(struct search *search, uint32_t symmetric)
+/* Sets `*large` if a transitive rule joins this symmetric one on a large clique. */
+static hence_status is_large_clique(struct search *search, uint32_t symmetric, bool *large)
 {
     struct proof *proof = search->proof;
-    const struct proof_rule *own = &proof->rules.items[symmetric];
+    const struct explained_rule *own = &proof->rules.items[symmetric];
     hence_status status = HENCE_END;
     for (size_t i = 0; i < search->rules.count && status == HENCE_END; i++) {
-        const struct proof_rule *other = &proof->rules.items[search->rules.items[i]];
+        const struct explained_rule *other = &proof->rules.items[search->rules.items[i]];
         if (other->role == ROLE_TRANSITIVE && !memcmp(other->ends, own->ends, sizeof own->ends)) {
             status = try_rule(search, search->rules.items[i]);
         }
     }
-    TRY(status);
-    TRY(try_rule(search, symmetric));
+    if (status == HENCE_OK) {
+        status = try_rule(search, symmetric);
+    }
+    if (status != HENCE_OK) {
+        return status_finished(status);
+    }
     term_id pattern[MAX_ARITY];
     size_t members = 0;
     memcpy(pattern, search->tuple, sizeof pattern);
@@ -219,7 +223,8 @@ static hence_status is_large_clique(struct search *search, uint32_t symmetric)
     TRY(own->of_equality ? equality_count_names(proof, pattern[COLUMN_S], &members)
                          : scan_each(&proof->txn->reader, own->clause->head->table, LAYERS_NEW,
                                      HENCE_FACTS_ALL, pattern, count_member, &members));
-    return members > LARGEST_EXACT_CLIQUE ? HENCE_OK : HENCE_END;
+    *large = members > LARGEST_EXACT_CLIQUE;
+    return HENCE_OK;
 }
 
 /* Sets `middles` to the ends of the links that leave the fact's first end, or arrive there. */
@@ -239,7 +244,7 @@ static hence_status find_links(struct search *search, const unsigned ends[static
 
 static hence_status follow_middles(struct search *search, uint32_t rule)
 {
-    const struct proof_rule own = search->proof->rules.items[rule];
+    const struct explained_rule own = search->proof->rules.items[rule];
     for (size_t i = 0; i < search->middles.count && !is_settled(search); i++) {
         struct join *join = NULL;
         TRY(proof_open(search->proof, rule, KNOWN_HEAD_AND_MIDDLE, search->tuple, &join));
@@ -251,7 +256,7 @@ static hence_status follow_middles(struct search *search, uint32_t rule)
 
 static hence_status follow_links(struct search *search, uint32_t rule, bool one_way, bool arriving)
 {
-    const struct proof_rule own = search->proof->rules.items[rule];
+    const struct explained_rule own = search->proof->rules.items[rule];
     TRY(find_links(search, own.ends, one_way, arriving));
     return follow_middles(search, rule);
 }
@@ -263,7 +268,7 @@ static hence_status follow_names(struct search *search, uint32_t rule)
     const hence_status status =
         equality_likely_names(proof, proof->facts.items[search->fact].table, search->tuple,
                               proof->rules.items[rule].ends[0], &search->middles);
-    if (status == HENCE_END) {
+    if (status == STATUS_DECLINED) {
         return follow_rule(search, rule);
     }
     TRY(status);
@@ -274,7 +279,7 @@ static hence_status follow_names(struct search *search, uint32_t rule)
 
 static hence_status turn_link(struct search *search, uint32_t rule)
 {
-    const struct proof_rule own = search->proof->rules.items[rule];
+    const struct explained_rule own = search->proof->rules.items[rule];
     TRY(find_links(search, own.ends, true, true));
     for (size_t i = 0; i < search->middles.count; i++) {
         if (search->middles.items[i] == search->tuple[own.ends[1]]) {
@@ -287,7 +292,7 @@ static hence_status turn_link(struct search *search, uint32_t rule)
 /* `clique` holds the ends of a large clique once one has been found; symmetric rules come first. */
 static hence_status apply_rule(struct search *search, uint32_t rule, unsigned clique[static 2])
 {
-    const struct proof_rule own = search->proof->rules.items[rule];
+    const struct explained_rule own = search->proof->rules.items[rule];
     if (own.role == ROLE_REPLACING) {
         return follow_names(search, rule);
     }
@@ -298,12 +303,13 @@ static hence_status apply_rule(struct search *search, uint32_t rule, unsigned cl
         TRY(follow_links(search, rule, large, false));
         return large ? follow_links(search, rule, true, true) : HENCE_OK;
     }
-    const hence_status large =
-        own.role == ROLE_SYMMETRIC ? is_large_clique(search, rule) : HENCE_END;
-    if (large == HENCE_END) {
+    bool large = false;
+    if (own.role == ROLE_SYMMETRIC) {
+        TRY(is_large_clique(search, rule, &large));
+    }
+    if (!large) {
         return follow_rule(search, rule);
     }
-    TRY(large);
     memcpy(clique, own.ends, sizeof own.ends);
     return turn_link(search, rule);
 }

@@ -54,8 +54,8 @@ static hence_status match_beginning(struct attempt *attempt)
     return status;
 }
 
-/* Evaluates the BIND or aggregate that has failed, with its results left open. HENCE_END if that is
- * no help. It spoils the attempt. */
+/* Evaluates the BIND or aggregate that has failed, with its results left open. STATUS_DECLINED if
+ * that is no help. It spoils the attempt. */
 static hence_status find_instead(struct attempt *attempt, size_t *kept)
 {
     const struct rule *rule = attempt->rule;
@@ -67,12 +67,15 @@ static hence_status find_instead(struct attempt *attempt, size_t *kept)
             attempt->bound[literal->binds[i].variable] = false;
         }
     } else {
-        return HENCE_END;
+        return STATUS_DECLINED;
     }
-    TRY(literal_can_run(literal, attempt->bound, rule->variable_count) ? HENCE_OK : HENCE_END);
+    if (!literal_can_run(literal, attempt->bound, rule->variable_count)) {
+        return STATUS_DECLINED;
+    }
     attempt->begun = (struct body){literal, 1};
     attempt->in_head = attempt->bound;
-    TRY(match_beginning(attempt));
+    const hence_status status = match_beginning(attempt);
+    TRY(status == HENCE_END ? STATUS_DECLINED : status);
     literal_mark_bound(literal, attempt->bound);
     return proof_keep_slots(attempt->proof, rule, attempt->bound, attempt->slots, kept);
 }
@@ -104,7 +107,7 @@ static hence_status find_failure(struct proof *proof, uint32_t number, struct ar
         if (status == HENCE_END) {
             struct proof_failure failure = {.rule = number, .literal = next, .instead = NO_VALUES};
             TRY(proof_keep_slots(proof, rule, attempt.bound, attempt.slots, &failure.slots));
-            TRY(status_finished(find_instead(&attempt, &failure.instead)));
+            TRY(status_allow(find_instead(&attempt, &failure.instead), STATUS_DECLINED));
             TRY(select_rule(proof, number));
             return VECTOR_PUSH(proof->failures, failure);
         }

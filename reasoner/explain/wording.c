@@ -1,9 +1,5 @@
 #include "reasoner/explain/wording.h"
 
-#include "reasoner/evaluate/functions/compounds.h"
-#include "reasoner/languages/datalog/datalog.h"
-#include "reasoner/languages/objectlogic/objectlogic.h"
-
 #include <inttypes.h>
 
 enum {
@@ -42,8 +38,9 @@ static hence_status prepare_rules(struct wording *wording)
     for (size_t i = 0; i < proof->shown_rules.count; i++) {
         const struct clause *clause = proof->rules.items[proof->shown_rules.items[i]].clause;
         wording->rules[i] = *clause->rule;
-        /* In Datalog only local variables share names, and those have no values. */
-        if (!text_equal(clause->unit->language, TEXT(DATALOG_FORMAT))) {
+        /* In the language of the printer, only local variables share names, and those have no
+         * values. */
+        if (!printer_writes_language_of(wording->notation.printer, clause->unit)) {
             struct textmap uses = {0};
             const hence_status status = rename_variables(wording, &wording->rules[i], &uses);
             textmap_free(&uses);
@@ -54,10 +51,14 @@ static hence_status prepare_rules(struct wording *wording)
 }
 
 hence_status wording_start(struct wording *wording, const struct proof *proof,
-                           const hence_explain_options *options, hence_sink sink)
+                           struct notation notation, const hence_explain_options *options,
+                           hence_sink sink)
 {
-    *wording = (struct wording){
-        .proof = proof, .options = options, .sink = sink, .prefixes = {.txn = proof->txn}};
+    *wording = (struct wording){.proof = proof,
+                                .notation = notation,
+                                .options = options,
+                                .sink = sink,
+                                .prefixes = {.txn = proof->txn}};
     wording->speller = (struct speller){
         .reader = &proof->txn->reader, .prefixes = &wording->prefixes, .bare_literals = true};
     wording->readable.speller = &wording->speller;
@@ -121,7 +122,7 @@ hence_status word_term(struct wording *wording, term_id id)
 
 hence_status word_rule(struct wording *wording, const struct rule *rule)
 {
-    TRY(datalog_print_rule(&wording->speller, rule, &wording->printed));
+    TRY(wording->notation.printer->rule(&wording->speller, rule, &wording->printed));
     return finish_piece(wording);
 }
 
@@ -134,7 +135,7 @@ hence_status word_fact(struct wording *wording, uint32_t fact)
     for (unsigned i = 0; i < atom.arity; i++) {
         arguments[i] = constant_argument(proof_tuple(wording->proof, fact)[i]);
     }
-    TRY(datalog_print_atom(&wording->speller, &atom, NULL, &wording->printed));
+    TRY(wording->notation.printer->atom(&wording->speller, &atom, NULL, &wording->printed));
     return finish_piece(wording);
 }
 
@@ -142,8 +143,8 @@ hence_status word_literal(struct wording *wording, const struct rule *rule,
                           const struct literal *literal, bool grounded)
 {
     struct buffer *printed = &wording->printed;
-    TRY(datalog_print_literal(&wording->speller, literal, grounded ? wording->values : rule->names,
-                              printed));
+    TRY(wording->notation.printer->literal(&wording->speller, literal,
+                                           grounded ? wording->values : rule->names, printed));
     size_t kept = 0;
     for (size_t i = 0; i < printed->size; i++) {
         if (printed->data[i] == VALUE_MARK && kept > 0) {
@@ -156,21 +157,12 @@ hence_status word_literal(struct wording *wording, const struct rule *rule,
     return finish_piece(wording);
 }
 
-static bool shorten(struct wording *wording, const struct unit *unit, struct text iri)
-{
-    if (text_equal(unit->language, TEXT(OBL_FORMAT)) && !memchr(iri.data, '\\', iri.size)) {
-        obl_spell_name(&wording->speller, iri, &wording->piece);
-        return true;
-    }
-    return prefixes_shorten(&wording->prefixes, iri, &wording->piece);
-}
-
 void word_source(struct wording *wording, const struct unit *unit)
 {
     struct buffer *piece = &wording->piece;
     const struct text text = unit->text;
     piece->size = 0;
-    if (text_equal(unit->language, TEXT(DATALOG_FORMAT)) && unit->rule_count == 1) {
+    if (printer_writes_language_of(wording->notation.printer, unit) && unit->rule_count == 1) {
         return;
     }
     bool quoted = false;
@@ -178,7 +170,9 @@ void word_source(struct wording *wording, const struct unit *unit)
     for (size_t i = 0; i < text.size; i++) {
         const char byte = text.data[i];
         const size_t length = quoted ? 0 : bracketed_length(text_after(text, i));
-        if (length && shorten(wording, unit, (struct text){text.data + i + 1, length - 2})) {
+        if (length &&
+            wording->notation.shorten_iri(unit, &wording->speller,
+                                          (struct text){text.data + i + 1, length - 2}, piece)) {
             i += length - 1;
             continue;
         }

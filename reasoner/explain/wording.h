@@ -3,9 +3,20 @@
 #define HENCE_EXPLAIN_WORDING_H
 #include "reasoner/explain/proof.h"
 #include "reasoner/explain/readable.h"
+#include "reasoner/program/printer.h"
+
+/* What an explanation needs from the languages. */
+struct notation {
+    const struct rule_printer *printer;
+    /* Appends an IRI from the text of a unit, in the short form of that unit's language. False,
+     * with nothing appended, if it has none. */
+    bool (*shorten_iri)(const struct unit *unit, const struct speller *speller, struct text iri,
+                        struct buffer *out);
+};
 
 struct wording {
     const struct proof *proof;
+    struct notation notation;
     const hence_explain_options *options;
     hence_sink sink;
     struct prefixes prefixes;
@@ -22,7 +33,8 @@ struct wording {
 
 /* Must stay in place. Release with wording_free(), after a failure too. */
 MUST_USE hence_status wording_start(struct wording *wording, const struct proof *proof,
-                                    const hence_explain_options *options, hence_sink sink);
+                                    struct notation notation, const hence_explain_options *options,
+                                    hence_sink sink);
 void wording_free(struct wording *wording);
 
 /* Hands `out` to the sink if it has grown long. */

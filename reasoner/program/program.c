@@ -1,6 +1,6 @@
 #include "reasoner/program/program.h"
 
-#include "reasoner/program/blind.h"
+#include "reasoner/program/default_rules.h"
 #include "reasoner/program/stratify.h"
 
 #include <inttypes.h>
@@ -139,7 +139,7 @@ static hence_status build(struct txn *txn, bool before_changes, struct program *
     arena_free(&loading.arena);
     free(loading.headers.items);
     TRY(status);
-    TRY(blind_atoms_resolve(txn, program));
+    TRY(default_rules_rewrite(txn, program));
     return program_finish(program, &txn->control);
 }
 
@@ -169,6 +169,10 @@ hence_status program_finish(struct program *program, struct control *control)
     TRY(program_list_clauses(program));
     TRY(control_check(control));
     TRY(stratify(program, control));
+    for (size_t i = 0; ASSERTIONS_ENABLED && i < program->uses.count; i++) {
+        /* This is what it means to be stratified. */
+        ASSERT(!program->uses.items[i].nested || !program->uses.items[i].recursive);
+    }
     return index_atoms(program);
 }
 
@@ -186,6 +190,7 @@ hence_status program_load(struct txn *txn, bool before_changes, struct program *
 
 struct program *program_retain(struct program *program)
 {
+    ASSERT(atomic_load(&program->references) > 0);
     atomic_fetch_add(&program->references, 1);
     return program;
 }

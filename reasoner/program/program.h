@@ -10,7 +10,7 @@
 struct clause {
     const struct rule *rule;
     const struct atom *head;
-    const struct unit *unit; /* One of those that supply it. */
+    const struct unit *unit; /* One of the units that supply the rule. */
     struct digest digest;
     uint32_t stratum;
     bool recursive;
@@ -32,11 +32,11 @@ struct use {
 struct closure_list {
     const struct clause **items;
     uint32_t count;
-    bool has_guards; /* Some of them do. */
+    bool has_guards; /* Some of them have a guard. */
 };
 
-/* Clauses that depend on each other. Heads that unify are in one stratum, so a fact has one owner.
- */
+/* Clauses that depend on each other. Heads that unify are in one stratum, so only one stratum can
+ * derive a given fact. It is called the owner of the fact. */
 struct stratum {
     uint32_t first_member;
     uint32_t member_count;
@@ -52,9 +52,9 @@ struct stratum {
 struct program {
     atomic_uint references;
     uint64_t stamp;
-    bool has_stand_ins;   /* Some unit does. */
-    bool is_part;         /* Of the store's rules: see directory.h. */
-    bool has_blind_atoms; /* So the strata cannot be found from a part of the units. */
+    bool has_stand_ins;   /* Some unit calls a function that is not registered. */
+    bool is_part;         /* It has only some of the store's rules: see rule_index.h. */
+    bool has_blind_atoms; /* It was rewritten as a whole: see default_rules.h. */
     struct arena arena;
     VECTOR(struct unit *) units;
     VECTOR(struct clause) clauses;
@@ -74,13 +74,13 @@ struct program {
 /* Builds the program of the transaction's units or, with `before_changes`, of those at its last
  * flush. Refuses one that cannot be stratified. */
 MUST_USE hence_status program_load(struct txn *txn, bool before_changes, struct program **program);
-/* For a program that is made by other means: an empty one, and once its units are in, the rest. */
+/* These build a program by hand: make an empty one, add its units, and then finish it. */
 MUST_USE hence_status program_new(struct program **program);
 MUST_USE hence_status program_add_unit(struct txn *txn, struct program *program,
                                        const struct entry *entry);
 void program_sort_units(struct program *program);
 MUST_USE hence_status program_finish(struct program *program, struct control *control);
-/* Only the first step of that: the clauses and their uses. */
+/* The first step of program_finish(), which lists the clauses and their uses. */
 MUST_USE hence_status program_list_clauses(struct program *program);
 struct program *program_retain(struct program *program);
 /* `program` may be null. */

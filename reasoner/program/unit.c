@@ -220,15 +220,15 @@ static hence_status read_arguments(struct unit_reader *reader, struct atom *atom
 static hence_status read_atom(struct unit_reader *reader, struct atom *atom)
 {
     TRY(read_arguments(reader, atom));
-    const uint64_t sight = decoder_varint(&reader->in);
-    const uint64_t facts = sight % BLINDNESS_UNIT;
+    const uint64_t visibility = decoder_varint(&reader->in);
+    const uint64_t facts = visibility % BLINDNESS_UNIT;
     const uint64_t table = decoder_varint(&reader->in);
-    if (facts > HENCE_FACTS_DERIVED || sight / BLINDNESS_UNIT > BLIND_TO_UNIT ||
+    if (facts > HENCE_FACTS_DERIVED || visibility / BLINDNESS_UNIT > BLIND_TO_UNIT ||
         (table != NAMED_TABLE && table + 3 != atom->arity) || table > NAMED_TABLE) {
         return damaged();
     }
     atom->facts = (hence_facts)facts;
-    atom->blind = (enum blindness)(sight / BLINDNESS_UNIT);
+    atom->blind = (enum blindness)(visibility / BLINDNESS_UNIT);
     atom->table = (table_id)table;
     return table == NAMED_TABLE ? catalog_table(&reader->txn->catalog, decoder_sized(&reader->in),
                                                 atom->arity, &atom->table)
@@ -301,7 +301,7 @@ static hence_status read_literal(struct unit_reader *reader, unsigned depth,
     }
     if (kind == LITERAL_BUILTIN) {
         const struct text name = decoder_sized(&reader->in);
-        literal->builtin = builtin_find(name);
+        literal->builtin = builtin_of_store(reader->txn->store, name);
         return literal->builtin ? read_arguments(reader, &literal->atom)
                                 : unknown("built-in table", name);
     }

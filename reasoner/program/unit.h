@@ -5,8 +5,6 @@
 #define HENCE_PROGRAM_UNIT_H
 #include "reasoner/program/rule.h"
 
-#define DATALOG_FORMAT "dlog"
-
 struct unit {
     enum entry_kind kind; /* ENTRY_RULE or ENTRY_AXIOM. */
     struct text text;     /* Its identity: canonical, with prefixes expanded. */
@@ -24,8 +22,8 @@ struct unit {
  */
 MUST_USE hence_status unit_add(struct txn *txn, const struct unit *unit);
 
-/* Only the unit's kind, texts and position, which point into the entry. Gives the rest of its data.
- */
+/* Decodes only the unit's kind, texts and position, which point into the entry. Returns a decoder
+ * on the rest of the data. */
 struct decoder unit_decode_header(const struct entry *entry, struct unit *unit);
 
 /* Copies all that it needs to `arena`, and makes the tables that the rules name. */

@@ -46,6 +46,7 @@ struct table_counts {
 struct monitor {
     struct txn *txn;
     hence_monitor_options options;
+    const struct rule_printer *printer;
     const hence_report *report;
     hence_report report_before;
     VECTOR(struct table_counts) tables_before;

@@ -1,5 +1,4 @@
 #include "reasoner/derive/monitor/figures.h"
-#include "reasoner/languages/datalog/datalog.h"
 #include "storage/index/statistics.h"
 
 #include <errno.h>
@@ -61,7 +60,8 @@ static hence_status start_timer(struct monitor *monitor)
     return monitor->has_timer ? HENCE_OK : FAIL_ERRNO("cannot start the monitor's thread");
 }
 
-hence_status monitor_start(struct txn *txn, const hence_report *report)
+hence_status monitor_start(struct txn *txn, const hence_report *report,
+                           const struct rule_printer *printer)
 {
     hence_monitor_options options;
     sized_read(&options, sizeof options, txn->control.options.monitor);
@@ -69,11 +69,13 @@ hence_status monitor_start(struct txn *txn, const hence_report *report)
         return HENCE_OK;
     }
     options.entries = options.entries ? options.entries : USUAL_ENTRIES;
+    ASSERT(!txn->monitor);
     TRY(ALLOCATE(txn->monitor, 1));
     struct monitor *monitor = txn->monitor;
     *monitor = (struct monitor){
         .txn = txn,
         .options = options,
+        .printer = printer,
         .report = report,
         .report_before = *report,
         .start = clock_seconds(),
@@ -164,7 +166,7 @@ static hence_status find_figures(struct monitor *monitor, const struct clause *c
                                    .head = (size_t)(clause->head - clause->rule->heads),
                                    .head_count = clause->rule->head_count};
     monitor->scratch.size = 0;
-    TRY(datalog_print_rule(&monitor->speller, clause->rule, &monitor->scratch));
+    TRY(monitor->printer->rule(&monitor->speller, clause->rule, &monitor->scratch));
     TRY(text_copy(&monitor->arena, buffer_view(&monitor->scratch), &figures.rule));
     TRY(text_copy(&monitor->arena, clause->unit->file, &figures.file));
     return VECTOR_PUSH(monitor->figures, figures);
@@ -245,7 +247,7 @@ static hence_status find_plan(struct monitor *monitor, const struct job *job,
         const struct literal *literal = top->steps[i].literal;
         line->is_pivot = (size_t)(literal - rule->body.literals) == job->pivot;
         monitor->scratch.size = 0;
-        TRY(datalog_print_literal(&monitor->speller, literal, rule->names, &monitor->scratch));
+        TRY(monitor->printer->literal(&monitor->speller, literal, rule->names, &monitor->scratch));
         TRY(text_copy(&monitor->arena, buffer_view(&monitor->scratch), &line->text));
     }
     *link = *found;

@@ -3,6 +3,7 @@
 #ifndef HENCE_MONITOR_MONITOR_H
 #define HENCE_MONITOR_MONITOR_H
 #include "reasoner/derive/rounds/job.h"
+#include "reasoner/program/printer.h"
 
 enum phase {
     PHASE_MATERIALISE,
@@ -14,8 +15,10 @@ enum phase {
     PHASE_RECOMPUTE
 };
 
-/* Sets `txn->monitor` if there is to be one. `report` is the one that reasoning will add to. */
-MUST_USE hence_status monitor_start(struct txn *txn, const hence_report *report);
+/* Sets `txn->monitor` if there is to be one. `report` is the one that reasoning will add to.
+ * It keeps that and the printer. */
+MUST_USE hence_status monitor_start(struct txn *txn, const hence_report *report,
+                                    const struct rule_printer *printer);
 /* Gives the final report and frees the monitor, if there is one. `status` is that of the reasoning
  * and the flush after it; a failure is returned as it is. */
 MUST_USE hence_status monitor_finish(struct txn *txn, hence_status status);

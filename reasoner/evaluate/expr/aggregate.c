@@ -56,61 +56,12 @@ struct text aggregate_name(const struct aggregate_function *function)
     return text_of(function->name);
 }
 
-static hence_status parse_separator(struct lexer *lexer, struct aggregate_call *call)
+struct aggregate_signature aggregate_signature(const struct aggregate_function *function)
 {
-    bool given = false;
-    call->separator = TEXT(" ");
-    TRY(lexer_accept(lexer, ";", &given));
-    if (!given) {
-        return HENCE_OK;
-    }
-    TRY(lexer_expect(lexer, "SEPARATOR"));
-    TRY(lexer_expect(lexer, "="));
-    call->separator = lexer->token.value;
-    return lexer->token.kind == TOKEN_STRING ? lexer_next(lexer) : EXPECTED(lexer, "a string");
-}
-
-/* In a rule, COUNT takes any number of arguments. */
-static hence_status parse_arguments(struct parser *parser, const struct expr_scope *scope,
-                                    struct aggregate_call *call)
-{
-    struct lexer *lexer = &parser->lexer;
-    const enum fold fold = call->function->fold;
-    const bool any_number = fold == FOLD_COUNT && scope->in_rule;
-    if (fold == FOLD_COUNT && lexer_at(lexer, "*")) {
-        return lexer_next(lexer);
-    }
-    for (bool more = !any_number || !lexer_at(lexer, ")"); more;) {
-        struct expr argument;
-        TRY(call->argument_count ? lexer_expect(lexer, ",") : HENCE_OK);
-        TRY(expr_parse(parser, scope, &argument));
-        TRY(ARENA_PUSH(parser->arena, call->arguments, call->argument_count, argument));
-        more =
-            any_number ? lexer_at(lexer, ",") : fold == FOLD_ARGUMENT && call->argument_count < 2;
-    }
-    return HENCE_OK;
-}
-
-hence_status aggregate_parse(struct parser *parser, const struct expr_scope *scope,
-                             struct aggregate_call *call)
-{
-    struct lexer *lexer = &parser->lexer;
-    const struct aggregate_function *function =
-        lexer->token.kind == TOKEN_WORD ? aggregate_find(lexer->token.value) : NULL;
-    *call = (struct aggregate_call){.function = function};
-    if (!function) {
-        return EXPECTED(lexer, "an aggregate function");
-    }
-    if (function->by_arrival && scope->in_rule) {
-        return LEXER_FAIL(HENCE_INVALID, lexer, lexer->token.start,
-                          "%s is not deterministic, so a rule cannot use it", function->name);
-    }
-    TRY(lexer_next(lexer));
-    TRY(lexer_expect(lexer, "("));
-    TRY(lexer_accept(lexer, "DISTINCT", &call->distinct));
-    TRY(parse_arguments(parser, scope, call));
-    TRY(function->fold == FOLD_CONCAT ? parse_separator(lexer, call) : HENCE_OK);
-    return lexer_expect(lexer, ")");
+    return (struct aggregate_signature){.arity = function->fold == FOLD_ARGUMENT ? 2 : 1,
+                                        .counts = function->fold == FOLD_COUNT,
+                                        .has_separator = function->fold == FOLD_CONCAT,
+                                        .depends_on_order = function->by_arrival};
 }
 
 hence_status aggregate_print(struct speller *speller, const struct aggregate_call *call,

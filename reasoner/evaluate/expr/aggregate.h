@@ -17,9 +17,16 @@ struct aggregate_call {
 const struct aggregate_function *aggregate_find(struct text name);
 struct text aggregate_name(const struct aggregate_function *function);
 
-/* Reads from the function's name to the closing bracket. */
-MUST_USE hence_status aggregate_parse(struct parser *parser, const struct expr_scope *scope,
-                                      struct aggregate_call *call);
+/* What a parser must know of an aggregate function. */
+struct aggregate_signature {
+    unsigned arity;
+    bool counts; /* It takes "*" too, and in a rule any number of arguments. */
+    bool has_separator;
+    bool depends_on_order;
+};
+
+struct aggregate_signature aggregate_signature(const struct aggregate_function *function);
+
 MUST_USE hence_status aggregate_print(struct speller *speller, const struct aggregate_call *call,
                                       const struct text *names, struct buffer *out);
 

@@ -1,6 +1,5 @@
 #include "reasoner/evaluate/expr/builtin.h"
-#include "reasoner/languages/objectlogic/builtins.h"
-#include "reasoner/languages/owl/swrl_functions.h"
+#include "storage/transaction/extensions.h"
 
 static bool compound_can_run(unsigned arity, column_set known)
 {
@@ -63,15 +62,17 @@ static hence_status run_skolem(struct reader *reader, const term_id *values, uns
 const struct builtin builtin_skolem = {"SKOLEM", compound_can_run, run_skolem};
 const struct builtin builtin_compound = {"COMPOUND", compound_can_run, run_compound};
 
-const struct builtin *builtin_find(struct text name)
+const struct builtin *builtin_among(const struct builtin *const *builtins, struct text name)
 {
-    static const struct builtin *const all[] = {
-        &builtin_skolem, &builtin_pieces,      &builtin_compound,     &builtin_joined,
-        &builtin_member, &builtin_list_common, &builtin_list_without, &builtin_list_holds};
-    for (size_t i = 0; i < COUNT_OF(all); i++) {
-        if (text_equal(name, text_of(all[i]->name))) {
-            return all[i];
+    for (; builtins && *builtins; builtins++) {
+        if (text_equal(name, text_of((*builtins)->name))) {
+            return *builtins;
         }
     }
     return NULL;
+}
+
+const struct builtin *builtin_of_store(const struct store *store, struct text name)
+{
+    return store_extensions(store)->hooks->builtin(name);
 }

@@ -21,6 +21,8 @@ extern const struct builtin builtin_skolem;
 /* COMPOUND(functor, a1, ..., an, term), for function terms and lists. */
 extern const struct builtin builtin_compound;
 
-/* Null if there is none. */
-const struct builtin *builtin_find(struct text name);
+/* These give null if none has the name. The list ends with a null, and may be null itself. */
+const struct builtin *builtin_among(const struct builtin *const *builtins, struct text name);
+/* Searches all those that the store's rules may use. */
+const struct builtin *builtin_of_store(const struct store *store, struct text name);
 #endif

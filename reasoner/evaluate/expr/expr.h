@@ -1,8 +1,8 @@
-/* Expressions, as rules and SPARQL share them: the tree, its syntax and its evaluation. */
+/* Expressions, as rules and SPARQL share them: the tree, its text and its evaluation. */
 #ifndef HENCE_EXPR_EXPR_H
 #define HENCE_EXPR_EXPR_H
-#include "reasoner/languages/common/parser.h"
 #include "storage/formats/terms/spell.h"
+#include "storage/transaction/txn.h"
 
 /* A built-in or registered function, operators included. */
 struct function;
@@ -12,6 +12,11 @@ enum expr_kind {
     EXPR_VARIABLE,
     EXPR_CALL,
     EXPR_EXTERNAL /* Evaluated by the owner's callback: SPARQL's EXISTS. Never in a rule. */
+};
+
+/* The deepest nesting in any language, so that whatever walks a parsed tree may recurse. */
+enum {
+    MAX_NESTING = 256
 };
 
 /* No tree is deeper than MAX_EXPR_DEPTH, so code may recurse on one. */
@@ -42,21 +47,6 @@ struct text function_name(const struct function *function);
 MUST_USE hence_status expr_call(struct txn *txn, struct arena *arena, struct text name,
                                 const struct expr *arguments, size_t count, struct expr *call);
 
-/* What the language around an expression decides. */
-struct expr_scope {
-    hence_status (*variable)(void *context, struct text name, uint32_t *variable);
-    /* Tried first at each primary expression; HENCE_END to decline. May be null. */
-    hence_status (*primary)(void *context, struct expr *expr);
-    void *context;
-    bool in_rule;      /* Refuses what is not deterministic. */
-    bool any_function; /* Takes an unknown IRI as a function, for a rule that is being removed. */
-};
-
-MUST_USE hence_status expr_parse(struct parser *parser, const struct expr_scope *scope,
-                                 struct expr *expr);
-/* Only a primary: brackets, a call, a variable or a term. */
-MUST_USE hence_status expr_parse_primary(struct parser *parser, const struct expr_scope *scope,
-                                         struct expr *expr);
 /* Appends text that expr_parse() reads back to the same tree. `names` are the variables'. */
 MUST_USE hence_status expr_print(struct speller *speller, const struct expr *expr,
                                  const struct text *names, struct buffer *out);
@@ -79,4 +69,7 @@ MUST_USE hence_status expr_evaluate(struct evaluator *evaluator, const struct ex
 /* The effective boolean value; false for an error. */
 MUST_USE hence_status expr_test(struct evaluator *evaluator, const struct expr *expr,
                                 const term_id *slots, bool *holds);
+
+/* Last, because it needs the above. The grammar of queries gets its parser from here. */
+#include "reasoner/languages/common/parser.h"
 #endif

@@ -1,5 +1,6 @@
 /* Finding functions by name. */
 #include "reasoner/evaluate/expr/registry.h"
+#include "storage/transaction/extensions.h"
 
 #define XPATH "http://www.w3.org/2005/xpath-functions"
 
@@ -49,25 +50,31 @@ static struct text keyword_of(struct text name)
     return from ? (struct text){local.data, (size_t)(from - local.data)} : local;
 }
 
-const struct function *function_built_in(struct text name)
+const struct function *function_table_find(const struct function_table *table, struct text name)
 {
     const struct text sought = keyword_of(name);
     const bool is_iri = sought.size && memchr(sought.data, ':', sought.size);
-    for (size_t table = 0; table < COUNT_OF(tables); table++) {
-        for (size_t i = 0; i < tables[table]->count; i++) {
-            const struct function *function = &tables[table]->items[i];
-            const struct text own = function_name(function);
-            if (is_iri ? text_equal(own, sought) : text_equal_folded(own, sought)) {
-                return function;
-            }
+    for (size_t i = 0; i < table->count; i++) {
+        const struct text own = function_name(&table->items[i]);
+        if (is_iri ? text_equal(own, sought) : text_equal_folded(own, sought)) {
+            return &table->items[i];
         }
     }
     return NULL;
 }
 
+const struct function *core_function_find(struct text name)
+{
+    const struct function *function = NULL;
+    for (size_t i = 0; !function && i < COUNT_OF(tables); i++) {
+        function = function_table_find(tables[i], name);
+    }
+    return function;
+}
+
 hence_status function_find(struct txn *txn, struct text name, const struct function **function)
 {
-    *function = function_built_in(name);
+    *function = store_extensions(txn->store)->hooks->function(name);
     *function = *function ? *function : registry_find(txn->store, name);
     return *function ? HENCE_OK : STATUS_ABSENT;
 }

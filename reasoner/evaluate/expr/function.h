@@ -1,22 +1,17 @@
-/* What a function is made of. To add some, define a function_table in a file of your own and name
- * it in FUNCTION_TABLES below. Stored rules hold the names, so a name's meaning never changes. */
+/* What a function is made of. To add some, define a function_table in a file of your own, and name
+ * it in FUNCTION_TABLES below or, if they serve one language, in that language's hooks. Stored
+ * rules hold the names, so a name's meaning never changes. */
 #ifndef HENCE_EXPR_FUNCTION_H
 #define HENCE_EXPR_FUNCTION_H
 #include "reasoner/evaluate/expr/expr.h"
 #include "storage/values/value.h"
 
-#define FUNCTION_TABLES(X)   \
-    X(operator_functions)    \
-    X(term_functions)        \
-    X(cast_functions)        \
-    X(string_functions)      \
-    X(owl_functions)         \
-    X(swrl_functions)        \
-    X(maths_functions)       \
-    X(nemo_number_functions) \
-    X(nemo_term_functions)   \
-    X(obl_functions)         \
-    X(jena_functions)        \
+#define FUNCTION_TABLES(X) \
+    X(operator_functions)  \
+    X(term_functions)      \
+    X(cast_functions)      \
+    X(string_functions)    \
+    X(maths_functions)     \
     X(date_functions)
 
 /* One application. `result` starts as VALUE_ERROR, so a function that returns HENCE_OK without
@@ -78,8 +73,10 @@ struct function_table {
 #define DECLARE_TABLE(table) extern const struct function_table table;
 FUNCTION_TABLES(DECLARE_TABLE)
 
-/* As function_find(), without registered functions. Null if there is none. */
-const struct function *function_built_in(struct text name);
+/* These take a name as function_find() does, and give null if there is no such function. The second
+ * searches FUNCTION_TABLES. */
+const struct function *function_table_find(const struct function_table *table, struct text name);
+const struct function *core_function_find(struct text name);
 
 /* A call whose arguments are in place already. HENCE_INVALID if their number is wrong. */
 MUST_USE hence_status expr_apply(const struct function *function, struct expr *arguments,

@@ -1,11 +1,12 @@
 #include "reasoner/evaluate/expr/registry.h"
 
+#include "storage/transaction/extensions.h"
 #include "storage/values/iri.h"
 
-struct registered {
+struct registered_function {
     struct function function;
     hence_function definition;
-    struct registered *next;
+    struct registered_function *next;
     char iri[];
 };
 
@@ -16,7 +17,8 @@ struct hence_call {
 
 const struct function *registry_find(const struct store *store, struct text iri)
 {
-    for (const struct registered *own = atomic_load(&store->functions); own; own = own->next) {
+    for (const struct registered_function *own = atomic_load(&store_extensions(store)->functions);
+         own; own = own->next) {
         if (text_equal(text_of(own->iri), iri)) {
             return &own->function;
         }
@@ -26,8 +28,10 @@ const struct function *registry_find(const struct store *store, struct text iri)
 
 void registry_free(struct store *store)
 {
-    for (struct registered *own = atomic_exchange(&store->functions, NULL); own;) {
-        struct registered *next = own->next;
+    for (struct registered_function *own =
+             atomic_exchange(&store_extensions(store)->functions, NULL);
+         own;) {
+        struct registered_function *next = own->next;
         free(own);
         own = next;
     }
@@ -88,7 +92,7 @@ static hence_status adopt(struct call *call, const hence_term *given)
     return HENCE_OK;
 }
 
-hence_status hence_return(hence_call *call, const hence_term *term)
+hence_status registry_return(hence_call *call, const hence_term *term)
 {
     call->call->result->kind = VALUE_ERROR;
     call->call->result->id = ID_NONE;
@@ -98,7 +102,7 @@ hence_status hence_return(hence_call *call, const hence_term *term)
 
 static hence_status call_registered(struct call *call, const struct function *function)
 {
-    const struct registered *own = (const struct registered *)function;
+    const struct registered_function *own = (const struct registered_function *)function;
     if (call->count < function->least ||
         (call->count > function->most && function->most != ANY_COUNT)) {
         return FAIL(HENCE_INVALID,
@@ -116,10 +120,10 @@ static hence_status call_registered(struct call *call, const struct function *fu
     if (handle.status != HENCE_OK) {
         return FAIL(handle.status, "the function <%s> failed: %s", own->iri, hence_error());
     }
-    /* HENCE_END would pass for the end of a join. */
-    return status == HENCE_OK ? status
-                              : FAIL(status == HENCE_END ? HENCE_INVALID : status,
-                                     "the function <%s> failed", own->iri);
+    if (status != HENCE_OK) {
+        return FAIL(callback_failure(status), "the function <%s> failed", own->iri);
+    }
+    return HENCE_OK;
 }
 
 static hence_status apply_registered(struct call *call)
@@ -135,7 +139,7 @@ hence_status registry_add(struct store *store, const hence_function *definition)
         return FAIL(HENCE_INVALID, "a function needs an absolute IRI, a callback, and no more for "
                                    "`fewest` than for `most`");
     }
-    struct registered *own = memory_zeroed(1, sizeof *own + iri.size + 1);
+    struct registered_function *own = memory_zeroed(1, sizeof *own + iri.size + 1);
     TRY(own ? HENCE_OK : HENCE_NO_MEMORY);
     memcpy(own->iri, iri.data, iri.size);
     own->definition = *definition;
@@ -143,12 +147,12 @@ hence_status registry_add(struct store *store, const hence_function *definition)
         own->iri, apply_registered, (uint16_t)definition->fewest,
         (uint16_t)MIN(definition->most, ANY_COUNT), 0, .varies = definition->varies);
     do {
-        own->next = atomic_load(&store->functions);
-        if (function_built_in(iri) || registry_find(store, iri)) {
+        own->next = atomic_load(&store_extensions(store)->functions);
+        if (store_extensions(store)->hooks->function(iri) || registry_find(store, iri)) {
             free(own);
             return FAIL(HENCE_EXISTS, "there is a function <%s> already", iri.data);
         }
-    } while (!atomic_compare_exchange_weak(&store->functions, &own->next, own));
+    } while (!atomic_compare_exchange_weak(&store_extensions(store)->functions, &own->next, own));
     return HENCE_OK;
 }
 

@@ -2,6 +2,7 @@
 #include "reasoner/evaluate/expr/aggregate.h"
 #include "reasoner/evaluate/expr/regex.h"
 #include "reasoner/evaluate/expr/registry.h"
+#include "reasoner/languages/common/parser.h"
 
 struct reading {
     struct parser *parser;
@@ -193,8 +194,9 @@ static hence_status read_primary(struct reading *reading, struct tree *tree)
     const struct expr_scope *scope = reading->scope;
     *tree = (struct tree){.expr.kind = EXPR_CONSTANT};
     const hence_status own =
-        scope->primary ? scope->primary(scope->context, &tree->expr) : HENCE_END;
-    if (own != HENCE_END) {
+        scope->primary ? scope->primary(scope->context, &tree->expr) : STATUS_DECLINED;
+    /* The grammar of queries declines with HENCE_END. */
+    if (own != STATUS_DECLINED && own != HENCE_END) {
         return own;
     }
     const struct token first = lexer->token;
@@ -269,7 +271,7 @@ static hence_status see_infix(struct reading *reading, size_t *infix, size_t *en
             return HENCE_OK;
         }
     }
-    return HENCE_END;
+    return STATUS_DECLINED;
 }
 
 /* Reads what follows an operator. A run of "||" or "&&" is one call, however long. */
@@ -300,7 +302,7 @@ static hence_status read_level(struct reading *reading, enum precedence least, s
         const hence_status status = see_infix(reading, &infix, &end);
         if (status != HENCE_OK || infixes[infix].precedence < least ||
             infixes[infix].precedence > most) {
-            return status_finished(status);
+            return status_allow(status, STATUS_DECLINED);
         }
         const char *name = infixes[infix].in_query && !reading->scope->in_rule
                                ? infixes[infix].in_query

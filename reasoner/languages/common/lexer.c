@@ -196,7 +196,7 @@ static void finish(struct lexer *lexer, enum token_kind kind, size_t value_start
     lexer->token.value = span(lexer, value_start, end);
 }
 
-/* The readers of single kinds give HENCE_END where the text is not of theirs. */
+/* The readers of single kinds give STATUS_DECLINED where the text is not of theirs. */
 static hence_status read_iri(struct lexer *lexer, size_t start)
 {
     size_t end = start + 1;
@@ -204,7 +204,7 @@ static hence_status read_iri(struct lexer *lexer, size_t start)
         end++;
     }
     if (byte_at(lexer, end) != '>') {
-        return HENCE_END;
+        return STATUS_DECLINED;
     }
     finish(lexer, TOKEN_IRI, start, end + 1);
     return set_value(lexer, start + 1, end, ESCAPES_IRI);
@@ -251,7 +251,7 @@ static hence_status read_number(struct lexer *lexer, size_t start)
         }
     }
     if (end == digits) {
-        return HENCE_END;
+        return STATUS_DECLINED;
     }
     const size_t exponent = skip_exponent(lexer, end);
     finish(lexer, exponent > end ? TOKEN_DOUBLE : kind, start, exponent);
@@ -297,12 +297,12 @@ static size_t skip_prefix(struct lexer *lexer, size_t start)
 static hence_status read_prefixed_name(struct lexer *lexer, size_t start)
 {
     if (lexer->dialect->no_prefixed_names) {
-        return HENCE_END;
+        return STATUS_DECLINED;
     }
     const size_t colon =
         character_if(lexer, start, is_name_base) ? skip_prefix(lexer, start) : start;
     if (byte_at(lexer, colon) != ':') {
-        return HENCE_END;
+        return STATUS_DECLINED;
     }
     size_t end = colon + 1;
     for (size_t at = end, size = 1; size; at += size) {
@@ -339,7 +339,7 @@ static hence_status read_marked(struct lexer *lexer, size_t start)
         }
         finish(lexer, TOKEN_AT, start + 1, end);
     } else {
-        return HENCE_END;
+        return STATUS_DECLINED;
     }
     return HENCE_OK;
 }
@@ -352,7 +352,7 @@ static hence_status read_symbol(struct lexer *lexer, size_t start, size_t least_
             return HENCE_OK;
         }
     }
-    return HENCE_END;
+    return STATUS_DECLINED;
 }
 
 static hence_status read_token(struct lexer *lexer, size_t start)
@@ -363,14 +363,14 @@ static hence_status read_token(struct lexer *lexer, size_t start)
     }
     /* An IRI wins over "<" and "<=", as SPARQL wants, but not over a longer symbol. */
     hence_status status = read_symbol(lexer, start, first == '<' ? 3 : 0);
-    if (status == HENCE_END && first == '<') {
+    if (status == STATUS_DECLINED && first == '<') {
         status = read_iri(lexer, start);
-        status = status == HENCE_END ? read_symbol(lexer, start, 0) : status;
+        status = status == STATUS_DECLINED ? read_symbol(lexer, start, 0) : status;
     }
-    status = status == HENCE_END ? read_marked(lexer, start) : status;
-    status = status == HENCE_END ? read_number(lexer, start) : status;
-    status = status == HENCE_END ? read_prefixed_name(lexer, start) : status;
-    if (status != HENCE_END) {
+    status = status == STATUS_DECLINED ? read_marked(lexer, start) : status;
+    status = status == STATUS_DECLINED ? read_number(lexer, start) : status;
+    status = status == STATUS_DECLINED ? read_prefixed_name(lexer, start) : status;
+    if (status != STATUS_DECLINED) {
         return status;
     }
     if (character_if(lexer, start, is_label_start)) {

@@ -1,14 +1,11 @@
-/* What every parser needs above tokens: IRIs, literals, directives and a bound on nesting. */
+/* What every parser needs above tokens: IRIs, literals, directives, expressions and a bound on
+ * nesting. */
 #ifndef HENCE_COMMON_PARSER_H
 #define HENCE_COMMON_PARSER_H
+#include "reasoner/evaluate/expr/expr.h"
 #include "reasoner/languages/common/lexer.h"
 #include "storage/formats/terms/prefixes.h"
 #include "storage/transaction/txn.h"
-
-/* The deepest nesting in any language, so that whatever walks a parsed tree may recurse. */
-enum {
-    MAX_NESTING = 256
-};
 
 /* SPARQL's: "#" comments and its operators. */
 extern const struct dialect sparql_dialect;
@@ -51,4 +48,25 @@ MUST_USE hence_status parser_literal(struct parser *parser, term_id *id);
 
 /* Reads one PREFIX or BASE if it is there; with `turtle_style`, @prefix and @base too. */
 MUST_USE hence_status parser_directive(struct parser *parser, bool turtle_style, bool *found);
+
+struct aggregate_call;
+
+/* What the language around an expression decides. */
+struct expr_scope {
+    hence_status (*variable)(void *context, struct text name, uint32_t *variable);
+    /* Tried first at each primary expression; it may give STATUS_DECLINED. May be null. */
+    hence_status (*primary)(void *context, struct expr *expr);
+    void *context;
+    bool in_rule;      /* Refuses what is not deterministic. */
+    bool any_function; /* Takes an unknown IRI as a function, for a rule that is being removed. */
+};
+
+MUST_USE hence_status expr_parse(struct parser *parser, const struct expr_scope *scope,
+                                 struct expr *expr);
+/* Only a primary: brackets, a call, a variable or a term. */
+MUST_USE hence_status expr_parse_primary(struct parser *parser, const struct expr_scope *scope,
+                                         struct expr *expr);
+/* Reads an aggregate, from the function's name to the closing bracket. */
+MUST_USE hence_status aggregate_parse(struct parser *parser, const struct expr_scope *scope,
+                                      struct aggregate_call *call);
 #endif

@@ -1,14 +1,20 @@
 /* The main rule language, in RDFox's syntax. */
 #ifndef HENCE_DATALOG_DATALOG_H
 #define HENCE_DATALOG_DATALOG_H
+#include "reasoner/languages/common/language.h"
 #include "reasoner/program/unit.h"
-#include "storage/formats/loading/loader.h"
+
+#define DATALOG_FORMAT "dlog"
+
+extern const struct language datalog_language;
 
 /* Adds or removes the rules and facts of a text. */
-MUST_USE hence_status datalog_read(struct loader *loader, struct text source);
+MUST_USE hence_status datalog_read(const struct host *host, struct loader *loader,
+                                   struct text source);
 /* The same for rules that are written for the default graph, which it moves to the loader's. Their
  * other tables get the graph as one more column. */
-MUST_USE hence_status datalog_read_for_graph(struct loader *loader, struct text source);
+MUST_USE hence_status datalog_read_for_graph(const struct host *host, struct loader *loader,
+                                             struct text source);
 
 /* Reads a text that is one ground atom, such as ":Animal[:kiki]". `tuple` needs MAX_ARITY ids. */
 MUST_USE hence_status datalog_read_fact(struct txn *txn, const char *name, struct text source,

@@ -1,9 +1,7 @@
 #include "reasoner/languages/datalog/export.h"
 
-#include "reasoner/evaluate/functions/compounds.h"
 #include "reasoner/evaluate/join/any_match.h"
 #include "reasoner/languages/datalog/datalog.h"
-#include "reasoner/languages/objectlogic/objectlogic.h"
 #include "storage/transaction/scan.h"
 
 enum {
@@ -11,6 +9,7 @@ enum {
 };
 
 struct fact_writer {
+    const struct host *host;
     struct speller speller;
     hence_sink sink;
     struct buffer out;
@@ -34,10 +33,12 @@ static hence_status write_fact(void *context, table_id table, unsigned arity, co
     struct fact_writer *self = context;
     struct argument arguments[MAX_ARITY];
     self->embedded.size = 0;
-    const hence_status status = obl_print_fact(self->speller.reader, table, tuple, &self->embedded);
-    TRY(status_finished(status));
+    const hence_format *format = NULL;
+    const hence_status status =
+        self->host->hooks->print_fact(self->speller.reader, table, tuple, &self->embedded, &format);
+    TRY(status_allow(status, STATUS_UNTRANSLATABLE));
     if (status == HENCE_OK) {
-        buffer_string(&self->out, "@embed \"" OBL_FORMAT "\" ");
+        buffer_format(&self->out, "@embed \"%s\" ", format->name);
         spell_string(buffer_view(&self->embedded), &self->out);
     } else {
         for (unsigned i = 0; i < arity; i++) {
@@ -69,12 +70,14 @@ static hence_status write_tables(struct fact_writer *self, hence_facts facts)
     return buffer_drain(&self->out, self->sink);
 }
 
-hence_status datalog_export(struct txn *txn, const hence_export_options *options, hence_sink sink)
+hence_status datalog_export(const struct host *host, const hence_export_options *options,
+                            hence_sink sink)
 {
     if (options->graph) {
         return FAIL(HENCE_INVALID, "an export as dlog has the whole store, and takes no graph");
     }
-    struct fact_writer writer = {.speller = {.reader = &txn->reader, .bare_literals = true},
+    struct fact_writer writer = {.host = host,
+                                 .speller = {.reader = &host->txn->reader, .bare_literals = true},
                                  .sink = sink};
     const hence_status status = write_tables(&writer, options->facts);
     speller_free(&writer.speller);

@@ -1,5 +1,5 @@
 /* A Datalog file's statements: directives, facts and rules. */
-#include "reasoner/api/formats.h"
+#include "reasoner/languages/common/host.h"
 #include "reasoner/languages/datalog/rule_parser.h"
 #include "reasoner/languages/datalog/statement_end.h"
 #include "storage/formats/io/position.h"
@@ -143,9 +143,7 @@ static hence_status read_embedded(struct rule_parser *parser)
     }
     TRY(lexer_next(lexer));
     /* This bounds the recursion. The name is read as a format's is: up to any NUL. */
-    const struct text format = text_of(strings[0].data);
-    if (text_equal_folded(format, TEXT(DATALOG_FORMAT)) ||
-        text_equal_folded(format, TEXT("datalog"))) {
+    if (format_is_named(&datalog_language.format, text_of(strings[0].data))) {
         return LEXER_FAIL(HENCE_INVALID, lexer, start, "@embed is for other languages");
     }
     const hence_input input = {.size = sizeof input,
@@ -153,7 +151,9 @@ static hence_status read_embedded(struct rule_parser *parser)
                                .format = strings[0].data,
                                .text = strings[1].data,
                                .text_size = strings[1].size};
-    const hence_status status = read_input(parser->parser.txn, &input, parser->loader->removal);
+    const struct host *host = parser->host;
+    const hence_status status =
+        host->hooks->read_input(host->handle, &input, parser->loader->removal);
     TRY(status == HENCE_OK
             ? status
             : LEXER_FAIL(status, lexer, start, "in the embedded text: %s", hence_error()));
@@ -261,10 +261,12 @@ static hence_status read_leniently(struct rule_parser *parser, struct text sourc
     }
 }
 
-static hence_status read_text(struct loader *loader, struct text source, bool confines_rules)
+static hence_status read_text(const struct host *host, struct loader *loader, struct text source,
+                              bool confines_rules)
 {
     struct arena arena = {0};
-    struct rule_parser parser = {.loader = loader,
+    struct rule_parser parser = {.host = host,
+                                 .loader = loader,
                                  .confines_rules = confines_rules,
                                  .undefined_tables = {.key_words = 1, .value_words = 1}};
     const bool lenient = loader->input->lenient;
@@ -281,14 +283,15 @@ static hence_status read_text(struct loader *loader, struct text source, bool co
     return status;
 }
 
-hence_status datalog_read(struct loader *loader, struct text source)
+hence_status datalog_read(const struct host *host, struct loader *loader, struct text source)
 {
-    return read_text(loader, source, false);
+    return read_text(host, loader, source, false);
 }
 
-hence_status datalog_read_for_graph(struct loader *loader, struct text source)
+hence_status datalog_read_for_graph(const struct host *host, struct loader *loader,
+                                    struct text source)
 {
-    return read_text(loader, source, loader->graph != ID_NONE);
+    return read_text(host, loader, source, loader->graph != ID_NONE);
 }
 
 static hence_status read_lone_fact(struct rule_parser *parser, table_id *table, term_id *tuple)

@@ -1,7 +1,7 @@
 #include "reasoner/languages/datalog/rule_parser.h"
 
 #include "reasoner/evaluate/expr/builtin.h"
-#include "reasoner/evaluate/functions/compounds.h"
+#include "reasoner/evaluate/functions/lists.h"
 
 static const char *const symbols[] = {":-", "^^", "&&", "||", "!=", "<=", ">=", NULL};
 
@@ -135,7 +135,7 @@ static hence_status parse_compound(struct rule_parser *parser, term_id *id)
     TRY(lexer_accept(lexer, "|", &has_tail));
     TRY(has_tail ? parse_part(parser, &tail) : HENCE_OK);
     TRY(lexer_expect(lexer, "]"));
-    return obl_list(reader, parts + 1, count - 1, tail, id);
+    return list_make(reader, parts + 1, count - 1, tail, id);
 }
 
 /* A fact that is asked about may have function terms and lists, as explanations write them. */

@@ -1,6 +1,7 @@
 /* The grammar of atoms and rule bodies. For read.c only. */
 #ifndef HENCE_DATALOG_RULE_PARSER_H
 #define HENCE_DATALOG_RULE_PARSER_H
+#include "reasoner/languages/common/parser.h"
 #include "reasoner/languages/datalog/datalog.h"
 
 /* A name in scope. An aggregate hides the names around it behind an entry without one. */
@@ -11,7 +12,8 @@ struct binding {
 
 struct rule_parser {
     struct parser parser;
-    struct loader *loader; /* Null in a fact that is asked about. */
+    const struct host *host;
+    struct loader *loader; /* Both are null in a fact that is asked about. */
     struct rule rule;
     bool confines_rules; /* To the loader's graph. */
     bool has_rules;

@@ -109,7 +109,7 @@ static hence_status add_json_value(struct exporter *self, term_id id, const stru
     return HENCE_OK;
 }
 
-/* These give HENCE_END for a row that the format cannot hold. */
+/* These give STATUS_UNTRANSLATABLE for a row that the format cannot hold. */
 static hence_status write_cells(struct exporter *self, const term_id *row, const uint8_t *types,
                                 unsigned width)
 {
@@ -120,7 +120,7 @@ static hence_status write_cells(struct exporter *self, const term_id *row, const
     for (unsigned i = 0; i < width; i++) {
         struct value value;
         TRY(load_value(self, row[i], &value));
-        TRY(fits(&value, types[i]) ? HENCE_OK : HENCE_END);
+        TRY(fits(&value, types[i]) ? HENCE_OK : STATUS_UNTRANSLATABLE);
         if (i > 0) {
             buffer_text(&self->out, json ? TEXT(", ") : self->transfer->delimiter);
         }
@@ -158,7 +158,7 @@ static hence_status write_statement(struct exporter *self, term_id *row, unsigne
     const uint64_t before = self->rdf.left_out;
     const term_id graph = width == 4 && row[0] != self->default_graph ? row[0] : ID_NONE;
     TRY(rdf_writer_add(&self->rdf, row + (width == 4), graph, &self->out));
-    return self->rdf.left_out == before ? HENCE_OK : HENCE_END;
+    return self->rdf.left_out == before ? HENCE_OK : STATUS_UNTRANSLATABLE;
 }
 
 static hence_status write_row(void *context, table_id table, unsigned arity, const term_id *tuple)
@@ -180,10 +180,10 @@ static hence_status write_row(void *context, table_id table, unsigned arity, con
     const hence_status status = self->transfer->format->family == FAMILY_RDF
                                     ? write_statement(self, row, width)
                                     : write_cells(self, row, types, width);
-    TRY(status_finished(status));
+    TRY(status_allow(status, STATUS_UNTRANSLATABLE));
     self->written += status == HENCE_OK;
-    self->left_out += status == HENCE_END;
-    self->out.size = status == HENCE_END ? start : self->out.size;
+    self->left_out += status == STATUS_UNTRANSLATABLE;
+    self->out.size = status == STATUS_UNTRANSLATABLE ? start : self->out.size;
     return self->out.size < DRAIN_SIZE ? HENCE_OK : buffer_drain(&self->out, self->sink);
 }
 
@@ -191,11 +191,11 @@ static hence_status write_row(void *context, table_id table, unsigned arity, con
 static hence_status write_document(struct exporter *self, const table_id *table)
 {
     const struct nemo_format *format = self->transfer->format;
-    self->is_xml = strcmp(format->extension, "rdf") == 0;
+    self->is_xml = format->file == &standard_formats[FORMAT_RDFXML];
     const bool uses_writer = format->family == FAMILY_RDF && !self->is_xml;
     const struct term default_graph = term_iri(TEXT(NEMO_DEFAULT_GRAPH));
     TRY(dictionary_find(self->reader, &default_graph, &self->default_graph));
-    TRY(uses_writer ? rdf_writer_start(&self->rdf, self->reader, format->extension) : HENCE_OK);
+    TRY(uses_writer ? rdf_writer_start(&self->rdf, self->reader, format->file->name) : HENCE_OK);
     buffer_string(&self->out, self->is_xml ? XML_EXPORT_START : "");
     buffer_string(&self->out, format->family == FAMILY_JSON ? "[" : "");
     TRY(table ? scan_each(self->reader, *table, LAYERS_NEW, HENCE_FACTS_ALL, NULL, write_row, self)

@@ -70,7 +70,7 @@ static hence_status send_request(struct fetching *self, struct nemo_program *pro
         add_fields(&transfer->get_parameters, &self->url);
     }
     add_fields(&transfer->post_parameters, &self->form);
-    buffer_format(&self->accept, "Accept: %s", transfer->format->media_type);
+    buffer_format(&self->accept, "Accept: %s", transfer->format->file->media_types[0]);
     for (size_t i = 0; i < transfer->headers.count; i++) {
         TRY(add_header(self, &program->kept, transfer->headers.items[i]));
     }

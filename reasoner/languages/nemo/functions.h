@@ -2,6 +2,7 @@
  */
 #ifndef HENCE_NEMO_FUNCTIONS_H
 #define HENCE_NEMO_FUNCTIONS_H
+#include "reasoner/evaluate/expr/function.h"
 #include "storage/base/text.h"
 
 #define NEMO_STORED(name) "urn:hence:nemo:" name
@@ -20,4 +21,7 @@ struct nemo_function {
 
 /* By name in any case, or by symbol. Null if there is none. */
 const struct nemo_function *nemo_function_find(struct text name);
+
+extern const struct function_table nemo_number_functions;
+extern const struct function_table nemo_term_functions;
 #endif

@@ -1,9 +1,7 @@
 /* @import. Its rows become explicit facts, and a hidden table records which they were, so that they
  * can be taken away or brought up to date whatever has become of the resource. */
-#include "reasoner/api/handles.h"
 #include "reasoner/languages/nemo/importer.h"
 #include "reasoner/languages/nemo/values.h"
-#include "storage/formats/turtle/read.h"
 #include "storage/transaction/changes.h"
 #include "storage/transaction/scan.h"
 #include "storage/values/iri.h"
@@ -194,9 +192,10 @@ static hence_status open_tables(struct nemo_importer *self)
     TRY(catalog_table(catalog, self->transfer->predicate, self->arity, &self->table));
     self->record = self->table;
     TRY(name_record(self->program, self->transfer, name));
-    return handle_of(self->program->txn)->never_commits
-               ? HENCE_OK
-               : catalog_table(catalog, text_of(name), self->arity, &self->record);
+    if (self->program->never_commits) {
+        return HENCE_OK;
+    }
+    return catalog_table(catalog, text_of(name), self->arity, &self->record);
 }
 
 hence_status nemo_take_row(struct nemo_importer *importer, const term_id *row)
@@ -242,26 +241,14 @@ static hence_status take_quad(void *context, const term_id quad[static 4])
 
 static hence_status import_rdf(struct nemo_importer *self)
 {
-    static const struct {
-        const char *extension;
-        hence_status (*read)(struct loader *loader, struct stream *stream);
-    } readers[] = {{"nt", read_ntriples},
-                   {"nq", read_nquads},
-                   {"ttl", read_turtle},
-                   {"trig", read_trig},
-                   {"rdf", read_rdfxml}};
-    size_t chosen = 0;
-    while (chosen + 1 < COUNT_OF(readers) &&
-           strcmp(readers[chosen].extension, self->transfer->format->extension) != 0) {
-        chosen++;
-    }
     struct loader loader;
     hence_status status = loader_start(&loader, self->program->txn, &self->input, false);
     loader.prefixes.remember = false;
     loader.needs_utf8 = true;
     loader.redirect = take_quad;
     loader.redirect_context = self;
-    status = status == HENCE_OK ? readers[chosen].read(&loader, self->stream) : status;
+    status =
+        status == HENCE_OK ? read_rdf(self->transfer->format->file, &loader, self->stream) : status;
     loader_free(&loader);
     return status;
 }

@@ -40,6 +40,7 @@ struct nemo_program {
     VECTOR(struct nemo_parameter) parameters;
     struct textmap predicate_names;
     VECTOR(struct nemo_predicate) predicates;
+    bool never_commits;  /* So an import needs no record of its rows. */
     bool imports_triple; /* So that `triple` is a predicate like any other. */
     struct evaluator *evaluator;
 };

@@ -64,10 +64,11 @@ static hence_status read_program(struct nemo_program *program)
     return HENCE_OK;
 }
 
-hence_status nemo_read(struct loader *loader, struct text source)
+hence_status nemo_read(const struct host *host, struct loader *loader, struct text source)
 {
     struct nemo_program program;
     hence_status status = nemo_program_start(&program, loader, source);
+    program.never_commits = host->never_commits;
     status = status == HENCE_OK ? read_program(&program) : status;
     nemo_program_free(&program);
     return status;

@@ -1,18 +1,22 @@
 /* The options of @import and @export. */
 #include "reasoner/languages/nemo/transfer.h"
 
+/* These two are only for imports and exports, and so are not in the table of formats. */
+static const hence_format any_delimiter = {.name = "dsv", .media_types = NAME_LIST("text/*")};
+static const hence_format any_json = {.name = "json", .media_types = NAME_LIST("application/json")};
+
 static const struct nemo_format formats[] = {
-    {"csv", "csv", "text/csv", FAMILY_DELIMITED, 0},
-    {"tsv", "tsv", "text/tab-separated-values", FAMILY_DELIMITED, 0},
-    {"dsv", "dsv", "text/*", FAMILY_DELIMITED, 0},
-    {"ntriples", "nt", "application/n-triples", FAMILY_RDF, 3},
-    {"nquads", "nq", "application/n-quads", FAMILY_RDF, 4},
-    {"turtle", "ttl", "text/turtle", FAMILY_RDF, 3},
-    {"trig", "trig", "application/trig", FAMILY_RDF, 4},
-    {"rdfxml", "rdf", "application/rdf+xml", FAMILY_RDF, 3},
-    {"json", "json", "application/json", FAMILY_JSON, 0},
-    {"sparql", "tsv", "text/tab-separated-values", FAMILY_SPARQL, 0},
-    {"rdf", NULL, NULL, FAMILY_RDF, 0}};
+    {"csv", &standard_formats[FORMAT_CSV], FAMILY_DELIMITED, 0},
+    {"tsv", &standard_formats[FORMAT_TSV], FAMILY_DELIMITED, 0},
+    {"dsv", &any_delimiter, FAMILY_DELIMITED, 0},
+    {"ntriples", &standard_formats[FORMAT_NTRIPLES], FAMILY_RDF, 3},
+    {"nquads", &standard_formats[FORMAT_NQUADS], FAMILY_RDF, 4},
+    {"turtle", &standard_formats[FORMAT_TURTLE], FAMILY_RDF, 3},
+    {"trig", &standard_formats[FORMAT_TRIG], FAMILY_RDF, 4},
+    {"rdfxml", &standard_formats[FORMAT_RDFXML], FAMILY_RDF, 3},
+    {"json", &any_json, FAMILY_JSON, 0},
+    {"sparql", &standard_formats[FORMAT_TSV], FAMILY_SPARQL, 0},
+    {"rdf", NULL, FAMILY_RDF, 0}};
 
 struct directive_reader {
     struct nemo_program *program;
@@ -44,7 +48,7 @@ static const struct nemo_format *rdf_format_of(struct text resource)
     for (size_t i = 0; dot && i < COUNT_OF(formats); i++) {
         if (formats[i].width &&
             text_equal_folded(text_after(resource, (size_t)(dot + 1 - resource.data)),
-                              text_of(formats[i].extension))) {
+                              text_of(formats[i].file->name))) {
             return &formats[i];
         }
     }
@@ -185,7 +189,7 @@ static bool is(struct text key, const char *name)
     return text_equal(key, text_of(name));
 }
 
-/* HENCE_END for a key that the format does not take. */
+/* STATUS_DECLINED for a key that the format does not take. */
 static hence_status read_option(struct directive_reader *self, struct text key,
                                 struct nemo_node *value)
 {
@@ -222,7 +226,7 @@ static hence_status read_option(struct directive_reader *self, struct text key,
     if (is(key, "compression")) {
         return read_compression(self, value);
     }
-    return is(key, "iri_fragment") ? read_text(self, value, &fragment) : HENCE_END;
+    return is(key, "iri_fragment") ? read_text(self, value, &fragment) : STATUS_DECLINED;
 }
 
 static hence_status read_options(struct directive_reader *self)
@@ -243,9 +247,10 @@ static hence_status read_options(struct directive_reader *self)
     }
     for (struct nemo_node *key = map->children; key < map->children + map->count; key += 2) {
         const hence_status status = read_option(self, key->text, key + 1);
-        TRY(status == HENCE_END ? NEMO_FAIL(program, key, "%s has no option '%.*s'",
-                                            self->transfer->format->name, TEXT_SHOWN(key->text))
-                                : status);
+        TRY(status == STATUS_DECLINED
+                ? NEMO_FAIL(program, key, "%s has no option '%.*s'", self->transfer->format->name,
+                            TEXT_SHOWN(key->text))
+                : status);
     }
     return HENCE_OK;
 }
@@ -281,7 +286,7 @@ static hence_status name_resource(struct nemo_program *program, struct nemo_tran
     name->size = 0;
     buffer_text(name, transfer->resource.data ? transfer->resource : transfer->predicate);
     if (!transfer->resource.data) {
-        buffer_format(name, ".%s", transfer->format->extension);
+        buffer_format(name, ".%s", transfer->format->file->name);
     }
     if (transfer->gzip && name->size && !(transfer->is_import && transfer->resource.data) &&
         !ends_with(buffer_view(name), ".gz")) {
@@ -294,7 +299,7 @@ static hence_status name_resource(struct nemo_program *program, struct nemo_tran
 static hence_status complete(struct nemo_program *program, const struct nemo_node *place,
                              struct nemo_transfer *transfer)
 {
-    if (!transfer->format->extension && !(transfer->format = rdf_format_of(transfer->resource))) {
+    if (!transfer->format->file && !(transfer->format = rdf_format_of(transfer->resource))) {
         return NEMO_FAIL(program, place,
                          "rdf needs a resource that ends in .nt, .nq, .ttl, .trig or .rdf; "
                          "otherwise name the syntax, as in turtle{...}");

@@ -1,7 +1,7 @@
 /* @import, @export and @output. */
 #ifndef HENCE_NEMO_TRANSFER_H
 #define HENCE_NEMO_TRANSFER_H
-#include "reasoner/api/runner.h"
+#include "reasoner/languages/common/host.h"
 #include "reasoner/languages/nemo/program.h"
 
 /* What a quad of the default graph has for a graph. */
@@ -16,8 +16,7 @@ enum nemo_family {
 
 struct nemo_format {
     const char *name;
-    const char *extension; /* For RDF, also the name that hence_load() knows. */
-    const char *media_type;
+    const hence_format *file; /* Its name is the extension. Null if the resource is to tell. */
     enum nemo_family family;
     unsigned width; /* Of a row; 0 for any. */
 };

@@ -1,9 +1,9 @@
 /* From a Nemo rule to core rules. */
-#include "reasoner/api/formats.h"
+#include "reasoner/languages/common/host.h"
+#include "reasoner/languages/common/rule_builder.h"
 #include "reasoner/languages/nemo/functions.h"
 #include "reasoner/languages/nemo/nemo.h"
 #include "reasoner/languages/nemo/program.h"
-#include "reasoner/program/draft.h"
 
 enum binding {
     UNBOUND,
@@ -22,7 +22,7 @@ struct condition {
 
 struct translator {
     struct nemo_program *program;
-    struct draft draft;
+    struct rule_builder builder;
     struct digest digest; /* Of the rule's text. */
     struct textmap variables;
     uint8_t bindings[MAX_RULE_VARIABLES];
@@ -41,7 +41,7 @@ static hence_status variable_of(struct translator *self, const struct nemo_node 
     uint64_t *entry = &self->variables.entries.items[number].value;
     const bool existential = node->kind == NEMO_EXISTENTIAL;
     if (number == known) {
-        TRY(draft_variable(&self->draft, node->text, variable));
+        TRY(rule_builder_variable(&self->builder, node->text, variable));
         *entry = 2 * (uint64_t)*variable + existential;
     }
     *variable = (uint32_t)(*entry / 2);
@@ -95,11 +95,12 @@ static hence_status expression_of(struct translator *self, const struct nemo_nod
         return HENCE_OK;
     case NEMO_CALL:
     case NEMO_OPERATOR:
-        TRY(ARENA_NEW(self->draft.arena, arguments, term->count));
+        TRY(ARENA_NEW(self->builder.arena, arguments, term->count));
         for (size_t i = 0; i < term->count; i++) {
             TRY(expression_of(self, &term->children[i], &arguments[i]));
         }
-        return draft_call(&self->draft, term->function->stored_name, arguments, term->count, expr);
+        return rule_builder_call(&self->builder, term->function->stored_name, arguments,
+                                 term->count, expr);
     default:
         return NEMO_FAIL(self->program, term, "%s may stand only as a whole argument of %s",
                          term->kind == NEMO_WILDCARD ? "'_'" : "an existential variable",
@@ -114,13 +115,13 @@ static hence_status argument_of(struct translator *self, const struct nemo_node 
     struct expr value;
     TRY(check_bound(self, term));
     TRY(expression_of(self, term, &value));
-    return draft_argument(&self->draft, body, value, argument);
+    return rule_builder_argument(&self->builder, body, value, argument);
 }
 
 static hence_status add_condition(struct translator *self, const struct nemo_node *term,
                                   uint32_t variable)
 {
-    return ARENA_PUSH(self->draft.arena, self->conditions, self->condition_count,
+    return ARENA_PUSH(self->builder.arena, self->conditions, self->condition_count,
                       (struct condition){.term = term, .variable = variable});
 }
 
@@ -135,14 +136,15 @@ static hence_status add_positive_atom(struct translator *self, const struct nemo
         if (term->kind == NEMO_CONSTANT) {
             continue;
         }
-        TRY(term->kind == NEMO_VARIABLE ? variable_of(self, term, variable)
-                                        : draft_variable(&self->draft, TEXT(""), variable));
+        TRY(term->kind == NEMO_VARIABLE
+                ? variable_of(self, term, variable)
+                : rule_builder_variable(&self->builder, TEXT(""), variable));
         const uint8_t binding = atom->table == TABLE_TRIPLES ? BOUND_AS_WRITTEN : BOUND;
         self->bindings[*variable] = MAX(self->bindings[*variable], binding);
         TRY(term->count ? add_condition(self, term, *variable) : HENCE_OK);
     }
-    TRY(draft_atom(&self->draft, atom->table, arguments, atom->count, &literal.atom));
-    return draft_add(&self->draft, &self->body, literal);
+    TRY(rule_builder_atom(&self->builder, atom->table, arguments, atom->count, &literal.atom));
+    return rule_builder_add(&self->builder, &self->body, literal);
 }
 
 /* A BIND lets the planner join on the value, but compares terms, where Nemo compares values. */
@@ -154,11 +156,12 @@ static hence_status equate(struct translator *self, uint32_t variable, const str
     const uint8_t other = term->kind == NEMO_VARIABLE ? (uint8_t)binding_of(self, term) : BOUND;
     if (own == UNBOUND || MAX(own, other) == BOUND) {
         self->bindings[variable] = other;
-        return draft_bind(&self->draft, &self->body, sides[1], variable);
+        return rule_builder_bind(&self->builder, &self->body, sides[1], variable);
     }
     struct expr equal;
-    TRY(draft_call(&self->draft, nemo_function_find(TEXT("="))->stored_name, sides, 2, &equal));
-    return draft_filter(&self->draft, &self->body, equal);
+    TRY(rule_builder_call(&self->builder, nemo_function_find(TEXT("="))->stored_name, sides, 2,
+                          &equal));
+    return rule_builder_filter(&self->builder, &self->body, equal);
 }
 
 /* Does nothing while a variable that the condition needs is unbound. */
@@ -188,8 +191,8 @@ static hence_status try_condition(struct translator *self, struct condition *con
     struct expr test;
     TRY(expression_of(self, negated ? term->children : term, &test));
     const struct expr operand = test;
-    TRY(negated ? draft_call(&self->draft, "!", &operand, 1, &test) : HENCE_OK);
-    return draft_filter(&self->draft, &self->body, test);
+    TRY(negated ? rule_builder_call(&self->builder, "!", &operand, 1, &test) : HENCE_OK);
+    return rule_builder_filter(&self->builder, &self->body, test);
 }
 
 static hence_status add_conditions(struct translator *self)
@@ -219,7 +222,7 @@ static hence_status add_negated_atom(struct translator *self, const struct nemo_
         const struct nemo_node *term = &atom->children[i];
         uint32_t *variable = &arguments[i].variable;
         if (term->kind == NEMO_WILDCARD) {
-            TRY(draft_variable(&self->draft, TEXT(""), variable));
+            TRY(rule_builder_variable(&self->builder, TEXT(""), variable));
         } else if (term->kind == NEMO_VARIABLE && binding_of(self, term) == UNBOUND) {
             TRY(variable_of(self, term, variable));
         } else {
@@ -231,15 +234,15 @@ static hence_status add_negated_atom(struct translator *self, const struct nemo_
                              "unsafe rule: ?%.*s is in two negated atoms and in no positive one",
                              TEXT_SHOWN(term->text));
         }
-        TRY(draft_include(&self->draft, &locals, *variable));
-        TRY(draft_include(&self->draft, taken, *variable));
+        TRY(rule_builder_include(&self->builder, &locals, *variable));
+        TRY(rule_builder_include(&self->builder, taken, *variable));
     }
     struct literal inner = {.kind = LITERAL_ATOM};
     struct literal negation = {
         .kind = LITERAL_NEGATION, .variables = locals.items, .variable_count = locals.count};
-    TRY(draft_atom(&self->draft, atom->table, arguments, atom->count, &inner.atom));
-    TRY(draft_add(&self->draft, &negation.body, inner));
-    return draft_add(&self->draft, &self->body, negation);
+    TRY(rule_builder_atom(&self->builder, atom->table, arguments, atom->count, &inner.atom));
+    TRY(rule_builder_add(&self->builder, &negation.body, inner));
+    return rule_builder_add(&self->builder, &self->body, negation);
 }
 
 static bool is_negated_atom(const struct nemo_node *literal)
@@ -274,7 +277,7 @@ static hence_status collect_variables(struct translator *self, const struct nemo
     if (term->kind == kind) {
         uint32_t variable = 0;
         TRY(variable_of(self, term, &variable));
-        return draft_include(&self->draft, set, variable);
+        return rule_builder_include(&self->builder, set, variable);
     }
     for (size_t i = 0; term->kind != NEMO_AGGREGATE && i < term->count; i++) {
         TRY(collect_variables(self, &term->children[i], kind, set));
@@ -296,18 +299,19 @@ static hence_status invent_values(struct translator *self, const struct nemo_nod
     if (invented.count == 0) {
         return HENCE_OK;
     }
-    TRY(draft_variable(&self->draft, TEXT(""), &variable));
-    TRY(draft_include(&self->draft, &shared, variable));
+    TRY(rule_builder_variable(&self->builder, TEXT(""), &variable));
+    TRY(rule_builder_include(&self->builder, &shared, variable));
     TRY(collect_variables(self, heads, NEMO_VARIABLE, &shared));
-    TRY(ARENA_NEW(self->draft.arena, values, shared.count));
+    TRY(ARENA_NEW(self->builder.arena, values, shared.count));
     for (size_t i = 1; i < shared.count; i++) {
         values[i - 1] = variable_expr(shared.items[i]);
     }
-    TRY(draft_call(&self->draft, NEMO_DEPTH_FUNCTION, values, shared.count - 1, &depth));
-    TRY(draft_bind(&self->draft, body, depth, variable));
+    TRY(rule_builder_call(&self->builder, NEMO_DEPTH_FUNCTION, values, shared.count - 1, &depth));
+    TRY(rule_builder_bind(&self->builder, body, depth, variable));
     for (size_t i = 0; i < invented.count; i++) {
-        TRY(draft_skolem(&self->draft, body, self->digest, self->draft.names[invented.items[i]],
-                         &shared, invented.items[i]));
+        TRY(rule_builder_skolem(&self->builder, body, self->digest,
+                                self->builder.names[invented.items[i]], &shared,
+                                invented.items[i]));
     }
     return HENCE_OK;
 }
@@ -317,8 +321,8 @@ static hence_status add_plain_heads(struct translator *self, const struct nemo_n
     struct body body = {0};
     struct atom *atoms = NULL;
     size_t count = 0;
-    TRY(ARENA_NEW(self->draft.arena, atoms, heads->count));
-    TRY(draft_add_all(&self->draft, &body, &self->body));
+    TRY(ARENA_NEW(self->builder.arena, atoms, heads->count));
+    TRY(rule_builder_add_all(&self->builder, &body, &self->body));
     for (const struct nemo_node *head = heads->children; head < heads->children + heads->count;
          head++) {
         struct argument arguments[MAX_ARITY] = {0};
@@ -330,10 +334,11 @@ static hence_status add_plain_heads(struct translator *self, const struct nemo_n
             TRY(term->kind == NEMO_EXISTENTIAL ? variable_of(self, term, &arguments[i].variable)
                                                : argument_of(self, term, &body, &arguments[i]));
         }
-        TRY(draft_atom(&self->draft, head->table, arguments, head->count, &atoms[count++]));
+        TRY(rule_builder_atom(&self->builder, head->table, arguments, head->count,
+                              &atoms[count++]));
     }
     TRY(invent_values(self, heads, &body));
-    return draft_rule(&self->draft, atoms, count, body);
+    return rule_builder_rule(&self->builder, atoms, count, body);
 }
 
 static size_t count_aggregates(const struct nemo_node *term)
@@ -373,7 +378,7 @@ static hence_status check_aggregate(struct translator *self, const struct nemo_n
 static hence_status fold_rows(struct translator *self, const struct nemo_node *aggregate,
                               const struct variable_set *groups, struct literal *literal)
 {
-    struct draft *draft = &self->draft;
+    struct rule_builder *builder = &self->builder;
     struct aggregate_call *call = &literal->binds->call;
     const bool needs_table = aggregate->count > 1 || literal->body.count > self->body.count;
     struct expr value;
@@ -381,14 +386,14 @@ static hence_status fold_rows(struct translator *self, const struct nemo_node *a
     TRY(expression_of(self, aggregate->children, &value));
     variable = value.variable;
     if (value.kind != EXPR_VARIABLE) {
-        TRY(draft_variable(draft, TEXT(""), &variable));
-        TRY(draft_bind(draft, &literal->body, value, variable));
+        TRY(rule_builder_variable(builder, TEXT(""), &variable));
+        TRY(rule_builder_bind(builder, &literal->body, value, variable));
     }
-    TRY(ARENA_NEW(draft->arena, call->arguments, 1));
+    TRY(ARENA_NEW(builder->arena, call->arguments, 1));
     *call->arguments = variable_expr(variable);
     if (text_equal_folded(aggregate->text, TEXT("sum"))) {
-        TRY(draft_call(draft, "isNumeric", call->arguments, 1, &value));
-        TRY(draft_filter(draft, &literal->body, value));
+        TRY(rule_builder_call(builder, "isNumeric", call->arguments, 1, &value));
+        TRY(rule_builder_filter(builder, &literal->body, value));
     }
     call->distinct = !needs_table;
     if (!needs_table) {
@@ -397,30 +402,31 @@ static hence_status fold_rows(struct translator *self, const struct nemo_node *a
     struct variable_set columns = {0};
     struct literal rows = {.kind = LITERAL_ATOM};
     for (size_t i = 0; i <= groups->count; i++) {
-        TRY(draft_include(draft, &columns, i < groups->count ? groups->items[i] : variable));
+        TRY(rule_builder_include(builder, &columns,
+                                 i < groups->count ? groups->items[i] : variable));
     }
     for (size_t i = 1; i < aggregate->count; i++) {
         TRY(collect_variables(self, &aggregate->children[i], NEMO_VARIABLE, &columns));
     }
-    const struct digest owner = {self->digest.high, self->digest.low + draft->rule_count};
-    TRY(draft_hidden_atom(draft, "rows", owner, &columns, &rows.atom));
-    TRY(draft_rule(draft, &rows.atom, 1, literal->body));
+    const struct digest owner = {self->digest.high, self->digest.low + builder->rule_count};
+    TRY(rule_builder_hidden_atom(builder, "rows", owner, &columns, &rows.atom));
+    TRY(rule_builder_rule(builder, &rows.atom, 1, literal->body));
     literal->body = (struct body){0};
-    return draft_add(draft, &literal->body, rows);
+    return rule_builder_add(builder, &literal->body, rows);
 }
 
 /* Groups are the values of the head's other arguments, and the variables beside the aggregate. */
 static hence_status add_aggregated_head(struct translator *self, const struct nemo_node *head,
                                         const struct nemo_node *aggregate)
 {
-    struct draft *draft = &self->draft;
+    struct rule_builder *builder = &self->builder;
     struct argument arguments[MAX_ARITY];
     struct variable_set groups = {0};
     struct body body = {0};
     struct literal literal = {.kind = LITERAL_AGGREGATE, .bind_count = 1};
     TRY(check_aggregate(self, head, aggregate));
-    TRY(draft_variable(draft, TEXT(""), &self->aggregate_result));
-    TRY(draft_add_all(draft, &literal.body, &self->body));
+    TRY(rule_builder_variable(builder, TEXT(""), &self->aggregate_result));
+    TRY(rule_builder_add_all(builder, &literal.body, &self->body));
     for (size_t i = 0; i < head->count; i++) {
         const struct nemo_node *term = &head->children[i];
         if (nemo_find(term, NEMO_AGGREGATE)) {
@@ -428,20 +434,21 @@ static hence_status add_aggregated_head(struct translator *self, const struct ne
             TRY(collect_variables(self, term, NEMO_VARIABLE, &groups));
         } else {
             TRY(argument_of(self, term, &literal.body, &arguments[i]));
-            TRY(arguments[i].constant ? HENCE_OK
-                                      : draft_include(draft, &groups, arguments[i].variable));
+            TRY(arguments[i].constant
+                    ? HENCE_OK
+                    : rule_builder_include(builder, &groups, arguments[i].variable));
         }
     }
-    TRY(ARENA_NEW(draft->arena, literal.binds, 1));
+    TRY(ARENA_NEW(builder->arena, literal.binds, 1));
     *literal.binds = (struct aggregate_bind){
         {.function = aggregate_find(aggregate->text), .argument_count = 1}, self->aggregate_result};
     TRY(fold_rows(self, aggregate, &groups, &literal));
     literal.variables = groups.items;
     literal.variable_count = groups.count;
-    TRY(draft_add(draft, &body, literal));
+    TRY(rule_builder_add(builder, &body, literal));
     struct atom atom;
-    TRY(draft_atom(draft, head->table, arguments, head->count, &atom));
-    return draft_rule(draft, &atom, 1, body);
+    TRY(rule_builder_atom(builder, head->table, arguments, head->count, &atom));
+    return rule_builder_rule(builder, &atom, 1, body);
 }
 
 static hence_status check_places(struct nemo_program *program, const struct nemo_statement *rule)
@@ -483,13 +490,14 @@ hence_status nemo_deliver_rule(struct nemo_program *program, const struct nemo_s
     text->size = 0;
     TRY(check_places(program, rule));
     TRY(nemo_print_rule(program, rule, text));
-    struct translator translator = {.program = program,
-                                    .draft = {.txn = program->txn, .arena = program->parser.arena},
-                                    .digest = hash_digest(text->data, text->size)};
+    struct translator translator = {
+        .program = program,
+        .builder = {.txn = program->txn, .arena = program->parser.arena},
+        .digest = hash_digest(text->data, text->size)};
     const hence_status status = translate(&translator, rule);
     textmap_free(&translator.variables);
     TRY(status == HENCE_LIMIT ? LEXER_FAIL(status, lexer, rule->offset, "%s", hence_error())
                               : status);
     return deliver_unit(program->loader, lexer, rule->offset,
-                        draft_unit(&translator.draft, NEMO_FORMAT, buffer_view(text)));
+                        rule_builder_unit(&translator.builder, NEMO_FORMAT, buffer_view(text)));
 }

@@ -11,7 +11,7 @@ static hence_status add_escaped(struct text text, struct buffer *out)
         if (byte && strchr("<>&\"\t\n\r", byte)) {
             buffer_format(out, "&#%u;", byte);
         } else if (byte < ' ') {
-            return HENCE_END;
+            return STATUS_UNTRANSLATABLE;
         } else {
             buffer_char(out, (char)byte);
         }
@@ -38,7 +38,7 @@ static hence_status add_node(const char *attribute, const struct term *node, str
         buffer_format(out, " rdf:nodeID=\"n%s\"", node->text.data);
         return HENCE_OK;
     }
-    return is_rdf_iri(node) ? add_attribute(attribute, node->text, out) : HENCE_END;
+    return is_rdf_iri(node) ? add_attribute(attribute, node->text, out) : STATUS_UNTRANSLATABLE;
 }
 
 /* The longest ending that is an XML name. */
@@ -81,7 +81,7 @@ hence_status xml_export_triple(struct reader *reader, struct arena *arena,
     const struct text predicate = terms[1].text;
     const struct text local = is_rdf_iri(&terms[1]) ? local_name(predicate) : TEXT("");
     if (local.size == 0) {
-        return HENCE_END;
+        return STATUS_UNTRANSLATABLE;
     }
     buffer_string(out, "  <rdf:Description");
     TRY(add_node("rdf:about", &terms[0], out));

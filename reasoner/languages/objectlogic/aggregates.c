@@ -18,11 +18,12 @@ static hence_status gather(struct obl_translation *self, const struct obl_choice
     }
     struct literal solutions = {.kind = LITERAL_ATOM};
     self->owner.low++;
-    TRY(draft_hidden_atom(&self->draft, "solutions", self->owner, columns, &solutions.atom));
+    TRY(rule_builder_hidden_atom(&self->builder, "solutions", self->owner, columns,
+                                 &solutions.atom));
     for (size_t i = 0; i < choices->count; i++) {
-        TRY(draft_rule(&self->draft, &solutions.atom, 1, choices->items[i]));
+        TRY(rule_builder_rule(&self->builder, &solutions.atom, 1, choices->items[i]));
     }
-    return draft_add(&self->draft, body, solutions);
+    return rule_builder_add(&self->builder, body, solutions);
 }
 
 /* A solution is made of the unquantified variables that every alternative binds. */
@@ -43,7 +44,7 @@ static hence_status make_body(struct obl_translation *self, struct folding *fold
         TRY(obl_marks(self, &bound));
         TRY(obl_settle(self, (struct body){0}, &folding->choices.items[i], bound));
         TRY(obl_require(self, needed, bound));
-        for (uint32_t j = 0; common && j < self->draft.variable_count; j++) {
+        for (uint32_t j = 0; common && j < self->builder.variable_count; j++) {
             bound[j] &= common[j];
         }
         common = bound;
@@ -51,10 +52,10 @@ static hence_status make_body(struct obl_translation *self, struct folding *fold
     self->site = site;
     struct variable_set columns = {0};
     bool projects = folding->choices.count > 1;
-    for (uint32_t i = 0; common && i < self->draft.variable_count; i++) {
+    for (uint32_t i = 0; common && i < self->builder.variable_count; i++) {
         const bool hidden = common[i] && !needed[i] && variable_set_has(&self->quantified, i);
         projects |= hidden;
-        TRY(common[i] && !hidden ? draft_include(&self->draft, &columns, i) : HENCE_OK);
+        TRY(common[i] && !hidden ? rule_builder_include(&self->builder, &columns, i) : HENCE_OK);
     }
     *body = projects ? (struct body){0} : folding->choices.items[0];
     return projects ? gather(self, &folding->choices, &columns, body) : HENCE_OK;
@@ -76,14 +77,14 @@ static hence_status open_folding(struct obl_translation *self, const struct obl_
     TRY(obl_declare_free(self, obl_last(node), &known));
     for (size_t i = 0; i < known.count; i++) {
         if (known.items[i] < folding->first) {
-            TRY(draft_include(&self->draft, &folding->groups, known.items[i]));
+            TRY(rule_builder_include(&self->builder, &folding->groups, known.items[i]));
         }
     }
     TRY(obl_lower_value(self, node->children, &target, &folding->value));
     /* A solution with no variables still needs a column. */
     if (folding->value.kind != EXPR_VARIABLE) {
-        TRY(draft_variable(&self->draft, TEXT(""), &value.variable));
-        TRY(draft_bind(&self->draft, &target.body, folding->value, value.variable));
+        TRY(rule_builder_variable(&self->builder, TEXT(""), &value.variable));
+        TRY(rule_builder_bind(&self->builder, &target.body, folding->value, value.variable));
         folding->value = variable_expr(value.variable);
     }
     TRY(obl_expand(self, obl_last(node), false, &solutions));
@@ -104,11 +105,11 @@ static hence_status add_fold(struct obl_translation *self, const struct obl_node
     struct aggregate_call call = {.function = aggregate_find(text_of(node->word->function)),
                                   .argument_count = 1};
     struct body body = {0};
-    TRY(ARENA_NEW(self->draft.arena, call.arguments, 1));
-    TRY(ARENA_NEW(self->draft.arena, literal.binds, 1));
+    TRY(ARENA_NEW(self->builder.arena, call.arguments, 1));
+    TRY(ARENA_NEW(self->builder.arena, literal.binds, 1));
     *call.arguments = folding->value;
     *literal.binds = (struct aggregate_bind){call, result};
-    TRY(draft_add(&self->draft, &body, literal));
+    TRY(rule_builder_add(&self->builder, &body, literal));
     return obl_add_choice(self, ways, body);
 }
 
@@ -118,8 +119,8 @@ hence_status obl_lower_aggregate(struct obl_translation *self, const struct obl_
     struct obl_choices ways = {0};
     struct body inner = {0};
     struct body empty = {0};
-    TRY(draft_variable(&self->draft, TEXT(""), result));
-    struct folding folding = {.first = self->draft.variable_count};
+    TRY(rule_builder_variable(&self->builder, TEXT(""), result));
+    struct folding folding = {.first = self->builder.variable_count};
     TRY(open_folding(self, node, &folding));
     if (folding.choices.count) {
         TRY(make_body(self, &folding, &inner));
@@ -129,7 +130,7 @@ hence_status obl_lower_aggregate(struct obl_translation *self, const struct obl_
     const bool adds =
         strcmp(node->word->name, "count") == 0 || strcmp(node->word->name, "sum") == 0;
     if (adds && folding.groups.count == 0) {
-        TRY(draft_bind(&self->draft, &empty, constant_expr(id_integer(0)), *result));
+        TRY(rule_builder_bind(&self->builder, &empty, constant_expr(id_integer(0)), *result));
         TRY(obl_add_choice(self, &ways, empty));
     }
     return obl_restrict(self, target, ways);

@@ -10,7 +10,7 @@ struct columns {
 
 static struct reader *reader_of(const struct obl_translation *self)
 {
-    return &self->draft.txn->reader;
+    return &self->builder.txn->reader;
 }
 
 static hence_status iri_argument(struct obl_translation *self, struct text iri,
@@ -23,7 +23,7 @@ static hence_status iri_argument(struct obl_translation *self, struct text iri,
 static hence_status fresh_argument(struct obl_translation *self, struct argument *argument)
 {
     *argument = (struct argument){0};
-    return draft_variable(&self->draft, TEXT(""), &argument->variable);
+    return rule_builder_variable(&self->builder, TEXT(""), &argument->variable);
 }
 
 hence_status obl_add_builtin(struct obl_translation *self, struct body *body,
@@ -31,8 +31,8 @@ hence_status obl_add_builtin(struct obl_translation *self, struct body *body,
                              size_t count)
 {
     struct literal literal = {.kind = LITERAL_BUILTIN, .builtin = builtin};
-    TRY(draft_atom(&self->draft, 0, arguments, count, &literal.atom));
-    return draft_add(&self->draft, body, literal);
+    TRY(rule_builder_atom(&self->builder, 0, arguments, count, &literal.atom));
+    return rule_builder_add(&self->builder, body, literal);
 }
 
 static hence_status lower_term(struct obl_translation *self, const struct obl_node *node,
@@ -40,7 +40,7 @@ static hence_status lower_term(struct obl_translation *self, const struct obl_no
 {
     struct expr value;
     TRY(obl_lower_value(self, node, target, &value));
-    return draft_argument(&self->draft, &target->body, value, argument);
+    return rule_builder_argument(&self->builder, &target->body, value, argument);
 }
 
 /* Appends the children from `first` on. The parser has limited their number. */
@@ -80,7 +80,7 @@ static hence_status lower_compound(struct obl_translation *self, const struct ob
         return make_compound(self, &parts, target, compound);
     }
     parts.count = 3;
-    TRY(iri_argument(self, TEXT(OBL_LIST_FUNCTOR), &parts.items[0]));
+    TRY(iri_argument(self, TEXT(LIST_FUNCTOR), &parts.items[0]));
     TRY(lower_term(self, obl_last(node), target, compound));
     for (size_t i = node->count - 1; i-- > 0;) {
         parts.items[2] = *compound;
@@ -93,7 +93,7 @@ static hence_status lower_compound(struct obl_translation *self, const struct ob
 static hence_status find_table(struct obl_translation *self, struct text name, unsigned arity,
                                table_id *table)
 {
-    struct catalog *catalog = &self->draft.txn->catalog;
+    struct catalog *catalog = &self->builder.txn->catalog;
     if (!self->is_query) {
         return catalog_table(catalog, name, arity, table);
     }
@@ -109,14 +109,14 @@ static hence_status find_table(struct obl_translation *self, struct text name, u
     *table = (table_id)(UINT32_MAX - number);
     return number < self->missing_count
                ? HENCE_OK
-               : ARENA_PUSH(self->draft.arena, self->missing, self->missing_count,
+               : ARENA_PUSH(self->builder.arena, self->missing, self->missing_count,
                             (struct obl_missing_table){name, arity});
 }
 
 static hence_status add_suffix(struct obl_translation *self, struct text *name, struct text suffix)
 {
     char *joined = NULL;
-    TRY(ARENA_NEW(self->draft.arena, joined, name->size + suffix.size));
+    TRY(ARENA_NEW(self->builder.arena, joined, name->size + suffix.size));
     memcpy(joined, name->data, name->size);
     memcpy(joined + name->size, suffix.data, suffix.size);
     *name = (struct text){joined, name->size + suffix.size};
@@ -143,7 +143,7 @@ static hence_status make_atom(struct obl_translation *self, struct text name,
                     MAX_ARITY - OBL_SIGNATURE_COLUMNS - 1);
     }
     TRY(name.size ? find_table(self, name, (unsigned)columns.count, &table) : HENCE_OK);
-    return draft_atom(&self->draft, table, columns.items, columns.count, atom);
+    return rule_builder_atom(&self->builder, table, columns.items, columns.count, atom);
 }
 
 /* Stands for an atom whose table the store lacks. It binds the same variables, so that whether a
@@ -152,9 +152,9 @@ static hence_status add_never(struct obl_translation *self, const struct atom *a
                               struct body *body)
 {
     const struct expr never = constant_expr(id_boolean(false));
-    TRY(draft_filter(&self->draft, body, never));
+    TRY(rule_builder_filter(&self->builder, body, never));
     for (const struct argument *at = atom->arguments; at < atom->arguments + atom->arity; at++) {
-        TRY(at->constant ? HENCE_OK : draft_bind(&self->draft, body, never, at->variable));
+        TRY(at->constant ? HENCE_OK : rule_builder_bind(&self->builder, body, never, at->variable));
     }
     return HENCE_OK;
 }
@@ -165,13 +165,13 @@ static hence_status add_atom(struct obl_translation *self, struct text name,
     struct literal literal = {.kind = LITERAL_ATOM};
     TRY(make_atom(self, name, *columns, target, &literal.atom));
     if (target->is_head) {
-        return ARENA_PUSH(self->draft.arena, target->heads, target->head_count, literal.atom);
+        return ARENA_PUSH(self->builder.arena, target->heads, target->head_count, literal.atom);
     }
     struct obl_choices ways = {0};
     struct body stored = {0};
     literal.atom.facts = self->facts;
-    if (literal.atom.table < self->draft.txn->catalog.tables.count) {
-        TRY(draft_add(&self->draft, &stored, literal));
+    if (literal.atom.table < self->builder.txn->catalog.tables.count) {
+        TRY(rule_builder_add(&self->builder, &stored, literal));
         TRY(obl_add_choice(self, &ways, stored));
     }
     TRY(obl_unfold(self, &literal.atom, &ways));
@@ -195,14 +195,14 @@ static hence_status add_test(struct obl_translation *self, const char *function,
                              struct obl_target *target)
 {
     struct expr test;
-    TRY(draft_call(&self->draft, function, operands, count, &test));
+    TRY(rule_builder_call(&self->builder, function, operands, count, &test));
     if (!holds) {
         const struct expr or_false[] = {test, constant_expr(id_boolean(false))};
         struct expr truth;
-        TRY(draft_call(&self->draft, "COALESCE", or_false, 2, &truth));
-        TRY(draft_call(&self->draft, "!", &truth, 1, &test));
+        TRY(rule_builder_call(&self->builder, "COALESCE", or_false, 2, &truth));
+        TRY(rule_builder_call(&self->builder, "!", &truth, 1, &test));
     }
-    return draft_filter(&self->draft, &target->body, test);
+    return rule_builder_filter(&self->builder, &target->body, test);
 }
 
 /* The triples of classes are no methods, so a variable does not match them. */
@@ -216,7 +216,8 @@ static hence_status add_method_triple(struct obl_translation *self, const struct
     }
     TRY(iri_argument(self, TEXT(OBL_SUBCLASS_OF), &others[1]));
     for (size_t i = 0; i < COUNT_OF(others); i++) {
-        const struct expr pair[] = {obl_expr_of(triple->items[COLUMN_P]), obl_expr_of(others[i])};
+        const struct expr pair[] = {argument_expr(triple->items[COLUMN_P]),
+                                    argument_expr(others[i])};
         TRY(add_test(self, "sameTerm", pair, 2, false, target));
     }
     return HENCE_OK;
@@ -250,7 +251,7 @@ static hence_status add_object(struct obl_translation *self, struct argument hos
                 : add_atom(self, text_of(places[i].table), &columns, &way));
         TRY(obl_add_target(self, &ways, &way));
     }
-    const struct expr object = obl_expr_of(host);
+    const struct expr object = argument_expr(host);
     TRY(add_test(self, "isLiteral", &object, 1, false, target));
     return obl_restrict(self, target, ways);
 }
@@ -259,21 +260,22 @@ static hence_status add_object(struct obl_translation *self, struct argument hos
 static hence_status add_name_part(struct obl_translation *self, const struct columns *triple,
                                   bool is_local, struct obl_target *target)
 {
-    const struct expr host = obl_expr_of(triple->items[COLUMN_S]);
+    const struct expr host = argument_expr(triple->items[COLUMN_S]);
     struct argument given = triple->items[COLUMN_O];
     struct argument found;
     struct expr part;
     struct term term = {0};
     if (given.constant) {
-        TRY(dictionary_term(reader_of(self), given.constant, self->draft.arena, &term));
+        TRY(dictionary_term(reader_of(self), given.constant, self->builder.arena, &term));
     }
     if (term.kind == TERM_IRI) {
         const size_t skipped = is_local ? obl_namespace_size(term.text) : 0;
-        TRY(obl_string(reader_of(self), text_after(term.text, skipped), &given.constant));
+        TRY(string_term(reader_of(self), text_after(term.text, skipped), &given.constant));
     }
-    TRY(draft_call(&self->draft, is_local ? OBL_STORED("localName") : OBL_STORED("namespace"),
-                   &host, 1, &part));
-    TRY(draft_argument(&self->draft, &target->body, part, &found));
+    TRY(rule_builder_call(&self->builder,
+                          is_local ? OBL_STORED("localName") : OBL_STORED("namespace"), &host, 1,
+                          &part));
+    TRY(rule_builder_argument(&self->builder, &target->body, part, &found));
     return obl_equate(self, &target->body, found, given, true);
 }
 
@@ -296,7 +298,7 @@ static hence_status lower_method(struct obl_translation *self, const struct obl_
     struct term method = {0};
     TRY(start_method(self, node->children, host, target, &columns));
     if (columns.count++ == 2 && columns.items[1].constant) {
-        TRY(dictionary_term(reader_of(self), columns.items[1].constant, self->draft.arena,
+        TRY(dictionary_term(reader_of(self), columns.items[1].constant, self->builder.arena,
                             &method));
     }
     const bool is_local = text_equal(method.text, TEXT(OBL_RESERVED "localName"));
@@ -353,11 +355,11 @@ static hence_status lower_signature(struct obl_translation *self, const struct o
     for (size_t i = 2; i < node->count; i++) {
         if (!has_bounds && target->is_head) {
             bounds[0].constant = id_integer(0);
-            TRY(obl_string(reader_of(self), TEXT(OBL_UNLIMITED), &bounds[1].constant));
+            TRY(string_term(reader_of(self), TEXT(OBL_UNLIMITED), &bounds[1].constant));
         }
         for (size_t j = 0; !has_bounds && !target->is_head && j < 2; j++) {
             TRY(fresh_argument(self, &bounds[j]));
-            TRY(draft_include(&self->draft, &self->quantified, bounds[j].variable));
+            TRY(rule_builder_include(&self->builder, &self->quantified, bounds[j].variable));
         }
         TRY(lower_term(self, &node->children[i], target, &bounds[2]));
         TRY(add_signature(self, columns, target));
@@ -400,8 +402,9 @@ hence_status obl_lower_value(struct obl_translation *self, const struct obl_node
         for (size_t i = 0; i < node->count; i++) {
             TRY(obl_lower_value(self, &node->children[i], target, &operands[i]));
         }
-        return draft_call(&self->draft, node->word ? node->word->function : node->name.data,
-                          operands, node->count, value);
+        return rule_builder_call(&self->builder,
+                                 node->word ? node->word->function : node->name.data, operands,
+                                 node->count, value);
     }
     if (node->kind == OBL_VARIABLE) {
         TRY(obl_variable(self, node, &argument.variable));
@@ -414,7 +417,7 @@ hence_status obl_lower_value(struct obl_translation *self, const struct obl_node
     } else if (node->kind != OBL_CONSTANT) {
         TRY(lower_compound(self, node, target, &argument));
     }
-    *value = obl_expr_of(argument);
+    *value = argument_expr(argument);
     return HENCE_OK;
 }
 
@@ -465,7 +468,7 @@ static hence_status lower_comparison(struct obl_translation *self, const struct 
         /* A side that cannot be computed does not differ from the other. */
         TRY(differs ? lower_term(self, &node->children[i], target, &side)
                     : obl_lower_value(self, &node->children[i], target, &sides[i]));
-        sides[i] = differs ? obl_expr_of(side) : sides[i];
+        sides[i] = differs ? argument_expr(side) : sides[i];
     }
     return add_test(self, differs ? "=" : node->name.data, sides, 2, !differs, target);
 }
@@ -482,7 +485,7 @@ static hence_status lower_builtin(struct obl_translation *self, const struct obl
     }
     TRY(lower_children(self, node, 0, target, &given));
     for (size_t i = 0; i < MIN(given.count, COUNT_OF(operands)); i++) {
-        operands[i] = obl_expr_of(given.items[i]);
+        operands[i] = argument_expr(given.items[i]);
     }
     if (word->use == USE_TEST) {
         return add_test(self, word->function, operands, given.count, true, target);
@@ -493,8 +496,8 @@ static hence_status lower_builtin(struct obl_translation *self, const struct obl
     const bool swapped = word->use == USE_IN_LIST;
     struct argument pair[] = {given.items[swapped], given.items[swapped ? 0 : given.count - 1]};
     if (word->function) {
-        TRY(draft_call(&self->draft, word->function, operands, given.count - 1, &call));
-        TRY(draft_argument(&self->draft, &target->body, call, &pair[0]));
+        TRY(rule_builder_call(&self->builder, word->function, operands, given.count - 1, &call));
+        TRY(rule_builder_argument(&self->builder, &target->body, call, &pair[0]));
     }
     return word->use == USE_VALUE ? obl_equate(self, &target->body, pair[0], pair[1], false)
                                   : obl_add_builtin(self, &target->body, &builtin_member, pair, 2);
@@ -514,7 +517,7 @@ static hence_status lower_predicate(struct obl_translation *self, const struct o
     }
     struct columns columns = {0};
     struct term name;
-    TRY(dictionary_term(reader_of(self), id, self->draft.arena, &name));
+    TRY(dictionary_term(reader_of(self), id, self->builder.arena, &name));
     TRY(lower_children(self, node, 1, target, &columns));
     return add_atom(self, name.text, &columns, target);
 }

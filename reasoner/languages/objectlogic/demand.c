@@ -1,7 +1,6 @@
 /* Recursive rules on demand, which unfolding would never finish with. They get magic sets: callers
  * derive the arguments that they know into a table of demands, and a copy of the rule that starts
  * from those derives into a table of answers. */
-#include "reasoner/api/handles.h"
 #include "reasoner/languages/objectlogic/translate.h"
 
 /* One copy of a rule. Calls from different places in a statement have copies of their own, or one
@@ -25,20 +24,20 @@ static hence_status find_copy(struct obl_translation *self, unsigned arity, stru
             return HENCE_OK;
         }
     }
-    if (self->is_query && handle_of(self->draft.txn)->open_results > 1) {
+    if (self->is_query && self->has_other_results) {
         return FAIL(HENCE_INVALID, "a query on a recursive rule on demand needs the transaction's "
                                    "other results to be freed first");
     }
-    if (self->is_query && self->draft.txn->catalog.header.equality) {
+    if (self->is_query && self->builder.txn->catalog.header.equality) {
         return FAIL(HENCE_INVALID, "a store with equality answers no query on a recursive rule on "
                                    "demand; call it from a stored rule");
     }
     const int width = __builtin_popcountll(copy->known);
     self->owner.low++;
-    TRY(draft_hidden_table(&self->draft, "demands", self->owner, (size_t)MAX(width, 1),
-                           &copy->demands));
-    TRY(draft_hidden_table(&self->draft, "answers", self->owner, arity, &copy->answers));
-    return ARENA_PUSH(self->draft.arena, self->copies, self->copy_count, *copy);
+    TRY(rule_builder_hidden_table(&self->builder, "demands", self->owner, (size_t)MAX(width, 1),
+                                  &copy->demands));
+    TRY(rule_builder_hidden_table(&self->builder, "answers", self->owner, arity, &copy->answers));
+    return ARENA_PUSH(self->builder.arena, self->copies, self->copy_count, *copy);
 }
 
 static hence_status demand_of(struct obl_translation *self, const struct obl_copy *copy,
@@ -51,7 +50,7 @@ static hence_status demand_of(struct obl_translation *self, const struct obl_cop
             arguments[count++] = atom->arguments[i];
         }
     }
-    return draft_atom(&self->draft, copy->demands, arguments, MAX(count, 1), demand);
+    return rule_builder_atom(&self->builder, copy->demands, arguments, MAX(count, 1), demand);
 }
 
 hence_status obl_place_call(struct obl_translation *self, const struct literal *call,
@@ -69,7 +68,7 @@ hence_status obl_place_call(struct obl_translation *self, const struct literal *
     TRY(demand_of(self, &copy, &call->atom, &demand));
     *answers = (struct literal){.kind = LITERAL_ATOM, .atom = call->atom};
     answers->atom.table = copy.answers;
-    return draft_rule(&self->draft, &demand, 1, before);
+    return rule_builder_rule(&self->builder, &demand, 1, before);
 }
 
 static hence_status copy_head(struct obl_translation *self, const struct obl_copy *copy,
@@ -79,8 +78,8 @@ static hence_status copy_head(struct obl_translation *self, const struct obl_cop
     struct obl_target target = {0};
     struct obl_choices choices = {0};
     TRY(demand_of(self, copy, &answer, &demand.atom));
-    TRY(draft_add(&self->draft, &target.body, demand));
-    TRY(draft_add_all(&self->draft, &target.body, &head->body));
+    TRY(rule_builder_add(&self->builder, &target.body, demand));
+    TRY(rule_builder_add_all(&self->builder, &target.body, &head->body));
     TRY(obl_expand_body(self, &copy->rule->statement, &target, &choices));
     answer.table = copy->answers;
     return obl_add_rules(self, &answer, 1, false, &choices);

@@ -23,7 +23,7 @@ hence_status obl_add_choice(struct obl_translation *self, struct obl_choices *ch
                     "a part of it into a rule of its own",
                     OBL_MOST_CHOICES);
     }
-    return ARENA_PUSH(self->draft.arena, choices->items, choices->count, body);
+    return ARENA_PUSH(self->builder.arena, choices->items, choices->count, body);
 }
 
 static hence_status add_product(struct obl_translation *self, struct obl_choices left,
@@ -33,8 +33,8 @@ static hence_status add_product(struct obl_translation *self, struct obl_choices
         for (size_t j = 0; j < right.count; j++) {
             struct body both = {0};
             TRY(spend(self, left.items[i].count + right.items[j].count));
-            TRY(draft_add_all(&self->draft, &both, &left.items[i]));
-            TRY(draft_add_all(&self->draft, &both, &right.items[j]));
+            TRY(rule_builder_add_all(&self->builder, &both, &left.items[i]));
+            TRY(rule_builder_add_all(&self->builder, &both, &right.items[j]));
             TRY(obl_add_choice(self, product, both));
         }
     }
@@ -45,7 +45,7 @@ hence_status obl_restrict(struct obl_translation *self, struct obl_target *targe
                           struct obl_choices choices)
 {
     if (choices.count == 1) {
-        return draft_add_all(&self->draft, &target->body, choices.items);
+        return rule_builder_add_all(&self->builder, &target->body, choices.items);
     }
     const struct obl_choices before = target->choices;
     const bool is_first = !target->has_choices;
@@ -68,13 +68,13 @@ hence_status obl_add_negation(struct obl_translation *self, struct body *body, s
 {
     struct literal negation = {.kind = LITERAL_NEGATION, .body = inner};
     if (inner.count == 0) {
-        return draft_filter(&self->draft, body, constant_expr(id_boolean(false)));
+        return rule_builder_filter(&self->builder, body, constant_expr(id_boolean(false)));
     }
-    TRY(spend(self, (self->draft.variable_count - first) / 16));
-    for (uint32_t i = first; i < self->draft.variable_count; i++) {
-        TRY(ARENA_PUSH(self->draft.arena, negation.variables, negation.variable_count, i));
+    TRY(spend(self, (self->builder.variable_count - first) / 16));
+    for (uint32_t i = first; i < self->builder.variable_count; i++) {
+        TRY(ARENA_PUSH(self->builder.arena, negation.variables, negation.variable_count, i));
     }
-    return draft_add(&self->draft, body, negation);
+    return rule_builder_add(&self->builder, body, negation);
 }
 
 /* Both or all of the nodes, each with its sign. */
@@ -134,14 +134,14 @@ static hence_status expand_witness(struct obl_translation *self, const struct ob
                                    struct obl_choices *choices)
 {
     const size_t scope_count = self->scope_count;
-    const uint32_t first = self->draft.variable_count;
+    const uint32_t first = self->builder.variable_count;
     for (size_t i = 0; i + 1 < node->count; i++) {
         TRY(obl_declare(self, &node->children[i]));
     }
     TRY(obl_expand(self, obl_last(node), node->kind == OBL_FORALL, choices));
     self->scope_count = scope_count;
-    for (uint32_t i = first; i < self->draft.variable_count; i++) {
-        TRY(draft_include(&self->draft, &self->quantified, i));
+    for (uint32_t i = first; i < self->builder.variable_count; i++) {
+        TRY(rule_builder_include(&self->builder, &self->quantified, i));
     }
     return HENCE_OK;
 }
@@ -194,7 +194,7 @@ static hence_status expand_node(struct obl_translation *self, const struct obl_n
     if (negated == (node->kind == OBL_FORALL)) {
         return expand_positive(self, node, choices);
     }
-    const uint32_t first = self->draft.variable_count;
+    const uint32_t first = self->builder.variable_count;
     struct obl_choices inner = {0};
     struct body none = {0};
     TRY(expand_positive(self, node, &inner));

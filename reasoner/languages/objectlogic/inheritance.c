@@ -3,9 +3,9 @@
  * stratified with it, there is one rule for each subclass statement in its place. */
 #include "reasoner/languages/objectlogic/inheritance.h"
 
-#include "reasoner/evaluate/functions/compounds.h"
 #include "reasoner/evaluate/join/any_match.h"
 #include "reasoner/languages/objectlogic/objectlogic.h"
+#include "reasoner/languages/objectlogic/terms.h"
 #include "reasoner/program/program.h"
 #include "storage/transaction/changes.h"
 #include "storage/transaction/scan.h"
@@ -17,8 +17,8 @@ enum {
     MODULE
 };
 
-struct builder {
-    struct draft *draft;
+struct inheritance {
+    struct rule_builder *builder;
     term_id subclass;
 };
 
@@ -29,14 +29,14 @@ bool obl_is_rule_entry(const struct entry *entry)
            !text_equal(entry->name, TEXT(OBL_INHERITANCE_TEXT));
 }
 
-hence_status obl_replace_unit(struct draft *draft, const struct unit *stored)
+hence_status obl_replace_unit(struct rule_builder *builder, const struct unit *stored)
 {
-    struct unit unit = draft_unit(draft, OBL_FORMAT, stored->text);
+    struct unit unit = rule_builder_unit(builder, OBL_FORMAT, stored->text);
     unit.file = stored->file;
     unit.line = stored->line;
     unit.column = stored->column;
-    TRY(entry_delete(draft->txn, ENTRY_RULE, unit.text));
-    return unit_add(draft->txn, &unit);
+    TRY(entry_delete(builder->txn, ENTRY_RULE, unit.text));
+    return unit_add(builder->txn, &unit);
 }
 
 static struct argument given_or(term_id constant, uint32_t variable)
@@ -45,10 +45,10 @@ static struct argument given_or(term_id constant, uint32_t variable)
 }
 
 /* What has `property` to a class has it to the superclass. `link` is a pattern of the table. */
-static hence_status add_step(struct builder *self, term_id property, table_id table,
+static hence_status add_step(struct inheritance *self, term_id property, table_id table,
                              const term_id *link)
 {
-    struct draft *draft = self->draft;
+    struct rule_builder *builder = self->builder;
     const struct argument member = variable_argument(MEMBER);
     const struct argument lower = given_or(link[COLUMN_S], LOWER);
     const struct argument upper = given_or(link[COLUMN_O], UPPER);
@@ -59,22 +59,22 @@ static hence_status add_step(struct builder *self, term_id property, table_id ta
     struct literal literals[COUNT_OF(triples)] = {0};
     struct body body = {0};
     for (size_t i = 0; i < COUNT_OF(triples); i++) {
-        TRY(atom_of_triple(draft->arena, triples[i], table == TABLE_QUADS ? &module : NULL,
+        TRY(atom_of_triple(builder->arena, triples[i], table == TABLE_QUADS ? &module : NULL,
                            &literals[i].atom));
-        TRY(i ? draft_add(draft, &body, literals[i]) : HENCE_OK);
+        TRY(i ? rule_builder_add(builder, &body, literals[i]) : HENCE_OK);
     }
-    return draft_rule(draft, &literals[0].atom, 1, body);
+    return rule_builder_rule(builder, &literals[0].atom, 1, body);
 }
 
-static hence_status start(struct builder *self, struct draft *draft, bool general)
+static hence_status start(struct inheritance *self, struct rule_builder *builder, bool general)
 {
     static const char *const names[] = {"X", "C", "D", "M"};
     const term_id any[COLUMN_G + 1] = {0};
-    *self = (struct builder){.draft = draft};
-    TRY(dictionary_iri(&draft->txn->reader, TEXT(OBL_SUBCLASS_OF), &self->subclass));
+    *self = (struct inheritance){.builder = builder};
+    TRY(dictionary_iri(&builder->txn->reader, TEXT(OBL_SUBCLASS_OF), &self->subclass));
     for (size_t i = 0; i < COUNT_OF(names); i++) {
         uint32_t variable = 0;
-        TRY(draft_variable(draft, text_of(names[i]), &variable));
+        TRY(rule_builder_variable(builder, text_of(names[i]), &variable));
     }
     for (table_id table = TABLE_TRIPLES; table <= TABLE_QUADS; table++) {
         TRY(general ? add_step(self, ID_RDF_TYPE, table, any) : HENCE_OK);
@@ -83,11 +83,11 @@ static hence_status start(struct builder *self, struct draft *draft, bool genera
     return HENCE_OK;
 }
 
-hence_status obl_inheritance_unit(struct draft *draft, struct unit *unit)
+hence_status obl_inheritance_unit(struct rule_builder *builder, struct unit *unit)
 {
-    struct builder builder;
-    TRY(start(&builder, draft, true));
-    *unit = draft_unit(draft, OBL_FORMAT, TEXT(OBL_INHERITANCE_TEXT));
+    struct inheritance inheritance;
+    TRY(start(&inheritance, builder, true));
+    *unit = rule_builder_unit(builder, OBL_FORMAT, TEXT(OBL_INHERITANCE_TEXT));
     return HENCE_OK;
 }
 
@@ -99,10 +99,10 @@ static hence_status add_stated(void *context, table_id table, unsigned arity, co
 
 static hence_status add_derivable(void *context, const struct entry *entry)
 {
-    struct builder *self = context;
+    struct inheritance *self = context;
     struct unit unit = {0};
     if (!text_equal(entry->name, TEXT(OBL_INHERITANCE_TEXT))) {
-        TRY(unit_decode(self->draft->txn, entry, self->draft->arena, &unit));
+        TRY(unit_decode(self->builder->txn, entry, self->builder->arena, &unit));
     }
     for (size_t i = 0; i < unit.rule_count; i++) {
         for (size_t j = 0; j < unit.rules[i].head_count; j++) {
@@ -134,11 +134,11 @@ static hence_status each_triple(struct txn *txn, struct text property, unsigned 
 /* HENCE_INVALID if the program cannot be stratified with it. */
 static hence_status try_general(struct txn *txn, struct arena *arena, const struct unit *stored)
 {
-    struct draft draft = {.txn = txn, .arena = arena};
-    struct builder builder;
+    struct rule_builder builder = {.txn = txn, .arena = arena};
+    struct inheritance inheritance;
     struct program *program = NULL;
-    TRY(start(&builder, &draft, true));
-    TRY(obl_replace_unit(&draft, stored));
+    TRY(start(&inheritance, &builder, true));
+    TRY(obl_replace_unit(&builder, stored));
     const hence_status status = program_load(txn, false, &program);
     program_release(status == HENCE_OK ? program : NULL);
     return status;
@@ -163,13 +163,13 @@ hence_status obl_refresh_inheritance(struct txn *txn, struct arena *arena)
     if (status != HENCE_INVALID) {
         return status;
     }
-    struct draft draft = {.txn = txn, .arena = arena};
-    struct builder builder;
-    TRY(start(&builder, &draft, false));
-    TRY(each_triple(txn, TEXT(OBL_SUBCLASS_OF), LAYERS_NEW, add_stated, &builder));
-    TRY(entry_each(txn, ENTRY_RULE, false, add_derivable, &builder));
-    TRY(entry_each(txn, ENTRY_AXIOM, false, add_derivable, &builder));
-    return obl_replace_unit(&draft, &stored);
+    struct rule_builder builder = {.txn = txn, .arena = arena};
+    struct inheritance inheritance;
+    TRY(start(&inheritance, &builder, false));
+    TRY(each_triple(txn, TEXT(OBL_SUBCLASS_OF), LAYERS_NEW, add_stated, &inheritance));
+    TRY(entry_each(txn, ENTRY_RULE, false, add_derivable, &inheritance));
+    TRY(entry_each(txn, ENTRY_AXIOM, false, add_derivable, &inheritance));
+    return obl_replace_unit(&builder, &stored);
 }
 
 hence_status obl_record_classes(struct txn *txn, bool removal, const id_list *rows)

@@ -60,12 +60,12 @@ static hence_status link_rule(struct txn *txn, struct arena *scratch, struct obl
                               struct obl_stored *rule, bool *grew)
 {
     const struct unit *unit = &rule->unit;
-    struct obl_translation translation = {.draft = {.txn = txn, .arena = scratch},
+    struct obl_translation translation = {.builder = {.txn = txn, .arena = scratch},
                                           .library = library,
                                           .owner = hash_digest(unit->text.data, unit->text.size)};
     arena_reset(scratch);
     hence_status status = obl_translate_rule(&translation, &rule->statement);
-    status = status == HENCE_OK ? obl_replace_unit(&translation.draft, unit) : status;
+    status = status == HENCE_OK ? obl_replace_unit(&translation.builder, unit) : status;
     if (status == HENCE_INVALID || status == HENCE_LIMIT) {
         return FAIL(status, "%.*s:%" PRIu64 ":%" PRIu64 ": %s", TEXT_SHOWN(unit->file), unit->line,
                     unit->column, hence_error());

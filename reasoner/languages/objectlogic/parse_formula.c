@@ -1,8 +1,8 @@
 /* Terms and formulas. A round bracket may open either, so one grammar reads both, and each operator
  * then says which its operands must be. */
+#include "reasoner/languages/common/rounding.h"
 #include "reasoner/languages/objectlogic/builtins.h"
 #include "reasoner/languages/objectlogic/syntax.h"
-#include "reasoner/languages/owl/swrl_functions.h"
 
 static const struct obl_word predicates[] = {
     {"add", "+", 3, USE_VALUE, true},
@@ -31,7 +31,7 @@ static const struct obl_word maths[] = {
     WORD("ceil", "CEIL", 1),   WORD("floor", "FLOOR", 1), WORD("round", "ROUND", 1),
     WORD("exp", "EXP", 1),     WORD("log", "LOG", 1),     WORD("sqrt", "SQRT", 1),
     WORD("max", "MAXFN", 2),   WORD("min", "MINFN", 2),   WORD("pow", "POW", 2),
-    WORD("abs", "ABS", 1),     WORD("rint", SWRL_ROUND_TO_EVEN, 1), {0}};
+    WORD("abs", "ABS", 1),     WORD("rint", ROUND_HALF_TO_EVEN, 1), {0}};
 
 static const struct obl_word aggregates[] = {
     WORD("count", "COUNT", 1), WORD("sum", "SUM", 1),     WORD("avg", "AVG", 1),
@@ -312,7 +312,7 @@ static hence_status parse_cardinality(struct obl_parser *self, struct obl_node *
     TRY(lexer_expect(lexer, ":"));
     struct obl_node most = node_here(self, OBL_CONSTANT);
     if (lexer_at(lexer, OBL_UNLIMITED)) {
-        TRY(obl_string(&self->parser.txn->reader, TEXT(OBL_UNLIMITED), &most.constant));
+        TRY(string_term(&self->parser.txn->reader, TEXT(OBL_UNLIMITED), &most.constant));
         TRY(lexer_next(lexer));
     } else {
         TRY(parse_bound(self, &most));

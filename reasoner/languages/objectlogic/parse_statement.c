@@ -1,6 +1,5 @@
 /* Names, literals, directives and the outline of a statement. */
 #include "reasoner/languages/objectlogic/syntax.h"
-#include "storage/transaction/settings.h"
 #include "storage/values/iri.h"
 
 static const char *const symbols[] = {"<-->", "<--", "-->", "*=>", "?->", ":-", "?-", "::",
@@ -8,6 +7,10 @@ static const char *const symbols[] = {"<-->", "<--", "-->", "*=>", "?->", ":-", 
 
 const struct dialect obl_dialect = {
     .line_comment = "//", .block_comments = true, .no_prefixed_names = true, .symbols = symbols};
+
+const struct setting_definition obl_namespace_setting = {
+    "objectlogic-namespace", SETTING_IRI, "unset",
+    "the default prefix of ObjectLogic texts that declare none; the first such file sets it"};
 
 /* Puts the namespace into the scratch buffer, with the '#' that it may lack. */
 static hence_status start_name(struct obl_parser *self, struct text space, size_t offset)
@@ -36,7 +39,7 @@ static hence_status choose_default_namespace(struct obl_parser *self, size_t off
     struct prefixes *prefixes = parser->prefixes;
     struct text space = TEXT(OBL_DEFAULT_NAMESPACE);
     hence_setting fixed;
-    TRY(setting_describe(parser->txn, SETTING_OBJECTLOGIC_NAMESPACE, parser->arena, &fixed));
+    TRY(setting_describe(parser->txn, &obl_namespace_setting, parser->arena, &fixed));
     const hence_status found = prefixes_find(prefixes, TEXT(""), &space);
     const bool remember = prefixes->remember;
     TRY(status_allow(found, STATUS_ABSENT));
@@ -51,7 +54,7 @@ static hence_status choose_default_namespace(struct obl_parser *self, size_t off
         space = text_of(fixed.value);
     } else if (remember) {
         TRY(text_copy(parser->arena, space, &space));
-        TRY(setting_put(parser->txn, fixed.name, space.data));
+        TRY(setting_put(parser->txn, &obl_namespace_setting, space.data));
     }
     prefixes->remember &= found == STATUS_ABSENT;
     const hence_status status = prefixes_declare(prefixes, TEXT(""), space);
@@ -212,7 +215,7 @@ static hence_status ground_parts(struct reader *reader, const struct obl_node *n
         }
     }
     return node->kind == OBL_LIST
-               ? obl_list(reader, parts, node->count - 1, parts[node->count - 1], id)
+               ? list_make(reader, parts, node->count - 1, parts[node->count - 1], id)
                : dictionary_compound(reader, parts, node->count, true, id);
 }
 

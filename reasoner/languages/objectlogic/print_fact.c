@@ -1,7 +1,6 @@
 /* Stored rows, as the statements that would store them. */
-#include "reasoner/evaluate/functions/compounds.h"
-#include "reasoner/languages/common/parser.h"
 #include "reasoner/languages/objectlogic/objectlogic.h"
+#include "reasoner/languages/objectlogic/terms.h"
 #include "storage/values/iri.h"
 
 struct fact_printer {
@@ -10,7 +9,7 @@ struct fact_printer {
     struct buffer *out;
 };
 
-/* HENCE_END if the term has a blank node, or nests too deep to be read back. */
+/* STATUS_UNTRANSLATABLE if the term has a blank node, or nests too deep to be read back. */
 static hence_status check_writable(struct reader *reader, term_id id, unsigned depth,
                                    struct arena *arena, bool *has_compound)
 {
@@ -18,7 +17,7 @@ static hence_status check_writable(struct reader *reader, term_id id, unsigned d
         struct term term;
         TRY(dictionary_kind(reader, id, &term.kind));
         if (term.kind != TERM_COMPOUND) {
-            return term.kind == TERM_BLANK ? HENCE_END : HENCE_OK;
+            return term.kind == TERM_BLANK ? STATUS_UNTRANSLATABLE : HENCE_OK;
         }
         TRY(control_check(&reader->txn->control));
         TRY(dictionary_term(reader, id, arena, &term));
@@ -26,7 +25,7 @@ static hence_status check_writable(struct reader *reader, term_id id, unsigned d
             return FAIL(HENCE_LIMIT, "a term's text is too large for the memory budget");
         }
         if (term.parts[0] == ID_RDFOX_SKOLEM || depth == MAX_NESTING) {
-            return HENCE_END;
+            return STATUS_UNTRANSLATABLE;
         }
         *has_compound = true;
         for (size_t i = 0; i + 1 < term.part_count; i++) {
@@ -80,7 +79,7 @@ static hence_status print_row(struct fact_printer *self, table_id id)
         spell_iri(&self->speller, name, self->out);
         TRY(print_columns(self, "(", 0, count, ")"));
     } else {
-        return HENCE_END;
+        return STATUS_UNTRANSLATABLE;
     }
     TRY(print_columns(self, "@", count, table->arity, ""));
     buffer_string(self->out, " .");
@@ -98,7 +97,7 @@ hence_status obl_print_fact(struct reader *reader, table_id table, const term_id
         status = check_writable(reader, tuple[i], 0, &arena, &has_compound);
     }
     if (status == HENCE_OK) {
-        status = has_compound ? print_row(&printer, table) : HENCE_END;
+        status = has_compound ? print_row(&printer, table) : STATUS_UNTRANSLATABLE;
     }
     arena_free(&arena);
     speller_free(&printer.speller);

@@ -105,22 +105,22 @@ static hence_status make_stages(struct answers *answers, const struct obl_choice
 /* Replaces a body that reads the tables of recursive rules on demand with its solutions. */
 static hence_status solve_early(struct obl_translation *translation, struct body *body)
 {
-    struct draft *draft = &translation->draft;
+    struct rule_builder *builder = &translation->builder;
     struct variable_set columns = {0};
     struct body whole = {0};
     bool *bound = NULL;
     uint32_t mark = 0; /* So that there is a column. */
-    TRY(draft_variable(draft, TEXT(""), &mark));
-    TRY(draft_include(draft, &columns, mark));
-    TRY(draft_add_all(draft, &whole, body));
-    TRY(draft_bind(draft, &whole, constant_expr(id_boolean(true)), mark));
+    TRY(rule_builder_variable(builder, TEXT(""), &mark));
+    TRY(rule_builder_include(builder, &columns, mark));
+    TRY(rule_builder_add_all(builder, &whole, body));
+    TRY(rule_builder_bind(builder, &whole, constant_expr(id_boolean(true)), mark));
     TRY(obl_marks(translation, &bound));
     for (size_t i = 0; i < body->count; i++) {
         literal_mark_bound(&body->literals[i], bound);
     }
     for (size_t i = 0; i < translation->scope_count; i++) {
         const uint32_t variable = translation->scope[i].variable;
-        TRY(bound[variable] ? draft_include(draft, &columns, variable) : HENCE_OK);
+        TRY(bound[variable] ? rule_builder_include(builder, &columns, variable) : HENCE_OK);
     }
     *body = (struct body){0};
     return obl_solve_now(translation, &(struct obl_choices){&whole, 1}, &columns, body);
@@ -129,7 +129,7 @@ static hence_status solve_early(struct obl_translation *translation, struct body
 static hence_status plan_query(struct answers *answers, struct obl_translation *translation,
                                const struct obl_statement *statement)
 {
-    struct draft *draft = &translation->draft;
+    struct rule_builder *builder = &translation->builder;
     struct select *select = &answers->query.select;
     struct variable_list asked = {0};
     struct variable_list shown = {0};
@@ -140,20 +140,20 @@ static hence_status plan_query(struct answers *answers, struct obl_translation *
     }
     answers->width = translation->scope_count;
     answers->kind = answers->width ? HENCE_RESULT_ROWS : HENCE_RESULT_BOOLEAN;
-    TRY(ARENA_NEW(draft->arena, answers->names, answers->width + 1));
-    TRY(ARENA_NEW(draft->arena, answers->row, answers->width + 1));
+    TRY(ARENA_NEW(builder->arena, answers->names, answers->width + 1));
+    TRY(ARENA_NEW(builder->arena, answers->row, answers->width + 1));
     for (size_t i = 0; i < answers->width; i++) {
         uint32_t slot = 0;
-        TRY(text_copy(draft->arena, translation->scope[i].name, &answers->names[i]));
-        TRY(draft_variable(draft, answers->names[i], &slot));
-        TRY(ARENA_PUSH(draft->arena, asked.slots, asked.count, translation->scope[i].variable));
-        TRY(ARENA_PUSH(draft->arena, shown.slots, shown.count, slot));
-        TRY(ARENA_PUSH(draft->arena, select->projections, select->projection_count,
+        TRY(text_copy(builder->arena, translation->scope[i].name, &answers->names[i]));
+        TRY(rule_builder_variable(builder, answers->names[i], &slot));
+        TRY(ARENA_PUSH(builder->arena, asked.slots, asked.count, translation->scope[i].variable));
+        TRY(ARENA_PUSH(builder->arena, shown.slots, shown.count, slot));
+        TRY(ARENA_PUSH(builder->arena, select->projections, select->projection_count,
                        (struct projection){.variable = slot}));
     }
     TRY(execution_start(
-        &answers->execution, draft->txn,
-        (struct variable_names){.names = draft->names, .count = draft->variable_count}));
+        &answers->execution, builder->txn,
+        (struct variable_names){.names = builder->names, .count = builder->variable_count}));
     TRY(prefixes_load_all(&answers->parsed.prefixes));
     return make_stages(answers, &choices, asked, shown);
 }
@@ -187,14 +187,15 @@ static hence_status seek_query(struct obl_parser *parser, struct obl_node *modul
     return HENCE_END;
 }
 
-static hence_status start_query(struct answers *answers, struct obl_parser *parser,
-                                const hence_request *request)
+static hence_status start_query(const struct host *host, struct answers *answers,
+                                struct obl_parser *parser, const hence_request *request)
 {
     struct lexer *lexer = &parser->parser.lexer;
     struct obl_translation translation = {
-        .draft = {.txn = parser->parser.txn, .arena = &answers->parsed.arena},
+        .builder = {.txn = parser->parser.txn, .arena = &answers->parsed.arena},
         .facts = request->facts,
-        .is_query = true};
+        .is_query = true,
+        .has_other_results = host->open_results > 1};
     struct obl_statement statement;
     struct obl_node module;
     hence_status status = HENCE_OK;
@@ -204,7 +205,7 @@ static hence_status start_query(struct answers *answers, struct obl_parser *pars
         TRY(obl_parse_statement(parser, &module, &statement));
         TRY(lexer_next(lexer));
     }
-    TRY(obl_library_load(translation.draft.txn, translation.draft.arena, true,
+    TRY(obl_library_load(translation.builder.txn, translation.builder.arena, true,
                          &translation.library));
     status = plan_query(answers, &translation, &statement);
     TRY(status == HENCE_INVALID || status == HENCE_LIMIT
@@ -216,8 +217,8 @@ static hence_status start_query(struct answers *answers, struct obl_parser *pars
     return HENCE_OK;
 }
 
-hence_status obl_answers_start(struct answers *answers, struct txn *txn,
-                               const hence_request *request)
+hence_status obl_answers_start(const struct host *host, const hence_request *request,
+                               struct answers *answers)
 {
     struct parsed_text *parsed = &answers->parsed;
     struct obl_parser parser = {0};
@@ -226,11 +227,11 @@ hence_status obl_answers_start(struct answers *answers, struct txn *txn,
     if (request->default_graph_count || request->named_graph_count) {
         return FAIL(HENCE_INVALID, "an ObjectLogic query takes no dataset; it names its modules");
     }
-    TRY(parsed_text_start(parsed, txn, request, &source));
+    TRY(parsed_text_start(parsed, host->txn, request, &source));
     hence_status status =
         parser_start(&parser.parser, &obl_dialect, request->name ? request->name : "<query>",
                      source, &parsed->prefixes, &parsed->arena);
-    status = status == HENCE_OK ? start_query(answers, &parser, request) : status;
+    status = status == HENCE_OK ? start_query(host, answers, &parser, request) : status;
     parser_free(&parser.parser);
     return status;
 }
@@ -239,7 +240,7 @@ static hence_status read_lone_fact(struct obl_parser *parser, table_id *table, t
 {
     struct lexer *lexer = &parser->parser.lexer;
     struct obl_translation translation = {
-        .draft = {.txn = parser->parser.txn, .arena = parser->parser.arena}, .is_query = true};
+        .builder = {.txn = parser->parser.txn, .arena = parser->parser.arena}, .is_query = true};
     struct obl_statement statement;
     struct obl_node module;
     struct obl_target facts;
@@ -313,5 +314,5 @@ hence_status obl_run(struct runner *run, struct text source)
         status = skip_statement(&lexer, &has_query);
     }
     arena_free(&arena);
-    return status == HENCE_OK && has_query ? run_queries(run, source, OBL_FORMAT) : status;
+    return status == HENCE_OK && has_query ? run->answer_queries(run, source, OBL_FORMAT) : status;
 }

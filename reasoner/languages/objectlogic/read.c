@@ -1,5 +1,5 @@
 /* Delivers a file's facts and rules. */
-#include "reasoner/api/formats.h"
+#include "reasoner/languages/common/host.h"
 #include "reasoner/languages/objectlogic/inheritance.h"
 #include "reasoner/languages/objectlogic/objectlogic.h"
 #include "reasoner/languages/objectlogic/translate.h"
@@ -16,7 +16,7 @@ struct reading {
 
 static struct obl_translation new_translation(struct reading *self)
 {
-    return (struct obl_translation){.draft = {.txn = self->loader->txn, .arena = &self->arena}};
+    return (struct obl_translation){.builder = {.txn = self->loader->txn, .arena = &self->arena}};
 }
 
 static hence_status locate(struct reading *self, const struct obl_translation *translation,
@@ -51,10 +51,10 @@ static hence_status note_directive(struct reading *self)
 
 static hence_status deliver_inheritance(struct reading *self, size_t offset)
 {
-    struct draft draft = new_translation(self).draft;
+    struct rule_builder builder = new_translation(self).builder;
     struct unit unit;
     self->inherits = true;
-    TRY(obl_inheritance_unit(&draft, &unit));
+    TRY(obl_inheritance_unit(&builder, &unit));
     return deliver_unit(self->loader, &self->parser.parser.lexer, offset, unit);
 }
 
@@ -74,8 +74,9 @@ static hence_status deliver_rule(struct reading *self, const struct obl_statemen
                        "on demand: it serves the ObjectLogic queries and rules that give one");
         control_warn(&txn->control, "%s", hence_error());
     }
-    return deliver_unit(self->loader, lexer, statement->offset,
-                        draft_unit(&translation->draft, OBL_FORMAT, buffer_view(&self->text)));
+    return deliver_unit(
+        self->loader, lexer, statement->offset,
+        rule_builder_unit(&translation->builder, OBL_FORMAT, buffer_view(&self->text)));
 }
 
 static hence_status deliver_facts(struct reading *self, const struct obl_statement *statement,
@@ -127,8 +128,9 @@ static hence_status read_statement(struct reading *self)
     return lexer_next(&self->parser.parser.lexer);
 }
 
-hence_status obl_read(struct loader *loader, struct text source)
+hence_status obl_read(const struct host *host, struct loader *loader, struct text source)
 {
+    (void)host;
     struct reading self = {.loader = loader, .module = {.constant = loader->graph}};
     self.parser.module = loader->graph ? &self.module : NULL;
     hence_status status = parser_start(&self.parser.parser, &obl_dialect, loader->name, source,

@@ -28,12 +28,12 @@ hence_status obl_add_call(struct obl_translation *self, struct body *body, size_
                            .atom = *atom,
                            .variable = (uint32_t)rule};
     call.atom.facts = HENCE_FACTS_ALL;
-    return draft_add(&self->draft, body, call);
+    return rule_builder_add(&self->builder, body, call);
 }
 
 hence_status obl_marks(struct obl_translation *self, bool **marks)
 {
-    return ARENA_NEW(self->draft.arena, *marks, (size_t)self->draft.variable_count + 1);
+    return ARENA_NEW(self->builder.arena, *marks, (size_t)self->builder.variable_count + 1);
 }
 
 hence_status obl_require(struct obl_translation *self, const bool *needed, const bool *bound)
@@ -64,14 +64,14 @@ static hence_status try_equation(struct obl_translation *self, const struct lite
         return HENCE_OK;
     }
     if (has_left && has_right && (!strict || (sides[0].constant && sides[1].constant))) {
-        const struct expr operands[] = {obl_expr_of(sides[0]), obl_expr_of(sides[1])};
+        const struct expr operands[] = {argument_expr(sides[0]), argument_expr(sides[1])};
         struct expr test;
-        TRY(draft_call(&self->draft, strict ? "sameTerm" : "=", operands, 2, &test));
-        return draft_filter(&self->draft, settled, test);
+        TRY(rule_builder_call(&self->builder, strict ? "sameTerm" : "=", operands, 2, &test));
+        return rule_builder_filter(&self->builder, settled, test);
     }
     const bool to_right = has_left && !sides[1].constant;
-    return draft_bind(&self->draft, settled, obl_expr_of(sides[!to_right]),
-                      sides[to_right].variable);
+    return rule_builder_bind(&self->builder, settled, argument_expr(sides[!to_right]),
+                             sides[to_right].variable);
 }
 
 /* A kind waits until none before it can go on. So an equation tests wherever it can, and a call
@@ -111,8 +111,8 @@ static hence_status place(struct obl_translation *self, struct settling *state,
 {
     struct body before = {0};
     if (has_call(&literal)) {
-        TRY(draft_add_all(&self->draft, &before, &state->context));
-        TRY(draft_add_all(&self->draft, &before, &state->settled));
+        TRY(rule_builder_add_all(&self->builder, &before, &state->context));
+        TRY(rule_builder_add_all(&self->builder, &before, &state->settled));
     }
     if (literal.builtin == &pending_call) {
         const struct literal call = literal;
@@ -120,10 +120,10 @@ static hence_status place(struct obl_translation *self, struct settling *state,
     } else if (literal.kind == LITERAL_NEGATION) {
         bool *inner = NULL;
         TRY(obl_marks(self, &inner));
-        memcpy(inner, state->bound, self->draft.variable_count);
+        memcpy(inner, state->bound, self->builder.variable_count);
         TRY(obl_settle(self, before, &literal.body, inner));
     }
-    return draft_add(&self->draft, &state->settled, literal);
+    return rule_builder_add(&self->builder, &state->settled, literal);
 }
 
 /* Places all the plain literals that can run, or one of another kind. */
@@ -139,7 +139,7 @@ static hence_status advance(struct obl_translation *self, const struct body *bod
         if (turn == TURN_EQUATION) {
             TRY(try_equation(self, literal, state->bound, &state->settled));
         } else if (turn == TURN_CALL ||
-                   literal_can_run(literal, state->bound, self->draft.variable_count)) {
+                   literal_can_run(literal, state->bound, self->builder.variable_count)) {
             TRY(place(self, state, *literal));
         }
         state->done[i] = state->settled.count > count;
@@ -172,8 +172,8 @@ hence_status obl_settle(struct obl_translation *self, struct body context, struc
                         bool *bound)
 {
     struct settling state = {.context = context, .bound = bound};
-    TRY(control_check(&self->draft.txn->control));
-    TRY(ARENA_NEW(self->draft.arena, state.done, body->count + 1));
+    TRY(control_check(&self->builder.txn->control));
+    TRY(ARENA_NEW(self->builder.arena, state.done, body->count + 1));
     while (state.settled.count < body->count) {
         const size_t count = state.settled.count;
         for (enum turn turn = TURN_PLAIN; turn <= TURN_CALL && state.settled.count == count;

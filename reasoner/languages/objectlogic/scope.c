@@ -21,9 +21,9 @@ static const struct obl_binding *look_up(const struct obl_translation *self, str
 static hence_status make_variable(struct obl_translation *self, const struct obl_node *node,
                                   uint32_t *variable)
 {
-    TRY(draft_variable(&self->draft, node->name, variable));
+    TRY(rule_builder_variable(&self->builder, node->name, variable));
     const size_t offset = self->unfolded ? self->call_offset : node->offset;
-    return ARENA_PUSH(self->draft.arena, self->declared, self->declared_count,
+    return ARENA_PUSH(self->builder.arena, self->declared, self->declared_count,
                       (struct obl_binding){node->name, *variable, offset});
 }
 
@@ -31,7 +31,7 @@ hence_status obl_declare(struct obl_translation *self, const struct obl_node *va
 {
     struct obl_binding binding = {.name = variable->name, .offset = variable->offset};
     TRY(make_variable(self, variable, &binding.variable));
-    return ARENA_PUSH(self->draft.arena, self->scope, self->scope_count, binding);
+    return ARENA_PUSH(self->builder.arena, self->scope, self->scope_count, binding);
 }
 
 hence_status obl_variable(struct obl_translation *self, const struct obl_node *node,
@@ -62,7 +62,7 @@ static hence_status declare_under(struct obl_translation *self, const struct obl
         if (!binding) {
             return obl_declare(self, node);
         }
-        return known ? draft_include(&self->draft, known, binding->variable) : HENCE_OK;
+        return known ? rule_builder_include(&self->builder, known, binding->variable) : HENCE_OK;
     }
     if (node->kind == OBL_EXIST || node->kind == OBL_FORALL) {
         return declare_under(self, obl_last(node), &(struct shadow){node, shadow}, known);

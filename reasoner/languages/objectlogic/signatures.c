@@ -1,7 +1,7 @@
 /* Checks the instances of each class against its signatures, module by module. */
-#include "reasoner/evaluate/functions/compounds.h"
 #include "reasoner/evaluate/join/any_match.h"
 #include "reasoner/languages/objectlogic/objectlogic.h"
+#include "reasoner/languages/objectlogic/terms.h"
 #include "storage/base/keymap.h"
 #include "storage/transaction/scan.h"
 

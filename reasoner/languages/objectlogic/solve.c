@@ -26,9 +26,9 @@ static hence_status gather_matches(struct join *join, const struct variable_set 
 static hence_status gather_body(struct obl_translation *self, const struct body *body,
                                 const struct variable_set *columns, struct keymap *rows)
 {
-    struct join_context context = {.reader = &self->draft.txn->reader};
+    struct join_context context = {.reader = &self->builder.txn->reader};
     const struct plan_request request = {
-        .body = body, .variable_count = self->draft.variable_count, .layers = LAYERS_NEW};
+        .body = body, .variable_count = self->builder.variable_count, .layers = LAYERS_NEW};
     struct plan *plan = NULL;
     struct join *join = NULL;
     hence_status status = plan_make(context.reader, &request, &plan);
@@ -51,15 +51,16 @@ static hence_status saturate_all(struct txn *txn, const struct program *program)
     return status;
 }
 
-/* Runs the draft's rules, whose heads are all in hidden tables, into the transaction's sets. */
+/* Runs the builder's rules, whose heads are all in hidden tables, into the transaction's sets. */
 static hence_status derive(struct obl_translation *self)
 {
-    struct txn *txn = self->draft.txn;
-    struct unit unit = draft_unit(&self->draft, OBL_FORMAT, TEXT("a recursive rule on demand"));
+    struct txn *txn = self->builder.txn;
+    struct unit unit =
+        rule_builder_unit(&self->builder, OBL_FORMAT, TEXT("a recursive rule on demand"));
     struct program *program = NULL;
     unit.file = TEXT("<query>");
     unit.line = unit.column = 1;
-    TRY(ARENA_NEW(self->draft.arena, unit.digests, unit.rule_count));
+    TRY(ARENA_NEW(self->builder.arena, unit.digests, unit.rule_count));
     for (size_t i = 0; i < unit.rule_count; i++) {
         unit.digests[i].high = i;
     }
@@ -81,17 +82,17 @@ static hence_status gather_now(struct obl_translation *self, const struct obl_ch
 {
     struct argument arguments[MAX_ARITY] = {0};
     term_id *parts = NULL;
-    TRY(self->draft.rule_count ? derive(self) : HENCE_OK);
+    TRY(self->builder.rule_count ? derive(self) : HENCE_OK);
     for (size_t i = 0; i < choices->count; i++) {
         TRY(gather_body(self, &choices->items[i], columns, rows));
     }
     const size_t count = rows->count * columns->count;
-    TRY(ARENA_NEW(self->draft.arena, parts, count + 1));
+    TRY(ARENA_NEW(self->builder.arena, parts, count + 1));
     parts[0] = ID_RDF_NIL;
     for (size_t i = 0; i < count; i++) {
         parts[i + 1] = keymap_key(rows, 0)[i];
     }
-    TRY(dictionary_compound(&self->draft.txn->reader, parts, count + 1, true,
+    TRY(dictionary_compound(&self->builder.txn->reader, parts, count + 1, true,
                             &arguments[0].constant));
     for (size_t i = 0; i < columns->count; i++) {
         arguments[i + 1] = variable_argument(columns->items[i]);
@@ -102,7 +103,7 @@ static hence_status gather_now(struct obl_translation *self, const struct obl_ch
 hence_status obl_solve_now(struct obl_translation *self, const struct obl_choices *choices,
                            const struct variable_set *columns, struct body *body)
 {
-    struct txn *txn = self->draft.txn;
+    struct txn *txn = self->builder.txn;
     if (columns->count >= MAX_ARITY) {
         return FAIL(HENCE_LIMIT, "this query may have at most %d variables", MAX_ARITY - 1);
     }
@@ -110,7 +111,7 @@ hence_status obl_solve_now(struct obl_translation *self, const struct obl_choice
     struct keymap rows = {.key_words = (unsigned)columns->count};
     /* The sets are empty while a transaction is read, and find_copy() has seen to it that no other
      * result is scanning them. */
-    const bool derives = self->draft.rule_count > 0;
+    const bool derives = self->builder.rule_count > 0;
     const enum txn_state earlier = derives ? txn_begin_scratch(txn) : txn->state;
     const hence_status status = gather_now(self, choices, columns, &rows, body);
     if (derives) {

@@ -1,8 +1,9 @@
 /* ObjectLogic's statements as trees. */
 #ifndef HENCE_OBJECTLOGIC_SYNTAX_H
 #define HENCE_OBJECTLOGIC_SYNTAX_H
-#include "reasoner/evaluate/functions/compounds.h"
 #include "reasoner/languages/common/parser.h"
+#include "reasoner/languages/objectlogic/terms.h"
+#include "storage/transaction/settings.h"
 
 /* The comments list the children. */
 enum obl_kind {
@@ -84,6 +85,7 @@ struct obl_parser {
 };
 
 extern const struct dialect obl_dialect;
+extern const struct setting_definition obl_namespace_setting;
 
 static inline bool obl_is_formula(const struct obl_node *node)
 {

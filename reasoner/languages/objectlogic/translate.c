@@ -69,7 +69,7 @@ static hence_status unfold_head(struct obl_translation *self, struct obl_stored 
     for (unsigned i = 0; i < atom->arity; i++) {
         TRY(obl_equate(self, &call.body, atom->arguments[i], own->arguments[i], true));
     }
-    TRY(draft_add_all(&self->draft, &call.body, &head->body));
+    TRY(rule_builder_add_all(&self->builder, &call.body, &head->body));
     rule->in_progress = own;
     const hence_status status = obl_expand_body(self, &rule->statement, &call, choices);
     rule->in_progress = NULL;
@@ -79,7 +79,7 @@ static hence_status unfold_head(struct obl_translation *self, struct obl_stored 
 static hence_status unfold_rule(struct obl_translation *self, struct obl_stored *rule,
                                 const struct atom *atom, struct obl_choices *choices)
 {
-    const uint32_t variable_count = self->draft.variable_count;
+    const uint32_t variable_count = self->builder.variable_count;
     const size_t declared_count = self->declared_count;
     struct obl_target head;
     bool used = false;
@@ -97,10 +97,10 @@ static hence_status unfold_rule(struct obl_translation *self, struct obl_stored 
         used = true;
         TRY(unfold_head(self, rule, &head, &head.heads[i], atom, choices));
     }
-    for (uint32_t i = variable_count; used && i < self->draft.variable_count; i++) {
-        TRY(draft_include(&self->draft, &self->quantified, i));
+    for (uint32_t i = variable_count; used && i < self->builder.variable_count; i++) {
+        TRY(rule_builder_include(&self->builder, &self->quantified, i));
     }
-    self->draft.variable_count = used ? self->draft.variable_count : variable_count;
+    self->builder.variable_count = used ? self->builder.variable_count : variable_count;
     self->declared_count = used ? self->declared_count : declared_count;
     return HENCE_OK;
 }
@@ -134,10 +134,10 @@ hence_status obl_add_rules(struct obl_translation *self, const struct atom *head
     for (size_t i = 0; i < choices->count; i++) {
         bool *bound = NULL;
         TRY(obl_marks(self, &bound));
-        memcpy(bound, needed, given ? self->draft.variable_count : 0);
+        memcpy(bound, needed, given ? self->builder.variable_count : 0);
         TRY(obl_settle(self, (struct body){0}, &choices->items[i], bound));
         TRY(obl_require(self, needed, bound));
-        TRY(draft_rule(&self->draft, heads, head_count, choices->items[i]));
+        TRY(rule_builder_rule(&self->builder, heads, head_count, choices->items[i]));
     }
     return HENCE_OK;
 }
@@ -150,7 +150,7 @@ static hence_status attempt(struct obl_translation *self, const struct obl_state
     TRY(obl_translate_head(self, statement, &head));
     TRY(obl_expand_body(self, statement, &head, choices));
     TRY(obl_add_rules(self, head.heads, head.head_count, self->on_demand, choices));
-    self->draft.rule_count = self->on_demand ? 0 : self->draft.rule_count;
+    self->builder.rule_count = self->on_demand ? 0 : self->builder.rule_count;
     return self->on_demand ? HENCE_OK : obl_make_copies(self);
 }
 

@@ -2,8 +2,8 @@
  * of which is the body of one rule. */
 #ifndef HENCE_OBJECTLOGIC_TRANSLATE_H
 #define HENCE_OBJECTLOGIC_TRANSLATE_H
+#include "reasoner/languages/common/rule_builder.h"
 #include "reasoner/languages/objectlogic/syntax.h"
-#include "reasoner/program/draft.h"
 
 enum {
     OBL_MOST_CHOICES = 4096
@@ -42,15 +42,16 @@ struct obl_missing_table {
 
 /* The caller sets the first group. Messages have no position; `error_offset` says where. */
 struct obl_translation {
-    struct draft draft;
+    struct rule_builder builder;
     struct obl_library library;
     struct digest owner; /* Of hidden tables. */
     hence_facts facts;
     bool is_query;
+    bool has_other_results; /* The transaction has open results besides this query's. */
 
     size_t error_offset;
     bool is_unsafe;      /* The failure is a variable that nothing binds. */
-    bool on_demand;      /* The rule is, and the draft has no rules. */
+    bool on_demand;      /* The rule is, and the builder has no rules. */
     bool uses_classes;   /* So inheritance matters. */
     bool has_name_parts; /* It asks for a variable's namespace or local name. */
     bool lists_objects;  /* Those variables then range over all objects. */
@@ -83,7 +84,7 @@ struct obl_target {
     bool has_choices;
 };
 
-/* Fills the draft, or sets `on_demand`. */
+/* Fills the builder, or sets `on_demand`. */
 MUST_USE hence_status obl_translate_rule(struct obl_translation *self,
                                          const struct obl_statement *statement);
 /* Afterwards `scope` holds the variables that the query asks for. */
@@ -184,8 +185,4 @@ MUST_USE hence_status obl_solve_now(struct obl_translation *self, const struct o
 MUST_USE hence_status obl_lower_aggregate(struct obl_translation *self, const struct obl_node *node,
                                           struct obl_target *target, uint32_t *result);
 
-static inline struct expr obl_expr_of(struct argument argument)
-{
-    return argument.constant ? constant_expr(argument.constant) : variable_expr(argument.variable);
-}
 #endif

@@ -1,7 +1,6 @@
 /* The stored axioms as a document in functional syntax, with an ontology for each graph. */
-#include "reasoner/languages/datalog/datalog.h"
-#include "reasoner/languages/owl/intake.h"
 #include "reasoner/languages/owl/owl.h"
+#include "reasoner/languages/owl/translate/intake.h"
 
 enum {
     DRAIN_SIZE = 1 << 16
@@ -14,6 +13,7 @@ struct listed {
 };
 
 struct listing {
+    const struct rule_printer *printer;
     const hence_axiom_list_options *options;
     struct prefixes prefixes;
     struct speller speller;
@@ -83,7 +83,7 @@ static bool is_label(struct text text)
 }
 
 /* Writes an anonymous individual so that loading the listing gives that very one again, and the
- * file that it came from still removes it. HENCE_END for any other blank node. */
+ * file that it came from still removes it. STATUS_DECLINED for any other blank node. */
 static hence_status write_scoped(struct listing *listing, const struct listed *listed,
                                  struct text label)
 {
@@ -95,18 +95,18 @@ static hence_status write_scoped(struct listing *listing, const struct listed *l
     term_id id = ID_NONE;
     arena_reset(&listing->arena);
     TRY(dictionary_find(reader, &node, &id));
-    TRY(id ? dictionary_term(reader, id, &listing->arena, &node) : HENCE_END);
+    TRY(id ? dictionary_term(reader, id, &listing->arena, &node) : STATUS_DECLINED);
     if (node.kind != TERM_COMPOUND || node.part_count != 3 || node.parts[0] != ID_RDFOX_SKOLEM) {
-        return HENCE_END;
+        return STATUS_DECLINED;
     }
     for (size_t i = 0; i < COUNT_OF(parts); i++) {
         TRY(dictionary_term(reader, node.parts[i + 1], &listing->arena, &parts[i]));
         TRY(parts[i].kind == TERM_LITERAL && parts[i].datatype == ID_XSD_STRING ? HENCE_OK
-                                                                                : HENCE_END);
+                                                                                : STATUS_DECLINED);
     }
     if (!owl_starts_with_scope(parts[0].text) || !is_label(parts[1].text) ||
         !text_equal(text_after(parts[0].text, OWL_SCOPE_DIGITS), opening)) {
-        return HENCE_END;
+        return STATUS_DECLINED;
     }
     buffer_string(&listing->out, "_:");
     buffer_text(&listing->out, parts[1].text);
@@ -121,16 +121,16 @@ static hence_status write_axiom(struct listing *listing, const struct listed *li
         const struct text piece = owl_text_piece(&rest);
         const hence_status status = text_starts(piece, TEXT("_:"))
                                         ? write_scoped(listing, listed, text_after(piece, 2))
-                                        : HENCE_END;
-        TRY(status_finished(status));
-        if (status == HENCE_END) {
+                                        : STATUS_DECLINED;
+        TRY(status_allow(status, STATUS_DECLINED));
+        if (status == STATUS_DECLINED) {
             owl_text_shorten(&listing->prefixes, piece, out);
         }
     }
     buffer_char(out, '\n');
     for (size_t i = 0; listing->options->with_rules && i < listed->unit->rule_count; i++) {
         buffer_string(out, "#   ");
-        TRY(datalog_print_rule(&listing->speller, &listed->unit->rules[i], out));
+        TRY(listing->printer->rule(&listing->speller, &listed->unit->rules[i], out));
         buffer_char(out, '\n');
     }
     return control_check(&listing->prefixes.txn->control);
@@ -163,9 +163,10 @@ static hence_status write_listing(struct listing *listing, hence_sink sink)
 }
 
 hence_status owl_list(struct txn *txn, const struct program *program,
-                      const hence_axiom_list_options *options, hence_sink sink)
+                      const struct rule_printer *printer, const hence_axiom_list_options *options,
+                      hence_sink sink)
 {
-    struct listing listing = {.options = options, .prefixes = {.txn = txn}};
+    struct listing listing = {.printer = printer, .options = options, .prefixes = {.txn = txn}};
     listing.speller = (struct speller){
         .reader = &txn->reader, .prefixes = &listing.prefixes, .bare_literals = true};
     hence_status status = choose(&listing, program);

@@ -18,7 +18,8 @@ static const struct rule_set {
                  {SCHEME "tbox", rule_set_tbox, ""},
                  {"rdfox:TBoxReasoning", rule_set_tbox, ""}};
 
-static hence_status read_set(struct loader *loader, const struct rule_set *set)
+static hence_status read_set(const struct host *host, struct loader *loader,
+                             const struct rule_set *set)
 {
     struct buffer text = {0};
     buffer_string(&text, set->rules);
@@ -27,7 +28,7 @@ static hence_status read_set(struct loader *loader, const struct rule_set *set)
     }
     loader->prefixes.remember = false;
     hence_status status = buffer_status(&text);
-    status = status == HENCE_OK ? datalog_read_for_graph(loader, buffer_view(&text)) : status;
+    status = status == HENCE_OK ? datalog_read_for_graph(host, loader, buffer_view(&text)) : status;
     buffer_free(&text);
     if (status == HENCE_OK && loader->absent_units) {
         control_warn(&loader->txn->control, "%s: %" PRIu64 " of its rules are not in the store",
@@ -36,7 +37,7 @@ static hence_status read_set(struct loader *loader, const struct rule_set *set)
     return status;
 }
 
-hence_status rule_set_read(struct txn *txn, const hence_input *input, bool removal)
+hence_status rule_set_read(const struct host *host, const hence_input *input, bool removal)
 {
     struct text name = text_of(input->text ? NULL : input->path);
     if (name.size > 2 && name.data[0] == '<' && name.data[name.size - 1] == '>') {
@@ -45,8 +46,8 @@ hence_status rule_set_read(struct txn *txn, const hence_input *input, bool remov
     for (size_t i = 0; i < COUNT_OF(rule_sets); i++) {
         if (text_equal(name, text_of(rule_sets[i].name))) {
             struct loader loader;
-            hence_status status = loader_start(&loader, txn, input, removal);
-            status = status == HENCE_OK ? read_set(&loader, &rule_sets[i]) : status;
+            hence_status status = loader_start(&loader, host->txn, input, removal);
+            status = status == HENCE_OK ? read_set(host, &loader, &rule_sets[i]) : status;
             loader_free(&loader);
             return status;
         }
@@ -57,5 +58,5 @@ hence_status rule_set_read(struct txn *txn, const hence_input *input, bool remov
                     "hence:tbox",
                     input->path);
     }
-    return HENCE_END;
+    return STATUS_DECLINED;
 }

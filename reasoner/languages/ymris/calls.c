@@ -6,9 +6,9 @@ enum {
     MAX_CHOICES = 8
 };
 
-static struct draft *draft_of(const struct scope *scope)
+static struct rule_builder *rule_builder_of(const struct scope *scope)
 {
-    return &scope->translator->draft;
+    return &scope->translator->builder;
 }
 
 static struct text name_of(const struct scope *scope, const struct expr *variable)
@@ -47,7 +47,7 @@ static hence_status aggregate_value(struct scope *scope, const struct expr *call
     *value = variable_expr(meaning->results[function]);
     for (struct scope *at = scope;
          !(meaning >= at->meanings && meaning < at->meanings + at->meaning_count); at = at->outer) {
-        TRY(draft_include(draft_of(scope), &at->borrowed, value->variable));
+        TRY(rule_builder_include(rule_builder_of(scope), &at->borrowed, value->variable));
     }
     return HENCE_OK;
 }
@@ -55,7 +55,7 @@ static hence_status aggregate_value(struct scope *scope, const struct expr *call
 static hence_status argument_values(struct scope *scope, const struct expr *call, size_t count,
                                     struct expr **values)
 {
-    TRY(ARENA_NEW(draft_of(scope)->arena, *values, count + 1));
+    TRY(ARENA_NEW(rule_builder_of(scope)->arena, *values, count + 1));
     for (size_t i = 0; i < count; i++) {
         TRY(ymris_value(scope, &call->arguments[i], &(*values)[i]));
     }
@@ -77,7 +77,7 @@ static hence_status equals(struct scope *scope, struct expr value, const struct 
 {
     struct expr sides[] = {value, {0}};
     TRY(ymris_value(scope, given, &sides[1]));
-    return draft_call(draft_of(scope), "=", sides, 2, test);
+    return rule_builder_call(rule_builder_of(scope), "=", sides, 2, test);
 }
 
 /* Binds a free variable to a result, and compares any other term with it by value. */
@@ -88,16 +88,16 @@ static hence_status take_result(struct scope *scope, struct expr result, const s
     TRY(is_free(scope, term, &binds));
     if (binds) {
         TRY(ymris_value(scope, term, &value));
-        return draft_bind(draft_of(scope), &scope->body, result, value.variable);
+        return rule_builder_bind(rule_builder_of(scope), &scope->body, result, value.variable);
     }
     TRY(equals(scope, result, term, &value));
-    return draft_filter(draft_of(scope), &scope->body, value);
+    return rule_builder_filter(rule_builder_of(scope), &scope->body, value);
 }
 
 static hence_status make_instance(struct scope *scope, const struct expr *call, size_t count,
                                   struct expr *node)
 {
-    struct draft *draft = draft_of(scope);
+    struct rule_builder *builder = rule_builder_of(scope);
     struct argument columns[5] = {0};
     struct literal literal = {.kind = LITERAL_BUILTIN, .builtin = &builtin_skolem};
     if (scope->outer || count < 2) {
@@ -105,16 +105,16 @@ static hence_status make_instance(struct scope *scope, const struct expr *call, 
                     scope->outer ? "makeInstance asserts facts, so it cannot be in UNLESS or ALL"
                                  : "makeInstance needs a last argument for the node");
     }
-    TRY(dictionary_iri(&draft->txn->reader, TEXT(JENA_STORED("makeInstance")),
+    TRY(dictionary_iri(&builder->txn->reader, TEXT(JENA_STORED("makeInstance")),
                        &columns[0].constant));
     for (size_t i = 0; i < count; i++) {
         TRY(ymris_argument(scope, &call->arguments[i], &columns[i + 1]));
     }
     *node = variable_expr(0);
-    TRY(draft_variable(draft, TEXT(""), &node->variable));
+    TRY(rule_builder_variable(builder, TEXT(""), &node->variable));
     const struct argument made = columns[count + 1] = variable_argument(node->variable);
-    TRY(draft_atom(draft, 0, columns, count + 2, &literal.atom));
-    TRY(draft_add(draft, &scope->body, literal));
+    TRY(rule_builder_atom(builder, 0, columns, count + 2, &literal.atom));
+    TRY(rule_builder_add(builder, &scope->body, literal));
     TRY(ymris_add_conclusion(scope->translator,
                              (const struct argument[]){columns[1], columns[2], made}));
     const struct argument typing[] = {made, constant_argument(ID_RDF_TYPE), columns[3]};
@@ -153,16 +153,18 @@ static hence_status function_value(struct scope *scope, const struct expr *call,
     case JENA_LIST_LENGTH:
         *value = variable_expr(0);
         TRY(ymris_argument(scope, call->arguments, &list));
-        TRY(draft_variable(draft_of(scope), TEXT(""), &value->variable));
+        TRY(rule_builder_variable(rule_builder_of(scope), TEXT(""), &value->variable));
         return ymris_list_length(scope, &scope->body, list, value->variable);
     default:
         TRY(argument_values(scope, call, count, &values));
-        TRY(draft_call(draft_of(scope),
-                       builtin->kind == JENA_REGEX ? JENA_STORED("regex") : builtin->stored_name,
-                       values, count, value));
+        TRY(rule_builder_call(rule_builder_of(scope),
+                              builtin->kind == JENA_REGEX ? JENA_STORED("regex")
+                                                          : builtin->stored_name,
+                              values, count, value));
         values[count] = *value;
-        return builtin->negated ? draft_call(draft_of(scope), "!", &values[count], 1, value)
-                                : HENCE_OK;
+        return builtin->negated
+                   ? rule_builder_call(rule_builder_of(scope), "!", &values[count], 1, value)
+                   : HENCE_OK;
     }
 }
 
@@ -175,34 +177,34 @@ static struct expr expr_of(struct argument argument)
 static hence_status add_list_equality(struct scope *scope, const struct argument lists[static 2],
                                       struct body *body)
 {
-    struct draft *draft = draft_of(scope);
+    struct rule_builder *builder = rule_builder_of(scope);
     struct body differ = {0};
     struct expr members[] = {variable_expr(0), variable_expr(0)};
     struct expr position = variable_expr(0);
     struct expr test;
     uint32_t length = 0;
-    TRY(draft_variable(draft, TEXT(""), &length));
+    TRY(rule_builder_variable(builder, TEXT(""), &length));
     for (size_t i = 0; i < 2; i++) {
         TRY(ymris_list_length(scope, body, lists[i], length));
         TRY(ymris_list_entry(scope, &differ, lists[i], i ? &position : NULL, &position.variable,
                              &members[i].variable));
     }
-    TRY(draft_call(draft, "!=", members, 2, &test));
-    TRY(draft_filter(draft, &differ, test));
-    return ymris_add_negation(draft, body, differ, length + 1);
+    TRY(rule_builder_call(builder, "!=", members, 2, &test));
+    TRY(rule_builder_filter(builder, &differ, test));
+    return ymris_add_negation(builder, body, differ, length + 1);
 }
 
 /* The bodies for when listContains, listEqual or one of their negations is false, and true. */
 static hence_status list_test(struct scope *scope, const struct expr *call, struct choice *choice)
 {
-    struct draft *draft = draft_of(scope);
+    struct rule_builder *builder = rule_builder_of(scope);
     const struct jena_builtin *builtin = jena_of(call);
     struct body *found = &choice->options[!builtin->negated];
     struct argument given[2];
     *choice = (struct choice){0};
     TRY(ymris_argument(scope, &call->arguments[0], &given[0]));
     TRY(ymris_argument(scope, &call->arguments[1], &given[1]));
-    const uint32_t first_local = draft->variable_count;
+    const uint32_t first_local = builder->variable_count;
     if (builtin->kind == JENA_LIST_EQUAL) {
         TRY(add_list_equality(scope, given, found));
     } else {
@@ -210,10 +212,10 @@ static hence_status list_test(struct scope *scope, const struct expr *call, stru
         struct expr test;
         uint32_t position = 0;
         TRY(ymris_list_entry(scope, found, given[0], NULL, &position, &sides[0].variable));
-        TRY(draft_call(draft, "=", sides, 2, &test));
-        TRY(draft_filter(draft, found, test));
+        TRY(rule_builder_call(builder, "=", sides, 2, &test));
+        TRY(rule_builder_filter(builder, found, test));
     }
-    return ymris_add_negation(draft, &choice->options[builtin->negated], *found, first_local);
+    return ymris_add_negation(builder, &choice->options[builtin->negated], *found, first_local);
 }
 
 hence_status ymris_choose(struct scope *scope, struct choice choice)
@@ -222,7 +224,8 @@ hence_status ymris_choose(struct scope *scope, struct choice choice)
                ? FAIL(HENCE_LIMIT,
                       "a pattern may have at most %d ALLs and list tests in expressions",
                       MAX_CHOICES)
-               : ARENA_PUSH(draft_of(scope)->arena, scope->choices, scope->choice_count, choice);
+               : ARENA_PUSH(rule_builder_of(scope)->arena, scope->choices, scope->choice_count,
+                            choice);
 }
 
 static hence_status list_test_value(struct scope *scope, const struct expr *call,
@@ -231,12 +234,12 @@ static hence_status list_test_value(struct scope *scope, const struct expr *call
     struct choice choice;
     TRY(list_test(scope, call, &choice));
     *value = variable_expr(0);
-    TRY(draft_variable(draft_of(scope), TEXT(""), &value->variable));
+    TRY(rule_builder_variable(rule_builder_of(scope), TEXT(""), &value->variable));
     for (size_t truth = 0; truth < 2; truth++) {
         struct body option = {0};
-        TRY(draft_add_all(draft_of(scope), &option, &choice.options[truth]));
-        TRY(draft_bind(draft_of(scope), &option, constant_expr(id_boolean(truth)),
-                       value->variable));
+        TRY(rule_builder_add_all(rule_builder_of(scope), &option, &choice.options[truth]));
+        TRY(rule_builder_bind(rule_builder_of(scope), &option, constant_expr(id_boolean(truth)),
+                              value->variable));
         choice.options[truth] = option;
     }
     return ymris_choose(scope, choice);
@@ -297,7 +300,7 @@ hence_status ymris_argument(struct scope *scope, const struct expr *given,
 {
     struct expr value;
     TRY(ymris_value(scope, given, &value));
-    return draft_argument(draft_of(scope), &scope->body, value, argument);
+    return rule_builder_argument(rule_builder_of(scope), &scope->body, value, argument);
 }
 
 static hence_status require_groups(struct scope *scope, const struct expr *call)
@@ -307,7 +310,7 @@ static hence_status require_groups(struct scope *scope, const struct expr *call)
     for (size_t i = 2; i < call->argument_count; i++) {
         struct expr group;
         values[2] = constant_expr(id_integer((int64_t)i - 1));
-        TRY(draft_call(draft_of(scope), JENA_STORED("regex"), values, 3, &group));
+        TRY(rule_builder_call(rule_builder_of(scope), JENA_STORED("regex"), values, 3, &group));
         TRY(take_result(scope, group, &call->arguments[i]));
     }
     return HENCE_OK;
@@ -326,7 +329,7 @@ static hence_status require_list_test(struct scope *scope, const struct expr *ca
         return take_result(scope, variable_expr(member), &call->arguments[1]);
     }
     TRY(list_test(scope, call, &choice));
-    return draft_add_all(draft_of(scope), &scope->body, &choice.options[true]);
+    return rule_builder_add_all(rule_builder_of(scope), &scope->body, &choice.options[true]);
 }
 
 hence_status ymris_require(struct scope *scope, const struct expr *condition)
@@ -351,5 +354,5 @@ hence_status ymris_require(struct scope *scope, const struct expr *condition)
         return take_result(scope, value, &condition->arguments[count - 1]);
     }
     TRY(ymris_value(scope, condition, &value));
-    return draft_filter(draft_of(scope), &scope->body, value);
+    return rule_builder_filter(rule_builder_of(scope), &scope->body, value);
 }

@@ -47,4 +47,6 @@ static inline const struct jena_builtin *jena_of(const struct expr *expr)
                ? (const struct jena_builtin *)expr->function
                : NULL;
 }
+
+extern const struct function_table jena_functions;
 #endif

@@ -1,7 +1,7 @@
 /* A rule's premises and conclusions. */
+#include "reasoner/languages/common/rule_builder.h"
 #include "reasoner/languages/ymris/jena.h"
 #include "reasoner/languages/ymris/syntax.h"
-#include "reasoner/program/draft.h"
 
 static const char *const symbols[] = {"=>", "^^", "&&", "||", "!=", "<=", ">=", NULL};
 
@@ -115,14 +115,14 @@ static hence_status parse_own_primary(void *context, struct expr *expr)
     struct token following;
     if (self->lexer->token.kind != TOKEN_WORD || parser_at_literal(self->parser) ||
         at_keyword(self->lexer)) {
-        return HENCE_END;
+        return STATUS_DECLINED;
     }
     TRY(lexer_peek(self->lexer, &following));
     if (!token_is(&following, "(")) {
         return take_name(self, expr);
     }
     const struct jena_builtin *builtin = jena_find(self->lexer->token.value);
-    return builtin ? parse_builtin(self, builtin, expr) : HENCE_END;
+    return builtin ? parse_builtin(self, builtin, expr) : STATUS_DECLINED;
 }
 
 static hence_status add_premise(struct rule_reader *self, struct ymris_pattern *pattern,

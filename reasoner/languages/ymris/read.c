@@ -1,6 +1,6 @@
 /* Follows each rule set's RUN, and delivers the units. Rules that all see each other are units of
  * their own. A RUN that keeps some apart is one unit, in which each stage has hidden tables. */
-#include "reasoner/api/formats.h"
+#include "reasoner/languages/common/host.h"
 #include "reasoner/languages/ymris/translate.h"
 #include "reasoner/languages/ymris/ymris.h"
 #include "storage/values/iri.h"
@@ -239,9 +239,9 @@ static hence_status follow(struct reading *self, struct ymris_set *set, const st
     return HENCE_OK;
 }
 
-static struct draft new_draft(struct reading *self, struct arena *arena)
+static struct rule_builder new_builder(struct reading *self, struct arena *arena)
 {
-    return (struct draft){.txn = self->loader->txn, .arena = arena};
+    return (struct rule_builder){.txn = self->loader->txn, .arena = arena};
 }
 
 static hence_status deliver_rules(struct reading *self, const struct ymris_set *set)
@@ -251,7 +251,7 @@ static hence_status deliver_rules(struct reading *self, const struct ymris_set *
     hence_status status = HENCE_OK;
     for (size_t i = 0; i < set->rule_count && status == HENCE_OK; i++) {
         const struct ymris_rule *rule = &set->rules[i];
-        struct draft unit = new_draft(self, &arena);
+        struct rule_builder unit = new_builder(self, &arena);
         struct loader *loader = self->loader;
         const char *name = loader->name;
         arena_reset(&arena);
@@ -260,7 +260,7 @@ static hence_status deliver_rules(struct reading *self, const struct ymris_set *
         loader->name = lexer->name;
         if (status == HENCE_OK) {
             status = deliver_unit(loader, lexer, rule->offset,
-                                  draft_unit(&unit, YMRIS_FORMAT, rule->text));
+                                  rule_builder_unit(&unit, YMRIS_FORMAT, rule->text));
         }
         loader->name = name;
     }
@@ -288,14 +288,14 @@ static size_t stage_of(const struct reading *self, size_t part)
 
 static hence_status open_stage(struct reading *self, size_t part, struct ymris_stage *stage)
 {
-    struct draft draft = new_draft(self, &self->arena);
+    struct rule_builder builder = new_builder(self, &self->arena);
     *stage = (struct ymris_stage){.identity = hash_digest(self->text.data, self->text.size)};
     stage->identity.high += stage_of(self, part);
-    TRY(draft_hidden_table(&draft, "seen", stage->identity, 3, &stage->seen));
-    return draft_hidden_table(&draft, "given", stage->identity, 3, &stage->given);
+    TRY(rule_builder_hidden_table(&builder, "seen", stage->identity, 3, &stage->seen));
+    return rule_builder_hidden_table(&builder, "given", stage->identity, 3, &stage->given);
 }
 
-static hence_status translate_part(struct reading *self, size_t part, struct draft *unit)
+static hence_status translate_part(struct reading *self, size_t part, struct rule_builder *unit)
 {
     const struct ymris_set *set = self->parts[part].set;
     struct ymris_stage stage;
@@ -333,29 +333,31 @@ static hence_status deliver_set(struct reading *self, struct ymris_set *set)
     for (size_t i = 0; i < self->part_count; i++) {
         staged |= stage_of(self, i) != 0;
     }
-    struct draft unit = new_draft(self, &self->arena);
+    struct rule_builder unit = new_builder(self, &self->arena);
     for (size_t i = 0; i < self->part_count; i++) {
         TRY(staged ? translate_part(self, i, &unit) : deliver_rules(self, self->parts[i].set));
     }
-    return unit.rule_count ? deliver_unit(self->loader, &set->file->parser.lexer, set->offset,
-                                          draft_unit(&unit, YMRIS_FORMAT, buffer_view(&self->text)))
-                           : HENCE_OK;
+    return unit.rule_count
+               ? deliver_unit(self->loader, &set->file->parser.lexer, set->offset,
+                              rule_builder_unit(&unit, YMRIS_FORMAT, buffer_view(&self->text)))
+               : HENCE_OK;
 }
 
 static hence_status read_clock(struct reading *self)
 {
-    struct draft draft = new_draft(self, &self->arena);
+    struct rule_builder builder = new_builder(self, &self->arena);
     struct evaluator *evaluator = NULL;
     struct expr call;
-    TRY(draft_call(&draft, "NOW", NULL, 0, &call));
-    TRY(evaluator_new(&draft.txn->reader, &evaluator));
+    TRY(rule_builder_call(&builder, "NOW", NULL, 0, &call));
+    TRY(evaluator_new(&builder.txn->reader, &evaluator));
     const hence_status status = expr_evaluate(evaluator, &call, NULL, &self->now);
     evaluator_free(evaluator);
     return status;
 }
 
-hence_status ymris_read(struct loader *loader, struct text source)
+hence_status ymris_read(const struct host *host, struct loader *loader, struct text source)
 {
+    (void)host;
     struct reading reading = {.loader = loader};
     struct ymris_file file = {0};
     hence_status status = parse(&reading, loader, source, &file);

@@ -2,6 +2,7 @@
 #ifndef HENCE_YMRIS_SYNTAX_H
 #define HENCE_YMRIS_SYNTAX_H
 #include "reasoner/evaluate/expr/expr.h"
+#include "reasoner/languages/common/parser.h"
 #include "storage/base/keymap.h"
 
 enum ymris_view {

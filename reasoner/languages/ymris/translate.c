@@ -1,22 +1,22 @@
 /* Patterns, UNLESS, ALL and conclusions. */
 #include "reasoner/languages/ymris/translate.h"
 
-hence_status ymris_add_negation(struct draft *draft, struct body *body, struct body inner,
+hence_status ymris_add_negation(struct rule_builder *builder, struct body *body, struct body inner,
                                 uint32_t first_local)
 {
     struct literal negation = {.kind = LITERAL_NEGATION, .body = inner};
-    for (uint32_t local = first_local; local < draft->variable_count; local++) {
-        TRY(ARENA_PUSH(draft->arena, negation.variables, negation.variable_count, local));
+    for (uint32_t local = first_local; local < builder->variable_count; local++) {
+        TRY(ARENA_PUSH(builder->arena, negation.variables, negation.variable_count, local));
     }
-    return draft_add(draft, body, negation);
+    return rule_builder_add(builder, body, negation);
 }
 
-hence_status ymris_add_rules(struct translator *self, struct draft *draft)
+hence_status ymris_add_rules(struct translator *self, struct rule_builder *builder)
 {
-    const struct unit rules = draft_unit(draft, "", TEXT(""));
+    const struct unit rules = rule_builder_unit(builder, "", TEXT(""));
     for (size_t i = 0; i < rules.rule_count; i++) {
         TRY(rule_check(&rules.rules[i]));
-        TRY(ARENA_PUSH(draft->arena, self->unit->rules, self->unit->rule_count, rules.rules[i]));
+        TRY(ARENA_PUSH(builder->arena, self->unit->rules, self->unit->rule_count, rules.rules[i]));
     }
     return HENCE_OK;
 }
@@ -25,54 +25,57 @@ hence_status ymris_add_rules(struct translator *self, struct draft *draft)
 static hence_status feed_stage(struct translator *self, table_id table,
                                const struct argument pattern[static 3])
 {
-    struct draft draft = {.txn = self->draft.txn, .arena = self->draft.arena};
+    struct rule_builder builder = {.txn = self->builder.txn, .arena = self->builder.arena};
     struct literal source = {.kind = LITERAL_ATOM};
     struct argument triple[3] = {0};
     struct body body = {0};
     struct atom head;
     for (size_t i = 0; i < COUNT_OF(triple); i++) {
         triple[i].constant = pattern[i].constant;
-        TRY(triple[i].constant ? HENCE_OK : draft_variable(&draft, TEXT(""), &triple[i].variable));
+        TRY(triple[i].constant ? HENCE_OK
+                               : rule_builder_variable(&builder, TEXT(""), &triple[i].variable));
     }
-    TRY(draft_atom(&draft, table, triple, 3, &head));
-    TRY(draft_atom(&draft, TABLE_TRIPLES, triple, 3, &source.atom));
+    TRY(rule_builder_atom(&builder, table, triple, 3, &head));
+    TRY(rule_builder_atom(&builder, TABLE_TRIPLES, triple, 3, &source.atom));
     source.atom.facts = table == self->stage->given ? HENCE_FACTS_EXPLICIT : HENCE_FACTS_ALL;
     source.atom.blind = table == self->stage->given ? BLIND_TO_NOTHING : BLIND_TO_UNIT;
-    TRY(draft_add(&draft, &body, source));
-    TRY(draft_rule(&draft, &head, 1, body));
-    return ymris_add_rules(self, &draft);
+    TRY(rule_builder_add(&builder, &body, source));
+    TRY(rule_builder_rule(&builder, &head, 1, body));
+    return ymris_add_rules(self, &builder);
 }
 
-hence_status ymris_add_pattern(struct translator *self, struct draft *draft, struct body *body,
-                               enum ymris_view view, const struct argument triple[static 3])
+hence_status ymris_add_pattern(struct translator *self, struct rule_builder *builder,
+                               struct body *body, enum ymris_view view,
+                               const struct argument triple[static 3])
 {
     static const hence_facts domains[] = {[VIEW_ALL] = HENCE_FACTS_ALL,
                                           [VIEW_GIVEN] = HENCE_FACTS_EXPLICIT,
                                           [VIEW_ALREADY] = HENCE_FACTS_ALL,
                                           [VIEW_DERIVED] = HENCE_FACTS_DERIVED};
     struct literal literal = {.kind = LITERAL_ATOM};
-    TRY(draft_atom(draft, TABLE_TRIPLES, triple, 3, &literal.atom));
+    TRY(rule_builder_atom(builder, TABLE_TRIPLES, triple, 3, &literal.atom));
     literal.atom.blind = view >= VIEW_ALREADY ? BLIND_TO_RULE : BLIND_TO_NOTHING;
     if (!self->stage) {
         literal.atom.facts = domains[view];
-        return draft_add(draft, body, literal);
+        return rule_builder_add(builder, body, literal);
     }
     literal.atom.table = view == VIEW_GIVEN ? self->stage->given : self->stage->seen;
     TRY(feed_stage(self, literal.atom.table, triple));
-    TRY(draft_add(draft, body, literal));
+    TRY(rule_builder_add(builder, body, literal));
     struct body given = {0};
-    TRY(view == VIEW_DERIVED ? ymris_add_pattern(self, draft, &given, VIEW_GIVEN, triple)
+    TRY(view == VIEW_DERIVED ? ymris_add_pattern(self, builder, &given, VIEW_GIVEN, triple)
                              : HENCE_OK);
-    return given.count ? ymris_add_negation(draft, body, given, draft->variable_count) : HENCE_OK;
+    return given.count ? ymris_add_negation(builder, body, given, builder->variable_count)
+                       : HENCE_OK;
 }
 
 hence_status ymris_add_conclusion(struct translator *self, const struct argument triple[static 3])
 {
     for (size_t i = 0; i <= (self->stage ? self->stage->output_count : 0); i++) {
         struct atom head;
-        TRY(draft_atom(&self->draft, i ? self->stage->outputs[i - 1] : TABLE_TRIPLES, triple, 3,
-                       &head));
-        TRY(ARENA_PUSH(self->draft.arena, self->heads, self->head_count, head));
+        TRY(rule_builder_atom(&self->builder, i ? self->stage->outputs[i - 1] : TABLE_TRIPLES,
+                              triple, 3, &head));
+        TRY(ARENA_PUSH(self->builder.arena, self->heads, self->head_count, head));
     }
     return HENCE_OK;
 }
@@ -94,27 +97,28 @@ hence_status ymris_find(struct scope *scope, uint32_t name, struct meaning **mea
         owner = owner->outer;
     }
     for (; *meaning && !(*meaning)->results && scope != owner; scope = scope->outer) {
-        TRY(draft_include(&scope->translator->draft, &scope->borrowed, (*meaning)->variable));
+        TRY(rule_builder_include(&scope->translator->builder, &scope->borrowed,
+                                 (*meaning)->variable));
     }
     return HENCE_OK;
 }
 
 static hence_status declare(struct scope *scope, uint32_t name, bool is_collection)
 {
-    struct draft *draft = &scope->translator->draft;
+    struct rule_builder *builder = &scope->translator->builder;
     const struct text text = scope->translator->rule->names[name].text;
     struct meaning meaning = {.name = name};
     if (own_meaning(scope, name)) {
         return FAIL(HENCE_INVALID, "?%.*s is collected twice", TEXT_SHOWN(text));
     }
-    TRY(draft_variable(draft, text, &meaning.variable));
+    TRY(rule_builder_variable(builder, text, &meaning.variable));
     if (is_collection) {
-        TRY(ARENA_NEW(draft->arena, meaning.results, COLLECTION_FUNCTIONS));
+        TRY(ARENA_NEW(builder->arena, meaning.results, COLLECTION_FUNCTIONS));
     }
     for (size_t i = COLLECTION_COUNT; is_collection && i < COLLECTION_FUNCTIONS; i++) {
-        TRY(draft_variable(draft, TEXT(""), &meaning.results[i]));
+        TRY(rule_builder_variable(builder, TEXT(""), &meaning.results[i]));
     }
-    return ARENA_PUSH(draft->arena, scope->meanings, scope->meaning_count, meaning);
+    return ARENA_PUSH(builder->arena, scope->meanings, scope->meaning_count, meaning);
 }
 
 static hence_status declare_in(struct scope *scope, const struct expr *term, bool is_matched)
@@ -159,11 +163,11 @@ static size_t count_bodies(const struct scope *scope)
 
 static hence_status make_body(const struct scope *scope, size_t number, struct body *body)
 {
-    struct draft *draft = &scope->translator->draft;
+    struct rule_builder *builder = &scope->translator->builder;
     *body = (struct body){0};
-    TRY(draft_add_all(draft, body, &scope->body));
+    TRY(rule_builder_add_all(builder, body, &scope->body));
     for (size_t i = 0; i < scope->choice_count; i++) {
-        TRY(draft_add_all(draft, body, &scope->choices[i].options[number >> i & 1]));
+        TRY(rule_builder_add_all(builder, body, &scope->choices[i].options[number >> i & 1]));
     }
     return HENCE_OK;
 }
@@ -172,22 +176,22 @@ static hence_status translate_pattern(struct scope *scope, const struct ymris_pa
 
 static hence_status translate_unless(struct scope *scope, const struct ymris_premise *premise)
 {
-    struct draft *draft = &scope->translator->draft;
+    struct rule_builder *builder = &scope->translator->builder;
     struct scope inner = {.translator = scope->translator, .outer = scope, .view = premise->view};
-    const uint32_t first_local = draft->variable_count;
+    const uint32_t first_local = builder->variable_count;
     TRY(declare_names(&inner, &premise->pattern, true));
     TRY(translate_pattern(&inner, &premise->pattern));
     for (size_t i = 0; i < count_bodies(&inner); i++) {
         struct body body;
         TRY(make_body(&inner, i, &body));
-        TRY(ymris_add_negation(draft, &scope->body, body, first_local));
+        TRY(ymris_add_negation(builder, &scope->body, body, first_local));
     }
     return HENCE_OK;
 }
 
 /* Appends to `taken` the literals that can run in some order, and marks what they bind. */
-static hence_status take_runnable(struct draft *draft, const struct body *body, bool nested_too,
-                                  bool *bound, struct body *taken)
+static hence_status take_runnable(struct rule_builder *builder, const struct body *body,
+                                  bool nested_too, bool *bound, struct body *taken)
 {
     bool done[MAX_BODY_LITERALS] = {0};
     for (size_t before = SIZE_MAX; before != taken->count;) {
@@ -195,10 +199,10 @@ static hence_status take_runnable(struct draft *draft, const struct body *body, 
         for (size_t i = 0; i < body->count; i++) {
             const struct literal *literal = &body->literals[i];
             if (!done[i] && (nested_too || !literal_is_nested(literal)) &&
-                literal_can_run(literal, bound, draft->variable_count)) {
+                literal_can_run(literal, bound, builder->variable_count)) {
                 done[i] = true;
                 literal_mark_bound(literal, bound);
-                TRY(draft_add(draft, taken, *literal));
+                TRY(rule_builder_add(builder, taken, *literal));
             }
         }
     }
@@ -224,13 +228,13 @@ static bool all_marked(const struct variable_set *set, const bool *marks)
 
 static hence_status find_context(struct collector *self)
 {
-    struct draft *draft = &self->inner.translator->draft;
+    struct rule_builder *builder = &self->inner.translator->builder;
     struct body around = {0};
     bool bound[MAX_RULE_VARIABLES] = {0};
     for (const struct scope *scope = self->inner.outer; scope; scope = scope->outer) {
-        TRY(draft_add_all(draft, &around, &scope->body));
+        TRY(rule_builder_add_all(builder, &around, &scope->body));
     }
-    TRY(take_runnable(draft, &around, false, bound, &self->context));
+    TRY(take_runnable(builder, &around, false, bound, &self->context));
     self->keys_are_known = all_marked(&self->inner.borrowed, bound);
     return HENCE_OK;
 }
@@ -238,26 +242,26 @@ static hence_status find_context(struct collector *self)
 /* A pattern that only tests a key, as in a ranking, gets the key's values from its context. */
 static hence_status complete_body(struct collector *self, struct body *body, bool *extended)
 {
-    struct draft *draft = &self->inner.translator->draft;
+    struct rule_builder *builder = &self->inner.translator->builder;
     struct body runnable = {0};
     bool bound[MAX_RULE_VARIABLES] = {0};
-    TRY(take_runnable(draft, body, true, bound, &runnable));
+    TRY(take_runnable(builder, body, true, bound, &runnable));
     *extended = runnable.count < body->count || !all_marked(&self->inner.borrowed, bound);
-    return *extended ? draft_add_all(draft, body, &self->context) : HENCE_OK;
+    return *extended ? rule_builder_add_all(builder, body, &self->context) : HENCE_OK;
 }
 
 static hence_status choose_columns(struct collector *self, struct variable_set *columns)
 {
     const struct scope *inner = &self->inner;
-    struct draft *draft = &inner->translator->draft;
+    struct rule_builder *builder = &inner->translator->builder;
     const size_t own = self->premise->distinct ? self->premise->term_count : inner->meaning_count;
     for (size_t i = 0; i < inner->borrowed.count; i++) {
-        TRY(draft_include(draft, columns, inner->borrowed.items[i]));
+        TRY(rule_builder_include(builder, columns, inner->borrowed.items[i]));
     }
     for (size_t i = 0; i < own; i++) {
         TRY(inner->meanings[i].results
                 ? HENCE_OK
-                : draft_include(draft, columns, inner->meanings[i].variable));
+                : rule_builder_include(builder, columns, inner->meanings[i].variable));
     }
     return HENCE_OK;
 }
@@ -268,7 +272,7 @@ static hence_status make_rows(struct collector *self, struct body *rows)
 {
     const struct scope *inner = &self->inner;
     struct translator *translator = inner->translator;
-    struct draft *draft = &translator->draft;
+    struct rule_builder *builder = &translator->builder;
     struct variable_set columns = {0};
     struct literal table = {.kind = LITERAL_ATOM};
     bool extended = false;
@@ -279,17 +283,17 @@ static hence_status make_rows(struct collector *self, struct body *rows)
         return HENCE_OK;
     }
     const struct digest owner = {translator->digest.high,
-                                 translator->digest.low + draft->rule_count};
+                                 translator->digest.low + builder->rule_count};
     TRY(choose_columns(self, &columns));
-    TRY(draft_hidden_atom(draft, "solutions", owner, &columns, &table.atom));
+    TRY(rule_builder_hidden_atom(builder, "solutions", owner, &columns, &table.atom));
     for (size_t i = 0; i < count_bodies(inner); i++) {
         TRY(make_body(inner, i, rows));
         TRY(complete_body(self, rows, &extended));
-        TRY(draft_rule(draft, &table.atom, 1, *rows));
+        TRY(rule_builder_rule(builder, &table.atom, 1, *rows));
     }
     *rows = (struct body){0};
     table.atom.blind = inner->view >= VIEW_ALREADY ? BLIND_TO_RULE : BLIND_TO_NOTHING;
-    return draft_add(draft, rows, table);
+    return rule_builder_add(builder, rows, table);
 }
 
 /* `zeros` gets the results for an empty collection. `*has_zeros` says whether each has one. */
@@ -301,7 +305,7 @@ static hence_status add_folds(struct collector *self, struct literal *aggregate,
                                         [COLLECTION_MIN] = "MIN",
                                         [COLLECTION_MAX] = "MAX",
                                         [COLLECTION_MEAN] = "AVG"};
-    struct draft *draft = &self->inner.translator->draft;
+    struct rule_builder *builder = &self->inner.translator->builder;
     const struct ymris_premise *premise = self->premise;
     for (size_t i = 0; i < premise->term_count; i++) {
         const struct meaning *collection =
@@ -315,10 +319,10 @@ static hence_status add_folds(struct collector *self, struct literal *aggregate,
                  .distinct = premise->distinct && premise->term_count == 1,
                  .argument_count = 1},
                 collection->results[function]};
-            TRY(ARENA_NEW(draft->arena, bind.call.arguments, 1));
+            TRY(ARENA_NEW(builder->arena, bind.call.arguments, 1));
             *bind.call.arguments = variable_expr(self->inner.meanings[i].variable);
-            TRY(ARENA_PUSH(draft->arena, aggregate->binds, aggregate->bind_count, bind));
-            TRY(draft_bind(draft, zeros, constant_expr(id_integer(0)), bind.variable));
+            TRY(ARENA_PUSH(builder->arena, aggregate->binds, aggregate->bind_count, bind));
+            TRY(rule_builder_bind(builder, zeros, constant_expr(id_integer(0)), bind.variable));
             *has_zeros &= function <= COLLECTION_SUM;
         }
     }
@@ -327,13 +331,13 @@ static hence_status add_folds(struct collector *self, struct literal *aggregate,
 
 static hence_status translate_all(struct scope *scope, const struct ymris_premise *premise)
 {
-    struct draft *draft = &scope->translator->draft;
+    struct rule_builder *builder = &scope->translator->builder;
     struct collector collector = {
         .inner = {.translator = scope->translator, .outer = scope, .view = scope->view},
         .premise = premise};
     struct literal aggregate = {.kind = LITERAL_AGGREGATE};
     struct choice choice = {0};
-    const uint32_t first_local = draft->variable_count;
+    const uint32_t first_local = builder->variable_count;
     for (size_t i = 0; i < premise->term_count; i++) {
         TRY(declare(&collector.inner, premise->terms[i].variable, false));
     }
@@ -347,10 +351,10 @@ static hence_status translate_all(struct scope *scope, const struct ymris_premis
     bool may_be_empty = collector.keys_are_known;
     TRY(add_folds(&collector, &aggregate, &choice.options[1], &may_be_empty));
     if (!may_be_empty) {
-        return draft_add(draft, &scope->body, aggregate);
+        return rule_builder_add(builder, &scope->body, aggregate);
     }
-    TRY(draft_add(draft, &choice.options[0], aggregate));
-    TRY(ymris_add_negation(draft, &choice.options[1], aggregate.body, first_local));
+    TRY(rule_builder_add(builder, &choice.options[0], aggregate));
+    TRY(ymris_add_negation(builder, &choice.options[1], aggregate.body, first_local));
     return ymris_choose(scope, choice);
 }
 
@@ -373,13 +377,14 @@ static hence_status translate_premise(struct scope *scope, const struct ymris_pr
     switch (premise->kind) {
     case PREMISE_TRIPLE:
         TRY(triple_of(scope, premise, triple));
-        return ymris_add_pattern(translator, &translator->draft, &scope->body, scope->view, triple);
+        return ymris_add_pattern(translator, &translator->builder, &scope->body, scope->view,
+                                 triple);
     case PREMISE_FILTER:
         return ymris_require(scope, premise->terms);
     case PREMISE_LET:
         TRY(ymris_value(scope, &premise->terms[0], &sides[0]));
         TRY(ymris_value(scope, &premise->terms[1], &sides[1]));
-        return draft_bind(&translator->draft, &scope->body, sides[1], sides[0].variable);
+        return rule_builder_bind(&translator->builder, &scope->body, sides[1], sides[0].variable);
     case PREMISE_UNLESS:
         return translate_unless(scope, premise);
     default:
@@ -409,14 +414,14 @@ static hence_status make_nodes(struct scope *scope, size_t first_of_conclusions)
     for (size_t i = 0; i < scope->meaning_count; i++) {
         const struct meaning *meaning = &scope->meanings[i];
         if (!meaning->results && !names[meaning->name].is_blank) {
-            TRY(draft_include(&self->draft, &bindings, meaning->variable));
+            TRY(rule_builder_include(&self->builder, &bindings, meaning->variable));
         }
     }
     for (size_t i = first_of_conclusions; i < scope->meaning_count; i++) {
         const struct meaning *meaning = &scope->meanings[i];
         if (names[meaning->name].is_blank) {
-            TRY(draft_skolem(&self->draft, &scope->body, owner, names[meaning->name].text,
-                             &bindings, meaning->variable));
+            TRY(rule_builder_skolem(&self->builder, &scope->body, owner, names[meaning->name].text,
+                                    &bindings, meaning->variable));
         }
     }
     return HENCE_OK;
@@ -430,7 +435,7 @@ static hence_status check_conclusions(struct scope *scope, size_t first_of_concl
     struct body runnable = {0};
     bool bound[MAX_RULE_VARIABLES] = {0};
     TRY(make_body(scope, 0, &body));
-    TRY(take_runnable(&self->draft, &body, true, bound, &runnable));
+    TRY(take_runnable(&self->builder, &body, true, bound, &runnable));
     for (size_t i = 0; i < scope->meaning_count; i++) {
         const struct meaning *meaning = &scope->meanings[i];
         const struct ymris_name *name = &self->rule->names[meaning->name];
@@ -464,25 +469,26 @@ static hence_status translate_rule(struct translator *self)
         const struct argument done = constant_argument(id_boolean(true));
         table_id table = 0;
         self->head_count = 1;
-        TRY(ARENA_NEW(self->draft.arena, self->heads, 1));
-        TRY(draft_hidden_table(&self->draft, "fired", self->digest, 1, &table));
-        TRY(draft_atom(&self->draft, table, &done, 1, self->heads));
+        TRY(ARENA_NEW(self->builder.arena, self->heads, 1));
+        TRY(rule_builder_hidden_table(&self->builder, "fired", self->digest, 1, &table));
+        TRY(rule_builder_atom(&self->builder, table, &done, 1, self->heads));
     }
     for (size_t i = 0; i < count_bodies(&scope); i++) {
         struct body body;
         TRY(make_body(&scope, i, &body));
-        TRY(draft_rule(&self->draft, self->heads, self->head_count, body));
+        TRY(rule_builder_rule(&self->builder, self->heads, self->head_count, body));
     }
-    return ymris_add_rules(self, &self->draft);
+    return ymris_add_rules(self, &self->builder);
 }
 
-hence_status ymris_translate(struct draft *unit, struct lexer *lexer, const struct ymris_rule *rule,
-                             const struct ymris_stage *stage, term_id now)
+hence_status ymris_translate(struct rule_builder *unit, struct lexer *lexer,
+                             const struct ymris_rule *rule, const struct ymris_stage *stage,
+                             term_id now)
 {
     const struct digest parts[] = {hash_digest(rule->text.data, rule->text.size),
                                    stage ? stage->identity : (struct digest){0}};
     struct translator translator = {.unit = unit,
-                                    .draft = {.txn = unit->txn, .arena = unit->arena},
+                                    .builder = {.txn = unit->txn, .arena = unit->arena},
                                     .rule = rule,
                                     .stage = stage,
                                     .digest = hash_digest(parts, sizeof parts),

@@ -1,9 +1,9 @@
 /* From Ymris rules to core rules. */
 #ifndef HENCE_YMRIS_TRANSLATE_H
 #define HENCE_YMRIS_TRANSLATE_H
+#include "reasoner/languages/common/rule_builder.h"
 #include "reasoner/languages/ymris/jena.h"
 #include "reasoner/languages/ymris/syntax.h"
-#include "reasoner/program/draft.h"
 
 enum {
     MAX_RUN_PARTS = 64
@@ -20,15 +20,15 @@ struct ymris_stage {
 
 /* Appends to the unit's rules. `stage` is null for a rule that runs with all others. An error has
  * its position in the lexer's text. */
-MUST_USE hence_status ymris_translate(struct draft *unit, struct lexer *lexer,
+MUST_USE hence_status ymris_translate(struct rule_builder *unit, struct lexer *lexer,
                                       const struct ymris_rule *rule,
                                       const struct ymris_stage *stage, term_id now);
 
 /* What follows is shared by the files that do the translating. */
 
 struct translator {
-    struct draft *unit;
-    struct draft draft;
+    struct rule_builder *unit;
+    struct rule_builder builder;
     const struct ymris_rule *rule;
     const struct ymris_stage *stage;
     struct digest digest;
@@ -78,17 +78,17 @@ MUST_USE hence_status ymris_argument(struct scope *scope, const struct expr *giv
                                      struct argument *argument);
 MUST_USE hence_status ymris_require(struct scope *scope, const struct expr *condition);
 
-/* Adds a triple pattern to a body of `draft`, as the view sees it. */
-MUST_USE hence_status ymris_add_pattern(struct translator *self, struct draft *draft,
+/* Adds a triple pattern to a body of `builder`, as the view sees it. */
+MUST_USE hence_status ymris_add_pattern(struct translator *self, struct rule_builder *builder,
                                         struct body *body, enum ymris_view view,
                                         const struct argument triple[static 3]);
 MUST_USE hence_status ymris_add_conclusion(struct translator *self,
                                            const struct argument triple[static 3]);
 /* Negates `inner`, whose own variables are those from `first_local` on. */
-MUST_USE hence_status ymris_add_negation(struct draft *draft, struct body *body, struct body inner,
-                                         uint32_t first_local);
-/* Moves a draft's rules to the unit. */
-MUST_USE hence_status ymris_add_rules(struct translator *self, struct draft *draft);
+MUST_USE hence_status ymris_add_negation(struct rule_builder *builder, struct body *body,
+                                         struct body inner, uint32_t first_local);
+/* Moves a builder's rules to the unit. */
+MUST_USE hence_status ymris_add_rules(struct translator *self, struct rule_builder *builder);
 
 /* These add to `body` what binds the variable: an RDF list's length; a member and its position. */
 MUST_USE hence_status ymris_list_length(struct scope *scope, struct body *body,

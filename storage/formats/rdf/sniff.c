@@ -1,6 +1,5 @@
 #include "storage/formats/rdf/sniff.h"
 
-#include "storage/formats/turtle/turtle_token.h"
 #include "storage/values/iri.h"
 
 static bool contains(struct text text, struct text part)
@@ -37,7 +36,7 @@ static struct sniffed sniff_xml(struct text rest)
     if (text_starts(rest, TEXT("html")) || text_starts(rest, TEXT("HTML"))) {
         return (struct sniffed){.foreign = "HTML"};
     }
-    return (struct sniffed){.format = "rdf"};
+    return (struct sniffed){.format = &standard_formats[FORMAT_RDFXML]};
 }
 
 /* Whether the lines have only what N-Quads has. A few may be broken, as in any large dump. */
@@ -77,27 +76,6 @@ static bool is_line_format(struct text head, bool is_all)
     return good > 0 && (bad == 0 || (quads && good > bad));
 }
 
-/* Whether there is a rule's arrow, or an atom such as :Person[?x]. */
-static bool is_datalog(struct turtle_lexer lexer)
-{
-    for (struct turtle_token before = {.kind = '.'}, earlier = before;
-         lexer.token.kind != TURTLE_END; turtle_next(&lexer)) {
-        const struct turtle_token token = lexer.token;
-        const bool touches = before.end == token.start;
-        const bool named = before.kind == TURTLE_NAME || before.kind == TURTLE_IRI;
-        const bool arrow = before.kind == TURTLE_NAME && before.end == before.start + 1 &&
-                           token.kind == '-' && touches;
-        const bool atom = named && touches && token.kind == '[' &&
-                          (earlier.kind == '.' || lexer.text.data[before.start - 1] == '\n');
-        if (arrow || atom || (before.kind == '[' && token.kind == '?')) {
-            return true;
-        }
-        earlier = before;
-        before = token;
-    }
-    return false;
-}
-
 /* Two tokens are enough to tell it from prose, such as a README's. */
 static bool starts_turtle(const struct turtle_lexer *one, const struct turtle_lexer *two)
 {
@@ -115,7 +93,7 @@ static bool starts_turtle(const struct turtle_lexer *one, const struct turtle_le
            (opens && goes_on);
 }
 
-struct sniffed sniff_format(struct text head, bool is_all)
+struct sniffed sniff_format(struct text head, bool is_all, format_recogniser *recognise)
 {
     struct turtle_lexer lexer = {.text = head};
     turtle_resume(&lexer, 0);
@@ -132,9 +110,11 @@ struct sniffed sniff_format(struct text head, bool is_all)
     if (is_xml(start)) {
         return sniff_xml(start);
     }
-    if (second == '(' &&
-        (text_equal(spelling, TEXT("Prefix")) || text_equal(spelling, TEXT("Ontology")))) {
-        return (struct sniffed){.format = "ofn"};
+    const struct text_sample sample = {lexer, ahead, starts_turtle(&lexer, &ahead)};
+    const hence_format *other = NULL;
+    const enum likeness likeness = recognise(&sample, &other);
+    if (likeness == LIKENESS_CERTAIN) {
+        return (struct sniffed){.format = other};
     }
     if (text_equal(spelling, TEXT("Prefix:")) || text_equal(spelling, TEXT("Ontology:"))) {
         return (struct sniffed){.foreign = "OWL's Manchester syntax"};
@@ -143,11 +123,11 @@ struct sniffed sniff_format(struct text head, bool is_all)
         return (struct sniffed){.foreign = "JSON"};
     }
     if (is_line_format(head, is_all)) {
-        return (struct sniffed){.format = "nq"};
+        return (struct sniffed){.format = &standard_formats[FORMAT_NQUADS]};
     }
-    const bool turtle = starts_turtle(&lexer, &ahead);
-    if ((turtle || second == '(') && is_datalog(lexer)) {
-        return (struct sniffed){.format = "dlog"};
+    if (likeness == LIKENESS_LIKELY) {
+        return (struct sniffed){.format = other};
     }
-    return (struct sniffed){.format = turtle ? "trig" : NULL};
+    return (struct sniffed){.format =
+                                sample.starts_like_turtle ? &standard_formats[FORMAT_TRIG] : NULL};
 }

@@ -1,6 +1,8 @@
 #include "storage/formats/terms/prefixes.h"
 
 #include "storage/transaction/entries.h"
+#include "storage/transaction/extensions.h"
+#include "storage/transaction/txn.h"
 #include "storage/values/iri.h"
 
 /* The first four are fit for any file; the rest are those that rule files take for granted. */
@@ -15,9 +17,7 @@ static const char *const always_known[][2] = {
     {"owl", OWL},
     {"rdfox", RDFOX},
     {"fn", "http://www.w3.org/2005/xpath-functions#"},
-    {"math", "http://www.w3.org/2005/xpath-functions/math#"},
-    {"swrl", "http://www.w3.org/2003/11/swrl#"},
-    {"swrlb", "http://www.w3.org/2003/11/swrlb#"}};
+    {"math", "http://www.w3.org/2005/xpath-functions/math#"}};
 
 void prefixes_free(struct prefixes *prefixes)
 {
@@ -57,20 +57,30 @@ hence_status prefixes_declare(struct prefixes *prefixes, struct text name, struc
     return prefixes->remember ? entry_put(prefixes->txn, &entry) : HENCE_OK;
 }
 
+/* The IRI of a prefix that needs no declaration, or null. */
+static const char *well_known(const struct store *store, struct text name)
+{
+    for (size_t i = 0; i < COUNT_OF(always_known); i++) {
+        if (text_equal(name, text_of(always_known[i][0]))) {
+            return always_known[i][1];
+        }
+    }
+    return store_extensions(store)->hooks->prefix(name);
+}
+
 static hence_status borrow(struct prefixes *prefixes, struct text name, struct text *iri)
 {
     struct entry entry;
     hence_status status = entry_get(prefixes->txn, ENTRY_PREFIX, name, &prefixes->arena, &entry);
-    for (size_t i = 0; status == STATUS_ABSENT && i < COUNT_OF(always_known); i++) {
-        if (text_equal(name, text_of(always_known[i][0]))) {
-            entry.data = text_of(always_known[i][1]);
-            status = HENCE_OK;
-        }
+    if (status == STATUS_ABSENT) {
+        entry.data = text_of(well_known(prefixes->txn->store, name));
+        status = entry.data.size ? HENCE_OK : STATUS_ABSENT;
     }
     TRY(status);
     *iri = entry.data;
-    TRY(prefixes->borrowed.data ? HENCE_OK
-                                : text_copy(&prefixes->arena, name, &prefixes->borrowed));
+    if (!prefixes->borrowed.data) {
+        TRY(text_copy(&prefixes->arena, name, &prefixes->borrowed));
+    }
     return set_prefix(prefixes, name, (struct prefix){entry.data, false});
 }
 

@@ -28,8 +28,8 @@ MUST_USE hence_status prefixes_set_base(struct prefixes *prefixes, struct text i
 /* `name` has no colon; `iri` is resolved already. */
 MUST_USE hence_status prefixes_declare(struct prefixes *prefixes, struct text name,
                                        struct text iri);
-/* Looks among the declared prefixes, then the store's, then those always known. Else STATUS_ABSENT.
- */
+/* Looks among the declared prefixes, then the store's, then those that are well known in general or
+ * to one of the languages. STATUS_ABSENT if none has the name. */
 MUST_USE hence_status prefixes_find(struct prefixes *prefixes, struct text name, struct text *iri);
 
 /* Adds the store's prefixes and rdf, rdfs, xsd and owl, for prefixes_shorten() to choose from. */

@@ -8,7 +8,8 @@
 
 #include <stdio.h>
 
-typedef hence_status text_reader(struct loader *loader, struct text source);
+typedef hence_status text_reader(const struct host *host, struct loader *loader,
+                                 struct text source);
 
 /* hence_load() would copy the text to a larger buffer, where reading past its end goes unseen. */
 static hence_status read_in_place(hence_txn *txn, text_reader *read, const hence_input *input,
@@ -17,7 +18,7 @@ static hence_status read_in_place(hence_txn *txn, text_reader *read, const hence
     struct loader loader;
     hence_status status = loader_start(&loader, &txn->txn, input, removal);
     if (status == HENCE_OK) {
-        status = read(&loader, (struct text){input->text, input->text_size});
+        status = read(&txn->host, &loader, (struct text){input->text, input->text_size});
     }
     status = status == HENCE_OK ? loader_finish(&loader) : status;
     loader_free(&loader);

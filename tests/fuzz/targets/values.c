@@ -1,6 +1,6 @@
 /* The small languages inside terms: XSD's lexical forms, regular expressions and IRI references. */
 #include "reasoner/evaluate/expr/regex.h"
-#include "reasoner/languages/owl/datatypes.h"
+#include "reasoner/languages/owl/values/datatypes.h"
 #include "storage/values/iri.h"
 #include "storage/values/value.h"
 #include "tests/fuzz/fuzz.h"

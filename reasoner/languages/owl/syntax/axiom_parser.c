@@ -1,6 +1,6 @@
 #include "reasoner/languages/owl/syntax/axiom_parser.h"
 
-#include "reasoner/languages/owl/datatypes.h"
+#include "reasoner/languages/owl/values/datatypes.h"
 
 enum {
     MOST_CARDINALITY_DIGITS = 17

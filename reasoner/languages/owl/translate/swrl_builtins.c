@@ -1,9 +1,9 @@
 /* SWRL's built-ins as expressions. In the patterns ?0 is a call's first argument. */
-#include "reasoner/evaluate/functions/compounds.h"
-#include "reasoner/languages/objectlogic/builtins.h"
-#include "reasoner/languages/owl/datatypes.h"
-#include "reasoner/languages/owl/swrl_functions.h"
+#include "reasoner/evaluate/functions/lists.h"
+#include "reasoner/languages/common/rounding.h"
 #include "reasoner/languages/owl/translate/translate.h"
+#include "reasoner/languages/owl/values/datatypes.h"
+#include "reasoner/languages/owl/values/swrl_functions.h"
 
 enum form {
     FORM_TEST,     /* The pattern must hold. */
@@ -80,8 +80,8 @@ static const struct swrl_builtin {
     {" ceiling ", 2, FORM_FUNCTION, "CEIL(?1)", NULL},
     {" floor ", 2, FORM_FUNCTION, "FLOOR(?1)", NULL},
     {" round ", 2, FORM_FUNCTION, "ROUND(?1)", NULL},
-    {" roundHalfToEven ", 2, FORM_FUNCTION, "<" SWRL_ROUND_TO_EVEN ">(?1)", NULL},
-    {" roundHalfToEven ", 3, FORM_FUNCTION, "<" SWRL_ROUND_TO_EVEN ">(?1, ?2)", NULL},
+    {" roundHalfToEven ", 2, FORM_FUNCTION, "<" ROUND_HALF_TO_EVEN ">(?1)", NULL},
+    {" roundHalfToEven ", 3, FORM_FUNCTION, "<" ROUND_HALF_TO_EVEN ">(?1, ?2)", NULL},
     {" sin ", 2, FORM_FUNCTION, "SIN(?1)", NULL},
     {" cos ", 2, FORM_FUNCTION, "COS(?1)", NULL},
     {" tan ", 2, FORM_FUNCTION, "TAN(?1)", NULL},
@@ -152,7 +152,7 @@ static bool has_name(const struct swrl_builtin *builtin, struct text name)
     return false;
 }
 
-static hence_status find_builtin(struct draft *draft, const struct swrl_call *call,
+static hence_status find_builtin(struct owl_translation *translation, const struct swrl_call *call,
                                  const struct swrl_builtin **found)
 {
     const struct text iri = owl_iri_text(call->atom->operands);
@@ -168,7 +168,7 @@ static hence_status find_builtin(struct draft *draft, const struct swrl_call *ca
             problem = "no rule can call a built-in with the wrong number of arguments";
         }
     }
-    return draft_omit(draft, problem, call->atom->text);
+    return translation_omit(translation, problem, call->atom->text);
 }
 
 static bool is_bound(struct argument argument, const bool *bound)
@@ -177,63 +177,64 @@ static bool is_bound(struct argument argument, const bool *bound)
 }
 
 /* Assigns or, if the argument has a value already, compares by value. */
-static hence_status when_result(struct draft *draft, struct argument argument, bool has_value,
-                                struct expr result)
+static hence_status when_result(struct owl_translation *translation, struct argument argument,
+                                bool has_value, struct expr result)
 {
     if (!has_value) {
-        return when_expr(draft, result, &argument);
+        return when_expr(translation, result, &argument);
     }
-    TRY(draft_expr(draft, "?0 = ?1", (const struct expr[]){expr_of(argument), result}, &result));
-    return when_expr(draft, result, NULL);
+    TRY(rule_builder_expr(&translation->builder, "?0 = ?1",
+                          (const struct expr[]){argument_expr(argument), result}, &result));
+    return when_expr(translation, result, NULL);
 }
 
 /* Rules for the tables "cells", of a list that is asked about and each of its tails, and "length",
  * of such a list's tail and its length. A list that never ends has none. */
-static hence_status define_lists(struct draft *draft)
+static hence_status define_lists(struct owl_translation *translation)
 {
-    const struct mark mark = draft_aside(draft);
-    const struct argument list = draft_variable(draft);
-    const struct argument cell = draft_variable(draft);
-    const struct argument next = draft_variable(draft);
-    const struct argument length = draft_variable(draft);
-    const struct argument more = draft_variable(draft);
+    const struct mark mark = translation_aside(translation);
+    const struct argument list = translation_variable(translation);
+    const struct argument cell = translation_variable(translation);
+    const struct argument next = translation_variable(translation);
+    const struct argument length = translation_variable(translation);
+    const struct argument more = translation_variable(translation);
     const struct argument end[] = {constant_argument(ID_RDF_NIL), constant_argument(id_integer(0))};
-    struct expr sum = expr_of(length);
-    TRY(then_hidden(draft, "length", TEXT(""), end, 2));
-    TRY(when_hidden(draft, "cells", TEXT(""), (const struct argument[]){list, cell}, 2));
-    TRY(when_triple(draft, cell, ID_RDF_REST, next));
-    TRY(then_hidden(draft, "cells", TEXT(""), (const struct argument[]){list, next}, 2));
-    TRY(when_hidden(draft, "length", TEXT(""), (const struct argument[]){next, length}, 2));
-    TRY(when_test(draft, IS_SHORT_ENOUGH, length, length));
-    TRY(draft_expr(draft, "?0 + 1", &sum, &sum));
-    TRY(when_expr(draft, sum, &more));
-    return draft_back(
-        draft, mark,
-        then_hidden(draft, "length", TEXT(""), (const struct argument[]){cell, more}, 2));
+    struct expr sum = argument_expr(length);
+    TRY(then_hidden(translation, "length", TEXT(""), end, 2));
+    TRY(when_hidden(translation, "cells", TEXT(""), (const struct argument[]){list, cell}, 2));
+    TRY(when_triple(translation, cell, ID_RDF_REST, next));
+    TRY(then_hidden(translation, "cells", TEXT(""), (const struct argument[]){list, next}, 2));
+    TRY(when_hidden(translation, "length", TEXT(""), (const struct argument[]){next, length}, 2));
+    TRY(when_test(translation, IS_SHORT_ENOUGH, length, length));
+    TRY(rule_builder_expr(&translation->builder, "?0 + 1", &sum, &sum));
+    TRY(when_expr(translation, sum, &more));
+    return translation_back(
+        translation, mark,
+        then_hidden(translation, "length", TEXT(""), (const struct argument[]){cell, more}, 2));
 }
 
-static hence_status when_computed(struct draft *draft, const struct builtin *builtin,
-                                  const struct argument *arguments, unsigned arity)
+static hence_status when_computed(struct owl_translation *translation,
+                                  const struct builtin *builtin, const struct argument *arguments,
+                                  unsigned arity)
 {
-    struct literal literal = {.kind = LITERAL_BUILTIN, .builtin = builtin, .atom.arity = arity};
-    TRY(ARENA_NEW(draft->arena, literal.atom.arguments, arity));
-    memcpy(literal.atom.arguments, arguments, arity * sizeof *arguments);
-    return VECTOR_PUSH(draft->body, literal);
+    struct literal literal = {.kind = LITERAL_BUILTIN, .builtin = builtin};
+    TRY(rule_builder_atom(&translation->builder, 0, arguments, arity, &literal.atom));
+    return VECTOR_PUSH(translation->body, literal);
 }
 
 /* That `whole` is the term for the list of `first` and then `rest`. */
-static hence_status when_pair(struct draft *draft, struct argument first, struct argument rest,
-                              struct argument whole)
+static hence_status when_pair(struct owl_translation *translation, struct argument first,
+                              struct argument rest, struct argument whole)
 {
     struct argument parts[] = {{0}, first, rest, whole};
-    TRY(dictionary_iri(&draft->txn->reader, TEXT(OBL_LIST_FUNCTOR), &parts[0].constant));
-    return when_computed(draft, &builtin_compound, parts, COUNT_OF(parts));
+    TRY(dictionary_iri(&translation->builder.txn->reader, TEXT(LIST_FUNCTOR), &parts[0].constant));
+    return when_computed(translation, &builtin_compound, parts, COUNT_OF(parts));
 }
 
 /* Rules for the table "items", of a cell, its length, and one term for the values from there on. */
-static hence_status define_items(struct draft *draft)
+static hence_status define_items(struct owl_translation *translation)
 {
-    const struct mark mark = draft_aside(draft);
+    const struct mark mark = translation_aside(translation);
     enum {
         LIST,
         CELL,
@@ -248,53 +249,56 @@ static hence_status define_items(struct draft *draft)
     };
     struct argument own[VARIABLES];
     for (size_t i = 0; i < VARIABLES; i++) {
-        own[i] = draft_variable(draft);
+        own[i] = translation_variable(translation);
     }
     const struct argument nil = constant_argument(ID_RDF_NIL);
     const struct argument end[] = {nil, constant_argument(id_integer(0)), nil};
-    struct expr value = expr_of(own[MEMBER]);
-    struct expr sum = expr_of(own[LENGTH]);
-    TRY(then_hidden(draft, "items", TEXT(""), end, 3));
-    TRY(when_hidden(draft, "cells", TEXT(""), &own[LIST], 2));
-    TRY(when_triple(draft, own[CELL], ID_RDF_FIRST, own[MEMBER]));
-    TRY(when_triple(draft, own[CELL], ID_RDF_REST, own[NEXT]));
-    TRY(when_hidden(draft, "items", TEXT(""),
+    struct expr value = argument_expr(own[MEMBER]);
+    struct expr sum = argument_expr(own[LENGTH]);
+    TRY(then_hidden(translation, "items", TEXT(""), end, 3));
+    TRY(when_hidden(translation, "cells", TEXT(""), &own[LIST], 2));
+    TRY(when_triple(translation, own[CELL], ID_RDF_FIRST, own[MEMBER]));
+    TRY(when_triple(translation, own[CELL], ID_RDF_REST, own[NEXT]));
+    TRY(when_hidden(translation, "items", TEXT(""),
                     (const struct argument[]){own[NEXT], own[LENGTH], own[REST]}, 3));
-    TRY(when_test(draft, IS_SHORT_ENOUGH, own[LENGTH], own[LENGTH]));
-    TRY(draft_expr(draft, "?0 + 1", &sum, &sum));
-    TRY(when_expr(draft, sum, &own[MORE]));
-    TRY(draft_expr(draft, "<" DATA_VALUE ">(?0)", &value, &value));
-    TRY(when_expr(draft, value, &own[VALUE]));
-    TRY(when_pair(draft, own[VALUE], own[REST], own[WHOLE]));
-    return draft_back(draft, mark,
-                      then_hidden(draft, "items", TEXT(""),
-                                  (const struct argument[]){own[CELL], own[MORE], own[WHOLE]}, 3));
+    TRY(when_test(translation, IS_SHORT_ENOUGH, own[LENGTH], own[LENGTH]));
+    TRY(rule_builder_expr(&translation->builder, "?0 + 1", &sum, &sum));
+    TRY(when_expr(translation, sum, &own[MORE]));
+    TRY(rule_builder_expr(&translation->builder, "<" DATA_VALUE ">(?0)", &value, &value));
+    TRY(when_expr(translation, value, &own[VALUE]));
+    TRY(when_pair(translation, own[VALUE], own[REST], own[WHOLE]));
+    return translation_back(translation, mark,
+                            then_hidden(translation, "items", TEXT(""),
+                                        (const struct argument[]){own[CELL], own[MORE], own[WHOLE]},
+                                        3));
 }
 
-static hence_status when_items(struct draft *draft, struct argument list, struct argument *items)
+static hence_status when_items(struct owl_translation *translation, struct argument list,
+                               struct argument *items)
 {
-    *items = draft_variable(draft);
-    const struct argument row[] = {list, draft_variable(draft), *items};
-    TRY(then_hidden(draft, "cells", TEXT(""), (const struct argument[]){list, list}, 2));
-    return when_hidden(draft, "items", TEXT(""), row, 3);
+    *items = translation_variable(translation);
+    const struct argument row[] = {list, translation_variable(translation), *items};
+    TRY(then_hidden(translation, "cells", TEXT(""), (const struct argument[]){list, list}, 2));
+    return when_hidden(translation, "items", TEXT(""), row, 3);
 }
 
 /* Gives a computed list the triples of an RDF list, in which each tail's term is its cell. */
-static hence_status then_list(struct draft *draft, struct argument list)
+static hence_status then_list(struct owl_translation *translation, struct argument list)
 {
-    TRY(then_hidden(draft, "made", TEXT(""), &list, 1));
-    const struct mark mark = draft_aside(draft);
-    const struct argument cell = draft_variable(draft);
-    const struct argument first = draft_variable(draft);
-    const struct argument rest = draft_variable(draft);
-    TRY(when_hidden(draft, "made", TEXT(""), &cell, 1));
-    TRY(when_pair(draft, first, rest, cell));
-    TRY(then_triple(draft, cell, ID_RDF_FIRST, first));
-    TRY(then_triple(draft, cell, ID_RDF_REST, rest));
-    return draft_back(draft, mark, then_hidden(draft, "made", TEXT(""), &rest, 1));
+    TRY(then_hidden(translation, "made", TEXT(""), &list, 1));
+    const struct mark mark = translation_aside(translation);
+    const struct argument cell = translation_variable(translation);
+    const struct argument first = translation_variable(translation);
+    const struct argument rest = translation_variable(translation);
+    TRY(when_hidden(translation, "made", TEXT(""), &cell, 1));
+    TRY(when_pair(translation, first, rest, cell));
+    TRY(then_triple(translation, cell, ID_RDF_FIRST, first));
+    TRY(then_triple(translation, cell, ID_RDF_REST, rest));
+    return translation_back(translation, mark,
+                            then_hidden(translation, "made", TEXT(""), &rest, 1));
 }
 
-static hence_status when_whole_lists(struct draft *draft, enum form form,
+static hence_status when_whole_lists(struct owl_translation *translation, enum form form,
                                      const struct swrl_call *call, bool has_first)
 {
     const struct builtin *const builtins_of[] = {[FORM_JOINED] = &builtin_joined,
@@ -303,89 +307,94 @@ static hence_status when_whole_lists(struct draft *draft, enum form form,
                                                  [FORM_SUBLIST] = &builtin_list_holds};
     const size_t first_operand = form != FORM_SUBLIST;
     struct argument row[3];
-    TRY(define_lists(draft));
-    TRY(define_items(draft));
-    TRY(when_items(draft, call->arguments[first_operand], &row[0]));
+    TRY(define_lists(translation));
+    TRY(define_items(translation));
+    TRY(when_items(translation, call->arguments[first_operand], &row[0]));
     for (size_t i = first_operand + 1; i < call->count; i++) {
-        TRY(when_items(draft, call->arguments[i], &row[1]));
-        row[2] = form == FORM_SUBLIST ? constant_argument(id_boolean(true)) : draft_variable(draft);
-        TRY(when_computed(draft, builtins_of[form], row, 3));
+        TRY(when_items(translation, call->arguments[i], &row[1]));
+        row[2] = form == FORM_SUBLIST ? constant_argument(id_boolean(true))
+                                      : translation_variable(translation);
+        TRY(when_computed(translation, builtins_of[form], row, 3));
         row[0] = row[2];
     }
     if (form == FORM_SUBLIST) {
         return HENCE_OK;
     }
     if (has_first) {
-        TRY(when_items(draft, call->arguments[0], &row[1]));
-        return when_test(draft, "sameTerm(?0, ?1)", row[0], row[1]);
+        TRY(when_items(translation, call->arguments[0], &row[1]));
+        return when_test(translation, "sameTerm(?0, ?1)", row[0], row[1]);
     }
-    TRY(then_list(draft, row[0]));
-    return when_expr(draft, expr_of(row[0]), &call->arguments[0]);
+    TRY(then_list(translation, row[0]));
+    return when_expr(translation, argument_expr(row[0]), &call->arguments[0]);
 }
 
 /* Binds `found` to what a built-in with several answers gives. */
-static hence_status when_listed(struct draft *draft, const struct swrl_builtin *builtin,
-                                const struct expr *operands, struct argument list,
-                                struct argument found)
+static hence_status when_listed(struct owl_translation *translation,
+                                const struct swrl_builtin *builtin, const struct expr *operands,
+                                struct argument list, struct argument found)
 {
     if (builtin->form == FORM_CELL) {
         term_id property = ID_NONE;
-        TRY(dictionary_iri(&draft->txn->reader, text_of(builtin->pattern), &property));
-        return when_triple(draft, list, property, found);
+        TRY(dictionary_iri(&translation->builder.txn->reader, text_of(builtin->pattern),
+                           &property));
+        return when_triple(translation, list, property, found);
     }
-    const struct argument between = draft_variable(draft);
+    const struct argument between = translation_variable(translation);
     if (builtin->form == FORM_PIECES) {
         struct expr marked;
-        TRY(draft_expr(draft, builtin->pattern, operands, &marked));
-        TRY(when_expr(draft, marked, &between));
-        return when_computed(draft, &builtin_pieces, (const struct argument[]){between, found}, 2);
+        TRY(rule_builder_expr(&translation->builder, builtin->pattern, operands, &marked));
+        TRY(when_expr(translation, marked, &between));
+        return when_computed(translation, &builtin_pieces,
+                             (const struct argument[]){between, found}, 2);
     }
-    TRY(then_hidden(draft, "cells", TEXT(""), (const struct argument[]){list, list}, 2));
-    TRY(define_lists(draft));
+    TRY(then_hidden(translation, "cells", TEXT(""), (const struct argument[]){list, list}, 2));
+    TRY(define_lists(translation));
     if (builtin->form == FORM_LENGTH) {
-        return when_hidden(draft, "length", TEXT(""), (const struct argument[]){list, found}, 2);
+        return when_hidden(translation, "length", TEXT(""), (const struct argument[]){list, found},
+                           2);
     }
-    TRY(when_hidden(draft, "cells", TEXT(""), (const struct argument[]){list, between}, 2));
-    return when_triple(draft, between, ID_RDF_FIRST, found);
+    TRY(when_hidden(translation, "cells", TEXT(""), (const struct argument[]){list, between}, 2));
+    return when_triple(translation, between, ID_RDF_FIRST, found);
 }
 
-hence_status when_builtin(struct draft *draft, const struct swrl_call *call, const bool *bound,
-                          bool *added)
+hence_status when_builtin(struct owl_translation *translation, const struct swrl_call *call,
+                          const bool *bound, bool *added)
 {
     const struct swrl_builtin *builtin = builtins;
     const struct argument *arguments = call->arguments;
     struct expr *operands = NULL;
     struct expr result;
-    TRY(find_builtin(draft, call, &builtin));
-    TRY(ARENA_NEW(draft->arena, operands, call->count));
+    TRY(find_builtin(translation, call, &builtin));
+    TRY(ARENA_NEW(translation->builder.arena, operands, call->count));
     const bool has_first = is_bound(arguments[0], bound);
     bool has_others = true;
     for (size_t i = 0; i < call->count; i++) {
-        operands[i] = expr_of(arguments[i]);
+        operands[i] = argument_expr(arguments[i]);
         has_others &= i == 0 || is_bound(arguments[i], bound);
     }
     const bool takes_apart = !has_others && has_first && builtin->parts;
     const bool only_tests = builtin->form == FORM_TEST || builtin->form == FORM_SUBLIST;
     *added = takes_apart || (has_others && (has_first || !only_tests));
     for (size_t i = 1; takes_apart && i < call->count; i++) {
-        TRY(draft_expr(draft, builtin->parts[i - 1], operands, &result));
-        TRY(when_result(draft, arguments[i], is_bound(arguments[i], bound), result));
+        TRY(rule_builder_expr(&translation->builder, builtin->parts[i - 1], operands, &result));
+        TRY(when_result(translation, arguments[i], is_bound(arguments[i], bound), result));
     }
     if (!*added || takes_apart) {
         return HENCE_OK;
     }
     if (builtin->form >= FORM_JOINED) {
-        return when_whole_lists(draft, builtin->form, call, has_first);
+        return when_whole_lists(translation, builtin->form, call, has_first);
     }
     if (builtin->form == FORM_FOLD) {
-        TRY(draft_fold(draft, builtin->pattern, operands + 1, call->count - 1, &result));
+        TRY(rule_builder_fold(&translation->builder, builtin->pattern, operands + 1,
+                              call->count - 1, &result));
     } else if (builtin->form <= FORM_FUNCTION) {
-        TRY(draft_expr(draft, builtin->pattern, operands, &result));
+        TRY(rule_builder_expr(&translation->builder, builtin->pattern, operands, &result));
     } else {
-        const struct argument found = draft_variable(draft);
-        TRY(when_listed(draft, builtin, operands, arguments[1], found));
-        result = expr_of(found);
+        const struct argument found = translation_variable(translation);
+        TRY(when_listed(translation, builtin, operands, arguments[1], found));
+        result = argument_expr(found);
     }
-    return builtin->form == FORM_TEST ? when_expr(draft, result, NULL)
-                                      : when_result(draft, arguments[0], has_first, result);
+    return builtin->form == FORM_TEST ? when_expr(translation, result, NULL)
+                                      : when_result(translation, arguments[0], has_first, result);
 }

@@ -1,7 +1,7 @@
 /* Finds each axiom by its main triple. Only those triples are read, and what they lead to, so the
  * cost follows the size of the ontology and not that of the data. */
-#include "reasoner/languages/owl/intake.h"
-#include "reasoner/languages/owl/owl.h"
+#include "reasoner/languages/owl/triples/axioms.h"
+#include "reasoner/languages/owl/translate/intake.h"
 #include "reasoner/languages/owl/triples/mapping.h"
 #include "storage/transaction/changes.h"
 #include "storage/transaction/scan.h"
@@ -277,7 +277,7 @@ static hence_status take(struct extraction *extraction, const struct form *form,
     struct owl_mapping *mapping = &extraction->mapping;
     start_axiom(mapping);
     const hence_status status = form->read(mapping, form, subject, object);
-    if (status == HENCE_END) {
+    if (status == STATUS_UNTRANSLATABLE) {
         return extraction->intake.removal
                    ? HENCE_OK
                    : warn_malformed(extraction, form->predicate, subject, object);
@@ -397,7 +397,7 @@ static hence_status extract(struct extraction *extraction)
         TRY(scan_each(&intake->txn->reader, graph ? TABLE_QUADS : TABLE_TRIPLES, LAYERS_NEW,
                       HENCE_FACTS_EXPLICIT, (const term_id[]){ID_NONE, ID_NONE, ID_NONE, graph},
                       visit_assertion, extraction));
-    } else if (!intake->removal && !draft_has_equality(&intake->draft)) {
+    } else if (!intake->removal && !translation_has_equality(&intake->translation)) {
         TRY(warn_of_same_as(extraction));
     }
     if (intake->taken == 0) {

@@ -1,6 +1,6 @@
 /* Questions about the graph. */
-#include "reasoner/languages/owl/datatypes.h"
 #include "reasoner/languages/owl/triples/mapping.h"
+#include "reasoner/languages/owl/values/datatypes.h"
 #include "storage/transaction/scan.h"
 
 void mapping_free(struct owl_mapping *mapping)

@@ -1,5 +1,5 @@
 /* Reads expressions out of a graph's explicit triples, by the W3C's mapping from RDF. A function
- * that finds the triples malformed sets `problem` and gives HENCE_END. */
+ * that finds the triples malformed sets `problem` and gives STATUS_UNTRANSLATABLE. */
 #ifndef HENCE_OWL_TRIPLES_MAPPING_H
 #define HENCE_OWL_TRIPLES_MAPPING_H
 #include "reasoner/evaluate/expr/builtin.h"
@@ -33,7 +33,7 @@ void mapping_free(struct owl_mapping *mapping);
 static inline MUST_USE hence_status malformed(struct owl_mapping *mapping, const char *problem)
 {
     mapping->problem = problem;
-    return HENCE_END;
+    return STATUS_UNTRANSLATABLE;
 }
 
 /* IRIs are given as static strings. Where the store lacks one, the id is ID_NONE. */

@@ -1,68 +1,76 @@
-#include "reasoner/api/formats.h"
-#include "reasoner/api/handles.h"
 #include "reasoner/languages/sparql/update/update.h"
 #include "storage/formats/io/http.h"
 #include "storage/formats/io/unpack.h"
-#include "storage/formats/rdf/sniff.h"
 #include "storage/transaction/changes.h"
 #include "storage/values/iri.h"
 
-/* LOAD adds facts, so it never takes a document for rules. */
-static const struct {
-    const char *format;
-    const char *media_type;
-} rdf_formats[] = {{"ttl", "text/turtle"},
-                   {"nt", "application/n-triples"},
-                   {"nq", "application/n-quads"},
-                   {"trig", "application/trig"},
-                   {"rdf", "application/rdf+xml"}};
-
-static const char *format_called(struct text name)
+/* LOAD adds facts, so it never takes a document for rules. It goes only by a format's name and its
+ * registered media type, because the others, such as text/plain, say too little. */
+static const hence_format *rdf_format_called(struct text name)
 {
-    for (size_t i = 0; i < COUNT_OF(rdf_formats); i++) {
-        if (text_equal_folded(name, text_of(rdf_formats[i].format)) ||
-            text_equal_folded(name, text_of(rdf_formats[i].media_type))) {
-            return rdf_formats[i].format;
+    for (size_t i = 0; i < STANDARD_FORMAT_COUNT; i++) {
+        const hence_format *format = &standard_formats[i];
+        if (format_has_traits(format, HENCE_FORMAT_DATA) &&
+            (text_equal_folded(name, text_of(format->name)) ||
+             text_equal_folded(name, text_of(format->media_types[0])))) {
+            return format;
         }
     }
     return NULL;
 }
 
-static hence_status tell_format(struct control *control, hence_input *input)
+/* Leaves `*format` alone unless the content is RDF. */
+static hence_status sniff_rdf(const struct host *host, const hence_input *input,
+                              const hence_format **format)
 {
-    const struct text name = name_without_packing(text_of(input->path));
-    const char *dot = memrchr(name.data, '.', name.size);
-    input->format = dot ? format_called(text_after(name, (size_t)(dot + 1 - name.data))) : NULL;
-    /* People use .rdf for RDF in any syntax. */
-    if (input->format && strcmp(input->format, "rdf") != 0) {
-        return HENCE_OK;
-    }
     struct stream *stream = NULL;
     struct text head;
     bool is_all = false;
-    hence_status status = stream_open(control, input, &stream);
-    status = status == HENCE_OK ? stream_peek(stream, &head, &is_all) : status;
+    hence_status status = stream_open(&host->txn->control, input, &stream);
     if (status == HENCE_OK) {
-        const char *sniffed = format_called(text_of(sniff_format(head, is_all).format));
-        input->format = sniffed ? sniffed : input->format;
+        status = stream_peek(stream, &head, &is_all);
+    }
+    if (status == HENCE_OK) {
+        const hence_format *sniffed = sniff_format(head, is_all, host->hooks->recognise).format;
+        if (sniffed && format_has_traits(sniffed, HENCE_FORMAT_DATA)) {
+            *format = sniffed;
+        }
     }
     stream_close(stream);
-    TRY(status);
-    return input->format
-               ? HENCE_OK
-               : FAIL(HENCE_INVALID, "%s: LOAD reads Turtle, TriG, N-Triples, N-Quads and RDF/XML",
-                      input->path);
+    return status;
 }
 
-static hence_status read_document(struct txn *txn, hence_input *input)
+static hence_status tell_format(const struct host *host, const hence_input *input,
+                                const hence_format **format)
 {
-    TRY(input->format ? HENCE_OK : tell_format(&txn->control, input));
-    return read_input(txn, input, false);
+    const struct text name = name_without_packing(text_of(input->path));
+    const char *dot = memrchr(name.data, '.', name.size);
+    *format = dot ? rdf_format_called(text_after(name, (size_t)(dot + 1 - name.data))) : NULL;
+    /* People use .rdf for RDF in any syntax. */
+    if (!*format || *format == &standard_formats[FORMAT_RDFXML]) {
+        TRY(sniff_rdf(host, input, format));
+    }
+    if (!*format) {
+        return FAIL(HENCE_INVALID, "%s: LOAD reads Turtle, TriG, N-Triples, N-Quads and RDF/XML",
+                    input->path);
+    }
+    return HENCE_OK;
 }
 
-static hence_status load_file(struct txn *txn, struct text iri, hence_input *input)
+/* `format` is null if it is not known yet. */
+static hence_status read_document(const struct host *host, const hence_format *format,
+                                  hence_input *input)
 {
-    if (txn->control.options.deny_files) {
+    if (!format) {
+        TRY(tell_format(host, input, &format));
+    }
+    input->format = format->name;
+    return host->hooks->read_input(host->handle, input, false);
+}
+
+static hence_status load_file(const struct host *host, struct text iri, hence_input *input)
+{
+    if (host->txn->control.options.deny_files) {
         return FAIL(HENCE_DENIED, "LOAD may not read local files here");
     }
     struct buffer path = {0};
@@ -70,36 +78,35 @@ static hence_status load_file(struct txn *txn, struct text iri, hence_input *inp
     input->path = buffer_terminated(&path);
     hence_status status = buffer_status(&path);
     if (status == HENCE_OK) {
-        status = is_local ? read_document(txn, input)
+        status = is_local ? read_document(host, NULL, input)
                           : FAIL(HENCE_INVALID, "<%.*s> names no local file", TEXT_SHOWN(iri));
     }
     buffer_free(&path);
     return status;
 }
 
-static hence_status load_url(struct txn *txn, struct text iri, hence_input *input)
+static hence_status load_url(const struct host *host, struct text iri, hence_input *input)
 {
     const struct http_request request = {
         .url = iri.data,
         .accept = "Accept: text/turtle, application/n-triples, application/trig, "
                   "application/n-quads, application/rdf+xml;q=0.8, */*;q=0.1"};
     struct http_response response;
-    hence_status status = http_fetch(&txn->control, &request, &response);
+    hence_status status = http_fetch(&host->txn->control, &request, &response);
     if (status == HENCE_OK) {
         input->path = iri.data;
         input->text = response.body.data;
         input->text_size = response.body.size;
         input->base = buffer_terminated(&response.url);
-        input->format = format_called(buffer_view(&response.media_type));
-        status = read_document(txn, input);
+        status = read_document(host, rdf_format_called(buffer_view(&response.media_type)), input);
     }
     http_response_free(&response);
     return status;
 }
 
-hence_status update_load(hence_txn *txn, const struct operation *operation)
+hence_status update_load(const struct host *host, const struct operation *operation)
 {
-    struct txn *own = &txn->txn;
+    struct txn *own = host->txn;
     const struct text iri = operation->document;
     const bool is_file =
         text_equal_folded((struct text){iri.data, MIN(iri.size, 5)}, TEXT("file:"));
@@ -108,8 +115,9 @@ hence_status update_load(hence_txn *txn, const struct operation *operation)
     /* After this, all that is pending comes from the document. */
     TRY(operation->silent ? txn_settle(own) : HENCE_OK);
     const double start = clock_seconds();
-    const hence_status status = is_file ? load_file(own, iri, &input) : load_url(own, iri, &input);
-    txn->report.parse_seconds += clock_seconds() - start;
+    const hence_status status =
+        is_file ? load_file(host, iri, &input) : load_url(host, iri, &input);
+    host->report->parse_seconds += clock_seconds() - start;
     if (!operation->silent || !failure_can_be_silent(status)) {
         return status;
     }

@@ -1,6 +1,5 @@
 #include "reasoner/languages/sparql/update/update.h"
 
-#include "reasoner/api/handles.h"
 #include "reasoner/languages/sparql/compile/compile.h"
 #include "reasoner/languages/sparql/syntax/request.h"
 #include "storage/formats/terms/syntax.h"
@@ -60,8 +59,8 @@ static hence_status open_pattern(struct modification *change, const struct patte
     return stage_open(*stage);
 }
 
-/* A store keeps no empty graphs, so a graph exists exactly while it has facts. HENCE_END if the
- * operation is silently to do nothing. */
+/* A store keeps no empty graphs, so a graph exists exactly while it has facts. STATUS_DECLINED if
+ * the operation is silently to do nothing. */
 static hence_status check_source(struct modification *change)
 {
     const struct operation *operation = change->operation;
@@ -75,7 +74,7 @@ static hence_status check_source(struct modification *change)
         return HENCE_OK;
     }
     return operation->silent
-               ? HENCE_END
+               ? STATUS_DECLINED
                : LEXER_FAIL(creates ? HENCE_EXISTS : HENCE_NOT_FOUND, change->lexer,
                             operation->offset, "the graph <%.*s> %s", TEXT_SHOWN(operation->graph),
                             creates ? "exists already" : "does not exist, or is empty");
@@ -85,15 +84,18 @@ static hence_status find_changes(struct modification *change)
 {
     const struct operation *operation = change->operation;
     struct stage *stage = NULL;
-    TRY(operation->source ? check_source(change) : HENCE_OK);
+    if (operation->source) {
+        TRY(check_source(change));
+    }
     if (!operation->where) {
         return take_solution(change);
     }
     TRY(open_pattern(change, operation->where, &stage));
-    for (;;) {
-        TRY(stage_next(stage));
+    hence_status status = stage_next(stage);
+    for (; status == HENCE_OK; status = stage_next(stage)) {
         TRY(take_solution(change));
     }
+    return status_finished(status);
 }
 
 /* An IRI that no RDF syntax can hold would be missing from every export. */
@@ -137,19 +139,21 @@ static hence_status apply(struct txn *txn, const struct row_list *quads, bool re
     return HENCE_OK;
 }
 
-static hence_status modify(hence_txn *handle, const struct operation *operation,
+static hence_status modify(const struct host *host, const struct operation *operation,
                            struct lexer *lexer, term_id first_new)
 {
-    struct txn *txn = &handle->txn;
+    struct txn *txn = host->txn;
     const struct row_list empty = {.control = &txn->control, .width = QUAD_WIDTH};
     struct modification change = {.operation = operation,
                                   .lexer = lexer,
                                   .first_new = first_new,
                                   .deleted = empty,
                                   .inserted = empty};
-    TRY(operation->where || operation->source ? handle_start_read(handle) : HENCE_OK);
+    if (operation->where || operation->source) {
+        TRY(host->hooks->reason(host->handle));
+    }
     hence_status status = execution_start(&change.execution, txn, operation->variables);
-    status = status == HENCE_OK ? status_finished(find_changes(&change)) : status;
+    status = status == HENCE_OK ? status_allow(find_changes(&change), STATUS_DECLINED) : status;
     execution_free(&change.execution);
     status = status == HENCE_OK ? check_inserted(&change, txn) : status;
     status = status == HENCE_OK ? apply(txn, &change.deleted, true) : status;
@@ -159,32 +163,32 @@ static hence_status modify(hence_txn *handle, const struct operation *operation,
     return status;
 }
 
-static hence_status run_operation(hence_txn *txn, const struct operation *operation,
+static hence_status run_operation(const struct host *host, const struct operation *operation,
                                   struct lexer *lexer, term_id first_new)
 {
     if (operation->kind != OPERATION_LOAD) {
-        return modify(txn, operation, lexer, first_new);
+        return modify(host, operation, lexer, first_new);
     }
-    const hence_status status = update_load(txn, operation);
+    const hence_status status = update_load(host, operation);
     return status == HENCE_OK || status == HENCE_SYNTAX
                ? status
                : LEXER_FAIL(status, lexer, operation->offset, "%s", hence_error());
 }
 
-hence_status update_run(hence_txn *txn, const hence_request *request)
+hence_status update_run(const struct host *host, const hence_request *request)
 {
     struct parsed_text parsed;
     struct update update = {0};
-    if (txn->open_results) {
+    if (host->open_results) {
         return FAIL(HENCE_INVALID,
                     "the transaction's query results must be freed before an update");
     }
-    const term_id first_new = txn->txn.catalog.header.next_term;
+    const term_id first_new = host->txn->catalog.header.next_term;
     const double start = clock_seconds();
-    hence_status status = sparql_parse_update(&txn->txn, request, &parsed, &update);
-    txn->report.parse_seconds += clock_seconds() - start;
+    hence_status status = sparql_parse_update(host->txn, request, &parsed, &update);
+    host->report->parse_seconds += clock_seconds() - start;
     for (size_t i = 0; status == HENCE_OK && i < update.count; i++) {
-        status = run_operation(txn, &update.operations[i], &parsed.lexer, first_new);
+        status = run_operation(host, &update.operations[i], &parsed.lexer, first_new);
     }
     parsed_text_free(&parsed);
     return status;
