@@ -205,7 +205,7 @@ hence_status nemo_import_delimited(struct nemo_importer *importer)
                                          .delimiter = transfer->delimiter.data[0],
                                          .quote = transfer->quoting && !answers ? '"' : 0,
                                          .lenient = true},
-                                .answers = {.txn = txn}};
+                                .answers = {.txn = txn, .labels = labels_empty(&txn->control)}};
     hence_status status = answers ? HENCE_OK : settle_delimiter(&reader);
     for (bool is_header = answers || transfer->ignore_headers;
          status == HENCE_OK && (status = delimited_next(&reader.rows)) == HENCE_OK;) {
