@@ -54,8 +54,8 @@ hence_status hence_export_file(hence_txn *txn, const hence_export_options *optio
         if (status == HENCE_OK) {
             status = language->export_facts(&txn->host, &settled, output_sink(file));
         }
-        return output_close(file, status);
+        return api_status(output_close(file, status));
     }
-    TRY(export_file(&txn->txn, &settled, path));
-    return after_rdf_export(&txn->txn, &settled);
+    API_TRY(export_file(&txn->txn, &settled, path));
+    return api_status(after_rdf_export(&txn->txn, &settled));
 }

@@ -132,7 +132,8 @@ MUST_USE hence_status proof_rule(struct proof *proof, const struct clause *claus
 /* Appends the rules whose heads may match the fact, those without recursion first. */
 MUST_USE hence_status proof_rules_for(struct proof *proof, uint32_t fact, number_list *rules);
 
-/* What is known when a rule's body is opened. A column's number means the head but for that. */
+/* What is known when a rule's body is opened. A number below these is a column, and means that all
+ * of the head is known except that column. */
 enum {
     KNOWN_HEAD = MAX_ARITY,
     KNOWN_HEAD_AND_MIDDLE

@@ -22,7 +22,7 @@ struct wording {
     struct prefixes prefixes;
     struct speller speller;
     struct readable readable;
-    struct rule *rules; /* By place: as they are shown. */
+    struct rule *rules; /* In the order in which they are shown. */
     struct arena rule_arena;
     struct buffer printed; /* The piece before it is made readable. */
     struct buffer out;

@@ -1,4 +1,4 @@
-/* Aggregate functions, as rules and SPARQL share them. */
+/* Aggregate functions, as rules and queries share them. */
 #ifndef HENCE_EXPR_AGGREGATE_H
 #define HENCE_EXPR_AGGREGATE_H
 #include "reasoner/evaluate/expr/expr.h"

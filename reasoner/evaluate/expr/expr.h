@@ -1,4 +1,4 @@
-/* Expressions, as rules and SPARQL share them: the tree, its text and its evaluation. */
+/* Expressions, as rules and queries share them: the tree, its text and its evaluation. */
 #ifndef HENCE_EXPR_EXPR_H
 #define HENCE_EXPR_EXPR_H
 #include "storage/formats/terms/spell.h"
@@ -11,7 +11,7 @@ enum expr_kind {
     EXPR_CONSTANT,
     EXPR_VARIABLE,
     EXPR_CALL,
-    EXPR_EXTERNAL /* Evaluated by the owner's callback: SPARQL's EXISTS. Never in a rule. */
+    EXPR_EXTERNAL /* Evaluated by the owner's callback, as EXISTS is. Never in a rule. */
 };
 
 /* The deepest nesting in any language, so that whatever walks a parsed tree may recurse. */

@@ -1,6 +1,7 @@
 /* Functions on strings, and digests. */
 #include "reasoner/evaluate/expr/evaluator.h"
 #include "reasoner/evaluate/expr/regex.h"
+#include "storage/base/percent_encoding.h"
 #include "storage/values/iri.h"
 
 #include <math.h>
@@ -155,31 +156,32 @@ enum escaping {
     ESCAPE_HTML
 };
 
-static bool stays(enum escaping escaping, char byte)
+static bool stays_in_html(struct text rest)
 {
-    if (byte < ' ' || byte > '~') {
-        return false;
-    }
-    if (escaping != ESCAPE_SEGMENT) {
-        return escaping == ESCAPE_HTML || iri_allows(byte);
-    }
-    return ((byte | 0x20) >= 'a' && (byte | 0x20) <= 'z') || strchr("0123456789-._~", byte);
+    return rest.data[0] >= ' ' && rest.data[0] <= '~';
+}
+
+static bool stays_in_iri(struct text rest)
+{
+    return stays_in_html(rest) && iri_allows(rest.data[0]);
+}
+
+static bool stays_in_segment(struct text rest)
+{
+    const char byte = rest.data[0];
+    return stays_in_html(rest) &&
+           (((byte | 0x20) >= 'a' && (byte | 0x20) <= 'z') || strchr("0123456789-._~", byte));
 }
 
 static hence_status escape(struct call *call)
 {
+    static percent_filter *const filters[] = {[ESCAPE_SEGMENT] = stays_in_segment,
+                                              [ESCAPE_IRI] = stays_in_iri,
+                                              [ESCAPE_HTML] = stays_in_html};
     if (!value_is_text(call->arguments)) {
         return HENCE_OK;
     }
-    const struct text text = call->arguments->text;
-    struct buffer *out = call_buffer(call);
-    for (size_t i = 0; i < text.size; i++) {
-        if (stays((enum escaping)call->variant, text.data[i])) {
-            buffer_char(out, text.data[i]);
-        } else {
-            buffer_format(out, "%%%02X", (unsigned char)text.data[i]);
-        }
-    }
+    percent_encode(call->arguments->text, filters[call->variant], call_buffer(call));
     return call_return_buffer(call, TEXT(""));
 }
 

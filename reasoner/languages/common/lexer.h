@@ -34,7 +34,8 @@ struct dialect {
     const char *const *symbols; /* Of several characters, longest first, ended by a null. */
 };
 
-/* Name characters and dots, as they were found when the source had that size. */
+/* A run of name characters and dots that has been scanned already. It is remembered so that a long
+ * run is not scanned again for each of its tokens, and holds only for a source of that size. */
 struct dotted_run {
     size_t start;
     size_t end;
@@ -49,7 +50,7 @@ struct lexer {
     struct arena *arena; /* For values that had escapes. */
     struct token token;  /* The current one. */
     size_t previous_end;
-    size_t counted; /* The offset up to which the next two have been counted. */
+    size_t counted; /* The offset up to which `line` and `characters` have been counted. */
     size_t line;
     size_t characters; /* Of that line. */
     struct dotted_run latest_run;

@@ -88,7 +88,9 @@ static hence_status deliver_rule(struct rule_parser *parser, size_t start)
                               : status;
 }
 
-/* Triples as Turtle writes them, which rule files often carry beside their rules. */
+/* Triples ::= Term Term Term (',' Term | ';' Term Term)* (',' | ';')? '.'
+ *
+ * Rule files often carry such Turtle beside their rules. */
 static hence_status read_triples(struct rule_parser *parser, size_t start)
 {
     struct lexer *lexer = &parser->parser.lexer;
@@ -129,6 +131,7 @@ static hence_status at_triple(struct rule_parser *parser, bool *is_triple)
     return HENCE_OK;
 }
 
+/* Embedded ::= '@embed' String String '.' */
 static hence_status read_embedded(struct rule_parser *parser)
 {
     struct lexer *lexer = &parser->parser.lexer;
@@ -160,6 +163,7 @@ static hence_status read_embedded(struct rule_parser *parser)
     return expect_dot(lexer);
 }
 
+/* Clause ::= Head (',' Head)* (':-' Body?)? '.' */
 static hence_status read_atoms(struct rule_parser *parser, size_t start)
 {
     struct lexer *lexer = &parser->parser.lexer;
@@ -183,6 +187,7 @@ static hence_status read_atoms(struct rule_parser *parser, size_t start)
     return lexer_next(lexer);
 }
 
+/* Statement ::= Directive | '@nobase' '.' | Embedded | Triples | Clause */
 static hence_status read_statement(struct rule_parser *parser)
 {
     struct lexer *lexer = &parser->parser.lexer;

@@ -1,3 +1,6 @@
+/* A recursive-descent parser of atoms and rule bodies, with each production above its function.
+ * Keywords may be in any case. Variable, Blank, Iri, RdfLiteral, Word and String are tokens, and
+ * Expression, Primary and AggregateCall are those of the common expression parser. */
 #include "reasoner/languages/datalog/rule_parser.h"
 
 #include "reasoner/evaluate/expr/builtin.h"
@@ -40,7 +43,7 @@ static hence_status find_variable(void *context, struct text name, uint32_t *var
             return HENCE_OK;
         }
     }
-    /* Below the local ones of any negation, so that it outlasts them. */
+    /* A new name goes below the local names of any open negation, so that it outlasts them. */
     TRY(new_variable(parser, name, variable));
     TRY(VECTOR_RESERVE(parser->bindings, 1));
     struct binding *place = &parser->bindings.items[at];
@@ -77,6 +80,7 @@ static bool at_term(const struct rule_parser *parser)
            parser_at_literal(&parser->parser);
 }
 
+/* PlainTerm ::= 'a' | Variable | Blank | Iri | RdfLiteral */
 static hence_status parse_plain_term(struct rule_parser *parser, struct argument *term)
 {
     struct lexer *lexer = lexer_of(parser);
@@ -98,6 +102,7 @@ static hence_status parse_plain_term(struct rule_parser *parser, struct argument
                                           : parser_literal(&parser->parser, &term->constant);
 }
 
+/* Part ::= Term, which may have no variable */
 static hence_status parse_part(struct rule_parser *parser, term_id *part)
 {
     const size_t start = lexer_of(parser)->token.start;
@@ -111,7 +116,10 @@ static hence_status parse_part(struct rule_parser *parser, term_id *part)
                               "a fact may not have a variable");
 }
 
-/* From the bracket on: the arguments of the functor in `*id`, or a list if that is ID_NONE. */
+/* Compound ::= Iri '(' Part (',' Part)* ')'
+ *            | '[' (Part (',' Part)* ('|' Part)?)? ']'
+ *
+ * It starts at the bracket. `*id` is the functor, or ID_NONE for a list, and becomes the term. */
 static hence_status parse_compound(struct rule_parser *parser, term_id *id)
 {
     struct lexer *lexer = lexer_of(parser);
@@ -138,7 +146,9 @@ static hence_status parse_compound(struct rule_parser *parser, term_id *id)
     return list_make(reader, parts + 1, count - 1, tail, id);
 }
 
-/* A fact that is asked about may have function terms and lists, as explanations write them. */
+/* Term ::= PlainTerm | Compound
+ *
+ * Only a fact that is asked about may have a compound, as explanations write them. */
 hence_status parse_term(struct rule_parser *parser, struct argument *term)
 {
     struct lexer *lexer = lexer_of(parser);
@@ -153,7 +163,9 @@ hence_status parse_term(struct rule_parser *parser, struct argument *term)
                : HENCE_OK;
 }
 
-/* Reads from an opening bracket to `close`. */
+/* Arguments ::= Term (',' Term)*
+ *
+ * It reads the brackets around them too, of which `close` is the second. */
 static hence_status parse_arguments(struct rule_parser *parser, const char *close,
                                     struct atom *atom)
 {
@@ -173,6 +185,7 @@ static hence_status parse_arguments(struct rule_parser *parser, const char *clos
     return lexer_expect(lexer, close);
 }
 
+/* Graph ::= Term? */
 static hence_status finish_triple(struct rule_parser *parser,
                                   const struct argument triple[static 3], struct atom *atom)
 {
@@ -210,7 +223,7 @@ static hence_status name_table(struct rule_parser *parser, struct text name, siz
             return HENCE_OK;
         }
     }
-    /* Rules may keep their working in hidden tables of this one kind. */
+    /* Rules may keep intermediate results in hidden tables, but only under "aux:". */
     if (text_starts(name, TEXT(HIDDEN_TABLE_MARK)) &&
         !text_starts(name, TEXT(HIDDEN_TABLE_MARK "aux:"))) {
         return LEXER_FAIL(HENCE_INVALID, lexer_of(parser), start,
@@ -235,7 +248,11 @@ static hence_status name_table(struct rule_parser *parser, struct text name, siz
     return HENCE_OK;
 }
 
-/* With an IRI for a name, these are the older spellings of graph atoms unless a table has it. */
+/* RoundAtom ::= ('SKOLEM' | Word | String | Iri) '(' Arguments ')'
+ *             | Iri '(' Term (',' Term)? ')' Graph
+ *
+ * It starts at the bracket. Unless a table has that name and arity, an IRI with up to three
+ * arguments is the older spelling of an atom of a class, of a property or in a named graph. */
 static hence_status parse_round(struct rule_parser *parser, struct text name, term_id iri,
                                 size_t start, bool in_head, struct literal *literal)
 {
@@ -260,6 +277,9 @@ static hence_status parse_round(struct rule_parser *parser, struct text name, te
                             : name_triple(parser, iri, atom);
 }
 
+/* Atom ::= '[' Term ',' Term ',' Term ']' Graph
+ *        | Iri '[' Term (',' Term)? ']' Graph
+ *        | RoundAtom */
 static hence_status parse_atom(struct rule_parser *parser, bool in_head, struct literal *literal)
 {
     struct lexer *lexer = lexer_of(parser);
@@ -289,6 +309,7 @@ static hence_status parse_atom(struct rule_parser *parser, bool in_head, struct 
     return iri ? name_triple(parser, iri, atom) : finish_triple(parser, atom->arguments, atom);
 }
 
+/* Head ::= Atom, other than SKOLEM */
 hence_status parse_head(struct rule_parser *parser, struct atom *atom)
 {
     struct literal literal = {0};
@@ -305,6 +326,10 @@ static struct expr_scope scope_of(struct rule_parser *parser)
                                .any_function = parser->loader && parser->loader->removal};
 }
 
+/* Filter ::= 'FILTER' Primary
+ * Bind   ::= 'BIND' '(' Expression 'AS' Variable ')'
+ *
+ * It starts after the keyword. */
 static hence_status parse_computation(struct rule_parser *parser, struct literal *literal)
 {
     struct lexer *lexer = lexer_of(parser);
@@ -322,6 +347,7 @@ static hence_status parse_computation(struct rule_parser *parser, struct literal
 
 static hence_status parse_literal(struct rule_parser *parser, struct literal *literal);
 
+/* Locals ::= ('EXISTS' | 'EXIST') (Variable ','?)+ 'IN' */
 static hence_status parse_locals(struct rule_parser *parser, struct literal *literal)
 {
     struct lexer *lexer = lexer_of(parser);
@@ -339,6 +365,9 @@ static hence_status parse_locals(struct rule_parser *parser, struct literal *lit
     return lexer_expect(lexer, "IN");
 }
 
+/* Negation ::= 'NOT' Locals? ('(' Body ')' | Literal)
+ *
+ * It starts after the keyword. */
 static hence_status parse_negation(struct rule_parser *parser, struct literal *literal)
 {
     struct lexer *lexer = lexer_of(parser);
@@ -358,7 +387,9 @@ static hence_status parse_negation(struct rule_parser *parser, struct literal *l
     return HENCE_OK;
 }
 
-/* The group variables come after the atoms, but must be known before them. */
+/* Groups ::= 'ON' (Variable | ',')+
+ *
+ * They come after the aggregate's body but must be known before it, so this looks ahead. */
 static hence_status find_groups(struct rule_parser *parser, struct literal *literal)
 {
     struct lexer ahead = *lexer_of(parser);
@@ -380,6 +411,7 @@ static hence_status find_groups(struct rule_parser *parser, struct literal *lite
     return HENCE_OK;
 }
 
+/* AggregateBind ::= 'BIND' AggregateCall 'AS' Variable */
 static hence_status parse_aggregate_bind(struct rule_parser *parser, struct literal *literal)
 {
     struct lexer *lexer = lexer_of(parser);
@@ -388,7 +420,8 @@ static hence_status parse_aggregate_bind(struct rule_parser *parser, struct lite
     TRY(lexer_next(lexer));
     TRY(aggregate_parse(&parser->parser, &scope, &bind.call));
     TRY(lexer_expect(lexer, "AS"));
-    /* For now a variable of its own, which carries the name out of the aggregate's scope. */
+    /* The result belongs to the scope around the aggregate. Until that is back in force, a stand-in
+     * variable keeps its name. */
     TRY(lexer->token.kind == TOKEN_VARIABLE
             ? new_variable(parser, lexer->token.value, &bind.variable)
             : EXPECTED(lexer, "a variable"));
@@ -396,6 +429,9 @@ static hence_status parse_aggregate_bind(struct rule_parser *parser, struct lite
     return lexer_next(lexer);
 }
 
+/* Aggregate ::= 'AGGREGATE' '(' Body Groups? AggregateBind* ')'
+ *
+ * It starts after the keyword. */
 static hence_status parse_aggregate(struct rule_parser *parser, struct literal *literal)
 {
     struct lexer *lexer = lexer_of(parser);
@@ -424,6 +460,7 @@ static hence_status parse_aggregate(struct rule_parser *parser, struct literal *
     return lexer_expect(lexer, ")");
 }
 
+/* Literal ::= Filter | Bind | Negation | Aggregate | Atom */
 static hence_status parse_literal(struct rule_parser *parser, struct literal *literal)
 {
     static const char *const keywords[] = {[LITERAL_FILTER] = "FILTER",
@@ -450,6 +487,7 @@ static hence_status parse_literal(struct rule_parser *parser, struct literal *li
     return HENCE_OK;
 }
 
+/* Body ::= Literal (',' Literal)* */
 hence_status parse_body(struct rule_parser *parser, struct body *body)
 {
     struct lexer *lexer = lexer_of(parser);

@@ -1,9 +1,8 @@
 /* Writes a predicate's rows under Nemo's file names and in its spelling. */
 #include "reasoner/languages/nemo/transfer.h"
 #include "reasoner/languages/nemo/values.h"
-#include "reasoner/languages/nemo/xml_export.h"
 #include "storage/formats/io/output_file.h"
-#include "storage/formats/turtle/rdf_writer.h"
+#include "storage/formats/rdf/graph_writer.h"
 #include "storage/transaction/scan.h"
 #include "storage/values/iri.h"
 #include "storage/values/names.h"
@@ -26,8 +25,7 @@ struct exporter {
     struct arena arena; /* For one row. */
     struct buffer out;
     struct buffer cell;
-    struct rdf_writer rdf;
-    bool is_xml;
+    struct graph_writer rdf;
     term_id default_graph;
     uint64_t seen;
     uint64_t written;
@@ -152,13 +150,11 @@ static hence_status write_statement(struct exporter *self, term_id *row, unsigne
     for (unsigned i = 0; i < width && self->transfer->base.size; i++) {
         TRY(resolve_against_base(self, &row[i]));
     }
-    if (self->is_xml) {
-        return xml_export_triple(self->reader, &self->arena, row, &self->out);
-    }
-    const uint64_t before = self->rdf.left_out;
+
+    const uint64_t before = graph_writer_left_out(&self->rdf);
     const term_id graph = width == 4 && row[0] != self->default_graph ? row[0] : ID_NONE;
-    TRY(rdf_writer_add(&self->rdf, row + (width == 4), graph, &self->out));
-    return self->rdf.left_out == before ? HENCE_OK : STATUS_UNTRANSLATABLE;
+    TRY(graph_writer_try_add(&self->rdf, row + (width == 4), graph, &self->out));
+    return graph_writer_left_out(&self->rdf) == before ? HENCE_OK : STATUS_UNTRANSLATABLE;
 }
 
 static hence_status write_row(void *context, table_id table, unsigned arity, const term_id *tuple)
@@ -183,7 +179,11 @@ static hence_status write_row(void *context, table_id table, unsigned arity, con
     TRY(status_allow(status, STATUS_UNTRANSLATABLE));
     self->written += status == HENCE_OK;
     self->left_out += status == STATUS_UNTRANSLATABLE;
-    self->out.size = status == STATUS_UNTRANSLATABLE ? start : self->out.size;
+    /* The graph writer appends no part of a row that it leaves out, and what it does append stays.
+     */
+    if (status == STATUS_UNTRANSLATABLE && self->transfer->format->family != FAMILY_RDF) {
+        self->out.size = start;
+    }
     return self->out.size < DRAIN_SIZE ? HENCE_OK : buffer_drain(&self->out, self->sink);
 }
 
@@ -191,17 +191,19 @@ static hence_status write_row(void *context, table_id table, unsigned arity, con
 static hence_status write_document(struct exporter *self, const table_id *table)
 {
     const struct nemo_format *format = self->transfer->format;
-    self->is_xml = format->file == &standard_formats[FORMAT_RDFXML];
-    const bool uses_writer = format->family == FAMILY_RDF && !self->is_xml;
+
     const struct term default_graph = term_iri(TEXT(NEMO_DEFAULT_GRAPH));
     TRY(dictionary_find(self->reader, &default_graph, &self->default_graph));
-    TRY(uses_writer ? rdf_writer_start(&self->rdf, self->reader, format->file->name) : HENCE_OK);
-    buffer_string(&self->out, self->is_xml ? XML_EXPORT_START : "");
+    if (format->family == FAMILY_RDF) {
+        TRY(graph_writer_start(&self->rdf, self->reader, format->file->name));
+    }
     buffer_string(&self->out, format->family == FAMILY_JSON ? "[" : "");
-    TRY(table ? scan_each(self->reader, *table, LAYERS_NEW, HENCE_FACTS_ALL, NULL, write_row, self)
-              : HENCE_OK);
-    TRY(uses_writer ? rdf_writer_finish(&self->rdf, &self->out) : HENCE_OK);
-    buffer_string(&self->out, self->is_xml ? XML_EXPORT_END : "");
+    if (table) {
+        TRY(scan_each(self->reader, *table, LAYERS_NEW, HENCE_FACTS_ALL, NULL, write_row, self));
+    }
+    if (format->family == FAMILY_RDF) {
+        TRY(graph_writer_finish(&self->rdf, &self->out));
+    }
     buffer_string(&self->out, format->family == FAMILY_JSON ? "\n]\n" : "");
     return buffer_drain(&self->out, self->sink);
 }
@@ -289,7 +291,7 @@ hence_status nemo_export(struct nemo_program *program, const struct nemo_transfe
                       : "do not fit the columns' formats");
     }
     run->outputs++;
-    rdf_writer_free(&exporter.rdf);
+    graph_writer_free(&exporter.rdf);
     arena_free(&exporter.arena);
     buffer_free(&exporter.out);
     buffer_free(&exporter.cell);

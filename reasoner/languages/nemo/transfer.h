@@ -52,7 +52,7 @@ struct nemo_transfer {
     struct text base;
     struct text query;
     struct text delimiter;
-    bool delimiter_is_stated; /* And not just the usual one for the format. */
+    bool delimiter_is_stated; /* The directive gave it, as opposed to the format. */
 
     bool gzip;
     bool ignore_headers;

@@ -9,7 +9,7 @@ enum {
     OBL_MOST_CHOICES = 4096
 };
 
-/* With none it is false. */
+/* Alternative bodies. With none, the formula is false. */
 struct obl_choices {
     struct body *items;
     size_t count;
@@ -40,7 +40,8 @@ struct obl_missing_table {
     unsigned arity;
 };
 
-/* The caller sets the first group. Messages have no position; `error_offset` says where. */
+/* The caller sets the first group of fields. Messages have no position; `error_offset` says where.
+ */
 struct obl_translation {
     struct rule_builder builder;
     struct obl_library library;
@@ -51,8 +52,8 @@ struct obl_translation {
 
     size_t error_offset;
     bool is_unsafe;      /* The failure is a variable that nothing binds. */
-    bool on_demand;      /* The rule is, and the builder has no rules. */
-    bool uses_classes;   /* So inheritance matters. */
+    bool on_demand;      /* The rule is on demand, so the builder has no rules. */
+    bool uses_classes;   /* It has instances or subclasses, so inheritance matters. */
     bool has_name_parts; /* It asks for a variable's namespace or local name. */
     bool lists_objects;  /* Those variables then range over all objects. */
     const struct obl_node *module;

@@ -97,7 +97,8 @@ MUST_USE hence_status ymris_parse_file(struct ymris_file *file);
 /* Reads "{ ... } => { ... }". */
 MUST_USE hence_status ymris_parse_rule(struct ymris_file *file, struct ymris_rule *rule);
 
-/* Appends the same part of the canonical text. Gives the blank nodes their canonical names. */
+/* Appends the canonical text of what ymris_parse_rule() has read, and gives the blank nodes their
+ * canonical names. */
 MUST_USE hence_status ymris_print_rule(struct parser *parser, struct ymris_rule *rule,
                                        struct buffer *out);
 #endif

@@ -1,4 +1,4 @@
-/* Takes the axioms of one source into a transaction, and sums up what it must warn of. */
+/* Adds or removes the axioms of one file or graph, and gathers the warnings about them. */
 #ifndef HENCE_OWL_TRANSLATE_INTAKE_H
 #define HENCE_OWL_TRANSLATE_INTAKE_H
 #include "reasoner/languages/owl/translate/translation.h"

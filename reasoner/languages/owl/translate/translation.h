@@ -1,4 +1,4 @@
-/* The rules of one axiom while they are being written. The body is a stack: a translation pushes
+/* The rules of one axiom while they are being written. The body is a stack: a function pushes
  * literals, concludes any number of heads from them, and goes back to a mark. A function that meets
  * something that no rule can say notes an omission and gives STATUS_UNTRANSLATABLE. */
 #ifndef HENCE_OWL_TRANSLATE_TRANSLATION_H
@@ -57,7 +57,7 @@ static inline bool translation_has_equality(const struct owl_translation *transl
 /* Gives STATUS_UNTRANSLATABLE. `kind` must last as long as the arena. */
 MUST_USE hence_status translation_omit(struct owl_translation *translation, const char *kind,
                                        struct text part);
-/* The same with the kind "not translated: KEYWORD WHERE". */
+/* The same with the kind "no rule can express KEYWORD WHERE". */
 MUST_USE hence_status translation_omit_node(struct owl_translation *translation,
                                             const struct owl_node *node, const char *where);
 
