@@ -10,5 +10,11 @@ MUST_USE hence_status api_status(hence_status status);
 MUST_USE hence_status api_status_or_end(hence_status status);
 
 /* TRY, in a public function. */
-#define API_TRY(call) TRY(api_status(call))
+#define API_TRY(call)                       \
+    do {                                    \
+        const hence_status tried_ = (call); \
+        if (tried_ != HENCE_OK) {           \
+            return api_status(tried_);      \
+        }                                   \
+    } while (0)
 #endif

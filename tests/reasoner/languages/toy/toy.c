@@ -48,8 +48,10 @@ static hence_status print_statement(struct txn *txn, const struct statement *sta
 
 static hence_status translate(struct rule_builder *builder, const struct statement *statement)
 {
-    struct argument given[3] = {[COLUMN_P] = {ID_RDF_TYPE}, [COLUMN_O] = {statement->from}};
-    struct argument concluded[3] = {[COLUMN_P] = {ID_RDF_TYPE}, [COLUMN_O] = {statement->to}};
+    struct argument given[3] = {[COLUMN_P] = constant_argument(ID_RDF_TYPE),
+                                [COLUMN_O] = constant_argument(statement->from)};
+    struct argument concluded[3] = {
+        [COLUMN_P] = constant_argument(ID_RDF_TYPE), [COLUMN_O] = constant_argument(statement->to)};
     struct body body = {0};
     TRY(rule_builder_variable(builder, TEXT("x"), &given[COLUMN_S].variable));
     concluded[COLUMN_S] = given[COLUMN_S];
