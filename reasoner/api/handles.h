@@ -25,6 +25,7 @@ struct hence_txn {
     bool remat;
     bool replaying; /* Its changes come from a log, and do not go to one. */
     struct log_writer *log;
+    struct monitor *monitor; /* While the reasoner works and is being watched. */
     hence_report report;
     struct arena label; /* Of the latest hence_new_blank(). */
 };

@@ -4,7 +4,7 @@
 #include "reasoner/api/handles.h"
 #include "reasoner/api/input.h"
 #include "reasoner/derive/driver/reason.h"
-#include "reasoner/derive/monitor/monitor.h"
+#include "reasoner/derive/rounds/monitor.h"
 #include "reasoner/program/rule_index.h"
 #include "storage/transaction/changes.h"
 
@@ -116,7 +116,7 @@ static hence_status load_part(hence_txn *txn, struct program **part)
 {
     struct txn *own = &txn->txn;
     take_shared_program(txn);
-    if (txn->program || txn->remat || own->monitor || reason_may_rebuild(own) ||
+    if (txn->program || txn->remat || txn->monitor || reason_may_rebuild(own) ||
         entries_changed(&own->entries, ENTRY_RULE, ENTRY_AXIOM) ||
         atomic_fetch_add(&txn->owner->parts_loaded, 1) >= MOST_PARTS_A_HANDLE) {
         return HENCE_OK;
@@ -129,7 +129,7 @@ static hence_status reason_and_flush(hence_txn *txn, const struct program *part,
                                      struct program **changed, double *mark)
 {
     struct txn *own = &txn->txn;
-    struct reason_request request = {.old = part, .remat = txn->remat};
+    struct reason_request request = {.old = part, .remat = txn->remat, .monitor = txn->monitor};
     if (!part) {
         TRY(handle_program(txn, &request.old));
     }
@@ -177,10 +177,11 @@ static hence_status apply_changes(hence_txn *txn)
     }
     struct program *part = NULL;
     struct program *changed = NULL;
-    hence_status status = monitor_start(own, &txn->report, languages_printer());
+    hence_status status = monitor_start(own, &txn->report, languages_printer(), &txn->monitor);
     status = status == HENCE_OK ? load_part(txn, &part) : status;
     status = status == HENCE_OK ? reason_and_flush(txn, part, &changed, &mark) : status;
-    status = monitor_finish(own, status);
+    status = monitor_finish(txn->monitor, status);
+    txn->monitor = NULL;
     program_release(part);
     txn->remat = false;
     if (changed) {

@@ -66,9 +66,6 @@ struct txn {
     struct tupleset derived;   /* Only derived now. */
     struct tupleset withdrawn; /* Only derived in the snapshot. */
     struct overlay *overlay;   /* Borrowed; null while there is none. */
-    /* Which terms are equal, while the reasoner works on a store with equality. Otherwise null. */
-    struct partition *partition;
-    struct monitor *monitor; /* While the reasoner works and is being watched. Otherwise null. */
 
     struct change_counts counts; /* Of what has been flushed. */
 };

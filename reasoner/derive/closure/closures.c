@@ -5,7 +5,7 @@
 
 #include "reasoner/derive/closure/extend.h"
 #include "reasoner/derive/closure/reach.h"
-#include "reasoner/derive/monitor/monitor.h"
+#include "reasoner/derive/rounds/monitor.h"
 
 /* Finding a new pair's neighbours costs about as much as reading this many pairs. */
 enum {

@@ -1,7 +1,7 @@
 #include "reasoner/derive/closure/filtered.h"
 
 #include "reasoner/derive/closure/reach.h"
-#include "reasoner/derive/monitor/monitor.h"
+#include "reasoner/derive/rounds/monitor.h"
 #include "storage/transaction/estimate.h"
 
 /* A node that has come to pass a test can be the middle of about as many instances as there are

@@ -4,7 +4,7 @@
 #include "reasoner/derive/closure/shrink.h"
 
 #include "reasoner/derive/closure/paths.h"
-#include "reasoner/derive/monitor/monitor.h"
+#include "reasoner/derive/rounds/monitor.h"
 
 enum {
     FEW_PAIRS = 4, /* Up to this many are each sought by themselves. */

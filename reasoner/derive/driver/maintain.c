@@ -1,7 +1,7 @@
 #include "reasoner/derive/driver/maintain.h"
 
 #include "reasoner/derive/driver/strategies.h"
-#include "reasoner/derive/monitor/monitor.h"
+#include "reasoner/derive/rounds/monitor.h"
 #include "reasoner/derive/rounds/stratum_record.h"
 #include "storage/base/costs.h"
 

@@ -2,8 +2,7 @@
 
 #include "reasoner/derive/driver/maintain.h"
 #include "reasoner/derive/driver/strategies.h"
-#include "reasoner/derive/monitor/monitor.h"
-#include "reasoner/derive/rounds/saturate.h"
+#include "reasoner/derive/rounds/monitor.h"
 #include "reasoner/derive/rounds/stratum_record.h"
 #include "storage/base/costs.h"
 #include "storage/transaction/changes.h"
@@ -31,11 +30,6 @@ static hence_status materialise(struct reasoning *reasoning)
         reasoning->strata_recomputed++;
     }
     return HENCE_OK;
-}
-
-hence_status saturate_whole(struct reasoning *reasoning, uint32_t stratum)
-{
-    return with_strategy((struct update){reasoning, .stratum = stratum}, materialise_stratum, NULL);
 }
 
 hence_status reason_in_scratch(struct txn *txn, const struct program *program)
@@ -142,6 +136,7 @@ hence_status reason(struct txn *txn, const struct reason_request *request, hence
     struct reasoning reasoning;
     control_phase(&txn->control, "reasoning");
     hence_status status = reasoning_init(&reasoning, txn, request->program);
+    reasoning.monitor = request->monitor;
     if (status == HENCE_OK) {
         status = update_derived(&reasoning, request);
     }

@@ -7,6 +7,7 @@ struct reason_request {
     const struct program *program;
     const struct program *old; /* What the stored facts follow from. May be `program` itself. */
     bool remat;
+    struct monitor *monitor; /* May be null. */
 };
 
 /* The explicit changes must be settled. Adds to the report's derivations and strata. */

@@ -21,11 +21,10 @@ static bool needs_nothing(unsigned arity, column_set known)
     return true;
 }
 
-static hence_status run_name(struct reader *reader, const term_id *values, unsigned arity,
+static hence_status run_name(const void *state, struct reader *reader, const term_id *values,
                              id_list *rows)
 {
-    (void)arity;
-    const struct partition *partition = reader->txn->partition;
+    const struct partition *partition = state;
     if (values[1]) {
         term_id found = ID_NONE;
         TRY(partition_find(partition, reader, values[1], &found));
@@ -55,13 +54,14 @@ static hence_status run_defined(struct reader *reader, const term_id *values, un
 }
 
 /* The end of `rows` serves as scratch space for the names. */
-static hence_status add_if_clashing(struct reader *reader, term_id representative, id_list *rows)
+static hence_status add_if_clashing(const struct partition *partition, struct reader *reader,
+                                    term_id representative, id_list *rows)
 {
     const bool unique_names = reader->txn->catalog.header.equality == HENCE_EQUALITY_UNA;
     const size_t start = rows->count;
     size_t literals = 0;
     size_t iris = 0;
-    TRY(partition_names(reader->txn->partition, reader, representative, rows));
+    TRY(partition_names(partition, reader, representative, rows));
     for (size_t i = start; i < rows->count && literals < 2 && iris < 2; i++) {
         enum term_kind kind;
         TRY(dictionary_kind(reader, rows->items[i], &kind));
@@ -72,13 +72,12 @@ static hence_status add_if_clashing(struct reader *reader, term_id representativ
     return literals > 1 || iris > 1 ? VECTOR_PUSH(*rows, representative) : HENCE_OK;
 }
 
-static hence_status run_clash(struct reader *reader, const term_id *values, unsigned arity,
+static hence_status run_clash(const void *state, struct reader *reader, const term_id *values,
                               id_list *rows)
 {
-    (void)arity;
-    const struct partition *partition = reader->txn->partition;
+    const struct partition *partition = state;
     if (values[0]) {
-        return add_if_clashing(reader, values[0], rows);
+        return add_if_clashing(partition, reader, values[0], rows);
     }
     for (size_t i = 0; i < partition->members.count; i++) {
         const struct member *member = &partition->members.items[i];
@@ -86,16 +85,17 @@ static hence_status run_clash(struct reader *reader, const term_id *values, unsi
             TRY(control_check(&reader->txn->control));
         }
         if (member->parent == i) {
-            TRY(add_if_clashing(reader, member->representative, rows));
+            TRY(add_if_clashing(partition, reader, member->representative, rows));
         }
     }
     return HENCE_OK;
 }
 
-static hence_status add_if_plural(struct reader *reader, term_id representative, id_list *rows)
+static hence_status add_if_plural(const struct partition *partition, struct reader *reader,
+                                  term_id representative, id_list *rows)
 {
     const size_t start = rows->count;
-    TRY(partition_names(reader->txn->partition, reader, representative, rows));
+    TRY(partition_names(partition, reader, representative, rows));
     const bool plural = rows->count > start + 1;
     rows->count = start;
     return plural ? VECTOR_PUSH(*rows, representative) : HENCE_OK;
@@ -119,38 +119,40 @@ static hence_status list_stored_class(void *context, table_id table, unsigned ar
                : VECTOR_PUSH(*rows, pair[0]);
 }
 
-static hence_status run_plural(struct reader *reader, const term_id *values, unsigned arity,
+static hence_status run_plural(const void *state, struct reader *reader, const term_id *values,
                                id_list *rows)
 {
-    (void)arity;
+    const struct partition *partition = state;
     const struct txn *txn = reader->txn;
     if (values[0]) {
-        return add_if_plural(reader, values[0], rows);
+        return add_if_plural(partition, reader, values[0], rows);
     }
-    for (size_t i = 0; i < txn->partition->members.count; i++) {
-        const struct member *member = &txn->partition->members.items[i];
+    for (size_t i = 0; i < partition->members.count; i++) {
+        const struct member *member = &partition->members.items[i];
         if (member->parent == i && member->size > 1) {
             TRY(VECTOR_PUSH(*rows, member->representative));
         }
     }
-    struct class_listing listing = {txn->partition, rows};
+    struct class_listing listing = {partition, rows};
     return txn_has_classes(txn) ? scan_each(reader, txn->catalog.classes, LAYERS_OLD,
                                             HENCE_FACTS_ALL, NULL, list_stored_class, &listing)
                                 : HENCE_OK;
 }
 
-static hence_status run_renamed(struct reader *reader, const term_id *values, unsigned arity,
+static hence_status run_renamed(const void *state, struct reader *reader, const term_id *values,
                                 id_list *rows)
 {
-    (void)arity;
-    return values[0] <= ID_OWL_SAME_AS ? add_if_plural(reader, ID_OWL_SAME_AS, rows) : HENCE_OK;
+    const struct partition *partition = state;
+    return values[0] <= ID_OWL_SAME_AS ? add_if_plural(partition, reader, ID_OWL_SAME_AS, rows)
+                                       : HENCE_OK;
 }
 
 const struct builtin builtin_plural = {
-    .name = "PLURAL", .can_run = needs_nothing, .run = run_plural};
-const struct builtin builtin_name = {.name = "NAME", .can_run = needs_a_column, .run = run_name};
+    .name = "PLURAL", .can_run = needs_nothing, .run_on = run_plural};
+const struct builtin builtin_name = {.name = "NAME", .can_run = needs_a_column, .run_on = run_name};
 const struct builtin builtin_defined = {
     .name = "DEFINED", .can_run = needs_a_column, .run = run_defined};
-const struct builtin builtin_clash = {.name = "CLASH", .can_run = needs_nothing, .run = run_clash};
+const struct builtin builtin_clash = {
+    .name = "CLASH", .can_run = needs_nothing, .run_on = run_clash};
 const struct builtin builtin_renamed = {
-    .name = "RENAMED", .can_run = needs_nothing, .run = run_renamed};
+    .name = "RENAMED", .can_run = needs_nothing, .run_on = run_renamed};

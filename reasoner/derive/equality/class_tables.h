@@ -1,4 +1,5 @@
-/* Built-in tables about the classes in `txn->partition`. Only rewritten rules have them. */
+/* Built-in tables about the classes of a partition, which is the join context's `builtin_state`.
+ * Only rewritten rules have them. */
 #ifndef HENCE_EQUALITY_CLASS_TABLES_H
 #define HENCE_EQUALITY_CLASS_TABLES_H
 #include "reasoner/evaluate/expr/builtin.h"

@@ -4,7 +4,7 @@
 #include "reasoner/derive/equality/merge.h"
 #include "reasoner/derive/equality/rounds.h"
 #include "reasoner/derive/equality/split.h"
-#include "reasoner/derive/monitor/monitor.h"
+#include "reasoner/derive/rounds/monitor.h"
 #include "storage/transaction/changes.h"
 #include "storage/transaction/classes.h"
 
@@ -167,9 +167,11 @@ static hence_status begin(struct update *whole)
     tupleset_init(&update->additions, &txn->control);
     tupleset_init(&update->removals, &txn->control);
     bag_init(&update->displaced, &txn->control);
-    txn->partition = &update->partition;
+    for (unsigned i = 0; i < reasoning->worker_count; i++) {
+        reasoning->workers[i].context.builtin_state = &update->partition;
+    }
     reasoning->overlay.as_stored = true;
-    TRY(rewriting_get(txn, whole->old, &update->rewriting));
+    TRY(rewriting_get(txn, &update->partition, whole->old, &update->rewriting));
     update->old = update->rewriting;
     return program == whole->old ? update_restart(update) : update_adopt(update, program);
 }
@@ -180,7 +182,6 @@ static void end(struct update *whole)
     if (!update) {
         return;
     }
-    update->txn->partition = NULL;
     atomic_fetch_sub(&update->txn->control.memory_used, update->charged);
     rewriting_put_back(update->previous);
     rewriting_put_back(update->rewriting);

@@ -251,7 +251,7 @@ static hence_status file_displaced(void *context, struct part_name name, const t
     term_id tuple[MAX_ARITY];
     term_id normal[MAX_ARITY];
     tuple_of_row(name, row, tuple);
-    TRY(partition_normalise(txn->partition, &txn->reader, tuple, arity, normal));
+    TRY(partition_normalise(&filing->update->partition, &txn->reader, tuple, arity, normal));
     *keep = row_compare(normal, tuple, arity) == 0;
     if (!*keep) {
         return add_given_row(filing, name.table, normal, tuple);

@@ -85,7 +85,8 @@ static hence_status finish_match(const struct matching *matching)
     struct join *join = rule->rest_join;
     memcpy(join->slots, matching->slots, shape->variable_count * sizeof(term_id));
     join_open(join);
-    update->txn->partition = &matching->proofs->proved;
+    /* Expressions are to see only the names that are proved equal. */
+    join->context->builtin_state = &matching->proofs->proved;
     hence_status status = join_next(join);
     while (status == HENCE_OK) {
         status = conclude_head(matching, join->slots, true);
@@ -93,7 +94,7 @@ static hence_status finish_match(const struct matching *matching)
             status = join_next(join);
         }
     }
-    update->txn->partition = &update->partition;
+    join->context->builtin_state = &update->partition;
     return status_finished(status);
 }
 

@@ -1,7 +1,6 @@
 #include "reasoner/derive/equality/rewriting.h"
 
 #include "reasoner/derive/equality/class_tables.h"
-#include "reasoner/derive/equality/partition.h"
 
 #include <inttypes.h>
 
@@ -23,6 +22,7 @@ const struct shape *clause_shape(const struct clause *clause)
 
 struct rewriter {
     struct txn *txn;
+    const struct partition *partition;
     struct rewriting *rewriting;
     struct arena *arena;
     bool reads_reflexive; /* Some atom may match "c owl:sameAs c". */
@@ -45,7 +45,7 @@ static hence_status normalise_atom(struct rewriter *rewriter, struct atom *atom)
         if (!name) {
             continue;
         }
-        TRY(partition_find(txn->partition, &txn->reader, name, &representative));
+        TRY(partition_find(rewriter->partition, &txn->reader, name, &representative));
         TRY(note_constant(&rewriter->rewriting->constants, name, representative));
         if (representative != name) {
             TRY(note_constant(&rewriter->rewriting->constants, representative, representative));
@@ -253,10 +253,12 @@ static hence_status add_reflexivity_rules(struct rewriter *rewriter)
     return HENCE_OK;
 }
 
-static hence_status find_surroundings(struct txn *txn, table_id *switch_table, bool *renamed)
+static hence_status find_surroundings(struct txn *txn, const struct partition *partition,
+                                      table_id *switch_table, bool *renamed)
 {
     id_list rows = {0};
-    const hence_status status = builtin_renamed.run(&txn->reader, &(term_id){ID_NONE}, 1, &rows);
+    const hence_status status =
+        builtin_renamed.run_on(partition, &txn->reader, &(term_id){ID_NONE}, &rows);
     *renamed = rows.count > 0;
     free(rows.items);
     TRY(status);
@@ -316,12 +318,14 @@ static hence_status find_grounds(struct rewriting *rewriting, struct control *co
     return HENCE_OK;
 }
 
-static hence_status build(struct txn *txn, struct rewriting *rewriting)
+static hence_status build(struct txn *txn, const struct partition *partition,
+                          struct rewriting *rewriting)
 {
-    TRY(find_surroundings(txn, &rewriting->switch_table, &rewriting->renamed));
+    TRY(find_surroundings(txn, partition, &rewriting->switch_table, &rewriting->renamed));
     TRY(program_new(&rewriting->programs[ROLE_DERIVING]));
     TRY(program_new(&rewriting->programs[ROLE_EQUATING]));
-    struct rewriter rewriter = {txn, rewriting, &rewriting->programs[ROLE_DERIVING]->arena, false};
+    struct rewriter rewriter = {txn, partition, rewriting,
+                                &rewriting->programs[ROLE_DERIVING]->arena, false};
     for (size_t i = 0; i < rewriting->source->clauses.count; i++) {
         TRY(rewrite_clause(&rewriter, &rewriting->source->clauses.items[i]));
         TRY(control_check(&txn->control));
@@ -356,21 +360,22 @@ static void rewriting_free(struct rewriting *rewriting)
     }
 }
 
-hence_status rewriting_is_current(struct txn *txn, const struct rewriting *rewriting,
-                                  const term_id *suspects, size_t count, bool *current)
+hence_status rewriting_is_current(struct txn *txn, const struct partition *partition,
+                                  const struct rewriting *rewriting, const term_id *suspects,
+                                  size_t count, bool *current)
 {
     const struct keymap *constants = &rewriting->constants;
     /* The transaction that made it may have been rolled back, and the table with it. */
     table_id switch_table = suspects ? rewriting->switch_table : 0;
     bool renamed = false;
-    TRY(find_surroundings(txn, &switch_table, &renamed));
+    TRY(find_surroundings(txn, partition, &switch_table, &renamed));
     *current = switch_table == rewriting->switch_table && renamed == rewriting->renamed;
     for (size_t i = 0; *current && i < (suspects ? count : constants->count); i++) {
         term_id representative = ID_NONE;
         if (suspects) {
             *current = keymap_find(constants, &suspects[i]) == KEYMAP_ABSENT;
         } else {
-            TRY(partition_find(txn->partition, &txn->reader, *keymap_key(constants, i),
+            TRY(partition_find(partition, &txn->reader, *keymap_key(constants, i),
                                &representative));
             *current = representative == *keymap_value(constants, i);
         }
@@ -388,20 +393,20 @@ static struct rewriting *exchange_kept(const struct program *source, struct rewr
     return atomic_exchange(&keeper->rewriting, rewriting);
 }
 
-hence_status rewriting_get(struct txn *txn, const struct program *source,
-                           struct rewriting **rewriting)
+hence_status rewriting_get(struct txn *txn, const struct partition *partition,
+                           const struct program *source, struct rewriting **rewriting)
 {
     bool current = false;
     *rewriting = exchange_kept(source, NULL);
     hence_status status =
-        *rewriting ? rewriting_is_current(txn, *rewriting, NULL, 0, &current) : HENCE_OK;
+        *rewriting ? rewriting_is_current(txn, partition, *rewriting, NULL, 0, &current) : HENCE_OK;
     if (status == HENCE_OK && !current) {
         rewriting_free(*rewriting);
         TRY(ALLOCATE(*rewriting, 1));
         (*rewriting)->source = source;
         (*rewriting)->constants = (struct keymap){.key_words = 1, .value_words = 1};
         (*rewriting)->grounds.key_words = 2;
-        status = build(txn, *rewriting);
+        status = build(txn, partition, *rewriting);
     }
     if (status != HENCE_OK) {
         rewriting_free(*rewriting);

@@ -2,6 +2,7 @@
  * constants, and with the rules that equality itself brings. */
 #ifndef HENCE_EQUALITY_REWRITING_H
 #define HENCE_EQUALITY_REWRITING_H
+#include "reasoner/derive/equality/partition.h"
 #include "reasoner/derive/equality/shape.h"
 
 enum clause_role {
@@ -25,11 +26,12 @@ struct rewriting {
     bool renamed;          /* owl:sameAs has another name. */
 };
 
-/* These go by `txn->partition`. Takes the one that the program keeps, if that is still right. */
-MUST_USE hence_status rewriting_get(struct txn *txn, const struct program *source,
-                                    struct rewriting **rewriting);
+/* Takes the one that the program keeps, if that is still right. */
+MUST_USE hence_status rewriting_get(struct txn *txn, const struct partition *partition,
+                                    const struct program *source, struct rewriting **rewriting);
 /* Whether it is still right. If `suspects` is not null, only those representatives have changed. */
-MUST_USE hence_status rewriting_is_current(struct txn *txn, const struct rewriting *rewriting,
+MUST_USE hence_status rewriting_is_current(struct txn *txn, const struct partition *partition,
+                                           const struct rewriting *rewriting,
                                            const term_id *suspects, size_t count, bool *current);
 /* Hands it to its source, for a later transaction. `rewriting` may be null. */
 void rewriting_put_back(struct rewriting *rewriting);

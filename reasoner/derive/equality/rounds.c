@@ -3,7 +3,7 @@
 #include "reasoner/derive/closure/closures.h"
 #include "reasoner/derive/closure/filtered.h"
 #include "reasoner/derive/equality/merge.h"
-#include "reasoner/derive/monitor/monitor.h"
+#include "reasoner/derive/rounds/monitor.h"
 
 enum {
     ALL_LAYERS = LAYERS_NEW | LAYER_FRESH

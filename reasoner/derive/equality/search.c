@@ -1,7 +1,7 @@
 #include "reasoner/derive/equality/search.h"
 
 #include "reasoner/derive/closure/closures.h"
-#include "reasoner/derive/monitor/monitor.h"
+#include "reasoner/derive/rounds/monitor.h"
 
 hence_status search_init(struct search *search, struct equality_update *update,
                          const struct rewriting *old)

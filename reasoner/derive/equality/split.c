@@ -6,7 +6,7 @@
 
 #include "reasoner/derive/equality/closing.h"
 #include "reasoner/derive/equality/ledger.h"
-#include "reasoner/derive/monitor/monitor.h"
+#include "reasoner/derive/rounds/monitor.h"
 #include "storage/transaction/classes.h"
 
 struct deletion {

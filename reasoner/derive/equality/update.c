@@ -82,7 +82,7 @@ static bool has_same_body(const struct program *old, const struct clause *clause
 hence_status update_adopt(struct equality_update *update, const struct program *source)
 {
     struct rewriting *next = NULL;
-    TRY(rewriting_get(update->txn, source, &next));
+    TRY(rewriting_get(update->txn, &update->partition, source, &next));
     rewriting_put_back(update->previous);
     update->previous = update->rewriting;
     update->rewriting = next;
@@ -103,8 +103,9 @@ hence_status update_adopt(struct equality_update *update, const struct program *
 hence_status update_refresh(struct equality_update *update, const id_list *suspects)
 {
     bool current = false;
-    TRY(rewriting_is_current(update->txn, update->rewriting, suspects ? suspects->items : NULL,
-                             suspects ? suspects->count : 0, &current));
+    TRY(rewriting_is_current(update->txn, &update->partition, update->rewriting,
+                             suspects ? suspects->items : NULL, suspects ? suspects->count : 0,
+                             &current));
     return current ? HENCE_OK : update_adopt(update, update->rewriting->source);
 }
 

@@ -1,6 +1,6 @@
 #include "reasoner/derive/rounds/job.h"
 
-#include "reasoner/derive/monitor/monitor.h"
+#include "reasoner/derive/rounds/monitor.h"
 #include "reasoner/derive/rounds/runaway.h"
 #include "storage/base/parallel.h"
 #include "storage/transaction/changes.h"

@@ -49,9 +49,6 @@ void recursion_free(struct recursion *recursion);
 MUST_USE hence_status saturate(struct reasoning *reasoning, uint32_t stratum, const job_list *first,
                                const struct shortcut *shortcut);
 
-/* Materialises one stratum by its strategy. */
-MUST_USE hence_status saturate_whole(struct reasoning *reasoning, uint32_t stratum);
-
 /* Adds a job for each clause of the stratum over all facts. */
 MUST_USE hence_status add_whole_jobs(struct reasoning *reasoning, uint32_t stratum, job_list *jobs);
 #endif

@@ -1,7 +1,7 @@
 #include "reasoner/derive/rules/prover.h"
 
-#include "reasoner/derive/monitor/monitor.h"
 #include "reasoner/derive/rounds/backward.h"
+#include "reasoner/derive/rounds/monitor.h"
 #include "storage/base/costs.h"
 
 #define NONE UINT32_MAX
@@ -395,7 +395,7 @@ static hence_status work_off_stack(struct prover *prover)
         }
         if (needed && frame.rule != NONE) {
             /* A shortcut's own prover works for a replaced clause, which is being watched. */
-            TRY(prover->reasoning->txn->monitor && (prover->oracle || !prover->shortcut)
+            TRY(prover->reasoning->monitor && (prover->oracle || !prover->shortcut)
                     ? enumerate_watched(prover, frame)
                     : enumerate(prover));
             continue;

@@ -1,6 +1,6 @@
 #include "reasoner/derive/rules/removal.h"
 
-#include "reasoner/derive/monitor/monitor.h"
+#include "reasoner/derive/rounds/monitor.h"
 #include "storage/base/costs.h"
 
 enum {

@@ -1,6 +1,6 @@
 #include "reasoner/derive/rules/rules.h"
 
-#include "reasoner/derive/monitor/monitor.h"
+#include "reasoner/derive/rounds/monitor.h"
 #include "reasoner/derive/rules/rederive.h"
 #include "reasoner/derive/rules/removal.h"
 #include "reasoner/derive/rules/touched.h"

@@ -59,8 +59,8 @@ static hence_status run_skolem(struct reader *reader, const term_id *values, uns
     return run_either_way(reader, parts, arity, 1, rows);
 }
 
-const struct builtin builtin_skolem = {"SKOLEM", compound_can_run, run_skolem};
-const struct builtin builtin_compound = {"COMPOUND", compound_can_run, run_compound};
+const struct builtin builtin_skolem = {"SKOLEM", compound_can_run, .run = run_skolem};
+const struct builtin builtin_compound = {"COMPOUND", compound_can_run, .run = run_compound};
 
 const struct builtin *builtin_among(const struct builtin *const *builtins, struct text name)
 {

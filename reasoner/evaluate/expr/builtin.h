@@ -14,6 +14,10 @@ struct builtin {
      * known value are dropped by the caller. */
     hence_status (*run)(struct reader *reader, const term_id *values, unsigned arity,
                         id_list *rows);
+    /* In its place, for a table of the reasoner's own that no stored rule can name. It may also
+     * depend on what the join's context holds for it. */
+    hence_status (*run_on)(const void *state, struct reader *reader, const term_id *values,
+                           id_list *rows);
 };
 
 /* SKOLEM(a1, ..., an, node) */

@@ -150,5 +150,5 @@ static hence_status run_member(struct reader *reader, const term_id *values, uns
     return status;
 }
 
-const struct builtin builtin_joined = {"JOINED", joined_can_run, run_joined};
-const struct builtin builtin_member = {"MEMBER", needs_first_column, run_member};
+const struct builtin builtin_joined = {"JOINED", joined_can_run, .run = run_joined};
+const struct builtin builtin_member = {"MEMBER", needs_first_column, .run = run_member};

@@ -232,7 +232,12 @@ static hence_status open_builtin(struct join *join, const struct step *step,
         values[i] = step->scan.bound & column_bit(i) ? join->slots[step->scan.slots[i]] : ID_NONE;
     }
     state->values.count = state->next = 0;
-    return step->literal->builtin->run(join->context->reader, values, arity, &state->values);
+    const struct builtin *builtin = step->literal->builtin;
+    const struct join_context *context = join->context;
+    if (builtin->run_on) {
+        return builtin->run_on(context->builtin_state, context->reader, values, &state->values);
+    }
+    return builtin->run(context->reader, values, arity, &state->values);
 }
 
 static hence_status next_of_builtin(struct join *join, const struct step *step,

@@ -9,6 +9,7 @@
 struct join_context {
     struct reader *reader;
     struct evaluator *evaluator; /* Made when first needed. */
+    const void *builtin_state;   /* For built-in tables that have run_on(). */
     uint64_t operations;         /* Steps advanced so far. */
     uint64_t
         most_operations; /* Soon after passing it, joins give STATUS_OVER_BUDGET. 0 for none. */

@@ -29,7 +29,7 @@ static hence_status unpack_rows(struct reader *reader, const term_id *values, un
     return status;
 }
 
-const struct builtin builtin_rows = {"ROWS", rows_can_run, unpack_rows};
+const struct builtin builtin_rows = {"ROWS", rows_can_run, .run = unpack_rows};
 
 static bool is_count(const struct value *value)
 {

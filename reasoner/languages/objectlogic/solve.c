@@ -1,6 +1,6 @@
 /* Solves a part of a query while it is being translated. A query leaves no facts behind, so one
  * term holds the solutions. */
-#include "reasoner/derive/rounds/saturate.h"
+#include "reasoner/derive/driver/reason.h"
 #include "reasoner/languages/objectlogic/builtins.h"
 #include "reasoner/languages/objectlogic/objectlogic.h"
 #include "reasoner/languages/objectlogic/translate.h"
@@ -40,17 +40,6 @@ static hence_status gather_body(struct obl_translation *self, const struct body 
     return status_finished(status);
 }
 
-static hence_status saturate_all(struct txn *txn, const struct program *program)
-{
-    struct reasoning reasoning;
-    hence_status status = reasoning_init(&reasoning, txn, program);
-    for (uint32_t i = 0; status == HENCE_OK && i < program->strata.count; i++) {
-        status = saturate_whole(&reasoning, i);
-    }
-    reasoning_free(&reasoning);
-    return status;
-}
-
 /* Runs the builder's rules, whose heads are all in hidden tables, into the transaction's sets. */
 static hence_status derive(struct obl_translation *self)
 {
@@ -71,7 +60,7 @@ static hence_status derive(struct obl_translation *self)
         status =
             FAIL(status, "a rule on demand depends on itself through negation or an aggregate");
     }
-    status = status == HENCE_OK ? saturate_all(txn, program) : status;
+    status = status == HENCE_OK ? reason_in_scratch(txn, program) : status;
     program_release(program);
     return status;
 }

@@ -74,4 +74,4 @@ static hence_status run_pieces(struct reader *reader, const term_id *values, uns
     return status;
 }
 
-const struct builtin builtin_pieces = {"PIECES", pieces_can_run, run_pieces};
+const struct builtin builtin_pieces = {"PIECES", pieces_can_run, .run = run_pieces};

@@ -87,7 +87,7 @@ static hence_status run(struct reader *reader, const struct builtin *builtin, co
         (void)arity;                                                                             \
         return run(reader, &builtin_list_##role, values, rows);                                  \
     }                                                                                            \
-    const struct builtin builtin_list_##role = {name, two_lists_are_known, run_##role}
+    const struct builtin builtin_list_##role = {name, two_lists_are_known, .run = run_##role}
 
 LIST_BUILTIN(common, "SWRL_LIST_COMMON");
 LIST_BUILTIN(without, "SWRL_LIST_WITHOUT");

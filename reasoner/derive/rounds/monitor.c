@@ -1,5 +1,5 @@
-#include "reasoner/derive/monitor/figures.h"
-#include "storage/index/statistics.h"
+#include "reasoner/derive/rounds/monitor_figures.h"
+#include "storage/transaction/estimate.h"
 
 #include <errno.h>
 #include <time.h>
@@ -61,17 +61,17 @@ static hence_status start_timer(struct monitor *monitor)
 }
 
 hence_status monitor_start(struct txn *txn, const hence_report *report,
-                           const struct rule_printer *printer)
+                           const struct rule_printer *printer, struct monitor **started)
 {
+    *started = NULL;
     hence_monitor_options options;
     sized_read(&options, sizeof options, txn->control.options.monitor);
     if (options.kind == HENCE_MONITOR_OFF || !options.on_report) {
         return HENCE_OK;
     }
     options.entries = options.entries ? options.entries : USUAL_ENTRIES;
-    ASSERT(!txn->monitor);
-    TRY(ALLOCATE(txn->monitor, 1));
-    struct monitor *monitor = txn->monitor;
+    TRY(ALLOCATE(*started, 1));
+    struct monitor *monitor = *started;
     *monitor = (struct monitor){
         .txn = txn,
         .options = options,
@@ -94,9 +94,8 @@ hence_status monitor_start(struct txn *txn, const hence_report *report,
     return options.interval > 0 ? start_timer(monitor) : HENCE_OK;
 }
 
-hence_status monitor_finish(struct txn *txn, hence_status status)
+hence_status monitor_finish(struct monitor *monitor, hence_status status)
 {
-    struct monitor *monitor = txn->monitor;
     if (!monitor) {
         return status;
     }
@@ -120,13 +119,12 @@ hence_status monitor_finish(struct txn *txn, hence_status status)
     buffer_free(&monitor->scratch);
     arena_free(&monitor->arena);
     free(monitor);
-    txn->monitor = NULL;
     return status == HENCE_OK && incomplete ? FAIL_MEMORY() : status;
 }
 
 void monitor_phase(const struct reasoning *reasoning, enum phase phase)
 {
-    struct monitor *monitor = reasoning->txn->monitor;
+    struct monitor *monitor = reasoning->monitor;
     if (monitor) {
         monitor->phase = phase;
         monitor->from_scratch |= phase == PHASE_MATERIALISE;
@@ -135,13 +133,13 @@ void monitor_phase(const struct reasoning *reasoning, enum phase phase)
 
 bool monitor_profiles(const struct reasoning *reasoning)
 {
-    const struct monitor *monitor = reasoning->txn->monitor;
+    const struct monitor *monitor = reasoning->monitor;
     return monitor && monitor->options.kind == HENCE_MONITOR_PROFILE && !monitor->out_of_memory;
 }
 
 bool monitor_wants_joins(const struct reasoning *reasoning)
 {
-    return monitor_profiles(reasoning) && reasoning->txn->monitor->options.plans;
+    return monitor_profiles(reasoning) && reasoning->monitor->options.plans;
 }
 
 static uint64_t operations_so_far(const struct reasoning *reasoning)
@@ -174,7 +172,7 @@ static hence_status find_figures(struct monitor *monitor, const struct clause *c
 
 static void enter(struct reasoning *reasoning, const struct clause *clause, enum phase phase)
 {
-    struct monitor *monitor = reasoning->txn->monitor;
+    struct monitor *monitor = reasoning->monitor;
     size_t number = 0;
     pthread_mutex_lock(&monitor->lock);
     monitor->out_of_memory |= find_figures(monitor, clause, phase, &number) != HENCE_OK;
@@ -188,7 +186,7 @@ static void enter(struct reasoning *reasoning, const struct clause *clause, enum
 void monitor_enter(struct reasoning *reasoning, const struct clause *clause)
 {
     if (monitor_profiles(reasoning)) {
-        enter(reasoning, clause, reasoning->txn->monitor->phase);
+        enter(reasoning, clause, reasoning->monitor->phase);
     }
 }
 
@@ -201,14 +199,14 @@ void monitor_enter_backward(struct reasoning *reasoning, const struct clause *cl
 
 void monitor_enter_job(struct reasoning *reasoning, const struct job *job)
 {
-    const enum phase phase = reasoning->txn->monitor->phase;
+    const enum phase phase = reasoning->monitor->phase;
     const bool whole = job->pivot == NO_PIVOT && !job->seeded;
     enter(reasoning, job->clause, phase == PHASE_ADDITION && whole ? PHASE_RULE_ADDITION : phase);
 }
 
 void monitor_leave(struct reasoning *reasoning, uint64_t attempts, uint64_t fresh)
 {
-    struct monitor *monitor = reasoning->txn->monitor;
+    struct monitor *monitor = reasoning->monitor;
     if (!monitor || monitor->running == NO_FIGURES) {
         return;
     }
@@ -257,7 +255,7 @@ static hence_status find_plan(struct monitor *monitor, const struct job *job,
 static hence_status note_plan(struct reasoning *reasoning, struct job *job)
 {
     struct plan_figures *plan = NULL;
-    TRY(find_plan(reasoning->txn->monitor, job, &plan));
+    TRY(find_plan(reasoning->monitor, job, &plan));
     plan->runs++;
     for (unsigned worker = 0; worker < reasoning->worker_count; worker++) {
         for (size_t i = 0; job->joins[worker] && i < plan->line_count; i++) {
@@ -287,7 +285,7 @@ static uint64_t count_attempts(struct reasoning *reasoning, const struct job *jo
 
 void monitor_leave_job(struct reasoning *reasoning, struct job *job, uint64_t fresh)
 {
-    struct monitor *monitor = reasoning->txn->monitor;
+    struct monitor *monitor = reasoning->monitor;
     if (monitor_wants_joins(reasoning) && job->plan) {
         pthread_mutex_lock(&monitor->lock);
         monitor->out_of_memory |= note_plan(reasoning, job) != HENCE_OK;

@@ -1,7 +1,7 @@
 /* Watches one pass of reasoning, if the transaction's options ask for that. The reasoner calls in
- * only on the transaction's own thread, and only where `txn->monitor` is set. */
-#ifndef HENCE_MONITOR_MONITOR_H
-#define HENCE_MONITOR_MONITOR_H
+ * only on the transaction's own thread, and only where the reasoning has one. */
+#ifndef HENCE_ROUNDS_MONITOR_H
+#define HENCE_ROUNDS_MONITOR_H
 #include "reasoner/derive/rounds/job.h"
 #include "reasoner/program/printer.h"
 
@@ -15,13 +15,13 @@ enum phase {
     PHASE_RECOMPUTE
 };
 
-/* Sets `txn->monitor` if there is to be one. `report` is the one that reasoning will add to.
- * It keeps that and the printer. */
+/* Gives null unless the options ask for one. `report` is the one that reasoning will add to. It
+ * keeps that and the printer. Call monitor_finish() after a failure too. */
 MUST_USE hence_status monitor_start(struct txn *txn, const hence_report *report,
-                                    const struct rule_printer *printer);
-/* Gives the final report and frees the monitor, if there is one. `status` is that of the reasoning
- * and the flush after it; a failure is returned as it is. */
-MUST_USE hence_status monitor_finish(struct txn *txn, hence_status status);
+                                    const struct rule_printer *printer, struct monitor **started);
+/* Gives the final report and frees the monitor, which may be null. `status` is that of the
+ * reasoning and the flush after it; a failure is returned as it is. */
+MUST_USE hence_status monitor_finish(struct monitor *monitor, hence_status status);
 
 /* These do nothing without a monitor. */
 void monitor_phase(const struct reasoning *reasoning, enum phase phase);

@@ -1,5 +1,5 @@
 /* A monitor's reports, as text or as one line of JSON. */
-#include "reasoner/derive/monitor/figures.h"
+#include "reasoner/derive/rounds/monitor_figures.h"
 
 #include <inttypes.h>
 

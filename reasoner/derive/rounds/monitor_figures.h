@@ -1,7 +1,7 @@
 /* What a monitor gathers, and its reports. */
-#ifndef HENCE_MONITOR_FIGURES_H
-#define HENCE_MONITOR_FIGURES_H
-#include "reasoner/derive/monitor/monitor.h"
+#ifndef HENCE_ROUNDS_MONITOR_FIGURES_H
+#define HENCE_ROUNDS_MONITOR_FIGURES_H
+#include "reasoner/derive/rounds/monitor.h"
 #include "storage/formats/terms/spell.h"
 
 #define NO_FIGURES SIZE_MAX
