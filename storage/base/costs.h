@@ -43,4 +43,55 @@ enum {
     EQUALITY_BUDGET_SHARE = 4,
     LEAST_EQUALITY_BUDGET = 1000000
 };
+
+/* Storage. Each of these is a ratio between two ways, or the size at which one overtakes the other.
+ */
+enum {
+    /* Scans. A descent into LMDB costs about as much as copying this many rows to memory. */
+    ROWS_A_DESCENT = 40,
+    /* Estimating the size of that copy is only worth it after so many descents. */
+    DESCENTS_BEFORE_ESTIMATE = 16,
+
+    /* The dictionary. So many terms are read in order for the cost of finding one by its hash. */
+    TERMS_READ_A_LOOKUP = 24,
+    /* Setting up to read all terms costs about as much as this many look-ups. */
+    LOOKUPS_BEFORE_PRELOAD = 256,
+
+    /* Sorting. Fewer rows do not repay measuring their ranges and packing each into a word. */
+    FEWEST_PACKED_ROWS = 24,
+    /* Fewer rows are packed and unpacked before other threads would have woken. */
+    FEWEST_ROWS_PACKED_IN_PARALLEL = 1 << 15,
+
+    /* Subtracting. A Bloom filter beats searching a run with this many times as many rows. */
+    BLOOM_SIZE_RATIO = 6,
+    /* A search costs about as much as putting this many rows in a filter. */
+    BLOOM_ROWS_A_SEARCH = 24,
+    /* A smaller run stays in the cache, where searching it is as quick. */
+    FEWEST_BLOOM_ROWS = 1 << 12,
+
+    /* Writing a segment. Fewer changes never repay the fixed cost of a rewrite. */
+    FEWEST_CHANGES_TO_REWRITE = 4096,
+    /* With more changes than one in so many rows, nearly every block changes: a rewrite is due. */
+    STORED_A_CHANGE = 8,
+    /* Patching one page costs as much as appending this many. */
+    PAGES_A_PATCH = 3,
+    /* Fewer rows do not repay a staged commit of their own. */
+    FEWEST_QUEUED_ROWS = 1 << 18,
+    /* What a page of LMDB usually holds, for those estimates. */
+    BYTES_A_PAGE = 4096,
+    BLOCKS_A_PAGE = 12,
+    ROWS_A_PAGE = 800,
+    /* A block with fewer ids is mostly key and checksum, so patching joins it to the next. */
+    FEWEST_BLOCK_IDS = 48,
+
+    /* Backlogs. A larger one has more rows for each page that it is moved into, but more pages of
+     * its own. It holds one row for so many stored ones, within these bounds. */
+    STORED_A_BACKLOG_ROW = 128,
+    SMALLEST_BACKLOG = 16,
+    LARGEST_BACKLOG = 1 << 16,
+    /* Its blocks are small, since every probe of the segment decodes one. */
+    BACKLOG_BLOCK_SIZE = 200,
+    /* Wider rows are too few to a page for a backlog to gather them. */
+    WIDEST_WITH_BACKLOG = 8
+};
 #endif

@@ -8,15 +8,11 @@
  * backlog without rows has no count. */
 #include "storage/index/backlog.h"
 
+#include "storage/base/costs.h"
 #include "storage/base/hash.h"
 #include "storage/index/patch.h"
 
-/* A larger backlog has more rows for each page that it is moved into, but more pages of its own. */
 enum {
-    LARGEST_CAPACITY = 1 << 16,
-    SMALLEST_CAPACITY = 16,
-    STORED_A_ROW = 128,
-    WIDEST_WITH_BACKLOG = 8,
     COUNT_KEY_SIZE = 2 * SEGMENT_PREFIX_SIZE
 };
 
@@ -63,7 +59,7 @@ uint64_t backlog_capacity(unsigned arity, uint64_t stored)
 {
     return arity > WIDEST_WITH_BACKLOG
                ? 0
-               : MIN(SMALLEST_CAPACITY + stored / STORED_A_ROW, LARGEST_CAPACITY);
+               : MIN(SMALLEST_BACKLOG + stored / STORED_A_BACKLOG_ROW, LARGEST_BACKLOG);
 }
 
 /* Enters the changes, or their opposites. A change and its opposite cancel out. */

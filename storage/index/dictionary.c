@@ -15,6 +15,7 @@
  * into a keymap may move every entry. */
 #include "storage/index/dictionary.h"
 
+#include "storage/base/costs.h"
 #include "storage/index/dictionary_slots.h"
 #include "storage/index/dictionary_store.h"
 #include "storage/index/reader.h"
@@ -32,8 +33,6 @@ enum {
     VOCABULARY_SIZE = 80,
     STRETCH_TERMS = TERM_BLOCK_TERMS * 128,
     STRETCH_SIZE = 1 << 20,
-    TERMS_READ_A_LOOKUP = 24, /* In order, for the cost of finding one by its hash. */
-    FEWEST_BEFORE_PRELOAD = 256,
     TERMS_A_RANGE = 1 << 14,
     USUAL_KNOWN_SIZE = 100
 };
@@ -381,7 +380,7 @@ size_t dictionary_preload_threshold(const struct dictionary *dictionary)
 {
     return knows_all(dictionary)
                ? 0
-               : FEWEST_BEFORE_PRELOAD + dictionary->header->next_term / TERMS_READ_A_LOOKUP;
+               : LOOKUPS_BEFORE_PRELOAD + dictionary->header->next_term / TERMS_READ_A_LOOKUP;
 }
 
 hence_status dictionary_drop_preloaded(struct dictionary *dictionary)

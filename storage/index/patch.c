@@ -7,10 +7,9 @@
  * is stored under the key of its last row. So one seek finds the only block that can hold a row. */
 #include "storage/index/patch.h"
 
+#include "storage/base/costs.h"
+
 enum {
-    FEWEST_BLOCK_IDS = 48,
-    BACKLOG_BLOCK_SIZE = 200, /* Small, since every probe of the segment decodes one. */
-    BLOCKS_A_PAGE = 12,
     SAMPLES = 64
 };
 

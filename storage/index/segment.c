@@ -8,18 +8,10 @@
  * visible in one LMDB commit with the catalog. */
 #include "storage/index/segment.h"
 
+#include "storage/base/costs.h"
 #include "storage/index/backlog.h"
 #include "storage/index/patch.h"
 #include "storage/index/rewrite.h"
-
-enum {
-    FEWEST_CHANGES_TO_REWRITE = 4096,
-    FEWEST_QUEUED_ROWS = 1 << 18,
-    STORED_A_CHANGE = 8, /* With more changes than one in so many rows, a rewrite is due. */
-    PAGES_A_PATCH = 3,   /* Patching one page costs as much as appending this many. */
-    BYTES_A_PAGE = 4096,
-    ROWS_A_PAGE = 800
-};
 
 /* Gives the segment's successor, empty, and marks the segment itself to be dropped. */
 static hence_status take_successor(struct segment_writes *writes, struct block_list old,

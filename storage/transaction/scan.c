@@ -13,13 +13,11 @@
  * stands in for the stored index until the removed facts change. */
 #include "storage/transaction/scan.h"
 
+#include "storage/base/costs.h"
 #include "storage/transaction/expansion.h"
 #include "storage/tuples/range.h"
 
-/* A descent into LMDB costs about as much as copying this many rows to memory. */
 enum {
-    ROWS_A_DESCENT = 40,
-    DESCENTS_BEFORE_ESTIMATE = 16,
     CHECK_INTERVAL = 1 << 12
 };
 

@@ -1,12 +1,11 @@
 #include "storage/tuples/sorted.h"
 
+#include "storage/base/costs.h"
 #include "storage/base/parallel.h"
 #include "storage/tuples/radix.h"
 
 enum {
-    PIECE_ROWS = 1 << 13,
-    PARALLEL_ROWS = 1 << 15,
-    PACKING_ROWS = 24
+    PIECE_ROWS = 1 << 13
 };
 
 const uint8_t sort_same_columns[MAX_ARITY + 1] = {
@@ -127,8 +126,8 @@ static hence_status choose_fields(struct sorter *sorter, size_t total)
     for (size_t i = 0; i < range_count; i++) {
         sorter->ranges[i] = EMPTY_BOUNDS;
     }
-    TRY(parallel_run_if(total >= PARALLEL_ROWS, sorted->control, sorter->pieces.count,
-                        measure_piece, sorter));
+    TRY(parallel_run_if(total >= FEWEST_ROWS_PACKED_IN_PARALLEL, sorted->control,
+                        sorter->pieces.count, measure_piece, sorter));
     unsigned bits = 0;
     unsigned halves = 0;
     for (unsigned column = input->columns; column-- > 0;) {
@@ -257,8 +256,9 @@ static hence_status gather_many(struct sorter *sorter, size_t total)
     TRY(choose_fields(sorter, total));
     const size_t words = total * (sorted->packed ? 1 : input->columns);
     TRY(region_new(sorted->control, words * sizeof(uint64_t), &sorted->data));
-    return parallel_run_if(total >= PARALLEL_ROWS, sorted->control, sorter->pieces.count,
-                           sorted->packed ? pack_piece : spread_piece, sorter);
+    return parallel_run_if(total >= FEWEST_ROWS_PACKED_IN_PARALLEL, sorted->control,
+                           sorter->pieces.count, sorted->packed ? pack_piece : spread_piece,
+                           sorter);
 }
 
 static hence_status gather_few(const struct sort_input *input, size_t total, struct sorted *sorted)
@@ -284,7 +284,7 @@ hence_status sorted_make_distinct(struct control *control, const struct sort_inp
     }
     struct sorter sorter = {.input = input, .sorted = sorted};
     const hence_status status =
-        total < PACKING_ROWS ? gather_few(input, total, sorted) : gather_many(&sorter, total);
+        total < FEWEST_PACKED_ROWS ? gather_few(input, total, sorted) : gather_many(&sorter, total);
     free(sorter.pieces.items);
     free(sorter.ranges);
     TRY(status);
@@ -385,7 +385,7 @@ static hence_status take_rows(struct sorted *sorted, struct region *rows)
     }
     TRY(region_new(sorted->control, size, rows));
     struct unpacking unpacking = {sorted, rows->data};
-    return parallel_run_if(sorted->count >= PARALLEL_ROWS, sorted->control,
+    return parallel_run_if(sorted->count >= FEWEST_ROWS_PACKED_IN_PARALLEL, sorted->control,
                            (sorted->count + PIECE_ROWS - 1) / PIECE_ROWS, unpack_piece, &unpacking);
 }
 

@@ -1,9 +1,8 @@
 #include "storage/tuples/subtract.h"
 
+#include "storage/base/costs.h"
+
 enum {
-    SPARSE_RATIO = 6,  /* From here on, testing a filter beats searching. */
-    ROWS_A_CHECK = 24, /* A search costs about as much as putting this many rows in a filter. */
-    FEWEST_FILTERED = 1 << 12,
     BATCH = 64
 };
 
@@ -107,7 +106,7 @@ ALWAYS_INLINE size_t subtract_either_way(term_id *rows, size_t count, struct run
     const size_t first = rows_bisect(all, width, 0, run->count, rows, width, false);
     const size_t end = rows_gallop(all, width, first, run->count, last_row, width, true);
     const bool sparse =
-        count <= (end - first) / SPARSE_RATIO && count >= (end - first) / BLOOM_PIECE_ROWS;
+        count <= (end - first) / BLOOM_SIZE_RATIO && count >= (end - first) / BLOOM_PIECE_ROWS;
     return filter && sparse
                ? subtract_by_pieces(rows, count, run, filter, first, width)
                : subtract_rows(rows, count, (struct overlap){all + first * width, end - first},
@@ -125,11 +124,11 @@ size_t subtract_run(term_id *rows, size_t count, struct run *run)
 
 void subtract_prepare(struct control *control, struct run *run, size_t count)
 {
-    if (run->count < FEWEST_FILTERED || count > run->count / SPARSE_RATIO) {
+    if (run->count < FEWEST_BLOOM_ROWS || count > run->count / BLOOM_SIZE_RATIO) {
         return;
     }
     /* The one thread that crosses the threshold makes it, while others go on without. */
-    const size_t threshold = run->count / ROWS_A_CHECK;
+    const size_t threshold = run->count / BLOOM_ROWS_A_SEARCH;
     const size_t before =
         atomic_fetch_add_explicit(&run->sparse_checks, count, memory_order_relaxed);
     if (before < threshold && before + count >= threshold) {
