@@ -135,7 +135,12 @@ static hence_status json_term(struct result_writer *writer, term_id id, struct b
     TRY(look_up(writer, id, &term, &datatype));
     struct json_writer json = {.out = out, .compact = true};
     json_open_object(&json, NULL);
-    json_put_string(&json, "type", kind_name(&term));
+    if (term.kind == TERM_IRI) {
+        json_put_raw(&json, "type", TEXT("\"uri\""));
+    } else {
+        json_put_raw(&json, "type",
+                     term.kind == TERM_LITERAL ? TEXT("\"literal\"") : TEXT("\"bnode\""));
+    }
     json_put_text(&json, "value", term.text);
     if (datatype.size) {
         json_put_text(&json, "datatype", datatype);

@@ -8,7 +8,9 @@ enum {
     FEWEST_SOUGHT = 512 /* Fewer terms are not worth a reader of their own. */
 };
 
-/* The term's slot, or the empty one where it belongs. */
+/* The term's slot, or the empty one where it belongs. Every term of the input passes through this
+ * table, and its four-byte slots point straight at the terms. With a keymap in its place, a load of
+ * LUBM(10) on one thread took 7% more processor time. */
 ALWAYS_INLINE uint32_t *slot_of(const struct batch *batch, struct text encoded, uint32_t hash)
 {
     size_t at = hash & (batch->slot_count - 1);
