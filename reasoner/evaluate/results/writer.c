@@ -117,7 +117,7 @@ hence_status result_writer_open(struct result_writer *writer, struct result_sour
             return source.kind == HENCE_RESULT_BOOLEAN ? HENCE_OK : start_rows(writer);
         }
     }
-    if (is_graph && graph_format_title(text_of(format))) {
+    if (is_graph && graph_format_named(text_of(format))) {
         return graph_writer_start(&writer->graph, reader, format);
     }
     return FAIL(HENCE_INVALID,

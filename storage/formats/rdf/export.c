@@ -129,7 +129,7 @@ static hence_status note_fact(void *context, table_id table, unsigned arity, con
 static hence_status write_dataset(struct exporter *exporter)
 {
     TRY(write_table(exporter, TABLE_TRIPLES, ID_NONE));
-    if (exporter->writer.has_graphs) {
+    if (format_has_traits(exporter->writer.format, HENCE_FORMAT_GRAPHS)) {
         return write_table(exporter, TABLE_QUADS, ID_NONE);
     }
     bool named_graphs = false;
@@ -138,7 +138,7 @@ static hence_status write_dataset(struct exporter *exporter)
         control_warn(&exporter->txn->control,
                      "%s holds one graph, so the named graphs were left out; export them all as "
                      "nq or trig, or one with --graph",
-                     exporter->writer.title);
+                     exporter->writer.format->title);
     }
     return HENCE_OK;
 }
@@ -180,9 +180,9 @@ static hence_status format_of_path(const char *path, const char **format)
     const struct text name = name_without_packing(text_of(path));
     const char *dot = memrchr(name.data, '.', name.size);
     const struct text extension = dot ? text_after(name, (size_t)(dot + 1 - name.data)) : TEXT("");
-    const char *title = graph_format_title(extension);
-    if (title) {
-        *format = title;
+    const hence_format *named = graph_format_named(extension);
+    if (named) {
+        *format = named->name;
     }
     for (size_t i = 0; i < COUNT_OF(others); i++) {
         if (text_equal_folded(extension, text_of(others[i]))) {

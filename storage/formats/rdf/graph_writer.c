@@ -1,34 +1,33 @@
 #include "storage/formats/rdf/graph_writer.h"
 
-static const char *const xml_names[] = {"RDF/XML", "rdf", "rdfxml", "rdfs"};
-
-const char *graph_format_title(struct text name)
+const hence_format *graph_format_named(struct text name)
 {
-    for (size_t i = 0; i < COUNT_OF(xml_names); i++) {
-        if (text_equal_folded(name, text_of(xml_names[i]))) {
-            return xml_names[0];
+    for (size_t i = 0; i < STANDARD_FORMAT_COUNT; i++) {
+        const hence_format *format = &standard_formats[i];
+        if (format_has_traits(format, HENCE_FORMAT_DATA | HENCE_FORMAT_WRITTEN) &&
+            (format_is_named(format, name) || text_equal_folded(name, text_of(format->title)))) {
+            return format;
         }
     }
-    enum rdf_syntax syntax;
-    return syntax_named(name, &syntax) ? syntax_title(syntax) : NULL;
+    return NULL;
 }
 
 hence_status graph_writer_start(struct graph_writer *writer, struct reader *reader,
                                 const char *format)
 {
-    *writer = (struct graph_writer){.title = graph_format_title(text_of(format))};
-    enum rdf_syntax syntax;
-    if (!writer->title) {
+    *writer = (struct graph_writer){.format = graph_format_named(text_of(format))};
+    if (!writer->format) {
         return FAIL(HENCE_INVALID, "graphs are written as " GRAPH_FORMATS ", not as '%s'",
                     text_of(format).data);
     }
-    if (syntax_named(text_of(format), &syntax)) {
-        writer->has_graphs = syntax_has_graphs(syntax);
-        writer->groups = !syntax_is_lines(syntax);
-        return rdf_writer_start(&writer->turtle, reader, format);
+    if (writer->format == &standard_formats[FORMAT_RDFXML]) {
+        writer->is_xml = writer->groups = true;
+        return rdfxml_writer_start(&writer->xml, reader);
     }
-    writer->is_xml = writer->groups = true;
-    return rdfxml_writer_start(&writer->xml, reader);
+    const enum rdf_syntax syntax = (enum rdf_syntax)(writer->format - standard_formats);
+    ASSERT(syntax <= RDF_TRIG);
+    writer->groups = !syntax_is_lines(syntax);
+    return rdf_writer_start(&writer->turtle, reader, syntax);
 }
 
 void graph_writer_free(struct graph_writer *writer)

@@ -8,16 +8,15 @@
 #define GRAPH_FORMATS "nt, nq, ttl, trig or rdf"
 
 struct graph_writer {
-    const char *title; /* Such as "N-Triples". */
-    bool has_graphs;
+    const hence_format *format;
     bool groups; /* The text is shortest if statements come by graph, subject and predicate. */
     bool is_xml;
     struct rdf_writer turtle;
     struct rdfxml_writer xml;
 };
 
-/* The title of the syntax that has this name, title or extension, in any case; else null. */
-const char *graph_format_title(struct text name);
+/* The syntax that has this name, title or extension, in any case; else null. */
+const hence_format *graph_format_named(struct text name);
 
 /* HENCE_INVALID if `format` names no syntax. The writer must stay in place. Call
  * graph_writer_free() after a failure too. */

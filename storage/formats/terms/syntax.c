@@ -3,27 +3,9 @@
 #include "storage/values/iri.h"
 #include "storage/values/names.h"
 
-static const char *const names[][3] = {[RDF_NTRIPLES] = {"N-Triples", "nt", "ntriples"},
-                                       [RDF_NQUADS] = {"N-Quads", "nq", "nquads"},
-                                       [RDF_TURTLE] = {"Turtle", "ttl", "turtle"},
-                                       [RDF_TRIG] = {"TriG", "trig", "trig"}};
-
-bool syntax_named(struct text name, enum rdf_syntax *syntax)
-{
-    for (size_t i = 0; i < COUNT_OF(names); i++) {
-        for (size_t j = 0; j < COUNT_OF(names[i]); j++) {
-            if (text_equal_folded(name, text_of(names[i][j]))) {
-                *syntax = (enum rdf_syntax)i;
-                return true;
-            }
-        }
-    }
-    return false;
-}
-
 const char *syntax_title(enum rdf_syntax syntax)
 {
-    return names[syntax][0];
+    return standard_formats[syntax].title;
 }
 
 typedef uint8_t lanes __attribute__((vector_size(16)));

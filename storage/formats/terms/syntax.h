@@ -1,13 +1,14 @@
 /* Turtle and its relatives, and what they take for a term. */
 #ifndef HENCE_TERMS_SYNTAX_H
 #define HENCE_TERMS_SYNTAX_H
-#include "storage/base/text.h"
+#include "storage/formats/io/format.h"
 
+/* Each is its row in the table of formats. */
 enum rdf_syntax {
-    RDF_NTRIPLES,
-    RDF_NQUADS,
-    RDF_TURTLE,
-    RDF_TRIG
+    RDF_NTRIPLES = FORMAT_NTRIPLES,
+    RDF_NQUADS = FORMAT_NQUADS,
+    RDF_TURTLE = FORMAT_TURTLE,
+    RDF_TRIG = FORMAT_TRIG
 };
 
 static inline bool syntax_has_graphs(enum rdf_syntax syntax)
@@ -20,8 +21,6 @@ static inline bool syntax_is_lines(enum rdf_syntax syntax)
     return syntax == RDF_NTRIPLES || syntax == RDF_NQUADS;
 }
 
-/* From "nt", "nq", "ttl", "trig" or a long name such as "turtle", in any case. */
-bool syntax_named(struct text name, enum rdf_syntax *syntax);
 /* Such as "N-Triples". */
 const char *syntax_title(enum rdf_syntax syntax);
 

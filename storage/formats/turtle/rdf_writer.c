@@ -42,13 +42,11 @@ static hence_status choose_prefixes(struct rdf_writer *writer, struct prefixes *
     return HENCE_OK;
 }
 
-hence_status rdf_writer_start(struct rdf_writer *writer, struct reader *reader, const char *format)
+hence_status rdf_writer_start(struct rdf_writer *writer, struct reader *reader,
+                              enum rdf_syntax syntax)
 {
-    *writer = (struct rdf_writer){.prefixes = {.txn = reader->txn}, .speller = {.reader = reader}};
-    if (!syntax_named(text_of(format), &writer->syntax)) {
-        return FAIL(HENCE_INVALID, "graphs are written as nt, nq, ttl or trig, not as '%s'",
-                    text_of(format).data);
-    }
+    *writer = (struct rdf_writer){
+        .syntax = syntax, .prefixes = {.txn = reader->txn}, .speller = {.reader = reader}};
     TRY(ALLOCATE(writer->spellings, SPELLINGS));
     if (syntax_is_lines(writer->syntax)) {
         return HENCE_OK;

@@ -17,10 +17,10 @@ struct rdf_writer {
     term_id graph;  /* Of the open block, if there is one. */
 };
 
-/* `format` is "nt", "nq", "ttl" or "trig"; else HENCE_INVALID. The last two use the store's
- * prefixes. The writer must stay in place. Call rdf_writer_free() after a failure too. */
+/* Turtle and TriG use the store's prefixes. The writer must stay in place. Call rdf_writer_free()
+ * after a failure too. */
 MUST_USE hence_status rdf_writer_start(struct rdf_writer *writer, struct reader *reader,
-                                       const char *format);
+                                       enum rdf_syntax syntax);
 void rdf_writer_free(struct rdf_writer *writer);
 
 /* Appends a statement to `out`, which the caller may empty between calls. `graph` is ID_NONE for
