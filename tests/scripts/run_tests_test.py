@@ -34,7 +34,8 @@ class RunTestsTest(CommandTest):
             path = self.directory / self.write(name, text)
             path.chmod(0o755)
             lines.append(f'add_test({path.stem} "{sys.executable}" -B '
-                         f'"{ROOT}/tests/support/run_cases.py" tests/cases/{path.stem}.json "{path}")\n'
+                         f'"{ROOT}/tests/support/run_cases.py" '
+                         f'tests/cases/{path.stem}.json "{path}")\n'
                          f"set_tests_properties({path.stem} PROPERTIES SKIP_RETURN_CODE 77)\n")
         self.write("CTestTestfile.cmake", "".join(lines))
         done = subprocess.run([sys.executable, ROOT / "scripts/run_tests.py", self.directory],
