@@ -64,7 +64,7 @@ test-crashes: test-assertions
 	HENCE_STRESS=2:41 HENCE=$(abspath $(BUILD)-assert)/hence PYTHONPATH=tests/support \
 	    /usr/bin/python3 -B tests/storage/transaction/stress_test.py
 
-# Ten minutes for each target, unless FUZZ says otherwise; see docs/fuzzing.md.
+# Ten minutes for each target, unless FUZZ says otherwise; see docs/internals/fuzzing.md.
 fuzz:
 	@scripts/install-packages build test fuzz
 	cmake -S . -B $(BUILD)-fuzz -DCMAKE_BUILD_TYPE=None -DCMAKE_C_FLAGS='-O1 -g1' \

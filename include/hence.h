@@ -359,7 +359,7 @@ HENCE_API HENCE_MUST_USE hence_status hence_remat(hence_txn *txn);
 /* ---- Data sources ----
  * A source is a table whose rows come from a delimited file. The rows are stored, so the file may
  * go. All but hence_sources() change the store, on the terms above. `name` is the table's: a word,
- * a prefixed name or <IRI>. docs/sources.md lists the options. */
+ * a prefixed name or <IRI>. docs/reference/sources.md lists the options. */
 
 /* Reads the file that the option "file" names. HENCE_EXISTS if the name is taken. A cell that does
  * not suit its column gives HENCE_INVALID, with its row and column. */

@@ -22,10 +22,9 @@ static hence_status catch_up(hence_txn *txn)
     control->deadline = 0;
     control->options.max_facts = 0;
     const hence_status status = log_reconcile(&txn->txn, &txn->remat);
-    if (status == HENCE_END) {
+    if (status == STATUS_DECLINED) {
         control->options = options;
         control->deadline = deadline;
-        return STATUS_DECLINED;
     }
     TRY(status);
     return handle_commit_replayed(txn);

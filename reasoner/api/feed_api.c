@@ -19,7 +19,7 @@ struct hence_feed {
     hence_status failure;
     char message[STATUS_MESSAGE_SIZE];
     struct log_reader log;
-    struct patch_writer patch;
+    struct rdf_patch_writer patch;
     struct buffer piece;
 };
 
@@ -28,7 +28,7 @@ static hence_status start_patch(hence_feed *feed)
     struct record record;
     TRY(log_reader_next(&feed->log, &record));
     TRY(record_verify(&record, &feed->patch.terms.control));
-    patch_writer_start(&feed->patch, &feed->log, &record, &feed->piece);
+    rdf_patch_writer_start(&feed->patch, &feed->log, &record, &feed->piece);
     feed->in_patch = true;
     return HENCE_OK;
 }
@@ -63,7 +63,7 @@ hence_status hence_feed_open(hence_store *store, const hence_feed_options *optio
     hence_rollback(txn);
     API_TRY(ALLOCATE(*feed, 1));
     (*feed)->log.store = &store->store;
-    patch_writer_init(&(*feed)->patch, store->store.path, settled.facts, limits);
+    rdf_patch_writer_init(&(*feed)->patch, store->store.path, settled.facts, limits);
     const hence_status status = start_feed(*feed, &header, &settled);
     if (status != HENCE_OK) {
         hence_feed_free(*feed);
@@ -96,7 +96,7 @@ static hence_status fill_piece(hence_feed *feed, double wait)
         return HENCE_OK;
     }
     TRY(feed->in_patch ? HENCE_OK : start_patch(feed));
-    const hence_status status = patch_writer_continue(&feed->patch, PIECE_SIZE, &feed->piece);
+    const hence_status status = rdf_patch_writer_continue(&feed->patch, PIECE_SIZE, &feed->piece);
     feed->in_patch = status != HENCE_END;
     feed->given += status == HENCE_END;
     return status_finished(status);
@@ -129,7 +129,7 @@ void hence_feed_free(hence_feed *feed)
 {
     if (feed) {
         log_reader_close(&feed->log);
-        patch_writer_free(&feed->patch);
+        rdf_patch_writer_free(&feed->patch);
         buffer_free(&feed->piece);
         free(feed);
     }

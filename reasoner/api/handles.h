@@ -9,7 +9,7 @@
 
 struct hence_store {
     struct store store;
-    struct registered extensions;
+    struct extensions extensions;
     pthread_mutex_t lock;
     struct program *program;  /* Of some recent commit, so that the next need not build it. */
     atomic_uint parts_loaded; /* Commits that have loaded only part of the program. */
@@ -29,12 +29,6 @@ struct hence_txn {
     hence_report report;
     struct arena label; /* Of the latest hence_new_blank(). */
 };
-
-/* The handle around a transaction that hence_begin() made. It is for tests only. */
-static inline hence_txn *handle_of(struct txn *txn)
-{
-    return (hence_txn *)((char *)txn - offsetof(hence_txn, txn));
-}
 
 /* hence_begin() without regard to the log. */
 MUST_USE hence_status handle_begin(hence_store *store, hence_access access,

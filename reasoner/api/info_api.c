@@ -1,6 +1,7 @@
 /* hence_summarise() and hence_info(). */
 #include "reasoner/api/handles.h"
 #include "reasoner/derive/rounds/stratum_record.h"
+#include "storage/base/json_writer.h"
 
 #include <inttypes.h>
 
@@ -26,129 +27,159 @@ hence_status hence_summarise(hence_txn *txn, hence_summary *summary)
     return HENCE_OK;
 }
 
-static void print_summary(const hence_summary *summary, bool json, struct buffer *out)
+/* The functions below write through `json`, or as text into `out` if that is null. */
+struct info_printer {
+    struct buffer *out;
+    struct json_writer *json;
+};
+
+static void print_count(const struct info_printer *printer, const char *key, uint64_t value)
 {
-    const struct {
-        const char *key;
-        uint64_t value;
-    } counts[] = {{"version", summary->version},   {"explicit", summary->explicit_facts},
-                  {"total", summary->total_facts}, {"rules", summary->rules},
-                  {"terms", summary->terms},       {"bytes", summary->data_bytes},
-                  {"format", summary->format}};
-    buffer_string(out, json ? "{" : "");
-    for (size_t i = 0; i < COUNT_OF(counts); i++) {
-        buffer_format(out, json ? "\"%s\": %" PRIu64 ", " : "%-12s %" PRIu64 "\n", counts[i].key,
-                      counts[i].value);
+    if (printer->json) {
+        json_put_unsigned(printer->json, key, value);
+    } else {
+        buffer_format(printer->out, "%-12s %" PRIu64 "\n", key, value);
     }
-    buffer_format(out,
-                  json ? "\"equality\": \"%s\", \"log_derived\": %s"
-                       : "equality     %s\nlog-derived  %s\n",
-                  equality_names[summary->equality], summary->log_derived ? "true" : "false");
 }
 
-struct setting_printer {
-    bool json;
-    size_t count;
-    struct buffer *out;
-};
+static void print_summary(const struct info_printer *printer, const hence_summary *summary)
+{
+    const char *equality = equality_names[summary->equality];
+    print_count(printer, "version", summary->version);
+    print_count(printer, "explicit", summary->explicit_facts);
+    print_count(printer, "total", summary->total_facts);
+    print_count(printer, "rules", summary->rules);
+    print_count(printer, "terms", summary->terms);
+    print_count(printer, "bytes", summary->data_bytes);
+    print_count(printer, "format", summary->format);
+    if (printer->json) {
+        json_put_string(printer->json, "equality", equality);
+        json_put_bool(printer->json, "log_derived", summary->log_derived);
+    } else {
+        buffer_format(printer->out, "equality     %s\nlog-derived  %s\n", equality,
+                      summary->log_derived ? "true" : "false");
+    }
+}
+
+static size_t count_axioms(const struct program *program)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < program->units.count; i++) {
+        count += program->units.items[i]->kind == ENTRY_AXIOM;
+    }
+    return count;
+}
 
 static void print_setting(void *context, const hence_setting *setting)
 {
-    struct setting_printer *printer = context;
+    const struct info_printer *printer = context;
     if (printer->json) {
-        buffer_format(printer->out, "%s\"%s\": ", printer->count++ ? ", " : "", setting->name);
-        buffer_json(printer->out, text_of(setting->value));
+        json_put_string(printer->json, setting->name, setting->value);
     } else {
         buffer_format(printer->out, "%-26s %s\n", setting->name, setting->value);
     }
 }
 
-static hence_status print_settings(hence_txn *txn, bool json, struct buffer *out)
+static void start_section(const struct info_printer *printer, const char *key, bool is_object,
+                          const char *heading)
 {
-    buffer_string(out, json ? ", \"settings\": {" : "\n");
-    TRY(hence_settings(txn, print_setting, &(struct setting_printer){json, 0, out}));
-    buffer_string(out, json ? "}" : "");
-    return HENCE_OK;
+    if (printer->json) {
+        json_open_level(printer->json, key, is_object);
+    } else {
+        buffer_string(printer->out, heading);
+    }
 }
 
-static void print_tables(const struct catalog *catalog, bool json, struct buffer *out)
+static void end_section(const struct info_printer *printer)
 {
-    buffer_string(out, json ? ", \"tables\": [" : "\n  columns     explicit        total  table\n");
+    if (printer->json) {
+        json_close(printer->json);
+    }
+}
+
+static void print_tables(const struct info_printer *printer, const struct catalog *catalog)
+{
+    struct json_writer *json = printer->json;
+    start_section(printer, "tables", false, "\n  columns     explicit        total  table\n");
     for (size_t id = 0; id < catalog->tables.count; id++) {
         const struct table *table = &catalog->tables.items[id];
         if (table_is_hidden(table)) {
             continue;
         }
+        const uint64_t explicit_count = catalog_explicit_count(catalog, table);
         if (json) {
-            buffer_string(out, id ? ", {\"name\": " : "{\"name\": ");
-            buffer_json(out, table->name);
-            buffer_format(out,
-                          ", \"arity\": %u, \"explicit\": %" PRIu64 ", \"total\": %" PRIu64 "}",
-                          table->arity, catalog_explicit_count(catalog, table), table->total);
+            json_open_object(json, NULL);
+            json_put_text(json, "name", table->name);
+            json_put_unsigned(json, "arity", table->arity);
+            json_put_unsigned(json, "explicit", explicit_count);
+            json_put_unsigned(json, "total", table->total);
+            json_close(json);
         } else {
-            buffer_format(out, "%9u %12" PRIu64 " %12" PRIu64 "  %.*s\n", table->arity,
-                          catalog_explicit_count(catalog, table), table->total,
-                          TEXT_SHOWN(table->name));
+            buffer_format(printer->out, "%9u %12" PRIu64 " %12" PRIu64 "  %.*s\n", table->arity,
+                          explicit_count, table->total, TEXT_SHOWN(table->name));
         }
     }
-    buffer_string(out, json ? "]" : "");
+    end_section(printer);
 }
 
-static hence_status print_axiom_count(hence_txn *txn, bool json, struct buffer *out)
+static hence_status print_strata(const struct info_printer *printer, struct txn *txn,
+                                 const struct program *program)
 {
-    const struct program *program = NULL;
-    size_t count = 0;
-    TRY(handle_program(txn, &program));
-    for (size_t i = 0; i < program->units.count; i++) {
-        count += program->units.items[i]->kind == ENTRY_AXIOM;
-    }
-    buffer_format(out, json ? ", \"axioms\": %zu" : "axioms       %zu\n", count);
-    return HENCE_OK;
-}
-
-static hence_status print_strata(hence_txn *txn, bool json, struct buffer *out)
-{
-    const struct program *program = NULL;
-    TRY(handle_program(txn, &program));
+    struct json_writer *json = printer->json;
     const size_t count = program->strata.count;
-    if (json || count) {
-        buffer_string(out, json ? ", \"strata\": ["
-                                : "\n  stratum        rules      derived         cost\n");
-    }
-    for (uint32_t i = 0; i < (json ? count : MIN(count, STRATA_SHOWN_AS_TEXT)); i++) {
+    const size_t shown = json ? count : MIN(count, STRATA_SHOWN_AS_TEXT);
+    start_section(printer, "strata", false,
+                  count ? "\n  stratum        rules      derived         cost\n" : "");
+    for (uint32_t i = 0; i < shown; i++) {
         const struct stratum *stratum = &program->strata.items[i];
         struct stratum_record record;
-        TRY(stratum_record_get(&txn->txn, program, i, &record));
+        TRY(stratum_record_get(txn, program, i, &record));
         if (json) {
-            buffer_format(out,
-                          "%s{\"rules\": %" PRIu32 ", \"derived\": %" PRIu64 ", \"cost\": %" PRIu64
-                          ", \"recursive\": %s}",
-                          i ? ", " : "", stratum->member_count, record.facts, record.cost,
-                          stratum->recursive ? "true" : "false");
+            json_open_object(json, NULL);
+            json_put_unsigned(json, "rules", stratum->member_count);
+            json_put_unsigned(json, "derived", record.facts);
+            json_put_unsigned(json, "cost", record.cost);
+            json_put_bool(json, "recursive", stratum->recursive);
+            json_close(json);
         } else {
-            buffer_format(out, "%9" PRIu32 " %12" PRIu32 " %12" PRIu64 " %12" PRIu64 "%s\n", i + 1,
+            buffer_format(printer->out,
+                          "%9" PRIu32 " %12" PRIu32 " %12" PRIu64 " %12" PRIu64 "%s\n", i + 1,
                           stratum->member_count, record.facts, record.cost,
                           stratum->recursive ? "  recursive" : "");
         }
     }
-    if (!json && count > STRATA_SHOWN_AS_TEXT) {
-        buffer_format(out, "  and %zu more, which --json lists\n", count - STRATA_SHOWN_AS_TEXT);
+    if (shown < count) {
+        buffer_format(printer->out, "  and %zu more, which --json lists\n", count - shown);
     }
-    buffer_string(out, json ? "]}\n" : "");
+    end_section(printer);
     return HENCE_OK;
+}
+
+static hence_status print_info(struct info_printer *printer, hence_txn *txn, hence_sink sink)
+{
+    HENCE_INIT(hence_summary, summary);
+    const struct program *program = NULL;
+    TRY(hence_summarise(txn, &summary));
+    TRY(handle_program(txn, &program));
+    start_section(printer, NULL, true, "");
+    print_summary(printer, &summary);
+    print_count(printer, "axioms", count_axioms(program));
+    start_section(printer, "settings", true, "\n");
+    TRY(hence_settings(txn, print_setting, printer));
+    end_section(printer);
+    print_tables(printer, &txn->txn.catalog);
+    TRY(print_strata(printer, &txn->txn, program));
+    end_section(printer);
+    buffer_string(printer->out, printer->json ? "\n" : "");
+    return buffer_drain(printer->out, sink);
 }
 
 hence_status hence_info(hence_txn *txn, bool json, hence_sink sink)
 {
-    HENCE_INIT(hence_summary, summary);
-    API_TRY(hence_summarise(txn, &summary));
     struct buffer out = {0};
-    print_summary(&summary, json, &out);
-    hence_status status = print_axiom_count(txn, json, &out);
-    status = status == HENCE_OK ? print_settings(txn, json, &out) : status;
-    print_tables(&txn->txn.catalog, json, &out);
-    status = status == HENCE_OK ? print_strata(txn, json, &out) : status;
-    status = status == HENCE_OK ? buffer_drain(&out, sink) : status;
+    struct json_writer writer = {.out = &out};
+    struct info_printer printer = {&out, json ? &writer : NULL};
+    const hence_status status = print_info(&printer, txn, sink);
     buffer_free(&out);
     return api_status(status);
 }

@@ -2,7 +2,7 @@
 #include "reasoner/api/formats.h"
 #include "reasoner/api/handles.h"
 #include "reasoner/evaluate/results/writer.h"
-#include "reasoner/languages/sparql/compile/answers.h"
+#include "reasoner/languages/common/answers.h"
 #include "reasoner/languages/sparql/compile/compile.h"
 #include "reasoner/languages/sparql/update/update.h"
 
@@ -191,7 +191,7 @@ hence_status hence_result_explain(hence_result *result, hence_sink sink)
     struct prefixes *prefixes = &result->answers.parsed.prefixes;
     struct buffer out = {0};
     API_TRY(prefixes_load_all(prefixes));
-    hence_status status = explain_stages(result->answers.root, prefixes, &out);
+    hence_status status = explain_operators(result->answers.root, prefixes, &out);
     status = status == HENCE_OK ? buffer_drain(&out, sink) : status;
     buffer_free(&out);
     return api_status(status);

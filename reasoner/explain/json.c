@@ -1,27 +1,15 @@
 /* An explanation as JSON: flat lists whose items refer to each other by position, so that no reader
- * needs to recurse. docs/explain.md describes the keys. */
+ * needs to recurse. docs/guide/explain.md describes the keys. */
 #include "reasoner/explain/wording.h"
+#include "storage/base/json_writer.h"
 
-#include <inttypes.h>
-
-static const char *truth(bool value)
+static void put_piece(struct wording *wording, struct json_writer *json, const char *key)
 {
-    return value ? "true" : "false";
-}
-
-static void put(struct wording *wording, const char *before, struct text value)
-{
-    buffer_string(&wording->out, before);
-    buffer_json(&wording->out, value);
-}
-
-static void put_piece(struct wording *wording, const char *before)
-{
-    put(wording, before, buffer_view(&wording->piece));
+    json_put_text(json, key, buffer_view(&wording->piece));
 }
 
 /* As in SPARQL's JSON results, with the term's spelling added. */
-static hence_status write_term(struct wording *wording, term_id id)
+static hence_status write_term(struct wording *wording, struct json_writer *json, term_id id)
 {
     static const char *const types[] = {[TERM_UNDEF] = "undef",
                                         [TERM_IRI] = "uri",
@@ -32,174 +20,186 @@ static hence_status write_term(struct wording *wording, term_id id)
     struct term term;
     arena_reset(&speller->arena);
     TRY(dictionary_term(speller->reader, id, &speller->arena, &term));
-    put(wording, "{\"type\": ", text_of(types[term.kind]));
-    put(wording, ", \"value\": ", term.text);
+    json_open_object(json, NULL);
+    json_put_string(json, "type", types[term.kind]);
+    json_put_text(json, "value", term.text);
     if (term.kind == TERM_LITERAL && term.datatype == ID_RDF_LANG_STRING) {
-        put(wording, ", \"xml:lang\": ", term.language);
+        json_put_text(json, "xml:lang", term.language);
     } else if (term.kind == TERM_LITERAL && term.datatype != ID_XSD_STRING) {
         TRY(dictionary_term(speller->reader, term.datatype, &speller->arena, &term));
-        put(wording, ", \"datatype\": ", term.text);
+        json_put_text(json, "datatype", term.text);
     }
     TRY(word_term(wording, id));
-    put_piece(wording, ", \"text\": ");
-    buffer_char(&wording->out, '}');
+    put_piece(wording, json, "text");
+    json_close(json);
     return HENCE_OK;
 }
 
 /* `premises` is null where the atoms have no nodes. */
-static hence_status write_parts(struct wording *wording, const struct rule *rule, bool grounded,
-                                const uint32_t *premises)
+static hence_status write_parts(struct wording *wording, struct json_writer *json,
+                                const struct rule *rule, bool grounded, const uint32_t *premises)
 {
     static const char *const kinds[] = {
         [LITERAL_ATOM] = "atom",         [LITERAL_BUILTIN] = "builtin",
         [LITERAL_FILTER] = "filter",     [LITERAL_BIND] = "bind",
         [LITERAL_NEGATION] = "negation", [LITERAL_AGGREGATE] = "aggregate"};
-    struct buffer *out = &wording->out;
-    buffer_string(out, ", \"heads\": [");
+    json_open_array(json, "heads");
     for (size_t i = 0; i < rule->head_count; i++) {
         const struct literal head = {.kind = LITERAL_ATOM, .atom = rule->heads[i]};
         TRY(word_literal(wording, rule, &head, grounded));
-        put_piece(wording, i ? ", " : "");
+        put_piece(wording, json, NULL);
     }
-    buffer_string(out, "], \"body\": [");
+    json_close(json);
+    json_open_array(json, "body");
     for (size_t i = 0; i < rule->body.count; i++) {
         const struct literal *literal = &rule->body.literals[i];
         TRY(word_literal(wording, rule, literal, grounded));
-        buffer_format(out, "%s{\"kind\": \"%s\"", i ? ", " : "", kinds[literal->kind]);
-        put_piece(wording, ", \"text\": ");
+        json_open_object(json, NULL);
+        json_put_string(json, "kind", kinds[literal->kind]);
+        put_piece(wording, json, "text");
         if (premises && literal->kind == LITERAL_ATOM) {
-            buffer_format(out, ", \"node\": %" PRIu32,
-                          wording->proof->facts.items[*premises++].place);
+            json_put_unsigned(json, "node", wording->proof->facts.items[*premises++].place);
         }
-        buffer_char(out, '}');
+        json_close(json);
     }
-    buffer_char(out, ']');
+    json_close(json);
     return HENCE_OK;
 }
 
-/* Leaves the object open. */
-static hence_status write_instance(struct wording *wording, uint32_t number, size_t first_slot,
-                                   const uint32_t *premises)
+/* Adds members to an open object. */
+static hence_status write_instance(struct wording *wording, struct json_writer *json,
+                                   uint32_t number, size_t first_slot, const uint32_t *premises)
 {
     const struct explained_rule *own = &wording->proof->rules.items[number];
     const struct rule *rule = wording_rule(wording, number);
     const term_id *slots = wording->proof->values.items + first_slot;
-    buffer_format(&wording->out, "{\"rule\": %" PRIu32 ", \"head\": %td, \"bindings\": {",
-                  own->place, own->clause->head - rule->heads);
-    const char *separator = "";
+    json_put_unsigned(json, "rule", own->place);
+    json_put_signed(json, "head", own->clause->head - rule->heads);
+    json_open_object(json, "bindings");
     for (uint32_t i = 0; i < rule->variable_count; i++) {
         if (slots[i]) {
-            put(wording, separator, rule->names[i]);
-            buffer_string(&wording->out, ": ");
-            TRY(write_term(wording, slots[i]));
-            separator = ", ";
+            json_put_key(json, rule->names[i]);
+            TRY(write_term(wording, json, slots[i]));
         }
     }
-    buffer_char(&wording->out, '}');
+    json_close(json);
     TRY(wording_ground(wording, rule, slots));
-    return write_parts(wording, rule, true, premises);
+    return write_parts(wording, json, rule, true, premises);
 }
 
-static hence_status write_node(struct wording *wording, uint32_t number)
+static hence_status write_node(struct wording *wording, struct json_writer *json, uint32_t number)
 {
     const struct proof *proof = wording->proof;
     const struct proof_fact *fact = &proof->facts.items[number];
-    struct buffer *out = &wording->out;
     TRY(word_fact(wording, number));
-    buffer_format(out, "{\"id\": %" PRIu32, fact->place);
-    put_piece(wording, ", \"fact\": ");
-    buffer_format(out, ", \"explicit\": %s, \"truncated\": %s, \"table\": ",
-                  truth(fact->mark == MARK_EXPLICIT), truth(fact->cut));
+    json_open_object(json, NULL);
+    json_put_unsigned(json, "id", fact->place);
+    put_piece(wording, json, "fact");
+    json_put_bool(json, "explicit", fact->mark == MARK_EXPLICIT);
+    json_put_bool(json, "truncated", fact->cut);
     if (table_is_graph(fact->table)) {
-        buffer_string(out, "null");
+        json_put_raw(json, "table", TEXT("null"));
     } else {
         const struct text name = txn_table(proof->txn, fact->table)->name;
         wording->piece.size = 0;
         const hence_status renamed = readable_helper(&wording->readable, name, &wording->piece);
         TRY(status_allow(renamed, STATUS_DECLINED));
-        buffer_json(out, renamed == HENCE_OK ? buffer_view(&wording->piece) : name);
+        json_put_text(json, "table", renamed == HENCE_OK ? buffer_view(&wording->piece) : name);
     }
-    buffer_string(out, ", \"terms\": [");
+    json_open_array(json, "terms");
     for (unsigned i = 0; i < proof_arity(proof, number); i++) {
-        buffer_string(out, i ? ", " : "");
-        TRY(write_term(wording, proof_tuple(proof, number)[i]));
+        TRY(write_term(wording, json, proof_tuple(proof, number)[i]));
     }
-    buffer_string(out, "], \"derivations\": [");
+    json_close(json);
+    json_open_array(json, "derivations");
     for (uint32_t i = 0; i < fact->shown_count; i++) {
         const struct proof_step *step =
             &proof->steps.items[proof->shown_steps.items[fact->first_shown + i]];
-        buffer_string(out, i ? ", " : "");
-        TRY(write_instance(wording, step->rule, step->slots,
+        json_open_object(json, NULL);
+        TRY(write_instance(wording, json, step->rule, step->slots,
                            proof->premises.items ? proof->premises.items + step->premises : NULL));
-        buffer_char(out, '}');
+        json_close(json);
         TRY(wording_pause(wording));
     }
-    buffer_string(out, "]}");
+    json_close(json);
+    json_close(json);
     return wording_pause(wording);
 }
 
-static hence_status write_rule(struct wording *wording, uint32_t number)
+static hence_status write_rule(struct wording *wording, struct json_writer *json, uint32_t number)
 {
     const struct explained_rule *own = &wording->proof->rules.items[number];
     const struct unit *unit = own->clause->unit;
-    struct buffer *out = &wording->out;
     TRY(word_rule(wording, wording_rule(wording, number)));
-    buffer_format(out, "{\"id\": %" PRIu32 ", \"kind\": \"%s\"", own->place,
-                  own->of_equality ? "equality" : (unit->kind == ENTRY_AXIOM ? "axiom" : "rule"));
-    put_piece(wording, ", \"text\": ");
-    TRY(write_parts(wording, wording_rule(wording, number), false, NULL));
-    put(wording, ", \"file\": ", unit->file);
-    buffer_format(out, ", \"line\": %" PRIu64, unit->line);
-    put(wording, ", \"language\": ", unit->language);
+    json_open_object(json, NULL);
+    json_put_unsigned(json, "id", own->place);
+    json_put_string(json, "kind",
+                    own->of_equality ? "equality" : (unit->kind == ENTRY_AXIOM ? "axiom" : "rule"));
+    put_piece(wording, json, "text");
+    TRY(write_parts(wording, json, wording_rule(wording, number), false, NULL));
+    json_put_text(json, "file", unit->file);
+    json_put_unsigned(json, "line", unit->line);
+    json_put_text(json, "language", unit->language);
     word_source(wording, unit);
     if (wording->piece.size) {
-        put_piece(wording, ", \"source\": ");
+        put_piece(wording, json, "source");
     }
-    buffer_char(out, '}');
+    json_close(json);
     return wording_pause(wording);
 }
 
-static hence_status write_failure(struct wording *wording, const struct proof_failure *failure)
+static hence_status write_failure(struct wording *wording, struct json_writer *json,
+                                  const struct proof_failure *failure)
 {
     const struct rule *rule = wording_rule(wording, failure->rule);
-    TRY(write_instance(wording, failure->rule, failure->slots, NULL));
-    buffer_format(&wording->out, ", \"failed\": %" PRIu32, failure->literal);
+    json_open_object(json, NULL);
+    TRY(write_instance(wording, json, failure->rule, failure->slots, NULL));
+    json_put_unsigned(json, "failed", failure->literal);
     if (failure->instead != NO_VALUES) {
         TRY(wording_ground(wording, rule, wording->proof->values.items + failure->instead));
         TRY(word_literal(wording, rule, &rule->body.literals[failure->literal], true));
-        put_piece(wording, ", \"instead\": ");
+        put_piece(wording, json, "instead");
     }
-    buffer_char(&wording->out, '}');
+    json_close(json);
     return wording_pause(wording);
 }
 
 hence_status write_proof_json(struct wording *wording)
 {
     const struct proof *proof = wording->proof;
-    struct buffer *out = &wording->out;
+    struct json_writer json = {.out = &wording->out};
     TRY(word_fact(wording, PROOF_GOAL));
-    put_piece(wording, "{\"fact\": ");
-    buffer_format(out, ", \"holds\": %s", truth(proof_holds(proof)));
+    json_open_object(&json, NULL);
+    put_piece(wording, &json, "fact");
+    json_put_bool(&json, "holds", proof_holds(proof));
     if (proof_holds(proof)) {
-        buffer_format(out, ", \"steps\": %" PRIu64 ", \"shortest\": %s",
-                      proof->facts.items[PROOF_GOAL].cost, truth(!proof->maybe_longer));
+        json_put_unsigned(&json, "steps", proof->facts.items[PROOF_GOAL].cost);
+        json_put_bool(&json, "shortest", !proof->maybe_longer);
     }
-    buffer_format(out, ", \"truncated\": %s, \"limit\": %" PRIu64 ",\n\"nodes\": [",
-                  truth(proof_is_cut(proof)), wording->options->limit);
+    json_put_bool(&json, "truncated", proof_is_cut(proof));
+    json_put_unsigned(&json, "limit", wording->options->limit);
+    json_new_line(&json);
+    json_open_array(&json, "nodes");
     for (size_t i = 0; i < proof->shown_facts.count; i++) {
-        buffer_string(out, i ? ",\n" : "\n");
-        TRY(write_node(wording, proof->shown_facts.items[i]));
+        json_new_line(&json);
+        TRY(write_node(wording, &json, proof->shown_facts.items[i]));
     }
-    buffer_string(out, "],\n\"failures\": [");
+    json_close(&json);
+    json_new_line(&json);
+    json_open_array(&json, "failures");
     for (size_t i = 0; i < proof->failures.count; i++) {
-        buffer_string(out, i ? ",\n" : "\n");
-        TRY(write_failure(wording, &proof->failures.items[i]));
+        json_new_line(&json);
+        TRY(write_failure(wording, &json, &proof->failures.items[i]));
     }
-    buffer_string(out, "],\n\"rules\": [");
+    json_close(&json);
+    json_new_line(&json);
+    json_open_array(&json, "rules");
     for (size_t i = 0; i < proof->shown_rules.count; i++) {
-        buffer_string(out, i ? ",\n" : "\n");
-        TRY(write_rule(wording, proof->shown_rules.items[i]));
+        json_new_line(&json);
+        TRY(write_rule(wording, &json, proof->shown_rules.items[i]));
     }
-    buffer_string(out, "]}\n");
-    return buffer_drain(out, wording->sink);
+    json_close(&json);
+    json_close(&json);
+    buffer_char(&wording->out, '\n');
+    return buffer_drain(&wording->out, wording->sink);
 }

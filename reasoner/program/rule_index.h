@@ -1,5 +1,5 @@
 /* A stored index from patterns to the units that have them, so that a small change to a store of
- * many rules reads only those that it can reach. docs/formats.md has the bytes. */
+ * many rules reads only those that it can reach. docs/internals/formats.md has the bytes. */
 #ifndef HENCE_PROGRAM_RULE_INDEX_H
 #define HENCE_PROGRAM_RULE_INDEX_H
 #include "reasoner/program/program.h"

@@ -1,5 +1,5 @@
 /* A unit's bytes hold no ids: each constant is the next of its entry's terms, and tables and
- * functions go by name. docs/formats.md has the layout. */
+ * functions go by name. docs/internals/formats.md has the layout. */
 #include "reasoner/program/unit.h"
 
 #include "reasoner/evaluate/expr/builtin.h"

@@ -19,57 +19,57 @@ enum {
     USUAL_PROBES = 3
 };
 
-void concurrent_lookup_begin(struct glance *glance, struct dictionary *dictionary)
+void concurrent_lookup_begin(struct concurrent_lookup *lookup, struct dictionary *dictionary)
 {
     pthread_rwlock_rdlock(&dictionary->move_lock);
-    *glance =
-        (struct glance){.dictionary = dictionary,
-                        .slots = dictionary->slots.data,
-                        .slot_count = dictionary->slot_count,
-                        .known = dictionary->known.data,
-                        .new_count = __atomic_load_n(&dictionary->new_count, __ATOMIC_ACQUIRE),
-                        .first_new = dictionary->header->next_term};
-    for (unsigned page = 0; first_in_page(page) < glance->new_count; page++) {
-        glance->pages[page] = dictionary->pages[page].data;
+    *lookup = (struct concurrent_lookup){
+        .dictionary = dictionary,
+        .slots = dictionary->slots.data,
+        .slot_count = dictionary->slot_count,
+        .known = dictionary->known.data,
+        .new_count = __atomic_load_n(&dictionary->new_count, __ATOMIC_ACQUIRE),
+        .first_new = dictionary->header->next_term};
+    for (unsigned page = 0; first_in_page(page) < lookup->new_count; page++) {
+        lookup->pages[page] = dictionary->pages[page].data;
     }
 }
 
-void glance_end(struct glance *glance)
+void concurrent_lookup_end(struct concurrent_lookup *lookup)
 {
-    pthread_rwlock_unlock(&glance->dictionary->move_lock);
-    glance->slots = NULL;
+    pthread_rwlock_unlock(&lookup->dictionary->move_lock);
+    lookup->slots = NULL;
 }
 
 /* The first slot with this hash, or 0. */
-static uint64_t find_slot(const struct glance *glance, uint32_t hash)
+static uint64_t find_slot(const struct concurrent_lookup *lookup, uint32_t hash)
 {
-    for (size_t at = home_slot(glance->slot_count, hash);;
-         at = (at + 1) & (glance->slot_count - 1)) {
-        const uint64_t slot = __atomic_load_n(&glance->slots[at], __ATOMIC_ACQUIRE);
+    for (size_t at = home_slot(lookup->slot_count, hash);;
+         at = (at + 1) & (lookup->slot_count - 1)) {
+        const uint64_t slot = __atomic_load_n(&lookup->slots[at], __ATOMIC_ACQUIRE);
         if (slot >> 32 == hash || !slot) {
             return slot;
         }
     }
 }
 
-static void find_place(const struct glance *glance, struct glance_lane *lane)
+static void find_place(const struct concurrent_lookup *lookup, struct lookup_lane *lane)
 {
-    const uint64_t slot = find_slot(glance, lane->hash);
+    const uint64_t slot = find_slot(lookup, lane->hash);
     const size_t number = (slot & NUMBER_MASK) - 1;
     lane->placed_size = lane->hashed_size;
     if (slot & KNOWN_BIT) {
-        lane->place = &glance->known[number].record;
+        lane->place = &lookup->known[number].record;
         lane->placed_id = ID_NONE;
-    } else if (number < glance->new_count) {
+    } else if (number < lookup->new_count) {
         const unsigned page = page_of(number);
-        lane->place = glance->pages[page] + (number - first_in_page(page));
-        lane->placed_id = glance->first_new + number;
+        lane->place = lookup->pages[page] + (number - first_in_page(page));
+        lane->placed_id = lookup->first_new + number;
     } else {
         lane->place = NULL;
     }
 }
 
-static void find_candidate(struct glance_lane *lane)
+static void find_candidate(struct lookup_lane *lane)
 {
     lane->candidate_size = lane->placed_size;
     if (!lane->place) {
@@ -81,7 +81,7 @@ static void find_candidate(struct glance_lane *lane)
     }
 }
 
-static void compare_candidate(const struct glance_lane *lane, struct sought_term *term)
+static void compare_candidate(const struct lookup_lane *lane, struct sought_term *term)
 {
     /* A batch spells a datatype by a number of its own, so equal bytes would prove nothing. */
     if (lane->candidate.record && term->data[0] != MARK_TYPED &&
@@ -101,36 +101,37 @@ ALWAYS_INLINE void fetch_once(const void *start, size_t offset)
 
 /* Close together, because a prefetch holds the processor up until its page is found, and several
  * pages can be sought at once. Inline, since gcc drops a call that only prefetches. */
-ALWAYS_INLINE void fetch_for_lanes(const struct glance *glance)
+ALWAYS_INLINE void fetch_for_lanes(const struct concurrent_lookup *lookup)
 {
-    const struct glance_lane *lanes = glance->lanes;
-    for (size_t i = 0; i < GLANCE_LANES; i++) {
+    const struct lookup_lane *lanes = lookup->lanes;
+    for (size_t i = 0; i < LOOKUP_LANES; i++) {
         fetch_once(lanes[i].candidate.record, 0);
         fetch_once(lanes[i].place, 0);
-        __builtin_prefetch(glance->slots + home_slot(glance->slot_count, lanes[i].hash));
+        __builtin_prefetch(lookup->slots + home_slot(lookup->slot_count, lanes[i].hash));
     }
-    for (size_t i = 0; i < GLANCE_LANES; i++) {
+    for (size_t i = 0; i < LOOKUP_LANES; i++) {
         const size_t last = sizeof(uint32_t) + lanes[i].candidate_size - 1;
         fetch_once(lanes[i].candidate.record, MIN(last, CACHE_LINE));
         fetch_once(lanes[i].candidate.record, MIN(last, (size_t)2 * CACHE_LINE));
-        const size_t further = home_slot(glance->slot_count, lanes[i].hash) + USUAL_PROBES - 1;
-        __builtin_prefetch(glance->slots + (further & (glance->slot_count - 1)));
+        const size_t further = home_slot(lookup->slot_count, lanes[i].hash) + USUAL_PROBES - 1;
+        __builtin_prefetch(lookup->slots + (further & (lookup->slot_count - 1)));
     }
 }
 
-void glance_step(struct glance *glance, struct sought_term *terms, size_t count, size_t first)
+void concurrent_lookup_step(struct concurrent_lookup *lookup, struct sought_term *terms,
+                            size_t count, size_t first)
 {
-    ASSERT(glance->slots && count > 0);
+    ASSERT(lookup->slots && count > 0);
     /* The last stage goes first, so that each reads its input before the earlier one replaces it.
      */
-    for (size_t i = 0; i < GLANCE_LANES; i++) {
-        struct glance_lane *lane = &glance->lanes[i];
+    for (size_t i = 0; i < LOOKUP_LANES; i++) {
+        struct lookup_lane *lane = &lookup->lanes[i];
         const size_t newest = first + i;
-        compare_candidate(lane, &terms[MIN(MAX(newest, GLANCE_DEPTH) - GLANCE_DEPTH, count - 1)]);
+        compare_candidate(lane, &terms[MIN(MAX(newest, LOOKUP_DEPTH) - LOOKUP_DEPTH, count - 1)]);
         find_candidate(lane);
-        find_place(glance, lane);
+        find_place(lookup, lane);
         lane->hash = terms[MIN(newest, count - 1)].hash;
         lane->hashed_size = terms[MIN(newest, count - 1)].size;
     }
-    fetch_for_lanes(glance);
+    fetch_for_lanes(lookup);
 }

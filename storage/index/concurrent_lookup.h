@@ -6,8 +6,8 @@
 #include "storage/index/dictionary.h"
 
 enum {
-    GLANCE_LANES = 6,
-    GLANCE_DEPTH = 3 * GLANCE_LANES
+    LOOKUP_LANES = 6,
+    LOOKUP_DEPTH = 3 * LOOKUP_LANES
 };
 
 struct sought_term {
@@ -18,7 +18,7 @@ struct sought_term {
 };
 
 /* Three terms on their way, one step apart. */
-struct glance_lane {
+struct lookup_lane {
     uint32_t hash;
     uint32_t hashed_size;
     uint32_t placed_size;
@@ -28,7 +28,7 @@ struct glance_lane {
     struct known_term candidate;
 };
 
-struct glance {
+struct concurrent_lookup {
     struct dictionary *dictionary;
     const uint64_t *slots; /* Null unless it has begun, and there is something to see. */
     size_t slot_count;
@@ -36,14 +36,15 @@ struct glance {
     const char *const *pages[RECORD_PAGES];
     size_t new_count;
     term_id first_new;
-    struct glance_lane lanes[GLANCE_LANES];
+    struct lookup_lane lanes[LOOKUP_LANES];
 };
 
-/* Until glance_end(), this thread must not add terms, nor wait for one that does. */
-void concurrent_lookup_begin(struct glance *glance, struct dictionary *dictionary);
-void glance_end(struct glance *glance);
+/* Until concurrent_lookup_end(), this thread must not add terms, nor wait for one that does. */
+void concurrent_lookup_begin(struct concurrent_lookup *lookup, struct dictionary *dictionary);
+void concurrent_lookup_end(struct concurrent_lookup *lookup);
 
-/* Starts on GLANCE_LANES of the `count` terms from `first` on, and finishes with those GLANCE_DEPTH
+/* Starts on LOOKUP_LANES of the `count` terms from `first` on, and finishes with those LOOKUP_DEPTH
  * before them, if the last steps were given the terms in between. `first` may be past the end. */
-void glance_step(struct glance *glance, struct sought_term *terms, size_t count, size_t first);
+void concurrent_lookup_step(struct concurrent_lookup *lookup, struct sought_term *terms,
+                            size_t count, size_t first);
 #endif

@@ -19,7 +19,7 @@ static const size_t header_fields[] = {
     offsetof(struct header, next_blank),   offsetof(struct header, next_segment),
     offsetof(struct header, term_segment), offsetof(struct header, rule_count),
     offsetof(struct header, rule_stamp),   offsetof(struct header, unused_terms),
-    offsetof(struct header, log_start),    offsetof(struct header, log_segment),
+    offsetof(struct header, log_start),    offsetof(struct header, log_file),
     offsetof(struct header, log_end),      offsetof(struct header, log_chain)};
 
 static uint64_t *header_field(struct header *header, size_t number)

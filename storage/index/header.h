@@ -30,7 +30,7 @@ struct header {
     uint64_t rule_stamp;   /* Random, and new whenever the rules change. */
     uint64_t unused_terms; /* Ids below `next_term` that compaction has emptied. */
     uint64_t log_start;    /* The first file of the log that counts. */
-    uint64_t log_segment;  /* The one with this version's record; 0 if the log has none. */
+    uint64_t log_file;     /* The one with this version's record; 0 if the log has none. */
     uint64_t log_end;      /* Where that record ends. */
     uint64_t log_chain;    /* The checksum of its head. */
 };

@@ -1,4 +1,4 @@
-/* The packed form of terms with consecutive ids; docs/formats.md gives the bytes. */
+/* The packed form of terms with consecutive ids; docs/internals/formats.md gives the bytes. */
 #ifndef HENCE_INDEX_TERM_BLOCK_H
 #define HENCE_INDEX_TERM_BLOCK_H
 #include "storage/base/text.h"

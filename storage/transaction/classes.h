@@ -1,4 +1,4 @@
-/* What a store with equality keeps beside its facts; see docs/equality.md.
+/* What a store with equality keeps beside its facts; see docs/internals/equality.md.
  *
  * Equal terms form a class, whose least id is its representative. A fact is normal if it has only
  * representatives, and only normal facts are stored, marked explicit if they were given in just

@@ -18,7 +18,7 @@ enum entry_kind {
     /* From here on entries follow from the rest: they are not logged and make no new version. */
     ENTRY_FIRST_LOCAL = 128,
     ENTRY_STRATUM = ENTRY_FIRST_LOCAL,
-    ENTRY_DIRECTORY = 129, /* Which rules have which patterns (reasoner/program/directory.h). */
+    ENTRY_DIRECTORY = 129, /* Which rules have which patterns (reasoner/program/rule_index.h). */
     ENTRY_ONTOLOGY = 140   /* Named by its IRI. Serves only to spare a warning about an import. */
 };
 

@@ -12,19 +12,19 @@ struct name_hooks {
 };
 
 /* The owner of the handle keeps this, and attaches it before the first transaction. */
-struct registered {
+struct extensions {
     const struct name_hooks *hooks;
     _Atomic(struct registered_function *) functions; /* See reasoner/evaluate/expr/registry.h. */
 };
 
-static inline void store_attach_extensions(struct store *store, struct registered *extensions)
+static inline void store_attach_extensions(struct store *store, struct extensions *extensions)
 {
-    store->functions = extensions;
+    store->extensions = extensions;
 }
 
-static inline struct registered *store_extensions(const struct store *store)
+static inline struct extensions *store_extensions(const struct store *store)
 {
-    struct registered *extensions = store->functions;
+    struct extensions *extensions = store->extensions;
     ASSERT(extensions);
     return extensions;
 }

@@ -18,7 +18,6 @@ struct setting_definition {
 };
 
 extern const struct setting_definition log_retention_setting;
-#define SETTING_LOG_RETENTION (&log_retention_setting)
 
 /* The value as the transaction has it: a size in bytes, or 1 for "on" and 0 for "off". */
 MUST_USE hence_status setting_get(struct txn *txn, const struct setting_definition *setting,

@@ -16,8 +16,7 @@ struct store {
     pthread_mutex_t lock;
     struct environment *environment; /* Under the lock; use store_environment(). */
     bool made_directory;
-    _Atomic(struct registered *)
-        functions; /* The reasoner's: see reasoner/evaluate/expr/registry.h. */
+    _Atomic(struct extensions *) extensions; /* See extensions.h. */
 };
 
 MUST_USE hence_status store_create(const char *path, const hence_create_options *options,

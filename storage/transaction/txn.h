@@ -154,8 +154,8 @@ size_t dictionary_lookup_limit(const struct txn *txn);
  * due that this is the cheaper way. */
 MUST_USE hence_status dictionary_expect(struct txn *txn, uint64_t lookups);
 /* concurrent_lookup_begin() on the transaction's dictionary. */
-struct glance;
-void glance_begin(struct glance *glance, struct txn *txn);
+struct concurrent_lookup;
+void dictionary_begin_lookup(struct concurrent_lookup *lookup, struct txn *txn);
 
 /* Opens `fact_cursor` on the table's first index, unless it is open there. */
 MUST_USE hence_status reader_open_facts(struct reader *reader, table_id table);

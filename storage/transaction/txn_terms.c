@@ -37,7 +37,7 @@ hence_status dictionary_expect(struct txn *txn, uint64_t lookups)
                                   parallel_run(&txn->control, ranges, preload_as_worker, txn));
 }
 
-void glance_begin(struct glance *glance, struct txn *txn)
+void dictionary_begin_lookup(struct concurrent_lookup *lookup, struct txn *txn)
 {
-    concurrent_lookup_begin(glance, &txn->dictionary);
+    concurrent_lookup_begin(lookup, &txn->dictionary);
 }

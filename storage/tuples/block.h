@@ -1,4 +1,4 @@
-/* The packed form of sorted rows on disk; docs/formats.md gives the bytes. */
+/* The packed form of sorted rows on disk; docs/internals/formats.md gives the bytes. */
 #ifndef HENCE_TUPLES_BLOCK_H
 #define HENCE_TUPLES_BLOCK_H
 #include "storage/base/text.h"

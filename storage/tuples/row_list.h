@@ -36,33 +36,4 @@ void row_list_free(struct row_list *list);
 /* Sorts the rows, stably, by every `stride`th word of `places`. Those are below `limit`. */
 MUST_USE hence_status row_list_arrange(struct row_list *list, const uint64_t *places, size_t stride,
                                        size_t limit);
-
-/* A keymap that is used as a set of rows. */
-struct row_set {
-    struct keymap map;
-};
-
-static inline struct row_set row_set_of(struct control *control, size_t key_width,
-                                        size_t value_width)
-{
-    return (struct row_set){{.control = control,
-                             .key_words = (unsigned)key_width,
-                             .value_words = (unsigned)value_width}};
-}
-
-/* Finds or adds. `number` may be null. */
-static inline MUST_USE hence_status row_set_add(struct row_set *set, const uint64_t *key,
-                                                size_t *number, bool *added)
-{
-    const size_t count = set->map.count;
-    size_t found = 0;
-    TRY(keymap_add(&set->map, key, number ? number : &found));
-    *added = set->map.count > count;
-    return HENCE_OK;
-}
-
-static inline void row_set_free(struct row_set *set)
-{
-    keymap_free(&set->map);
-}
 #endif

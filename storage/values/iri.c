@@ -1,5 +1,7 @@
 #include "storage/values/iri.h"
 
+#include "storage/base/percent_encoding.h"
+
 #include <limits.h>
 #include <unistd.h>
 
@@ -123,15 +125,9 @@ void iri_resolve(struct text base, struct text reference, struct buffer *out)
     buffer_text(out, own.fragment);
 }
 
-static void add_escaped_path(const char *path, struct buffer *out)
+static bool stays_in_path(struct text rest)
 {
-    for (; *path; path++) {
-        if (is_alphanumeric(*path) || strchr("/-._~!$&'()*+,;=:@", *path)) {
-            buffer_char(out, *path);
-        } else {
-            buffer_format(out, "%%%02X", (unsigned char)*path);
-        }
-    }
+    return is_alphanumeric(rest.data[0]) || strchr("/-._~!$&'()*+,;=:@", rest.data[0]);
 }
 
 void iri_of_path(const char *path, struct buffer *out)
@@ -140,10 +136,10 @@ void iri_of_path(const char *path, struct buffer *out)
     const size_t start = out->size;
     char folder[PATH_MAX];
     if (path[0] != '/' && getcwd(folder, sizeof folder)) {
-        add_escaped_path(folder, out);
+        percent_encode(text_of(folder), stays_in_path, out);
         buffer_string(out, folder[1] ? "/" : "");
     }
-    add_escaped_path(path, out);
+    percent_encode(text_of(path), stays_in_path, out);
     remove_dots(out, start);
 }
 

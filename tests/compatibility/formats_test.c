@@ -1,4 +1,4 @@
-/* What docs/formats.md promises about bytes that another version has written. */
+/* What docs/internals/formats.md promises about bytes that another version has written. */
 #include "reasoner/api/handles.h"
 #include "reasoner/evaluate/expr/builtin.h"
 #include "reasoner/evaluate/expr/function.h"

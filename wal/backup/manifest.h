@@ -1,6 +1,6 @@
 /* A backup's manifest: the list of its parts. A file that it does not name is no part of the
- * backup, and it is replaced in one step, after the parts are durable. docs/formats.md gives the
- * bytes. */
+ * backup, and it is replaced in one step, after the parts are durable. docs/internals/formats.md
+ * gives the bytes. */
 #ifndef HENCE_BACKUP_MANIFEST_H
 #define HENCE_BACKUP_MANIFEST_H
 #include "wal/log/log_reader.h"

@@ -298,7 +298,7 @@ hence_status restore_replay(struct restore *restore, struct txn *txn, bool *rema
         TRY(read_commits(manifest, i, &txn->control, replay_commit, &replay));
     }
     *remat = replay.remat;
-    header->log_start = header->log_segment = header->log_end = header->log_chain = 0;
+    header->log_start = header->log_file = header->log_end = header->log_chain = 0;
     return random_bytes(header->identity, IDENTITY_SIZE);
 }
 

@@ -4,18 +4,18 @@
 
 #include <inttypes.h>
 
-void patch_writer_init(struct patch_writer *writer, const char *spill_directory, hence_facts facts,
-                       const hence_txn_options *limits)
+void rdf_patch_writer_init(struct rdf_patch_writer *writer, const char *spill_directory,
+                           hence_facts facts, const hence_txn_options *limits)
 {
     struct txn *terms = &writer->terms;
-    *writer = (struct patch_writer){.facts = facts, .speller = {.reader = &terms->reader}};
+    *writer = (struct rdf_patch_writer){.facts = facts, .speller = {.reader = &terms->reader}};
     terms->reader = (struct reader){.dictionary = &terms->dictionary, .txn = terms};
     terms->catalog.header.next_term = ID_FIRST_FREE;
     control_init(&terms->control, limits, spill_directory);
     dictionary_init(&terms->dictionary, &terms->control, &terms->catalog.header);
 }
 
-void patch_writer_free(struct patch_writer *writer)
+void rdf_patch_writer_free(struct rdf_patch_writer *writer)
 {
     omitted_load_free(writer->load);
     change_reader_free(&writer->changes);
@@ -34,15 +34,15 @@ static void write_id(const char *name, const uint8_t *identity, uint64_t chain, 
         name, high >> 32, high >> 16 & 0xFFFF, high & 0xFFF, chain >> 52, chain & 0xFFFFFFFFFFFFU);
 }
 
-static void start_pass(struct patch_writer *writer, enum rdf_patch_pass pass)
+static void start_pass(struct rdf_patch_writer *writer, enum rdf_patch_pass pass)
 {
     writer->pass = pass;
     writer->change.count = writer->next_tuple = 0;
     change_reader_start(&writer->changes, &writer->terms, writer->omission.body);
 }
 
-void patch_writer_start(struct patch_writer *writer, const struct log_reader *log,
-                        const struct record *record, struct buffer *out)
+void rdf_patch_writer_start(struct rdf_patch_writer *writer, const struct log_reader *log,
+                            const struct record *record, struct buffer *out)
 {
     write_id("id", record->lineage.identity, record->lineage.chain, out);
     if (record->previous_chain) {
@@ -82,7 +82,7 @@ static void write_entry(const struct change *change, struct buffer *out)
     buffer_string(out, " .\n");
 }
 
-static hence_status write_fact(struct patch_writer *writer, struct buffer *out)
+static hence_status write_fact(struct rdf_patch_writer *writer, struct buffer *out)
 {
     const struct change *change = &writer->change;
     const term_id *tuple = change->tuples + writer->next_tuple++ * change->arity;
@@ -102,7 +102,7 @@ static hence_status write_fact(struct patch_writer *writer, struct buffer *out)
     return HENCE_OK;
 }
 
-static bool is_wanted(const struct patch_writer *writer, const struct change *change)
+static bool is_wanted(const struct rdf_patch_writer *writer, const struct change *change)
 {
     const hence_facts unwanted =
         change_is_derived(change) ? HENCE_FACTS_EXPLICIT : HENCE_FACTS_DERIVED;
@@ -112,7 +112,7 @@ static bool is_wanted(const struct patch_writer *writer, const struct change *ch
            !text_starts(change->table_name, TEXT(HIDDEN_TABLE_MARK));
 }
 
-static hence_status next_omitted(struct patch_writer *writer)
+static hence_status next_omitted(struct rdf_patch_writer *writer)
 {
     const hence_status status = omitted_load_next(writer->load, &writer->change);
     writer->next_tuple = status == HENCE_OK ? 0 : writer->change.count;
@@ -123,7 +123,7 @@ static hence_status next_omitted(struct patch_writer *writer)
     return status_finished(status);
 }
 
-static hence_status next_change(struct patch_writer *writer, struct buffer *out)
+static hence_status next_change(struct rdf_patch_writer *writer, struct buffer *out)
 {
     if (writer->load) {
         return next_omitted(writer);
@@ -147,7 +147,8 @@ static hence_status next_change(struct patch_writer *writer, struct buffer *out)
     return HENCE_OK;
 }
 
-hence_status patch_writer_continue(struct patch_writer *writer, size_t size, struct buffer *out)
+hence_status rdf_patch_writer_continue(struct rdf_patch_writer *writer, size_t size,
+                                       struct buffer *out)
 {
     hence_status status = control_check(&writer->terms.control);
     while (status == HENCE_OK && out->size < size) {

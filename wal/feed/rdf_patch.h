@@ -10,7 +10,7 @@ enum rdf_patch_pass {
     PASS_THE_REST
 };
 
-struct patch_writer {
+struct rdf_patch_writer {
     /* No snapshot, only a dictionary for the record's terms: a slow reader holds nothing back. */
     struct txn terms;
     hence_facts facts;
@@ -24,15 +24,15 @@ struct patch_writer {
 };
 
 /* `writer` must stay in place. `limits` may be null. */
-void patch_writer_init(struct patch_writer *writer, const char *spill_directory, hence_facts facts,
-                       const hence_txn_options *limits);
-void patch_writer_free(struct patch_writer *writer);
+void rdf_patch_writer_init(struct rdf_patch_writer *writer, const char *spill_directory,
+                           hence_facts facts, const hence_txn_options *limits);
+void rdf_patch_writer_free(struct rdf_patch_writer *writer);
 
 /* Appends the start of the patch of a verified record, which `log` has just read. `log` must stay
  * there until the patch ends. */
-void patch_writer_start(struct patch_writer *writer, const struct log_reader *log,
-                        const struct record *record, struct buffer *out);
+void rdf_patch_writer_start(struct rdf_patch_writer *writer, const struct log_reader *log,
+                            const struct record *record, struct buffer *out);
 /* Appends rows until `out` has `size` bytes, or gives HENCE_END with the last of them. */
-MUST_USE hence_status patch_writer_continue(struct patch_writer *writer, size_t size,
-                                            struct buffer *out);
+MUST_USE hence_status rdf_patch_writer_continue(struct rdf_patch_writer *writer, size_t size,
+                                                struct buffer *out);
 #endif

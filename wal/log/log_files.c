@@ -16,7 +16,7 @@ struct file_path log_directory(const struct store *store)
     return file_in(store->path, LOG_DIRECTORY);
 }
 
-struct file_path log_segment_path(const struct store *store, uint64_t file_id)
+struct file_path log_file_path(const struct store *store, uint64_t file_id)
 {
     char name[sizeof LOG_DIRECTORY + NAME_DIGITS + sizeof FILE_SUFFIX];
     (void)snprintf(name, sizeof name, LOG_DIRECTORY "/%020" PRIu64 FILE_SUFFIX, file_id);
@@ -60,7 +60,7 @@ hence_status log_create_file(const struct store *store, uint64_t file_id, struct
     } else if (errno != EEXIST) {
         return FAIL_ERRNO("cannot create %s", directory.text);
     }
-    const struct file_path path = log_segment_path(store, file_id);
+    const struct file_path path = log_file_path(store, file_id);
     const struct file_path data = file_in(store->path, DATA_FILE);
     TRY(file_open(file, &path, O_WRONLY | O_CREAT | O_EXCL));
     file_copy_permissions(&data, &path);
@@ -69,7 +69,7 @@ hence_status log_create_file(const struct store *store, uint64_t file_id, struct
 
 hence_status log_truncate_file(const struct store *store, uint64_t file_id, uint64_t size)
 {
-    const struct file_path path = log_segment_path(store, file_id);
+    const struct file_path path = log_file_path(store, file_id);
     struct file file;
     TRY(file_open(&file, &path, O_WRONLY));
     hence_status status = file_truncate(&file, size);
@@ -97,7 +97,7 @@ hence_status log_delete_before(const struct store *store, uint64_t file_id)
     log_file_list list;
     hence_status status = log_list_files(store, &list);
     for (size_t i = 0; status == HENCE_OK && i < list.count && list.items[i] < file_id; i++) {
-        const struct file_path path = log_segment_path(store, list.items[i]);
+        const struct file_path path = log_file_path(store, list.items[i]);
         status = file_delete(&path);
     }
     free(list.items);

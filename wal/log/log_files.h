@@ -9,7 +9,7 @@
 typedef VECTOR(uint64_t) log_file_list;
 
 struct file_path log_directory(const struct store *store);
-struct file_path log_segment_path(const struct store *store, uint64_t file_id);
+struct file_path log_file_path(const struct store *store, uint64_t file_id);
 
 /* In rising order; empty if there is no log. Release with free(list->items), after a failure too.
  */

@@ -6,7 +6,7 @@
 
 struct log_position log_end_of(const struct header *header)
 {
-    return (struct log_position){lineage_of(header), header->log_segment, header->log_end};
+    return (struct log_position){lineage_of(header), header->log_file, header->log_end};
 }
 
 void log_reader_close(struct log_reader *reader)
@@ -19,7 +19,7 @@ static hence_status read_in(const struct store *store, uint64_t file_id, uint64_
                             struct file *file, struct record *record)
 {
     if (!file->is_open) {
-        const struct file_path path = log_segment_path(store, file_id);
+        const struct file_path path = log_file_path(store, file_id);
         const hence_status status = file_open(file, &path, O_RDONLY);
         TRY(status == HENCE_NOT_FOUND ? STATUS_ABSENT : status);
     }
@@ -39,7 +39,7 @@ static hence_status read_next(struct log_reader *reader, struct record *record)
             return status;
         }
     }
-    const struct file_path next = log_segment_path(reader->store, version);
+    const struct file_path next = log_file_path(reader->store, version);
     if (position->file_id && !file_exists(&next)) {
         return STATUS_ABSENT;
     }
@@ -68,7 +68,7 @@ static hence_status explain_absence(struct store *store, uint64_t version)
     if (status == HENCE_OK) {
         const struct file_path directory = log_directory(store);
         const uint64_t first =
-            header.log_segment && file_exists(&directory) ? header.log_start : header.version + 1;
+            header.log_file && file_exists(&directory) ? header.log_start : header.version + 1;
         status = version < first
                      ? FAIL(HENCE_NOT_FOUND,
                             "the log no longer has version %" PRIu64
@@ -97,7 +97,7 @@ static hence_status find_file(const struct store *store, const struct header *he
     log_file_list list;
     const hence_status status = log_list_files(store, &list);
     *file_id = 0;
-    for (size_t i = 0; header->log_segment && i < list.count && list.items[i] <= version; i++) {
+    for (size_t i = 0; header->log_file && i < list.count && list.items[i] <= version; i++) {
         *file_id = list.items[i] >= header->log_start ? list.items[i] : 0;
     }
     free(list.items);
@@ -152,7 +152,7 @@ hence_status log_check(struct txn *txn)
 {
     struct log_reader reader = {.store = txn->store};
     hence_status status = HENCE_OK;
-    if (txn->catalog.header.log_segment) {
+    if (txn->catalog.header.log_file) {
         status = check_records(txn, &reader);
     }
     log_reader_close(&reader);

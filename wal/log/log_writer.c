@@ -76,11 +76,10 @@ static hence_status open_log_file(struct log_writer *writer)
 {
     struct txn *txn = writer->txn;
     const struct header *header = &txn->catalog.header;
-    const bool continues =
-        header->log_segment && header->log_end < file_size_limit(writer->retention);
-    writer->file_id = continues ? header->log_segment : writer->version;
+    const bool continues = header->log_file && header->log_end < file_size_limit(writer->retention);
+    writer->file_id = continues ? header->log_file : writer->version;
     writer->start = continues ? header->log_end : 0;
-    const struct file_path path = log_segment_path(txn->store, writer->file_id);
+    const struct file_path path = log_file_path(txn->store, writer->file_id);
     if (continues) {
         return file_open(&writer->file, &path, O_WRONLY);
     }
@@ -114,7 +113,7 @@ static hence_status take_frames(void *context, struct text frames)
 
 static hence_status add_step(struct log_writer *writer, struct step step)
 {
-    TRY(setting_get(writer->txn, SETTING_LOG_RETENTION, &writer->retention));
+    TRY(setting_get(writer->txn, &log_retention_setting, &writer->retention));
     return step_encode(writer->txn, step, take_frames, writer);
 }
 
@@ -170,11 +169,11 @@ static hence_status choose_start(struct log_writer *writer, log_file_list *file_
     }
     /* The newest file counts as full, since it will fill before this is asked again. */
     uint64_t size = MAX(header->log_end, file_size_limit(retention));
-    uint64_t start = header->log_segment;
+    uint64_t start = header->log_file;
     for (size_t i = file_ids->count; i-- > 0 && file_ids->items[i] >= header->log_start;) {
-        const struct file_path path = log_segment_path(txn->store, file_ids->items[i]);
+        const struct file_path path = log_file_path(txn->store, file_ids->items[i]);
         struct stat about;
-        if (file_ids->items[i] < header->log_segment) {
+        if (file_ids->items[i] < header->log_file) {
             if (stat(path.text, &about) != 0) {
                 return FAIL_ERRNO("%s", path.text);
             }
@@ -197,11 +196,11 @@ static hence_status append_record(struct log_writer *writer)
                                            .removed = &writer->derived.removed,
                                            .derived = true}));
     }
-    TRY(setting_get(txn, SETTING_LOG_RETENTION, &writer->retention));
+    TRY(setting_get(txn, &log_retention_setting, &writer->retention));
     TRY(write_held(writer));
     ASSERT(header->version == writer->version);
     ASSERT(writer->start == 0 ||
-           (writer->file_id == header->log_segment && writer->start == header->log_end));
+           (writer->file_id == header->log_file && writer->start == header->log_end));
     struct record record = {.lineage = lineage_of(header),
                             .flags = writer->flags,
                             .time = header->commit_time,
@@ -213,8 +212,8 @@ static hence_status append_record(struct log_writer *writer)
                             .body = {NULL, writer->start + RECORD_HEAD_SIZE, writer->body.size}};
     uint8_t head[RECORD_HEAD_SIZE];
     record_encode_head(&record, head);
-    header->log_start = header->log_segment ? header->log_start : writer->file_id;
-    header->log_segment = writer->file_id;
+    header->log_start = header->log_file ? header->log_start : writer->file_id;
+    header->log_file = writer->file_id;
     header->log_end = record_end(&record);
     header->log_chain = record.lineage.chain;
     writer->must_prune |= writer->start == 0;

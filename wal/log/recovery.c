@@ -30,7 +30,7 @@ enum {
 static bool log_was_discarded(const struct txn *txn)
 {
     const struct file_path directory = log_directory(txn->store);
-    return txn->catalog.header.log_segment && !file_exists(&directory);
+    return txn->catalog.header.log_file && !file_exists(&directory);
 }
 
 static hence_status advise(const struct txn *txn, hence_status status)
@@ -46,12 +46,12 @@ static hence_status advise(const struct txn *txn, hence_status status)
 hence_status log_has_tail(const struct txn *txn, bool *has_tail)
 {
     const struct header *header = &txn->catalog.header;
-    const struct file_path next = log_segment_path(txn->store, header->version + 1);
+    const struct file_path next = log_file_path(txn->store, header->version + 1);
     *has_tail = file_exists(&next);
-    if (header->log_segment == 0) {
+    if (header->log_file == 0) {
         return HENCE_OK;
     }
-    const struct file_path path = log_segment_path(txn->store, header->log_segment);
+    const struct file_path path = log_file_path(txn->store, header->log_file);
     struct stat about;
     if (stat(path.text, &about) != 0) {
         if (errno != ENOENT) {
@@ -95,7 +95,7 @@ static hence_status search_file(const struct txn *txn, const struct file *file, 
 static hence_status search_tail(const struct txn *txn, const struct log_position *end,
                                 uint64_t file_id, bool *found)
 {
-    const struct file_path path = log_segment_path(txn->store, file_id);
+    const struct file_path path = log_file_path(txn->store, file_id);
     struct file file;
     TRY(file_open(&file, &path, O_RDONLY));
     const hence_status status = search_file(txn, &file, file_id == end->file_id ? end->offset : 0,
@@ -139,14 +139,14 @@ static hence_status drop_tail(const struct txn *txn)
     if (has_later) {
         return refuse_gap(&end);
     }
-    const struct file_path next = log_segment_path(txn->store, header->version + 1);
+    const struct file_path next = log_file_path(txn->store, header->version + 1);
     if (file_exists(&next)) {
         TRY(log_truncate_file(txn->store, header->version + 1, 0));
     }
-    if (!header->log_segment) {
+    if (!header->log_file) {
         return HENCE_OK;
     }
-    return log_truncate_file(txn->store, header->log_segment, header->log_end);
+    return log_truncate_file(txn->store, header->log_file, header->log_end);
 }
 
 /* STATUS_ABSENT if what comes next is no whole record that can be replayed. */
@@ -171,14 +171,14 @@ static hence_status replay(struct txn *txn, struct log_reader *reader, const str
     TRY(log_sync_names(txn->store));
     control_warn(&txn->control, "completing version %" PRIu64 " of %s, which was interrupted",
                  record->lineage.version, txn->store->path);
-    header->log_start = header->log_segment ? header->log_start : reader->position.file_id;
-    header->log_segment = reader->position.file_id;
+    header->log_start = header->log_file ? header->log_start : reader->position.file_id;
+    header->log_file = reader->position.file_id;
     header->log_end = reader->position.offset;
     *remat = record->flags & RECORD_REMAT;
     return record_replay(record, txn);
 }
 
-/* Replays the tail's first record, or else cuts the tail off and gives HENCE_END. */
+/* Replays the tail's first record, or else cuts the tail off and gives STATUS_DECLINED. */
 static hence_status settle_tail(struct txn *txn, struct log_reader *reader, bool *remat)
 {
     struct record record;
@@ -186,7 +186,7 @@ static hence_status settle_tail(struct txn *txn, struct log_reader *reader, bool
     if (status == STATUS_ABSENT) {
         log_reader_close(reader);
         TRY(drop_tail(txn));
-        return HENCE_END;
+        return STATUS_DECLINED;
     }
     TRY(status);
     return replay(txn, reader, &record, remat);
@@ -200,13 +200,13 @@ hence_status log_reconcile(struct txn *txn, bool *remat)
     if (log_was_discarded(txn)) {
         control_warn(&txn->control, "the log of %s is gone, and a new one begins here",
                      txn->store->path);
-        header->log_start = header->log_segment = header->log_end = 0;
+        header->log_start = header->log_file = header->log_end = 0;
         return HENCE_OK;
     }
     bool has_tail = false;
     TRY(log_has_tail(txn, &has_tail));
     if (!has_tail) {
-        return HENCE_END;
+        return STATUS_DECLINED;
     }
     struct log_reader reader = {.store = txn->store, .position = log_end_of(header)};
     const hence_status status = settle_tail(txn, &reader, remat);

@@ -7,10 +7,10 @@
  * HENCE_CORRUPT if it stops short of it. */
 MUST_USE hence_status log_has_tail(const struct txn *txn, bool *has_tail);
 
-/* For a write transaction that has done nothing yet. Drops a torn tail, and gives HENCE_END once
- * log and store agree. Otherwise the transaction now holds what the store lacks, and the caller
- * must reason, commit it without logging it, and ask again. `*remat` asks for a full recomputation.
- */
+/* For a write transaction that has done nothing yet. Drops a torn tail, and gives STATUS_DECLINED
+ * if there is nothing to replay. Otherwise the transaction now holds what the store lacks, and the
+ * caller must reason, commit it without logging it, and ask again. `*remat` asks for a full
+ * recomputation. */
 MUST_USE hence_status log_reconcile(struct txn *txn, bool *remat);
 
 /* What log_reconcile() would find, without its lock or its writes. Warns of whole commits that the

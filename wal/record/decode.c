@@ -1,7 +1,7 @@
-/* A body is a sequence of compressed frames, each with whole sections (docs/formats.md). Facts and
- * entries are written with the writer's ids, which mean nothing in another copy of the store. So
- * each step first lists its terms under those ids, and the reader adds them to its own dictionary
- * and keeps a map from the writer's ids to its own.
+/* A body is a sequence of compressed frames, each with whole sections (docs/internals/formats.md).
+ * Facts and entries are written with the writer's ids, which mean nothing in another copy of the
+ * store. So each step first lists its terms under those ids, and the reader adds them to its own
+ * dictionary and keeps a map from the writer's ids to its own.
  *
  * Invariant: an id is in the map before anything uses it. Terms come before the entries and facts
  * of their step, and in rising order, which puts a datatype or an argument before the term that

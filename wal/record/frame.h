@@ -1,5 +1,5 @@
 /* What log records and full backups are made of: zstd frames, each after its length, under one
- * checksum. docs/formats.md gives the bytes. */
+ * checksum. docs/internals/formats.md gives the bytes. */
 #ifndef HENCE_RECORD_FRAME_H
 #define HENCE_RECORD_FRAME_H
 #include "storage/base/control.h"

@@ -1,5 +1,5 @@
-/* A log record: one commit, as a head of fixed size and a body of frames. docs/formats.md gives the
- * bytes. */
+/* A log record: one commit, as a head of fixed size and a body of frames. docs/internals/formats.md
+ * gives the bytes. */
 #ifndef HENCE_RECORD_RECORD_H
 #define HENCE_RECORD_RECORD_H
 #include "storage/transaction/catalog.h"

@@ -1,5 +1,5 @@
 /* Removal in a store that has classes: B/F≈ (Motik, Nenov, Piro and Horrocks, 2015), whose
- * Algorithms 1 and 2 are here. See docs/equality.md. */
+ * Algorithms 1 and 2 are here. See docs/internals/equality.md. */
 #ifndef HENCE_EQUALITY_SPLIT_H
 #define HENCE_EQUALITY_SPLIT_H
 #include "reasoner/derive/equality/update.h"

@@ -69,7 +69,4 @@ MUST_USE hence_status expr_evaluate(struct evaluator *evaluator, const struct ex
 /* The effective boolean value; false for an error. */
 MUST_USE hence_status expr_test(struct evaluator *evaluator, const struct expr *expr,
                                 const term_id *slots, bool *holds);
-
-/* Last, because it needs the above. The grammar of queries gets its parser from here. */
-#include "reasoner/languages/common/parser.h"
 #endif

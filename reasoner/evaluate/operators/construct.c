@@ -1,7 +1,7 @@
-#include "reasoner/evaluate/operators/stages.h"
+#include "reasoner/evaluate/operators/operators.h"
 
 struct construct {
-    struct stage stage;
+    struct query_operator op;
     const struct quad_template *quads;
     term_id *triple;
     size_t next;
@@ -40,21 +40,21 @@ hence_status template_ground(struct execution *execution, const struct atom *ato
     return HENCE_OK;
 }
 
-static hence_status construct_next(struct stage *stage)
+static hence_status construct_next(struct query_operator *op)
 {
-    struct construct *construct = (struct construct *)stage;
+    struct construct *construct = (struct construct *)op;
     const struct quad_template *quads = construct->quads;
-    const struct txn *txn = stage->execution->joins.reader->txn;
+    const struct txn *txn = op->execution->joins.reader->txn;
     for (bool found = false; !found;) {
-        if (stage_begins(stage) || construct->next == quads->count) {
-            TRY(quads->count ? stage_next(stage->child) : HENCE_END);
+        if (operator_begins(op) || construct->next == quads->count) {
+            TRY(quads->count ? operator_next(op->child) : HENCE_END);
             construct->first_blank = id_make(TAG_BLANK, txn->catalog.header.next_blank);
-            template_renew_blanks(stage->execution, quads);
+            template_renew_blanks(op->execution, quads);
             construct->next = 0;
             keymap_clear(&construct->seen_lately);
         }
         term_id *triple = construct->triple;
-        TRY(template_ground(stage->execution, &quads->atoms[construct->next++], triple, &found));
+        TRY(template_ground(op->execution, &quads->atoms[construct->next++], triple, &found));
         const bool is_new =
             is_new_blank(construct, triple[COLUMN_S]) || is_new_blank(construct, triple[COLUMN_O]);
         struct keymap *seen = is_new ? &construct->seen_lately : &construct->seen;
@@ -65,22 +65,22 @@ static hence_status construct_next(struct stage *stage)
     return HENCE_OK;
 }
 
-static void construct_free(struct stage *stage)
+static void construct_free(struct query_operator *op)
 {
-    keymap_free(&((struct construct *)stage)->seen);
-    keymap_free(&((struct construct *)stage)->seen_lately);
+    keymap_free(&((struct construct *)op)->seen);
+    keymap_free(&((struct construct *)op)->seen_lately);
 }
 
 hence_status construct_new(struct execution *execution, const struct quad_template *constructed,
-                           term_id *triple, struct stage **stage)
+                           term_id *triple, struct query_operator **op)
 {
-    static const struct stage_type type = {"construct", sizeof(struct construct),
-                                           operator_open_child, construct_next, construct_free};
-    TRY(stage_new(execution, &type, (struct variable_list){0}, *stage, stage));
-    struct construct *construct = (struct construct *)*stage;
+    static const struct operator_type type = {"construct", sizeof(struct construct),
+                                              operator_open_child, construct_next, construct_free};
+    TRY(operator_new(execution, &type, (struct variable_list){0}, *op, op));
+    struct construct *construct = (struct construct *)*op;
     construct->quads = constructed;
     construct->triple = triple;
     construct->seen = construct->seen_lately = execution_keymap(execution, 3, 0);
-    (*stage)->expected *= (double)constructed->count;
+    (*op)->expected *= (double)constructed->count;
     return HENCE_OK;
 }

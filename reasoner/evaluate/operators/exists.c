@@ -1,46 +1,46 @@
 /* The semi-join and the anti-join, for EXISTS and MINUS. The child runs to its first solution. */
-#include "reasoner/evaluate/operators/stages.h"
+#include "reasoner/evaluate/operators/operators.h"
 
 struct exists_test {
-    struct stage stage;
+    struct query_operator op;
     struct variable_list touched;
     term_id *saved;
     bool negated;
 };
 
-static hence_status exists_next(struct stage *stage)
+static hence_status exists_next(struct query_operator *op)
 {
-    const struct exists_test *test = (struct exists_test *)stage;
-    if (!stage_begins(stage)) {
+    const struct exists_test *test = (struct exists_test *)op;
+    if (!operator_begins(op)) {
         return HENCE_END;
     }
-    slots_copy(test->saved, stage->slots, test->touched);
-    TRY(stage_open(stage->child));
-    const hence_status status = stage_next(stage->child);
+    slots_copy(test->saved, op->slots, test->touched);
+    TRY(operator_open(op->child));
+    const hence_status status = operator_next(op->child);
     TRY(status_finished(status));
-    slots_copy(stage->slots, test->saved, test->touched);
+    slots_copy(op->slots, test->saved, test->touched);
     return (status == HENCE_OK) != test->negated ? HENCE_OK : HENCE_END;
 }
 
 hence_status exists_new(struct execution *execution, struct variable_list touched, term_id *saved,
-                        bool negated, struct stage **stage)
+                        bool negated, struct query_operator **op)
 {
-    static const struct stage_type types[] = {
+    static const struct operator_type types[] = {
         {"exists", sizeof(struct exists_test), NULL, exists_next, NULL},
         {"not exists", sizeof(struct exists_test), NULL, exists_next, NULL}};
-    TRY(stage_new(execution, &types[negated], (struct variable_list){0}, *stage, stage));
-    struct exists_test *test = (struct exists_test *)*stage;
+    TRY(operator_new(execution, &types[negated], (struct variable_list){0}, *op, op));
+    struct exists_test *test = (struct exists_test *)*op;
     test->touched = touched;
     test->negated = negated;
     test->saved = saved;
     return HENCE_OK;
 }
 
-hence_status exists_holds(struct stage *stage, bool *holds)
+hence_status exists_holds(struct query_operator *op, bool *holds)
 {
-    ASSERT(stage->type->next == exists_next);
-    TRY(stage_open(stage));
-    const hence_status status = stage_next(stage);
+    ASSERT(op->type->next == exists_next);
+    TRY(operator_open(op));
+    const hence_status status = operator_next(op);
     *holds = status == HENCE_OK;
     return status_finished(status);
 }

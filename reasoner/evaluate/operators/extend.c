@@ -1,82 +1,84 @@
 /* The operators that give their input once at most: FILTER, BIND, and renaming. */
-#include "reasoner/evaluate/operators/stages.h"
+#include "reasoner/evaluate/operators/operators.h"
 
 struct renaming {
-    struct stage stage;
+    struct query_operator op;
     const uint32_t *from;
 };
 
-static hence_status filter_next(struct stage *stage)
+static hence_status filter_next(struct query_operator *op)
 {
     bool holds = false;
-    if (stage_begins(stage)) {
-        TRY(expr_test(stage->execution->joins.evaluator, stage->expr, stage->slots, &holds));
+    if (operator_begins(op)) {
+        TRY(expr_test(op->execution->joins.evaluator, op->expr, op->slots, &holds));
     }
     return holds ? HENCE_OK : HENCE_END;
 }
 
-static hence_status bind_next(struct stage *stage)
+static hence_status bind_next(struct query_operator *op)
 {
     term_id value = ID_NONE;
-    if (!stage_begins(stage)) {
-        operator_unbind(stage);
+    if (!operator_begins(op)) {
+        operator_unbind(op);
         return HENCE_END;
     }
-    TRY(expr_evaluate(stage->execution->joins.evaluator, stage->expr, stage->slots, &value));
-    return operator_bind_row(stage, &value) ? HENCE_OK : HENCE_END;
+    TRY(expr_evaluate(op->execution->joins.evaluator, op->expr, op->slots, &value));
+    return operator_bind_row(op, &value) ? HENCE_OK : HENCE_END;
 }
 
-static hence_status rename_next(struct stage *stage)
+static hence_status rename_next(struct query_operator *op)
 {
-    const uint32_t *from = ((struct renaming *)stage)->from;
-    bool agrees = stage_begins(stage);
-    for (size_t i = 0; i < stage->variables.count && agrees; i++) {
-        agrees = operator_bind(stage, stage->variables.slots[i], stage->slots[from[i]]);
+    const uint32_t *from = ((struct renaming *)op)->from;
+    bool agrees = operator_begins(op);
+    for (size_t i = 0; i < op->variables.count && agrees; i++) {
+        agrees = operator_bind(op, op->variables.slots[i], op->slots[from[i]]);
     }
     if (!agrees) {
-        operator_unbind(stage);
+        operator_unbind(op);
     }
     return agrees ? HENCE_OK : HENCE_END;
 }
 
-bool rename_only_copies(const struct stage *stage, struct variable_list keys)
+bool rename_only_copies(const struct query_operator *op, struct variable_list keys)
 {
-    return stage->type->next == rename_next && stage->trail.count == stage->variables.count &&
-           !keys.count;
+    return op->type->next == rename_next && op->trail.count == op->variables.count && !keys.count;
 }
 
-static hence_status evaluating_new(struct execution *execution, const struct stage_type *type,
+static hence_status evaluating_new(struct execution *execution, const struct operator_type *type,
                                    const struct expr *expr, struct variable_list variables,
-                                   struct stage **stage)
+                                   struct query_operator **op)
 {
     struct evaluator *evaluator = NULL;
     TRY(join_context_evaluator(&execution->joins, &evaluator));
-    TRY(stage_new(execution, type, variables, NULL, stage));
-    (*stage)->expr = expr;
+    TRY(operator_new(execution, type, variables, NULL, op));
+    (*op)->expr = expr;
     return HENCE_OK;
 }
 
-hence_status filter_new(struct execution *execution, const struct expr *expr, struct stage **stage)
+hence_status filter_new(struct execution *execution, const struct expr *expr,
+                        struct query_operator **op)
 {
-    static const struct stage_type type = {"filter", sizeof(struct stage), NULL, filter_next, NULL};
-    return evaluating_new(execution, &type, expr, (struct variable_list){0}, stage);
+    static const struct operator_type type = {"filter", sizeof(struct query_operator), NULL,
+                                              filter_next, NULL};
+    return evaluating_new(execution, &type, expr, (struct variable_list){0}, op);
 }
 
 hence_status bind_new(struct execution *execution, const struct expr *expr, uint32_t variable,
-                      struct stage **stage)
+                      struct query_operator **op)
 {
-    static const struct stage_type type = {"bind", sizeof(struct stage), NULL, bind_next, NULL};
+    static const struct operator_type type = {"bind", sizeof(struct query_operator), NULL,
+                                              bind_next, NULL};
     struct variable_list assigned = {0};
     TRY(execution_push(execution, &assigned, variable));
-    return evaluating_new(execution, &type, expr, assigned, stage);
+    return evaluating_new(execution, &type, expr, assigned, op);
 }
 
 hence_status rename_new(struct execution *execution, const uint32_t *from, struct variable_list to,
-                        struct stage **stage)
+                        struct query_operator **op)
 {
-    static const struct stage_type type = {"pass on", sizeof(struct renaming), NULL, rename_next,
-                                           NULL};
-    TRY(stage_new(execution, &type, to, NULL, stage));
-    ((struct renaming *)*stage)->from = from;
+    static const struct operator_type type = {"pass on", sizeof(struct renaming), NULL, rename_next,
+                                              NULL};
+    TRY(operator_new(execution, &type, to, NULL, op));
+    ((struct renaming *)*op)->from = from;
     return HENCE_OK;
 }

@@ -1,6 +1,6 @@
 /* GROUP BY. Groups are found by hash, and plain counts are kept beside them. For other aggregates
  * the rows are put aside, arranged by group, and folded one group at a time. */
-#include "reasoner/evaluate/operators/stages.h"
+#include "reasoner/evaluate/operators/operators.h"
 
 struct tally {
     struct accumulator *accumulator; /* Null for a count. */
@@ -12,7 +12,7 @@ struct tally {
 };
 
 struct grouping {
-    struct stage stage; /* Its variables: the keys, the sampled ones, then the aggregates. */
+    struct query_operator op; /* Its variables: the keys, the sampled ones, then the aggregates. */
     struct variable_list keys;
     struct variable_list sampled;
     struct variable_list arguments; /* What the accumulators read. */
@@ -37,17 +37,17 @@ static uint64_t *results_of(const struct grouping *grouping, size_t group)
 static inline hence_status count_solution(struct grouping *grouping, struct tally *tally,
                                           uint64_t times, uint64_t *count)
 {
-    const struct stage *stage = &grouping->stage;
+    const struct query_operator *op = &grouping->op;
     const struct aggregate_call *call = &tally->call;
     term_id *key = grouping->scratch;
     if (call->argument_count && call->arguments->kind == EXPR_VARIABLE) {
-        *key = stage->slots[call->arguments->variable];
+        *key = op->slots[call->arguments->variable];
     } else if (call->argument_count) {
-        TRY(expr_evaluate(stage->execution->joins.evaluator, call->arguments, stage->slots, key));
+        TRY(expr_evaluate(op->execution->joins.evaluator, call->arguments, op->slots, key));
     }
     bool counts = call->argument_count == 0 || *key != ID_NONE;
     if (counts && call->distinct) {
-        slots_read(stage->slots, tally->counted, key);
+        slots_read(op->slots, tally->counted, key);
         TRY(seen_add(&tally->seen, key, &counts));
     }
     *count += counts * times;
@@ -56,7 +56,7 @@ static inline hence_status count_solution(struct grouping *grouping, struct tall
 
 static hence_status fold_solution(struct grouping *grouping, size_t group)
 {
-    const term_id *slots = grouping->stage.slots;
+    const term_id *slots = grouping->op.slots;
     for (size_t i = 0; i < grouping->tally_count; i++) {
         struct tally *tally = &grouping->tallies[i];
         bool is_due = tally->folds;
@@ -74,7 +74,7 @@ static hence_status fold_solution(struct grouping *grouping, size_t group)
 
 static inline hence_status find_group(struct grouping *grouping)
 {
-    const term_id *slots = grouping->stage.slots;
+    const term_id *slots = grouping->op.slots;
     struct keymap *groups = &grouping->groups;
     const size_t count = groups->count;
     slots_read(slots, grouping->keys, grouping->scratch);
@@ -97,7 +97,7 @@ static hence_status take_solution(struct grouping *grouping)
     TRY(find_group(grouping));
     uint64_t *counts = results_of(grouping, grouping->current);
     const uint64_t times =
-        1 + (grouping->counts_runs ? operator_skip(grouping->stage.child, grouping->keys) : 0);
+        1 + (grouping->counts_runs ? operator_skip(grouping->op.child, grouping->keys) : 0);
     for (size_t i = 0; i < grouping->tally_count; i++) {
         struct tally *tally = &grouping->tallies[i];
         TRY(tally->folds ? HENCE_OK : count_solution(grouping, tally, times, &counts[i]));
@@ -108,7 +108,7 @@ static hence_status take_solution(struct grouping *grouping)
     uint64_t *row = NULL;
     TRY(row_list_add(&grouping->rows, &row));
     row[0] = grouping->current;
-    slots_read(grouping->stage.slots, grouping->arguments, row + 1);
+    slots_read(grouping->op.slots, grouping->arguments, row + 1);
     return HENCE_OK;
 }
 
@@ -119,7 +119,7 @@ static hence_status collect(struct grouping *grouping)
     rows->count = grouping->next_group = grouping->next_row = 0;
     grouping->scattered = false;
     hence_status status = HENCE_OK;
-    while (status == HENCE_OK && (status = stage_next(grouping->stage.child)) == HENCE_OK) {
+    while (status == HENCE_OK && (status = operator_next(grouping->op.child)) == HENCE_OK) {
         status = take_solution(grouping);
     }
     TRY(status_finished(status));
@@ -132,17 +132,17 @@ static hence_status collect(struct grouping *grouping)
 
 static hence_status finish_group(struct grouping *grouping, size_t group)
 {
-    struct stage *stage = &grouping->stage;
+    struct query_operator *op = &grouping->op;
     for (; grouping->next_row < grouping->rows.count; grouping->next_row++) {
         const uint64_t *row = row_list_at(&grouping->rows, grouping->next_row);
         ASSERT(row[0] >= group);
         if (row[0] != group) {
             break;
         }
-        slots_write(stage->slots, grouping->arguments, row + 1);
+        slots_write(op->slots, grouping->arguments, row + 1);
         TRY(fold_solution(grouping, group));
-        slots_clear(stage->slots, grouping->arguments);
-        TRY(execution_tick(stage->execution));
+        slots_clear(op->slots, grouping->arguments);
+        TRY(execution_tick(op->execution));
     }
     uint64_t *results = results_of(grouping, group);
     for (size_t i = 0; i < grouping->tally_count; i++) {
@@ -154,23 +154,22 @@ static hence_status finish_group(struct grouping *grouping, size_t group)
     return HENCE_OK;
 }
 
-static hence_status grouping_next_group(struct stage *stage)
+static hence_status grouping_next_group(struct query_operator *op)
 {
-    struct grouping *grouping = (struct grouping *)stage;
-    TRY(stage_begins(stage) ? collect(grouping) : HENCE_OK);
-    slots_clear(stage->slots, stage->variables);
+    struct grouping *grouping = (struct grouping *)op;
+    TRY(operator_begins(op) ? collect(grouping) : HENCE_OK);
+    slots_clear(op->slots, op->variables);
     if (grouping->next_group == grouping->groups.count) {
         return HENCE_END;
     }
     TRY(finish_group(grouping, grouping->next_group));
-    slots_write(stage->slots, stage->variables,
-                keymap_key(&grouping->groups, grouping->next_group++));
+    slots_write(op->slots, op->variables, keymap_key(&grouping->groups, grouping->next_group++));
     return HENCE_OK;
 }
 
-static void grouping_free(struct stage *stage)
+static void grouping_free(struct query_operator *op)
 {
-    struct grouping *grouping = (struct grouping *)stage;
+    struct grouping *grouping = (struct grouping *)op;
     for (size_t i = 0; i < grouping->tally_count; i++) {
         accumulator_free(grouping->tallies[i].accumulator);
         keymap_free(&grouping->tallies[i].seen);
@@ -192,7 +191,7 @@ bool grouping_folds(const struct aggregate_call *call)
 static hence_status start_tally(struct grouping *grouping, const struct aggregate_call *call,
                                 struct variable_list in_scope, struct tally *tally)
 {
-    struct execution *execution = grouping->stage.execution;
+    struct execution *execution = grouping->op.execution;
     if (call->distinct && !call->argument_count) {
         tally->counted = in_scope;
     }
@@ -214,7 +213,7 @@ static hence_status start_tally(struct grouping *grouping, const struct aggregat
 
 static hence_status start_tallies(struct grouping *grouping, const struct grouping_spec *spec)
 {
-    struct execution *execution = grouping->stage.execution;
+    struct execution *execution = grouping->op.execution;
     struct evaluator *evaluator = NULL;
     TRY(join_context_evaluator(&execution->joins, &evaluator));
     TRY(ARENA_NEW(&execution->arena, grouping->tallies, spec->aggregate_count));
@@ -227,10 +226,10 @@ static hence_status start_tallies(struct grouping *grouping, const struct groupi
 }
 
 hence_status grouping_new(struct execution *execution, struct grouping_spec spec,
-                          struct stage **stage)
+                          struct query_operator **op)
 {
-    static const struct stage_type type = {"group", sizeof(struct grouping), operator_open_child,
-                                           grouping_next_group, grouping_free};
+    static const struct operator_type type = {"group", sizeof(struct grouping), operator_open_child,
+                                              grouping_next_group, grouping_free};
     struct variable_list all = {0};
     for (size_t i = 0; i < spec.keys.count; i++) {
         TRY(execution_push(execution, &all, spec.keys.slots[i]));
@@ -241,8 +240,8 @@ hence_status grouping_new(struct execution *execution, struct grouping_spec spec
     for (size_t i = 0; i < spec.aggregate_count; i++) {
         TRY(execution_push(execution, &all, spec.aggregates[i].variable));
     }
-    TRY(stage_new(execution, &type, all, *stage, stage));
-    struct grouping *grouping = (struct grouping *)*stage;
+    TRY(operator_new(execution, &type, all, *op, op));
+    struct grouping *grouping = (struct grouping *)*op;
     grouping->keys = spec.keys;
     grouping->sampled = spec.sampled;
     grouping->arguments = spec.arguments;

@@ -1,7 +1,7 @@
 /* A hash join whose build side is the child and whose probe side is the input. An unbound variable
  * agrees with any value, so rows that lack part of the key are kept in a chain of their own, which
  * every input tries, and an input that lacks part of the key tries all rows. */
-#include "reasoner/evaluate/operators/stages.h"
+#include "reasoner/evaluate/operators/operators.h"
 
 /* The first and the last of some rows, each as its number plus one. */
 enum {
@@ -11,7 +11,7 @@ enum {
 };
 
 struct hash_join {
-    struct stage stage;
+    struct query_operator op;
     struct hash_join_spec spec;
     struct keymap filled; /* The parameters that the child has run for. */
     struct row_list rows; /* The columns, then the next row in the chain. */
@@ -40,7 +40,7 @@ static hence_status keep_solution(struct hash_join *table)
     uint64_t *chain = table->keyless;
     uint64_t *row = NULL;
     TRY(row_list_add(&table->rows, &row));
-    slots_read(table->stage.slots, table->spec.columns, row);
+    slots_read(table->op.slots, table->spec.columns, row);
     row[width] = 0;
     if (has_key(table, row)) {
         size_t number = 0;
@@ -55,22 +55,22 @@ static hence_status keep_solution(struct hash_join *table)
 
 static hence_status fill(struct hash_join *table)
 {
-    struct stage *stage = &table->stage;
-    slots_read(stage->slots, table->spec.touched, table->saved);
-    slots_clear(stage->slots, table->spec.touched);
-    hence_status status = stage_open(stage->child);
-    while (status == HENCE_OK && (status = stage_next(stage->child)) == HENCE_OK) {
+    struct query_operator *op = &table->op;
+    slots_read(op->slots, table->spec.touched, table->saved);
+    slots_clear(op->slots, table->spec.touched);
+    hence_status status = operator_open(op->child);
+    while (status == HENCE_OK && (status = operator_next(op->child)) == HENCE_OK) {
         status = keep_solution(table);
     }
-    slots_write(stage->slots, table->spec.touched, table->saved);
+    slots_write(op->slots, table->spec.touched, table->saved);
     return status_finished(status);
 }
 
-static hence_status hash_join_open(struct stage *stage)
+static hence_status hash_join_open(struct query_operator *op)
 {
-    struct hash_join *table = (struct hash_join *)stage;
+    struct hash_join *table = (struct hash_join *)op;
     bool added = false;
-    slots_read(stage->slots, table->spec.columns, table->input);
+    slots_read(op->slots, table->spec.columns, table->input);
     TRY(seen_add(&table->filled, table->input, &added));
     if (added) {
         TRY(fill(table));
@@ -96,10 +96,10 @@ static bool is_candidate(const struct hash_join *table, const term_id *row)
     return overlaps && row_compare(row, table->input, (unsigned)table->spec.parameter_count) == 0;
 }
 
-static hence_status hash_join_next(struct stage *stage)
+static hence_status hash_join_next(struct query_operator *op)
 {
-    struct hash_join *table = (struct hash_join *)stage;
-    operator_unbind(stage);
+    struct hash_join *table = (struct hash_join *)op;
+    operator_unbind(op);
     while (table->next || table->following) {
         if (!table->next) {
             table->next = table->following;
@@ -108,30 +108,30 @@ static hence_status hash_join_next(struct stage *stage)
         const uint64_t *row = row_list_at(&table->rows, table->next - 1);
         table->next = table->scans ? (table->next + 1) % (table->rows.count + 1)
                                    : row[table->spec.columns.count];
-        if (is_candidate(table, row) && operator_bind_row(stage, row)) {
+        if (is_candidate(table, row) && operator_bind_row(op, row)) {
             return HENCE_OK;
         }
-        TRY(execution_tick(stage->execution));
+        TRY(execution_tick(op->execution));
     }
     return HENCE_END;
 }
 
-static void hash_join_free(struct stage *stage)
+static void hash_join_free(struct query_operator *op)
 {
-    struct hash_join *table = (struct hash_join *)stage;
+    struct hash_join *table = (struct hash_join *)op;
     keymap_free(&table->filled);
     keymap_free(&table->chains);
     row_list_free(&table->rows);
 }
 
 hence_status hash_join_new(struct execution *execution, struct hash_join_spec spec,
-                           struct stage **stage)
+                           struct query_operator **op)
 {
-    static const struct stage_type type = {"hash table of", sizeof(struct hash_join),
-                                           hash_join_open, hash_join_next, hash_join_free};
+    static const struct operator_type type = {"hash table of", sizeof(struct hash_join),
+                                              hash_join_open, hash_join_next, hash_join_free};
     ASSERT(spec.parameter_count <= spec.key_count && spec.key_count <= spec.columns.count);
-    TRY(stage_new(execution, &type, spec.columns, *stage, stage));
-    struct hash_join *table = (struct hash_join *)*stage;
+    TRY(operator_new(execution, &type, spec.columns, *op, op));
+    struct hash_join *table = (struct hash_join *)*op;
     table->spec = spec;
     table->filled = execution_keymap(execution, spec.parameter_count, 0);
     table->chains = execution_keymap(execution, spec.key_count, CHAIN_WORDS);

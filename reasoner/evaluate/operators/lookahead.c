@@ -1,13 +1,13 @@
-#include "reasoner/evaluate/operators/stages.h"
+#include "reasoner/evaluate/operators/operators.h"
 
 enum {
     BATCH_ROWS = 256
 };
 
 struct lookahead {
-    struct stage stage;
+    struct query_operator op;
     input_announcer *announce;
-    struct stage *consumer;
+    struct query_operator *consumer;
     struct row_list rows; /* Of all the slots. The last has them as the child left them. */
     size_t next;
     bool ended; /* The child has. */
@@ -17,7 +17,7 @@ static hence_status keep_slots(struct lookahead *ahead)
 {
     uint64_t *row = NULL;
     TRY(row_list_add(&ahead->rows, &row));
-    memcpy(row, ahead->stage.slots, ahead->rows.width * sizeof *row);
+    memcpy(row, ahead->op.slots, ahead->rows.width * sizeof *row);
     return HENCE_OK;
 }
 
@@ -26,7 +26,7 @@ static hence_status read_batch(struct lookahead *ahead)
     hence_status status = HENCE_OK;
     ahead->rows.count = ahead->next = 0;
     while (ahead->rows.count < BATCH_ROWS &&
-           (status = stage_next(ahead->stage.child)) == HENCE_OK) {
+           (status = operator_next(ahead->op.child)) == HENCE_OK) {
         TRY(keep_slots(ahead));
         TRY(ahead->announce(ahead->consumer));
     }
@@ -35,12 +35,12 @@ static hence_status read_batch(struct lookahead *ahead)
     return keep_slots(ahead);
 }
 
-static hence_status lookahead_next(struct stage *stage)
+static hence_status lookahead_next(struct query_operator *op)
 {
-    struct lookahead *ahead = (struct lookahead *)stage;
-    TRY(stage_begins(stage) ? read_batch(ahead) : HENCE_OK);
+    struct lookahead *ahead = (struct lookahead *)op;
+    TRY(operator_begins(op) ? read_batch(ahead) : HENCE_OK);
     for (;;) {
-        memcpy(stage->slots, row_list_at(&ahead->rows, ahead->next++),
+        memcpy(op->slots, row_list_at(&ahead->rows, ahead->next++),
                ahead->rows.width * sizeof(term_id));
         if (ahead->next < ahead->rows.count) {
             return HENCE_OK;
@@ -49,18 +49,18 @@ static hence_status lookahead_next(struct stage *stage)
     }
 }
 
-static void lookahead_free(struct stage *stage)
+static void lookahead_free(struct query_operator *op)
 {
-    row_list_free(&((struct lookahead *)stage)->rows);
+    row_list_free(&((struct lookahead *)op)->rows);
 }
 
 hence_status lookahead_new(struct execution *execution, input_announcer *announce,
-                           struct stage *consumer, struct stage **stage)
+                           struct query_operator *consumer, struct query_operator **op)
 {
-    static const struct stage_type type = {"in batches", sizeof(struct lookahead),
-                                           operator_open_child, lookahead_next, lookahead_free};
-    TRY(stage_new(execution, &type, (struct variable_list){0}, *stage, stage));
-    struct lookahead *ahead = (struct lookahead *)*stage;
+    static const struct operator_type type = {"in batches", sizeof(struct lookahead),
+                                              operator_open_child, lookahead_next, lookahead_free};
+    TRY(operator_new(execution, &type, (struct variable_list){0}, *op, op));
+    struct lookahead *ahead = (struct lookahead *)*op;
     ahead->announce = announce;
     ahead->consumer = consumer;
     ahead->rows =

@@ -1,4 +1,4 @@
-#include "reasoner/evaluate/operators/stages.h"
+#include "reasoner/evaluate/operators/operators.h"
 
 #include "reasoner/evaluate/join/skip.h"
 
@@ -16,7 +16,7 @@ struct variant {
 };
 
 struct match {
-    struct stage stage; /* Its variables are those that the atoms can bind. */
+    struct query_operator op; /* Its variables are those that the atoms can bind. */
     struct body body;
     struct variable_list tested; /* Those that only the filters read. */
     bool *bound;
@@ -34,8 +34,8 @@ static void free_variant(struct variant *variant)
 
 static hence_status fill_variant(struct match *match, struct variant *variant)
 {
-    struct execution *execution = match->stage.execution;
-    const struct variable_list own = match->stage.variables;
+    struct execution *execution = match->op.execution;
+    const struct variable_list own = match->op.variables;
     TRY(ALLOCATE(variant->inputs.slots, 2 * own.count));
     variant->outputs.slots = variant->inputs.slots + own.count;
     for (size_t i = 0; i < own.count; i++) {
@@ -76,62 +76,62 @@ static bool suits(const struct variant *variant, const term_id *slots)
 
 static hence_status choose_variant(struct match *match)
 {
-    const struct stage *stage = &match->stage;
+    const struct query_operator *op = &match->op;
     for (size_t i = 0; i < match->variants.count; i++) {
         match->current = &match->variants.items[i];
-        if (suits(match->current, stage->slots)) {
+        if (suits(match->current, op->slots)) {
             return HENCE_OK;
         }
     }
-    for (size_t i = 0; i < stage->variables.count; i++) {
-        const uint32_t variable = stage->variables.slots[i];
-        match->bound[variable] = stage->slots[variable] != ID_NONE;
+    for (size_t i = 0; i < op->variables.count; i++) {
+        const uint32_t variable = op->variables.slots[i];
+        match->bound[variable] = op->slots[variable] != ID_NONE;
     }
     return add_variant(match);
 }
 
-static hence_status match_open(struct stage *stage)
+static hence_status match_open(struct query_operator *op)
 {
-    struct match *match = (struct match *)stage;
-    TRY(suits(match->current, stage->slots) ? HENCE_OK : choose_variant(match));
+    struct match *match = (struct match *)op;
+    TRY(suits(match->current, op->slots) ? HENCE_OK : choose_variant(match));
     struct join *join = match->current->join;
-    slots_copy(join->slots, stage->slots, match->current->inputs);
-    slots_copy(join->slots, stage->slots, match->tested);
+    slots_copy(join->slots, op->slots, match->current->inputs);
+    slots_copy(join->slots, op->slots, match->tested);
     join_open(join);
     return HENCE_OK;
 }
 
-static hence_status match_next(struct stage *stage)
+static hence_status match_next(struct query_operator *op)
 {
-    const struct variant *variant = ((struct match *)stage)->current;
+    const struct variant *variant = ((struct match *)op)->current;
     const hence_status status = variant->plan->top.empty ? HENCE_END : join_next(variant->join);
     for (size_t i = 0; i < variant->outputs.count; i++) {
         const uint32_t variable = variant->outputs.slots[i];
         const term_id value = variant->join->slots[variable];
-        stage->slots[variable] = status == HENCE_OK && value != ID_UNDEF ? value : ID_NONE;
+        op->slots[variable] = status == HENCE_OK && value != ID_UNDEF ? value : ID_NONE;
     }
     return status;
 }
 
-static uint64_t match_skip(struct stage *stage, struct variable_list keys)
+static uint64_t match_skip(struct query_operator *op, struct variable_list keys)
 {
-    return join_skip(((struct match *)stage)->current->join, keys.slots, keys.count);
+    return join_skip(((struct match *)op)->current->join, keys.slots, keys.count);
 }
 
-static void match_free(struct stage *stage)
+static void match_free(struct query_operator *op)
 {
-    struct match *match = (struct match *)stage;
+    struct match *match = (struct match *)op;
     for (size_t i = 0; i < match->variants.count; i++) {
         free_variant(&match->variants.items[i]);
     }
     free(match->variants.items);
 }
 
-static const struct stage_type match_type = {"match", sizeof(struct match), match_open, match_next,
-                                             match_free};
+static const struct operator_type match_type = {"match", sizeof(struct match), match_open,
+                                                match_next, match_free};
 
 hence_status match_new(struct execution *execution, struct body body, const bool *bound,
-                       const bool *wanted, double openings, struct stage **stage)
+                       const bool *wanted, double openings, struct query_operator **op)
 {
     bool *own = NULL;
     bool *shared = NULL;
@@ -143,10 +143,10 @@ hence_status match_new(struct execution *execution, struct body body, const bool
         literal_mark_shared(&body.literals[i], shared);
     }
     TRY(execution_list(execution, own, &variables));
-    TRY(stage_new(execution, &match_type, variables, NULL, stage));
-    struct match *match = (struct match *)*stage;
+    TRY(operator_new(execution, &match_type, variables, NULL, op));
+    struct match *match = (struct match *)*op;
     match->body = body;
-    match->stage.skip = match_skip;
+    match->op.skip = match_skip;
     match->bound = shared;
     match->wanted = wanted ? own : NULL;
     for (uint32_t i = 0; i < execution->variables.count; i++) {
@@ -157,12 +157,12 @@ hence_status match_new(struct execution *execution, struct body body, const bool
     TRY(add_variant(match));
     const struct sequence *steps = &match->current->plan->top;
     execution->expected_work += openings * match->current->plan->cost;
-    (*stage)->expected = openings * (steps->count ? steps->steps[steps->count - 1].rows : 1);
+    (*op)->expected = openings * (steps->count ? steps->steps[steps->count - 1].rows : 1);
     return HENCE_OK;
 }
 
-const struct join *match_join(const struct stage *stage, size_t number)
+const struct join *match_join(const struct query_operator *op, size_t number)
 {
-    const struct match *match = stage->type == &match_type ? (const struct match *)stage : NULL;
+    const struct match *match = op->type == &match_type ? (const struct match *)op : NULL;
     return match && number < match->variants.count ? match->variants.items[number].join : NULL;
 }

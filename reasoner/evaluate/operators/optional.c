@@ -1,24 +1,24 @@
-#include "reasoner/evaluate/operators/stages.h"
+#include "reasoner/evaluate/operators/operators.h"
 
 struct optional {
-    struct stage stage;
+    struct query_operator op;
     bool unmatched;
 };
 
-static hence_status optional_next(struct stage *stage)
+static hence_status optional_next(struct query_operator *op)
 {
-    struct optional *optional = (struct optional *)stage;
-    if (!stage_begins(stage)) {
-        return optional->unmatched ? HENCE_END : stage_next(stage->child);
+    struct optional *optional = (struct optional *)op;
+    if (!operator_begins(op)) {
+        return optional->unmatched ? HENCE_END : operator_next(op->child);
     }
-    const hence_status status = stage_next(stage->child);
+    const hence_status status = operator_next(op->child);
     optional->unmatched = status == HENCE_END;
     return status_finished(status);
 }
 
-hence_status optional_new(struct execution *execution, struct stage **stage)
+hence_status optional_new(struct execution *execution, struct query_operator **op)
 {
-    static const struct stage_type type = {"optional", sizeof(struct optional), operator_open_child,
-                                           optional_next, NULL};
-    return stage_new(execution, &type, (struct variable_list){0}, *stage, stage);
+    static const struct operator_type type = {"optional", sizeof(struct optional),
+                                              operator_open_child, optional_next, NULL};
+    return operator_new(execution, &type, (struct variable_list){0}, *op, op);
 }

@@ -1,44 +1,44 @@
 /* Keeps the input's values of some variables from the child, which must not see them, and compares
  * them with its solutions afterwards. */
-#include "reasoner/evaluate/operators/stages.h"
+#include "reasoner/evaluate/operators/operators.h"
 
 struct scope_barrier {
-    struct stage stage;
+    struct query_operator op;
     term_id *saved;
     const term_id *substituted;
 };
 
-static hence_status scope_barrier_open(struct stage *stage)
+static hence_status scope_barrier_open(struct query_operator *op)
 {
-    const struct scope_barrier *barrier = (struct scope_barrier *)stage;
-    slots_read(stage->slots, stage->variables, barrier->saved);
-    slots_clear(stage->slots, stage->variables);
+    const struct scope_barrier *barrier = (struct scope_barrier *)op;
+    slots_read(op->slots, op->variables, barrier->saved);
+    slots_clear(op->slots, op->variables);
     if (barrier->substituted) {
-        slots_copy(stage->slots, barrier->substituted, stage->variables);
+        slots_copy(op->slots, barrier->substituted, op->variables);
     }
-    return stage_open(stage->child);
+    return operator_open(op->child);
 }
 
-static hence_status scope_barrier_next(struct stage *stage)
+static hence_status scope_barrier_next(struct query_operator *op)
 {
-    const term_id *saved = ((struct scope_barrier *)stage)->saved;
+    const term_id *saved = ((struct scope_barrier *)op)->saved;
     hence_status status = HENCE_OK;
-    operator_unbind(stage);
+    operator_unbind(op);
     do {
-        status = stage_next(stage->child);
-    } while (status == HENCE_OK && !operator_bind_row(stage, saved));
+        status = operator_next(op->child);
+    } while (status == HENCE_OK && !operator_bind_row(op, saved));
     if (status == HENCE_END) {
-        slots_write(stage->slots, stage->variables, saved);
+        slots_write(op->slots, op->variables, saved);
     }
     return status;
 }
 
 hence_status scope_barrier_new(struct execution *execution, struct variable_list hidden,
-                               const term_id *substituted, struct stage **stage)
+                               const term_id *substituted, struct query_operator **op)
 {
-    static const struct stage_type type = {"join afterwards on", sizeof(struct scope_barrier),
-                                           scope_barrier_open, scope_barrier_next, NULL};
-    TRY(stage_new(execution, &type, hidden, *stage, stage));
-    ((struct scope_barrier *)*stage)->substituted = substituted;
-    return ARENA_NEW(&execution->arena, ((struct scope_barrier *)*stage)->saved, hidden.count);
+    static const struct operator_type type = {"join afterwards on", sizeof(struct scope_barrier),
+                                              scope_barrier_open, scope_barrier_next, NULL};
+    TRY(operator_new(execution, &type, hidden, *op, op));
+    ((struct scope_barrier *)*op)->substituted = substituted;
+    return ARENA_NEW(&execution->arena, ((struct scope_barrier *)*op)->saved, hidden.count);
 }

@@ -1,41 +1,41 @@
-#include "reasoner/evaluate/operators/stages.h"
+#include "reasoner/evaluate/operators/operators.h"
 
 struct chain {
-    struct stage stage;
+    struct query_operator op;
     struct link {
-        struct stage *step;
+        struct query_operator *step;
     } * links;
     size_t count;
 };
 
-static hence_status chain_next(struct stage *stage)
+static hence_status chain_next(struct query_operator *op)
 {
-    const struct chain *chain = (struct chain *)stage;
+    const struct chain *chain = (struct chain *)op;
     size_t depth = chain->count;
-    if (stage_begins(stage)) {
+    if (operator_begins(op)) {
         if (chain->count == 0) {
             return HENCE_OK;
         }
-        TRY(stage_open(stage->child));
+        TRY(operator_open(op->child));
         depth = 1;
     }
     while (depth > 0) {
-        const hence_status status = stage_next(chain->links[depth - 1].step);
+        const hence_status status = operator_next(chain->links[depth - 1].step);
         if (status == HENCE_END) {
             depth--;
         } else if (status != HENCE_OK || depth == chain->count) {
             return status;
         } else {
-            TRY(stage_open(chain->links[depth++].step));
+            TRY(operator_open(chain->links[depth++].step));
         }
     }
     return HENCE_END;
 }
 
-static uint64_t chain_skip(struct stage *stage, struct variable_list keys)
+static uint64_t chain_skip(struct query_operator *op, struct variable_list keys)
 {
-    const struct chain *chain = (struct chain *)stage;
-    struct stage *last = chain->links[chain->count - 1].step;
+    const struct chain *chain = (struct chain *)op;
+    struct query_operator *last = chain->links[chain->count - 1].step;
     if (!rename_only_copies(last, keys)) {
         return operator_skip(last, keys);
     }
@@ -45,20 +45,20 @@ static uint64_t chain_skip(struct stage *stage, struct variable_list keys)
 }
 
 hence_status sequence_new(struct execution *execution, struct operator_list steps,
-                          struct stage **stage)
+                          struct query_operator **op)
 {
-    static const struct stage_type type = {"sequence", sizeof(struct chain), NULL, chain_next,
-                                           NULL};
+    static const struct operator_type type = {"sequence", sizeof(struct chain), NULL, chain_next,
+                                              NULL};
     if (steps.first && steps.first == steps.last) {
-        *stage = steps.first;
+        *op = steps.first;
         return HENCE_OK;
     }
-    TRY(stage_new(execution, &type, (struct variable_list){0}, steps.first, stage));
-    struct chain *chain = (struct chain *)*stage;
-    for (struct stage *step = steps.first; step; step = step->sibling) {
+    TRY(operator_new(execution, &type, (struct variable_list){0}, steps.first, op));
+    struct chain *chain = (struct chain *)*op;
+    for (struct query_operator *step = steps.first; step; step = step->sibling) {
         TRY(ARENA_PUSH(&execution->arena, chain->links, chain->count, (struct link){step}));
-        (*stage)->expected = step->expected;
+        (*op)->expected = step->expected;
     }
-    (*stage)->skip = chain->count ? chain_skip : NULL;
+    (*op)->skip = chain->count ? chain_skip : NULL;
     return HENCE_OK;
 }

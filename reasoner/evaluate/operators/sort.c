@@ -1,15 +1,15 @@
 /* ORDER BY. Each key's terms are ranked, and the rows distributed by rank, from the last key to the
  * first. Under a LIMIT only the best rows so far are kept. */
 #include "reasoner/evaluate/expr/order.h"
+#include "reasoner/evaluate/operators/operators.h"
 #include "reasoner/evaluate/operators/ranking.h"
-#include "reasoner/evaluate/operators/stages.h"
 
 enum {
     SPARE_ROWS = 256
 };
 
 struct sort {
-    struct stage stage;
+    struct query_operator op;
     const struct order_key *keys;
     size_t key_count;
     uint64_t needed;
@@ -24,7 +24,7 @@ struct sort {
 
 static hence_status sort_by_key(struct sort *sort, size_t key)
 {
-    struct execution *execution = sort->stage.execution;
+    struct execution *execution = sort->op.execution;
     keymap_clear(&sort->terms);
     TRY(row_list_reserve(&sort->ranks, sort->rows.count));
     uint64_t *ranks = sort->ranks.region.data;
@@ -55,7 +55,7 @@ static hence_status sort_rows(struct sort *sort)
 
 static hence_status beats_last_needed(struct sort *sort, const term_id *row, bool *beats)
 {
-    struct evaluator *evaluator = sort->stage.execution->joins.evaluator;
+    struct evaluator *evaluator = sort->op.execution->joins.evaluator;
     const term_id *last = row_list_at(&sort->rows, sort->needed - 1);
     int order = 0;
     *beats = false;
@@ -74,15 +74,14 @@ static hence_status beats_last_needed(struct sort *sort, const term_id *row, boo
 
 static hence_status take_solution(struct sort *sort)
 {
-    const struct stage *stage = &sort->stage;
+    const struct query_operator *op = &sort->op;
     uint64_t *row = NULL;
     bool keep = true;
     TRY(row_list_add(&sort->rows, &row));
     for (size_t i = 0; i < sort->key_count; i++) {
-        TRY(expr_evaluate(stage->execution->joins.evaluator, &sort->keys[i].expr, stage->slots,
-                          &row[i]));
+        TRY(expr_evaluate(op->execution->joins.evaluator, &sort->keys[i].expr, op->slots, &row[i]));
     }
-    slots_read(stage->slots, stage->variables, row + sort->key_count);
+    slots_read(op->slots, op->variables, row + sort->key_count);
     TRY(sort->pruned ? beats_last_needed(sort, row, &keep) : HENCE_OK);
     sort->rows.count -= !keep;
     if (sort->rows.count > SPARE_ROWS && (sort->rows.count - SPARE_ROWS) / 2 >= sort->needed) {
@@ -90,8 +89,8 @@ static hence_status take_solution(struct sort *sort)
         sort->rows.count = sort->needed;
         sort->pruned = true;
         sort->cutoff.size = 0;
-        TRY(order_key(stage->execution->joins.evaluator,
-                      *row_list_at(&sort->rows, sort->needed - 1), ORDER_BY_VALUE, &sort->cutoff));
+        TRY(order_key(op->execution->joins.evaluator, *row_list_at(&sort->rows, sort->needed - 1),
+                      ORDER_BY_VALUE, &sort->cutoff));
     }
     return HENCE_OK;
 }
@@ -101,7 +100,7 @@ static hence_status collect(struct sort *sort)
     sort->rows.count = sort->next = 0;
     sort->pruned = false;
     hence_status status = HENCE_OK;
-    while (status == HENCE_OK && (status = stage_next(sort->stage.child)) == HENCE_OK) {
+    while (status == HENCE_OK && (status = operator_next(sort->op.child)) == HENCE_OK) {
         status = take_solution(sort);
     }
     TRY(status_finished(status));
@@ -111,22 +110,21 @@ static hence_status collect(struct sort *sort)
     return HENCE_OK;
 }
 
-static hence_status sort_next(struct stage *stage)
+static hence_status sort_next(struct query_operator *op)
 {
-    struct sort *sort = (struct sort *)stage;
-    TRY(stage_begins(stage) ? collect(sort) : HENCE_OK);
+    struct sort *sort = (struct sort *)op;
+    TRY(operator_begins(op) ? collect(sort) : HENCE_OK);
     if (sort->next == sort->rows.count) {
-        slots_clear(stage->slots, stage->variables);
+        slots_clear(op->slots, op->variables);
         return HENCE_END;
     }
-    slots_write(stage->slots, stage->variables,
-                row_list_at(&sort->rows, sort->next++) + sort->key_count);
+    slots_write(op->slots, op->variables, row_list_at(&sort->rows, sort->next++) + sort->key_count);
     return HENCE_OK;
 }
 
-static void sort_free(struct stage *stage)
+static void sort_free(struct query_operator *op)
 {
-    struct sort *sort = (struct sort *)stage;
+    struct sort *sort = (struct sort *)op;
     buffer_free(&sort->cutoff);
     buffer_free(&sort->key);
     row_list_free(&sort->rows);
@@ -135,15 +133,15 @@ static void sort_free(struct stage *stage)
 }
 
 hence_status sort_new(struct execution *execution, const struct order_key *keys, size_t key_count,
-                      struct variable_list kept, uint64_t needed, struct stage **stage)
+                      struct variable_list kept, uint64_t needed, struct query_operator **op)
 {
-    static const struct stage_type type = {"sort", sizeof(struct sort), operator_open_child,
-                                           sort_next, sort_free};
+    static const struct operator_type type = {"sort", sizeof(struct sort), operator_open_child,
+                                              sort_next, sort_free};
     struct control *control = execution->control;
     struct evaluator *evaluator = NULL;
     TRY(join_context_evaluator(&execution->joins, &evaluator));
-    TRY(stage_new(execution, &type, kept, *stage, stage));
-    struct sort *sort = (struct sort *)*stage;
+    TRY(operator_new(execution, &type, kept, *op, op));
+    struct sort *sort = (struct sort *)*op;
     sort->keys = keys;
     sort->key_count = key_count;
     sort->needed = MAX(needed, 1);

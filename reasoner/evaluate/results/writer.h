@@ -1,7 +1,7 @@
 /* Answers as text, a piece at a time. */
 #ifndef HENCE_RESULTS_WRITER_H
 #define HENCE_RESULTS_WRITER_H
-#include "reasoner/evaluate/operators/stage.h"
+#include "reasoner/evaluate/operators/operator.h"
 #include "storage/formats/rdf/graph_writer.h"
 
 struct result_writer;

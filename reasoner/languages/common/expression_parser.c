@@ -195,8 +195,7 @@ static hence_status read_primary(struct reading *reading, struct tree *tree)
     *tree = (struct tree){.expr.kind = EXPR_CONSTANT};
     const hence_status own =
         scope->primary ? scope->primary(scope->context, &tree->expr) : STATUS_DECLINED;
-    /* The grammar of queries declines with HENCE_END. */
-    if (own != STATUS_DECLINED && own != HENCE_END) {
+    if (own != STATUS_DECLINED) {
         return own;
     }
     const struct token first = lexer->token;

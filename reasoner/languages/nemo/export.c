@@ -1,6 +1,7 @@
 /* Writes a predicate's rows under Nemo's file names and in its spelling. */
 #include "reasoner/languages/nemo/transfer.h"
 #include "reasoner/languages/nemo/values.h"
+#include "storage/base/json_writer.h"
 #include "storage/formats/io/output_file.h"
 #include "storage/formats/rdf/graph_writer.h"
 #include "storage/transaction/scan.h"
@@ -24,6 +25,7 @@ struct exporter {
     hence_sink sink;
     struct arena arena; /* For one row. */
     struct buffer out;
+    struct json_writer json; /* Into `out`. */
     struct buffer cell;
     struct graph_writer rdf;
     term_id default_graph;
@@ -100,9 +102,9 @@ static hence_status add_json_value(struct exporter *self, term_id id, const stru
                               : value_is_number(value) && value->fit == FIT_EXACT);
     TRY(spell_cell(self, id, value, unquoted || value->kind == VALUE_STRING));
     if (unquoted) {
-        buffer_text(&self->out, buffer_view(&self->cell));
+        json_put_raw(&self->json, NULL, buffer_view(&self->cell));
     } else {
-        buffer_json(&self->out, buffer_view(&self->cell));
+        json_put_text(&self->json, NULL, buffer_view(&self->cell));
     }
     return HENCE_OK;
 }
@@ -113,22 +115,28 @@ static hence_status write_cells(struct exporter *self, const term_id *row, const
 {
     const bool json = self->transfer->format->family == FAMILY_JSON;
     if (json) {
-        buffer_string(&self->out, self->written ? ",\n[" : "\n[");
+        json_new_line(&self->json);
+        json_open_array(&self->json, NULL);
     }
     for (unsigned i = 0; i < width; i++) {
         struct value value;
         TRY(load_value(self, row[i], &value));
         TRY(fits(&value, types[i]) ? HENCE_OK : STATUS_UNTRANSLATABLE);
+        if (json) {
+            TRY(add_json_value(self, row[i], &value));
+            continue;
+        }
         if (i > 0) {
-            buffer_text(&self->out, json ? TEXT(", ") : self->transfer->delimiter);
+            buffer_text(&self->out, self->transfer->delimiter);
         }
-        TRY(json ? add_json_value(self, row[i], &value)
-                 : spell_cell(self, row[i], &value, types[i] != AS_ANY));
-        if (!json) {
-            add_field(self, width == 1);
-        }
+        TRY(spell_cell(self, row[i], &value, types[i] != AS_ANY));
+        add_field(self, width == 1);
     }
-    buffer_char(&self->out, json ? ']' : '\n');
+    if (json) {
+        json_close(&self->json);
+    } else {
+        buffer_char(&self->out, '\n');
+    }
     return HENCE_OK;
 }
 
@@ -172,6 +180,7 @@ static hence_status write_row(void *context, table_id table, unsigned arity, con
     TRY(++self->seen % CHECK_INTERVAL ? HENCE_OK : control_check(&self->reader->txn->control));
     TRY(self->written < self->transfer->limit ? HENCE_OK : HENCE_END);
     const size_t start = self->out.size;
+    const struct json_writer json_at_start = self->json;
     arena_reset(&self->arena);
     const hence_status status = self->transfer->format->family == FAMILY_RDF
                                     ? write_statement(self, row, width)
@@ -183,6 +192,7 @@ static hence_status write_row(void *context, table_id table, unsigned arity, con
      */
     if (status == STATUS_UNTRANSLATABLE && self->transfer->format->family != FAMILY_RDF) {
         self->out.size = start;
+        self->json = json_at_start;
     }
     return self->out.size < DRAIN_SIZE ? HENCE_OK : buffer_drain(&self->out, self->sink);
 }
@@ -196,15 +206,20 @@ static hence_status write_document(struct exporter *self, const table_id *table)
     TRY(dictionary_find(self->reader, &default_graph, &self->default_graph));
     if (format->family == FAMILY_RDF) {
         TRY(graph_writer_start(&self->rdf, self->reader, format->file->name));
+    } else if (format->family == FAMILY_JSON) {
+        self->json = (struct json_writer){.out = &self->out};
+        json_open_array(&self->json, NULL);
     }
-    buffer_string(&self->out, format->family == FAMILY_JSON ? "[" : "");
     if (table) {
         TRY(scan_each(self->reader, *table, LAYERS_NEW, HENCE_FACTS_ALL, NULL, write_row, self));
     }
     if (format->family == FAMILY_RDF) {
         TRY(graph_writer_finish(&self->rdf, &self->out));
+    } else if (format->family == FAMILY_JSON) {
+        json_new_line(&self->json);
+        json_close(&self->json);
+        buffer_char(&self->out, '\n');
     }
-    buffer_string(&self->out, format->family == FAMILY_JSON ? "\n]\n" : "");
     return buffer_drain(&self->out, self->sink);
 }
 

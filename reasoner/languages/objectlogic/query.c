@@ -1,18 +1,18 @@
-/* ?- queries, as stages over the core's joins. */
-#include "reasoner/evaluate/operators/stages.h"
+/* ?- queries, as operators over the core's joins. */
+#include "reasoner/evaluate/operators/operators.h"
+#include "reasoner/languages/common/answers.h"
 #include "reasoner/languages/objectlogic/objectlogic.h"
 #include "reasoner/languages/objectlogic/translate.h"
-#include "reasoner/languages/sparql/compile/answers.h"
 #include "storage/formats/io/unpack.h"
 
 /* The distinct solutions of its children. It binds the slots after all the formula's own to the
  * values as they are shown. */
 struct solutions {
-    struct stage stage;
-    struct stage *current;
+    struct query_operator op;
+    struct query_operator *current;
     struct variable_list asked;
     term_id *row;
-    struct row_set seen;
+    struct keymap seen;
     struct speller speller;
     struct buffer text;
 };
@@ -37,26 +37,28 @@ static hence_status show(struct solutions *self, term_id id, term_id *shown)
     return dictionary_compute(reader, &literal, shown);
 }
 
-static hence_status solutions_next(struct stage *stage)
+static hence_status solutions_next(struct query_operator *op)
 {
-    struct solutions *self = (struct solutions *)stage;
-    if (stage_begins(stage)) {
-        self->current = stage->child;
-        TRY(self->current ? stage_open(self->current) : HENCE_OK);
+    struct solutions *self = (struct solutions *)op;
+    if (operator_begins(op)) {
+        self->current = op->child;
+        TRY(self->current ? operator_open(self->current) : HENCE_OK);
     }
     while (self->current) {
-        const hence_status status = stage_next(self->current);
-        bool is_new = false;
+        const hence_status status = operator_next(self->current);
         TRY(status_finished(status));
         if (status == HENCE_END) {
             self->current = self->current->sibling;
-            TRY(self->current ? stage_open(self->current) : HENCE_OK);
+            TRY(self->current ? operator_open(self->current) : HENCE_OK);
             continue;
         }
-        slots_read(stage->slots, self->asked, self->row);
-        TRY(row_set_add(&self->seen, self->row, NULL, &is_new));
+        slots_read(op->slots, self->asked, self->row);
+        const size_t count = self->seen.count;
+        size_t number = 0;
+        TRY(keymap_add(&self->seen, self->row, &number));
+        const bool is_new = number == count;
         for (size_t i = 0; is_new && i < self->asked.count; i++) {
-            TRY(show(self, self->row[i], &stage->slots[stage->variables.slots[i]]));
+            TRY(show(self, self->row[i], &op->slots[op->variables.slots[i]]));
         }
         if (is_new) {
             return HENCE_OK;
@@ -65,21 +67,21 @@ static hence_status solutions_next(struct stage *stage)
     return HENCE_END;
 }
 
-static void solutions_free(struct stage *stage)
+static void solutions_free(struct query_operator *op)
 {
-    struct solutions *self = (struct solutions *)stage;
-    row_set_free(&self->seen);
+    struct solutions *self = (struct solutions *)op;
+    keymap_free(&self->seen);
     speller_free(&self->speller);
     buffer_free(&self->text);
 }
 
-static hence_status make_stages(struct answers *answers, const struct obl_choices *choices,
-                                struct variable_list asked, struct variable_list shown)
+static hence_status make_operators(struct answers *answers, const struct obl_choices *choices,
+                                   struct variable_list asked, struct variable_list shown)
 {
-    static const struct stage_type type = {"distinct union", sizeof(struct solutions), NULL,
-                                           solutions_next, solutions_free};
+    static const struct operator_type type = {"distinct union", sizeof(struct solutions), NULL,
+                                              solutions_next, solutions_free};
     struct execution *execution = &answers->execution;
-    struct stage *first = NULL;
+    struct query_operator *first = NULL;
     bool *bound = NULL;
     bool *wanted = NULL;
     TRY(execution_marks(execution, NULL, &bound));
@@ -88,15 +90,16 @@ static hence_status make_stages(struct answers *answers, const struct obl_choice
         wanted[asked.slots[i]] = true;
     }
     for (size_t i = choices->count; i-- > 0;) {
-        struct stage *match = NULL;
+        struct query_operator *match = NULL;
         TRY(match_new(execution, choices->items[i], bound, wanted, 1, &match));
         match->sibling = first;
         first = match;
     }
-    TRY(stage_new(execution, &type, shown, first, &answers->root));
+    TRY(operator_new(execution, &type, shown, first, &answers->root));
     struct solutions *self = (struct solutions *)answers->root;
     self->asked = asked;
-    self->seen = row_set_of(execution->control, MAX(asked.count, 1), 0);
+    self->seen =
+        (struct keymap){.control = execution->control, .key_words = (unsigned)MAX(asked.count, 1)};
     self->speller =
         (struct speller){.reader = execution->joins.reader, .prefixes = &answers->parsed.prefixes};
     return ARENA_NEW(&execution->arena, self->row, asked.count + 1);
@@ -130,7 +133,6 @@ static hence_status plan_query(struct answers *answers, struct obl_translation *
                                const struct obl_statement *statement)
 {
     struct rule_builder *builder = &translation->builder;
-    struct select *select = &answers->query.select;
     struct variable_list asked = {0};
     struct variable_list shown = {0};
     struct obl_choices choices;
@@ -148,14 +150,13 @@ static hence_status plan_query(struct answers *answers, struct obl_translation *
         TRY(rule_builder_variable(builder, answers->names[i], &slot));
         TRY(ARENA_PUSH(builder->arena, asked.slots, asked.count, translation->scope[i].variable));
         TRY(ARENA_PUSH(builder->arena, shown.slots, shown.count, slot));
-        TRY(ARENA_PUSH(builder->arena, select->projections, select->projection_count,
-                       (struct projection){.variable = slot}));
     }
     TRY(execution_start(
         &answers->execution, builder->txn,
         (struct variable_names){.names = builder->names, .count = builder->variable_count}));
     TRY(prefixes_load_all(&answers->parsed.prefixes));
-    return make_stages(answers, &choices, asked, shown);
+    answers->columns = shown;
+    return make_operators(answers, &choices, asked, shown);
 }
 
 /* Steps over a statement by its tokens alone, and says whether it was a query. */

@@ -1,6 +1,6 @@
 /* SPARQL as a row of the table of languages. */
 #include "reasoner/languages/common/language.h"
-#include "reasoner/languages/sparql/compile/answers.h"
+#include "reasoner/languages/sparql/compile/query.h"
 
 #define SPARQL_FORMAT "rq"
 
@@ -18,7 +18,7 @@ static bool claims_request(const hence_request *request)
 static hence_status start_query(const struct host *host, const hence_request *request,
                                 struct answers *answers)
 {
-    return answers_start(answers, host->txn, request);
+    return sparql_answers_start(answers, host->txn, request);
 }
 
 const struct language sparql_language = {

@@ -1,4 +1,4 @@
-/* Ymris, the rule language in SPARQL's style. docs/ymris.md has the grammar. */
+/* Ymris, the rule language in SPARQL's style. docs/reference/ymris.md has the grammar. */
 #ifndef HENCE_YMRIS_YMRIS_H
 #define HENCE_YMRIS_YMRIS_H
 #include "reasoner/languages/common/host.h"

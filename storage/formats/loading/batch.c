@@ -44,25 +44,26 @@ static hence_status grow_slots(struct batch *batch)
     return HENCE_OK;
 }
 
-static void glance_up_to(struct batch *batch, size_t end)
+static void look_up_to(struct batch *batch, size_t end)
 {
-    for (; batch->glance.slots && batch->glanced + GLANCE_LANES <= end;
-         batch->glanced += GLANCE_LANES) {
-        glance_step(&batch->glance, batch->terms.items, batch->terms.count, batch->glanced);
+    for (; batch->lookup.slots && batch->looked_up + LOOKUP_LANES <= end;
+         batch->looked_up += LOOKUP_LANES) {
+        concurrent_lookup_step(&batch->lookup, batch->terms.items, batch->terms.count,
+                               batch->looked_up);
     }
 }
 
-void batch_begin_glance(struct batch *batch, struct txn *txn)
+void batch_begin_lookup(struct batch *batch, struct txn *txn)
 {
-    glance_begin(&batch->glance, txn);
+    dictionary_begin_lookup(&batch->lookup, txn);
 }
 
-void batch_end_glance(struct batch *batch)
+void batch_end_lookup(struct batch *batch)
 {
     const size_t count = batch->terms.count;
-    glance_up_to(batch, count ? count + GLANCE_DEPTH + GLANCE_LANES - 1 : 0);
-    batch->glanced = count;
-    glance_end(&batch->glance);
+    look_up_to(batch, count ? count + LOOKUP_DEPTH + LOOKUP_LANES - 1 : 0);
+    batch->looked_up = count;
+    concurrent_lookup_end(&batch->lookup);
 }
 
 static hence_status check_size(struct text encoded)
@@ -75,7 +76,7 @@ ALWAYS_INLINE hence_status push_term(struct batch *batch, struct text encoded, u
 {
     TRY(VECTOR_PUSH(batch->terms,
                     (struct sought_term){encoded.data, (uint32_t)encoded.size, hash, ID_NONE}));
-    glance_up_to(batch, batch->terms.count);
+    look_up_to(batch, batch->terms.count);
     return HENCE_OK;
 }
 
@@ -115,7 +116,7 @@ void batch_rewind(struct batch *batch, struct batch_mark mark)
     }
     batch->terms.count = mark.terms;
     batch->statements.count = mark.statements;
-    batch->glanced = MIN(batch->glanced, mark.terms);
+    batch->looked_up = MIN(batch->looked_up, mark.terms);
 }
 
 hence_status batch_anonymous(struct batch *batch, uint32_t *number)
@@ -283,15 +284,15 @@ static hence_status resolve_term(struct batch *batch, struct loader *loader, siz
     }
 }
 
-/* Takes the ids that glances have found, and lists the other terms. */
+/* Takes the ids that concurrent look-ups have found, and lists the other terms. */
 static hence_status list_missed(struct batch *batch, struct txn *txn)
 {
     const size_t count = batch->terms.count;
     TRY(VECTOR_RESERVE(batch->ids, count));
     TRY(VECTOR_RESERVE(batch->missed, count));
-    if (batch->glanced < count) {
-        batch_begin_glance(batch, txn);
-        batch_end_glance(batch);
+    if (batch->looked_up < count) {
+        batch_begin_lookup(batch, txn);
+        batch_end_lookup(batch);
     }
     term_id *ids = batch->ids.items;
     size_t missed = 0;
@@ -363,7 +364,7 @@ void batch_clear(struct batch *batch)
     batch->statements.count = 0;
     batch->ill_typed.count = 0;
     batch->missed.count = 0;
-    batch->sought = batch->glanced = 0;
+    batch->sought = batch->looked_up = 0;
     arena_reset(&batch->copies);
 }
 

@@ -30,8 +30,8 @@ struct batch {
     VECTOR(uint32_t) ill_typed; /* The numbers of such literals, ascending. */
     uint32_t *slots;            /* Term numbers plus one. */
     size_t slot_count;
-    struct glance glance;
-    size_t glanced;          /* The first terms, which a glance has started on. */
+    struct concurrent_lookup lookup;
+    size_t looked_up;        /* The first terms, which a look-up has started on. */
     VECTOR(uint32_t) missed; /* The numbers of the terms that it did not find. */
     struct arena copies;
     struct buffer scratch;
@@ -70,9 +70,9 @@ MUST_USE hence_status batch_typed(struct batch *batch, struct text lexical, uint
                                   uint32_t *number);
 
 /* Terms that are added between these calls are looked up in memory as they come, which workers may
- * do side by side. What glance_begin() forbids holds meanwhile. */
-void batch_begin_glance(struct batch *batch, struct txn *txn);
-void batch_end_glance(struct batch *batch);
+ * do side by side. What dictionary_begin_lookup() forbids holds meanwhile. */
+void batch_begin_lookup(struct batch *batch, struct txn *txn);
+void batch_end_lookup(struct batch *batch);
 /* Where that pays, looks the terms so far up on disk, which workers may do side by side. The batch
  * may then grow, but not be rewound past them. */
 MUST_USE hence_status batch_seek(struct batch *batch, struct loader *loader, unsigned worker);

@@ -2,7 +2,6 @@
 
 #include "storage/base/file.h"
 #include "storage/formats/io/output_file.h"
-#include "storage/formats/io/unpack.h"
 #include "storage/formats/rdf/graph_writer.h"
 #include "storage/transaction/scan.h"
 #include "storage/tuples/sorted.h"
@@ -171,28 +170,6 @@ hence_status export_facts(struct txn *txn, const hence_export_options *options, 
     return status;
 }
 
-/* Leaves `*format` alone unless the extension names one. */
-static hence_status format_of_path(const char *path, const char **format)
-{
-    /* A file with one of these names would not be loaded as N-Quads again. */
-    static const char *const others[] = {"xml", "owl", "ofn", "dlog", "datalog", "rls",   "ymris",
-                                         "obl", "n3",  "csv", "tsv",  "json",    "jsonld"};
-    const struct text name = name_without_packing(text_of(path));
-    const char *dot = memrchr(name.data, '.', name.size);
-    const struct text extension = dot ? text_after(name, (size_t)(dot + 1 - name.data)) : TEXT("");
-    const hence_format *named = graph_format_named(extension);
-    if (named) {
-        *format = named->name;
-    }
-    for (size_t i = 0; i < COUNT_OF(others); i++) {
-        if (text_equal_folded(extension, text_of(others[i]))) {
-            return FAIL(HENCE_INVALID, "%s: graphs are written as " GRAPH_FORMATS ", not as %s",
-                        path, others[i]);
-        }
-    }
-    return HENCE_OK;
-}
-
 /* An export takes the place of whatever file it is given. */
 static hence_status refuse_own_file(const struct store *store, const char *path)
 {
@@ -211,11 +188,9 @@ static hence_status refuse_own_file(const struct store *store, const char *path)
 
 hence_status export_file(struct txn *txn, const hence_export_options *options, const char *path)
 {
-    hence_export_options settled = *options;
     TRY(refuse_own_file(txn->store, path));
-    TRY(settled.format ? HENCE_OK : format_of_path(path, &settled.format));
     struct output_file *file = NULL;
     hence_status status = output_open(path, &file);
-    status = status == HENCE_OK ? export_facts(txn, &settled, output_sink(file)) : status;
+    status = status == HENCE_OK ? export_facts(txn, options, output_sink(file)) : status;
     return output_close(file, status);
 }

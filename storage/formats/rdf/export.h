@@ -5,7 +5,7 @@
 
 MUST_USE hence_status export_facts(struct txn *txn, const hence_export_options *options,
                                    hence_sink sink);
-/* As hence_export_file(). */
+/* Replaces the file, unless it is one of the store's own. Its name does not choose the format. */
 MUST_USE hence_status export_file(struct txn *txn, const hence_export_options *options,
                                   const char *path);
 #endif

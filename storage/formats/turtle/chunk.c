@@ -241,9 +241,9 @@ hence_status chunk_parse_ahead(struct chunk *chunk, struct txn *txn)
 {
     chunk->document = NULL;
     TRY(start_over(chunk, &chunk->text));
-    batch_begin_glance(&chunk->batch, txn);
+    batch_begin_lookup(&chunk->batch, txn);
     const hence_status status = parse(chunk);
-    batch_end_glance(&chunk->batch);
+    batch_end_lookup(&chunk->batch);
     return status;
 }
 

@@ -24,12 +24,12 @@ static void write_patch(const struct record *record)
 {
     const hence_txn_options limits = fuzz_options();
     const struct log_reader log = {.store = &fuzz_store()->store};
-    struct patch_writer writer;
+    struct rdf_patch_writer writer;
     struct buffer out = {0};
-    patch_writer_init(&writer, NULL, HENCE_FACTS_ALL, &limits);
-    patch_writer_start(&writer, &log, record, &out);
-    (void)is_sound(patch_writer_continue(&writer, LARGEST_PATCH, &out));
-    patch_writer_free(&writer);
+    rdf_patch_writer_init(&writer, NULL, HENCE_FACTS_ALL, &limits);
+    rdf_patch_writer_start(&writer, &log, record, &out);
+    (void)is_sound(rdf_patch_writer_continue(&writer, LARGEST_PATCH, &out));
+    rdf_patch_writer_free(&writer);
     buffer_free(&out);
 }
 
@@ -103,7 +103,7 @@ static bool recover_from_segment(struct text bytes)
 {
     hence_txn *txn = fuzz_begin(HENCE_WRITE);
     const struct lineage lineage = lineage_of(&txn->txn.catalog.header);
-    const struct file_path path = log_segment_path(txn->txn.store, lineage.version + 1);
+    const struct file_path path = log_file_path(txn->txn.store, lineage.version + 1);
     char *mended = fuzz_exact_copy(bytes);
     mend_heads((uint8_t *)mended, bytes.size, lineage);
     fuzz_write_file(&path, (struct text){mended, bytes.size});

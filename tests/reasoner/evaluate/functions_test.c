@@ -4,6 +4,7 @@
 
 #include "reasoner/api/handles.h"
 #include "reasoner/evaluate/expr/order.h"
+#include "reasoner/languages/common/parser.h"
 
 #define DATE(text) "\"" text "\"^^xsd:date"
 #define STAMP(text) "\"" text "\"^^xsd:dateTime"

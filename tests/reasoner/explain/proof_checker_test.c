@@ -388,7 +388,7 @@ static struct model_literal triple(int subject, int predicate, int object)
     return (struct model_literal){.atom = {MODEL_TRIPLES, {subject, predicate, object}}};
 }
 
-/* Those that docs/explain.md lists, less the clashes, which these programs do not have. */
+/* Those that docs/guide/explain.md lists, less the clashes, which these programs do not have. */
 static void add_equality_axioms(struct checker *checker)
 {
     enum {

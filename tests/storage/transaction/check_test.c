@@ -36,10 +36,12 @@ static struct txn *tamper(struct fixture *fixture)
     return txn;
 }
 
+/* For a transaction from tamper(), which is the first member of its handle. */
 static void finish(struct txn *txn)
 {
+    _Static_assert(offsetof(hence_txn, txn) == 0, "the cast below");
     assert_ok(txn_commit(txn));
-    hence_rollback(handle_of(txn));
+    hence_rollback((hence_txn *)txn);
 }
 
 static term_id named(struct txn *txn, const char *name)

@@ -44,10 +44,10 @@ static hence_status widen_by_one(struct execution *execution, const bool **marks
     return HENCE_OK;
 }
 
-hence_status setting_advance(struct setting *setting, const struct stage *stage,
+hence_status setting_advance(struct setting *setting, const struct query_operator *op,
                              const bool *certain, const bool *possible)
 {
-    setting->openings = stage->expected;
+    setting->openings = op->expected;
     setting->repeated = true;
     TRY(widen(setting->execution, &setting->certain, certain));
     return widen(setting->execution, &setting->possible, possible);
@@ -60,11 +60,11 @@ hence_status setting_bind(struct setting *setting, uint32_t variable)
 }
 
 hence_status compile_match(const struct setting *setting, struct body body, size_t offset,
-                           struct stage **stage)
+                           struct query_operator **op)
 {
     /* What is only possibly bound mostly is, and SKOLEM may need it to be. */
     const hence_status status = match_new(setting->execution, body, setting->possible,
-                                          setting->wanted, setting->openings, stage);
+                                          setting->wanted, setting->openings, op);
     if (status == HENCE_INVALID) {
         return LEXER_FAIL(HENCE_INVALID, setting->lexer, offset,
                           "SKOLEM needs its last argument, or all the others, to be bound");
@@ -74,14 +74,14 @@ hence_status compile_match(const struct setting *setting, struct body body, size
 }
 
 static hence_status add_exists(const struct setting *setting, const struct pattern *pattern,
-                               bool negated, term_id *saved, struct stage **stage)
+                               bool negated, term_id *saved, struct query_operator **op)
 {
     struct variable_list touched;
     TRY(saved ? HENCE_OK
               : ARENA_NEW(&setting->execution->arena, saved, setting->execution->variables.count));
     TRY(execution_list(setting->execution, pattern->mentioned, &touched));
-    TRY(exists_new(setting->execution, touched, saved, negated, stage));
-    (*stage)->expected = setting->openings / 2;
+    TRY(exists_new(setting->execution, touched, saved, negated, op));
+    (*op)->expected = setting->openings / 2;
     return HENCE_OK;
 }
 
@@ -108,19 +108,19 @@ hence_status compile_exists(const struct setting *setting, const struct expr *ex
 }
 
 hence_status compile_expression(const struct setting *setting, const struct expr *expr,
-                                uint32_t variable, struct stage **stage)
+                                uint32_t variable, struct query_operator **op)
 {
     struct operator_list tests = {0};
     const bool filters = variable == NO_VARIABLE;
     TRY(compile_exists(setting, expr, &tests));
     if (filters && expr_exists(expr)) {
-        *stage = tests.first;
+        *op = tests.first;
         return HENCE_OK;
     }
-    TRY(filters ? filter_new(setting->execution, expr, stage)
-                : bind_new(setting->execution, expr, variable, stage));
-    (*stage)->child = tests.first;
-    (*stage)->expected = filters ? setting->openings / 2 : setting->openings;
+    TRY(filters ? filter_new(setting->execution, expr, op)
+                : bind_new(setting->execution, expr, variable, op));
+    (*op)->child = tests.first;
+    (*op)->expected = filters ? setting->openings / 2 : setting->openings;
     return HENCE_OK;
 }
 
@@ -138,7 +138,7 @@ static hence_status isolate(const struct setting *setting, struct setting *alone
 /* Keeps a pattern's solutions, for each value of `parameter` if that is a variable. */
 static hence_status add_hash_join(const struct setting *setting, const struct pattern *pattern,
                                   uint32_t parameter, struct hash_join_spec spec,
-                                  struct stage **stage)
+                                  struct query_operator **op)
 {
     struct execution *execution = setting->execution;
     const uint32_t count = execution->variables.count;
@@ -159,13 +159,13 @@ static hence_status add_hash_join(const struct setting *setting, const struct pa
             }
         }
     }
-    TRY(hash_join_new(execution, spec, stage));
-    (*stage)->expected = setting->openings * (spec.key_count ? 1 : (*stage)->expected);
+    TRY(hash_join_new(execution, spec, op));
+    (*op)->expected = setting->openings * (spec.key_count ? 1 : (*op)->expected);
     return HENCE_OK;
 }
 
 hence_status compile_minus(const struct setting *setting, const struct pattern *right,
-                           const bool *left, struct stage **stage)
+                           const bool *left, struct query_operator **op)
 {
     const struct variable_names *variables = &setting->execution->variables;
     bool always_overlaps = false;
@@ -175,16 +175,16 @@ hence_status compile_minus(const struct setting *setting, const struct pattern *
     struct setting inner = *setting;
     inner.wanted = NULL;
     TRY(always_overlaps ? HENCE_OK : isolate(setting, &inner));
-    TRY(compile_pattern(&inner, right, stage));
+    TRY(compile_pattern(&inner, right, op));
     if (!always_overlaps) {
         const struct hash_join_spec spec = {.must_overlap = true};
-        TRY(add_hash_join(setting, right, setting->graph, spec, stage));
+        TRY(add_hash_join(setting, right, setting->graph, spec, op));
     }
-    return add_exists(setting, right, true, NULL, stage);
+    return add_exists(setting, right, true, NULL, op);
 }
 
 hence_status compile_gapped(const struct setting *setting, const struct pattern *atom,
-                            struct stage **stage)
+                            struct query_operator **op)
 {
     struct execution *execution = setting->execution;
     struct setting inner = *setting;
@@ -206,35 +206,34 @@ hence_status compile_gapped(const struct setting *setting, const struct pattern 
     inner.wanted = NULL;
     const bool keeps_table = hidden.count && !has_key;
     TRY(keeps_table ? isolate(setting, &inner) : HENCE_OK);
-    TRY(compile_match(&inner, atom->body, atom->offset, stage));
+    TRY(compile_match(&inner, atom->body, atom->offset, op));
     if (keeps_table) {
-        return add_hash_join(setting, atom, NO_VARIABLE, (struct hash_join_spec){0}, stage);
+        return add_hash_join(setting, atom, NO_VARIABLE, (struct hash_join_spec){0}, op);
     }
-    return hidden.count ? scope_barrier_new(execution, hidden, setting->substituted, stage)
-                        : HENCE_OK;
+    return hidden.count ? scope_barrier_new(execution, hidden, setting->substituted, op) : HENCE_OK;
 }
 
 static hence_status compile_union(const struct setting *setting, const struct pattern *pattern,
-                                  struct stage **stage)
+                                  struct query_operator **op)
 {
     struct operator_list branches = {0};
     for (size_t i = 0; i < pattern->part_count; i++) {
-        struct stage *branch = NULL;
+        struct query_operator *branch = NULL;
         TRY(compile_pattern(setting, pattern->parts[i], &branch));
         operator_list_add(&branches, branch);
     }
-    return union_new(setting->execution, branches, stage);
+    return union_new(setting->execution, branches, op);
 }
 
 static hence_status add_rename(struct setting *setting, const uint32_t *from, uint32_t to,
                                struct operator_list *steps)
 {
     struct variable_list target = {0};
-    struct stage *stage = NULL;
+    struct query_operator *op = NULL;
     TRY(execution_push(setting->execution, &target, to));
-    TRY(rename_new(setting->execution, from, target, &stage));
-    stage->expected = setting->openings;
-    operator_list_add(steps, stage);
+    TRY(rename_new(setting->execution, from, target, &op));
+    op->expected = setting->openings;
+    operator_list_add(steps, op);
     return HENCE_OK;
 }
 
@@ -244,25 +243,25 @@ static hence_status add_graph_list(struct setting *setting, const struct pattern
 {
     struct execution *execution = setting->execution;
     const struct pattern *any = graph->parts[1];
-    struct stage *stage = NULL;
+    struct query_operator *op = NULL;
     if (graph->name.constant || setting->certain[graph->variable]) {
-        TRY(compile_pattern(setting, any, &stage));
-        TRY(add_exists(setting, any, false, NULL, &stage));
+        TRY(compile_pattern(setting, any, &op));
+        TRY(add_exists(setting, any, false, NULL, &op));
     } else {
         struct setting alone;
         struct hash_join_spec spec = {.key_count = 1};
         TRY(setting_start(execution, setting->lexer, &alone));
         TRY(execution_push(execution, &spec.columns, graph->variable));
         spec.touched = spec.columns;
-        TRY(compile_pattern(&alone, any, &stage));
-        TRY(distinct_new(execution, spec.columns, &stage));
-        stage->expected = sqrt(stage->expected);
-        TRY(hash_join_new(execution, spec, &stage));
-        stage->expected *= setting->openings;
+        TRY(compile_pattern(&alone, any, &op));
+        TRY(distinct_new(execution, spec.columns, &op));
+        op->expected = sqrt(op->expected);
+        TRY(hash_join_new(execution, spec, &op));
+        op->expected *= setting->openings;
         TRY(setting_bind(setting, graph->variable));
     }
-    operator_list_add(steps, stage);
-    return setting_advance(setting, stage, NULL, NULL);
+    operator_list_add(steps, op);
+    return setting_advance(setting, op, NULL, NULL);
 }
 
 /* Whether the group starts with atoms that find the active graph themselves. */
@@ -274,12 +273,12 @@ static bool finds_graph(const struct pattern *graph)
 }
 
 static hence_status compile_graph(const struct setting *setting, const struct pattern *graph,
-                                  struct stage **stage)
+                                  struct query_operator **op)
 {
     struct execution *execution = setting->execution;
     struct setting inner = *setting;
     struct operator_list steps = {0};
-    struct stage *body = NULL;
+    struct query_operator *body = NULL;
     inner.graph = graph->variable;
     inner.wanted = NULL;
     if (!graph->name.constant) {
@@ -294,7 +293,7 @@ static hence_status compile_graph(const struct setting *setting, const struct pa
     inner.openings = body->expected;
     TRY(graph->name.constant ? HENCE_OK
                              : add_rename(&inner, &graph->variable, graph->name.variable, &steps));
-    return sequence_new(execution, steps, stage);
+    return sequence_new(execution, steps, op);
 }
 
 static bool is_among(struct argument argument, const bool *marks)
@@ -303,7 +302,7 @@ static bool is_among(struct argument argument, const bool *marks)
 }
 
 static hence_status compile_step(const struct setting *alone, const struct path_pattern *search,
-                                 uint32_t near, bool is_given, struct stage **stage)
+                                 uint32_t near, bool is_given, struct query_operator **op)
 {
     struct setting inner = *alone;
     TRY(setting_bind(&inner, near));
@@ -311,11 +310,11 @@ static hence_status compile_step(const struct setting *alone, const struct path_
     inner.wanted = inner.certain;
     TRY(widen_by_one(inner.execution, &inner.wanted,
                      near == search->from ? search->to : search->from));
-    return compile_pattern(&inner, search->step, stage);
+    return compile_pattern(&inner, search->step, op);
 }
 
 static hence_status compile_path_search(const struct setting *setting,
-                                        const struct pattern *pattern, struct stage **stage)
+                                        const struct pattern *pattern, struct query_operator **op)
 {
     const struct path_pattern *search = pattern->search;
     const bool has_subject = is_among(search->subject, setting->certain);
@@ -349,23 +348,23 @@ static hence_status compile_path_search(const struct setting *setting,
         TRY(compile_step(&alone, search, search->to, spec.has_constant, &spec.backward));
     }
     setting->execution->expected_work = INFINITY;
-    TRY(path_search_new(setting->execution, spec, stage));
-    (*stage)->expected = alone.openings;
+    TRY(path_search_new(setting->execution, spec, op));
+    (*op)->expected = alone.openings;
     return HENCE_OK;
 }
 
 static hence_status compile_values(const struct setting *setting, const struct pattern *pattern,
-                                   struct stage **stage)
+                                   struct query_operator **op)
 {
     bool is_searched = false;
     for (size_t i = 0; i < pattern->columns.count; i++) {
         is_searched |= setting->possible[pattern->columns.slots[i]];
     }
-    TRY(values_new(setting->execution, pattern->columns, pattern->rows, pattern->row_count, stage));
+    TRY(values_new(setting->execution, pattern->columns, pattern->rows, pattern->row_count, op));
     if (is_searched && pattern->row_count > MOST_SCANNED_ROWS) {
-        return add_hash_join(setting, pattern, NO_VARIABLE, (struct hash_join_spec){0}, stage);
+        return add_hash_join(setting, pattern, NO_VARIABLE, (struct hash_join_spec){0}, op);
     }
-    (*stage)->expected = setting->openings * (is_searched ? 1 : (*stage)->expected);
+    (*op)->expected = setting->openings * (is_searched ? 1 : (*op)->expected);
     return HENCE_OK;
 }
 
@@ -396,18 +395,18 @@ static hence_status pass_inputs(const struct setting *setting, const struct patt
     TRY(to.count ? estimate_solutions(execution, select->where, inner->certain, &all) : HENCE_OK);
     TRY(to.count ? estimate_solutions(execution, select->where, given.certain, &each) : HENCE_OK);
     if (substitutes || setting->openings * (each + OPENING_ROWS) < all) {
-        struct stage *stage = NULL;
-        TRY(rename_new(execution, from.slots, to, &stage));
-        stage->expected = setting->openings;
-        operator_list_add(steps, stage);
+        struct query_operator *op = NULL;
+        TRY(rename_new(execution, from.slots, to, &op));
+        op->expected = setting->openings;
+        operator_list_add(steps, op);
         *inner = given;
-        return setting_advance(inner, stage, NULL, NULL);
+        return setting_advance(inner, op, NULL, NULL);
     }
     return HENCE_OK;
 }
 
 static hence_status compile_subquery(const struct setting *setting, const struct pattern *pattern,
-                                     struct stage **stage)
+                                     struct query_operator **op)
 {
     struct execution *execution = setting->execution;
     const struct select *select = pattern->select;
@@ -417,17 +416,17 @@ static hence_status compile_subquery(const struct setting *setting, const struct
     TRY(isolate(setting, &inner));
     TRY(pass_inputs(setting, pattern, &inner, &steps));
     const bool needs_hash_join = setting->repeated && !steps.first;
-    TRY(compile_select(&inner, select, stage));
-    operator_list_add(&steps, *stage);
+    TRY(compile_select(&inner, select, op));
+    operator_list_add(&steps, *op);
     for (size_t i = 0; i < select->projection_count; i++) {
         TRY(execution_push(execution, &projected, select->projections[i].variable));
     }
-    TRY(rename_new(execution, projected.slots, pattern->columns, stage));
-    (*stage)->expected = steps.last->expected;
-    operator_list_add(&steps, *stage);
-    TRY(sequence_new(execution, steps, stage));
+    TRY(rename_new(execution, projected.slots, pattern->columns, op));
+    (*op)->expected = steps.last->expected;
+    operator_list_add(&steps, *op);
+    TRY(sequence_new(execution, steps, op));
     return needs_hash_join
-               ? add_hash_join(setting, pattern, setting->graph, (struct hash_join_spec){0}, stage)
+               ? add_hash_join(setting, pattern, setting->graph, (struct hash_join_spec){0}, op)
                : HENCE_OK;
 }
 
@@ -448,7 +447,7 @@ static hence_status find_sent(const struct setting *setting, const struct patter
 }
 
 hence_status compile_service(const struct setting *setting, const struct pattern *pattern,
-                             struct operator_list *earlier, struct stage **stage)
+                             struct operator_list *earlier, struct query_operator **op)
 {
     struct execution *execution = setting->execution;
     struct variable_list sent = {0};
@@ -458,54 +457,54 @@ hence_status compile_service(const struct setting *setting, const struct pattern
     }
     execution->expected_work = INFINITY;
     TRY(find_sent(setting, pattern, &sent));
-    TRY(service_new(execution, pattern, sent, stage));
+    TRY(service_new(execution, pattern, sent, op));
     if (!sent.count) {
         return add_hash_join(setting, pattern,
                              pattern->name.constant ? NO_VARIABLE : pattern->name.variable,
-                             (struct hash_join_spec){0}, stage);
+                             (struct hash_join_spec){0}, op);
     }
-    (*stage)->expected = setting->openings;
+    (*op)->expected = setting->openings;
     if (earlier && earlier->first) {
-        struct stage *inputs = NULL;
+        struct query_operator *inputs = NULL;
         TRY(sequence_new(execution, *earlier, &inputs));
-        TRY(lookahead_new(execution, service_announce, *stage, &inputs));
+        TRY(lookahead_new(execution, service_announce, *op, &inputs));
         *earlier = (struct operator_list){inputs, inputs};
     }
     return HENCE_OK;
 }
 
 hence_status compile_pattern(const struct setting *setting, const struct pattern *pattern,
-                             struct stage **stage)
+                             struct query_operator **op)
 {
     switch (pattern->kind) {
     case PATTERN_BASIC:
-        return compile_match(setting, pattern->body, pattern->offset, stage);
+        return compile_match(setting, pattern->body, pattern->offset, op);
     case PATTERN_UNION:
-        return compile_union(setting, pattern, stage);
+        return compile_union(setting, pattern, op);
     case PATTERN_GRAPH:
-        return compile_graph(setting, pattern, stage);
+        return compile_graph(setting, pattern, op);
     case PATTERN_PATH_SEARCH:
-        return compile_path_search(setting, pattern, stage);
+        return compile_path_search(setting, pattern, op);
     case PATTERN_VALUES:
-        return compile_values(setting, pattern, stage);
+        return compile_values(setting, pattern, op);
     case PATTERN_SELECT:
-        return compile_subquery(setting, pattern, stage);
+        return compile_subquery(setting, pattern, op);
     case PATTERN_SERVICE:
-        return compile_service(setting, pattern, NULL, stage);
+        return compile_service(setting, pattern, NULL, op);
     default:
-        return compile_group(setting, pattern, false, stage);
+        return compile_group(setting, pattern, false, op);
     }
 }
 
 hence_status compile_joined(const struct setting *setting, const struct pattern *pattern,
-                            struct stage **stage)
+                            struct query_operator **op)
 {
     const bool keeps_itself = pattern->kind == PATTERN_SELECT || pattern->kind == PATTERN_SERVICE;
     if (!pattern->varies || keeps_itself || !setting->repeated || setting->substituted) {
-        return compile_pattern(setting, pattern, stage);
+        return compile_pattern(setting, pattern, op);
     }
     struct setting alone;
     TRY(isolate(setting, &alone));
-    TRY(compile_pattern(&alone, pattern, stage));
-    return add_hash_join(setting, pattern, setting->graph, (struct hash_join_spec){0}, stage);
+    TRY(compile_pattern(&alone, pattern, op));
+    return add_hash_join(setting, pattern, setting->graph, (struct hash_join_spec){0}, op);
 }

@@ -82,24 +82,24 @@ static hence_status add_join(struct explainer *explainer, const struct join *joi
     return HENCE_OK;
 }
 
-static hence_status add_operator(struct explainer *explainer, const struct stage *stage,
+static hence_status add_operator(struct explainer *explainer, const struct query_operator *op,
                                  unsigned depth)
 {
-    start_line(explainer, stage->expected, stage->rows, depth);
-    buffer_string(explainer->out, stage->type->title);
-    for (size_t i = 0; i < stage->variables.count && !match_join(stage, 0); i++) {
-        add_variable(explainer, stage->variables.slots[i]);
+    start_line(explainer, op->expected, op->rows, depth);
+    buffer_string(explainer->out, op->type->title);
+    for (size_t i = 0; i < op->variables.count && !match_join(op, 0); i++) {
+        add_variable(explainer, op->variables.slots[i]);
     }
-    TRY(stage->expr ? add_expr(explainer, stage->expr) : HENCE_OK);
+    TRY(op->expr ? add_expr(explainer, op->expr) : HENCE_OK);
     buffer_char(explainer->out, '\n');
-    for (size_t i = 0; match_join(stage, i); i++) {
+    for (size_t i = 0; match_join(op, i); i++) {
         if (i > 0) {
             buffer_format(explainer->out, "%*sor, with other variables bound\n",
                           (int)depth * 2 + 27, "");
         }
-        TRY(add_join(explainer, match_join(stage, i), i ? 0 : stage->expected, depth + 1));
+        TRY(add_join(explainer, match_join(op, i), i ? 0 : op->expected, depth + 1));
     }
-    for (const struct stage *child = stage->child; child; child = child->sibling) {
+    for (const struct query_operator *child = op->child; child; child = child->sibling) {
         TRY(add_operator(explainer, child, depth + 1));
     }
     return buffer_status(explainer->out);
@@ -123,8 +123,8 @@ static hence_status name_variables(struct explainer *explainer)
     return HENCE_OK;
 }
 
-hence_status explain_stages(const struct stage *root, const struct prefixes *prefixes,
-                            struct buffer *out)
+hence_status explain_operators(const struct query_operator *root, const struct prefixes *prefixes,
+                               struct buffer *out)
 {
     struct execution *execution = root->execution;
     struct explainer explainer = {

@@ -129,11 +129,11 @@ static hence_status time_conditions(struct group_compiler *group, bool of_option
     return HENCE_OK;
 }
 
-static hence_status add_step(struct group_compiler *group, struct stage *stage,
+static hence_status add_step(struct group_compiler *group, struct query_operator *op,
                              const struct pattern *pattern)
 {
-    operator_list_add(&group->steps, stage);
-    return setting_advance(&group->now, stage, pattern ? pattern->certain : NULL,
+    operator_list_add(&group->steps, op);
+    return setting_advance(&group->now, op, pattern ? pattern->certain : NULL,
                            pattern ? pattern->possible : NULL);
 }
 
@@ -155,11 +155,11 @@ static hence_status add_filters(struct group_compiler *group, size_t done)
 {
     for (size_t i = 0; i < group->condition_count; i++) {
         struct condition *condition = &group->conditions[i];
-        struct stage *stage = NULL;
+        struct query_operator *op = NULL;
         if (is_due(condition, done)) {
             place(group, condition);
-            TRY(compile_expression(&group->now, condition->expr, NO_VARIABLE, &stage));
-            TRY(add_step(group, stage, NULL));
+            TRY(compile_expression(&group->now, condition->expr, NO_VARIABLE, &op));
+            TRY(add_step(group, op, NULL));
         }
     }
     return HENCE_OK;
@@ -245,17 +245,17 @@ static hence_status drop_repeats(struct group_compiler *group, size_t done, cons
         some_died |= group->now.possible[i] && mentioned[i] && !live[i];
         TRY(group->now.possible[i] && live[i] ? execution_push(execution, &kept, i) : HENCE_OK);
     }
-    struct stage *stage = NULL;
+    struct query_operator *op = NULL;
     if (some_died) {
-        TRY(sequence_new(execution, group->steps, &stage));
-        TRY(reduce_new(execution, kept, &stage));
-        group->steps = (struct operator_list){stage, stage};
+        TRY(sequence_new(execution, group->steps, &op));
+        TRY(reduce_new(execution, kept, &op));
+        group->steps = (struct operator_list){op, op};
     }
     return HENCE_OK;
 }
 
 static hence_status compile_basic(struct group_compiler *group, size_t number, const bool *wanted,
-                                  struct stage **stage)
+                                  struct query_operator **op)
 {
     struct arena *arena = &group->execution->arena;
     const struct pattern *basic = group->schedule.items[number].pattern;
@@ -275,11 +275,11 @@ static hence_status compile_basic(struct group_compiler *group, size_t number, c
         }
     }
     TRY(find_live(group, number + 1, wanted, &setting.wanted));
-    return compile_match(&setting, body, basic->offset, stage);
+    return compile_match(&setting, body, basic->offset, op);
 }
 
 static hence_status compile_part(struct group_compiler *group, size_t number, const bool *wanted,
-                                 struct stage **stage)
+                                 struct query_operator **op)
 {
     const struct scheduled *item = &group->schedule.items[number];
     const struct pattern *part = item->pattern;
@@ -287,21 +287,21 @@ static hence_status compile_part(struct group_compiler *group, size_t number, co
     TRY(find_live(group, number + 1, wanted, &setting.wanted));
     switch (part->kind) {
     case PATTERN_BASIC:
-        return part->gaps.count ? compile_gapped(&setting, part, stage)
-                                : compile_basic(group, number, wanted, stage);
+        return part->gaps.count ? compile_gapped(&setting, part, op)
+                                : compile_basic(group, number, wanted, op);
     case PATTERN_SERVICE:
-        return compile_service(&setting, part, &group->steps, stage);
+        return compile_service(&setting, part, &group->steps, op);
     case PATTERN_OPTIONAL:
-        TRY(compile_group(&setting, part->parts[0], true, stage));
-        TRY(optional_new(group->execution, stage));
-        (*stage)->expected = MAX((*stage)->expected, group->now.openings);
+        TRY(compile_group(&setting, part->parts[0], true, op));
+        TRY(optional_new(group->execution, op));
+        (*op)->expected = MAX((*op)->expected, group->now.openings);
         return HENCE_OK;
     case PATTERN_MINUS:
-        return compile_minus(&group->now, part->parts[0], item->left, stage);
+        return compile_minus(&group->now, part->parts[0], item->left, op);
     case PATTERN_BIND:
-        return compile_expression(&group->now, part->expr, part->variable, stage);
+        return compile_expression(&group->now, part->expr, part->variable, op);
     default:
-        return compile_joined(&setting, part, stage);
+        return compile_joined(&setting, part, op);
     }
 }
 
@@ -311,10 +311,10 @@ static hence_status add_parts(struct group_compiler *group, const bool *wanted)
     TRY(wanted && has_later_uses ? note_uses(group) : HENCE_OK);
     TRY(add_filters(group, 0));
     for (size_t i = 0; i < group->schedule.count; i++) {
-        struct stage *stage = NULL;
+        struct query_operator *op = NULL;
         TRY(control_check(group->execution->control));
-        TRY(compile_part(group, i, wanted, &stage));
-        TRY(add_step(group, stage, group->schedule.items[i].pattern));
+        TRY(compile_part(group, i, wanted, &op));
+        TRY(add_step(group, op, group->schedule.items[i].pattern));
         TRY(add_filters(group, i + 1));
         TRY(i + 1 < group->schedule.count ? drop_repeats(group, i + 1, wanted) : HENCE_OK);
     }
@@ -322,7 +322,7 @@ static hence_status add_parts(struct group_compiler *group, const bool *wanted)
 }
 
 hence_status compile_group(const struct setting *setting, const struct pattern *group,
-                           bool of_optional, struct stage **stage)
+                           bool of_optional, struct query_operator **op)
 {
     struct execution *execution = setting->execution;
     struct group_compiler compiler = {.execution = execution, .now = *setting};
@@ -336,11 +336,11 @@ hence_status compile_group(const struct setting *setting, const struct pattern *
     TRY(compiler.condition_count ? time_conditions(&compiler, of_optional) : HENCE_OK);
     TRY(add_parts(&compiler, compiler.hidden.count || group->varies ? NULL : setting->wanted));
     if (compiler.hidden.count) {
-        TRY(sequence_new(execution, compiler.steps, stage));
-        TRY(scope_barrier_new(execution, compiler.hidden, setting->substituted, stage));
-        compiler.steps = (struct operator_list){*stage, *stage};
-        TRY(setting_advance(&compiler.now, *stage, setting->certain, setting->possible));
+        TRY(sequence_new(execution, compiler.steps, op));
+        TRY(scope_barrier_new(execution, compiler.hidden, setting->substituted, op));
+        compiler.steps = (struct operator_list){*op, *op};
+        TRY(setting_advance(&compiler.now, *op, setting->certain, setting->possible));
         TRY(add_filters(&compiler, SIZE_MAX));
     }
-    return sequence_new(execution, compiler.steps, stage);
+    return sequence_new(execution, compiler.steps, op);
 }

@@ -12,32 +12,32 @@ struct pipeline {
     bool *read; /* By HAVING or ORDER BY. */
 };
 
-static hence_status add_step(struct pipeline *pipeline, struct stage *stage, const bool *certain,
-                             const bool *possible)
+static hence_status add_step(struct pipeline *pipeline, struct query_operator *op,
+                             const bool *certain, const bool *possible)
 {
-    operator_list_add(&pipeline->steps, stage);
-    return setting_advance(&pipeline->now, stage, certain, possible);
+    operator_list_add(&pipeline->steps, op);
+    return setting_advance(&pipeline->now, op, certain, possible);
 }
 
 static hence_status add_pattern(struct pipeline *pipeline, const struct pattern *pattern)
 {
-    struct stage *stage = NULL;
-    TRY(compile_pattern(&pipeline->now, pattern, &stage));
+    struct query_operator *op = NULL;
+    TRY(compile_pattern(&pipeline->now, pattern, &op));
     pipeline->now.wanted = NULL;
-    return add_step(pipeline, stage, pattern->certain, pattern->possible);
+    return add_step(pipeline, op, pattern->certain, pattern->possible);
 }
 
 static hence_status add_expression(struct pipeline *pipeline, const struct expr *expr,
                                    uint32_t variable)
 {
-    struct stage *stage = NULL;
+    struct query_operator *op = NULL;
     bool *assigned = NULL;
-    TRY(compile_expression(&pipeline->now, expr, variable, &stage));
+    TRY(compile_expression(&pipeline->now, expr, variable, &op));
     if (variable != NO_VARIABLE) {
         TRY(execution_marks(pipeline->execution, NULL, &assigned));
         assigned[variable] = true;
     }
-    return add_step(pipeline, stage, NULL, assigned);
+    return add_step(pipeline, op, NULL, assigned);
 }
 
 static hence_status add_assignments(struct pipeline *pipeline, const struct projection *projections,
@@ -122,11 +122,11 @@ static hence_status add_grouping(struct pipeline *pipeline, const struct setting
             bound[i] = true;
         }
     }
-    struct stage *stage = children.first;
-    TRY(grouping_new(execution, spec, &stage));
-    stage->expected = MAX(select->key_count ? sqrt(stage->expected) : 0, outside->openings);
+    struct query_operator *op = children.first;
+    TRY(grouping_new(execution, spec, &op));
+    op->expected = MAX(select->key_count ? sqrt(op->expected) : 0, outside->openings);
     pipeline->now = *outside;
-    return add_step(pipeline, stage, NULL, bound);
+    return add_step(pipeline, op, NULL, bound);
 }
 
 static hence_status find_reads(struct pipeline *pipeline)
@@ -169,7 +169,7 @@ static bool only_projects(const struct select *select)
     return !select->grouped && !select->having_count;
 }
 
-static hence_status add_ordering(struct pipeline *pipeline, struct stage **stage)
+static hence_status add_ordering(struct pipeline *pipeline, struct query_operator **op)
 {
     struct execution *execution = pipeline->execution;
     const struct select *select = pipeline->select;
@@ -177,22 +177,22 @@ static hence_status add_ordering(struct pipeline *pipeline, struct stage **stage
     const bool distinct_last = select->distinct && !distinct_first;
     struct variable_list projected;
     TRY(execution_list(execution, pipeline->projected, &projected));
-    TRY(sequence_new(execution, pipeline->steps, stage));
-    TRY(distinct_first ? distinct_new(execution, projected, stage) : HENCE_OK);
-    struct operator_list children = {*stage, *stage};
+    TRY(sequence_new(execution, pipeline->steps, op));
+    TRY(distinct_first ? distinct_new(execution, projected, op) : HENCE_OK);
+    struct operator_list children = {*op, *op};
     for (size_t i = 0; i < select->order_count; i++) {
         TRY(compile_exists(&pipeline->now, &select->order[i].expr, &children));
     }
     const uint64_t needed =
         distinct_last || select->limit == NO_LIMIT ? NO_LIMIT : select->skip + select->limit;
     if (select->order_count) {
-        TRY(sort_new(execution, select->order, select->order_count, projected, needed, stage));
+        TRY(sort_new(execution, select->order, select->order_count, projected, needed, op));
     }
-    return distinct_last ? distinct_new(execution, projected, stage) : HENCE_OK;
+    return distinct_last ? distinct_new(execution, projected, op) : HENCE_OK;
 }
 
 hence_status compile_select(const struct setting *setting, const struct select *select,
-                            struct stage **stage)
+                            struct query_operator **op)
 {
     struct pipeline pipeline = {.execution = setting->execution, .select = select, .now = *setting};
     TRY(find_reads(&pipeline));
@@ -206,11 +206,11 @@ hence_status compile_select(const struct setting *setting, const struct select *
     }
     TRY(select->values ? add_pattern(&pipeline, select->values) : HENCE_OK);
     TRY(add_assignments(&pipeline, select->projections, select->projection_count));
-    TRY(add_ordering(&pipeline, stage));
+    TRY(add_ordering(&pipeline, op));
     if (!select->skip && select->limit == NO_LIMIT) {
         return HENCE_OK;
     }
     const struct slice_spec slice = {select->skip, select->limit, select->first_variable,
                                      select->end_variable};
-    return slice_new(setting->execution, slice, stage);
+    return slice_new(setting->execution, slice, op);
 }

@@ -1,7 +1,7 @@
 /* Reads an endpoint's answer to a SELECT, in the JSON or the XML results format. */
 #ifndef HENCE_SPARQL_REMOTE_REPLY_H
 #define HENCE_SPARQL_REMOTE_REPLY_H
-#include "reasoner/evaluate/operators/stage.h"
+#include "reasoner/evaluate/operators/operator.h"
 
 /* Appends a row of `columns` for each solution; other variables are passed over. Blank nodes are
  * new ones. HENCE_INVALID if the text is not such an answer. */

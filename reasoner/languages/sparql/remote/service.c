@@ -12,7 +12,7 @@ enum {
 };
 
 struct remote {
-    struct stage stage; /* Of its variables, those that are sent come first. */
+    struct query_operator op; /* Of its variables, those that are sent come first. */
     const struct pattern *pattern;
     struct variable_list sent;
     struct keymap keys;
@@ -73,7 +73,7 @@ static hence_status spell_query(struct remote *remote)
     buffer_string(out, "{ VALUES (");
     for (size_t i = 0; i < remote->sent.count; i++) {
         buffer_string(out, i ? " ?" : "?");
-        buffer_text(out, remote->stage.execution->variables.names[remote->sent.slots[i]]);
+        buffer_text(out, remote->op.execution->variables.names[remote->sent.slots[i]]);
     }
     buffer_string(out, ") { ");
     size_t spelt = 0;
@@ -90,8 +90,8 @@ static hence_status spell_query(struct remote *remote)
 
 static hence_status ask_endpoint(struct remote *remote)
 {
-    struct execution *execution = remote->stage.execution;
-    const term_id id = argument_value(remote->pattern->name, remote->stage.slots);
+    struct execution *execution = remote->op.execution;
+    const term_id id = argument_value(remote->pattern->name, remote->op.slots);
     struct term endpoint = {0};
     TRY(id ? dictionary_term(execution->joins.reader, id, &execution->arena, &endpoint) : HENCE_OK);
     if (endpoint.kind != TERM_IRI || strlen(endpoint.text.data) != endpoint.text.size) {
@@ -106,7 +106,7 @@ static hence_status ask_endpoint(struct remote *remote)
     remote->requests++;
     hence_status status = http_fetch(execution->control, &request, &response);
     if (status == HENCE_OK) {
-        status = reply_read(execution, response.body, remote->stage.variables, &remote->reply);
+        status = reply_read(execution, response.body, remote->op.variables, &remote->reply);
         status = status == HENCE_OK ? status : FAIL(status, "%s: %s", request.url, hence_error());
     }
     http_response_free(&response);
@@ -117,11 +117,11 @@ static hence_status ask_endpoint(struct remote *remote)
  * asked about before have all theirs. */
 static hence_status keep_reply(struct remote *remote)
 {
-    const size_t width = remote->stage.variables.count;
+    const size_t width = remote->op.variables.count;
     for (size_t i = remote->reply.count; i-- > 0;) {
         const uint64_t *answer = row_list_at(&remote->reply, i);
         size_t key = keymap_find(&remote->keys, answer);
-        TRY(execution_tick(remote->stage.execution));
+        TRY(execution_tick(remote->op.execution));
         if (remote->has_all) {
             TRY(keymap_add(&remote->keys, answer, &key));
         }
@@ -141,7 +141,7 @@ static hence_status fetch(struct remote *remote)
     remote->has_all = !remote->sent.count || remote->requests == MOST_BOUND_REQUESTS;
     hence_status status = status_allow(ask_endpoint(remote), STATUS_DECLINED);
     if (remote->pattern->service.silent && failure_can_be_silent(status)) {
-        control_warn(remote->stage.execution->control, "SERVICE SILENT: %s", hence_error());
+        control_warn(remote->op.execution->control, "SERVICE SILENT: %s", hence_error());
         /* An endpoint that is down is not asked again for every batch. */
         remote->has_all = remote->all_failed = true;
         remote->reply.count = 0;
@@ -155,7 +155,7 @@ static hence_status fetch(struct remote *remote)
 
 static hence_status find_key(struct remote *remote, size_t *key)
 {
-    slots_read(remote->stage.slots, remote->sent, remote->key);
+    slots_read(remote->op.slots, remote->sent, remote->key);
     if (remote->has_all) {
         *key = keymap_find(&remote->keys, remote->key);
         return HENCE_OK;
@@ -163,15 +163,15 @@ static hence_status find_key(struct remote *remote, size_t *key)
     return keymap_add(&remote->keys, remote->key, key);
 }
 
-hence_status service_announce(struct stage *service)
+hence_status service_announce(struct query_operator *service)
 {
     size_t key = 0;
     return find_key((struct remote *)service, &key);
 }
 
-static hence_status service_open(struct stage *stage)
+static hence_status service_open(struct query_operator *op)
 {
-    struct remote *remote = (struct remote *)stage;
+    struct remote *remote = (struct remote *)op;
     size_t key = 0;
     if (!remote->sent.count) {
         keymap_clear(&remote->keys);
@@ -185,27 +185,27 @@ static hence_status service_open(struct stage *stage)
     return HENCE_OK;
 }
 
-static hence_status service_next(struct stage *stage)
+static hence_status service_next(struct query_operator *op)
 {
-    struct remote *remote = (struct remote *)stage;
-    operator_unbind(stage);
-    if (stage_begins(stage) && remote->passes_input) {
+    struct remote *remote = (struct remote *)op;
+    operator_unbind(op);
+    if (operator_begins(op) && remote->passes_input) {
         return HENCE_OK;
     }
     while (remote->next) {
         const uint64_t *row = row_list_at(&remote->rows, remote->next - 1);
-        remote->next = row[remote->stage.variables.count];
-        if (operator_bind_row(stage, row)) {
+        remote->next = row[remote->op.variables.count];
+        if (operator_bind_row(op, row)) {
             return HENCE_OK;
         }
-        TRY(execution_tick(stage->execution));
+        TRY(execution_tick(op->execution));
     }
     return HENCE_END;
 }
 
-static void service_free(struct stage *stage)
+static void service_free(struct query_operator *op)
 {
-    struct remote *remote = (struct remote *)stage;
+    struct remote *remote = (struct remote *)op;
     keymap_free(&remote->keys);
     row_list_free(&remote->reply);
     row_list_free(&remote->rows);
@@ -214,10 +214,10 @@ static void service_free(struct stage *stage)
 }
 
 hence_status service_new(struct execution *execution, const struct pattern *service,
-                         struct variable_list sent, struct stage **stage)
+                         struct variable_list sent, struct query_operator **op)
 {
-    static const struct stage_type type = {"service", sizeof(struct remote), service_open,
-                                           service_next, service_free};
+    static const struct operator_type type = {"service", sizeof(struct remote), service_open,
+                                              service_next, service_free};
     struct variable_list columns = {0};
     bool *listed = NULL;
     TRY(execution_marks(execution, NULL, &listed));
@@ -227,8 +227,8 @@ hence_status service_new(struct execution *execution, const struct pattern *serv
         TRY(listed[variable] ? HENCE_OK : execution_push(execution, &columns, variable));
         listed[variable] = true;
     }
-    TRY(stage_new(execution, &type, columns, NULL, stage));
-    struct remote *remote = (struct remote *)*stage;
+    TRY(operator_new(execution, &type, columns, NULL, op));
+    struct remote *remote = (struct remote *)*op;
     remote->pattern = service;
     remote->sent = sent;
     remote->keys = execution_keymap(execution, sent.count, 1);

@@ -4,6 +4,7 @@
 #ifndef HENCE_SPARQL_SYNTAX_ALGEBRA_H
 #define HENCE_SPARQL_SYNTAX_ALGEBRA_H
 #include "reasoner/evaluate/operators/descriptions.h"
+#include "reasoner/languages/common/parser.h"
 
 enum pattern_kind {
     PATTERN_BASIC,
@@ -151,7 +152,7 @@ struct update {
 struct exists {
     struct pattern *pattern;
     bool negated;
-    struct stage *test; /* Set by the compiler. */
+    struct query_operator *test; /* Set by the compiler. */
 };
 
 /* The callback of such an expression. */

@@ -1,5 +1,5 @@
 /* What SPARQL adds to expressions: EXISTS and aggregates. */
-#include "reasoner/evaluate/operators/stages.h"
+#include "reasoner/evaluate/operators/operators.h"
 #include "reasoner/languages/sparql/syntax/grammar.h"
 
 static hence_status find_variable(void *context, struct text name, uint32_t *variable)
@@ -81,12 +81,12 @@ static hence_status read_primary(void *context, struct expr *expr)
     struct sparql_parser *parser = context;
     const struct token *token = &grammar_lexer(parser)->token;
     if (token->kind != TOKEN_WORD) {
-        return HENCE_END;
+        return STATUS_DECLINED;
     }
     if (token_is(token, "EXISTS") || token_is(token, "NOT")) {
         return read_exists(parser, expr);
     }
-    return aggregate_find(token->value) ? read_aggregate(parser, expr) : HENCE_END;
+    return aggregate_find(token->value) ? read_aggregate(parser, expr) : STATUS_DECLINED;
 }
 
 hence_status grammar_expression(struct sparql_parser *parser, struct expr *expr)

@@ -51,12 +51,12 @@ static hence_status take_solution(struct modification *change)
 }
 
 static hence_status open_pattern(struct modification *change, const struct pattern *pattern,
-                                 struct stage **stage)
+                                 struct query_operator **op)
 {
     struct setting setting;
     TRY(setting_start(&change->execution, change->lexer, &setting));
-    TRY(compile_pattern(&setting, pattern, stage));
-    return stage_open(*stage);
+    TRY(compile_pattern(&setting, pattern, op));
+    return operator_open(*op);
 }
 
 /* A store keeps no empty graphs, so a graph exists exactly while it has facts. STATUS_DECLINED if
@@ -65,9 +65,9 @@ static hence_status check_source(struct modification *change)
 {
     const struct operation *operation = change->operation;
     const bool creates = operation->kind == OPERATION_CREATE;
-    struct stage *stage = NULL;
-    TRY(open_pattern(change, operation->source, &stage));
-    const hence_status status = stage_next(stage);
+    struct query_operator *op = NULL;
+    TRY(open_pattern(change, operation->source, &op));
+    const hence_status status = operator_next(op);
     TRY(status_finished(status));
     memset(change->execution.slots, 0, operation->variables.count * sizeof(term_id));
     if ((status == HENCE_OK) != creates) {
@@ -83,16 +83,16 @@ static hence_status check_source(struct modification *change)
 static hence_status find_changes(struct modification *change)
 {
     const struct operation *operation = change->operation;
-    struct stage *stage = NULL;
+    struct query_operator *op = NULL;
     if (operation->source) {
         TRY(check_source(change));
     }
     if (!operation->where) {
         return take_solution(change);
     }
-    TRY(open_pattern(change, operation->where, &stage));
-    hence_status status = stage_next(stage);
-    for (; status == HENCE_OK; status = stage_next(stage)) {
+    TRY(open_pattern(change, operation->where, &op));
+    hence_status status = operator_next(op);
+    for (; status == HENCE_OK; status = operator_next(op)) {
         TRY(take_solution(change));
     }
     return status_finished(status);

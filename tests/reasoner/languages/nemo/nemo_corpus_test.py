@@ -8,7 +8,7 @@ import unittest
 from support import HENCE, CommandTest
 
 # Programs with existential rules whose exports differ, because a Skolem term is invented even where
-# the restricted chase finds a fitting value. docs/nemo.md has these figures.
+# the restricted chase finds a fitting value. docs/reference/nemo.md has these figures.
 INVENT_MORE = {"block", "block2", "doctors", "multinulls", "multipieces", "only_nulls"}
 NEVER_END = {"block3", "optimization"}
 

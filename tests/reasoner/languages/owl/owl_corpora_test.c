@@ -1,4 +1,4 @@
-/* The OWL 2 RL test collections. docs/ontologies.md gives each exception's reason. */
+/* The OWL 2 RL test collections. docs/guide/ontologies.md gives each exception's reason. */
 #include "tests/support/support.h"
 
 #include "reasoner/api/handles.h"

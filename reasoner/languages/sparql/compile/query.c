@@ -1,11 +1,10 @@
-#include "reasoner/languages/sparql/compile/answers.h"
+#include "reasoner/languages/sparql/compile/query.h"
 
 #include "reasoner/languages/sparql/compile/compile.h"
 
-static hence_status name_columns(struct answers *answers)
+static hence_status name_columns(struct answers *answers, const struct query *query)
 {
     static const char *const positions[] = {"subject", "predicate", "object"};
-    const struct query *query = &answers->query;
     struct arena *arena = &answers->execution.arena;
     const bool is_graph = query->form == FORM_CONSTRUCT || query->form == FORM_DESCRIBE;
     answers->kind = query->form == FORM_ASK ? HENCE_RESULT_BOOLEAN : HENCE_RESULT_ROWS;
@@ -17,15 +16,18 @@ static hence_status name_columns(struct answers *answers)
                                 ? text_of(positions[i])
                                 : query->variables.names[query->select.projections[i].variable];
     }
+    for (size_t i = 0; answers->kind == HENCE_RESULT_ROWS && i < answers->width; i++) {
+        TRY(execution_push(&answers->execution, &answers->columns,
+                           query->select.projections[i].variable));
+    }
     return ARENA_NEW(arena, answers->row, answers->width);
 }
 
 /* The modifiers pass on only what is projected, and a template needs its own variables. */
-static hence_status project_template(struct answers *answers)
+static hence_status project_template(struct execution *execution, struct query *query)
 {
-    struct execution *execution = &answers->execution;
-    const struct quad_template *quads = &answers->query.constructed;
-    struct select *select = &answers->query.select;
+    const struct quad_template *quads = &query->constructed;
+    struct select *select = &query->select;
     bool *used = NULL;
     TRY(execution_marks(execution, NULL, &used));
     for (size_t i = 0; i < quads->count; i++) {
@@ -40,9 +42,9 @@ static hence_status project_template(struct answers *answers)
     return HENCE_OK;
 }
 
-static hence_status add_describe(struct answers *answers, struct setting *setting)
+static hence_status add_describe(struct answers *answers, const struct query *query,
+                                 struct setting *setting)
 {
-    const struct query *query = &answers->query;
     struct describe_spec spec = {.constants = query->described,
                                  .constant_count = query->described_count,
                                  .matched = query->triple};
@@ -55,62 +57,24 @@ static hence_status add_describe(struct answers *answers, struct setting *settin
     return describe_new(&answers->execution, spec, answers->row, &answers->root);
 }
 
-hence_status answers_start(struct answers *answers, struct txn *txn, const hence_request *request)
+hence_status sparql_answers_start(struct answers *answers, struct txn *txn,
+                                  const hence_request *request)
 {
     struct execution *execution = &answers->execution;
-    const struct query *query = &answers->query;
+    struct query *query = NULL;
     struct setting setting;
     *answers = (struct answers){0};
-    TRY(sparql_parse_query(txn, request, &answers->parsed, &answers->query));
+    TRY(ARENA_NEW(&answers->arena, query, 1));
+    TRY(sparql_parse_query(txn, request, &answers->parsed, query));
     TRY(execution_start(execution, txn, query->variables));
-    TRY(name_columns(answers));
-    TRY(query->form == FORM_CONSTRUCT ? project_template(answers) : HENCE_OK);
+    TRY(name_columns(answers, query));
+    TRY(query->form == FORM_CONSTRUCT ? project_template(execution, query) : HENCE_OK);
     TRY(setting_start(execution, &answers->parsed.lexer, &setting));
     TRY(compile_select(&setting, &query->select, &answers->root));
     if (query->form == FORM_DESCRIBE) {
-        return add_describe(answers, &setting);
+        return add_describe(answers, query, &setting);
     }
     return query->form == FORM_CONSTRUCT
                ? construct_new(execution, &query->constructed, answers->row, &answers->root)
                : HENCE_OK;
-}
-
-hence_status answers_next(struct answers *answers)
-{
-    if (answers->finished) {
-        return HENCE_END;
-    }
-    TRY(answers->started ? HENCE_OK : stage_open(answers->root));
-    answers->started = true;
-    const hence_status status = stage_next(answers->root);
-    answers->finished = status != HENCE_OK || answers->kind == HENCE_RESULT_BOOLEAN;
-    for (size_t i = 0; answers->kind == HENCE_RESULT_ROWS && i < answers->width; i++) {
-        answers->row[i] = answers->execution.slots[answers->query.select.projections[i].variable];
-    }
-    return status;
-}
-
-static hence_status next_for_writer(void *answers)
-{
-    return answers_next(answers);
-}
-
-hence_status result_writer_start(struct result_writer *writer, struct answers *answers,
-                                 const char *format)
-{
-    const struct result_source source = {.execution = &answers->execution,
-                                         .prefixes = &answers->parsed.prefixes,
-                                         .kind = answers->kind,
-                                         .names = answers->names,
-                                         .width = answers->width,
-                                         .row = answers->row,
-                                         .next = next_for_writer};
-    ASSERT(!answers->started);
-    return result_writer_open(writer, source, answers, format);
-}
-
-void answers_free(struct answers *answers)
-{
-    execution_free(&answers->execution);
-    parsed_text_free(&answers->parsed);
 }

@@ -1,4 +1,4 @@
-#include "reasoner/evaluate/operators/stage.h"
+#include "reasoner/evaluate/operators/operator.h"
 
 hence_status execution_start(struct execution *execution, struct txn *txn,
                              struct variable_names variables)
@@ -10,9 +10,9 @@ hence_status execution_start(struct execution *execution, struct txn *txn,
 
 void execution_free(struct execution *execution)
 {
-    for (struct stage *stage = execution->newest; stage; stage = stage->older) {
-        if (stage->type->free) {
-            stage->type->free(stage);
+    for (struct query_operator *op = execution->newest; op; op = op->older) {
+        if (op->type->free) {
+            op->type->free(op);
         }
     }
     join_context_free(&execution->joins);
@@ -20,31 +20,32 @@ void execution_free(struct execution *execution)
     *execution = (struct execution){0};
 }
 
-hence_status stage_new(struct execution *execution, const struct stage_type *type,
-                       struct variable_list variables, struct stage *child, struct stage **stage)
+hence_status operator_new(struct execution *execution, const struct operator_type *type,
+                          struct variable_list variables, struct query_operator *child,
+                          struct query_operator **op)
 {
     if (!control_has_room(execution->control, execution->arena.total / 2)) {
         return FAIL(HENCE_LIMIT, "the request is too large for the memory budget");
     }
     TRY(execution_tick(execution));
-    struct stage *made = arena_zeroed(&execution->arena, 1, type->size);
+    struct query_operator *made = arena_zeroed(&execution->arena, 1, type->size);
     if (!made) {
         return HENCE_NO_MEMORY;
     }
-    *made = (struct stage){.type = type,
-                           .execution = execution,
-                           .slots = execution->slots,
-                           .older = execution->newest,
-                           .child = child,
-                           .variables = variables,
-                           .expected = child ? child->expected : 1};
-    *stage = execution->newest = made;
+    *made = (struct query_operator){.type = type,
+                                    .execution = execution,
+                                    .slots = execution->slots,
+                                    .older = execution->newest,
+                                    .child = child,
+                                    .variables = variables,
+                                    .expected = child ? child->expected : 1};
+    *op = execution->newest = made;
     return ARENA_NEW(&execution->arena, made->trail.slots, variables.count);
 }
 
-hence_status operator_open_child(struct stage *stage)
+hence_status operator_open_child(struct query_operator *op)
 {
-    return stage_open(stage->child);
+    return operator_open(op->child);
 }
 
 hence_status execution_marks(struct execution *execution, const bool *initial, bool **marks)

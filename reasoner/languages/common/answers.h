@@ -1,26 +1,26 @@
 /* A query's answers, as rows of ids. */
-#ifndef HENCE_SPARQL_COMPILE_ANSWERS_H
-#define HENCE_SPARQL_COMPILE_ANSWERS_H
+#ifndef HENCE_COMMON_ANSWERS_H
+#define HENCE_COMMON_ANSWERS_H
 #include "reasoner/evaluate/results/writer.h"
-#include "reasoner/languages/sparql/syntax/request.h"
+#include "reasoner/languages/common/parsed_text.h"
 
+/* A language's `start_query` fills this in. It must stay in place, and needs answers_free() after
+ * a failure too. */
 struct answers {
     struct parsed_text parsed;
-    struct query query;
+    struct arena arena; /* For what else the language keeps while the operators run. */
     struct execution execution;
-    struct stage *root;
+    struct query_operator *root;
     hence_result_kind kind;
     struct text *names; /* Of the columns, each followed by a NUL. */
     size_t width;
+    struct variable_list columns; /* The slots that `row` is read from. Empty for a graph. */
     term_id *row;
     bool started;
     bool finished;
     bool has_successor; /* The text has another query after this one. */
 };
 
-/* Parses and plans. `answers` must stay in place. Call answers_free() after a failure too. */
-MUST_USE hence_status answers_start(struct answers *answers, struct txn *txn,
-                                    const hence_request *request);
 /* Moves to the next row, or gives HENCE_END. Not to be called again after a failure. */
 MUST_USE hence_status answers_next(struct answers *answers);
 /* As result_writer_open(), for answers of which none has been read. */

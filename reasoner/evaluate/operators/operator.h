@@ -5,8 +5,8 @@
  * whatever is bound there, and gives those of its solutions that agree with it, by binding more.
  * Before it gives HENCE_END it unbinds what it has bound. Whoever leaves an operator unfinished
  * must do that for it. */
-#ifndef HENCE_OPERATORS_STAGE_H
-#define HENCE_OPERATORS_STAGE_H
+#ifndef HENCE_OPERATORS_OPERATOR_H
+#define HENCE_OPERATORS_OPERATOR_H
 #include "reasoner/evaluate/join/join.h"
 #include "reasoner/evaluate/operators/descriptions.h"
 #include "storage/base/keymap.h"
@@ -18,32 +18,32 @@ struct execution {
     struct control *control;
     struct variable_names variables;
     term_id *slots;
-    struct stage *newest;
+    struct query_operator *newest;
     uint32_t ticks;
     double expected_work; /* In rows touched; infinite where there is no telling. */
 };
 
-struct stage_type {
+struct operator_type {
     const char *title;
     size_t size; /* Of the struct that starts with the operator. */
-    hence_status (*open)(struct stage *stage);
-    hence_status (*next)(struct stage *stage);
-    void (*free)(struct stage *stage); /* May be null. */
+    hence_status (*open)(struct query_operator *op);
+    hence_status (*next)(struct query_operator *op);
+    void (*free)(struct query_operator *op); /* May be null. */
 };
 
-struct stage {
-    const struct stage_type *type;
+struct query_operator {
+    const struct operator_type *type;
     struct execution *execution;
     term_id *slots;
-    struct stage *older;
-    struct stage *child; /* The first; the others follow by `sibling`. */
-    struct stage *sibling;
+    struct query_operator *older;
+    struct query_operator *child; /* The first; the others follow by `sibling`. */
+    struct query_operator *sibling;
     struct variable_list variables; /* Those that it works on. */
     const struct expr *expr;
     struct variable_list trail; /* What operator_bind() has bound. */
     bool fresh;                 /* Set by opening, for the operator to clear. */
     /* For operator_skip(); may be null. */
-    uint64_t (*skip)(struct stage *stage, struct variable_list keys);
+    uint64_t (*skip)(struct query_operator *op, struct variable_list keys);
     double expected;
     uint64_t rows;
 };
@@ -79,71 +79,71 @@ static inline MUST_USE hence_status seen_add(struct keymap *seen, const term_id 
 }
 
 /* An operator that can bind as many variables as it works on. The execution owns it. */
-MUST_USE hence_status stage_new(struct execution *execution, const struct stage_type *type,
-                                struct variable_list variables, struct stage *child,
-                                struct stage **stage);
+MUST_USE hence_status operator_new(struct execution *execution, const struct operator_type *type,
+                                   struct variable_list variables, struct query_operator *child,
+                                   struct query_operator **op);
 
-static inline MUST_USE hence_status stage_open(struct stage *stage)
+static inline MUST_USE hence_status operator_open(struct query_operator *op)
 {
-    stage->trail.count = 0;
-    stage->fresh = true;
-    return stage->type->open ? stage->type->open(stage) : HENCE_OK;
+    op->trail.count = 0;
+    op->fresh = true;
+    return op->type->open ? op->type->open(op) : HENCE_OK;
 }
 
 /* Not to be called again after HENCE_END or a failure, unless opened anew. */
-static inline MUST_USE hence_status stage_next(struct stage *stage)
+static inline MUST_USE hence_status operator_next(struct query_operator *op)
 {
-    TRY(execution_tick(stage->execution));
-    const hence_status status = stage->type->next(stage);
-    ASSERT(status != HENCE_END || stage->trail.count == 0);
-    stage->rows += status == HENCE_OK;
+    TRY(execution_tick(op->execution));
+    const hence_status status = op->type->next(op);
+    ASSERT(status != HENCE_END || op->trail.count == 0);
+    op->rows += status == HENCE_OK;
     return status;
 }
 
 /* After a solution, may pass over some of those that follow it, if they bind the same variables and
  * agree with it on `keys`. Gives their number. */
-static inline uint64_t operator_skip(struct stage *stage, struct variable_list keys)
+static inline uint64_t operator_skip(struct query_operator *op, struct variable_list keys)
 {
-    const uint64_t skipped = stage->skip ? stage->skip(stage, keys) : 0;
-    stage->rows += skipped;
+    const uint64_t skipped = op->skip ? op->skip(op, keys) : 0;
+    op->rows += skipped;
     return skipped;
 }
 
 /* Whether this is the first call since the operator was opened. */
-static inline bool stage_begins(struct stage *stage)
+static inline bool operator_begins(struct query_operator *op)
 {
-    const bool fresh = stage->fresh;
-    stage->fresh = false;
+    const bool fresh = op->fresh;
+    op->fresh = false;
     return fresh;
 }
 
-MUST_USE hence_status operator_open_child(struct stage *stage);
+MUST_USE hence_status operator_open_child(struct query_operator *op);
 
 /* False if the variable has another value. ID_NONE agrees with any. */
-static inline bool operator_bind(struct stage *stage, uint32_t variable, term_id value)
+static inline bool operator_bind(struct query_operator *op, uint32_t variable, term_id value)
 {
-    term_id *slot = &stage->slots[variable];
+    term_id *slot = &op->slots[variable];
     if (value && !*slot) {
-        ASSERT(stage->trail.count < stage->variables.count);
+        ASSERT(op->trail.count < op->variables.count);
         *slot = value;
-        stage->trail.slots[stage->trail.count++] = variable;
+        op->trail.slots[op->trail.count++] = variable;
     }
     return !value || *slot == value;
 }
 
-static inline void operator_unbind(struct stage *stage)
+static inline void operator_unbind(struct query_operator *op)
 {
-    while (stage->trail.count) {
-        stage->slots[stage->trail.slots[--stage->trail.count]] = ID_NONE;
+    while (op->trail.count) {
+        op->slots[op->trail.slots[--op->trail.count]] = ID_NONE;
     }
 }
 
 /* Binds the operator's variables to the row's values, or none of them if they disagree. */
-static inline bool operator_bind_row(struct stage *stage, const term_id *row)
+static inline bool operator_bind_row(struct query_operator *op, const term_id *row)
 {
-    for (size_t i = 0; i < stage->variables.count; i++) {
-        if (!operator_bind(stage, stage->variables.slots[i], row[i])) {
-            operator_unbind(stage);
+    for (size_t i = 0; i < op->variables.count; i++) {
+        if (!operator_bind(op, op->variables.slots[i], row[i])) {
+            operator_unbind(op);
             return false;
         }
     }
