@@ -1,9 +1,10 @@
 /* A backlog is a delta index: a second, small list of blocks whose rows say that a fact is added to
  * the segment or gone from it. Readers merge the two lists (cursor.c).
  *
- * Invariant: the segment's facts are its blocks, less the BACKLOG_GONE rows, plus the BACKLOG_ADDED
- * rows. A change that undoes a waiting one removes it, so a fact has at most one row for each mark.
- * Both rows of a fact that changes its mark move into the blocks together, since applying the
+ * Invariant: the backlog is the difference between the blocks and the segment's facts. A fact has a
+ * BACKLOG_GONE row if the blocks have it with a kind that it has lost, and a BACKLOG_ADDED row if
+ * they lack its present mark. So a change that undoes a waiting one leaves no row.
+ * Both rows of a fact that changes its kind move into the blocks together, since applying the
  * removal after the addition would lose the fact. The stored count is the number of rows, and a
  * backlog without rows has no count. */
 #include "storage/index/backlog.h"
@@ -62,32 +63,142 @@ uint64_t backlog_capacity(unsigned arity, uint64_t stored)
                : MIN(SMALLEST_BACKLOG + stored / STORED_A_BACKLOG_ROW, LARGEST_BACKLOG);
 }
 
-/* Enters the changes, or their opposites. A change and its opposite cancel out. */
-static hence_status enter(struct store_view view, struct block_list blocks,
-                          struct change_list changes, bool opposite, uint64_t *count)
+/* Works out the changes to a backlog's own rows that follow from changes to its segment. */
+struct entering {
+    struct block_cursor backlog;
+    struct block_cursor blocks;
+    id_list edits;
+};
+
+/* Keeps the edits in order. They come fact by fact, so only those of one fact can be out of it. */
+static hence_status add_edit(id_list *edits, const term_id *fact, unsigned arity, term_id id,
+                             term_id code)
 {
-    const unsigned arity = blocks.arity;
-    term_id *rows = NULL;
-    TRY(ALLOCATE(rows, changes.count * (arity + 2) + 1));
-    for (size_t i = 0; i < changes.count; i++) {
-        const term_id *change = changes.rows + i * (arity + 1);
-        term_id *row = rows + i * (arity + 2);
-        const bool gone = change_is_removal(change[arity]) != opposite;
-        row_copy(row, change, arity);
-        row[arity] = change_mark(change[arity]);
-        row[arity + 1] = change_code(gone ? BACKLOG_GONE : BACKLOG_ADDED, false);
+    const unsigned width = arity + 2;
+    TRY(VECTOR_RESERVE(*edits, width));
+    term_id *row = edits->items + edits->count;
+    edits->count += width;
+    row_copy(row, fact, arity);
+    for (; row > edits->items && row[-2] > id && row_compare(row - width, fact, arity) == 0;
+         row -= width) {
+        row_copy(row + arity, row - 2, 2);
     }
-    const hence_status status = patch_blocks(view, backlog_blocks(blocks),
-                                             (struct change_list){rows, changes.count}, count);
-    free(rows);
+    row[arity] = id;
+    row[arity + 1] = code;
+    return HENCE_OK;
+}
+
+/* Removes the fact's waiting rows. If there are any, they tell `*stored`, its kind in the blocks.
+ */
+static hence_status remove_waiting(struct entering *entering, const term_id *fact,
+                                   enum row_mark *stored, bool *waited)
+{
+    struct block_cursor *cursor = &entering->backlog;
+    const unsigned arity = cursor->list.arity - 1;
+    *waited = false;
+    hence_status status = block_cursor_seek(cursor, fact, arity);
+    for (; status == HENCE_OK; status = block_cursor_next_row(cursor)) {
+        const term_id *row = block_cursor_row(cursor, cursor->position);
+        if (row_compare(row, fact, arity) != 0) {
+            break;
+        }
+        if (row[arity + 1] == BACKLOG_GONE || backlog_mark(row[arity]) != row[arity]) {
+            *stored = mark_kind(backlog_mark(row[arity]));
+        } else if (!*waited) {
+            *stored = MARK_REMOVED;
+        }
+        *waited = true;
+        TRY(add_edit(&entering->edits, fact, arity, row[arity], change_code(MARK_REMOVED, true)));
+    }
+    return status_finished(status);
+}
+
+/* `before` is the kind that the fact has had for readers, and `after` its new mark. */
+static hence_status enter_fact(struct entering *entering, const term_id *fact, enum row_mark before,
+                               term_id after)
+{
+    const unsigned arity = entering->blocks.list.arity;
+    const term_id added = change_code(BACKLOG_ADDED, false);
+    enum row_mark stored = before;
+    bool waited = false;
+    TRY(remove_waiting(entering, fact, &stored, &waited));
+    if (stored != mark_kind(after)) {
+        if (stored != MARK_REMOVED) {
+            TRY(add_edit(&entering->edits, fact, arity, stored, change_code(BACKLOG_GONE, false)));
+        }
+        if (after != MARK_REMOVED) {
+            TRY(add_edit(&entering->edits, fact, arity, after, added));
+        }
+        return HENCE_OK;
+    }
+    if (stored != MARK_DERIVED) {
+        return HENCE_OK;
+    }
+    struct block_cursor *blocks = &entering->blocks;
+    if (waited) {
+        const hence_status status = block_cursor_seek(blocks, fact, arity);
+        TRY(status_finished(status));
+        if (status == HENCE_OK && block_cursor_row(blocks, blocks->position)[arity] == after) {
+            return HENCE_OK;
+        }
+    }
+    return add_edit(&entering->edits, fact, arity, after | BACKLOG_REPLACES, added);
+}
+
+static hence_status list_edits(struct entering *entering, struct change_list changes)
+{
+    const unsigned arity = entering->blocks.list.arity;
+    const term_id *end = changes.rows + changes.count * (arity + 1);
+    for (const term_id *change = changes.rows; change < end;) {
+        const term_id *fact = change;
+        term_id marks[2] = {MARK_REMOVED, MARK_REMOVED}; /* Added and removed. */
+        for (; change < end && row_compare(change, fact, arity) == 0; change += arity + 1) {
+            marks[change_is_removal(change[arity])] = change_mark(change[arity]);
+        }
+        TRY(enter_fact(entering, fact, mark_kind(marks[1]), marks[0]));
+    }
+    return HENCE_OK;
+}
+
+static hence_status apply_edits(struct store_view view, struct block_list blocks, id_list edits,
+                                uint64_t *count)
+{
+    return patch_blocks(view, backlog_blocks(blocks),
+                        (struct change_list){edits.items, edits.count / (blocks.arity + 2)}, count);
+}
+
+static hence_status enter(struct store_view view, struct block_list blocks,
+                          struct change_list changes, uint64_t *count)
+{
+    struct entering entering = {0};
+    hence_status status = block_cursor_open(&entering.backlog, view.kv, backlog_blocks(blocks));
+    if (status == HENCE_OK) {
+        status = block_cursor_open(&entering.blocks, view.kv, blocks);
+    }
+    if (status == HENCE_OK) {
+        status = list_edits(&entering, changes);
+    }
+    block_cursor_close(&entering.backlog);
+    block_cursor_close(&entering.blocks);
+    if (status == HENCE_OK) {
+        status = apply_edits(view, blocks, entering.edits, count);
+    }
+    free(entering.edits.items);
     return status;
 }
 
-/* Reads `wanted` rows from `start` on as changes, and one more rather than split a fact's two. */
-static hence_status read_changes(struct block_cursor *cursor, const term_id *start, uint64_t wanted,
-                                 id_list *changes)
+/* Rows of the backlog, as changes to the blocks and as the edits that take them out. */
+struct moved_rows {
+    id_list changes;
+    id_list edits;
+};
+
+/* Reads `wanted` rows from `start` on, and one more rather than split a fact's two. */
+static hence_status read_moved(struct block_cursor *cursor, const term_id *start, uint64_t wanted,
+                               struct moved_rows *moved)
 {
     const unsigned width = cursor->list.arity;
+    id_list *changes = &moved->changes;
     hence_status status = block_cursor_seek(cursor, start, start ? width - 1 : 0);
     for (; status == HENCE_OK; status = block_cursor_next_row(cursor)) {
         const term_id *row = block_cursor_row(cursor, cursor->position);
@@ -99,7 +210,9 @@ static hence_status read_changes(struct block_cursor *cursor, const term_id *sta
         row_copy(changes->items + changes->count, row, width - 1);
         changes->count += width;
         changes->items[changes->count - 1] =
-            change_code((enum row_mark)row[width - 1], row[width] == BACKLOG_GONE);
+            change_code(backlog_mark(row[width - 1]), row[width] == BACKLOG_GONE);
+        TRY(add_edit(&moved->edits, row, width - 1, row[width - 1],
+                     change_code(MARK_REMOVED, true)));
     }
     return status_finished(status);
 }
@@ -109,19 +222,21 @@ static hence_status move_rows(struct store_view view, struct block_list blocks,
                               const term_id *start, uint64_t wanted, uint64_t *count)
 {
     struct block_cursor cursor;
-    id_list ids = {0};
+    struct moved_rows moved = {0};
     TRY(block_cursor_open(&cursor, view.kv, backlog_blocks(blocks)));
-    hence_status status = read_changes(&cursor, start, wanted, &ids);
+    hence_status status = read_moved(&cursor, start, wanted, &moved);
     /* The rows were copied, because the writes below would spoil the cursor. */
     block_cursor_close(&cursor);
-    const struct change_list changes = {ids.items, ids.count / (blocks.arity + 1)};
+    const struct change_list changes = {moved.changes.items,
+                                        moved.changes.count / (blocks.arity + 1)};
     if (status == HENCE_OK) {
         status = patch_blocks(view, blocks, changes, NULL);
     }
     if (status == HENCE_OK && count) {
-        status = enter(view, blocks, changes, true, count);
+        status = apply_edits(view, blocks, moved.edits, count);
     }
-    free(ids.items);
+    free(moved.changes.items);
+    free(moved.edits.items);
     return status;
 }
 
@@ -131,7 +246,7 @@ hence_status backlog_add(struct store_view view, struct block_list blocks,
     uint64_t count = 0;
     ASSERT(changes.count > 0 && changes.count <= capacity);
     TRY(backlog_count(view.kv, blocks, &count));
-    TRY(enter(view, blocks, changes, false, &count));
+    TRY(enter(view, blocks, changes, &count));
     if (count > capacity) {
         /* Starting at a random change favours the places where changes gather. */
         const size_t chosen = (hash_mix(view.header->version, count) >> 32) % changes.count;

@@ -10,6 +10,18 @@
 #define BACKLOG_GONE MARK_DERIVED
 #define BACKLOG_ADDED MARK_EXPLICIT
 
+/* In place of the kind of an added fact: it is derived, and the blocks have it as derived too, but
+ * with another rank or flag. */
+enum {
+    BACKLOG_REPLACES = MARK_KIND_MASK
+};
+
+/* The fact's mark, from the id that stands for it in a row of the backlog. */
+static inline term_id backlog_mark(term_id id)
+{
+    return (id & MARK_KIND_MASK) == BACKLOG_REPLACES ? id - BACKLOG_REPLACES + MARK_DERIVED : id;
+}
+
 static inline struct block_list backlog_blocks(struct block_list blocks)
 {
     return (struct block_list){DB_BACKLOGS, blocks.segment, blocks.arity + 1};

@@ -43,7 +43,7 @@ MUST_USE hence_status block_list_clear(struct kv *kv, struct block_list list);
 struct block_cursor {
     struct kv_cursor kv;
     struct block_list list;
-    term_id *rows; /* Each is `arity` ids and a row_mark. */
+    term_id *rows; /* Each is `arity` ids and a mark. */
     size_t count;  /* Zero past the last block. */
     size_t position;
     const char *block; /* Where the rows were decoded from; null unless LMDB's cursor is there. */

@@ -79,7 +79,9 @@ static hence_status take_change(struct cursor *cursor)
     blocks->position += blocks->position < blocks->count &&
                         row_compare(block_cursor_row(blocks, blocks->position), change, arity) == 0;
     if (change[arity + 1] == BACKLOG_ADDED) {
-        row_copy(cursor->merged + cursor->count++ * (arity + 1), change, arity + 1);
+        term_id *row = cursor->merged + cursor->count++ * (arity + 1);
+        row_copy(row, change, arity);
+        row[arity] = backlog_mark(change[arity]);
     }
     return status_finished(block_cursor_next_row(&cursor->backlog));
 }
@@ -215,7 +217,7 @@ hence_status cursor_next_row(struct cursor *cursor)
 
 /* The short way for rows that are asked for in order. */
 ALWAYS_INLINE bool find_ahead(struct cursor *cursor, const term_id *row, unsigned arity,
-                              enum row_mark *mark)
+                              term_id *mark)
 {
     const size_t end = MIN(cursor->position + ROWS_AHEAD, cursor->count);
     if (cursor->position == 0 || cursor->position >= end ||
@@ -227,14 +229,14 @@ ALWAYS_INLINE bool find_ahead(struct cursor *cursor, const term_id *row, unsigne
         const int order = row_compare(at, row, arity);
         if (order >= 0) {
             cursor->position = position;
-            *mark = order ? MARK_REMOVED : (enum row_mark)at[arity];
+            *mark = order ? MARK_REMOVED : at[arity];
             return true;
         }
     }
     return false;
 }
 
-hence_status cursor_find(struct cursor *cursor, const term_id *row, enum row_mark *mark)
+hence_status cursor_find_full(struct cursor *cursor, const term_id *row, term_id *mark)
 {
     if (cursor->arity == 3 ? find_ahead(cursor, row, 3, mark)
                            : find_ahead(cursor, row, cursor->arity, mark)) {
@@ -245,8 +247,16 @@ hence_status cursor_find(struct cursor *cursor, const term_id *row, enum row_mar
     if (status == HENCE_OK) {
         const term_id *found = cursor_row(cursor, cursor->position);
         if (row_compare(found, row, cursor->arity) == 0) {
-            *mark = (enum row_mark)found[cursor->arity];
+            *mark = found[cursor->arity];
         }
     }
     return status_finished(status);
+}
+
+hence_status cursor_find(struct cursor *cursor, const term_id *row, enum row_mark *mark)
+{
+    term_id full = MARK_REMOVED;
+    const hence_status status = cursor_find_full(cursor, row, &full);
+    *mark = mark_kind(full);
+    return status;
 }

@@ -7,7 +7,7 @@
 struct cursor {
     segment_id segment;
     unsigned arity;
-    /* The stretch at hand: consecutive rows, each `arity` ids and a row_mark. */
+    /* The stretch at hand: consecutive rows, each `arity` ids and a mark. */
     const term_id *rows;
     size_t count;
     size_t position;
@@ -45,6 +45,8 @@ MUST_USE hence_status cursor_next_stretch_of(struct cursor *cursor, const term_i
                                              unsigned length);
 MUST_USE hence_status cursor_next_row(struct cursor *cursor);
 
-/* The row's mark, or MARK_REMOVED if it is not there. */
+/* The row's whole mark, or MARK_REMOVED if it is not there. */
+MUST_USE hence_status cursor_find_full(struct cursor *cursor, const term_id *row, term_id *mark);
+/* The same, for only its kind. */
 MUST_USE hence_status cursor_find(struct cursor *cursor, const term_id *row, enum row_mark *mark);
 #endif

@@ -234,8 +234,9 @@ static hence_status write_hashes(struct segment_writes *writes, const term_id *r
 {
     static const uint8_t sources[] = {0, 1, FROM_MARK};
     struct header *header = writes->appender.view.header;
-    const struct slice slice = {rows, count, 0,
-                                stored ? change_code(MARK_DERIVED, false) : MARK_DERIVED};
+    const struct slice slice = {.rows = rows,
+                                .count = count,
+                                .mark = stored ? change_code(MARK_DERIVED, false) : MARK_DERIVED};
     const struct sort_input input = {&slice, 1, 2, sources, 3};
     segment_id segment = (segment_id)header->term_segment;
     if (stored) {

@@ -11,7 +11,7 @@ enum {
     MOST_FORMAT_DIGITS = 9
 };
 
-/* The header's numbers, in their stored order. */
+/* The numbers that every format's header has, in their stored order. */
 static const size_t header_fields[] = {
     offsetof(struct header, label_tag),    offsetof(struct header, version),
     offsetof(struct header, commit_time),  offsetof(struct header, equality),
@@ -32,7 +32,7 @@ static hence_status damaged(void)
     return FAIL(HENCE_CORRUPT, "the store's catalog is damaged");
 }
 
-static hence_status read_format(const struct kv *kv)
+static hence_status read_format(const struct kv *kv, uint64_t *result)
 {
     struct text value;
     TRY(status_allow(kv_get(kv, DB_META, FORMAT_KEY, &value), STATUS_ABSENT));
@@ -53,6 +53,7 @@ static hence_status read_format(const struct kv *kv)
                     "reads formats up to %d; use a newer version",
                     format, STORE_FORMAT);
     }
+    *result = format;
     return format ? HENCE_OK : damaged();
 }
 
@@ -64,6 +65,9 @@ hence_status header_encode(const struct header *header, struct buffer *record)
     for (size_t i = 0; i < COUNT_OF(header_fields); i++) {
         buffer_varint(record, *header_field(&fields, i));
     }
+    if (header->format >= FIRST_RANKED_FORMAT) {
+        buffer_varint(record, header->last_rank);
+    }
     TRY(buffer_status(record));
     checksum_seal((uint8_t *)record->data, record->size);
     return HENCE_OK;
@@ -71,7 +75,7 @@ hence_status header_encode(const struct header *header, struct buffer *record)
 
 hence_status header_read(struct header *header, const struct kv *kv)
 {
-    TRY(read_format(kv));
+    TRY(read_format(kv, &header->format));
     struct decoder decoder = {0};
     const hence_status status = kv_get_sealed(kv, DB_META, HEADER_KEY, &decoder.rest);
     TRY(status == STATUS_ABSENT ? damaged() : status);
@@ -80,12 +84,13 @@ hence_status header_read(struct header *header, const struct kv *kv)
     for (size_t i = 0; i < COUNT_OF(header_fields); i++) {
         *header_field(header, i) = decoder_varint(&decoder);
     }
+    header->last_rank = header->format >= FIRST_RANKED_FORMAT ? decoder_varint(&decoder) : 0;
     return decoder.failed ? damaged() : HENCE_OK;
 }
 
 hence_status header_write(const struct header *header, struct kv *kv, struct buffer *record)
 {
-    buffer_format(record, FORMAT_NAME "%d", STORE_FORMAT);
+    buffer_format(record, FORMAT_NAME "%" PRIu64, header->format);
     TRY(buffer_status(record));
     TRY(kv_put(kv, DB_META, FORMAT_KEY, buffer_view(record)));
     TRY(header_encode(header, record));

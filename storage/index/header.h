@@ -5,7 +5,9 @@
 #include "storage/lmdb/kv.h"
 
 enum {
-    STORE_FORMAT = 1,
+    STORE_FORMAT = 2,
+    /* Stores of an earlier format have no ranks, and no hidden state of the reasoner. */
+    FIRST_RANKED_FORMAT = 2,
     IDENTITY_SIZE = 16
 };
 
@@ -16,6 +18,7 @@ enum {
 typedef uint32_t segment_id;
 
 struct header {
+    uint64_t format;                 /* Stored under a key of its own. */
     uint8_t identity[IDENTITY_SIZE]; /* Of this history of commits. */
     uint64_t label_tag;              /* Sets this store's blank node labels apart from others'. */
     uint64_t version;
@@ -33,6 +36,7 @@ struct header {
     uint64_t log_file;     /* The one with this version's record; 0 if the log has none. */
     uint64_t log_end;      /* Where that record ends. */
     uint64_t log_chain;    /* The checksum of its head. */
+    uint64_t last_rank;    /* No stored fact has a higher rank. */
 };
 
 /* What the code that walks or writes segments needs of a transaction. All three are borrowed. */

@@ -101,12 +101,10 @@ static hence_status patch_block(struct patcher *patcher)
 hence_status patch_blocks(struct store_view view, struct block_list list,
                           struct change_list changes, uint64_t *count)
 {
-    struct patcher patcher = {.view = view,
-                              .merger = {.arity = list.arity,
-                                         .changes = changes,
-                                         .cancels = list.database == DB_BACKLOGS,
-                                         .pack = put_block,
-                                         .context = &patcher}};
+    struct patcher patcher = {
+        .view = view,
+        .merger = {
+            .arity = list.arity, .changes = changes, .pack = put_block, .context = &patcher}};
     hence_status status = block_cursor_open(&patcher.cursor, view.kv, list);
     while (patcher.merger.changes.count && status == HENCE_OK) {
         status = patch_block(&patcher);

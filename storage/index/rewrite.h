@@ -6,7 +6,7 @@
 #include "storage/tuples/merger.h"
 #include "storage/tuples/sorted.h"
 
-/* The rows have ids and a row_mark. */
+/* The rows have ids and a mark. */
 MUST_USE hence_status rewrite_from_rows(struct appender *appender, struct block_list target,
                                         const struct sorted *rows);
 /* With the rows of `source`, as changed. */

@@ -21,7 +21,7 @@ struct segment_writes {
     VECTOR(struct postponed_write) postponed;
 };
 
-/* Replaces all of the segment with rows of ids and a row_mark. It gets another number. */
+/* Replaces all of the segment with rows of ids and a mark. It gets another number. */
 MUST_USE hence_status segment_replace(struct segment_writes *writes, segment_id *segment,
                                       const struct sort_input *rows);
 /* Changes a segment of `stored` rows by rows of ids and a change_code(). It may get another number.

@@ -10,6 +10,14 @@ struct walk {
     uint64_t count;
 };
 
+static bool is_backlog_mark(term_id id, term_id own)
+{
+    if (id == MARK_DERIVED || id == MARK_EXPLICIT) {
+        return own == BACKLOG_ADDED || own == BACKLOG_GONE;
+    }
+    return own == BACKLOG_ADDED && mark_kind(backlog_mark(id)) == MARK_DERIVED;
+}
+
 static hence_status check_block(const struct block_cursor *cursor, term_id *previous)
 {
     uint8_t space[SEGMENT_KEY_MAX_SIZE];
@@ -24,8 +32,7 @@ static hence_status check_block(const struct block_cursor *cursor, term_id *prev
         if (row_compare(above, row, arity) >= 0) {
             return FAIL(HENCE_CORRUPT, "rows are out of order");
         }
-        if (cursor->list.database == DB_BACKLOGS && row[arity - 1] != MARK_DERIVED &&
-            row[arity - 1] != MARK_EXPLICIT) {
+        if (cursor->list.database == DB_BACKLOGS && !is_backlog_mark(row[arity - 1], row[arity])) {
             return FAIL(HENCE_CORRUPT, "a row of the backlog has no mark");
         }
     }

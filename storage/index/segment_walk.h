@@ -3,7 +3,7 @@
 #define HENCE_INDEX_SEGMENT_WALK_H
 #include "storage/index/block_cursor.h"
 
-/* Gets up to BLOCK_MAX_ROWS rows, each `arity` ids and a row_mark. */
+/* Gets up to BLOCK_MAX_ROWS rows, each `arity` ids and a mark. */
 typedef hence_status rows_visitor(void *context, const term_id *rows, size_t count);
 
 /* Checks the blocks, their keys and the order of the rows on the way. */

@@ -103,7 +103,8 @@ static hence_status new_table(struct catalog *catalog, struct text name, unsigne
 hence_status catalog_create(struct catalog *catalog, const hence_create_options *options)
 {
     struct header *header = &catalog->header;
-    *catalog = (struct catalog){.header = {.commit_time = microseconds_now(),
+    *catalog = (struct catalog){.header = {.format = STORE_FORMAT,
+                                           .commit_time = microseconds_now(),
                                            .equality = options->equality,
                                            .log_derived = options->log_derived,
                                            .next_term = ID_FIRST_FREE,

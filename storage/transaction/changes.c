@@ -22,46 +22,51 @@ static bool is_gone(const struct txn *txn, struct part_name name, const term_id 
 
 /* The first index has a part's key and then its rows, so this reads it in order. */
 ALWAYS_INLINE hence_status filter_rows(const struct mark_filter *filter, struct cursor *cursor,
-                                       struct part_name name, term_id *rows, size_t *count,
-                                       unsigned width)
+                                       struct part_name name, struct run_span *span, unsigned width)
 {
     term_id key[MAX_ARITY] = {name.key};
     term_id *row = key + table_is_graph(name.table);
     size_t kept = 0;
-    for (size_t i = 0; i < *count; i++) {
+    for (size_t i = 0; i < span->count; i++) {
         enum row_mark mark = MARK_REMOVED;
-        row_copy(row, rows + i * width, width);
+        row_copy(row, span->rows + i * width, width);
         TRY(cursor_find(cursor, key, &mark));
         if ((filter->kept >> mark & 1) ||
             (filter->keeps_gone && is_gone(filter->txn, name, row, mark))) {
-            row_copy(rows + kept++ * width, row, width);
+            span_move_row(*span, kept++, i, width);
         }
     }
-    *count = kept;
+    span->count = kept;
     return HENCE_OK;
 }
 
 static hence_status filter_piece_by_mark(void *context, unsigned worker, struct part_name name,
-                                         term_id *rows, size_t *count)
+                                         const struct run *run, struct run_span *span)
 {
+    (void)run;
     const struct mark_filter *filter = context;
     if (!txn_has_stored(filter->txn, name.table)) {
-        *count = filter->kept & 1U << MARK_REMOVED ? *count : 0;
+        span->count = filter->kept & 1U << MARK_REMOVED ? span->count : 0;
         return HENCE_OK;
     }
     struct reader *reader = NULL;
     TRY(txn_reader(filter->txn, worker, &reader));
     TRY(reader_open_facts(reader, name.table));
     struct cursor *cursor = &reader->fact_cursor;
-    return name.width == 2 ? filter_rows(filter, cursor, name, rows, count, 2)
-                           : filter_rows(filter, cursor, name, rows, count, name.width);
+    return name.width == 2 ? filter_rows(filter, cursor, name, span, 2)
+                           : filter_rows(filter, cursor, name, span, name.width);
+}
+
+static size_t probed_rows(const struct txn *txn)
+{
+    return txn_reads_in_parallel(txn) ? PROBED_ROWS : 0;
 }
 
 /* Keeps the facts by how the snapshot has them. */
 static hence_status filter_by_mark(struct tupleset *set, struct mark_filter filter)
 {
-    const size_t piece_rows = txn_reads_in_parallel(filter.txn) ? PROBED_ROWS : 0;
-    return tupleset_filter(set, (struct row_filter){filter_piece_by_mark, &filter, piece_rows});
+    return tupleset_filter(
+        set, (struct row_filter){filter_piece_by_mark, &filter, probed_rows(filter.txn)});
 }
 
 static hence_status keep_given(struct txn *txn, struct tupleset *batch, bool keep_explicit,
@@ -193,6 +198,56 @@ hence_status txn_drop_known(struct txn *txn, struct tupleset *set)
     return filter_by_mark(set, (struct mark_filter){txn, 1U << MARK_REMOVED, true});
 }
 
+struct stamp_filter {
+    struct txn *txn;
+    bool by_flag; /* Keeps the facts whose flag changes, and not those whose mark does. */
+};
+
+static hence_status filter_piece_by_stamp(void *context, unsigned worker, struct part_name name,
+                                          const struct run *run, struct run_span *span)
+{
+    const struct stamp_filter *filter = context;
+    struct reader *reader = NULL;
+    TRY(txn_reader(filter->txn, worker, &reader));
+    size_t kept = 0;
+    for (size_t i = 0; i < span->count; i++) {
+        const uint32_t stamp = span->stamps ? span->stamps[i] : run->stamp;
+        /* A stamp's rank is above every stored one. */
+        bool differs = stamp != 0;
+        if (filter->by_flag || !differs) {
+            term_id tuple[MAX_ARITY];
+            term_id mark = MARK_REMOVED;
+            tuple_of_row(name, span->rows + i * name.width, tuple);
+            TRY(reader_stored_full_mark(reader, name.table, tuple, &mark));
+            differs = filter->by_flag ? mark_is_composed(mark) != stamp_is_composed(stamp)
+                                      : mark != MARK_DERIVED;
+        }
+        if (differs) {
+            span_move_row(*span, kept++, i, name.width);
+        }
+    }
+    span->count = kept;
+    return HENCE_OK;
+}
+
+static hence_status filter_by_stamp(struct tupleset *set, struct stamp_filter filter)
+{
+    return tupleset_filter(
+        set, (struct row_filter){filter_piece_by_stamp, &filter, probed_rows(filter.txn)});
+}
+
+hence_status txn_settle_ranks(struct txn *txn, struct tupleset *reflagged)
+{
+    ASSERT(tupleset_is_disjoint(&txn->reranked, &txn->derived));
+    ASSERT(tupleset_is_disjoint(&txn->reranked, &txn->withdrawn));
+    TRY(tupleset_add_shared(&txn->reranked, &txn->derived, &txn->withdrawn));
+    TRY(tupleset_subtract(&txn->derived, &txn->reranked));
+    TRY(tupleset_subtract(&txn->withdrawn, &txn->reranked));
+    TRY(filter_by_stamp(&txn->reranked, (struct stamp_filter){txn, false}));
+    TRY(tupleset_add_copy(reflagged, &txn->reranked));
+    return filter_by_stamp(reflagged, (struct stamp_filter){txn, true});
+}
+
 /* Moves the stored explicit facts that remain into `asserted`, and marks all tables as replaced. */
 static hence_status take_explicit(struct txn *txn, struct bag *bag, struct tupleset *stored)
 {
@@ -228,6 +283,9 @@ hence_status txn_rebuild(struct txn *txn)
 {
     tupleset_clear(&txn->derived);
     tupleset_clear(&txn->withdrawn);
+    tupleset_clear(&txn->reranked);
+    txn->rank_offset = 0;
+    txn->catalog.header.last_rank = 0;
     if (txn_is_rebuilding(txn)) {
         return HENCE_OK;
     }

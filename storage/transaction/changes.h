@@ -27,6 +27,11 @@ MUST_USE hence_status txn_drop_known(struct txn *txn, struct tupleset *set);
  * as in a first load, and the flush rewrites every table. */
 MUST_USE hence_status txn_rebuild(struct txn *txn);
 
+/* For the flush: moves the facts that were withdrawn and derived again to `reranked`, and drops
+ * from that set those whose mark stays. Copies those whose flag changes to `reflagged`, which is
+ * empty. */
+MUST_USE hence_status txn_settle_ranks(struct txn *txn, struct tupleset *reflagged);
+
 /* Adds the sizes of the sets to `txn->counts`. */
 void txn_count_changes(struct txn *txn);
 

@@ -71,9 +71,16 @@ static hence_status tally_rows(void *context, const term_id *rows, size_t count)
     for (unsigned i = 0; i < arity; i++) {
         weights[i] = fingerprint(check->index->columns[i] + 1U) | 1;
     }
+    const bool is_first = check->index == check->table->indexes;
+    const uint64_t last_rank = is_first ? check->checker->txn->catalog.header.last_rank : 0;
     struct tally tally = check->tally;
     for (const term_id *row = rows; row < rows + count * (arity + 1); row += arity + 1) {
-        uint64_t weight = row[arity];
+        if (mark_rank(row[arity]) > last_rank) {
+            return FAIL(HENCE_CORRUPT,
+                        "a fact has rank %" PRIu64 ", and none may be above %" PRIu64,
+                        mark_rank(row[arity]), last_rank);
+        }
+        uint64_t weight = row[arity] & (MARK_KIND_MASK | MARK_COMPOSED);
         for (unsigned i = 0; i < arity; i++) {
             weight += (row[i] ^ row[i] >> 31) * weights[i];
         }
@@ -82,7 +89,7 @@ static hence_status tally_rows(void *context, const term_id *rows, size_t count)
     }
     tally.total += count;
     check->tally = tally;
-    if (check->index != check->table->indexes) {
+    if (!is_first) {
         return HENCE_OK;
     }
     return check_first_index(check, rows, count);

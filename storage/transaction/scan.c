@@ -363,8 +363,8 @@ static hence_status sort_copy(struct scan_state *state, const struct bag *bag)
     const struct bag_part *part = bag->parts.count ? &bag->parts.items[0] : NULL;
     for (struct bag_chunk *chunk = part ? part->chunk : NULL; chunk && status == HENCE_OK;
          chunk = chunk->previous) {
-        status = VECTOR_PUSH(slices,
-                             (struct slice){chunk->rows.data, bag_chunk_count(part, chunk), 0, 0});
+        status = VECTOR_PUSH(slices, (struct slice){.rows = chunk->rows.data,
+                                                    .count = bag_chunk_count(part, chunk)});
     }
     const unsigned width = state->memory.width;
     const struct sort_input input = {slices.items, slices.count, width, state->memory.sources,

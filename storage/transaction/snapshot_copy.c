@@ -46,8 +46,11 @@ hence_status txn_restart_checked(struct txn *txn)
 static hence_status mark_rows(void *context, const term_id *rows, size_t count)
 {
     struct copier *copier = context;
-    /* The marks are among the ids that the set ignores. */
-    return term_set_add_all(&copier->used, rows, count * (copier->name.arity + 1));
+    const unsigned arity = copier->name.arity;
+    for (size_t i = 0; i < count; i++) {
+        TRY(term_set_add_all(&copier->used, rows + i * (arity + 1), arity));
+    }
+    return HENCE_OK;
 }
 
 static hence_status mark_entry(void *context, const struct entry *entry)

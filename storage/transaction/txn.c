@@ -29,9 +29,9 @@ static hence_status begin_writing(struct txn *txn)
     return allow_changes(txn);
 }
 
-#define ALL_SETS(txn)                                                           \
-    {                                                                           \
-        &(txn)->asserted, &(txn)->retracted, &(txn)->derived, &(txn)->withdrawn \
+#define ALL_SETS(txn)                                                                             \
+    {                                                                                             \
+        &(txn)->asserted, &(txn)->retracted, &(txn)->derived, &(txn)->withdrawn, &(txn)->reranked \
     }
 
 hence_status txn_begin(struct txn *txn, struct store *store, bool writable,
@@ -186,8 +186,8 @@ hence_status reader_open_facts(struct reader *reader, table_id table)
     return cursor_open(cursor, &reader->kv, stored->indexes[0].segment, stored->arity);
 }
 
-hence_status reader_stored_mark(struct reader *reader, table_id table, const term_id *tuple,
-                                enum row_mark *mark)
+hence_status reader_stored_full_mark(struct reader *reader, table_id table, const term_id *tuple,
+                                     term_id *mark)
 {
     const struct table *stored = txn_table(reader->txn, table);
     const struct index *index = &stored->indexes[0];
@@ -200,7 +200,16 @@ hence_status reader_stored_mark(struct reader *reader, table_id table, const ter
     for (unsigned i = 0; i < stored->arity; i++) {
         row[i] = tuple[index->columns[i]];
     }
-    return cursor_find(&reader->fact_cursor, row, mark);
+    return cursor_find_full(&reader->fact_cursor, row, mark);
+}
+
+hence_status reader_stored_mark(struct reader *reader, table_id table, const term_id *tuple,
+                                enum row_mark *mark)
+{
+    term_id full = MARK_REMOVED;
+    const hence_status status = reader_stored_full_mark(reader, table, tuple, &full);
+    *mark = mark_kind(full);
+    return status;
 }
 
 hence_status reader_mark(struct reader *reader, table_id table, const term_id *tuple,

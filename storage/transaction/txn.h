@@ -65,7 +65,11 @@ struct txn {
     struct tupleset retracted; /* Explicit in the snapshot, and not now. */
     struct tupleset derived;   /* Only derived now. */
     struct tupleset withdrawn; /* Only derived in the snapshot. */
-    struct overlay *overlay;   /* Borrowed; null while there is none. */
+    /* Facts that are stored as derived, stay so, and get the stamps that they have here. They are
+     * in no other set. Scans ignore them, and they count as no change. */
+    struct tupleset reranked;
+    uint32_t rank_offset;    /* The highest in any stamp of this step. The reasoner raises it. */
+    struct overlay *overlay; /* Borrowed; null while there is none. */
 
     struct change_counts counts; /* Of what has been flushed. */
 };
@@ -162,6 +166,9 @@ MUST_USE hence_status reader_open_facts(struct reader *reader, table_id table);
 /* How the snapshot has the tuple: MARK_REMOVED if not at all. Cheapest in a part's order. */
 MUST_USE hence_status reader_stored_mark(struct reader *reader, table_id table,
                                          const term_id *tuple, enum row_mark *mark);
+/* The same, with the rank and the flag. */
+MUST_USE hence_status reader_stored_full_mark(struct reader *reader, table_id table,
+                                              const term_id *tuple, term_id *mark);
 /* How the transaction has it, the overlay aside. */
 MUST_USE hence_status reader_mark(struct reader *reader, table_id table, const term_id *tuple,
                                   enum row_mark *mark);

@@ -37,7 +37,8 @@ static hence_status list_slices(const struct bag_sort *sort, struct part_name na
     for (size_t i = 0; i < sort->bag_count; i++) {
         const struct bag_part *part = find_bag_part(&sort->bags[i], name);
         for (struct bag_chunk *chunk = part ? part->chunk : NULL; chunk; chunk = chunk->previous) {
-            const struct slice slice = {chunk->rows.data, bag_chunk_count(part, chunk), 0, 0};
+            const struct slice slice = {.rows = chunk->rows.data,
+                                        .count = bag_chunk_count(part, chunk)};
             TRY(VECTOR_PUSH(*slices, slice));
         }
     }

@@ -2,13 +2,18 @@
 
 #include "storage/base/hash.h"
 #include "storage/tuples/block_coding.h"
+#include "storage/tuples/block_trailer.h"
 
 /* Twelve such blocks fill an LMDB page. Smaller ones waste space; larger ones slow a probe. */
 enum {
     NARROW_TARGET = 312,
     WIDE_TARGET = 1200,
     BYTES_A_COLUMN = 60,
-    SHORT_NUMBER_SIZE = 2
+    SHORT_NUMBER_SIZE = 2,
+    /* A block with a trailer has 0 in place of its count, and ends with the trailer's size and the
+     * count. */
+    TRAILER_SIZE_SIZE = 2,
+    FOOTER_SIZE = TRAILER_SIZE_SIZE + 1
 };
 
 static const term_id zeros[MAX_ARITY];
@@ -58,10 +63,19 @@ static inline term_id decode_follower(uint64_t code, term_id above)
     return code & 1 ? whole_follower(code) : above + (uint64_t)unzigzag(code >> 1);
 }
 
+static uint8_t *add_trailer(const term_id *rows, size_t count, unsigned arity, uint8_t *start)
+{
+    uint8_t *end = trailer_encode(rows, count, arity, start);
+    big_endian_put(end, (uint64_t)(end - start), TRAILER_SIZE_SIZE);
+    end[TRAILER_SIZE_SIZE] = (uint8_t)count;
+    return end + FOOTER_SIZE;
+}
+
 ALWAYS_INLINE size_t encode_rows(const term_id *rows, size_t count, unsigned arity, size_t target,
                                  uint8_t *out, size_t *size)
 {
-
+    const term_id *first = rows;
+    term_id marks = 0;
     const unsigned column_bits = bit_width(arity - 1);
     const unsigned step_bits = 6 - column_bits;
     const term_id *above = zeros;
@@ -88,8 +102,13 @@ ALWAYS_INLINE size_t encode_rows(const term_id *rows, size_t count, unsigned ari
             break;
         }
         at = next;
+        marks |= rows[arity];
     }
     out[CHECKSUM_SIZE] = (uint8_t)taken;
+    if (marks > MARK_KIND_MASK) {
+        out[CHECKSUM_SIZE] = 0;
+        at = add_trailer(first, taken, arity, at);
+    }
     *size = (size_t)(at - out);
     checksum_seal(out, *size);
     return taken;
@@ -154,6 +173,32 @@ static const uint8_t *decode_plainly(struct row_decoding decoding, unsigned arit
     return arity == 3 ? decode_rows(decoding, 3) : decode_rows(decoding, arity);
 }
 
+/* Where the parts of a block lie. Without a trailer, `trailer_end` is null. */
+struct block_layout {
+    const uint8_t *start;
+    const uint8_t *rows_end;
+    const uint8_t *trailer_end;
+    size_t count; /* 0 if the block is malformed. */
+};
+
+static struct block_layout find_layout(struct text block)
+{
+    if (block.size <= CHECKSUM_SIZE) {
+        return (struct block_layout){0};
+    }
+    const uint8_t *start = (const uint8_t *)block.data + CHECKSUM_SIZE + 1;
+    const uint8_t *end = (const uint8_t *)block.data + block.size;
+    if (start[-1] || end - start < FOOTER_SIZE) {
+        return (struct block_layout){start, end, NULL, start[-1]};
+    }
+    const uint8_t *footer = end - FOOTER_SIZE;
+    const size_t size = big_endian_get(footer, TRAILER_SIZE_SIZE);
+    if (size > (size_t)(footer - start)) {
+        return (struct block_layout){0};
+    }
+    return (struct block_layout){start, footer - size, footer, end[-1]};
+}
+
 hence_status block_decode_with(bool vectors, struct text block, unsigned arity, term_id *rows,
                                size_t *count)
 {
@@ -161,24 +206,27 @@ hence_status block_decode_with(bool vectors, struct text block, unsigned arity, 
     if (!checksum_open(block, &body) || body.size == 0) {
         return FAIL(HENCE_CORRUPT, "a block of facts fails its checksum");
     }
-    const uint8_t *start = (const uint8_t *)body.data;
-    const uint8_t *end = start + body.size;
-    *count = start[0];
+    const struct block_layout layout = find_layout(block);
+    const uint8_t *end = layout.rows_end;
+    *count = layout.count;
     /* The first row apart, since it steps from zero by numbers that may be too long for vectors. */
     const uint8_t *second =
-        *count ? decode_plainly((struct row_decoding){start + 1, end, 1, zeros, rows}, arity)
+        *count ? decode_plainly((struct row_decoding){layout.start, end, 1, zeros, rows}, arity)
                : NULL;
     const struct row_decoding rest = {second, end, *count - 1, rows, rows + arity + 1};
-    const bool whole = second && ((vectors && block_vector_decode(rest, arity)) ||
-                                  decode_plainly(rest, arity) == end);
+    const bool whole =
+        second &&
+        ((vectors && block_vector_decode(rest, arity)) || decode_plainly(rest, arity) == end) &&
+        (!layout.trailer_end || trailer_decode(end, layout.trailer_end, rows, *count, arity));
     return whole ? HENCE_OK : FAIL(HENCE_CORRUPT, "a block of facts is malformed");
 }
 
 hence_status block_decode(struct text block, unsigned arity, term_id *rows, size_t *count)
 {
     /* Where most numbers are one byte, branches are predicted and the plain decoder is quicker. */
-    const size_t rows_held = block.size > CHECKSUM_SIZE ? (uint8_t)block.data[CHECKSUM_SIZE] : 0;
-    const bool long_numbers = block.size > rows_held * arity * SHORT_NUMBER_SIZE;
+    const struct block_layout layout = find_layout(block);
+    const bool long_numbers = layout.count && (size_t)(layout.rows_end - layout.start) >
+                                                  layout.count * arity * SHORT_NUMBER_SIZE;
     return block_decode_with(long_numbers && block_vector_is_available(), block, arity, rows,
                              count);
 }

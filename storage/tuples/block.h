@@ -6,19 +6,49 @@
 
 enum {
     BLOCK_MAX_ROWS = 255,
-    BLOCK_MAX_SIZE = 2560, /* No encoded block is longer. */
+    BLOCK_MAX_SIZE = 5120, /* No encoded block is longer. */
     BLOCK_KEY_MAX_SIZE = MAX_ARITY * 9,
     CHECKSUM_SIZE = 4
 };
 
-/* Here each row is `arity` ids and then its mark. */
+/* Here each row is `arity` ids and then its mark, a word with one of these kinds in its low bits.
+ * Above them, the mark of a derived row may have a flag and a rank. */
 enum row_mark {
     MARK_REMOVED = 0, /* Only in changes; never stored. */
     MARK_DERIVED = 1,
     MARK_EXPLICIT = 2
 };
 
-/* The size at which a block of this arity is full. */
+enum {
+    MARK_KIND_MASK = 3,
+    /* The fact is a pair of a transitive relation that follows from a path, and is no edge. */
+    MARK_COMPOSED = 4,
+    /* Only a table's first index has ranks. A fact outside the recursive strata has rank 0. */
+    MARK_RANK_SHIFT = 3,
+    MARK_RANK_BITS = 60
+};
+
+static inline enum row_mark mark_kind(term_id mark)
+{
+    return (enum row_mark)(mark & MARK_KIND_MASK);
+}
+
+static inline bool mark_is_composed(term_id mark)
+{
+    return mark & MARK_COMPOSED;
+}
+
+static inline uint64_t mark_rank(term_id mark)
+{
+    return mark >> MARK_RANK_SHIFT;
+}
+
+static inline term_id derived_mark(uint64_t rank, bool composed)
+{
+    return rank << MARK_RANK_SHIFT | (composed ? MARK_COMPOSED : 0U) | MARK_DERIVED;
+}
+
+/* The size at which a block of this arity is full. Flags and ranks come on top of it. */
 size_t block_target_size(unsigned arity);
 
 /* Packs leading rows, at least one, until `target` bytes would be passed. Returns their number. */

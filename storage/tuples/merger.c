@@ -40,18 +40,17 @@ static hence_status keep_rows(struct merger *merger, const term_id *rows, size_t
 }
 
 /* Takes the changes to one row, which has had the mark `old`. */
-static hence_status take_change(struct merger *merger, enum row_mark old)
+static hence_status take_change(struct merger *merger, term_id old)
 {
     const unsigned arity = merger->arity;
     struct change_list *changes = &merger->changes;
     const term_id *row = changes->rows;
-    enum row_mark mark = MARK_REMOVED;
+    term_id mark = MARK_REMOVED;
     do {
         const term_id code = changes->rows[arity];
         mark = change_is_removal(code) ? mark : change_mark(code);
         changes->rows += arity + 1;
     } while (--changes->count && row_compare(changes->rows, row, arity) == 0);
-    mark = merger->cancels && old != MARK_REMOVED && old != mark ? MARK_REMOVED : mark;
     merger->growth += (mark != MARK_REMOVED) - (old != MARK_REMOVED);
     if (mark != MARK_REMOVED) {
         TRY(keep_rows(merger, row, 1));
@@ -74,7 +73,7 @@ hence_status merger_add(struct merger *merger, const term_id *rows, size_t count
         const term_id *row = rows + place * width;
         const bool replaces = row_compare(row, change, arity) == 0;
         TRY(keep_rows(merger, rows + at * width, place - at));
-        TRY(take_change(merger, replaces ? (enum row_mark)row[arity] : MARK_REMOVED));
+        TRY(take_change(merger, replaces ? row[arity] : MARK_REMOVED));
         at = place + replaces;
     }
     return keep_rows(merger, rows + at * width, count - at);

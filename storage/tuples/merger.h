@@ -4,20 +4,21 @@
 #include "storage/base/memory.h"
 #include "storage/tuples/block.h"
 
-/* Sorted rows of ids and a change_code(). A fact that changes its mark has two. */
+/* Sorted rows of ids and a change_code(). A fact that changes its mark has two: the removal of
+ * the old kind, whatever its rank, and the addition of the whole new mark. */
 struct change_list {
     const term_id *rows;
     size_t count;
 };
 
-static inline term_id change_code(enum row_mark mark, bool removal)
+static inline term_id change_code(term_id mark, bool removal)
 {
-    return (term_id)mark << 1 | removal;
+    return mark << 1 | removal;
 }
 
-static inline enum row_mark change_mark(term_id code)
+static inline term_id change_mark(term_id code)
 {
-    return (enum row_mark)(code >> 1);
+    return code >> 1;
 }
 
 static inline bool change_is_removal(term_id code)
@@ -33,9 +34,8 @@ enum {
 struct merger {
     unsigned arity;
     struct change_list changes; /* Those that are left. */
-    bool cancels;               /* Adding a row that is there with the other mark removes it. */
     int64_t growth;
-    VECTOR(term_id) merged; /* Each row is `arity` ids and a row_mark. The owner frees it. */
+    VECTOR(term_id) merged; /* Each row is `arity` ids and a mark. The owner frees it. */
     /* Packs leading rows as one block, and says how many. */
     hence_status (*pack)(void *context, const term_id *rows, size_t count, size_t *packed);
     void *context;

@@ -20,21 +20,17 @@ struct filter_job {
     VECTOR(struct filtered_piece) pieces;
 };
 
-static term_id *piece_rows(const struct filtered_piece *piece)
-{
-    return (term_id *)piece->owner->run->region.data + piece->first * piece->owner->run->width;
-}
-
 static hence_status filter_piece(const struct filter_job *filter_job, struct filtered_piece *piece,
                                  unsigned worker)
 {
-    size_t count = piece->count;
-    if (count >= CHECKED_ROWS) {
+    const struct filtered_run *owner = piece->owner;
+    struct run_span span = run_span(owner->run, piece->first, piece->count);
+    if (span.count >= CHECKED_ROWS) {
         TRY(control_check(filter_job->control));
     }
-    const hence_status status = filter_job->filter.apply(
-        filter_job->filter.context, worker, piece->owner->name, piece_rows(piece), &count);
-    piece->count = count;
+    const hence_status status = filter_job->filter.apply(filter_job->filter.context, worker,
+                                                         owner->name, owner->run, &span);
+    piece->count = span.count;
     return status;
 }
 
@@ -51,10 +47,7 @@ static void join_pieces(const struct filter_job *filter_job)
     for (size_t i = 0; i < filter_job->pieces.count; i++) {
         const struct filtered_piece *piece = &filter_job->pieces.items[i];
         struct run *run = piece->owner->run;
-        if (kept != piece->first) {
-            memmove((term_id *)run->region.data + kept * run->width, piece_rows(piece),
-                    piece->count * run->width * sizeof(term_id));
-        }
+        span_move_rows(run_span(run, 0, run->count), kept, piece->first, piece->count, run->width);
         kept += piece->count;
         if (i + 1 == filter_job->pieces.count || piece[1].owner != piece->owner) {
             run_shorten(filter_job->control, run, kept);

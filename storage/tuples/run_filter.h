@@ -8,9 +8,9 @@ struct filtered_run {
     struct run *run;
 };
 
-/* Moves the rows that stay to the front, and sets `*count` to their number. */
+/* Moves the rows of `span` that stay to its front (span_move_row()), and sets its count. */
 typedef hence_status row_filter_function(void *context, unsigned worker, struct part_name name,
-                                         term_id *rows, size_t *count);
+                                         const struct run *run, struct run_span *span);
 
 struct row_filter {
     row_filter_function *apply;

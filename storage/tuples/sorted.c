@@ -41,6 +41,16 @@ static term_id slice_constant(const struct slice *slice, uint8_t source)
     return source == FROM_KEY ? slice->key : slice->mark;
 }
 
+static inline term_id slice_mark(const struct slice *slice, size_t row)
+{
+    return slice->mark + stamp_code(slice->coding, slice->stamps[row]);
+}
+
+static bool mark_varies(const struct slice *slice, uint8_t source)
+{
+    return source == FROM_MARK && slice->stamps;
+}
+
 static inline struct bounds widen(struct bounds bounds, struct bounds other)
 {
     return (struct bounds){bounds.least & other.least, bounds.most | other.most};
@@ -65,6 +75,16 @@ ALWAYS_INLINE void measure_rows(const term_id *rows, size_t count, unsigned widt
     }
 }
 
+VECTORISED static struct bounds measure_marks(struct slice slice)
+{
+    struct bounds bounds = EMPTY_BOUNDS;
+    for (size_t i = 0; i < slice.count; i++) {
+        const term_id mark = slice_mark(&slice, i);
+        bounds = widen(bounds, (struct bounds){mark, mark});
+    }
+    return bounds;
+}
+
 static hence_status measure_piece(void *context, size_t task, unsigned worker)
 {
     const struct sorter *sorter = context;
@@ -80,8 +100,12 @@ static hence_status measure_piece(void *context, size_t task, unsigned worker)
         struct bounds *bounds = &sorter->ranges[worker * input->columns + column];
         const uint8_t source = input->sources[column];
         const term_id constant = slice_constant(&slice, source);
-        *bounds = widen(*bounds,
-                        source >= FROM_KEY ? (struct bounds){constant, constant} : found[source]);
+        if (mark_varies(&slice, source)) {
+            *bounds = widen(*bounds, measure_marks(slice));
+        } else {
+            *bounds = widen(*bounds, source >= FROM_KEY ? (struct bounds){constant, constant}
+                                                        : found[source]);
+        }
     }
     return control_check(sorter->sorted->control);
 }
@@ -174,7 +198,7 @@ VECTORISED static hence_status pack_piece(void *context, size_t task, unsigned w
     const size_t width = input->width;
     uint64_t shared = 0;
     for (unsigned column = 0; column < input->columns; column++) {
-        if (input->sources[column] >= FROM_KEY) {
+        if (input->sources[column] >= FROM_KEY && !mark_varies(&slice, input->sources[column])) {
             term_id id = slice_constant(&slice, input->sources[column]);
             if (sorted->fields[column].ranked) {
                 id = rows_bisect(sorted->keys, 1, 0, sorted->key_count, &id, 1, false);
@@ -182,22 +206,29 @@ VECTORISED static hence_status pack_piece(void *context, size_t task, unsigned w
             shared |= pack(sorted->fields[column], id);
         }
     }
-    if (width == 2 && sorter->pair_fields[0] && sorter->pair_fields[1]) {
+    const bool paired = width == 2 && sorter->pair_fields[0] && sorter->pair_fields[1];
+    if (paired) {
         const struct field fields[] = {*sorter->pair_fields[0], *sorter->pair_fields[1]};
         for (size_t i = 0; i < slice.count; i++) {
             words[i] = shared | pack(fields[0], slice.rows[i * 2]) |
                        pack(fields[1], slice.rows[i * 2 + 1]);
         }
-        return control_check(sorted->control);
-    }
-    for (size_t i = 0; i < slice.count; i++) {
-        words[i] = shared;
+    } else {
+        for (size_t i = 0; i < slice.count; i++) {
+            words[i] = shared;
+        }
     }
     for (unsigned column = 0; column < input->columns; column++) {
         const struct field field = sorted->fields[column];
         const uint8_t source = input->sources[column];
-        for (size_t i = 0; source < FROM_KEY && field.bits && i < slice.count; i++) {
-            words[i] |= pack(field, slice.rows[i * width + source]);
+        if (field.bits && mark_varies(&slice, source)) {
+            for (size_t i = 0; i < slice.count; i++) {
+                words[i] |= pack(field, slice_mark(&slice, i));
+            }
+        } else if (field.bits && source < FROM_KEY && !paired) {
+            for (size_t i = 0; i < slice.count; i++) {
+                words[i] |= pack(field, slice.rows[i * width + source]);
+            }
         }
     }
     return control_check(sorted->control);
@@ -208,8 +239,12 @@ static void spread_slice(const struct sort_input *input, const struct slice *sli
     for (size_t i = 0; i < slice->count; i++) {
         for (unsigned column = 0; column < input->columns; column++) {
             const uint8_t source = input->sources[column];
-            *out++ = source >= FROM_KEY ? slice_constant(slice, source)
-                                        : slice->rows[i * input->width + source];
+            if (source < FROM_KEY) {
+                *out++ = slice->rows[i * input->width + source];
+            } else {
+                *out++ = mark_varies(slice, source) ? slice_mark(slice, i)
+                                                    : slice_constant(slice, source);
+            }
         }
     }
 }
@@ -250,6 +285,7 @@ static hence_status gather_many(struct sorter *sorter, size_t total)
             TRY(VECTOR_PUSH(sorter->pieces, piece));
             first += piece.slice.count;
             rest.rows += piece.slice.count * input->width;
+            rest.stamps = rest.stamps ? rest.stamps + piece.slice.count : NULL;
             rest.count -= piece.slice.count;
         }
     }

@@ -5,12 +5,27 @@
 #include "storage/base/region.h"
 #include "storage/tuples/row.h"
 
+/* What the stamps of rows (run.h) add to a mark: for each that is not 0, `base` and the stamp's
+ * bits in `mask`, shifted left. */
+struct stamp_coding {
+    term_id base;
+    uint32_t mask;
+    unsigned shift;
+};
+
+static inline term_id stamp_code(struct stamp_coding coding, uint32_t stamp)
+{
+    return stamp ? (coding.base + (stamp & coding.mask)) << coding.shift : 0;
+}
+
 /* Rows, with two values that hold for all of them. */
 struct slice {
     const term_id *rows;
     size_t count;
     term_id key;
     term_id mark;
+    const uint32_t *stamps; /* If not null, one for each row, which adds to its mark. */
+    struct stamp_coding coding;
 };
 
 /* In place of a position in the rows: take the slice's key, or its mark. */

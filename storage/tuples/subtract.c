@@ -12,9 +12,10 @@ struct overlap {
     size_t count;
 };
 
-ALWAYS_INLINE size_t subtract_rows(term_id *rows, size_t count, struct overlap other,
-                                   unsigned width)
+ALWAYS_INLINE size_t subtract_rows(struct run_span span, struct overlap other, unsigned width)
 {
+    const term_id *rows = span.rows;
+    const size_t count = span.count;
     size_t kept = 0;
     size_t settled = 0; /* Rows before this one have been moved or dropped. */
     size_t at = 0;
@@ -28,30 +29,26 @@ ALWAYS_INLINE size_t subtract_rows(term_id *rows, size_t count, struct overlap o
             other_at = rows_gallop(other.rows, width, other_at + 1, other.count, rows + at * width,
                                    width, false);
         } else {
-            if (kept != settled && at > settled) {
-                memmove(rows + kept * width, rows + settled * width,
-                        (at - settled) * width * sizeof *rows);
-            }
+            span_move_rows(span, kept, settled, at - settled, width);
             kept += at - settled;
             settled = ++at;
             other_at++;
         }
     }
-    if (kept != settled) {
-        memmove(rows + kept * width, rows + settled * width,
-                (count - settled) * width * sizeof *rows);
-    }
+    span_move_rows(span, kept, settled, count - settled, width);
     return kept + count - settled;
 }
 
-/* The same, from `rows` to `out`, searching only for the rows that pass the filter. */
-ALWAYS_INLINE size_t subtract_filtered(const term_id *rows, size_t count, struct overlap other,
-                                       struct bloom_piece filter, term_id *out, unsigned width)
+/* The same for the rows [start, end), searching only for those that pass the filter. They go behind
+ * the `kept` rows at the front. */
+ALWAYS_INLINE size_t subtract_filtered(struct run_span span, size_t start, size_t end, size_t kept,
+                                       struct overlap other, struct bloom_piece filter,
+                                       unsigned width)
 {
-    size_t kept = 0;
+    const term_id *rows = span.rows;
     size_t other_at = 0;
-    for (size_t first = 0; first < count; first += BATCH) {
-        const size_t size = MIN(count - first, BATCH);
+    for (size_t first = start; first < end; first += BATCH) {
+        const size_t size = MIN(end - first, BATCH);
         uint64_t hashes[BATCH];
         for (size_t i = 0; i < size; i++) {
             hashes[i] = hash_words(rows + (first + i) * width, width);
@@ -66,17 +63,19 @@ ALWAYS_INLINE size_t subtract_filtered(const term_id *rows, size_t count, struct
                     continue;
                 }
             }
-            row_copy(out + kept++ * width, row, width);
+            span_move_row(span, kept++, first + i, width);
         }
     }
     return kept;
 }
 
 /* Takes each row to the piece of the run that would have it. None is in those before `first`. */
-ALWAYS_INLINE size_t subtract_by_pieces(term_id *rows, size_t count, const struct run *run,
+ALWAYS_INLINE size_t subtract_by_pieces(struct run_span span, const struct run *run,
                                         const struct bloom_filter *filter, size_t first,
                                         unsigned width)
 {
+    const term_id *rows = span.rows;
+    const size_t count = span.count;
     size_t kept = 0;
     for (size_t at = 0, piece = first / BLOOM_PIECE_ROWS; at < count; piece++) {
         const size_t start = MAX(piece * BLOOM_PIECE_ROWS, first);
@@ -85,17 +84,18 @@ ALWAYS_INLINE size_t subtract_by_pieces(term_id *rows, size_t count, const struc
             end == run->count
                 ? count
                 : rows_gallop(rows, width, at, count, run_rows(run) + end * width, width, false);
-        kept += subtract_filtered(rows + at * width, next - at,
-                                  (struct overlap){run_rows(run) + start * width, end - start},
-                                  bloom_piece(filter, piece), rows + kept * width, width);
+        kept = subtract_filtered(span, at, next, kept,
+                                 (struct overlap){run_rows(run) + start * width, end - start},
+                                 bloom_piece(filter, piece), width);
         at = next;
     }
     return kept;
 }
 
-ALWAYS_INLINE size_t subtract_either_way(term_id *rows, size_t count, struct run *run,
-                                         unsigned width)
+ALWAYS_INLINE size_t subtract_either_way(struct run_span span, struct run *run, unsigned width)
 {
+    const term_id *rows = span.rows;
+    const size_t count = span.count;
     const term_id *all = run_rows(run);
     const term_id *last_row = rows + (count - 1) * width;
     if (row_compare(last_row, all, width) < 0 ||
@@ -108,18 +108,17 @@ ALWAYS_INLINE size_t subtract_either_way(term_id *rows, size_t count, struct run
     const bool sparse =
         count <= (end - first) / BLOOM_SIZE_RATIO && count >= (end - first) / BLOOM_PIECE_ROWS;
     return filter && sparse
-               ? subtract_by_pieces(rows, count, run, filter, first, width)
-               : subtract_rows(rows, count, (struct overlap){all + first * width, end - first},
-                               width);
+               ? subtract_by_pieces(span, run, filter, first, width)
+               : subtract_rows(span, (struct overlap){all + first * width, end - first}, width);
 }
 
-size_t subtract_run(term_id *rows, size_t count, struct run *run)
+size_t subtract_run(struct run_span span, struct run *run)
 {
-    if (count == 0 || run->count == 0) {
-        return count;
+    if (span.count == 0 || run->count == 0) {
+        return span.count;
     }
-    return run->width == 2 ? subtract_either_way(rows, count, run, 2)
-                           : subtract_either_way(rows, count, run, run->width);
+    return run->width == 2 ? subtract_either_way(span, run, 2)
+                           : subtract_either_way(span, run, run->width);
 }
 
 void subtract_prepare(struct control *control, struct run *run, size_t count)

@@ -8,5 +8,5 @@ void subtract_prepare(struct control *control, struct run *run, size_t count);
 
 /* Moves the rows that `run` lacks to the front, and returns their number. If it has none of them,
  * the cost follows the smaller side. */
-size_t subtract_run(term_id *rows, size_t count, struct run *run);
+size_t subtract_run(struct run_span span, struct run *run);
 #endif

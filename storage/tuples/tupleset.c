@@ -69,29 +69,54 @@ const struct part *tupleset_part(const struct tupleset *set, table_id table, ter
     return find_part(set, table, key);
 }
 
-bool part_contains(const struct part *part, const term_id *row)
+static bool part_find(const struct part *part, const term_id *row, uint32_t *stamp)
 {
     for (size_t i = 0; part && i < part->runs.count; i++) {
         const struct run *run = part->runs.items[i];
         const unsigned width = run->width;
         const size_t at = rows_bisect(run_rows(run), width, 0, run->count, row, width, false);
         if (at < run->count && row_compare(run_rows(run) + at * width, row, width) == 0) {
+            *stamp = run_stamp(run, at);
             return true;
         }
     }
     return false;
 }
 
-bool tupleset_contains(const struct tupleset *set, table_id table, unsigned arity,
-                       const term_id *tuple)
+bool part_contains(const struct part *part, const term_id *row)
 {
+    uint32_t stamp = 0;
+    return part_find(part, row, &stamp);
+}
+
+bool tupleset_find(const struct tupleset *set, table_id table, unsigned arity, const term_id *tuple,
+                   uint32_t *stamp)
+{
+    *stamp = 0;
     if (set->count == 0) {
         return false;
     }
     const struct part_name name = part_of_tuple(table, arity, tuple);
     term_id row[MAX_ARITY];
     row_of_tuple(name, tuple, row);
-    return part_contains(find_part(set, table, name.key), row);
+    return part_find(find_part(set, table, name.key), row, stamp);
+}
+
+bool tupleset_contains(const struct tupleset *set, table_id table, unsigned arity,
+                       const term_id *tuple)
+{
+    uint32_t stamp = 0;
+    return tupleset_find(set, table, arity, tuple, &stamp);
+}
+
+void tupleset_stamp(struct tupleset *set, uint32_t stamp)
+{
+    for (size_t i = 0; i < set->parts.count; i++) {
+        const struct part *part = &set->parts.items[i];
+        for (size_t j = 0; j < part->runs.count; j++) {
+            run_stamp_rest(part->runs.items[j], stamp);
+        }
+    }
 }
 
 static bool run_meets_part(const struct run *run, const struct part *part)
@@ -168,7 +193,8 @@ static hence_status make_whole(struct tupleset *set, table_id table)
         const struct part *part = &set->parts.items[i];
         for (size_t j = 0; part->name.table == table && j < part->runs.count; j++) {
             const struct run *run = part->runs.items[j];
-            const struct slice slice = {run_rows(run), run->count, part->name.key, 0};
+            const struct slice slice = {
+                .rows = run_rows(run), .count = run->count, .key = part->name.key};
             if (status == HENCE_OK) {
                 status = VECTOR_PUSH(slices, slice);
             }
@@ -203,7 +229,7 @@ static hence_status prepare_for_run(struct tupleset *set, struct part_name name,
         set->parts.items[set->parts.count++] = (struct part){.name = name};
     }
     if (table_is_graph(name.table) && set->has_whole[name.table]) {
-        const struct slice slice = {run_rows(run), run->count, name.key, 0};
+        const struct slice slice = {.rows = run_rows(run), .count = run->count, .key = name.key};
         TRY(add_to_whole(set, name.table, &slice, 1));
     }
     return HENCE_OK;
@@ -331,12 +357,13 @@ static hence_status filter_set(struct tupleset *set, const struct tupleset *othe
 }
 
 static hence_status subtract_rows(void *context, unsigned worker, struct part_name name,
-                                  term_id *rows, size_t *count)
+                                  const struct run *run, struct run_span *span)
 {
     (void)worker;
+    (void)run;
     const struct part *unwanted = find_part(context, name.table, name.key);
     for (size_t i = 0; i < unwanted->runs.count; i++) {
-        *count = subtract_run(rows, *count, unwanted->runs.items[i]);
+        span->count = subtract_run(*span, unwanted->runs.items[i]);
     }
     return HENCE_OK;
 }
@@ -351,32 +378,37 @@ hence_status tupleset_subtract(struct tupleset *set, const struct tupleset *othe
     return filter_set(set, other, (struct row_filter){subtract_rows, (void *)other, piece_rows});
 }
 
-/* Copies the tuples of `a` that `b` has too, looking only at the parts that both have. */
-static hence_status find_shared(const struct tupleset *a, const struct tupleset *b,
-                                struct tupleset *shared, struct tupleset *unshared)
+static hence_status add_shared_rows(struct tupleset *set, const struct part *a,
+                                    const struct part *b)
 {
-    for (size_t i = 0; i < a->parts.count; i++) {
-        const struct part *part = &a->parts.items[i];
-        const bool both = find_part(b, part->name.table, part->name.key) != NULL;
-        for (size_t j = 0; both && j < part->runs.count; j++) {
-            struct run *copy = NULL;
-            TRY(run_copy(a->control, part->runs.items[j], &copy));
-            TRY(tupleset_add_run(shared, part->name, copy));
+    for (size_t i = 0; a && b && i < a->runs.count; i++) {
+        for (size_t j = 0; j < b->runs.count; j++) {
+            struct run *shared = NULL;
+            TRY(run_intersect(set->control, a->runs.items[i], b->runs.items[j], &shared));
+            TRY(tupleset_add_run(set, a->name, shared));
+            TRY(control_check(set->control));
         }
     }
-    TRY(tupleset_add_copy(unshared, shared));
-    TRY(tupleset_subtract(unshared, b));
-    return tupleset_subtract(shared, unshared);
+    return HENCE_OK;
+}
+
+hence_status tupleset_add_shared(struct tupleset *set, const struct tupleset *a,
+                                 const struct tupleset *b)
+{
+    const struct tupleset *fewer = a->parts.count < b->parts.count ? a : b;
+    for (size_t i = 0; i < fewer->parts.count; i++) {
+        const struct part_name name = fewer->parts.items[i].name;
+        TRY(add_shared_rows(set, find_part(a, name.table, name.key),
+                            find_part(b, name.table, name.key)));
+    }
+    return HENCE_OK;
 }
 
 hence_status tupleset_cancel(struct tupleset *a, struct tupleset *b)
 {
     struct tupleset shared;
-    struct tupleset unshared;
     tupleset_init(&shared, a->control);
-    tupleset_init(&unshared, a->control);
-    hence_status status = a->count < b->count ? find_shared(a, b, &shared, &unshared)
-                                              : find_shared(b, a, &shared, &unshared);
+    hence_status status = tupleset_add_shared(&shared, a, b);
     if (status == HENCE_OK) {
         status = tupleset_subtract(a, &shared);
     }
@@ -384,7 +416,6 @@ hence_status tupleset_cancel(struct tupleset *a, struct tupleset *b)
         status = tupleset_subtract(b, &shared);
     }
     tupleset_free(&shared);
-    tupleset_free(&unshared);
     return status;
 }
 
@@ -394,19 +425,20 @@ struct retention {
 };
 
 static hence_status retain_rows(void *context, unsigned worker, struct part_name name,
-                                term_id *rows, size_t *count)
+                                const struct run *run, struct run_span *span)
 {
     (void)worker;
+    (void)run;
     const struct retention *retention = context;
     size_t kept = 0;
-    for (size_t i = 0; i < *count; i++) {
+    for (size_t i = 0; i < span->count; i++) {
         bool keep = false;
-        TRY(retention->test(retention->context, name, rows + i * name.width, &keep));
+        TRY(retention->test(retention->context, name, span->rows + i * name.width, &keep));
         if (keep) {
-            row_copy(rows + kept++ * name.width, rows + i * name.width, name.width);
+            span_move_row(*span, kept++, i, name.width);
         }
     }
-    *count = kept;
+    span->count = kept;
     return HENCE_OK;
 }
 

@@ -38,6 +38,11 @@ MUST_USE hence_status tupleset_whole(struct tupleset *set, table_id table,
 bool part_contains(const struct part *part, const term_id *row);
 bool tupleset_contains(const struct tupleset *set, table_id table, unsigned arity,
                        const term_id *tuple);
+/* The same, and gives the tuple's stamp, or 0 if it is not there. */
+bool tupleset_find(const struct tupleset *set, table_id table, unsigned arity, const term_id *tuple,
+                   uint32_t *stamp);
+/* Stamps every row that has no stamp yet. All that follows keeps each row's stamp. */
+void tupleset_stamp(struct tupleset *set, uint32_t stamp);
 
 /* For assertions. Searches the larger set for each tuple of the smaller. */
 bool tupleset_is_disjoint(const struct tupleset *a, const struct tupleset *b);
@@ -50,11 +55,15 @@ MUST_USE hence_status tupleset_add_run(struct tupleset *set, struct part_name na
                                        struct run *run);
 /* Moves in all of `other`, which must share no tuple with the set. */
 MUST_USE hence_status tupleset_absorb(struct tupleset *set, struct tupleset *other);
-/* The same, where they may share some. */
+/* The same, where they may share some. Those keep their stamps in `set`. */
 MUST_USE hence_status tupleset_unite(struct tupleset *set, struct tupleset *other);
 /* Adds copies of the tuples of `other`, which must share none with the set. */
 MUST_USE hence_status tupleset_add_copy(struct tupleset *set, const struct tupleset *other);
 MUST_USE hence_status tupleset_subtract(struct tupleset *set, const struct tupleset *other);
+/* Adds the tuples that `a` and `b` share, with their stamps in `a`. The set must have none of them.
+ */
+MUST_USE hence_status tupleset_add_shared(struct tupleset *set, const struct tupleset *a,
+                                          const struct tupleset *b);
 /* Takes the tuples that they share out of both sets. */
 MUST_USE hence_status tupleset_cancel(struct tupleset *a, struct tupleset *b);
 

@@ -9,7 +9,7 @@
 #define LAST_WORD "end "
 
 enum {
-    BACKUP_FORMAT = 1,
+    BACKUP_FORMAT = 2,
     LAST_LINE_SIZE = sizeof LAST_WORD + 16,
     LARGEST_MANIFEST = 1 << 30
 };

@@ -60,8 +60,9 @@ static void sorting_agrees_with_qsort(void **state)
         const unsigned width = 1 + random_below(&seed, 4);
         const size_t count = counts[round % COUNT_OF(counts)];
         term_id *rows = random_rows(&seed, count, width);
-        const struct slice slices[] = {{rows, count / 3, 0, 0},
-                                       {rows + count / 3 * width, count - count / 3, 0, 0}};
+        const struct slice slices[] = {
+            {.rows = rows, .count = count / 3},
+            {.rows = rows + count / 3 * width, .count = count - count / 3}};
         struct region sorted;
         size_t kept = 0;
         assert_ok(sorted_rows(&control,

@@ -1,0 +1,242 @@
+/* A trailer is a sequence of flags and then, unless all are 0, a sequence of ranks. Each takes the
+ * shorter of two forms. Run lengths suit facts that one round derived side by side. A patched frame
+ * of reference (Zukowski, Heman, Nes and Boncz, ICDE 2006) suits values that vary within a small
+ * range: they are packed as offsets from a base, and the few that do not fit, such as the ranks
+ * that updates gave, follow as exceptions. For flags, that is a bitmap or a list of places. */
+#include "storage/tuples/block_trailer.h"
+
+#include <endian.h>
+
+enum {
+    FORM_RUNS = 255, /* Any other first byte is the width of a packed offset. */
+    WIDEST_OFFSET = 32,
+    /* Values further than this below a typical one are tried as exceptions. */
+    USUAL_SPREAD = 1 << 10
+};
+
+struct frame {
+    uint64_t base;
+    unsigned width;
+    size_t size; /* In bytes, about. */
+};
+
+static size_t varint_size(unsigned bits)
+{
+    return bits ? (bits + 6) / 7 : 1;
+}
+
+/* The width that gives the fewest bytes for this base. */
+static struct frame fit_frame(const uint64_t *values, size_t count, uint64_t base)
+{
+    uint16_t by_width[65] = {0};
+    size_t exceptions = 0; /* Their bytes. */
+    uint64_t all = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (values[i] < base) {
+            exceptions += 1 + varint_size(bit_width(base - values[i]) + 1);
+        } else {
+            by_width[bit_width(values[i] - base)]++;
+            all |= values[i] - base;
+        }
+    }
+    struct frame best = {base, 0, SIZE_MAX};
+    for (unsigned width = bit_width(all) + 1; width-- > 0;) {
+        const size_t size = 2 + varint_size(bit_width(base)) + (count * width + 7) / 8 + exceptions;
+        if (width <= WIDEST_OFFSET && size < best.size) {
+            best = (struct frame){base, width, size};
+        }
+        exceptions += by_width[width] * (1 + varint_size(width + 1));
+    }
+    return best;
+}
+
+static struct frame choose_frame(const uint64_t *values, size_t count)
+{
+    const uint64_t a = values[count / 4];
+    const uint64_t b = values[count / 2];
+    const uint64_t typical = MAX(MIN(a, b), MIN(MAX(a, b), values[count * 3 / 4]));
+    uint64_t least = typical;
+    uint64_t most = typical;
+    uint64_t least_near = typical;
+    for (size_t i = 0; i < count; i++) {
+        least = MIN(least, values[i]);
+        most = MAX(most, values[i]);
+        least_near = MIN(least_near, values[i] + USUAL_SPREAD > typical ? values[i] : typical);
+    }
+    const struct frame from_least = fit_frame(values, count, least);
+    /* Flags that are nearly all set are best given by the places of the others. */
+    const uint64_t base = most - least == 1 ? typical : least_near;
+    if (base == least) {
+        return from_least;
+    }
+    const struct frame from_base = fit_frame(values, count, base);
+    return from_base.size < from_least.size ? from_base : from_least;
+}
+
+static uint8_t *put_packed(const uint64_t *values, size_t count, struct frame frame, uint8_t *out)
+{
+    uint8_t places[BLOCK_MAX_ROWS];
+    size_t exceptions = 0;
+    *out++ = (uint8_t)frame.width;
+    out = varint_put(out, frame.base);
+    uint64_t held = 0;
+    unsigned held_bits = 0;
+    for (size_t i = 0; i < count; i++) {
+        const uint64_t offset = values[i] - frame.base;
+        if (offset >> frame.width) {
+            places[exceptions++] = (uint8_t)i;
+        } else {
+            held |= offset << held_bits;
+        }
+        for (held_bits += frame.width; held_bits >= 8; held_bits -= 8, held >>= 8) {
+            *out++ = (uint8_t)held;
+        }
+    }
+    if (held_bits) {
+        *out++ = (uint8_t)held;
+    }
+    *out++ = (uint8_t)exceptions;
+    for (size_t i = 0; i < exceptions; i++) {
+        *out++ = places[i];
+        out = varint_put(out, zigzag((int64_t)(values[places[i]] - frame.base)));
+    }
+    return out;
+}
+
+static uint8_t *put_runs(const uint64_t *values, size_t count, uint8_t *out)
+{
+    *out++ = FORM_RUNS;
+    uint64_t previous = 0;
+    for (size_t first = 0, last = 0; first < count; previous = values[first], first = last) {
+        while (last < count && values[last] == values[first]) {
+            last++;
+        }
+        *out++ = (uint8_t)(last - first);
+        out = varint_put(out, zigzag((int64_t)(values[first] - previous)));
+    }
+    return out;
+}
+
+static uint8_t *put_sequence(const uint64_t *values, size_t count, uint8_t *out)
+{
+    size_t runs = 1;
+    for (size_t i = 1; i < count; i++) {
+        runs += values[i] != values[i - 1];
+    }
+    if (runs <= 2) {
+        return put_runs(values, count, out);
+    }
+    const struct frame frame = choose_frame(values, count);
+    /* A run takes at least two bytes. */
+    if (2 * runs < frame.size) {
+        uint8_t trial[1 + BLOCK_MAX_ROWS * (1 + VARINT_MAX_SIZE)];
+        const size_t size = (size_t)(put_runs(values, count, trial) - trial);
+        if (size <= frame.size) {
+            memcpy(out, trial, size);
+            return out + size;
+        }
+    }
+    return put_packed(values, count, frame, out);
+}
+
+uint8_t *trailer_encode(const term_id *rows, size_t count, unsigned arity, uint8_t *out)
+{
+    uint64_t flags[BLOCK_MAX_ROWS];
+    uint64_t ranks[BLOCK_MAX_ROWS];
+    uint64_t any_rank = 0;
+    size_t derived = 0;
+    for (size_t i = 0; i < count; i++) {
+        const term_id mark = rows[i * (arity + 1) + arity];
+        flags[derived] = mark_is_composed(mark);
+        ranks[derived] = mark_rank(mark);
+        any_rank |= mark_rank(mark);
+        derived += mark != MARK_EXPLICIT;
+    }
+    ASSERT(derived > 0 && any_rank >> MARK_RANK_BITS == 0);
+    out = put_sequence(flags, derived, out);
+    return any_rank ? put_sequence(ranks, derived, out) : out;
+}
+
+/* These return where the sequence ends, or null. */
+static const uint8_t *get_runs(const uint8_t *at, const uint8_t *end, uint64_t *values,
+                               size_t count)
+{
+    uint64_t value = 0;
+    for (size_t done = 0; done < count;) {
+        uint64_t step = 0;
+        const size_t length = at < end ? *at++ : 0;
+        if (length == 0 || length > count - done || !(at = varint_get(at, end, &step))) {
+            return NULL;
+        }
+        value += (uint64_t)unzigzag(step);
+        for (const size_t last = done + length; done < last; done++) {
+            values[done] = value;
+        }
+    }
+    return at;
+}
+
+static const uint8_t *get_packed(const uint8_t *at, const uint8_t *end, unsigned width,
+                                 uint64_t *values, size_t count)
+{
+    uint64_t base = 0;
+    const size_t size = (count * width + 7) / 8;
+    if (width > WIDEST_OFFSET || !(at = varint_get(at, end, &base)) || size >= (size_t)(end - at)) {
+        return NULL;
+    }
+    /* With room to read a whole word at any offset. */
+    uint8_t bytes[BLOCK_MAX_ROWS * WIDEST_OFFSET / 8 + sizeof(uint64_t)];
+    memcpy(bytes, at, size);
+    memset(bytes + size, 0, sizeof(uint64_t));
+    const uint64_t mask = ((uint64_t)1 << width) - 1;
+    for (size_t i = 0, bit = 0; i < count; i++, bit += width) {
+        uint64_t word = 0;
+        memcpy(&word, bytes + bit / 8, sizeof word);
+        values[i] = base + (le64toh(word) >> bit % 8 & mask);
+    }
+    at += size;
+    for (size_t exceptions = *at++; exceptions > 0; exceptions--) {
+        uint64_t offset = 0;
+        const size_t place = at < end ? *at++ : count;
+        if (place >= count || !(at = varint_get(at, end, &offset))) {
+            return NULL;
+        }
+        values[place] = base + (uint64_t)unzigzag(offset);
+    }
+    return at;
+}
+
+static const uint8_t *get_sequence(const uint8_t *at, const uint8_t *end, uint64_t *values,
+                                   size_t count)
+{
+    if (!at || at == end) {
+        return NULL;
+    }
+    return *at == FORM_RUNS ? get_runs(at + 1, end, values, count)
+                            : get_packed(at + 1, end, *at, values, count);
+}
+
+bool trailer_decode(const uint8_t *at, const uint8_t *end, term_id *rows, size_t count,
+                    unsigned arity)
+{
+    term_id *marks[BLOCK_MAX_ROWS];
+    size_t derived = 0;
+    for (size_t i = 0; i < count; i++) {
+        marks[derived] = rows + i * (arity + 1) + arity;
+        derived += *marks[derived] == MARK_DERIVED;
+    }
+    uint64_t flags[BLOCK_MAX_ROWS];
+    uint64_t ranks[BLOCK_MAX_ROWS];
+    at = get_sequence(at, end, flags, derived);
+    if (at == end) {
+        memset(ranks, 0, derived * sizeof *ranks);
+    } else if (get_sequence(at, end, ranks, derived) != end) {
+        return false;
+    }
+    uint64_t excess = 0;
+    for (size_t i = 0; i < derived; i++) {
+        excess |= flags[i] >> 1 | ranks[i] >> MARK_RANK_BITS;
+        *marks[i] = derived_mark(ranks[i], flags[i] & 1);
+    }
+    return excess == 0;
+}
