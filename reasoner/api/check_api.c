@@ -19,6 +19,9 @@ enum {
 struct difference {
     struct speller speller;
     enum row_mark mark;
+    /* An earlier format lacks the hidden tables that reasoning adds from this number on. */
+    size_t first_absent_table;
+    uint64_t absent; /* The facts that were derived into those. */
     uint64_t count;
     struct buffer shown;
 };
@@ -45,6 +48,11 @@ static hence_status note_if_missing(void *context, table_id table, unsigned arit
 {
     (void)arity;
     struct difference *difference = context;
+    if (table >= difference->first_absent_table &&
+        table_is_hidden(txn_table(difference->speller.reader->txn, table))) {
+        difference->absent++;
+        return HENCE_OK;
+    }
     enum row_mark mark;
     TRY(reader_stored_mark(difference->speller.reader, table, tuple, &mark));
     return mark == difference->mark ? HENCE_OK : note_fact(difference, table, tuple);
@@ -80,7 +88,8 @@ static hence_status compare_facts(struct checker *checker, struct difference *di
     TRY(tupleset_each(&txn->asserted, note_if_missing, difference));
     difference->mark = MARK_DERIVED;
     TRY(tupleset_each(&txn->derived, note_if_missing, difference));
-    const uint64_t shared = txn->asserted.count + txn->derived.count - difference->count;
+    const uint64_t shared =
+        txn->asserted.count + txn->derived.count - difference->count - difference->absent;
     TRY(report_difference(checker, difference, "derivable and not stored"));
     uint64_t stored = 0;
     for (table_id table = 0; table < txn->catalog.tables.count; table++) {
@@ -112,6 +121,9 @@ static hence_status allow_scratch_changes(struct txn *txn)
 
 static hence_status check_rules(hence_txn *txn, struct checker *checker)
 {
+    const struct catalog *catalog = &txn->txn.catalog;
+    const size_t first_absent_table =
+        catalog->header.format < FIRST_RANKED_FORMAT ? catalog->tables.count : SIZE_MAX;
     TRY(checker->options->deep ? allow_scratch_changes(&txn->txn) : HENCE_OK);
     /* Not the handle's shared program, which would hide damage done since it was loaded. */
     TRY(program_load(&txn->txn, true, &txn->program));
@@ -123,7 +135,8 @@ static hence_status check_rules(hence_txn *txn, struct checker *checker)
         .program = txn->program, .old = txn->program, .remat = true};
     TRY(reason(&txn->txn, &request, &txn->report));
     control_phase(&txn->txn.control, "comparing");
-    struct difference difference = {.speller = {.reader = &txn->txn.reader}};
+    struct difference difference = {.speller = {.reader = &txn->txn.reader},
+                                    .first_absent_table = first_absent_table};
     const hence_status status = compare_facts(checker, &difference);
     speller_free(&difference.speller);
     buffer_free(&difference.shown);

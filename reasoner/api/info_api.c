@@ -19,7 +19,7 @@ hence_status hence_summarise(hence_txn *txn, hence_summary *summary)
                           .rules = header->rule_count,
                           .terms = header->next_term - ID_FIRST_FREE - header->unused_terms,
                           .data_bytes = environment_file_size(txn->txn.environment),
-                          .format = STORE_FORMAT,
+                          .format = (uint32_t)header->format,
                           .equality = (hence_equality)MIN(header->equality, HENCE_EQUALITY_UNA),
                           .log_derived = header->log_derived != 0};
     catalog_count(&txn->txn.catalog, &full.explicit_facts, &full.total_facts);

@@ -3,6 +3,7 @@
 #include "reasoner/api/functions.h"
 #include "reasoner/api/handles.h"
 #include "reasoner/api/input.h"
+#include "reasoner/api/upgrade.h"
 #include "reasoner/derive/driver/reason.h"
 #include "reasoner/derive/rounds/monitor.h"
 #include "reasoner/program/rule_index.h"
@@ -116,8 +117,8 @@ static hence_status load_part(hence_txn *txn, struct program **part)
 {
     struct txn *own = &txn->txn;
     take_shared_program(txn);
-    if (txn->program || txn->remat || txn->monitor || reason_may_rebuild(own) ||
-        entries_changed(&own->entries, ENTRY_RULE, ENTRY_AXIOM) ||
+    if (txn->program || txn->remat || txn->monitor || upgrade_is_due(own) ||
+        reason_may_rebuild(own) || entries_changed(&own->entries, ENTRY_RULE, ENTRY_AXIOM) ||
         atomic_fetch_add(&txn->owner->parts_loaded, 1) >= MOST_PARTS_A_HANDLE) {
         return HENCE_OK;
     }
@@ -149,7 +150,11 @@ static hence_status reason_and_flush(hence_txn *txn, const struct program *part,
         TRY(log_step(&txn->log, own, txn->remat));
     }
     charge(&txn->report.commit_seconds, mark);
-    TRY(reason(own, &request, &txn->report));
+    if (upgrade_is_due(own)) {
+        TRY(upgrade_and_reason(txn, request));
+    } else {
+        TRY(reason(own, &request, &txn->report));
+    }
     charge(&txn->report.reason_seconds, mark);
     TRY(log_step_derived(txn->log));
     TRY(txn_flush(own));

@@ -51,6 +51,8 @@ enum {
     ROWS_A_DESCENT = 40,
     /* Estimating the size of that copy is only worth it after so many descents. */
     DESCENTS_BEFORE_ESTIMATE = 16,
+    /* A smaller table is read before other threads would have woken. */
+    FEWEST_ROWS_READ_IN_PARALLEL = 1 << 14,
 
     /* The dictionary. So many terms are read in order for the cost of finding one by its hash. */
     TERMS_READ_A_LOOKUP = 24,

@@ -249,13 +249,13 @@ hence_status txn_settle_ranks(struct txn *txn, struct tupleset *reflagged)
 }
 
 /* Moves the stored explicit facts that remain into `asserted`, and marks all tables as replaced. */
-static hence_status take_explicit(struct txn *txn, struct bag *bag, struct tupleset *stored)
+static hence_status take_explicit(struct txn *txn, struct bag *bags, struct tupleset *stored)
 {
     for (table_id table = 0; table < txn->catalog.tables.count; table++) {
-        TRY(scan_collect(&txn->reader, table, LAYERS_OLD, HENCE_FACTS_EXPLICIT, NULL, bag));
+        TRY(scan_collect_table(txn, table, LAYERS_OLD, HENCE_FACTS_EXPLICIT, bags));
         txn_table(txn, table)->replaced = true;
     }
-    TRY(tupleset_add_bags(stored, bag, 1));
+    TRY(tupleset_add_bags(stored, bags, txn->control.options.threads));
     TRY(tupleset_subtract(stored, &txn->retracted));
     return tupleset_absorb(&txn->asserted, stored);
 }
@@ -268,6 +268,57 @@ uint64_t txn_count_visible(const struct txn *txn, const struct tupleset *set)
         count += table_is_hidden(txn_table(txn, part->name.table)) ? 0 : part->count;
     }
     return count;
+}
+
+struct survivors {
+    struct txn *txn;
+    atomic_uint_fast64_t count;
+};
+
+/* A filter that keeps every row. */
+static hence_status count_survivors(void *context, unsigned worker, struct part_name name,
+                                    const struct run *run, struct run_span *span)
+{
+    (void)run;
+    struct survivors *survivors = context;
+    const struct table *table = txn_table(survivors->txn, name.table);
+    if (table_is_hidden(table) || table->total == table->explicit_count) {
+        return HENCE_OK;
+    }
+    struct reader *reader = NULL;
+    TRY(txn_reader(survivors->txn, worker, &reader));
+    TRY(reader_open_facts(reader, name.table));
+    term_id key[MAX_ARITY] = {name.key};
+    uint64_t count = 0;
+    for (size_t i = 0; i < span->count; i++) {
+        term_id mark = MARK_REMOVED;
+        row_copy(key + table_is_graph(name.table), span->rows + i * name.width, name.width);
+        TRY(cursor_find_full(&reader->fact_cursor, key, &mark));
+        count += mark_kind(mark) == MARK_DERIVED;
+    }
+    atomic_fetch_add(&survivors->count, count);
+    return HENCE_OK;
+}
+
+/* txn_rebuild() has counted the explicit changes. */
+hence_status txn_count_rebuilt(struct txn *txn)
+{
+    uint64_t stored = 0;
+    for (table_id id = 0; id < txn->catalog.tables.count; id++) {
+        const struct table *table = txn_table(txn, id);
+        stored += table_is_hidden(table) ? 0 : table->total - table->explicit_count;
+    }
+    struct survivors survivors = {txn, 0};
+    if (stored) {
+        TRY(tupleset_filter(&txn->derived,
+                            (struct row_filter){count_survivors, &survivors, probed_rows(txn)}));
+    }
+    const uint64_t added = txn_count_visible(txn, &txn->derived) - survivors.count;
+    const uint64_t removed = stored - survivors.count;
+    txn->counts.derived_added += added;
+    txn->counts.derived_removed += removed;
+    txn->changed |= added || removed;
+    return HENCE_OK;
 }
 
 void txn_count_changes(struct txn *txn)
@@ -291,12 +342,16 @@ hence_status txn_rebuild(struct txn *txn)
     }
     txn_count_changes(txn);
     TRY(dictionary_drop_preloaded(&txn->dictionary));
-    struct bag bag;
+    struct bag bags[MAX_THREADS];
     struct tupleset stored;
-    bag_init(&bag, &txn->control);
+    for (unsigned i = 0; i < txn->control.options.threads; i++) {
+        bag_init(&bags[i], &txn->control);
+    }
     tupleset_init(&stored, &txn->control);
-    const hence_status status = take_explicit(txn, &bag, &stored);
-    bag_free(&bag);
+    const hence_status status = take_explicit(txn, bags, &stored);
+    for (unsigned i = 0; i < txn->control.options.threads; i++) {
+        bag_free(&bags[i]);
+    }
     tupleset_free(&stored);
     tupleset_clear(&txn->retracted);
     txn->state = txn_has_flushed(txn) ? TXN_REBUILDING_FLUSHED : TXN_REBUILDING;

@@ -34,6 +34,8 @@ MUST_USE hence_status txn_settle_ranks(struct txn *txn, struct tupleset *reflagg
 
 /* Adds the sizes of the sets to `txn->counts`. */
 void txn_count_changes(struct txn *txn);
+/* In its place after txn_rebuild(): adds how the derived facts differ from the stored ones. */
+MUST_USE hence_status txn_count_rebuilt(struct txn *txn);
 
 /* The number of the set's tuples that are in tables that users see. */
 uint64_t txn_count_visible(const struct txn *txn, const struct tupleset *set);

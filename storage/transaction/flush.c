@@ -159,42 +159,6 @@ static hence_status write_tables(struct flush *flush)
     return HENCE_OK;
 }
 
-struct survivors {
-    struct txn *txn;
-    uint64_t count;
-};
-
-static hence_status count_survivor(void *context, table_id table, unsigned arity,
-                                   const term_id *tuple)
-{
-    (void)arity;
-    struct survivors *survivors = context;
-    enum row_mark mark;
-    TRY(reader_stored_mark(&survivors->txn->reader, table, tuple, &mark));
-    survivors->count += mark == MARK_DERIVED && !table_is_hidden(txn_table(survivors->txn, table));
-    return HENCE_OK;
-}
-
-/* txn_rebuild() has counted the explicit changes. */
-static hence_status count_rebuilt(struct txn *txn)
-{
-    uint64_t stored = 0;
-    for (table_id id = 0; id < txn->catalog.tables.count; id++) {
-        const struct table *table = txn_table(txn, id);
-        stored += table_is_hidden(table) ? 0 : table->total - table->explicit_count;
-    }
-    struct survivors survivors = {txn, 0};
-    if (stored) {
-        TRY(tupleset_each(&txn->derived, count_survivor, &survivors));
-    }
-    const uint64_t added = txn_count_visible(txn, &txn->derived) - survivors.count;
-    const uint64_t removed = stored - survivors.count;
-    txn->counts.derived_added += added;
-    txn->counts.derived_removed += removed;
-    txn->changed |= added || removed;
-    return HENCE_OK;
-}
-
 /* What needs the snapshot as it was. */
 static hence_status count_changes(struct flush *flush)
 {
@@ -203,7 +167,7 @@ static hence_status count_changes(struct flush *flush)
     ASSERT(tupleset_is_disjoint(&txn->asserted, &txn->derived));
     ASSERT(tupleset_is_disjoint(&txn->retracted, &txn->withdrawn));
     if (txn_is_rebuilding(txn)) {
-        return count_rebuilt(txn);
+        return txn_count_rebuilt(txn);
     }
     txn_count_changes(txn);
     return HENCE_OK;

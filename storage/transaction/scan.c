@@ -14,6 +14,7 @@
 #include "storage/transaction/scan.h"
 
 #include "storage/base/costs.h"
+#include "storage/base/parallel.h"
 #include "storage/transaction/expansion.h"
 #include "storage/tuples/range.h"
 
@@ -629,25 +630,46 @@ static hence_status visit_matches(struct scan *scan, tuple_visitor *visit, void 
     }
 }
 
-hence_status scan_each(struct reader *reader, table_id table, unsigned layers, hence_facts facts,
-                       const term_id *pattern, tuple_visitor *visit, void *context)
+/* The matches of a pattern, or one of several disjoint parts of them. */
+struct selection {
+    table_id table;
+    unsigned layers;
+    hence_facts facts;
+    const term_id *pattern;
+    size_t share;
+    size_t shares;
+};
+
+static hence_status visit_selection(struct reader *reader, struct selection selection,
+                                    tuple_visitor *visit, void *context)
 {
     term_id tuple[MAX_ARITY];
     uint32_t slots[MAX_ARITY];
-    struct scan_spec spec = {.table = table, .layers = layers, .facts = facts, .slots = slots};
-    for (unsigned column = 0; column < txn_table(reader->txn, table)->arity; column++) {
+    struct scan_spec spec = {.table = selection.table,
+                             .layers = selection.layers,
+                             .facts = selection.facts,
+                             .slots = slots};
+    for (unsigned column = 0; column < txn_table(reader->txn, spec.table)->arity; column++) {
         slots[column] = column;
-        tuple[column] = pattern ? pattern[column] : ID_NONE;
+        tuple[column] = selection.pattern ? selection.pattern[column] : ID_NONE;
         spec.bound |= tuple[column] ? column_bit(column) : 0;
     }
     spec.constant = spec.bound;
     struct scan scan;
     hence_status status = scan_init(&scan, reader, &spec, tuple);
     if (status == HENCE_OK) {
+        scan_share(&scan, selection.share, selection.shares);
         status = visit_matches(&scan, visit, context);
     }
     scan_free(&scan);
     return status_finished(status);
+}
+
+hence_status scan_each(struct reader *reader, table_id table, unsigned layers, hence_facts facts,
+                       const term_id *pattern, tuple_visitor *visit, void *context)
+{
+    return visit_selection(reader, (struct selection){table, layers, facts, pattern, 0, 1}, visit,
+                           context);
 }
 
 struct collector {
@@ -673,4 +695,35 @@ hence_status scan_collect(struct reader *reader, table_id table, unsigned layers
 {
     struct collector collector = {bag, NULL};
     return scan_each(reader, table, layers, facts, pattern, collect_tuple, &collector);
+}
+
+struct collection {
+    struct txn *txn;
+    struct selection selection;
+    struct bag *bags;
+};
+
+static hence_status collect_share(void *context, size_t share, unsigned worker)
+{
+    const struct collection *collection = context;
+    struct selection selection = collection->selection;
+    struct reader *reader = NULL;
+    TRY(txn_reader(collection->txn, worker, &reader));
+    selection.share = share;
+    /* Not in place, since neighbours share a cache line. */
+    struct bag bag = collection->bags[share];
+    const hence_status status =
+        visit_selection(reader, selection, collect_tuple, &(struct collector){&bag, NULL});
+    collection->bags[share] = bag;
+    return status;
+}
+
+hence_status scan_collect_table(struct txn *txn, table_id table, unsigned layers, hence_facts facts,
+                                struct bag *bags)
+{
+    const bool parallel =
+        txn_reads_in_parallel(txn) && txn_table(txn, table)->total >= FEWEST_ROWS_READ_IN_PARALLEL;
+    const size_t shares = parallel ? txn->control.options.threads : 1;
+    struct collection collection = {txn, {table, layers, facts, NULL, 0, shares}, bags};
+    return parallel_run_if(parallel, &txn->control, shares, collect_share, &collection);
 }

@@ -117,4 +117,7 @@ MUST_USE hence_status scan_each(struct reader *reader, table_id table, unsigned 
 /* The same, into a bag. */
 MUST_USE hence_status scan_collect(struct reader *reader, table_id table, unsigned layers,
                                    hence_facts facts, const term_id *pattern, struct bag *bag);
+/* The same for a whole table, on all threads, into one bag for each. */
+MUST_USE hence_status scan_collect_table(struct txn *txn, table_id table, unsigned layers,
+                                         hence_facts facts, struct bag *bags);
 #endif

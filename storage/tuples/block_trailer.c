@@ -145,6 +145,7 @@ uint8_t *trailer_encode(const term_id *rows, size_t count, unsigned arity, uint8
     uint64_t ranks[BLOCK_MAX_ROWS];
     uint64_t any_rank = 0;
     size_t derived = 0;
+    flags[0] = ranks[0] = 0; /* The compiler cannot tell that there is a row. */
     for (size_t i = 0; i < count; i++) {
         const term_id mark = rows[i * (arity + 1) + arity];
         flags[derived] = mark_is_composed(mark);

@@ -333,6 +333,9 @@ static hence_status filter_set(struct tupleset *set, const struct tupleset *othe
     struct filtered_run few[FEW_RUNS];
     struct filtered_run *runs = few;
     const size_t count = list_runs(set, other, few, FEW_RUNS);
+    if (count == 0) {
+        return HENCE_OK;
+    }
     if (count > FEW_RUNS) {
         TRY(ALLOCATE(runs, count));
         list_runs(set, other, runs, count);

@@ -134,6 +134,79 @@ class Release:
         self.assertEqual(self.column("equal", "?x a :Old"), ["leathercoat"])
 
 
+class FirstFormat(CommandTest):
+    """A store of format 1 is read as it is, and upgraded by its first write."""
+
+    UPGRADING = "upgrading the store from format 1 to format 2"
+
+    def setUp(self):
+        super().setUp()
+        with tarfile.open(Path(__file__).parent / "releases/1.0.0.tar.xz") as archive:
+            archive.extractall(self.directory)
+        self.write("more.ttl", PREFIX + ":scion :graftOf :russet .")
+        self.write("apart.ttl", PREFIX + ":gate :colour :green .")
+
+    def format(self, store):
+        return self.json("info", store)["format"]
+
+    def backup_format(self, backup):
+        return (self.directory / backup / "manifest").read_text().splitlines()[0]
+
+    def test_reading_writes_nothing(self):
+        data = (self.directory / "plain/data.mdb").read_bytes()
+        contents(self.directory, "plain")
+        patches(self.directory, "plain")
+        self.hence("check", "plain", "--deep")
+        self.hence("backup", "plain", "saved")
+        self.assertEqual((self.format("plain"), self.backup_format("saved")), (1, "hence backup 1"))
+        self.assertEqual((self.directory / "plain/data.mdb").read_bytes(), data)
+
+    def test_only_a_change_upgrades(self):
+        self.hence("remove", "plain", "apart.ttl")
+        self.hence("compact", "plain")
+        self.assertEqual(self.format("plain"), 1)
+        self.assertIn(self.UPGRADING, self.hence("load", "plain", "more.ttl").stderr)
+        self.assertEqual(self.format("plain"), 2)
+        self.assertNotIn("upgrading", self.hence("remove", "plain", "more.ttl").stderr)
+        self.hence("check", "plain", "--deep")
+
+    def test_the_upgrade_is_no_change_of_facts(self):
+        for store in ("plain", "equal", "large"):
+            with self.subTest(store):
+                version = self.json("info", store)["version"]
+                report = self.json("load", store, "apart.ttl", "--max-facts", 5)
+                self.assertEqual((report["version"], report["added"], report["removed"]),
+                                 (version + 1, {"explicit": 1, "derived": 0},
+                                  {"explicit": 0, "derived": 0}))
+                feed = self.hence("changes", store, "--since", version).stdout.splitlines()
+                self.assertEqual([line for line in feed if line[:2] in ("A ", "D ")],
+                                 [f"A <{EX}gate> <{EX}colour> <{EX}green> ."])
+                self.assertEqual(self.format(store), 2)
+
+    def test_remat_upgrades_without_a_new_version(self):
+        version = self.json("info", "plain")["version"]
+        self.assertEqual(self.json("remat", "plain")["version"], version)
+        self.assertEqual(self.format("plain"), 2)
+
+    def test_a_write_that_fails_leaves_the_format(self):
+        self.write("endless.dlog", PREFIX + ":n[:a, 0] . :n[:a, ?j] :- :n[:a, ?i], BIND(?i + 1 AS ?j) .")
+        self.hence("load", "plain", "endless.dlog", "--max-facts", 100, status=1)
+        self.assertEqual(self.format("plain"), 1)
+        self.hence("check", "plain", "--deep")
+
+    def test_a_backup_has_the_format_of_its_newest_full_copy(self):
+        self.hence("load", "plain", "more.ttl")
+        self.assertFalse(self.json("backup", "plain", "plain.backup")["full"])
+        self.assertEqual(self.backup_format("plain.backup"), "hence backup 1")
+        self.assertIn(self.UPGRADING, self.hence("restore", "plain.backup", "replayed").stderr)
+        self.hence("backup", "plain", "plain.backup", "--full")
+        self.assertEqual(self.backup_format("plain.backup"), "hence backup 2")
+        self.assertNotIn("upgrading", self.hence("restore", "plain.backup", "copied").stderr)
+        for copy in ("replayed", "copied"):
+            self.assertEqual(contents(self.directory, copy), contents(self.directory, "plain"))
+            self.hence("check", copy, "--deep")
+
+
 class Archives(unittest.TestCase):
     def test_the_first_release_is_there(self):
         self.assertIn("1.0.0.tar.xz", [path.name for path in RELEASES])

@@ -72,14 +72,14 @@ static void a_newer_backup_is_refused(void **state)
     const char *backup = fixture_path(fixture, "backup");
     assert_ok(hence_backup(fixture->store, backup, NULL, NULL, NULL));
     struct buffer manifest = {0};
-    buffer_string(&manifest, "hence backup 2\nlines of another kind\n");
+    buffer_string(&manifest, "hence backup 3\nlines of another kind\n");
     buffer_format(&manifest, "end %016" PRIx64 "\n", hash_bytes(manifest.data, manifest.size));
     fixture_write(fixture, "backup/manifest", buffer_view(&manifest));
     buffer_free(&manifest);
     assert_fails(hence_restore(backup, fixture_path(fixture, "copy"), NULL, NULL, NULL),
-                 HENCE_NEWER_FORMAT, "format 2");
+                 HENCE_NEWER_FORMAT, "format 3");
     assert_fails(hence_backup(fixture->store, backup, NULL, NULL, NULL), HENCE_NEWER_FORMAT,
-                 "format 2");
+                 "format 3");
 }
 
 static void add_optional_things(struct txn *txn)

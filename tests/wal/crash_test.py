@@ -8,13 +8,14 @@ import random
 import shutil
 import signal
 import subprocess
+import tarfile
 import time
 import unittest
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 from power_loss import Disk
-from support import HENCE, PREFIX, SANITIZED, CommandTest
+from support import HENCE, PREFIX, ROOT, SANITIZED, CommandTest
 
 EVERYTHING = os.environ.get("HENCE_CRASHES") == "all"
 SAMPLE = 2 if SANITIZED else 4
@@ -234,6 +235,43 @@ class Recovery(Scenario, CommandTest):
         data = (self.directory / "kb/data.mdb").read_bytes()
         self.hence("load", "kb", "../new.nt")
         self.write("kb/data.mdb", data)
+
+
+class Upgrade(Scenario, CommandTest):
+    """The first write to a store of release 1.0.0. Its format changes with its facts, or neither."""
+
+    command = ("load", "kb", "../new.nt")
+    archived = "plain"
+    held = True
+
+    def prepare(self):
+        with tarfile.open(ROOT / "tests/compatibility/releases/1.0.0.tar.xz") as archive:
+            archive.extractall(self.scratch / "release")
+        shutil.copytree(self.scratch / "release" / self.archived, self.directory / "kb")
+
+    def observe(self):
+        return *super().observe(), self.json("info", "kb")["format"]
+
+    def test_the_format_changes(self):
+        self.assertEqual((self.before[2], self.after[2]), (1, 2))
+
+
+class StagedUpgrade(Upgrade):
+    """Commits pages of the new format before it commits the change."""
+
+    command = (*Upgrade.command, "--memory", "1M", "--threads", "1")
+    archived = "large"
+
+
+class UpgradeInRecovery(Upgrade):
+    """This store's log is ahead of its data file, and replaying that is the first write."""
+
+    archived = "equal"
+    held = False
+
+    def test_the_format_changes(self):
+        self.assertEqual(self.after[0], self.before[0] + 1)
+        self.assertEqual(self.after[2], 2)
 
 
 class Compact(Scenario, CommandTest):

@@ -104,6 +104,7 @@ static hence_status add_snapshot_record(void *context, enum database database, s
 static hence_status copy_snapshot(struct backup *backup)
 {
     const struct header *header = &backup->txn->catalog.header;
+    backup->manifest.format = MAX(backup->manifest.format, header->format);
     TRY(start_part(backup, true));
     TRY(snapshot_copy_each(backup->txn, add_snapshot_record, backup));
     TRY(packer_finish_frame(&backup->packer, &backup->held));

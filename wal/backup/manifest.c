@@ -27,8 +27,9 @@ struct part_file_name part_file_name(size_t number, bool full)
 static void print_lines(const struct manifest *manifest, struct buffer *out)
 {
     const uint8_t *identity = manifest->parts.items[0].end.lineage.identity;
-    buffer_format(out, FIRST_WORDS "%d\nstore %016" PRIx64 " %016" PRIx64 "\n", BACKUP_FORMAT,
-                  big_endian_get(identity, 8), big_endian_get(identity + 8, 8));
+    buffer_format(out, FIRST_WORDS "%" PRIu64 "\nstore %016" PRIx64 " %016" PRIx64 "\n",
+                  MAX(manifest->format, LOG_FORMAT), big_endian_get(identity, 8),
+                  big_endian_get(identity + 8, 8));
     for (size_t i = 0; i < manifest->parts.count; i++) {
         const struct backup_part *part = &manifest->parts.items[i];
         buffer_format(out,
@@ -136,6 +137,7 @@ static hence_status parse(struct manifest *manifest, const struct file_path *pat
         return FAIL(HENCE_NEWER_FORMAT, "%s has format %" PRIu64 "; use a newer version of Hence",
                     path->text, format);
     }
+    manifest->format = format;
     struct backup_part part = {0};
     reader.failed |= !take_word(&reader, "store ");
     big_endian_put(part.end.lineage.identity, take_number(&reader, 16, " "), 8);

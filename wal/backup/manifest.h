@@ -20,6 +20,9 @@ struct backup_part {
 /* The first part is full, and a part of the log continues the part before it. */
 struct manifest {
     const char *directory;
+    /* The highest format of any part, so that an older version can restore all that it could have
+     * written itself. */
+    uint64_t format;
     VECTOR(struct backup_part) parts;
 };
 

@@ -170,7 +170,7 @@ static void write_backup(const struct file_path *directory, struct text records)
     part.first_version = part.end.lineage.version;
     part.size = frames.size;
     part.checksum = hash_bytes(frames.data, frames.size);
-    REQUIRE_OK(manifest_write(&(struct manifest){directory->text, {&part, 1, 1}}));
+    REQUIRE_OK(manifest_write(&(struct manifest){directory->text, STORE_FORMAT, {&part, 1, 1}}));
     buffer_free(&frames);
 }
 

@@ -139,7 +139,7 @@ class Transactions(CommandTest):
 
     def test_a_newer_format_is_refused_by_name(self):
         data = self.directory / "kb" / "data.mdb"
-        data.write_bytes(data.read_bytes().replace(b"formathence 1", b"formathence 9"))
+        data.write_bytes(data.read_bytes().replace(b"formathence 2", b"formathence 9"))
         self.assertIn("format 9", self.hence("info", "kb", status=1).stderr)
 
 
