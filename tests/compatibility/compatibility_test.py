@@ -152,6 +152,13 @@ class FirstFormat(CommandTest):
     def backup_format(self, backup):
         return (self.directory / backup / "manifest").read_text().splitlines()[0]
 
+    def change(self, store, *flags):
+        """What the report and the feed say of a small load."""
+        report = self.json("load", store, "more.ttl", *flags)
+        feed = self.hence("changes", store, "--since", report["version"] - 1).stdout.splitlines()
+        return (report["version"], report["added"], report["removed"],
+                sorted(line for line in feed if line[:2] in ("A ", "D ")))
+
     def test_reading_writes_nothing(self):
         data = (self.directory / "plain/data.mdb").read_bytes()
         contents(self.directory, "plain")
@@ -171,16 +178,15 @@ class FirstFormat(CommandTest):
         self.hence("check", "plain", "--deep")
 
     def test_the_upgrade_is_no_change_of_facts(self):
+        # Replaying the end of this log would be the first write.
+        shutil.rmtree(self.directory / "equal/log")
         for store in ("plain", "equal", "large"):
             with self.subTest(store):
-                version = self.json("info", store)["version"]
-                report = self.json("load", store, "apart.ttl", "--max-facts", 5)
-                self.assertEqual((report["version"], report["added"], report["removed"]),
-                                 (version + 1, {"explicit": 1, "derived": 0},
-                                  {"explicit": 0, "derived": 0}))
-                feed = self.hence("changes", store, "--since", version).stdout.splitlines()
-                self.assertEqual([line for line in feed if line[:2] in ("A ", "D ")],
-                                 [f"A <{EX}gate> <{EX}colour> <{EX}green> ."])
+                self.assertEqual(self.format(store), 1)
+                upgraded = f"{store}.upgraded"
+                shutil.copytree(self.directory / store, self.directory / upgraded)
+                self.hence("remat", upgraded)
+                self.assertEqual(self.change(store, "--max-facts", 1), self.change(upgraded))
                 self.assertEqual(self.format(store), 2)
 
     def test_remat_upgrades_without_a_new_version(self):
