@@ -70,7 +70,8 @@ typedef enum hence_status {
     HENCE_NEWER_FORMAT = 12, /* The store, log or backup has a newer format. */
     HENCE_VIOLATION = 13,    /* The commit would leave a constraint violation. */
     HENCE_DENIED = 14,       /* The options forbid it: writing, the network, local files. */
-    HENCE_INTERNAL = 15      /* A fault in Hence itself, which any call may report. */
+    HENCE_INTERNAL = 15,     /* A fault in Hence itself, which any call may report. */
+    HENCE_INEXPRESSIBLE = 16 /* RDF/XML was asked for, and has no way to write a triple. */
 } hence_status;
 
 /* Describes this thread's last failure. Valid until the thread's next call into the library. */
@@ -764,6 +765,43 @@ HENCE_API HENCE_MUST_USE hence_status hence_run_loaded(hence_txn *txn,
                                                        size_t count,
                                                        const hence_run_options *options,
                                                        hence_sink sink);
+
+/* ---- For programs built on the library ----
+ * The hence program uses these two parts of the library for its own work, and so may yours. */
+
+/* Writes one JSON value on one line, in the style of the library's own reports. The first failure
+ * stops the writing, and hence_json_finish() reports it, so no other call needs to be checked. */
+typedef struct hence_json hence_json;
+
+/* `sink` must last until hence_json_finish(). Without memory this gives null, which the functions
+ * below take for a writer that has failed. */
+HENCE_API hence_json *hence_json_new(hence_sink sink);
+
+/* Opens an object. Here and below, `key` names the value if it goes into an object, and must be
+ * null otherwise. Keys and strings are UTF-8. Objects and arrays nest up to 64 deep. */
+HENCE_API void hence_json_object(hence_json *json, const char *key);
+/* Opens an array. */
+HENCE_API void hence_json_array(hence_json *json, const char *key);
+/* Closes the innermost object or array. */
+HENCE_API void hence_json_close(hence_json *json);
+/* Writes a string, or null if `value` is null. */
+HENCE_API void hence_json_string(hence_json *json, const char *key, const char *value);
+/* Writes a whole number. */
+HENCE_API void hence_json_unsigned(hence_json *json, const char *key, uint64_t value);
+/* Writes a number with six decimal places, or null if it is not finite. */
+HENCE_API void hence_json_real(hence_json *json, const char *key, double value);
+/* Writes true or false. */
+HENCE_API void hence_json_bool(hence_json *json, const char *key, bool value);
+
+/* Closes whatever is open, gives the rest of the text to the sink, and frees the writer, even after
+ * a failure. HENCE_INVALID if the calls did not describe exactly one value. */
+HENCE_API HENCE_MUST_USE hence_status hence_json_finish(hence_json *json);
+
+/* Loads a shared library for the rest of the process, so that a program pays for it only when it is
+ * needed. `names` ends with a null, and `pointers` is an array or a struct with one pointer for
+ * each, which is set to that symbol's address. HENCE_IO if the library or a symbol is missing. */
+HENCE_API HENCE_MUST_USE hence_status hence_symbols_load(const char *library,
+                                                         const char *const *names, void *pointers);
 
 #ifdef __cplusplus
 }

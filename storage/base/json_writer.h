@@ -4,6 +4,10 @@
 #define HENCE_BASE_JSON_WRITER_H
 #include "storage/base/text.h"
 
+enum {
+    JSON_MAX_DEPTH = 64
+};
+
 /* Start as (struct json_writer){.out = out}. It keeps no place in the buffer, so the caller may
  * drain that between calls. A lack of memory shows in buffer_status(). */
 struct json_writer {
@@ -12,9 +16,14 @@ struct json_writer {
     bool needs_comma;
     bool needs_line;
     bool has_key;
-    unsigned depth;   /* At most 64. */
+    unsigned depth;
     uint64_t objects; /* A bit for each open level, innermost lowest: whether it is an object. */
 };
+
+ALWAYS_INLINE bool json_in_object(const struct json_writer *json)
+{
+    return json->objects & 1;
+}
 
 ALWAYS_INLINE void json_separate(struct json_writer *json)
 {
@@ -31,7 +40,7 @@ ALWAYS_INLINE void json_separate(struct json_writer *json)
 
 ALWAYS_INLINE void json_start_value(struct json_writer *json, const char *key)
 {
-    ASSERT((key != NULL) + json->has_key == (int)(json->objects & 1));
+    ASSERT((key != NULL) + json->has_key == (int)json_in_object(json));
     json_separate(json);
     if (key) {
         buffer_char(json->out, '"');
@@ -44,7 +53,7 @@ ALWAYS_INLINE void json_start_value(struct json_writer *json, const char *key)
 
 ALWAYS_INLINE void json_open_level(struct json_writer *json, const char *key, bool is_object)
 {
-    ASSERT(json->depth < 64);
+    ASSERT(json->depth < JSON_MAX_DEPTH);
     json_start_value(json, key);
     buffer_char(json->out, is_object ? '{' : '[');
     json->depth++;
@@ -96,7 +105,7 @@ ALWAYS_INLINE void json_close(struct json_writer *json)
     ASSERT(json->depth > 0 && !json->has_key);
     json->needs_comma = false;
     json_separate(json);
-    buffer_char(json->out, json->objects & 1 ? '}' : ']');
+    buffer_char(json->out, json_in_object(json) ? '}' : ']');
     json->depth--;
     json->objects >>= 1;
     json->needs_comma = true;

@@ -1,6 +1,6 @@
 # The targets go into the replay test, and with HENCE_FUZZ into libFuzzer's program.
 file(GLOB fuzz_sources CONFIGURE_DEPENDS fuzz/targets/*.c)
-set(program_parsers common/strings.c common/terminal.c server/exchange/access.c
+set(program_parsers common/json.c common/strings.c common/terminal.c server/exchange/access.c
     server/exchange/exchange.c server/http/library.c server/http/media.c shell/editor.c
     shell/outline.c shell/script.c shell/signals.c shell/words.c)
 list(TRANSFORM program_parsers PREPEND ${PROJECT_SOURCE_DIR}/tools/)

@@ -1,3 +1,4 @@
+#include "tools/common/json.h"
 #include "tools/common/work.h"
 
 #include <inttypes.h>
@@ -13,6 +14,7 @@ static const struct flag flags[] = {
 
 struct listing {
     bool json;
+    hence_json *object; /* From the first part on, so that a failure prints none. */
     bool shown;
     size_t parts;
     uint64_t version;
@@ -23,22 +25,32 @@ static void list_part(void *context, const hence_backup_part *part)
     struct listing *listing = context;
     const bool first = listing->parts++ == 0;
     listing->version = part->last_version;
-    char time[32];
+    char time[48];
     struct tm fields = {0};
     const time_t seconds = (time_t)(part->time / 1000000);
-    (void)strftime(time, sizeof time, "%Y-%m-%dT%H:%M:%S", gmtime_r(&seconds, &fields));
+    const size_t used =
+        strftime(time, sizeof time, "%Y-%m-%dT%H:%M:%S", gmtime_r(&seconds, &fields));
+    (void)snprintf(time + used, sizeof time - used, ".%06" PRIu64 "Z", part->time % 1000000);
     if (listing->json) {
-        printf("%s{\"file\": \"%s\", \"full\": %s, \"first\": %" PRIu64 ", \"last\": %" PRIu64
-               ", \"time\": \"%s.%06" PRIu64 "Z\", \"bytes\": %" PRIu64 "}",
-               first ? "{\"parts\": [" : ", ", part->file, part->full ? "true" : "false",
-               part->first_version, part->last_version, time, part->time % 1000000, part->bytes);
+        if (first) {
+            listing->object = json_for_stdout();
+            hence_json_array(listing->object, "parts");
+        }
+        hence_json *json = listing->object;
+        hence_json_object(json, NULL);
+        hence_json_string(json, "file", part->file);
+        hence_json_bool(json, "full", part->full);
+        hence_json_unsigned(json, "first", part->first_version);
+        hence_json_unsigned(json, "last", part->last_version);
+        hence_json_string(json, "time", time);
+        hence_json_unsigned(json, "bytes", part->bytes);
+        hence_json_close(json);
     } else if (listing->shown) {
-        printf("%s%-12s %9" PRIu64 " %9" PRIu64 "  %s.%06" PRIu64 "Z %13" PRIu64 "\n",
+        printf("%s%-12s %9" PRIu64 " %9" PRIu64 "  %s %13" PRIu64 "\n",
                first
                    ? "file             first      last  time of the last                    bytes\n"
                    : "",
-               part->file, part->first_version, part->last_version, time, part->time % 1000000,
-               part->bytes);
+               part->file, part->first_version, part->last_version, time, part->bytes);
     }
 }
 
@@ -50,9 +62,11 @@ static enum exit_code inspect(const struct arguments *arguments, const hence_txn
                               .shown = flag_given(arguments, "--list")};
     hence_status status = verify ? hence_backup_verify(directory, limits) : HENCE_OK;
     status = status == HENCE_OK ? hence_backup_list(directory, list_part, &listing) : status;
-    if (status == HENCE_OK && listing.json) {
-        printf("], \"version\": %" PRIu64 ", \"verified\": %s}\n", listing.version,
-               verify ? "true" : "false");
+    if (listing.json && listing.parts) {
+        hence_json_close(listing.object);
+        hence_json_unsigned(listing.object, "version", listing.version);
+        hence_json_bool(listing.object, "verified", verify);
+        json_print(listing.object);
     } else if (status == HENCE_OK && verify) {
         printf("ok: %zu part%s, up to version %" PRIu64 "\n", listing.parts,
                listing.parts == 1 ? "" : "s", listing.version);
@@ -63,8 +77,11 @@ static enum exit_code inspect(const struct arguments *arguments, const hence_txn
 static void show_backup(const hence_backup_report *report, bool json)
 {
     if (json) {
-        printf("{\"version\": %" PRIu64 ", \"full\": %s, \"bytes\": %" PRIu64 "}\n",
-               report->version, report->full ? "true" : "false", report->bytes);
+        hence_json *object = json_for_stdout();
+        hence_json_unsigned(object, "version", report->version);
+        hence_json_bool(object, "full", report->full);
+        hence_json_unsigned(object, "bytes", report->bytes);
+        json_print(object);
     } else if (report->bytes) {
         (void)fprintf(stderr, "version %" PRIu64 ": %s backup of %" PRIu64 " bytes\n",
                       report->version, report->full ? "full" : "incremental", report->bytes);

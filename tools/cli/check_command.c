@@ -1,3 +1,4 @@
+#include "tools/common/json.h"
 #include "tools/common/work.h"
 
 #include <inttypes.h>
@@ -10,17 +11,18 @@ static const struct flag flags[] = {
 
 struct findings {
     bool json;
+    hence_json *object;
     size_t count;
     size_t breaches; /* Of signatures. They are counted among the rest too. */
 };
 
-static void print_json_string(const char *text)
+/* Nothing is printed for a check that could not be made, so the object starts only when needed. */
+static void start_object(struct findings *findings)
 {
-    putchar('"');
-    for (const unsigned char *at = (const unsigned char *)text; *at; at++) {
-        printf(*at < ' ' || *at == '"' || *at == '\\' ? "\\u%04x" : "%c", *at);
+    if (findings->count == 0) {
+        findings->object = json_for_stdout();
+        hence_json_array(findings->object, "problems");
     }
-    putchar('"');
 }
 
 static void show_problem(void *context, const char *message)
@@ -28,8 +30,8 @@ static void show_problem(void *context, const char *message)
     struct findings *findings = context;
     clear_progress();
     if (findings->json) {
-        printf("%s", findings->count ? ", " : "{\"problems\": [");
-        print_json_string(message);
+        start_object(findings);
+        hence_json_string(findings->object, NULL, message);
     } else {
         failure("%s", message);
     }
@@ -42,21 +44,21 @@ static void show_breach(void *context, const char *message)
     show_problem(context, message);
 }
 
-static void show_verdict(const struct findings *findings, const hence_check_options *options,
+static void show_verdict(struct findings *findings, const hence_check_options *options,
                          hence_status status)
 {
     const hence_summary *summary = options->summary;
     if (findings->json) {
-        printf("%s], \"ok\": %s, \"deep\": %s, \"breaches\": %zu",
-               findings->count ? "" : "{\"problems\": [",
-               status == HENCE_OK && !findings->count ? "true" : "false",
-               options->deep ? "true" : "false", findings->breaches);
+        start_object(findings);
+        hence_json *json = findings->object;
+        hence_json_close(json);
+        hence_json_bool(json, "ok", status == HENCE_OK && !findings->count);
+        hence_json_bool(json, "deep", options->deep);
+        hence_json_unsigned(json, "breaches", findings->breaches);
         if (summary->format) {
-            printf(", \"version\": %" PRIu64 ", \"explicit\": %" PRIu64 ", \"total\": %" PRIu64
-                   ", \"rules\": %" PRIu64,
-                   summary->version, summary->explicit_facts, summary->total_facts, summary->rules);
+            json_add_counts(json, summary);
         }
-        puts("}");
+        json_print(json);
     } else if (status == HENCE_OK && options->pages_only) {
         printf("ok: the pages of version %" PRIu64 "\n", summary->version);
     } else if (status == HENCE_OK && !findings->count) {

@@ -1,3 +1,4 @@
+#include "tools/common/json.h"
 #include "tools/common/work.h"
 
 #include <inttypes.h>
@@ -18,11 +19,13 @@ static enum exit_code run(const struct arguments *arguments)
         conclude(status == HENCE_OK ? hence_compact(store, &limits, &before, &after) : status);
     hence_close(store);
     if (code == EXIT_DONE && flag_given(arguments, "--json")) {
-        printf("{\"version\": %" PRIu64 ", \"explicit\": %" PRIu64 ", \"total\": %" PRIu64
-               ", \"rules\": %" PRIu64 ", \"bytes_before\": %" PRIu64 ", \"bytes\": %" PRIu64
-               ", \"terms_before\": %" PRIu64 ", \"terms\": %" PRIu64 "}\n",
-               after.version, after.explicit_facts, after.total_facts, after.rules,
-               before.data_bytes, after.data_bytes, before.terms, after.terms);
+        hence_json *json = json_for_stdout();
+        json_add_counts(json, &after);
+        hence_json_unsigned(json, "bytes_before", before.data_bytes);
+        hence_json_unsigned(json, "bytes", after.data_bytes);
+        hence_json_unsigned(json, "terms_before", before.terms);
+        hence_json_unsigned(json, "terms", after.terms);
+        json_print(json);
     } else if (code == EXIT_DONE) {
         (void)fprintf(stderr,
                       "version %" PRIu64 ": from %" PRIu64 " to %" PRIu64

@@ -1,11 +1,11 @@
+#include "tools/common/formats.h"
 #include "tools/common/work.h"
 
 #include <string.h>
 
 static const struct flag flags[] = {
     {"--output", "FILE", "write this file, compressed if it ends in .zst or .gz", "-o"},
-    {"--format", "nq|nt|ttl|trig|rdf|dlog",
-     "the syntax (default: by the file's extension, else nq)", NULL},
+    {"--format", EXPORT_FORMATS, "the syntax (default: by the file's extension, else nq)", NULL},
     {"--graph", "IRI", "only this named graph; without it nt, ttl and rdf give the default graph",
      NULL},
     {"--facts", "all|explicit|derived", "which facts to write (default: explicit)", NULL},
@@ -20,16 +20,15 @@ static hence_status write_facts(hence_txn *txn, const struct arguments *argument
 
 static enum exit_code run(const struct arguments *arguments)
 {
-    static const char *const formats[] = {"nq", "nt", "ttl", "trig", "rdf", "dlog", NULL};
     HENCE_INIT(hence_export_options, options);
     options.facts = HENCE_FACTS_EXPLICIT;
     options.graph = flag_value(arguments, "--graph");
-    int format = -1;
+    const hence_format *format = NULL;
     if (!facts_from_flags(arguments, &options.facts) ||
-        !flag_choice(arguments, "--format", formats, &format)) {
+        !flag_format(arguments, "--format", EXPORT_FORMATS, &format)) {
         return EXIT_USAGE;
     }
-    options.format = format < 0 ? NULL : formats[format];
+    options.format = format ? format->name : NULL;
     return run_reading(arguments, write_facts, &options);
 }
 

@@ -1,8 +1,8 @@
+#include "tools/common/formats.h"
 #include "tools/common/request.h"
 
 static const struct flag flags[] = {
-    {"--format", "tsv|csv|json|xml|table|nt|nq|ttl|trig|rdf",
-     "of the answers; the last five for graphs", NULL},
+    {"--format", ANSWER_FORMATS, "of the answers; those of RDF are for graphs", NULL},
     {"--explain", NULL, "run the query, and print its plan in place of the answers", NULL},
     {0}};
 
@@ -31,12 +31,11 @@ static enum exit_code run_request(const struct arguments *arguments, hence_reque
 
 static enum exit_code run(const struct arguments *arguments)
 {
-    static const char *const formats[] = {"tsv", "csv", "json", "xml", "table", "nt",
-                                          "nq",  "ttl", "trig", "rdf", NULL};
-    int format = 0;
-    return flag_choice(arguments, "--format", formats, &format)
-               ? with_request(arguments, run_request)
-               : EXIT_USAGE;
+    const hence_format *format = NULL;
+    if (!flag_format(arguments, "--format", ANSWER_FORMATS, &format)) {
+        return EXIT_USAGE;
+    }
+    return with_request(arguments, run_request);
 }
 
 const struct command command_query = {"query",

@@ -1,3 +1,4 @@
+#include "tools/common/json.h"
 #include "tools/common/work.h"
 
 #include <ctype.h>
@@ -93,13 +94,14 @@ static enum exit_code run(const struct arguments *arguments)
     HENCE_INIT(hence_summary, summary);
     const enum exit_code code = conclude(
         hence_restore(arguments->operands[0], arguments->operands[1], &options, &limits, &summary));
-    if (code == EXIT_DONE) {
-        const bool json = flag_given(arguments, "--json");
-        (void)fprintf(json ? stdout : stderr,
-                      json ? "{\"version\": %" PRIu64 ", \"explicit\": %" PRIu64
-                             ", \"total\": %" PRIu64 ", \"rules\": %" PRIu64 "}\n"
-                           : "restored version %" PRIu64 ": %" PRIu64 " explicit facts, %" PRIu64
-                             " in all, %" PRIu64 " rules\n",
+    if (code == EXIT_DONE && flag_given(arguments, "--json")) {
+        hence_json *json = json_for_stdout();
+        json_add_counts(json, &summary);
+        json_print(json);
+    } else if (code == EXIT_DONE) {
+        (void)fprintf(stderr,
+                      "restored version %" PRIu64 ": %" PRIu64 " explicit facts, %" PRIu64
+                      " in all, %" PRIu64 " rules\n",
                       summary.version, summary.explicit_facts, summary.total_facts, summary.rules);
     }
     return code;

@@ -1,3 +1,4 @@
+#include "tools/common/formats.h"
 #include "tools/common/work.h"
 
 #include <errno.h>
@@ -9,7 +10,7 @@
 static const struct flag flags[] = {
     {"--export-dir", "DIR", "where export directives write (default: results)", "-D"},
     {"--query", "TEXT", "also answer this SPARQL query", "-q"},
-    {"--results", "tsv|csv|json|xml|table|nt|nq|ttl|trig|rdf", "the format of the answers", NULL},
+    {"--results", ANSWER_FORMATS, "the format of the answers", NULL},
     {"--store", "STORE", "load nothing; run the queries and exports on this store", NULL},
     {"--lenient", NULL, "skip malformed statements, and report each", NULL},
     {"--max-facts", "N", "give up once the rules have derived this many facts", NULL},
@@ -25,15 +26,11 @@ struct plan {
 
 static bool choose_formats(const struct arguments *arguments, hence_run_options *options)
 {
-    static const char *const formats[] = {"tsv", "table", "csv",  "json", "xml", "nt",
-                                          "nq",  "ttl",   "trig", "rdf",  NULL};
-    enum {
-        FIRST_FOR_GRAPHS = 5
-    };
-    int chosen = isatty(STDOUT_FILENO);
-    const bool valid = flag_choice(arguments, "--results", formats, &chosen);
-    *(chosen < FIRST_FOR_GRAPHS ? &options->result_format : &options->graph_format) =
-        formats[chosen];
+    const hence_format *chosen =
+        hence_format_find(HENCE_FORMAT_RESULTS, isatty(STDOUT_FILENO) ? "table" : "tsv");
+    const bool valid = flag_format(arguments, "--results", ANSWER_FORMATS, &chosen);
+    *(chosen->traits & HENCE_FORMAT_RESULTS ? &options->result_format : &options->graph_format) =
+        chosen->name;
     return valid;
 }
 

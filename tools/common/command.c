@@ -1,5 +1,6 @@
 /* From the words of a command line to a running command, and help. */
 #include "tools/common/command.h"
+#include "tools/common/formats.h"
 #include "tools/common/reference.h"
 
 #include <stdarg.h>
@@ -125,7 +126,8 @@ static enum exit_code print_command_help(const struct command *command)
         for (const struct flag *flag = command->flags[list]; flag && flag->name; flag++) {
             char spelt[2 * LONGEST_NAME];
             (void)snprintf(spelt, sizeof spelt, "%s%s%s %s", flag->alias ? flag->alias : "",
-                           flag->alias ? ", " : "", flag->name, flag->value ? flag->value : "");
+                           flag->alias ? ", " : "", flag->name,
+                           flag->value ? flag_value_shown(flag) : "");
             if (strlen(spelt) > FLAG_COLUMNS) {
                 printf("  %s\n", spelt);
                 spelt[0] = '\0';

@@ -1,5 +1,6 @@
 /* Completion for bash. Where the script offers nothing, bash offers file names. */
 #include "tools/common/command.h"
+#include "tools/common/formats.h"
 #include "tools/common/reference.h"
 
 #include <stdio.h>
@@ -55,9 +56,9 @@ static void print_case(const struct command *command)
     for (size_t list = 0; list < MAX_FLAG_LISTS; list++) {
         for (const struct flag *flag = command->flags[list]; flag && flag->name; flag++) {
             printf("            flags+=' %s'\n", flag->name);
-            if (choices_size(flag->value)) {
+            if (choices_size(flag_value_shown(flag))) {
                 printf("            values[%s]=", flag->name);
-                print_choices(flag->value);
+                print_choices(flag_value_shown(flag));
             }
         }
     }

@@ -1,5 +1,6 @@
 /* The man page. */
 #include "tools/common/command.h"
+#include "tools/common/formats.h"
 #include "tools/common/reference.h"
 
 #include <stdio.h>
@@ -79,7 +80,7 @@ static void print_command(const struct command *command)
             puts(".TP");
             print_between("\\fB", flag->alias, "\\fR, ");
             print_between("\\fB", flag->name, "\\fR");
-            print_between(" \\fI", flag->value, "\\fR");
+            print_between(" \\fI", flag_value_shown(flag), "\\fR");
             print_between("\n", flag->help, "\n");
         }
     }

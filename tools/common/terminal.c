@@ -1,5 +1,7 @@
 #include "tools/common/terminal.h"
 
+#include "tools/common/json.h"
+
 #include <errno.h>
 #include <inttypes.h>
 #include <signal.h>
@@ -141,28 +143,13 @@ enum exit_code conclude(hence_status status)
     return failure("%s", status == HENCE_CANCELLED ? "interrupted" : hence_error());
 }
 
-void report_as_json(const hence_report *report, char text[REPORT_SIZE])
-{
-    (void)snprintf(text, REPORT_SIZE,
-                   "{\"version\": %" PRIu64 ", \"explicit\": %" PRIu64 ", \"total\": %" PRIu64
-                   ", \"rules\": %" PRIu64 ", \"added\": {\"explicit\": %" PRIu64
-                   ", \"derived\": %" PRIu64 "}, \"removed\": {\"explicit\": %" PRIu64
-                   ", \"derived\": %" PRIu64 "}, \"derivations\": %" PRIu64
-                   ", \"strata_recomputed\": %" PRIu64
-                   ", \"seconds\": {\"parse\": %.6f, \"reason\": %.6f, \"commit\": %.6f}}\n",
-                   report->version, report->explicit_facts, report->total_facts, report->rules,
-                   report->explicit_added, report->derived_added, report->explicit_removed,
-                   report->derived_removed, report->derivations, report->strata_recomputed,
-                   report->parse_seconds, report->reason_seconds, report->commit_seconds);
-}
-
 void show_report(const hence_report *report, bool json)
 {
     clear_progress();
     if (json) {
-        char text[REPORT_SIZE];
-        report_as_json(report, text);
-        (void)fputs(text, stdout);
+        hence_json *object = json_for_stdout();
+        json_add_report(object, report);
+        json_print(object);
         return;
     }
     (void)fprintf(

@@ -27,13 +27,6 @@ enum exit_code conclude(hence_status status);
 /* Prints "hence: " and the message. Returns EXIT_FAILED. */
 enum exit_code failure(const char *format, ...) __attribute__((format(printf, 1, 2)));
 
-enum {
-    REPORT_SIZE = 1024
-};
-
-/* One line. */
-void report_as_json(const hence_report *report, char text[REPORT_SIZE]);
-
 /* As JSON on standard output, or as a line for people on standard error. */
 void show_report(const hence_report *report, bool json);
 #endif

@@ -1,7 +1,7 @@
 #include "tools/common/work.h"
 
+#include "tools/common/formats.h"
 #include "tools/common/monitoring.h"
-#include "tools/common/strings.h"
 
 #include <string.h>
 
@@ -34,8 +34,7 @@ const struct flag commit_flags[] = {
     {0}};
 
 const struct flag input_flags[] = {
-    {"--format", "nt|nq|ttl|trig|rdf|dlog|ofn|rls|ymris|obl", "the syntax (default: by extension)",
-     NULL},
+    {"--format", INPUT_FORMATS, "the syntax (default: by extension)", NULL},
     {"--graph", "IRI", "the named graph that triples go in", NULL},
     {"--base", "IRI", "the base for relative IRIs (default: the file's own)", NULL},
     {"--param", "NAME=TERM", "a value for a Nemo program's $NAME; may be repeated", NULL},
@@ -72,21 +71,16 @@ bool facts_from_flags(const struct arguments *arguments, hence_facts *facts)
     return valid;
 }
 
-/* Each is an extension too. */
-static const char *const formats[] = {"nt",     "nq",     "ttl",   "trig",   "rdf",  "ntriples",
-                                      "nquads", "turtle", "n3",    "rdfxml", "rdfs", "dlog",
-                                      "ofn",    "rls",    "ymris", "obl",    "rq",   "datalog",
-                                      "fss",    "sparql", NULL};
-
 bool input_format_is_known(const struct arguments *arguments)
 {
+    const struct format_names known = input_format_spellings();
     int format = 0;
-    return flag_choice(arguments, "--format", formats, &format);
+    return flag_choice(arguments, "--format", known.items, &format);
 }
 
 static bool is_rdf(const char *format)
 {
-    return position_in(formats, format) < position_in(formats, "dlog");
+    return hence_format_find(HENCE_FORMAT_DATA, format) != NULL;
 }
 
 static bool reads_standard_input(const struct arguments *arguments)
@@ -104,8 +98,8 @@ static const char *format_of(const struct arguments *arguments, const char *path
 {
     const char *format = flag_value(arguments, "--format");
     const char *dot = strrchr(path, '.');
-    const bool is_other_kind =
-        format && dot && position_in(formats, dot + 1) >= 0 && is_rdf(dot + 1) != is_rdf(format);
+    const bool is_other_kind = format && dot && hence_format_find(HENCE_FORMAT_READ, dot + 1) &&
+                               is_rdf(dot + 1) != is_rdf(format);
     return is_other_kind && reads_standard_input(arguments) ? NULL : format;
 }
 

@@ -2,6 +2,7 @@
 #include "tools/common/faults.h"
 #include "tools/common/terminal.h"
 #include "tools/server/exchange/running.h"
+#include "tools/server/http/media.h"
 #include "tools/server/intake.h"
 
 #include <arpa/inet.h>
@@ -168,9 +169,10 @@ enum exit_code serve(const struct server_settings *settings)
                 settings->address);
         return EXIT_USAGE;
     }
-    if (!http_library_load()) {
-        return EXIT_FAILED;
+    if (http_library_load() != HENCE_OK) {
+        return failure("cannot serve: %s", hence_error());
     }
+    media_start();
     const hence_status status = open_watched(settings->store_path, &server.store);
     const enum exit_code code =
         status == HENCE_OK ? serve_open_store(&server, &address) : conclude(status);

@@ -1,4 +1,5 @@
 /* The shell's variables. Some govern it; any other name is the user's own. */
+#include "tools/common/formats.h"
 #include "tools/common/monitoring.h"
 #include "tools/shell/commands.h"
 
@@ -19,15 +20,16 @@ struct governing {
 
 static const char *const truths[] = {"false", "true", NULL};
 
+/* variables_start() adds the formats. */
+static struct format_names answer_formats;
+
 static const struct governing governing[] = {
     {"dir.root", "./", NULL, false},
     {"import.format", "auto", NULL, false},
     {"log-frequency", "0", NULL, true},
     {"on-error", "continue", CHOICES("continue", "continue-if-exists", "stop"), false},
     {"output", "out", NULL, false},
-    {"query.answer-format", "auto",
-     CHOICES("auto", "tsv", "csv", "json", "xml", "table", "nt", "nq", "ttl", "trig", "rdf"),
-     false},
+    {"query.answer-format", "auto", answer_formats.items, false},
     {"query.explain", "false", truths, false},
     {"query.fact-domain", "all", CHOICES("all", "explicit", "derived"), false},
     {"reason.monitor", "off", monitor_names, false},
@@ -54,24 +56,8 @@ const char *const variable_names[] = {"dir.root",
 
 const char *format_name(const char *given)
 {
-    static const char *const types[][2] = {{"text/turtle", "ttl"},
-                                           {"application/trig", "trig"},
-                                           {"application/n-triples", "nt"},
-                                           {"application/n-quads", "nq"},
-                                           {"application/rdf+xml", "rdf"},
-                                           {"application/x.datalog", "dlog"},
-                                           {"text/owl-functional", "ofn"},
-                                           {"text/csv", "csv"},
-                                           {"text/tab-separated-values", "tsv"},
-                                           {"application/sparql-results+json", "json"},
-                                           {"application/sparql-results+xml", "xml"},
-                                           {"application/x.sparql-results+turtle-abbrev", "table"}};
-    for (size_t i = 0; i < sizeof types / sizeof *types; i++) {
-        if (strcasecmp(given, types[i][0]) == 0 || strcasecmp(given, types[i][1]) == 0) {
-            return types[i][1];
-        }
-    }
-    return given;
+    const hence_format *format = hence_format_find(0, given);
+    return format ? format->name : given;
 }
 
 /* One with no name if the variable governs nothing. */
@@ -167,6 +153,8 @@ bool variable_set(struct shell *shell, const char *name, const char *value)
 bool variables_start(struct shell *shell)
 {
     const hence_monitor_options given = shell->monitor;
+    answer_formats = (struct format_names){{"auto"}, 1};
+    format_names_add(&answer_formats, ANSWER_FORMATS);
     bool done = true;
     for (const struct governing *variable = governing; variable->name && done; variable++) {
         done = variable_set(shell, variable->name, variable->initial);

@@ -14,7 +14,7 @@ MUST_USE hence_status registry_return(hence_call *call, const hence_term *term);
 /* Whether the status is one of the public failures. */
 static inline bool status_is_public_failure(hence_status status)
 {
-    return status >= HENCE_SYNTAX && status <= HENCE_INTERNAL;
+    return status >= HENCE_SYNTAX && status <= HENCE_INEXPRESSIBLE;
 }
 
 /* The failure to report when a program's callback has not given HENCE_OK. HENCE_END would pass for

@@ -49,7 +49,7 @@ hence_status graph_writer_add(struct graph_writer *writer, const term_id triple[
                               term_id graph, struct buffer *out)
 {
     const hence_status status = graph_writer_try_add(writer, triple, graph, out);
-    return status == STATUS_UNTRANSLATABLE ? HENCE_INVALID : status;
+    return status == STATUS_UNTRANSLATABLE ? HENCE_INEXPRESSIBLE : status;
 }
 
 hence_status graph_writer_finish(struct graph_writer *writer, struct buffer *out)

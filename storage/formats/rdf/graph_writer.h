@@ -31,7 +31,7 @@ void graph_writer_free(struct graph_writer *writer);
 MUST_USE hence_status graph_writer_try_add(struct graph_writer *writer,
                                            const term_id triple[static 3], term_id graph,
                                            struct buffer *out);
-/* The same, but such a statement is a failure: HENCE_INVALID. */
+/* The same, but such a statement is a failure: HENCE_INEXPRESSIBLE. */
 MUST_USE hence_status graph_writer_add(struct graph_writer *writer, const term_id triple[static 3],
                                        term_id graph, struct buffer *out);
 /* Appends the end of the document. */

@@ -274,7 +274,6 @@ static hence_status refuse(struct rdfxml_writer *writer, term_id predicate, cons
 {
     struct term term;
     TRY(dictionary_term(writer->reader, predicate, &writer->arena, &term));
-    /* The server knows this failure by its first words. */
     return FAIL(STATUS_UNTRANSLATABLE,
                 "RDF/XML cannot spell a triple with <%.*s>, as %s; use another format, such as "
                 "Turtle",

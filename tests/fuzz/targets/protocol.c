@@ -70,6 +70,7 @@ static bool read_request(struct text bytes)
     static struct server server = {.settings = &settings, .on_loopback = true};
     mhd.lookup_connection_value = look_up_header;
     mhd.get_connection_info = describe_connection;
+    media_start();
     char *target = fuzz_string(fuzz_take_until(&bytes, '\n'));
     for (size_t i = 0; i < COUNT_OF(header_values); i++) {
         header_values[i] = fuzz_string(fuzz_take_until(&bytes, '\n'));

@@ -39,7 +39,7 @@ static void only_public_statuses_pass(void **state)
     assert_is_stopped(api_status, HENCE_END);
     assert_int_equal(api_status_or_end(HENCE_END), HENCE_END);
     assert_int_equal(api_status(HENCE_OK), HENCE_OK);
-    for (hence_status status = HENCE_SYNTAX; status <= HENCE_INTERNAL; status++) {
+    for (hence_status status = HENCE_SYNTAX; status <= HENCE_INEXPRESSIBLE; status++) {
         assert_int_equal(api_status(status), status);
     }
 }

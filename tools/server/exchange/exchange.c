@@ -226,11 +226,6 @@ bool refuse(struct exchange *exchange, unsigned status, const char *format, ...)
 
 static unsigned status_code(hence_status status, const char *message)
 {
-    /* The request is sound, but the answer does not fit the format that it accepts. */
-    static const char unspellable[] = "RDF/XML cannot spell ";
-    if (status == HENCE_INVALID && strncmp(message, unspellable, sizeof unspellable - 1) == 0) {
-        return 406;
-    }
     switch (status) {
     case HENCE_SYNTAX:
     case HENCE_INVALID:
@@ -238,7 +233,8 @@ static unsigned status_code(hence_status status, const char *message)
         return 400;
     case HENCE_DENIED:
         return 403;
-
+    case HENCE_INEXPRESSIBLE: /* The request is sound, but its format cannot hold the answer. */
+        return 406;
     case HENCE_EXISTS:
     case HENCE_VIOLATION:
         return 409;

@@ -1,5 +1,6 @@
 #include "tools/server/exchange/transactions.h"
 
+#include "tools/common/json.h"
 #include "tools/common/terminal.h"
 #include "tools/server/exchange/access.h"
 #include "tools/server/exchange/running.h"
@@ -74,17 +75,27 @@ static bool meets_if_match(struct exchange *exchange)
            refuse(exchange, 412, "If-Match is stale: the store's ETag is now %s", own);
 }
 
+static bool describe_commit(const hence_report *report, struct string *answer)
+{
+    const size_t start = answer->size;
+    hence_json *json = hence_json_new(string_sink(answer));
+    hence_json_object(json, NULL);
+    json_add_report(json, report);
+    if (hence_json_finish(json) == HENCE_OK && string_add(answer, "\n", 1)) {
+        return true;
+    }
+    answer->size = start;
+    return false;
+}
+
 static void answer_commit(struct exchange *exchange, const hence_report *report)
 {
     static const struct medium reports[] = {
         {"text/plain", NULL}, {"application/json", "json"}, {0}};
     const struct medium *wanted = medium_accepted(reports, header(exchange, "Accept"));
-    char text[REPORT_SIZE];
-    report_as_json(report, text);
     exchange->version = report->version;
     /* The commit stands, so a failure to describe it must not look like a refusal. */
-    const bool described =
-        wanted && wanted->format && string_add(&exchange->answer, text, strlen(text));
+    const bool described = wanted && wanted->format && describe_commit(report, &exchange->answer);
     exchange->content_type = described ? wanted->type : NULL;
     exchange->status = exchange->status ? exchange->status : described ? 200 : 204;
 }

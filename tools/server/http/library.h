@@ -2,8 +2,8 @@
  * other command. */
 #ifndef HENCE_HTTP_LIBRARY_H
 #define HENCE_HTTP_LIBRARY_H
+#include <hence.h>
 #include <microhttpd.h>
-#include <stdbool.h>
 
 #define HTTP_FUNCTIONS(X)            \
     X(start_daemon)                  \
@@ -27,6 +27,5 @@ extern struct http_library {
     HTTP_FUNCTIONS(HTTP_POINTER)
 } mhd;
 
-/* Says why on standard error if it fails. */
-bool http_library_load(void);
+hence_status http_library_load(void);
 #endif

@@ -1,5 +1,6 @@
 #include "tools/server/http/media.h"
 
+#include <hence.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -7,25 +8,69 @@
 
 #define BLANKS " \t"
 
-const struct medium result_media[] = {{"application/sparql-results+json", "json"},
-                                      {"application/sparql-results+xml", "xml"},
-                                      {"text/tab-separated-values", "tsv"},
-                                      {"text/csv", "csv"},
-                                      {"application/json", "json"},
-                                      {"application/xml", "xml"},
-                                      {"text/xml", "xml"},
-                                      {"text/plain", "table"},
-                                      {0}};
+enum {
+    MOST_MEDIA = 63
+};
 
-const struct medium graph_media[] = {
-    {"text/turtle", "ttl"},         {"application/n-triples", "nt"},
-    {"application/n-quads", "nq"},  {"application/trig", "trig"},
-    {"application/rdf+xml", "rdf"}, {"application/x-turtle", "ttl"},
-    {"application/turtle", "ttl"},  {"text/n3", "ttl"},
-    {"text/plain", "nt"},           {0}};
+/* The order of a list settles ties in Accept, so the types that say most come first. */
+enum rank {
+    RANK_MAIN,
+    RANK_ALIAS,
+    RANK_PLAIN_TEXT,
+    RANK_COUNT
+};
 
-const struct medium dataset_media[] = {
-    {"application/n-quads", "nq"}, {"application/trig", "trig"}, {0}};
+struct media_list {
+    struct medium items[MOST_MEDIA + 1];
+    size_t count;
+    enum rank rank; /* Of the types that are being added. */
+};
+
+static struct media_list results;
+static struct media_list graphs;
+static struct media_list datasets;
+
+const struct medium *const result_media = results.items;
+const struct medium *const graph_media = graphs.items;
+const struct medium *const dataset_media = datasets.items;
+
+static void add_types(void *context, const hence_format *format)
+{
+    struct media_list *list = context;
+    for (size_t i = 0; format->media_types[i]; i++) {
+        const char *type = format->media_types[i];
+        const bool is_plain = media_is(type, "text/plain");
+        const enum rank rank = is_plain ? RANK_PLAIN_TEXT : (i ? RANK_ALIAS : RANK_MAIN);
+        if (rank == list->rank && list->count < MOST_MEDIA && !medium_of_type(list->items, type)) {
+            list->items[list->count++] = (struct medium){type, format->name};
+        }
+        /* A format that is sent as plain text is for people, and is offered as nothing else. */
+        if (is_plain && i == 0) {
+            return;
+        }
+    }
+}
+
+/* Within a rank, the `preferred` formats come before the others that have the traits. */
+static void fill(struct media_list *list, unsigned traits, const char *const *preferred)
+{
+    for (list->rank = RANK_MAIN; list->rank < RANK_COUNT; list->rank++) {
+        for (const char *const *name = preferred; *name; name++) {
+            add_types(list, hence_format_find(traits, *name));
+        }
+        hence_formats(traits | HENCE_FORMAT_WRITTEN, add_types, list);
+    }
+}
+
+void media_start(void)
+{
+    if (results.count) {
+        return;
+    }
+    fill(&results, HENCE_FORMAT_RESULTS, (const char *const[]){"json", "xml", NULL});
+    fill(&graphs, HENCE_FORMAT_DATA, (const char *const[]){"ttl", NULL});
+    fill(&datasets, HENCE_FORMAT_GRAPHS, (const char *const[]){NULL});
+}
 
 static const char *skip_blanks(const char *at)
 {

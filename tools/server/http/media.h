@@ -10,9 +10,12 @@ struct medium {
     const char *format; /* The library's name for it. */
 };
 
-extern const struct medium result_media[];
-extern const struct medium graph_media[];
-extern const struct medium dataset_media[];
+/* Fills the three lists below from the library's table of formats. Call it before any use. */
+void media_start(void);
+
+extern const struct medium *const result_media;
+extern const struct medium *const graph_media;
+extern const struct medium *const dataset_media;
 
 /* Whether a Content-Type, which may be null, has this type, whatever its parameters. */
 bool media_is(const char *content_type, const char *type);

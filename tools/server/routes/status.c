@@ -6,7 +6,6 @@
 #include "tools/server/routes/routes.h"
 
 #include <inttypes.h>
-#include <jansson.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -20,37 +19,56 @@ void answer_info(struct exchange *exchange)
     }
 }
 
-/* Takes over `text`, which may be null for want of memory. */
-static void answer_with(struct exchange *exchange, const char *content_type, char *text)
+static hence_json *start_object(struct exchange *exchange)
 {
-    exchange->content_type = content_type;
-    has_memory(exchange, text && string_add(&exchange->answer, text, strlen(text)));
-    free(text);
+    exchange->content_type = "application/json";
+    hence_json *json = hence_json_new(string_sink(&exchange->answer));
+    hence_json_object(json, NULL);
+    return json;
 }
+
+struct prefix_list {
+    struct words table;
+    bool failed;
+};
 
 static void add_prefix(void *context, const char *name, const char *iri)
 {
-    json_t **prefixes = (json_t **)context;
-    if (json_object_set_new(*prefixes, name, json_string(iri)) != 0) {
-        json_decref(*prefixes);
-        *prefixes = NULL;
-    }
+    struct prefix_list *list = context;
+    list->failed = list->failed || !words_add(&list->table, name, strlen(name)) ||
+                   !words_add(&list->table, iri, strlen(iri));
+}
+
+static int compare_names(const void *left, const void *right)
+{
+    return strcmp(*(const char *const *)left, *(const char *const *)right);
 }
 
 void answer_prefixes(struct exchange *exchange)
 {
-    json_t *prefixes = json_object();
+    struct prefix_list list = {0};
     if (begin_reading(exchange) &&
-        succeeds(exchange, hence_prefixes(exchange->txn, add_prefix, (void *)&prefixes))) {
-        answer_with(exchange, "application/json", json_dumps(prefixes, JSON_SORT_KEYS));
+        succeeds(exchange, hence_prefixes(exchange->txn, add_prefix, &list)) &&
+        has_memory(exchange, !list.failed)) {
+        char **items = list.table.items;
+        qsort((void *)items, list.table.count / 2, 2 * sizeof *items, compare_names);
+        hence_json *json = start_object(exchange);
+        for (size_t i = 0; i < list.table.count; i += 2) {
+            hence_json_string(json, items[i], items[i + 1]);
+        }
+        succeeds(exchange, hence_json_finish(json));
     }
-    json_decref(prefixes);
+    words_free(&list.table);
 }
 
 void answer_health(struct exchange *exchange)
 {
     if (begin_reading(exchange)) {
-        answer_with(exchange, "application/json", strdup("{\"status\": \"ok\"}\n"));
+        hence_json *json = start_object(exchange);
+        hence_json_string(json, "status", "ok");
+        if (succeeds(exchange, hence_json_finish(json))) {
+            has_memory(exchange, string_add(&exchange->answer, "\n", 1));
+        }
     }
     exchange->has_version &= exchange->right >= MAY_READ;
 }
@@ -93,5 +111,7 @@ void answer_metrics(struct exchange *exchange)
         print_request_metrics(out);
         has_memory(exchange, fclose(out) == 0);
     }
-    answer_with(exchange, "text/plain; version=0.0.4", text);
+    exchange->content_type = "text/plain; version=0.0.4";
+    has_memory(exchange, text && string_add(&exchange->answer, text, size));
+    free(text);
 }
