@@ -16,9 +16,10 @@ hence_status equality_mark(struct proof *proof, table_id table, const term_id *t
     TRY(given_contains(&proof->txn->reader, table, tuple, &given));
     /* Every fact but the goal comes from a match, and so holds. */
     bool holds = given || proof->facts.count;
-    TRY(holds ? HENCE_OK
-              : scan_each(&proof->txn->reader, table, LAYERS_NEW, HENCE_FACTS_ALL, tuple,
-                          note_any_match, &holds));
+    if (!holds) {
+        TRY(scan_each(&proof->txn->reader, table, LAYERS_NEW, HENCE_FACTS_ALL, tuple,
+                      note_any_match, &holds));
+    }
     *mark = given ? MARK_EXPLICIT : (holds ? MARK_DERIVED : MARK_REMOVED);
     return HENCE_OK;
 }
@@ -76,7 +77,9 @@ hence_status equality_given_links(struct proof *proof, term_id name, unsigned co
     size_t number = 0;
     TRY(class_representative(&proof->txn->reader, name, &representative));
     TRY(keymap_add(&proof->given_starts, (const uint64_t[]){representative, COLUMN_P}, &number));
-    TRY(number == known ? read_given_links(proof, representative) : HENCE_OK);
+    if (number == known) {
+        TRY(read_given_links(proof, representative));
+    }
     number = keymap_find(&proof->given_starts, (const uint64_t[]){name, column});
     for (uint64_t link = number == KEYMAP_ABSENT ? 0 : *keymap_value(&proof->given_starts, number);
          link; link = proof->given_ends.items[link - 1].next) {
@@ -88,7 +91,9 @@ hence_status equality_given_links(struct proof *proof, term_id name, unsigned co
 hence_status equality_has_aliases(struct proof *proof, term_id name, bool *aliased)
 {
     size_t count = 1;
-    TRY(txn_has_classes(proof->txn) ? equality_count_names(proof, name, &count) : HENCE_OK);
+    if (txn_has_classes(proof->txn)) {
+        TRY(equality_count_names(proof, name, &count));
+    }
     *aliased = count > 1;
     return HENCE_OK;
 }
@@ -117,14 +122,18 @@ hence_status equality_rules_for(struct proof *proof, uint32_t fact, number_list 
 {
     const table_id table = proof->facts.items[fact].table;
     const term_id *tuple = proof_tuple(proof, fact);
-    TRY(table == TABLE_TRIPLES ? add_triple_axioms(proof, tuple, rules) : HENCE_OK);
+    if (table == TABLE_TRIPLES) {
+        TRY(add_triple_axioms(proof, tuple, rules));
+    }
     for (unsigned column = 0; column < proof_arity(proof, fact); column++) {
         bool aliased = false;
         /* Symmetry and transitivity see to the ends of an equality. */
         if (!is_same_as(table, tuple) || column == COLUMN_P) {
             TRY(equality_has_aliases(proof, tuple[column], &aliased));
         }
-        TRY(aliased ? axiom_add(proof, AXIOM_REPLACEMENT, table, column, rules) : HENCE_OK);
+        if (aliased) {
+            TRY(axiom_add(proof, AXIOM_REPLACEMENT, table, column, rules));
+        }
     }
     return HENCE_OK;
 }
@@ -142,8 +151,9 @@ hence_status equality_respell(struct proof *proof, const struct atom *head, term
         }
         const term_id names[] = {argument->constant ? argument->constant : tuple[first], tuple[i]};
         term_id normal[2] = {0};
-        TRY(names[0] == names[1] ? HENCE_OK
-                                 : class_normalise(&proof->txn->reader, names, 2, normal));
+        if (names[0] != names[1]) {
+            TRY(class_normalise(&proof->txn->reader, names, 2, normal));
+        }
         *fits = normal[0] == normal[1];
         tuple[i] = names[0];
     }
@@ -170,7 +180,9 @@ static hence_status add_given_names(struct proof *proof, table_id table, const t
     bool given = false;
     TRY(class_normalise(reader, tuple, arity, normal));
     TRY(given_contains(reader, table, normal, &given));
-    TRY(given ? head_for(normal, tuple, column, names) : HENCE_OK);
+    if (given) {
+        TRY(head_for(normal, tuple, column, names));
+    }
     TRY(given_behind(reader, table, normal, &others, &count));
     for (size_t i = 0; i < count; i++) {
         TRY(head_for(others + i * arity, tuple, column, names));
@@ -187,7 +199,9 @@ static hence_status add_derived_names(struct proof *proof, table_id table, const
     term_id pattern[MAX_ARITY] = {0};
     bool aliased = true;
     size_t range[2];
-    TRY(table_is_graph(table) ? equality_has_aliases(proof, tuple[COLUMN_P], &aliased) : HENCE_OK);
+    if (table_is_graph(table)) {
+        TRY(equality_has_aliases(proof, tuple[COLUMN_P], &aliased));
+    }
     pattern[COLUMN_P] = aliased ? ID_NONE : tuple[COLUMN_P];
     TRY(closure_feeders(proof, table, pattern, range));
     for (size_t i = range[0]; i < range[1]; i++) {
@@ -196,7 +210,9 @@ static hence_status add_derived_names(struct proof *proof, table_id table, const
         bool fits = false;
         memcpy(spelling, tuple, size);
         TRY(equality_respell(proof, own->clause->head, spelling, &fits));
-        TRY(fits ? head_for(spelling, tuple, column, names) : HENCE_OK);
+        if (fits) {
+            TRY(head_for(spelling, tuple, column, names));
+        }
         *particular |= fits && own->premise_count < own->clause->rule->body.count;
     }
     return HENCE_OK;
@@ -249,7 +265,9 @@ hence_status equality_likely_names(struct proof *proof, table_id table, const te
         return STATUS_DECLINED;
     }
     bool particular = false;
-    TRY(table == TABLE_TRIPLES ? add_axiom_names(proof, tuple, column, names) : HENCE_OK);
+    if (table == TABLE_TRIPLES) {
+        TRY(add_axiom_names(proof, tuple, column, names));
+    }
     TRY(add_given_names(proof, table, tuple, column, names));
     TRY(add_derived_names(proof, table, tuple, column, names, &particular));
     const term_id link[] = {tuple[column], ID_OWL_SAME_AS, tuple[column]};

@@ -155,7 +155,9 @@ hence_status proof_rules_for(struct proof *proof, uint32_t fact, number_list *ru
     struct rule_search search = {proof, proof->facts.items[fact].table, rules};
     TRY(pattern_index_match(&proof->program->heads, 0, search.table, proof_tuple(proof, fact),
                             add_bucket, &search));
-    TRY(proof_has_equality(proof) ? equality_rules_for(proof, fact, rules) : HENCE_OK);
+    if (proof_has_equality(proof)) {
+        TRY(equality_rules_for(proof, fact, rules));
+    }
     if (rules->count > 1) {
         qsort_r(rules->items, rules->count, sizeof *rules->items, compare_rules, proof);
     }
@@ -199,7 +201,9 @@ hence_status proof_open(struct proof *proof, uint32_t rule, unsigned known, cons
     size_t number = 0;
     TRY(proof_tick(proof));
     TRY(keymap_add(&proof->plan_numbers, (const uint64_t[]){rule, known}, &number));
-    TRY(number == proof->plans.count ? plan_rule(proof, own, known) : HENCE_OK);
+    if (number == proof->plans.count) {
+        TRY(plan_rule(proof, own, known));
+    }
     *join = proof->plans.items[number].join;
     if (!*join) {
         return HENCE_END;
@@ -213,7 +217,9 @@ hence_status proof_open(struct proof *proof, uint32_t rule, unsigned known, cons
     term_id ground[MAX_ARITY];
     atom_ground(head, slots, ground);
     for (unsigned i = 0; i < head->arity; i++) {
-        TRY(i == known || ground[i] == tuple[i] ? HENCE_OK : HENCE_END);
+        if (i != known && ground[i] != tuple[i]) {
+            return HENCE_END;
+        }
     }
     join_open(*join);
     return HENCE_OK;

@@ -112,7 +112,9 @@ hence_status readable_helper(struct readable *self, struct text name, struct buf
     }
     const size_t role = name.size - DIGEST_DIGITS - 1;
     for (size_t i = role + 1; i < name.size; i++) {
-        TRY(hex_value(name.data[i]) < 0 ? STATUS_DECLINED : HENCE_OK);
+        if (hex_value(name.data[i]) < 0) {
+            return STATUS_DECLINED;
+        }
     }
     size_t number = 0;
     TRY(textmap_add(&self->helpers, name, &number));

@@ -105,7 +105,9 @@ static hence_status select_steps(struct selection *selection, uint32_t number, b
         return HENCE_OK;
     }
     fact->cut = too_deep;
-    TRY(too_deep || fact->best == PROOF_NONE ? HENCE_OK : select_step(proof, fact->best));
+    if (!too_deep && fact->best != PROOF_NONE) {
+        TRY(select_step(proof, fact->best));
+    }
     if (too_deep || proofs == HENCE_PROOFS_SHORTEST) {
         return HENCE_OK;
     }

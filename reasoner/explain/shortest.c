@@ -116,7 +116,9 @@ static hence_status spread_costs(struct search *search)
         for (uint32_t watch = top.key == fact->cost ? fact->first_watch : PROOF_NONE;
              watch != PROOF_NONE; watch = search->watches.items[watch].next) {
             TRY(offer(search, search->watches.items[watch].step));
-            TRY(++work % CHECK_INTERVAL ? HENCE_OK : control_check(&proof->txn->control));
+            if (++work % CHECK_INTERVAL == 0) {
+                TRY(control_check(&proof->txn->control));
+            }
         }
     }
     search->next_spread = proof->work + work;
@@ -379,13 +381,15 @@ static hence_status survey(struct search *search)
     for (size_t done = 1; search->surveyed.count; done++) {
         const struct queued top = heap_pop(&search->surveyed);
         const struct proof_fact *fact = &proof->facts.items[top.fact];
-        TRY(done % CHECK_INTERVAL ? HENCE_OK : control_check(&proof->txn->control));
+        if (done % CHECK_INTERVAL == 0) {
+            TRY(control_check(&proof->txn->control));
+        }
         if (top.key != ~fact->allowance) {
             continue;
         }
-        TRY(fact->expanded
-                ? HENCE_OK
-                : heap_push(&search->frontier, (struct queued){fact->distance, top.fact}));
+        if (!fact->expanded) {
+            TRY(heap_push(&search->frontier, (struct queued){fact->distance, top.fact}));
+        }
         for (size_t i = fact->first_step;
              fact->expanded && i < proof->steps.count && proof->steps.items[i].head == top.fact;
              i++) {
@@ -399,7 +403,9 @@ static hence_status survey(struct search *search)
 static hence_status expand_nearest(struct search *search)
 {
     struct proof *proof = search->proof;
-    TRY(proof->work >= search->next_spread ? spread_costs(search) : HENCE_OK);
+    if (proof->work >= search->next_spread) {
+        TRY(spread_costs(search));
+    }
     const struct queued next = heap_pop(&search->frontier);
     struct proof_fact *fact = &proof->facts.items[next.fact];
     const bool useful = !fact->expanded && fact->distance != COST_UNKNOWN &&

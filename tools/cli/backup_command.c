@@ -61,7 +61,9 @@ static enum exit_code inspect(const struct arguments *arguments, const hence_txn
     struct listing listing = {.json = flag_given(arguments, "--json"),
                               .shown = flag_given(arguments, "--list")};
     hence_status status = verify ? hence_backup_verify(directory, limits) : HENCE_OK;
-    status = status == HENCE_OK ? hence_backup_list(directory, list_part, &listing) : status;
+    if (status == HENCE_OK) {
+        status = hence_backup_list(directory, list_part, &listing);
+    }
     if (listing.json && listing.parts) {
         hence_json_close(listing.object);
         hence_json_unsigned(listing.object, "version", listing.version);

@@ -53,7 +53,9 @@ static enum exit_code run(const struct arguments *arguments)
     hence_store *store = NULL;
     hence_feed *feed = NULL;
     hence_status status = open_watched(arguments->operands[0], &store);
-    status = status == HENCE_OK ? hence_feed_open(store, &options, &limits, &feed) : status;
+    if (status == HENCE_OK) {
+        status = hence_feed_open(store, &options, &limits, &feed);
+    }
     const enum exit_code code =
         status == HENCE_OK ? print_feed(feed, options.follow) : conclude(status);
     hence_feed_free(feed);

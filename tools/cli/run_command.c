@@ -65,7 +65,9 @@ static enum exit_code run_on_store(const char *path, const struct plan *plan)
     hence_store *store = NULL;
     hence_txn *txn = NULL;
     hence_status status = open_watched(path, &store);
-    status = status == HENCE_OK ? hence_begin(store, HENCE_READ, &plan->limits, &txn) : status;
+    if (status == HENCE_OK) {
+        status = hence_begin(store, HENCE_READ, &plan->limits, &txn);
+    }
     if (status == HENCE_OK) {
         status =
             hence_run_loaded(txn, plan->pointers, plan->count, &plan->options, file_sink(stdout));

@@ -124,7 +124,9 @@ enum exit_code run_reading(const struct arguments *arguments, work *read, void *
     hence_store *store = NULL;
     hence_txn *txn = NULL;
     hence_status status = open_watched(arguments->operands[0], &store);
-    status = status == HENCE_OK ? hence_begin(store, HENCE_READ, &options, &txn) : status;
+    if (status == HENCE_OK) {
+        status = hence_begin(store, HENCE_READ, &options, &txn);
+    }
     const enum exit_code code =
         conclude(status == HENCE_OK ? read(txn, arguments, context) : status);
     hence_rollback(txn);
@@ -156,8 +158,12 @@ enum exit_code run_writing(const struct arguments *arguments, bool create, work 
     bool created = false;
     HENCE_INIT(hence_report, report);
     hence_status status = open_or_create(arguments->operands[0], create, &store, &created);
-    status = status == HENCE_OK ? hence_begin(store, HENCE_WRITE, &options, &txn) : status;
-    status = status == HENCE_OK ? change(txn, arguments, context) : status;
+    if (status == HENCE_OK) {
+        status = hence_begin(store, HENCE_WRITE, &options, &txn);
+    }
+    if (status == HENCE_OK) {
+        status = change(txn, arguments, context);
+    }
     if (status == HENCE_OK) {
         status = hence_commit(txn, &report);
     } else {

@@ -219,7 +219,9 @@ bool do_remat(struct shell *shell, const struct call *call)
     }
     /* As in RDFox, this is when edits to the files of data sources take effect. */
     hence_status status = shell->sources ? hence_source_refresh(txn, NULL, NULL, 0) : HENCE_OK;
-    status = status == HENCE_OK ? hence_remat(txn) : status;
+    if (status == HENCE_OK) {
+        status = hence_remat(txn);
+    }
     status = status == HENCE_OK && shell->txn ? hence_reason(txn) : status;
     return work_finish(shell, txn, HENCE_WRITE, shell_check(shell, status));
 }

@@ -35,7 +35,9 @@ static hence_status answer(const struct shell *shell, hence_txn *txn, hence_requ
     for (bool more = true; more; request.query_number++) {
         hence_result *result = NULL;
         status = hence_query(txn, &request, &result);
-        status = status == HENCE_OK ? show_answers(shell, result) : status;
+        if (status == HENCE_OK) {
+            status = show_answers(shell, result);
+        }
         more = status == HENCE_OK && hence_result_has_successor(result);
         hence_result_free(result);
     }

@@ -229,7 +229,9 @@ static bool show_store(struct shell *shell, const struct named_store *store)
 {
     hence_txn *txn = NULL;
     hence_status status = hence_begin(store->store, HENCE_READ, &shell->options, &txn);
-    status = status == HENCE_OK ? hence_info(txn, false, file_sink(stdout)) : status;
+    if (status == HENCE_OK) {
+        status = hence_info(txn, false, file_sink(stdout));
+    }
     const bool done = shell_check(shell, status);
     hence_rollback(txn);
     return done;

@@ -146,9 +146,9 @@ static hence_status construct(struct call *call)
     size_t used = 0;
     bool valid = true;
     for (enum calendar_field field = FIELD_YEAR; field < FIELD_COUNT; field++) {
-        TRY(calendar_has(datatype, field)
-                ? take_field(call, &call->arguments[used++], field, &fields[field], &valid)
-                : HENCE_OK);
+        if (calendar_has(datatype, field)) {
+            TRY(take_field(call, &call->arguments[used++], field, &fields[field], &valid));
+        }
     }
     struct duration duration;
     struct moment moment = {0};

@@ -20,7 +20,9 @@ hence_status list_make(struct reader *reader, const term_id *items, size_t count
     for (size_t i = count; i-- > 0;) {
         const term_id parts[CELL_PARTS] = {functor, items[i], *list};
         TRY(dictionary_compound(reader, parts, CELL_PARTS, true, list));
-        TRY((i + 1) % CHECK_INTERVAL ? HENCE_OK : control_check(&reader->txn->control));
+        if ((i + 1) % CHECK_INTERVAL == 0) {
+            TRY(control_check(&reader->txn->control));
+        }
     }
     return HENCE_OK;
 }
@@ -40,7 +42,9 @@ static hence_status walk_list(struct reader *reader, struct arena *arena, id_lis
             return HENCE_OK;
         }
         TRY(VECTOR_PUSH(*items, cell.parts[1]));
-        TRY(items->count % CHECK_INTERVAL ? HENCE_OK : control_check(&reader->txn->control));
+        if (items->count % CHECK_INTERVAL == 0) {
+            TRY(control_check(&reader->txn->control));
+        }
         *tail = cell.parts[2];
     }
 }

@@ -25,8 +25,9 @@ static hence_status argument_truth(struct call *call, size_t number, bool *known
     *known = id_tag(value.id) == TAG_BOOLEAN;
     *truth = value.id == id_boolean(true);
     if (!*known) {
-        TRY(value.kind == VALUE_STORED ? evaluator_load(call->evaluator, value.id, &value)
-                                       : HENCE_OK);
+        if (value.kind == VALUE_STORED) {
+            TRY(evaluator_load(call->evaluator, value.id, &value));
+        }
         *known = value_truth(&value, truth);
     }
     return HENCE_OK;
@@ -150,8 +151,9 @@ static hence_status equate_lazily(struct call *call, struct value pair[static 2]
         return HENCE_OK;
     }
     for (size_t i = 0; i < 2; i++) {
-        TRY(pair[i].kind == VALUE_STORED ? evaluator_load(call->evaluator, pair[i].id, &pair[i])
-                                         : HENCE_OK);
+        if (pair[i].kind == VALUE_STORED) {
+            TRY(evaluator_load(call->evaluator, pair[i].id, &pair[i]));
+        }
     }
     *equal = equate_values(variant, &pair[0], &pair[1]);
     return HENCE_OK;

@@ -31,7 +31,9 @@ static hence_status read_operand(struct joining *self, term_id id, struct operan
     operand->is_string = term.kind == TERM_LITERAL && term.datatype == ID_XSD_STRING;
     operand->text = term.text;
     TRY(VECTOR_RESERVE(operand->items, 1));
-    TRY(operand->is_string ? HENCE_OK : list_items(self->reader, id, &operand->items, &tail));
+    if (!operand->is_string) {
+        TRY(list_items(self->reader, id, &operand->items, &tail));
+    }
     operand->is_list = tail == ID_RDF_NIL;
     return HENCE_OK;
 }

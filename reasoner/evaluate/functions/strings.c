@@ -91,7 +91,9 @@ static hence_status change_case(struct call *call)
         size_t size = 0;
         uint8_t *mapped = (call->variant ? u8_toupper : u8_tolower)(
             (const uint8_t *)given->text.data, given->text.size, NULL, NULL, NULL, &size);
-        TRY(mapped ? HENCE_OK : FAIL_MEMORY());
+        if (!mapped) {
+            return FAIL_MEMORY();
+        }
         buffer_add(call_buffer(call), mapped, size);
         free(mapped);
     }
@@ -269,7 +271,9 @@ static hence_status replace(struct call *call)
         }
         buffer_add(out, given->text.data + done, at - done);
         buffer_text(out, literal ? given[2].text : TEXT(""));
-        TRY(literal ? HENCE_OK : expand(call, regex, out));
+        if (!literal) {
+            TRY(expand(call, regex, out));
+        }
         TRY(evaluator_check_size(call->evaluator, out->size));
         done = at + match.size;
     }

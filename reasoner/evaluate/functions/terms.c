@@ -20,7 +20,9 @@ static hence_status is_term_kind(struct call *call)
     enum term_kind kind = value.kind == VALUE_IRI     ? TERM_IRI
                           : value.kind == VALUE_BLANK ? TERM_BLANK
                                                       : TERM_LITERAL;
-    TRY(value.kind == VALUE_STORED ? evaluator_kind(call->evaluator, value.id, &kind) : HENCE_OK);
+    if (value.kind == VALUE_STORED) {
+        TRY(evaluator_kind(call->evaluator, value.id, &kind));
+    }
     if (value.kind != VALUE_ERROR) {
         call->result->kind = VALUE_STORED;
         call->result->id =

@@ -100,7 +100,9 @@ static hence_status take_solution(struct grouping *grouping)
         1 + (grouping->counts_runs ? operator_skip(grouping->op.child, grouping->keys) : 0);
     for (size_t i = 0; i < grouping->tally_count; i++) {
         struct tally *tally = &grouping->tallies[i];
-        TRY(tally->folds ? HENCE_OK : count_solution(grouping, tally, times, &counts[i]));
+        if (!tally->folds) {
+            TRY(count_solution(grouping, tally, times, &counts[i]));
+        }
     }
     if (!grouping->folds || grouping->keys.count == 0) {
         return grouping->folds ? fold_solution(grouping, 0) : HENCE_OK;
@@ -124,7 +126,9 @@ static hence_status collect(struct grouping *grouping)
     }
     TRY(status_finished(status));
     /* Without GROUP BY there is one group, even of no rows. */
-    TRY(grouping->keys.count ? HENCE_OK : find_group(grouping));
+    if (!grouping->keys.count) {
+        TRY(find_group(grouping));
+    }
     return rows->count && grouping->scattered
                ? row_list_arrange(rows, rows->region.data, rows->width, grouping->groups.count)
                : HENCE_OK;
@@ -149,7 +153,9 @@ static hence_status finish_group(struct grouping *grouping, size_t group)
         struct accumulator *accumulator = grouping->tallies[i].accumulator;
         keymap_clear(&grouping->tallies[i].seen);
         results[i] = id_integer((int64_t)results[i]);
-        TRY(accumulator ? accumulator_finish(accumulator, &results[i]) : HENCE_OK);
+        if (accumulator) {
+            TRY(accumulator_finish(accumulator, &results[i]));
+        }
     }
     return HENCE_OK;
 }
@@ -157,7 +163,9 @@ static hence_status finish_group(struct grouping *grouping, size_t group)
 static hence_status grouping_next_group(struct query_operator *op)
 {
     struct grouping *grouping = (struct grouping *)op;
-    TRY(operator_begins(op) ? collect(grouping) : HENCE_OK);
+    if (operator_begins(op)) {
+        TRY(collect(grouping));
+    }
     slots_clear(op->slots, op->variables);
     if (grouping->next_group == grouping->groups.count) {
         return HENCE_END;

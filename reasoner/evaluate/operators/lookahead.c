@@ -38,7 +38,9 @@ static hence_status read_batch(struct lookahead *ahead)
 static hence_status lookahead_next(struct query_operator *op)
 {
     struct lookahead *ahead = (struct lookahead *)op;
-    TRY(operator_begins(op) ? read_batch(ahead) : HENCE_OK);
+    if (operator_begins(op)) {
+        TRY(read_batch(ahead));
+    }
     for (;;) {
         memcpy(op->slots, row_list_at(&ahead->rows, ahead->next++),
                ahead->rows.width * sizeof(term_id));

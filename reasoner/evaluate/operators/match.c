@@ -93,7 +93,9 @@ static hence_status choose_variant(struct match *match)
 static hence_status match_open(struct query_operator *op)
 {
     struct match *match = (struct match *)op;
-    TRY(suits(match->current, op->slots) ? HENCE_OK : choose_variant(match));
+    if (!suits(match->current, op->slots)) {
+        TRY(choose_variant(match));
+    }
     struct join *join = match->current->join;
     slots_copy(join->slots, op->slots, match->current->inputs);
     slots_copy(join->slots, op->slots, match->tested);
@@ -150,7 +152,9 @@ hence_status match_new(struct execution *execution, struct body body, const bool
     match->bound = shared;
     match->wanted = wanted ? own : NULL;
     for (uint32_t i = 0; i < execution->variables.count; i++) {
-        TRY(shared[i] && !own[i] ? execution_push(execution, &match->tested, i) : HENCE_OK);
+        if (shared[i] && !own[i]) {
+            TRY(execution_push(execution, &match->tested, i));
+        }
         match->bound[i] = own[i] ? bound[i] : shared[i];
         own[i] &= wanted && wanted[i];
     }

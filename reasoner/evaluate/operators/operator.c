@@ -68,7 +68,9 @@ hence_status execution_list(struct execution *execution, const bool *marks,
 {
     *list = (struct variable_list){0};
     for (uint32_t variable = 0; variable < execution->variables.count; variable++) {
-        TRY(marks[variable] ? execution_push(execution, list, variable) : HENCE_OK);
+        if (marks[variable]) {
+            TRY(execution_push(execution, list, variable));
+        }
     }
     return HENCE_OK;
 }

@@ -167,7 +167,9 @@ hence_status path_search_new(struct execution *execution, struct path_spec path,
     struct variable_list variables = {0};
     struct operator_list list = {0};
     for (size_t i = 0; i < COUNT_OF(ends); i++) {
-        TRY(ends[i].constant ? HENCE_OK : execution_push(execution, &variables, ends[i].variable));
+        if (!ends[i].constant) {
+            TRY(execution_push(execution, &variables, ends[i].variable));
+        }
     }
     for (size_t i = 0; i < COUNT_OF(children); i++) {
         if (children[i]) {

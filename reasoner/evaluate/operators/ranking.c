@@ -54,8 +54,9 @@ static hence_status make_keys(struct ranking *ranking)
     for (size_t i = 0; i < count; i++) {
         ((struct item *)ranking->items.data)[i] = (struct item){*keymap_key(ranking->terms, i), i};
     }
-    TRY(count < FEWEST_PRESORTED ? HENCE_OK
-                                 : radix_sort(execution->control, &ranking->items, count, 2));
+    if (count >= FEWEST_PRESORTED) {
+        TRY(radix_sort(execution->control, &ranking->items, count, 2));
+    }
     for (size_t i = 0, used = 0; i < count; i++) {
         struct item *item = (struct item *)ranking->items.data + i;
         ranking->key.size = 0;
@@ -118,7 +119,9 @@ static hence_status divide(struct ranking *ranking, struct span span)
     const struct item *items = ranking->items.data;
     struct span equal = span;
     if (span.end - span.first > 1) {
-        TRY(span.loaded ? HENCE_OK : load_chunks(ranking, span));
+        if (!span.loaded) {
+            TRY(load_chunks(ranking, span));
+        }
         TRY(partition(ranking, &equal));
         TRY(postpone(ranking, (struct span){span.first, equal.first, span.depth, true}));
         TRY(postpone(ranking, (struct span){equal.end, span.end, span.depth, true}));
@@ -138,7 +141,9 @@ hence_status rank_terms(struct execution *execution, struct keymap *terms)
 {
     struct ranking ranking = {.execution = execution, .terms = terms};
     hence_status status = make_keys(&ranking);
-    status = status == HENCE_OK ? postpone(&ranking, (struct span){.end = terms->count}) : status;
+    if (status == HENCE_OK) {
+        status = postpone(&ranking, (struct span){.end = terms->count});
+    }
     while (status == HENCE_OK && ranking.pending.count) {
         status = divide(&ranking, ranking.pending.items[--ranking.pending.count]);
     }

@@ -82,7 +82,9 @@ static hence_status take_solution(struct sort *sort)
         TRY(expr_evaluate(op->execution->joins.evaluator, &sort->keys[i].expr, op->slots, &row[i]));
     }
     slots_read(op->slots, op->variables, row + sort->key_count);
-    TRY(sort->pruned ? beats_last_needed(sort, row, &keep) : HENCE_OK);
+    if (sort->pruned) {
+        TRY(beats_last_needed(sort, row, &keep));
+    }
     sort->rows.count -= !keep;
     if (sort->rows.count > SPARE_ROWS && (sort->rows.count - SPARE_ROWS) / 2 >= sort->needed) {
         TRY(sort_rows(sort));
@@ -113,7 +115,9 @@ static hence_status collect(struct sort *sort)
 static hence_status sort_next(struct query_operator *op)
 {
     struct sort *sort = (struct sort *)op;
-    TRY(operator_begins(op) ? collect(sort) : HENCE_OK);
+    if (operator_begins(op)) {
+        TRY(collect(sort));
+    }
     if (sort->next == sort->rows.count) {
         slots_clear(op->slots, op->variables);
         return HENCE_END;

@@ -14,8 +14,9 @@ static hence_status look_up(struct result_writer *writer, term_id id, struct ter
     struct speller *speller = &writer->speller;
     *datatype = TEXT("");
     struct text encoded = TEXT("");
-    TRY(id_tag(id) == TAG_DICTIONARY ? dictionary_encoded(speller->reader, id, &encoded)
-                                     : HENCE_OK);
+    if (id_tag(id) == TAG_DICTIONARY) {
+        TRY(dictionary_encoded(speller->reader, id, &encoded));
+    }
     /* The commonest terms need no decoding. */
     if (encoded.size && (encoded.data[0] == MARK_IRI || encoded.data[0] == MARK_STRING)) {
         term->kind = encoded.data[0] == MARK_IRI ? TERM_IRI : TERM_LITERAL;
@@ -60,8 +61,9 @@ static void tsv_head(const struct result_source *source, struct buffer *out)
 static hence_status tsv_term(struct result_writer *writer, term_id id, struct buffer *out)
 {
     struct text encoded = TEXT("");
-    TRY(id_tag(id) == TAG_DICTIONARY ? dictionary_encoded(writer->speller.reader, id, &encoded)
-                                     : HENCE_OK);
+    if (id_tag(id) == TAG_DICTIONARY) {
+        TRY(dictionary_encoded(writer->speller.reader, id, &encoded));
+    }
     /* An IRI's encoding starts as its spelling does. */
     if (encoded.size && encoded.data[0] == MARK_IRI && is_clean_iri(text_after(encoded, 1))) {
         buffer_text(out, encoded);

@@ -53,7 +53,9 @@ hence_status aligner_add(struct aligner *aligner, struct speller *speller, struc
     for (size_t i = 0; i < source->width; i++) {
         const size_t start = aligner->cells.size;
         aligner->spelt.size = 0;
-        TRY(source->row[i] ? spell_id(speller, source->row[i], &aligner->spelt) : HENCE_OK);
+        if (source->row[i]) {
+            TRY(spell_id(speller, source->row[i], &aligner->spelt));
+        }
         add_harmless(buffer_view(&aligner->spelt), &aligner->cells);
         const size_t width = width_of(text_after(buffer_view(&aligner->cells), start));
         aligner->widths[i] = MAX(aligner->widths[i], MIN(width, (size_t)WIDEST_COLUMN));

@@ -47,7 +47,9 @@ static hence_status add_cells(struct result_writer *writer)
     const struct result_source *source = &writer->source;
     const size_t *starts = writer->label_starts;
     struct buffer *out = &writer->out;
-    TRY(source->count == ROWS_BEFORE_CACHE ? ALLOCATE(writer->cache, 1) : HENCE_OK);
+    if (source->count == ROWS_BEFORE_CACHE) {
+        TRY(ALLOCATE(writer->cache, 1));
+    }
     buffer_string(out, source->count > 1 ? format->between_rows : "");
     buffer_string(out, format->row_start);
     for (size_t i = 0, written = 0; i < source->width; i++) {
@@ -55,7 +57,9 @@ static hence_status add_cells(struct result_writer *writer)
             buffer_string(out, written++ ? format->separator : "");
             buffer_add(out, buffer_view(&writer->labels).data + starts[i],
                        starts[i + 1] - starts[i]);
-            TRY(source->row[i] ? add_term(writer, source->row[i]) : HENCE_OK);
+            if (source->row[i]) {
+                TRY(add_term(writer, source->row[i]));
+            }
         }
     }
     buffer_string(out, format->row_end);
@@ -159,7 +163,9 @@ static hence_status fill(struct result_writer *writer)
 
 hence_status result_writer_next(struct result_writer *writer, struct text *piece)
 {
-    TRY(writer->finished ? HENCE_OK : control_check(writer->source.execution->control));
+    if (!writer->finished) {
+        TRY(control_check(writer->source.execution->control));
+    }
     TRY(fill(writer));
     *piece = buffer_view(&writer->out);
     writer->out.size = 0;

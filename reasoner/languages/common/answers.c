@@ -5,7 +5,9 @@ hence_status answers_next(struct answers *answers)
     if (answers->finished) {
         return HENCE_END;
     }
-    TRY(answers->started ? HENCE_OK : operator_open(answers->root));
+    if (!answers->started) {
+        TRY(operator_open(answers->root));
+    }
     answers->started = true;
     const hence_status status = operator_next(answers->root);
     answers->finished = status != HENCE_OK || answers->kind == HENCE_RESULT_BOOLEAN;

@@ -220,7 +220,9 @@ static hence_status read_primary(struct reading *reading, struct tree *tree)
         return lexer_expect(lexer, ")");
     }
     struct token following = {0};
-    TRY(first.kind == TOKEN_WORD ? lexer_peek(lexer, &following) : HENCE_OK);
+    if (first.kind == TOKEN_WORD) {
+        TRY(lexer_peek(lexer, &following));
+    }
     if (scope->in_rule && (token_is(&first, "EXISTS") || token_is(&following, "EXISTS"))) {
         return SYNTAX_ERROR(lexer, "a rule's expression has no EXISTS; write atoms in the body, "
                                    "or NOT EXISTS ?y IN (atoms)");
@@ -285,8 +287,9 @@ static hence_status read_right(struct reading *reading, size_t infix,
         TRY(read_level(reading, function->precedence + 1, &right));
         TRY(add_operand(reading, operands, &right));
         more = false;
-        TRY(function->most == ANY_COUNT ? lexer_accept(reading->lexer, infixes[infix].symbol, &more)
-                                        : HENCE_OK);
+        if (function->most == ANY_COUNT) {
+            TRY(lexer_accept(reading->lexer, infixes[infix].symbol, &more));
+        }
     }
     return HENCE_OK;
 }

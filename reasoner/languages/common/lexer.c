@@ -181,7 +181,9 @@ static hence_status set_value(struct lexer *lexer, size_t start, size_t end, enu
             buffer_char(&out, byte_at(lexer, at++));
         }
     }
-    status = status == HENCE_OK ? buffer_status(&out) : status;
+    if (status == HENCE_OK) {
+        status = buffer_status(&out);
+    }
     if (status == HENCE_OK) {
         status = text_copy(lexer->arena, buffer_view(&out), &lexer->token.value);
     }

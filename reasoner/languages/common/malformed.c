@@ -33,7 +33,9 @@ static hence_status find_end(const struct blanking *self, size_t start, size_t *
         if (after_dot && lexer.token.start > *end) {
             return HENCE_OK;
         }
-        TRY(status == HENCE_SYNTAX && lexer.token.start != SIZE_MAX ? HENCE_OK : status);
+        if (status != HENCE_SYNTAX || lexer.token.start == SIZE_MAX) {
+            TRY(status);
+        }
         if (status == HENCE_OK && lexer.token.kind == TOKEN_END) {
             return HENCE_OK;
         }
@@ -77,8 +79,12 @@ static hence_status check_statement(struct blanking *self, size_t *offset)
     first.token.start = SIZE_MAX;
     hence_status status = self->syntax->resume(&first, *offset);
     const size_t start = first.token.start;
-    TRY(status == HENCE_SYNTAX && start != SIZE_MAX ? HENCE_OK : status);
-    TRY(start == source.size ? HENCE_END : HENCE_OK);
+    if (status != HENCE_SYNTAX || start == SIZE_MAX) {
+        TRY(status);
+    }
+    if (start == source.size) {
+        return HENCE_END;
+    }
     status = parse_up_to(self, start, source.size, offset);
     self->whole.latest_run = self->parser->lexer.latest_run;
     if (status != HENCE_SYNTAX) {

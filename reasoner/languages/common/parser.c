@@ -96,7 +96,9 @@ hence_status parser_literal(struct parser *parser, term_id *id)
         return HENCE_OK;
     }
     struct term term = term_literal(token.value, datatypes[token.kind]);
-    TRY(token.kind == TOKEN_STRING ? read_annotation(parser, &term) : HENCE_OK);
+    if (token.kind == TOKEN_STRING) {
+        TRY(read_annotation(parser, &term));
+    }
     return dictionary_add(&parser->txn->reader, &term, id);
 }
 

@@ -151,7 +151,9 @@ hence_status rule_builder_expr(struct rule_builder *builder, const char *pattern
     struct expr parsed;
     hence_status status = parser_start(&substitution.parser, &sparql_dialect, "<translation>",
                                        text_of(pattern), &prefixes, builder->arena);
-    status = status == HENCE_OK ? expr_parse(&substitution.parser, &scope, &parsed) : status;
+    if (status == HENCE_OK) {
+        status = expr_parse(&substitution.parser, &scope, &parsed);
+    }
     if (status == HENCE_OK) {
         *expr = parsed;
     }

@@ -64,8 +64,9 @@ static hence_status write_tables(struct fact_writer *self, hence_facts facts)
     for (table_id table = 0; table < txn->catalog.tables.count; table++) {
         bool exported = false;
         TRY(is_exported(txn, table, &exported));
-        TRY(exported ? scan_each(&txn->reader, table, LAYERS_NEW, facts, NULL, write_fact, self)
-                     : HENCE_OK);
+        if (exported) {
+            TRY(scan_each(&txn->reader, table, LAYERS_NEW, facts, NULL, write_fact, self));
+        }
     }
     return buffer_drain(&self->out, self->sink);
 }
@@ -93,9 +94,10 @@ hence_status datalog_warn_of_tables(struct txn *txn, const hence_export_options 
          !options->graph && !found && table < txn->catalog.tables.count; table++) {
         bool exported = false;
         TRY(is_exported(txn, table, &exported));
-        TRY(exported ? scan_each(&txn->reader, table, LAYERS_NEW, options->facts, NULL,
-                                 note_any_match, &found)
-                     : HENCE_OK);
+        if (exported) {
+            TRY(scan_each(&txn->reader, table, LAYERS_NEW, options->facts, NULL, note_any_match,
+                          &found));
+        }
         if (found) {
             control_warn(&txn->control,
                          "RDF holds only graphs, so the facts of tables such as %.*s were left "

@@ -26,7 +26,9 @@ static hence_status print_arguments(struct speller *speller, const struct argume
 static hence_status is_iri(struct speller *speller, struct argument argument, bool *iri)
 {
     enum term_kind kind = TERM_UNDEF;
-    TRY(argument.constant ? dictionary_kind(speller->reader, argument.constant, &kind) : HENCE_OK);
+    if (argument.constant) {
+        TRY(dictionary_kind(speller->reader, argument.constant, &kind));
+    }
     *iri = kind == TERM_IRI;
     return HENCE_OK;
 }
@@ -38,8 +40,9 @@ static hence_status print_triple(struct speller *speller, const struct argument 
     bool named = false;
     bool is_class = false;
     TRY(is_iri(speller, triple[COLUMN_P], &named));
-    TRY(triple[COLUMN_P].constant == ID_RDF_TYPE ? is_iri(speller, triple[COLUMN_O], &is_class)
-                                                 : HENCE_OK);
+    if (triple[COLUMN_P].constant == ID_RDF_TYPE) {
+        TRY(is_iri(speller, triple[COLUMN_O], &is_class));
+    }
     const struct argument ends[] = {triple[COLUMN_S], triple[COLUMN_O]};
     TRY(print_arguments(speller, &triple[is_class ? COLUMN_O : COLUMN_P], named, names, out));
     buffer_char(out, '[');

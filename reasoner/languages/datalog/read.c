@@ -73,7 +73,9 @@ static hence_status deliver_rule(struct rule_parser *parser, size_t start)
     for (size_t i = 0; parser->confines_rules && i < parser->rule.head_count; i++) {
         TRY(confine_atom(parser, &parser->rule.heads[i]));
     }
-    TRY(parser->confines_rules ? confine_body(parser, &parser->rule.body) : HENCE_OK);
+    if (parser->confines_rules) {
+        TRY(confine_body(parser, &parser->rule.body));
+    }
     struct speller speller = {.reader = &parser->parser.txn->reader, .bare_literals = true};
     struct buffer *text = &parser->parser.scratch;
     text->size = 0;
@@ -110,7 +112,9 @@ static hence_status read_triples(struct rule_parser *parser, size_t start)
         TRY(lexer_next(lexer));
     }
     /* Only now, so that a statement that is skipped leaves nothing behind. */
-    TRY(lexer_at(lexer, ".") ? HENCE_OK : expect_dot(lexer));
+    if (!lexer_at(lexer, ".")) {
+        TRY(expect_dot(lexer));
+    }
     for (size_t i = 0; i < count; i++) {
         const struct atom atom = {
             .table = TABLE_TRIPLES, .arity = 3, .arguments = triples[i].terms};
@@ -176,12 +180,18 @@ static hence_status read_atoms(struct rule_parser *parser, size_t start)
     }
     bool is_rule = false;
     TRY(lexer_accept(lexer, ":-", &is_rule));
-    TRY(is_rule && !lexer_at(lexer, ".") ? parse_body(parser, &rule->body) : HENCE_OK);
-    TRY(lexer_at(lexer, ".") ? HENCE_OK : expect_dot(lexer));
+    if (is_rule && !lexer_at(lexer, ".")) {
+        TRY(parse_body(parser, &rule->body));
+    }
+    if (!lexer_at(lexer, ".")) {
+        TRY(expect_dot(lexer));
+    }
     for (size_t i = 0; !is_rule && i < rule->head_count; i++) {
         TRY(deliver_fact(parser, &rule->heads[i], start));
     }
-    TRY(is_rule ? deliver_rule(parser, start) : HENCE_OK);
+    if (is_rule) {
+        TRY(deliver_rule(parser, start));
+    }
     /* The statement is done with before the next token is read into the arena. */
     arena_reset(parser->parser.arena);
     return lexer_next(lexer);
@@ -280,9 +290,13 @@ static hence_status read_text(const struct host *host, struct loader *loader, st
     status = status == HENCE_OK && lenient ? read_leniently(&parser, source) : status;
     while (status == HENCE_OK && !lenient && parser.parser.lexer.token.kind != TOKEN_END) {
         status = control_check(&loader->txn->control);
-        status = status == HENCE_OK ? read_statement(&parser) : status;
+        if (status == HENCE_OK) {
+            status = read_statement(&parser);
+        }
     }
-    status = status == HENCE_OK ? check_tables(&parser) : status;
+    if (status == HENCE_OK) {
+        status = check_tables(&parser);
+    }
     rule_parser_free(&parser);
     arena_free(&arena);
     return status;
@@ -313,9 +327,13 @@ static hence_status read_lone_fact(struct rule_parser *parser, table_id *table, 
     for (unsigned column = COLUMN_S; is_triple && column <= COLUMN_O; column++) {
         TRY(parse_term(parser, &triple[column]));
     }
-    TRY(is_triple ? HENCE_OK : parse_head(parser, &atom));
+    if (!is_triple) {
+        TRY(parse_head(parser, &atom));
+    }
     TRY(check_ground(parser, start));
-    TRY(lexer_at(lexer, ".") ? lexer_next(lexer) : HENCE_OK);
+    if (lexer_at(lexer, ".")) {
+        TRY(lexer_next(lexer));
+    }
     *table = atom.table;
     atom_pattern(&atom, tuple);
     return lexer->token.kind == TOKEN_END ? HENCE_OK : EXPECTED(lexer, "one fact and no more");
@@ -329,7 +347,9 @@ hence_status datalog_read_fact(struct txn *txn, const char *name, struct text so
     struct rule_parser parser = {.undefined_tables = {.key_words = 1, .value_words = 1}};
     hence_status status =
         parser_start(&parser.parser, &datalog_dialect, name, source, &prefixes, &arena);
-    status = status == HENCE_OK ? read_lone_fact(&parser, table, tuple) : status;
+    if (status == HENCE_OK) {
+        status = read_lone_fact(&parser, table, tuple);
+    }
     rule_parser_free(&parser);
     prefixes_free(&prefixes);
     arena_free(&arena);

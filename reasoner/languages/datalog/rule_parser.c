@@ -141,7 +141,9 @@ static hence_status parse_compound(struct rule_parser *parser, term_id *id)
     term_id tail = ID_RDF_NIL;
     bool has_tail = false;
     TRY(lexer_accept(lexer, "|", &has_tail));
-    TRY(has_tail ? parse_part(parser, &tail) : HENCE_OK);
+    if (has_tail) {
+        TRY(parse_part(parser, &tail));
+    }
     TRY(lexer_expect(lexer, "]"));
     return list_make(reader, parts + 1, count - 1, tail, id);
 }
@@ -193,7 +195,9 @@ static hence_status finish_triple(struct rule_parser *parser,
     struct argument graph;
     const bool in_graph = at_term(parser);
     const size_t end = lexer->previous_end;
-    TRY(in_graph ? parse_term(parser, &graph) : HENCE_OK);
+    if (in_graph) {
+        TRY(parse_term(parser, &graph));
+    }
     if (in_graph && (lexer_at(lexer, "[") || lexer_at(lexer, "("))) {
         return LEXER_FAIL(HENCE_SYNTAX, lexer, end, "a '.' or a ',' is missing after this atom");
     }
@@ -241,7 +245,9 @@ static hence_status name_table(struct rule_parser *parser, struct text name, siz
     TRY(catalog_table(&txn->catalog, name, atom->arity, &atom->table));
     const uint64_t key = atom->table;
     size_t number = keymap_find(&parser->undefined_tables, &key);
-    TRY(atom->table >= known ? keymap_add(&parser->undefined_tables, &key, &number) : HENCE_OK);
+    if (atom->table >= known) {
+        TRY(keymap_add(&parser->undefined_tables, &key, &number));
+    }
     if (number != KEYMAP_ABSENT && (in_head || atom->table >= known)) {
         *keymap_value(&parser->undefined_tables, number) = in_head ? 0 : start + 1;
     }
@@ -294,7 +300,9 @@ static hence_status parse_atom(struct rule_parser *parser, bool in_head, struct 
         TRY(dictionary_iri(&parser->parser.txn->reader, name, &iri));
     } else if (first.kind == TOKEN_WORD || first.kind == TOKEN_STRING) {
         TRY(lexer_next(lexer));
-        TRY(lexer_at(lexer, "(") ? HENCE_OK : EXPECTED(lexer, "'(' after a table's name"));
+        if (!lexer_at(lexer, "(")) {
+            TRY(EXPECTED(lexer, "'(' after a table's name"));
+        }
     } else if (!lexer_at(lexer, "[")) {
         return EXPECTED(lexer, "an atom");
     }
@@ -360,7 +368,9 @@ static hence_status parse_locals(struct rule_parser *parser, struct literal *lit
         TRY(ARENA_PUSH(parser->parser.arena, literal->variables, literal->variable_count,
                        local.variable));
         TRY(lexer_next(lexer));
-        TRY(lexer_at(lexer, ",") ? lexer_next(lexer) : HENCE_OK);
+        if (lexer_at(lexer, ",")) {
+            TRY(lexer_next(lexer));
+        }
     } while (lexer->token.kind == TOKEN_VARIABLE);
     return lexer_expect(lexer, "IN");
 }
@@ -372,8 +382,9 @@ static hence_status parse_negation(struct rule_parser *parser, struct literal *l
 {
     struct lexer *lexer = lexer_of(parser);
     bool bracketed = false;
-    TRY(lexer_at(lexer, "EXISTS") || lexer_at(lexer, "EXIST") ? parse_locals(parser, literal)
-                                                              : HENCE_OK);
+    if (lexer_at(lexer, "EXISTS") || lexer_at(lexer, "EXIST")) {
+        TRY(parse_locals(parser, literal));
+    }
     TRY(lexer_accept(lexer, "(", &bracketed));
     if (bracketed) {
         TRY(parse_body(parser, &literal->body));
@@ -446,7 +457,9 @@ static hence_status parse_aggregate(struct rule_parser *parser, struct literal *
     TRY(parse_body(parser, &literal->body));
     for (bool more = lexer_at(lexer, "ON"); more;) {
         TRY(lexer_next(lexer));
-        TRY(literal->variable_count ? HENCE_OK : EXPECTED(lexer, "a variable"));
+        if (!literal->variable_count) {
+            TRY(EXPECTED(lexer, "a variable"));
+        }
         more = lexer->token.kind == TOKEN_VARIABLE || lexer_at(lexer, ",");
     }
     while (lexer_at(lexer, "BIND")) {

@@ -16,7 +16,9 @@ hence_status find_statement(struct lexer *lexer, size_t offset, size_t *start, s
     *start = *end = offset;
     for (bool first = true;; first = false) {
         const hence_status status = lexer_resume(lexer, *end);
-        TRY(status == HENCE_SYNTAX ? HENCE_OK : status);
+        if (status != HENCE_SYNTAX) {
+            TRY(status);
+        }
         const bool is_dot = status == HENCE_OK && lexer_at(lexer, ".");
         if ((status == HENCE_OK && lexer->token.kind == TOKEN_END) || (complete && !is_dot)) {
             return HENCE_OK;

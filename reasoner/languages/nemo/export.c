@@ -121,7 +121,9 @@ static hence_status write_cells(struct exporter *self, const term_id *row, const
     for (unsigned i = 0; i < width; i++) {
         struct value value;
         TRY(load_value(self, row[i], &value));
-        TRY(fits(&value, types[i]) ? HENCE_OK : STATUS_UNTRANSLATABLE);
+        if (!fits(&value, types[i])) {
+            return STATUS_UNTRANSLATABLE;
+        }
         if (json) {
             TRY(add_json_value(self, row[i], &value));
             continue;
@@ -177,8 +179,12 @@ static hence_status write_row(void *context, table_id table, unsigned arity, con
         types[width] = (uint8_t)nemo_column_type(self->transfer, i);
         width += types[width] != AS_SKIPPED;
     }
-    TRY(++self->seen % CHECK_INTERVAL ? HENCE_OK : control_check(&self->reader->txn->control));
-    TRY(self->written < self->transfer->limit ? HENCE_OK : HENCE_END);
+    if (++self->seen % CHECK_INTERVAL == 0) {
+        TRY(control_check(&self->reader->txn->control));
+    }
+    if (self->written >= self->transfer->limit) {
+        return HENCE_END;
+    }
     const size_t start = self->out.size;
     const struct json_writer json_at_start = self->json;
     arena_reset(&self->arena);
@@ -227,9 +233,9 @@ static hence_status make_directories(char *path)
 {
     for (char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
         *slash = 0;
-        TRY(mkdir(path, 0777) == 0 || errno == EEXIST
-                ? HENCE_OK
-                : FAIL_ERRNO("cannot make the directory %s", path));
+        if (mkdir(path, 0777) != 0 && errno != EEXIST) {
+            return FAIL_ERRNO("cannot make the directory %s", path);
+        }
         *slash = '/';
     }
     return HENCE_OK;
@@ -259,7 +265,9 @@ static hence_status write_file(struct exporter *self, const struct runner *run,
         return FAIL(HENCE_DENIED, "an export may not write a local file here");
     }
     hence_status status = prepare_path(run->options.export_dir, self->transfer->resource, &path);
-    status = status == HENCE_OK ? output_open(path.data, &file) : status;
+    if (status == HENCE_OK) {
+        status = output_open(path.data, &file);
+    }
     if (status == HENCE_OK) {
         self->sink = output_sink(file);
         status = write_document(self, table);

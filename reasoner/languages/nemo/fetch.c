@@ -74,7 +74,9 @@ static hence_status send_request(struct fetching *self, struct nemo_program *pro
     for (size_t i = 0; i < transfer->headers.count; i++) {
         TRY(add_header(self, &program->kept, transfer->headers.items[i]));
     }
-    TRY(transfer->query.data ? write_query(program, transfer, &self->query) : HENCE_OK);
+    if (transfer->query.data) {
+        TRY(write_query(program, transfer, &self->query));
+    }
     const struct http_request request = {.url = buffer_terminated(&self->url),
                                          .accept = buffer_terminated(&self->accept),
                                          .query = buffer_view(&self->query),

@@ -69,7 +69,9 @@ static hence_status gather_row(void *context, table_id table, unsigned arity, co
     (void)table;
     struct forgetting *self = context;
     const size_t size = arity * sizeof *tuple;
-    TRY(self->count % 4096 ? HENCE_OK : control_check(&self->txn->control));
+    if (self->count % 4096 == 0) {
+        TRY(control_check(&self->txn->control));
+    }
     TRY(region_reserve(&self->txn->control, &self->rows, self->count * size,
                        (self->count + 1) * size));
     memcpy((char *)self->rows.data + self->count++ * size, tuple, size);
@@ -88,7 +90,9 @@ static hence_status forget_row(struct forgetting *self, table_id record, table_i
             TRY(reader_mark(&txn->reader, other, row, &mark));
         }
     }
-    TRY(mark == MARK_REMOVED ? txn_change_fact(txn, true, table, row) : HENCE_OK);
+    if (mark == MARK_REMOVED) {
+        TRY(txn_change_fact(txn, true, table, row));
+    }
     return txn_change_fact(txn, true, record, row);
 }
 
@@ -203,8 +207,12 @@ hence_status nemo_take_row(struct nemo_importer *importer, const term_id *row)
     const struct nemo_transfer *transfer = importer->transfer;
     struct txn *txn = importer->program->txn;
     term_id tuple[MAX_ARITY];
-    TRY(importer->arity ? HENCE_OK : open_tables(importer));
-    TRY(importer->taken < transfer->limit ? HENCE_OK : HENCE_END);
+    if (!importer->arity) {
+        TRY(open_tables(importer));
+    }
+    if (importer->taken >= transfer->limit) {
+        return HENCE_END;
+    }
     for (unsigned i = 0, kept = 0; i < transfer->width; i++) {
         if (nemo_column_type(transfer, i) != AS_SKIPPED && !(tuple[kept++] = row[i])) {
             importer->dropped++;
@@ -227,15 +235,18 @@ static hence_status take_quad(void *context, const term_id quad[static 4])
     term_id row[] = {quad[COLUMN_G], quad[COLUMN_S], quad[COLUMN_P], quad[COLUMN_O]};
     const bool has_graph = self->transfer->width == COUNT_OF(row);
     enum term_kind kind = TERM_IRI;
-    TRY(id_tag(row[3]) == TAG_INTEGER ? HENCE_OK : dictionary_kind(self->reader, row[3], &kind));
+    if (id_tag(row[3]) != TAG_INTEGER) {
+        TRY(dictionary_kind(self->reader, row[3], &kind));
+    }
     if (kind == TERM_LITERAL) {
         struct term literal;
         arena_reset(&self->arena);
         TRY(dictionary_term(self->reader, row[3], &self->arena, &literal));
         TRY(nemo_literal(self->reader, &literal, &row[3]));
     }
-    TRY(has_graph && !row[0] ? dictionary_iri(self->reader, TEXT(NEMO_DEFAULT_GRAPH), &row[0])
-                             : HENCE_OK);
+    if (has_graph && !row[0]) {
+        TRY(dictionary_iri(self->reader, TEXT(NEMO_DEFAULT_GRAPH), &row[0]));
+    }
     return status_finished(nemo_take_row(self, row + !has_graph));
 }
 
@@ -247,8 +258,9 @@ static hence_status import_rdf(struct nemo_importer *self)
     loader.needs_utf8 = true;
     loader.redirect = take_quad;
     loader.redirect_context = self;
-    status =
-        status == HENCE_OK ? read_rdf(self->transfer->format->file, &loader, self->stream) : status;
+    if (status == HENCE_OK) {
+        status = read_rdf(self->transfer->format->file, &loader, self->stream);
+    }
     loader_free(&loader);
     return status;
 }
@@ -305,7 +317,9 @@ static hence_status read_resource(struct nemo_importer *self)
     struct nemo_transfer *transfer = self->transfer;
     transfer->width =
         transfer->width ? transfer->width : nemo_arity_of(self->program, transfer->predicate);
-    TRY(transfer->width ? open_tables(self) : HENCE_OK);
+    if (transfer->width) {
+        TRY(open_tables(self));
+    }
     switch (transfer->format->family) {
     case FAMILY_RDF:
         return import_rdf(self);
@@ -322,7 +336,9 @@ hence_status nemo_import(struct nemo_program *program, struct nemo_transfer *tra
         .program = program, .reader = &program->txn->reader, .transfer = transfer};
     importer.response.control = &program->txn->control;
     hence_status status = open_resource(&importer);
-    status = status == HENCE_OK ? read_resource(&importer) : status;
+    if (status == HENCE_OK) {
+        status = read_resource(&importer);
+    }
     if (status == HENCE_OK && importer.dropped) {
         NEMO_WARN(program, transfer->offset,
                   "left out %" PRIu64 " of the rows of %s, which do not have %u columns or have a "

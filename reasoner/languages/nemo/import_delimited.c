@@ -117,7 +117,9 @@ static hence_status answer_value(struct row_reader *self, const struct cell *cel
     hence_status status =
         parser_start(&parser, &sparql_dialect, "cell", cell->text.size ? cell->text : TEXT("\"\""),
                      &prefixes, &importer->arena);
-    status = status == HENCE_OK ? parse_answer(self, &parser, id) : status;
+    if (status == HENCE_OK) {
+        status = parse_answer(self, &parser, id);
+    }
     parser_free(&parser);
     prefixes_free(&prefixes);
     TRY(status == HENCE_SYNTAX

@@ -55,7 +55,9 @@ hence_status nemo_skip_malformed(struct loader *loader, struct buffer *source)
     struct parser parser = {.txn = loader->txn, .prefixes = &loader->prefixes, .arena = &arena};
     loader->comment_mark = "%";
     hence_status status = nemo_lexer_start(&parser.lexer, loader->name, TEXT(""));
-    status = status == HENCE_OK ? blank_malformed(loader, &syntax, &parser, source) : status;
+    if (status == HENCE_OK) {
+        status = blank_malformed(loader, &syntax, &parser, source);
+    }
     parser_free(&parser);
     arena_free(&arena);
     return status;

@@ -46,7 +46,9 @@ static hence_status parse_list(struct parser *parser, struct nemo_node *list, bo
         TRY(adopt_term(parser, list));
         more = at(parser, ",");
         *has_comma |= more;
-        TRY(more ? advance(parser) : HENCE_OK);
+        if (more) {
+            TRY(advance(parser));
+        }
     }
     return expect(parser, ")", "',' or ')'");
 }
@@ -106,7 +108,9 @@ static hence_status parse_entries(struct parser *parser, struct nemo_node *map)
         TRY(adopt(parser, map, entry.children[0]));
         TRY(adopt(parser, map, entry.children[1]));
         more = at(parser, ",");
-        TRY(more ? advance(parser) : HENCE_OK);
+        if (more) {
+            TRY(advance(parser));
+        }
     }
     return expect(parser, "}", "',' or '}'");
 }
@@ -142,7 +146,9 @@ static hence_status adopt_insertion(struct parser *parser, struct nemo_node *cal
     TRY(start_call(parser, "STR", *offset, &insertion));
     TRY(nemo_lexer_resume(&parser->lexer, *offset));
     TRY(adopt_term(parser, &insertion));
-    TRY(at(parser, "}") ? HENCE_OK : EXPECTED(&parser->lexer, "'}'"));
+    if (!at(parser, "}")) {
+        TRY(EXPECTED(&parser->lexer, "'}'"));
+    }
     *offset = parser->lexer.token.end;
     return adopt(parser, call, insertion);
 }

@@ -53,7 +53,9 @@ static hence_status declare_prefix(struct nemo_program *program, const struct ne
     size_t number = 0;
     struct text earlier = parts[1].text;
     TRY(textmap_add(&program->prefix_names, parts[0].extra, &number));
-    TRY(number < known ? prefixes_find(prefixes, parts[0].extra, &earlier) : HENCE_OK);
+    if (number < known) {
+        TRY(prefixes_find(prefixes, parts[0].extra, &earlier));
+    }
     if (!text_equal(earlier, parts[1].text)) {
         return NEMO_FAIL(program, parts, "the prefix '%.*s:' is declared as <%.*s> already",
                          TEXT_SHOWN(parts[0].extra), TEXT_SHOWN(earlier));
@@ -82,8 +84,9 @@ static hence_status note_directive(struct nemo_program *program,
     case NEMO_PREFIX:
         return declare_prefix(program, first);
     case NEMO_BASE:
-        TRY(program->base.size ? NEMO_FAIL(program, first, "a program may have only one @base")
-                               : HENCE_OK);
+        if (program->base.size) {
+            TRY(NEMO_FAIL(program, first, "a program may have only one @base"));
+        }
         program->base = first->text;
         return HENCE_OK;
     case NEMO_DEFINITION:

@@ -35,7 +35,9 @@ static hence_status read_statement(struct nemo_program *program)
     for (size_t i = 0; statement.kind <= NEMO_RULE && i < statement.heads.count; i++) {
         struct nemo_node *head = &statement.heads.children[i];
         TRY(nemo_resolve_atom(program, head));
-        TRY(statement.kind == NEMO_FACTS ? deliver_fact(program, head) : HENCE_OK);
+        if (statement.kind == NEMO_FACTS) {
+            TRY(deliver_fact(program, head));
+        }
     }
     if (statement.kind != NEMO_RULE) {
         return HENCE_OK;
@@ -53,13 +55,17 @@ static hence_status read_program(struct nemo_program *program)
     size_t count = 0;
     TRY(nemo_list_transfers(program, &transfers, &count));
     for (size_t i = 0; i < count; i++) {
-        TRY(transfers[i].is_import ? nemo_forget_import(program, &transfers[i]) : HENCE_OK);
+        if (transfers[i].is_import) {
+            TRY(nemo_forget_import(program, &transfers[i]));
+        }
     }
     while (program->parser.lexer.token.kind != TOKEN_END) {
         TRY(read_statement(program));
     }
     for (size_t i = 0; i < count && !program->loader->removal; i++) {
-        TRY(transfers[i].is_import ? nemo_import(program, &transfers[i]) : HENCE_OK);
+        if (transfers[i].is_import) {
+            TRY(nemo_import(program, &transfers[i]));
+        }
     }
     return HENCE_OK;
 }
@@ -69,7 +75,9 @@ hence_status nemo_read(const struct host *host, struct loader *loader, struct te
     struct nemo_program program;
     hence_status status = nemo_program_start(&program, loader, source);
     program.never_commits = host->never_commits;
-    status = status == HENCE_OK ? read_program(&program) : status;
+    if (status == HENCE_OK) {
+        status = read_program(&program);
+    }
     nemo_program_free(&program);
     return status;
 }
@@ -108,8 +116,12 @@ hence_status nemo_run(struct runner *run, struct text source)
     struct keymap nulls = {.key_words = 1};
     size_t count = 0;
     hence_status status = nemo_program_start(&program, run->loader, source);
-    status = status == HENCE_OK ? nemo_list_transfers(&program, &transfers, &count) : status;
-    status = status == HENCE_OK ? check_export_names(&program, transfers, count) : status;
+    if (status == HENCE_OK) {
+        status = nemo_list_transfers(&program, &transfers, &count);
+    }
+    if (status == HENCE_OK) {
+        status = check_export_names(&program, transfers, count);
+    }
     for (size_t i = 0; i < count && status == HENCE_OK; i++) {
         if (!transfers[i].is_import) {
             status = nemo_export(&program, &transfers[i], run, &nulls);

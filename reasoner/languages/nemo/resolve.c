@@ -112,7 +112,9 @@ static hence_status leaf_value(struct nemo_program *program, const struct nemo_n
                                TEXT_SHOWN(leaf->text));
     case NEMO_TYPED:
         TRY(name_value(program, leaf->children, &term.datatype));
-        TRY(id_tag(term.datatype) == TAG_DICTIONARY ? nemo_literal(reader, &term, id) : HENCE_OK);
+        if (id_tag(term.datatype) == TAG_DICTIONARY) {
+            TRY(nemo_literal(reader, &term, id));
+        }
         return *id ? HENCE_OK
                    : NEMO_FAIL(program, leaf, "\"%.*s\" is no value of its datatype",
                                TEXT_SHOWN(leaf->text));

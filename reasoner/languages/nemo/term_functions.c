@@ -222,8 +222,9 @@ static hence_status levenshtein(struct call *call)
         const size_t size = utf8_decode(from, &added);
         from = text_after(from, size ? size : from.size);
         extend_distances(distances, added, to);
-        TRY(width < 4096 ? HENCE_OK
-                         : control_check(&evaluator_reader(call->evaluator)->txn->control));
+        if (width >= 4096) {
+            TRY(control_check(&evaluator_reader(call->evaluator)->txn->control));
+        }
     }
     *call->result = value_integer(distances[width]);
     return HENCE_OK;
@@ -252,10 +253,10 @@ static hence_status depth(struct call *call)
     int64_t deepest = 0;
     for (size_t i = 0; i < call->count; i++) {
         struct term term = {0};
-        TRY(call->arguments[i].kind == VALUE_BLANK
-                ? dictionary_term(evaluator_reader(call->evaluator), call->arguments[i].id,
-                                  evaluator_arena(call->evaluator), &term)
-                : HENCE_OK);
+        if (call->arguments[i].kind == VALUE_BLANK) {
+            TRY(dictionary_term(evaluator_reader(call->evaluator), call->arguments[i].id,
+                                evaluator_arena(call->evaluator), &term));
+        }
         if (term.part_count > DEPTH_PART && term.parts[0] == ID_RDFOX_SKOLEM &&
             id_tag(term.parts[DEPTH_PART]) == TAG_INTEGER) {
             const int64_t own = id_integer_value(term.parts[DEPTH_PART]);

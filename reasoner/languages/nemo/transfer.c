@@ -63,7 +63,9 @@ static hence_status substitute(struct directive_reader *self, struct nemo_node *
     for (size_t i = 1; term->kind == NEMO_VARIABLE && i < self->body->count; i++) {
         struct nemo_node *sides = self->body->children[i].children;
         if (text_equal(sides[0].text, term->text)) {
-            TRY(sides[1].kind == NEMO_CONSTANT ? HENCE_OK : substitute(self, &sides[1]));
+            if (sides[1].kind != NEMO_CONSTANT) {
+                TRY(substitute(self, &sides[1]));
+            }
             TRY(nemo_resolve_value(program, &sides[1]));
             *term = (struct nemo_node){
                 .kind = NEMO_CONSTANT, .offset = term->offset, .constant = sides[1].constant};
@@ -348,7 +350,9 @@ static hence_status read_transfer(struct nemo_program *program,
         return NEMO_FAIL(program, name, "predicates that start with '%s' are reserved",
                          HIDDEN_TABLE_MARK);
     }
-    TRY(directive->kind == NEMO_OUTPUT ? HENCE_OK : read_options(&reader));
+    if (directive->kind != NEMO_OUTPUT) {
+        TRY(read_options(&reader));
+    }
     return complete(program, directive->kind == NEMO_OUTPUT ? name : directive->body.children,
                     transfer);
 }

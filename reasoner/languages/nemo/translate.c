@@ -141,7 +141,9 @@ static hence_status add_positive_atom(struct translator *self, const struct nemo
                 : rule_builder_variable(&self->builder, TEXT(""), variable));
         const uint8_t binding = atom->table == TABLE_TRIPLES ? BOUND_AS_WRITTEN : BOUND;
         self->bindings[*variable] = MAX(self->bindings[*variable], binding);
-        TRY(term->count ? add_condition(self, term, *variable) : HENCE_OK);
+        if (term->count) {
+            TRY(add_condition(self, term, *variable));
+        }
     }
     TRY(rule_builder_atom(&self->builder, atom->table, arguments, atom->count, &literal.atom));
     return rule_builder_add(&self->builder, &self->body, literal);
@@ -191,7 +193,9 @@ static hence_status try_condition(struct translator *self, struct condition *con
     struct expr test;
     TRY(expression_of(self, negated ? term->children : term, &test));
     const struct expr operand = test;
-    TRY(negated ? rule_builder_call(&self->builder, "!", &operand, 1, &test) : HENCE_OK);
+    if (negated) {
+        TRY(rule_builder_call(&self->builder, "!", &operand, 1, &test));
+    }
     return rule_builder_filter(&self->builder, &self->body, test);
 }
 
@@ -200,13 +204,17 @@ static hence_status add_conditions(struct translator *self)
     for (size_t before = SIZE_MAX; before != self->body.count;) {
         before = self->body.count;
         for (size_t i = 0; i < self->condition_count; i++) {
-            TRY(self->conditions[i].done ? HENCE_OK : try_condition(self, &self->conditions[i]));
+            if (!self->conditions[i].done) {
+                TRY(try_condition(self, &self->conditions[i]));
+            }
         }
     }
     for (size_t i = 0; i < self->condition_count; i++) {
         const struct nemo_node *term = self->conditions[i].term;
         /* In "?x = f(?y)" it is ?y that is at fault. */
-        TRY(term->kind == NEMO_OPERATOR ? check_bound(self, &term->children[1]) : HENCE_OK);
+        if (term->kind == NEMO_OPERATOR) {
+            TRY(check_bound(self, &term->children[1]));
+        }
         TRY(check_bound(self, term));
     }
     return HENCE_OK;
@@ -434,9 +442,9 @@ static hence_status add_aggregated_head(struct translator *self, const struct ne
             TRY(collect_variables(self, term, NEMO_VARIABLE, &groups));
         } else {
             TRY(argument_of(self, term, &literal.body, &arguments[i]));
-            TRY(arguments[i].constant
-                    ? HENCE_OK
-                    : rule_builder_include(builder, &groups, arguments[i].variable));
+            if (!arguments[i].constant) {
+                TRY(rule_builder_include(builder, &groups, arguments[i].variable));
+            }
         }
     }
     TRY(ARENA_NEW(builder->arena, literal.binds, 1));
@@ -478,7 +486,9 @@ static hence_status translate(struct translator *self, const struct nemo_stateme
     for (size_t i = 0; i < rule->heads.count; i++) {
         const struct nemo_node *head = &rule->heads.children[i];
         const struct nemo_node *aggregate = nemo_find(head, NEMO_AGGREGATE);
-        TRY(aggregate ? add_aggregated_head(self, head, aggregate) : HENCE_OK);
+        if (aggregate) {
+            TRY(add_aggregated_head(self, head, aggregate));
+        }
     }
     return HENCE_OK;
 }

@@ -94,8 +94,9 @@ static hence_status radix_literal(struct reader *reader, struct text text, term_
         return HENCE_OK;
     }
     struct term term = term_literal(integer_spell(value.number, space), ID_XSD_INTEGER);
-    TRY(nemo_is_integer(&value) ? HENCE_OK
-                                : dictionary_iri(reader, TEXT("xsd:integer"), &term.datatype));
+    if (!nemo_is_integer(&value)) {
+        TRY(dictionary_iri(reader, TEXT("xsd:integer"), &term.datatype));
+    }
     return dictionary_add(reader, &term, id);
 }
 

@@ -55,7 +55,9 @@ static hence_status make_body(struct obl_translation *self, struct folding *fold
     for (uint32_t i = 0; common && i < self->builder.variable_count; i++) {
         const bool hidden = common[i] && !needed[i] && variable_set_has(&self->quantified, i);
         projects |= hidden;
-        TRY(common[i] && !hidden ? rule_builder_include(&self->builder, &columns, i) : HENCE_OK);
+        if (common[i] && !hidden) {
+            TRY(rule_builder_include(&self->builder, &columns, i));
+        }
     }
     *body = projects ? (struct body){0} : folding->choices.items[0];
     return projects ? gather(self, &folding->choices, &columns, body) : HENCE_OK;

@@ -133,7 +133,9 @@ static hence_status make_atom(struct obl_translation *self, struct text name,
         self->module = NULL;
         TRY(lower_term(self, module, target, &columns.items[columns.count++]));
         self->module = module;
-        TRY(name.size ? add_suffix(self, &name, TEXT(OBL_MODULE_MARK)) : HENCE_OK);
+        if (name.size) {
+            TRY(add_suffix(self, &name, TEXT(OBL_MODULE_MARK)));
+        }
     } else if (columns.count == 0) {
         columns.items[columns.count++] = constant_argument(id_boolean(true));
         TRY(add_suffix(self, &name, TEXT(OBL_NULLARY_MARK)));
@@ -142,7 +144,9 @@ static hence_status make_atom(struct obl_translation *self, struct text name,
         return FAIL(HENCE_LIMIT, "a method may have at most %d parameters",
                     MAX_ARITY - OBL_SIGNATURE_COLUMNS - 1);
     }
-    TRY(name.size ? find_table(self, name, (unsigned)columns.count, &table) : HENCE_OK);
+    if (name.size) {
+        TRY(find_table(self, name, (unsigned)columns.count, &table));
+    }
     return rule_builder_atom(&self->builder, table, columns.items, columns.count, atom);
 }
 
@@ -154,7 +158,9 @@ static hence_status add_never(struct obl_translation *self, const struct atom *a
     const struct expr never = constant_expr(id_boolean(false));
     TRY(rule_builder_filter(&self->builder, body, never));
     for (const struct argument *at = atom->arguments; at < atom->arguments + atom->arity; at++) {
-        TRY(at->constant ? HENCE_OK : rule_builder_bind(&self->builder, body, never, at->variable));
+        if (!at->constant) {
+            TRY(rule_builder_bind(&self->builder, body, never, at->variable));
+        }
     }
     return HENCE_OK;
 }
@@ -309,7 +315,9 @@ static hence_status lower_method(struct obl_translation *self, const struct obl_
     }
     if (is_part && !host.constant && !*listed) {
         self->has_name_parts = *listed = true;
-        TRY(self->lists_objects ? add_object(self, host, target) : HENCE_OK);
+        if (self->lists_objects) {
+            TRY(add_object(self, host, target));
+        }
     }
     for (size_t i = 1; i < node->count; i++) {
         TRY(lower_term(self, &node->children[i], target, &columns.items[columns.count - 1]));

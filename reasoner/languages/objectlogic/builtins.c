@@ -23,7 +23,9 @@ static hence_status unpack_rows(struct reader *reader, const term_id *values, un
     hence_status status = dictionary_term(reader, values[0], &arena, &term);
     for (size_t i = 1; status == HENCE_OK && i < term.part_count; i++) {
         status = (i - 1) % (arity - 1) ? HENCE_OK : VECTOR_PUSH(*rows, values[0]);
-        status = status == HENCE_OK ? VECTOR_PUSH(*rows, term.parts[i]) : status;
+        if (status == HENCE_OK) {
+            status = VECTOR_PUSH(*rows, term.parts[i]);
+        }
     }
     arena_free(&arena);
     return status;

@@ -96,8 +96,9 @@ hence_status obl_make_copies(struct obl_translation *self)
         self->site = copy.site;
         TRY(obl_translate_head(self, &copy.rule->statement, &head));
         for (size_t i = 0; i < head.head_count; i++) {
-            TRY(head.heads[i].table == copy.table ? copy_head(self, &copy, &head, head.heads[i])
-                                                  : HENCE_OK);
+            if (head.heads[i].table == copy.table) {
+                TRY(copy_head(self, &copy, &head, head.heads[i]));
+            }
         }
         self->scope_count = self->scope_floor;
     }

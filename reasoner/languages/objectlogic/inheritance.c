@@ -61,7 +61,9 @@ static hence_status add_step(struct inheritance *self, term_id property, table_i
     for (size_t i = 0; i < COUNT_OF(triples); i++) {
         TRY(atom_of_triple(builder->arena, triples[i], table == TABLE_QUADS ? &module : NULL,
                            &literals[i].atom));
-        TRY(i ? rule_builder_add(builder, &body, literals[i]) : HENCE_OK);
+        if (i) {
+            TRY(rule_builder_add(builder, &body, literals[i]));
+        }
     }
     return rule_builder_rule(builder, &literals[0].atom, 1, body);
 }
@@ -77,7 +79,9 @@ static hence_status start(struct inheritance *self, struct rule_builder *builder
         TRY(rule_builder_variable(builder, text_of(names[i]), &variable));
     }
     for (table_id table = TABLE_TRIPLES; table <= TABLE_QUADS; table++) {
-        TRY(general ? add_step(self, ID_RDF_TYPE, table, any) : HENCE_OK);
+        if (general) {
+            TRY(add_step(self, ID_RDF_TYPE, table, any));
+        }
         TRY(add_step(self, self->subclass, table, any));
     }
     return HENCE_OK;
@@ -179,13 +183,17 @@ hence_status obl_record_classes(struct txn *txn, bool removal, const id_list *ro
         return HENCE_OK;
     }
     TRY(catalog_table(&txn->catalog, TEXT(OBL_CLASSES_TABLE), COLUMN_G + 1, &table));
-    TRY(removal ? txn_settle(txn) : HENCE_OK);
+    if (removal) {
+        TRY(txn_settle(txn));
+    }
     const uint64_t absent = txn->absent_removals;
     for (size_t i = 0; i < rows->count; i += COLUMN_G + 1) {
         TRY(txn_change_fact(txn, removal, table, rows->items + i));
     }
     /* A record that is not there deserves no warning. */
-    TRY(removal ? txn_settle(txn) : HENCE_OK);
+    if (removal) {
+        TRY(txn_settle(txn));
+    }
     txn->absent_removals = removal ? absent : txn->absent_removals;
     return HENCE_OK;
 }

@@ -29,8 +29,12 @@ hence_status obl_skip_malformed(struct loader *loader, struct buffer *source)
     loader->comment_mark = obl_dialect.line_comment;
     hence_status status =
         parser_start(parser, &obl_dialect, loader->name, TEXT(""), &prefixes, &arena);
-    status = status == HENCE_OK ? prefixes_set_base(&prefixes, loader->prefixes.base) : status;
-    status = status == HENCE_OK ? blank_malformed(loader, &syntax, parser, source) : status;
+    if (status == HENCE_OK) {
+        status = prefixes_set_base(&prefixes, loader->prefixes.base);
+    }
+    if (status == HENCE_OK) {
+        status = blank_malformed(loader, &syntax, parser, source);
+    }
     parser_free(parser);
     prefixes_free(&prefixes);
     arena_free(&arena);

@@ -23,7 +23,9 @@ static hence_status parse_unit(struct loading *self, struct obl_stored *rule)
                                        rule->unit.text, &prefixes, self->arena);
     while (status == HENCE_OK && rule->statement.kind != OBL_CLAUSE) {
         status = obl_parse_statement(&parser, module, &rule->statement);
-        status = status == HENCE_OK ? lexer_next(&parser.parser.lexer) : status;
+        if (status == HENCE_OK) {
+            status = lexer_next(&parser.parser.lexer);
+        }
     }
     parser_free(&parser.parser);
     prefixes_free(&prefixes);
@@ -65,7 +67,9 @@ static hence_status link_rule(struct txn *txn, struct arena *scratch, struct obl
                                           .owner = hash_digest(unit->text.data, unit->text.size)};
     arena_reset(scratch);
     hence_status status = obl_translate_rule(&translation, &rule->statement);
-    status = status == HENCE_OK ? obl_replace_unit(&translation.builder, unit) : status;
+    if (status == HENCE_OK) {
+        status = obl_replace_unit(&translation.builder, unit);
+    }
     if (status == HENCE_INVALID || status == HENCE_LIMIT) {
         return FAIL(status, "%.*s:%" PRIu64 ":%" PRIu64 ": %s", TEXT_SHOWN(unit->file), unit->line,
                     unit->column, hence_error());
@@ -104,13 +108,16 @@ hence_status obl_refresh_units(struct txn *txn)
     hence_status status = HENCE_OK;
     if (entries_changed(&txn->entries, ENTRY_RULE, ENTRY_RULE)) {
         status = entry_each(txn, ENTRY_RULE, true, add_rule, &demanded);
-        status =
-            status == HENCE_OK ? entry_each(txn, ENTRY_RULE, false, add_rule, &demanded) : status;
+        if (status == HENCE_OK) {
+            status = entry_each(txn, ENTRY_RULE, false, add_rule, &demanded);
+        }
     }
     if (status == HENCE_OK && demanded.library.count) {
         status = link_all(txn, &arena, &scratch);
     }
-    status = status == HENCE_OK ? obl_refresh_inheritance(txn, &arena) : status;
+    if (status == HENCE_OK) {
+        status = obl_refresh_inheritance(txn, &arena);
+    }
     arena_free(&scratch);
     arena_free(&arena);
     return status;

@@ -149,7 +149,9 @@ static hence_status as_formula(struct obl_parser *self, struct obl_node *node)
         return word ? NODE_ERROR(self, node, "_%s takes %u arguments", word->name, word->arity)
                     : NODE_ERROR(self, node, "there is no built-in %.*s", TEXT_SHOWN(name->name));
     }
-    TRY(name == node ? wrap(self, node, OBL_PREDICATE, NULL) : HENCE_OK);
+    if (name == node) {
+        TRY(wrap(self, node, OBL_PREDICATE, NULL));
+    }
     node->kind = OBL_PREDICATE;
     return HENCE_OK;
 }
@@ -175,7 +177,9 @@ static hence_status parse_variable(struct obl_parser *self, struct obl_node *nod
     const bool is_named = lexer->token.kind == TOKEN_VARIABLE;
     *node = node_here(self, OBL_VARIABLE);
     node->name = is_named ? lexer->token.value : TEXT("");
-    TRY(at_variable(lexer) ? HENCE_OK : EXPECTED(lexer, "a variable"));
+    if (!at_variable(lexer)) {
+        TRY(EXPECTED(lexer, "a variable"));
+    }
     return is_named ? lexer_next(lexer) : lexer_resume(lexer, lexer->token.start + 1);
 }
 
@@ -204,9 +208,13 @@ static hence_status opens_aggregate(struct obl_parser *self, bool *opens)
     TRY(lexer_next(&ahead));
     const bool is_round = lexer_at(&ahead, "(");
     *opens = is_round || lexer_at(&ahead, "{");
-    TRY(*opens ? lexer_next(&ahead) : HENCE_OK);
+    if (*opens) {
+        TRY(lexer_next(&ahead));
+    }
     const bool has_variable = ahead.token.kind == TOKEN_VARIABLE;
-    TRY(*opens ? lexer_next(&ahead) : HENCE_OK);
+    if (*opens) {
+        TRY(lexer_next(&ahead));
+    }
     /* A method may be called count, and have a cardinality. */
     *opens &= is_round ? has_variable && (lexer_at(&ahead, "[") || lexer_at(&ahead, "|"))
                        : !lexer_at(&ahead, ":");
@@ -229,7 +237,9 @@ static hence_status parse_aggregate(struct obl_parser *self, const struct obl_wo
     TRY(as_operand(self, node->children));
     TRY(lexer_accept(lexer, "[", &has_keys));
     if (has_keys) {
-        TRY(lexer_at(lexer, "]") ? HENCE_OK : parse_children(self, parse_variable, node));
+        if (!lexer_at(lexer, "]")) {
+            TRY(parse_children(self, parse_variable, node));
+        }
         TRY(lexer_expect(lexer, "]"));
     }
     TRY(lexer_expect(lexer, "|"));
@@ -244,7 +254,9 @@ static hence_status parse_named(struct obl_parser *self, struct obl_node *node)
     const struct obl_word *word =
         first.kind == TOKEN_WORD ? find_word(aggregates, first.value) : NULL;
     bool is_aggregate = false;
-    TRY(word ? opens_aggregate(self, &is_aggregate) : HENCE_OK);
+    if (word) {
+        TRY(opens_aggregate(self, &is_aggregate));
+    }
     if (is_aggregate) {
         return parse_aggregate(self, word, node);
     }
@@ -366,8 +378,12 @@ static hence_status parse_molecule(struct obl_parser *self, struct obl_node *nod
     }
     if (lexer_at(lexer, "[")) {
         TRY(lexer_next(lexer));
-        TRY(lexer_at(lexer, "]") ? HENCE_OK : parse_children(self, parse_method, node));
-        TRY(node->count == 1 ? adopt(self, node, node_here(self, OBL_NO_METHODS)) : HENCE_OK);
+        if (!lexer_at(lexer, "]")) {
+            TRY(parse_children(self, parse_method, node));
+        }
+        if (node->count == 1) {
+            TRY(adopt(self, node, node_here(self, OBL_NO_METHODS)));
+        }
         TRY(lexer_at(lexer, "]") ? lexer_next(lexer) : EXPECTED(lexer, "',' or ']'"));
     }
     parser_leave(&self->parser);

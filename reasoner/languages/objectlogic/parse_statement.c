@@ -114,8 +114,9 @@ static hence_status finish_name(struct obl_parser *self, const struct token *fir
         TRY(lexer_next(lexer));
         local = lexer->token.value;
         TRY(lexer->token.kind == TOKEN_WORD ? lexer_next(lexer) : EXPECTED(lexer, "a local name"));
-        TRY(first->kind == TOKEN_WORD ? find_namespace(self, first->value, first->start, &space)
-                                      : HENCE_OK);
+        if (first->kind == TOKEN_WORD) {
+            TRY(find_namespace(self, first->value, first->start, &space));
+        }
     } else {
         node->name = local;
         if (local.data[0] == '_') {

@@ -184,7 +184,9 @@ static hence_status print_statement(struct printer *self, const struct obl_state
         buffer_string(self->out, "} ");
     }
     TRY(print(self, "", statement->head, LEVEL_FORMULA));
-    TRY(statement->body ? print(self, " :- ", statement->body, LEVEL_FORMULA) : HENCE_OK);
+    if (statement->body) {
+        TRY(print(self, " :- ", statement->body, LEVEL_FORMULA));
+    }
     buffer_string(self->out, " .");
     return buffer_status(self->out);
 }

@@ -23,7 +23,9 @@ static hence_status show(struct solutions *self, term_id id, term_id *shown)
     struct reader *reader = self->speller.reader;
     enum term_kind kind = TERM_UNDEF;
     *shown = id;
-    TRY(id ? dictionary_kind(reader, id, &kind) : HENCE_OK);
+    if (id) {
+        TRY(dictionary_kind(reader, id, &kind));
+    }
     if (kind != TERM_COMPOUND && id != ID_RDF_NIL) {
         return HENCE_OK;
     }
@@ -42,14 +44,18 @@ static hence_status solutions_next(struct query_operator *op)
     struct solutions *self = (struct solutions *)op;
     if (operator_begins(op)) {
         self->current = op->child;
-        TRY(self->current ? operator_open(self->current) : HENCE_OK);
+        if (self->current) {
+            TRY(operator_open(self->current));
+        }
     }
     while (self->current) {
         const hence_status status = operator_next(self->current);
         TRY(status_finished(status));
         if (status == HENCE_END) {
             self->current = self->current->sibling;
-            TRY(self->current ? operator_open(self->current) : HENCE_OK);
+            if (self->current) {
+                TRY(operator_open(self->current));
+            }
             continue;
         }
         slots_read(op->slots, self->asked, self->row);
@@ -123,7 +129,9 @@ static hence_status solve_early(struct obl_translation *translation, struct body
     }
     for (size_t i = 0; i < translation->scope_count; i++) {
         const uint32_t variable = translation->scope[i].variable;
-        TRY(bound[variable] ? rule_builder_include(builder, &columns, variable) : HENCE_OK);
+        if (bound[variable]) {
+            TRY(rule_builder_include(builder, &columns, variable));
+        }
     }
     *body = (struct body){0};
     return obl_solve_now(translation, &(struct obl_choices){&whole, 1}, &columns, body);
@@ -179,7 +187,9 @@ static hence_status seek_query(struct obl_parser *parser, struct obl_node *modul
         struct obl_statement directive;
         bool is_query = false;
         TRY(control_check(&parser->parser.txn->control));
-        TRY(lexer_at(lexer, ":-") ? obl_parse_statement(parser, module, &directive) : HENCE_OK);
+        if (lexer_at(lexer, ":-")) {
+            TRY(obl_parse_statement(parser, module, &directive));
+        }
         TRY(skip_statement(lexer, &is_query));
         if (is_query) {
             return lexer_resume(lexer, start);
@@ -232,7 +242,9 @@ hence_status obl_answers_start(const struct host *host, const hence_request *req
     hence_status status =
         parser_start(&parser.parser, &obl_dialect, request->name ? request->name : "<query>",
                      source, &parsed->prefixes, &parsed->arena);
-    status = status == HENCE_OK ? start_query(host, answers, &parser, request) : status;
+    if (status == HENCE_OK) {
+        status = start_query(host, answers, &parser, request);
+    }
     parser_free(&parser.parser);
     return status;
 }
@@ -249,11 +261,15 @@ static hence_status read_lone_fact(struct obl_parser *parser, table_id *table, t
     TRY(status == HENCE_END ? EXPECTED(lexer, "a fact after '?-'") : status);
     TRY(obl_parse_statement(parser, &module, &statement));
     TRY(lexer_next(lexer));
-    TRY(lexer->token.kind == TOKEN_END ? HENCE_OK : EXPECTED(lexer, "one fact and no more"));
+    if (lexer->token.kind != TOKEN_END) {
+        TRY(EXPECTED(lexer, "one fact and no more"));
+    }
     statement.head = statement.body;
     statement.body = NULL;
     status = obl_translate_head(&translation, &statement, &facts);
-    TRY(status == HENCE_INVALID ? HENCE_OK : status);
+    if (status != HENCE_INVALID) {
+        TRY(status);
+    }
     if (status != HENCE_OK || translation.declared_count || facts.body.count ||
         facts.head_count != 1) {
         return LEXER_FAIL(HENCE_INVALID, lexer, statement.offset,
@@ -277,7 +293,9 @@ hence_status obl_read_fact(struct txn *txn, const char *name, struct text source
     struct obl_parser parser = {0};
     hence_status status =
         parser_start(&parser.parser, &obl_dialect, name, source, &prefixes, &arena);
-    status = status == HENCE_OK ? read_lone_fact(&parser, table, tuple) : status;
+    if (status == HENCE_OK) {
+        status = read_lone_fact(&parser, table, tuple);
+    }
     parser_free(&parser.parser);
     prefixes_free(&prefixes);
     arena_free(&arena);

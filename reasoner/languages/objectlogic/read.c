@@ -119,7 +119,9 @@ static hence_status read_statement(struct reading *self)
         TRY(statement.body ? deliver_rule(self, &statement, &translation)
                            : deliver_facts(self, &statement, &translation));
     }
-    TRY(statement.kind == OBL_INHERITANCE ? note_directive(self) : HENCE_OK);
+    if (statement.kind == OBL_INHERITANCE) {
+        TRY(note_directive(self));
+    }
     if (statement.kind == OBL_INHERITANCE ||
         (translation.uses_classes && !self->inherits && !self->loader->removal)) {
         TRY(deliver_inheritance(self, statement.offset));

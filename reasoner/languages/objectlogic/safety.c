@@ -180,7 +180,9 @@ hence_status obl_settle(struct obl_translation *self, struct body context, struc
              turn++) {
             TRY(advance(self, body, turn, &state));
         }
-        TRY(state.settled.count > count ? HENCE_OK : refuse_stuck(self, body, state.done, bound));
+        if (state.settled.count <= count) {
+            TRY(refuse_stuck(self, body, state.done, bound));
+        }
     }
     *body = state.settled;
     return HENCE_OK;

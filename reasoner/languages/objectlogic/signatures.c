@@ -137,10 +137,13 @@ static hence_status check_instance(void *context, table_id table, unsigned arity
     keymap_clear(&self->counts);
     TRY(control_check(&self->txn->control));
     /* With parameters, only the ones that it has values for are counted. */
-    TRY(self->parameters ? HENCE_OK : keymap_add(&self->counts, pattern, &number));
-    TRY(self->has_values ? scan_each(&self->txn->reader, self->values, LAYERS_NEW, HENCE_FACTS_ALL,
-                                     pattern, check_value, self)
-                         : HENCE_OK);
+    if (!self->parameters) {
+        TRY(keymap_add(&self->counts, pattern, &number));
+    }
+    if (self->has_values) {
+        TRY(scan_each(&self->txn->reader, self->values, LAYERS_NEW, HENCE_FACTS_ALL, pattern,
+                      check_value, self));
+    }
     for (size_t i = 0; i < self->counts.count; i++) {
         TRY(check_count(self, keymap_key(&self->counts, i),
                         (int64_t)*keymap_value(&self->counts, i)));

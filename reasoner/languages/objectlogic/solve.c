@@ -32,8 +32,12 @@ static hence_status gather_body(struct obl_translation *self, const struct body 
     struct plan *plan = NULL;
     struct join *join = NULL;
     hence_status status = plan_make(context.reader, &request, &plan);
-    status = status == HENCE_OK ? join_new(&context, plan, &join) : status;
-    status = status == HENCE_OK ? gather_matches(join, columns, rows) : status;
+    if (status == HENCE_OK) {
+        status = join_new(&context, plan, &join);
+    }
+    if (status == HENCE_OK) {
+        status = gather_matches(join, columns, rows);
+    }
     join_free(join);
     plan_free(plan);
     join_context_free(&context);
@@ -55,12 +59,16 @@ static hence_status derive(struct obl_translation *self)
     }
     TRY(program_new(&program));
     hence_status status = VECTOR_PUSH(program->units, &unit);
-    status = status == HENCE_OK ? program_finish(program, &txn->control) : status;
+    if (status == HENCE_OK) {
+        status = program_finish(program, &txn->control);
+    }
     if (status == HENCE_INVALID) {
         status =
             FAIL(status, "a rule on demand depends on itself through negation or an aggregate");
     }
-    status = status == HENCE_OK ? reason_in_scratch(txn, program) : status;
+    if (status == HENCE_OK) {
+        status = reason_in_scratch(txn, program);
+    }
     program_release(program);
     return status;
 }
@@ -71,7 +79,9 @@ static hence_status gather_now(struct obl_translation *self, const struct obl_ch
 {
     struct argument arguments[MAX_ARITY] = {0};
     term_id *parts = NULL;
-    TRY(self->builder.rule_count ? derive(self) : HENCE_OK);
+    if (self->builder.rule_count) {
+        TRY(derive(self));
+    }
     for (size_t i = 0; i < choices->count; i++) {
         TRY(gather_body(self, &choices->items[i], columns, rows));
     }

@@ -167,7 +167,9 @@ static hence_status spell_nested(struct speller *speller, term_id id, unsigned d
     struct arena arena = {0};
     struct term term;
     hence_status status = dictionary_term(speller->reader, id, &arena, &term);
-    status = status == HENCE_OK ? spell_term(speller, id, &term, depth, out) : status;
+    if (status == HENCE_OK) {
+        status = spell_term(speller, id, &term, depth, out);
+    }
     arena_free(&arena);
     return status == HENCE_OK ? buffer_status(out) : status;
 }

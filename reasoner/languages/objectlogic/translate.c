@@ -114,7 +114,9 @@ hence_status obl_unfold(struct obl_translation *self, const struct atom *atom,
     self->unfolded++;
     for (size_t i = 0; self->facts != HENCE_FACTS_EXPLICIT && i < self->library.count; i++) {
         struct obl_stored *rule = &self->library.rules[i];
-        TRY(rule->on_demand ? unfold_rule(self, rule, atom, choices) : HENCE_OK);
+        if (rule->on_demand) {
+            TRY(unfold_rule(self, rule, atom, choices));
+        }
         self->scope_count = self->scope_floor;
     }
     self->unfolded--;

@@ -145,7 +145,9 @@ static hence_status read_annotation(struct document *document)
     }
     struct term name = {.text = TEXT("")};
     term_id graph = annotation.operands[1].term;
-    TRY(graph ? dictionary_term(&nodes->txn->reader, graph, &nodes->arena, &name) : HENCE_OK);
+    if (graph) {
+        TRY(dictionary_term(&nodes->txn->reader, graph, &nodes->arena, &name));
+    }
     if (!iri_is_absolute(name.text)) {
         return LEXER_FAIL(HENCE_INVALID, lexer, start, "a graph's name must be an absolute IRI");
     }
@@ -211,7 +213,9 @@ hence_status functional_read(const struct host *host, struct loader *loader, str
     document.parser.nodes = &document.intake.nodes;
     hence_status status = parser_start(&document.parser.parser, &functional_dialect, loader->name,
                                        source, &loader->prefixes, &arena);
-    status = status == HENCE_OK ? read_document(&document) : status;
+    if (status == HENCE_OK) {
+        status = read_document(&document);
+    }
     parser_free(&document.parser.parser);
     free(document.parser.stack.items);
     free(document.waiting.items);

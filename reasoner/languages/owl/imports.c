@@ -79,8 +79,12 @@ static hence_status is_loaded(struct audit *audit, struct text iri, bool *loaded
     TRY(find_iri(audit->txn, TEXT(OWL "Ontology"), &ontology));
     TRY(find_iri(audit->txn, TEXT(OWL "versionIRI"), &version));
     audit->objects.count = 0;
-    TRY(name && ontology ? find_objects(audit, LAYERS_NEW, name, ID_RDF_TYPE, ontology) : HENCE_OK);
-    TRY(name ? find_objects(audit, LAYERS_NEW, ID_NONE, version, name) : HENCE_OK);
+    if (name && ontology) {
+        TRY(find_objects(audit, LAYERS_NEW, name, ID_RDF_TYPE, ontology));
+    }
+    if (name) {
+        TRY(find_objects(audit, LAYERS_NEW, ID_NONE, version, name));
+    }
     *loaded = audit->objects.count > 0;
     return *loaded ? HENCE_OK : has_entry(audit->txn, iri, loaded);
 }
@@ -109,7 +113,9 @@ static hence_status gather_imports(struct audit *audit)
     for (size_t i = 0; i < audit->imports.count; i++) {
         TRY(entry_delete(txn, ENTRY_ONTOLOGY, audit->imports.items[i].iri));
     }
-    TRY(txn->asserted.count ? find_iri(txn, TEXT(OWL "imports"), &imports) : HENCE_OK);
+    if (txn->asserted.count) {
+        TRY(find_iri(txn, TEXT(OWL "imports"), &imports));
+    }
     TRY(find_objects(audit, LAYER_ADDED, ID_NONE, imports, ID_NONE));
     struct keymap seen = {.key_words = 1};
     hence_status status = HENCE_OK;

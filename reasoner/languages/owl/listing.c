@@ -101,8 +101,9 @@ static hence_status write_scoped(struct listing *listing, const struct listed *l
     }
     for (size_t i = 0; i < COUNT_OF(parts); i++) {
         TRY(dictionary_term(reader, node.parts[i + 1], &listing->arena, &parts[i]));
-        TRY(parts[i].kind == TERM_LITERAL && parts[i].datatype == ID_XSD_STRING ? HENCE_OK
-                                                                                : STATUS_DECLINED);
+        if (parts[i].kind != TERM_LITERAL || parts[i].datatype != ID_XSD_STRING) {
+            return STATUS_DECLINED;
+        }
     }
     if (!owl_starts_with_scope(parts[0].text) || !is_label(parts[1].text) ||
         !text_equal(text_after(parts[0].text, OWL_SCOPE_DIGITS), opening)) {
@@ -156,7 +157,9 @@ static hence_status write_listing(struct listing *listing, hence_sink sink)
             buffer_string(out, ")\n");
         }
         TRY(write_axiom(listing, listed));
-        TRY(out->size < DRAIN_SIZE ? HENCE_OK : buffer_drain(out, sink));
+        if (out->size >= DRAIN_SIZE) {
+            TRY(buffer_drain(out, sink));
+        }
     }
     buffer_string(out, ")\n");
     return buffer_drain(out, sink);
@@ -170,7 +173,9 @@ hence_status owl_list(struct txn *txn, const struct program *program,
     listing.speller = (struct speller){
         .reader = &txn->reader, .prefixes = &listing.prefixes, .bare_literals = true};
     hence_status status = choose(&listing, program);
-    status = status == HENCE_OK ? write_listing(&listing, sink) : status;
+    if (status == HENCE_OK) {
+        status = write_listing(&listing, sink);
+    }
     prefixes_free(&listing.prefixes);
     speller_free(&listing.speller);
     buffer_free(&listing.out);

@@ -28,7 +28,9 @@ static hence_status read_set(const struct host *host, struct loader *loader,
     }
     loader->prefixes.remember = false;
     hence_status status = buffer_status(&text);
-    status = status == HENCE_OK ? datalog_read_for_graph(host, loader, buffer_view(&text)) : status;
+    if (status == HENCE_OK) {
+        status = datalog_read_for_graph(host, loader, buffer_view(&text));
+    }
     buffer_free(&text);
     if (status == HENCE_OK && loader->absent_units) {
         control_warn(&loader->txn->control, "%s: %" PRIu64 " of its rules are not in the store",
@@ -47,7 +49,9 @@ hence_status rule_set_read(const struct host *host, const hence_input *input, bo
         if (text_equal(name, text_of(rule_sets[i].name))) {
             struct loader loader;
             hence_status status = loader_start(&loader, host->txn, input, removal);
-            status = status == HENCE_OK ? read_set(host, &loader, &rule_sets[i]) : status;
+            if (status == HENCE_OK) {
+                status = read_set(host, &loader, &rule_sets[i]);
+            }
             loader_free(&loader);
             return status;
         }

@@ -66,7 +66,9 @@ static hence_status argument_values(struct scope *scope, const struct expr *call
 static hence_status is_free(struct scope *scope, const struct expr *term, bool *free_variable)
 {
     struct meaning *meaning = NULL;
-    TRY(term->kind == EXPR_VARIABLE ? ymris_find(scope, term->variable, &meaning) : HENCE_OK);
+    if (term->kind == EXPR_VARIABLE) {
+        TRY(ymris_find(scope, term->variable, &meaning));
+    }
     *free_variable =
         meaning && !meaning->is_matched && !variable_set_has(&scope->borrowed, meaning->variable);
     return HENCE_OK;
@@ -129,7 +131,9 @@ static hence_status entry_value(struct scope *scope, const struct expr *call, st
     *member = variable_expr(0);
     TRY(ymris_argument(scope, &call->arguments[0], &list));
     TRY(is_free(scope, &call->arguments[1], &enumerates));
-    TRY(enumerates ? HENCE_OK : ymris_value(scope, &call->arguments[1], &position));
+    if (!enumerates) {
+        TRY(ymris_value(scope, &call->arguments[1], &position));
+    }
     TRY(ymris_list_entry(scope, &scope->body, list, enumerates ? NULL : &position,
                          &position.variable, &member->variable));
     return enumerates ? take_result(scope, position, &call->arguments[1]) : HENCE_OK;

@@ -168,8 +168,9 @@ static hence_status match(struct call *call)
     struct value *given = call->arguments;
     struct regex *regex = NULL;
     TRY(evaluator_spell(call->evaluator, &given[0]));
-    TRY(value_is_text(&given[1]) ? regex_get_perl(call->evaluator, given[1].text, true, &regex)
-                                 : HENCE_OK);
+    if (value_is_text(&given[1])) {
+        TRY(regex_get_perl(call->evaluator, given[1].text, true, &regex));
+    }
     if (!regex) {
         return HENCE_OK;
     }

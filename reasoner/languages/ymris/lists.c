@@ -189,7 +189,9 @@ hence_status ymris_list_entry(struct scope *scope, struct body *body, struct arg
     TRY(ymris_add_pattern(scope->translator, builder, body, list_view(scope->view), first));
     TRY(binary(builder, shorter, "<=", length, &value));
     TRY(rule_builder_filter(builder, body, value));
-    TRY(at ? HENCE_OK : rule_builder_variable(builder, TEXT(""), position));
+    if (!at) {
+        TRY(rule_builder_variable(builder, TEXT(""), position));
+    }
     TRY(binary(builder, length, "-", at ? *at : shorter, &value));
     return rule_builder_bind(builder, body, value, at ? shorter.variable : *position);
 }

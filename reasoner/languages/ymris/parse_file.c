@@ -148,7 +148,9 @@ static hence_status parse_run_group(struct ymris_set *set, struct ymris_run *run
     struct outer_prefixes outer = {0};
     const bool has_rules = lexer_at(&parser->lexer, "{");
     TRY(parser_enter(parser));
-    TRY(has_rules ? new_set(set->file, &run->set) : HENCE_OK);
+    if (has_rules) {
+        TRY(new_set(set->file, &run->set));
+    }
     TRY(lexer_next(&parser->lexer));
     TRY(has_rules ? parse_rules(parser, run->set, &outer) : parse_run(set, RUN_APART, run));
     TRY(restore_prefixes(parser, &outer));

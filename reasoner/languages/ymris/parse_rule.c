@@ -150,7 +150,9 @@ static hence_status see_call(struct rule_reader *self, bool *is_call)
     struct token following = {0};
     const bool is_word = token->kind == TOKEN_WORD && !parser_at_literal(self->parser) &&
                          !text_equal(token->value, TEXT("a"));
-    TRY(is_word || parser_at_iri(self->parser) ? lexer_peek(self->lexer, &following) : HENCE_OK);
+    if (is_word || parser_at_iri(self->parser)) {
+        TRY(lexer_peek(self->lexer, &following));
+    }
     *is_call = token_is(&following, "(") && (is_word || following.start == token->end);
     return HENCE_OK;
 }
@@ -165,12 +167,16 @@ static hence_status parse_list(struct rule_reader *self, struct ymris_pattern *p
 {
     *list = constant_expr(ID_RDF_NIL);
     TRY(lexer_next(self->lexer));
-    TRY(lexer_at(self->lexer, ")") ? HENCE_OK : new_blank(self, list));
+    if (!lexer_at(self->lexer, ")")) {
+        TRY(new_blank(self, list));
+    }
     for (struct expr cell = *list; cell.kind == EXPR_VARIABLE;) {
         struct expr member;
         struct expr rest = constant_expr(ID_RDF_NIL);
         TRY(parse_term(self, pattern, &member));
-        TRY(lexer_at(self->lexer, ")") ? HENCE_OK : new_blank(self, &rest));
+        if (!lexer_at(self->lexer, ")")) {
+            TRY(new_blank(self, &rest));
+        }
         TRY(add_triple(self, pattern, cell, constant_expr(ID_RDF_FIRST), member));
         TRY(add_triple(self, pattern, cell, constant_expr(ID_RDF_REST), rest));
         cell = rest;
@@ -201,7 +207,9 @@ static hence_status parse_nested(struct rule_reader *self, struct ymris_pattern 
     }
     TRY(new_blank(self, term));
     TRY(lexer_next(self->lexer));
-    TRY(lexer_at(self->lexer, "]") ? HENCE_OK : parse_properties(self, pattern, *term));
+    if (!lexer_at(self->lexer, "]")) {
+        TRY(parse_properties(self, pattern, *term));
+    }
     return lexer_expect(self->lexer, "]");
 }
 
@@ -240,7 +248,9 @@ static hence_status parse_object(struct rule_reader *self, struct ymris_pattern 
     struct lexer *lexer = self->lexer;
     const struct lexer start = *lexer;
     const size_t count = pattern->count;
-    TRY(lexer_at(lexer, "-") ? HENCE_OK : parse_term(self, pattern, object));
+    if (!lexer_at(lexer, "-")) {
+        TRY(parse_term(self, pattern, object));
+    }
     /* In ?n+1 the operator has been read as the number's sign. */
     const struct token *next = &lexer->token;
     const bool is_signed = next->kind >= TOKEN_INTEGER && next->kind <= TOKEN_DOUBLE &&
@@ -295,7 +305,9 @@ static hence_status parse_triples(struct rule_reader *self, struct ymris_pattern
     TRY(see_call(self, &is_call));
     if (subject.kind == EXPR_CALL &&
         (is_call || at_end_of_triples(lexer) || lexer_at(lexer, ","))) {
-        TRY(lexer_at(lexer, ",") ? lexer_next(lexer) : HENCE_OK);
+        if (lexer_at(lexer, ",")) {
+            TRY(lexer_next(lexer));
+        }
         return add_premise(self,
                            pattern == &self->rule->conclusions ? &self->rule->premises : pattern,
                            filter, &subject, 1);
@@ -348,7 +360,9 @@ static hence_status parse_all(struct rule_reader *self, struct ymris_premise *pr
         TRY(lexer->token.kind == TOKEN_VARIABLE ? take_name(self, &variable)
                                                 : EXPECTED(lexer, "the variable to collect"));
         TRY(ARENA_PUSH(self->parser->arena, premise->terms, premise->term_count, variable));
-        TRY(lexer_at(lexer, ",") ? lexer_next(lexer) : HENCE_OK);
+        if (lexer_at(lexer, ",")) {
+            TRY(lexer_next(lexer));
+        }
     } while (lexer->token.kind == TOKEN_VARIABLE);
     TRY(lexer_accept(lexer, ".", &dotted));
     return parse_pattern(self, &premise->pattern);
@@ -389,7 +403,9 @@ static hence_status parse_pattern(struct rule_reader *self, struct ymris_pattern
     TRY(lexer_expect(lexer, "{"));
     while (!lexer_at(lexer, "}")) {
         TRY(at_keyword(lexer) ? parse_keyword(self, pattern) : parse_triples(self, pattern));
-        TRY(lexer_at(lexer, ".") ? lexer_next(lexer) : HENCE_OK);
+        if (lexer_at(lexer, ".")) {
+            TRY(lexer_next(lexer));
+        }
     }
     parser_leave(self->parser);
     return lexer_next(lexer);

@@ -54,7 +54,9 @@ static hence_status print_pattern(struct printer *self, const struct ymris_patte
             buffer_string(self->out, premise->kind == PREMISE_LET && j == 1 ? " =" : "");
             TRY(print_term(self, term, premise->kind == PREMISE_TRIPLE && term->kind == EXPR_CALL));
         }
-        TRY(premise->kind >= PREMISE_UNLESS ? print_pattern(self, &premise->pattern) : HENCE_OK);
+        if (premise->kind >= PREMISE_UNLESS) {
+            TRY(print_pattern(self, &premise->pattern));
+        }
     }
     buffer_string(self->out, " }");
     return HENCE_OK;
@@ -72,7 +74,9 @@ hence_status ymris_print_rule(struct parser *parser, struct ymris_rule *rule, st
     }
     hence_status status = print_pattern(&printer, &rule->premises);
     buffer_string(out, " =>");
-    status = status == HENCE_OK ? print_pattern(&printer, &rule->conclusions) : status;
+    if (status == HENCE_OK) {
+        status = print_pattern(&printer, &rule->conclusions);
+    }
     speller_free(&printer.speller);
     return status == HENCE_OK ? buffer_status(out) : status;
 }

@@ -94,7 +94,9 @@ static hence_status read_included(struct reading *self, struct included *include
     struct stream *stream = NULL;
     TRY(loader_start(&included->loader, txn, &included->input, self->loader->removal));
     hence_status status = stream_open(&txn->control, &included->input, &stream);
-    status = status == HENCE_OK ? stream_read_all(stream, &included->source) : status;
+    if (status == HENCE_OK) {
+        status = stream_read_all(stream, &included->source);
+    }
     stream_close(stream);
     TRY(status);
     return parse(self, &included->loader, buffer_view(&included->source), &included->file);
@@ -161,8 +163,9 @@ static hence_status follow_file(struct reading *self, struct ymris_set *set,
             TRY(ARENA_PUSH(&self->arena, all.parts, all.count, part));
         }
     }
-    TRY(all.count ? HENCE_OK
-                  : RUN_FAIL(HENCE_INVALID, set, run, "%.*s runs nothing", TEXT_SHOWN(run->name)));
+    if (!all.count) {
+        TRY(RUN_FAIL(HENCE_INVALID, set, run, "%.*s runs nothing", TEXT_SHOWN(run->name)));
+    }
     return follow(self, set, all.count == 1 ? all.parts : &all, parts);
 }
 
@@ -361,7 +364,9 @@ hence_status ymris_read(const struct host *host, struct loader *loader, struct t
     struct reading reading = {.loader = loader};
     struct ymris_file file = {0};
     hence_status status = parse(&reading, loader, source, &file);
-    status = status == HENCE_OK ? read_clock(&reading) : status;
+    if (status == HENCE_OK) {
+        status = read_clock(&reading);
+    }
     for (size_t i = 0; i < file.set_count && status == HENCE_OK; i++) {
         status = deliver_set(&reading, file.sets[i]);
     }

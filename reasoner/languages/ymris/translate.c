@@ -32,8 +32,9 @@ static hence_status feed_stage(struct translator *self, table_id table,
     struct atom head;
     for (size_t i = 0; i < COUNT_OF(triple); i++) {
         triple[i].constant = pattern[i].constant;
-        TRY(triple[i].constant ? HENCE_OK
-                               : rule_builder_variable(&builder, TEXT(""), &triple[i].variable));
+        if (!triple[i].constant) {
+            TRY(rule_builder_variable(&builder, TEXT(""), &triple[i].variable));
+        }
     }
     TRY(rule_builder_atom(&builder, table, triple, 3, &head));
     TRY(rule_builder_atom(&builder, TABLE_TRIPLES, triple, 3, &source.atom));
@@ -63,8 +64,9 @@ hence_status ymris_add_pattern(struct translator *self, struct rule_builder *bui
     TRY(feed_stage(self, literal.atom.table, triple));
     TRY(rule_builder_add(builder, body, literal));
     struct body given = {0};
-    TRY(view == VIEW_DERIVED ? ymris_add_pattern(self, builder, &given, VIEW_GIVEN, triple)
-                             : HENCE_OK);
+    if (view == VIEW_DERIVED) {
+        TRY(ymris_add_pattern(self, builder, &given, VIEW_GIVEN, triple));
+    }
     return given.count ? ymris_add_negation(builder, body, given, builder->variable_count)
                        : HENCE_OK;
 }
@@ -126,7 +128,9 @@ static hence_status declare_in(struct scope *scope, const struct expr *term, boo
     struct meaning *meaning = NULL;
     if (term->kind == EXPR_VARIABLE) {
         TRY(ymris_find(scope, term->variable, &meaning));
-        TRY(meaning ? HENCE_OK : declare(scope, term->variable, false));
+        if (!meaning) {
+            TRY(declare(scope, term->variable, false));
+        }
         if ((meaning = own_meaning(scope, term->variable))) {
             meaning->is_matched |= is_matched;
         }
@@ -259,9 +263,9 @@ static hence_status choose_columns(struct collector *self, struct variable_set *
         TRY(rule_builder_include(builder, columns, inner->borrowed.items[i]));
     }
     for (size_t i = 0; i < own; i++) {
-        TRY(inner->meanings[i].results
-                ? HENCE_OK
-                : rule_builder_include(builder, columns, inner->meanings[i].variable));
+        if (!inner->meanings[i].results) {
+            TRY(rule_builder_include(builder, columns, inner->meanings[i].variable));
+        }
     }
     return HENCE_OK;
 }
@@ -397,8 +401,9 @@ static hence_status translate_pattern(struct scope *scope, const struct ymris_pa
 {
     for (enum premise_kind kind = PREMISE_TRIPLE; kind <= PREMISE_ALL; kind++) {
         for (size_t i = 0; i < pattern->count; i++) {
-            TRY(pattern->items[i].kind == kind ? translate_premise(scope, &pattern->items[i])
-                                               : HENCE_OK);
+            if (pattern->items[i].kind == kind) {
+                TRY(translate_premise(scope, &pattern->items[i]));
+            }
         }
     }
     return HENCE_OK;

@@ -103,7 +103,9 @@ static hence_status set_option(struct source *source, const hence_option *option
     }
     if (is_file && value.size && value.data[0] != '/' && !text_equal(value, TEXT("-"))) {
         char *directory = getcwd(NULL, 0);
-        TRY(directory ? HENCE_OK : FAIL_ERRNO("cannot find the working directory"));
+        if (!directory) {
+            return FAIL_ERRNO("cannot find the working directory");
+        }
         source->scratch.size = 0;
         buffer_format(&source->scratch, "%s/%s", directory, value.data);
         free(directory);
@@ -206,7 +208,9 @@ hence_status source_add(struct txn *txn, const char *name, const hence_option *o
 {
     struct source source;
     hence_status status = source_open(&source, txn, name);
-    status = status == HENCE_OK ? check_new_name(&source) : status;
+    if (status == HENCE_OK) {
+        status = check_new_name(&source);
+    }
     return source_close(&source,
                         status == HENCE_OK ? read_source(&source, options, count) : status);
 }
@@ -216,8 +220,12 @@ static hence_status refresh_one(struct txn *txn, const char *name, const hence_o
 {
     struct source source;
     hence_status status = source_open(&source, txn, name);
-    status = status == HENCE_OK ? require(&source) : status;
-    status = status == HENCE_OK ? remove_rows(&source) : status;
+    if (status == HENCE_OK) {
+        status = require(&source);
+    }
+    if (status == HENCE_OK) {
+        status = remove_rows(&source);
+    }
     return source_close(&source,
                         status == HENCE_OK ? read_source(&source, options, count) : status);
 }
@@ -226,8 +234,12 @@ hence_status source_remove(struct txn *txn, const char *name)
 {
     struct source source;
     hence_status status = source_open(&source, txn, name);
-    status = status == HENCE_OK ? require(&source) : status;
-    status = status == HENCE_OK ? remove_rows(&source) : status;
+    if (status == HENCE_OK) {
+        status = require(&source);
+    }
+    if (status == HENCE_OK) {
+        status = remove_rows(&source);
+    }
     return source_close(&source, status == HENCE_OK
                                      ? entry_delete(txn, ENTRY_SOURCE, buffer_view(&source.name))
                                      : status);
@@ -276,8 +288,9 @@ hence_status source_refresh(struct txn *txn, const char *name, const hence_optio
         exact.size = 0;
         buffer_format(&exact, "<%s>", listing.entries[i].name.data);
         status = buffer_status(&exact);
-        status = status == HENCE_OK ? refresh_one(txn, buffer_terminated(&exact), options, count)
-                                    : status;
+        if (status == HENCE_OK) {
+            status = refresh_one(txn, buffer_terminated(&exact), options, count);
+        }
     }
     buffer_free(&exact);
     arena_free(&listing.arena);
@@ -325,7 +338,9 @@ hence_status source_list(struct txn *txn, bool json, hence_sink sink)
         struct csv_options csv = {0};
         table_id id = 0;
         status = csv_options_decode(&csv, listing.entries[i].data);
-        status = status == HENCE_OK ? table_of(txn, listing.entries[i].name, &csv, &id) : status;
+        if (status == HENCE_OK) {
+            status = table_of(txn, listing.entries[i].name, &csv, &id);
+        }
         if (status == HENCE_OK) {
             const struct table *table = txn_table(txn, id);
             const uint64_t rows = catalog_explicit_count(&txn->catalog, table);
@@ -342,7 +357,9 @@ hence_status source_list(struct txn *txn, bool json, hence_sink sink)
         json_close(&writer);
         buffer_char(&out, '\n');
     }
-    status = status == HENCE_OK ? buffer_drain(&out, sink) : status;
+    if (status == HENCE_OK) {
+        status = buffer_drain(&out, sink);
+    }
     buffer_free(&out);
     arena_free(&listing.arena);
     return status;

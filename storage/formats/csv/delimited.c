@@ -19,7 +19,9 @@ static hence_status refill(struct delimited *reader)
     const size_t kept = reader->rest.size;
     size_t got = 0;
     TRY(control_check(reader->control));
-    TRY(chunk->data || buffer_reserve(chunk, CHUNK_SIZE) ? HENCE_OK : FAIL_MEMORY());
+    if (!chunk->data && !buffer_reserve(chunk, CHUNK_SIZE)) {
+        return FAIL_MEMORY();
+    }
     if (kept) {
         memmove(chunk->data, reader->rest.data, kept);
     }
@@ -32,7 +34,9 @@ static hence_status refill(struct delimited *reader)
 /* Keeps enough in view to see a byte-order mark. */
 static inline hence_status peek(struct delimited *reader, int *byte)
 {
-    TRY(reader->rest.size < MARK_SIZE && reader->stream ? refill(reader) : HENCE_OK);
+    if (reader->rest.size < MARK_SIZE && reader->stream) {
+        TRY(refill(reader));
+    }
     *byte = reader->rest.size ? (unsigned char)reader->rest.data[0] : AT_END;
     return HENCE_OK;
 }

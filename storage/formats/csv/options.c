@@ -187,7 +187,9 @@ static hence_status set_datatype(struct csv_options *csv, struct prefixes *prefi
         buffer_char(&iri, '<');
         status = expand_datatype(prefixes, option->value, &iri);
         buffer_char(&iri, '>');
-        status = status == HENCE_OK ? csv_options_set(csv, option->key, buffer_view(&iri)) : status;
+        if (status == HENCE_OK) {
+            status = csv_options_set(csv, option->key, buffer_view(&iri));
+        }
     }
     buffer_free(&iri);
     return status;
@@ -243,14 +245,14 @@ static hence_status set_of_file(struct csv_options *csv, const struct option *op
         TRY(choose(option, " false true", &choice));
         csv->header = choice;
     } else if (is_named(option, "skip")) {
-        TRY(parse_count(option->value, 0, SIZE_MAX, &csv->skipped_rows)
-                ? HENCE_OK
-                : refuse(option, "a number of rows"));
+        if (!parse_count(option->value, 0, SIZE_MAX, &csv->skipped_rows)) {
+            TRY(refuse(option, "a number of rows"));
+        }
     } else if (is_named(option, "columns")) {
-        TRY(parse_count(option->value, 1, MAX_ARITY, &count)
-                ? HENCE_OK
-                : FAIL(HENCE_LIMIT, "a table has 1 to %d columns, not %.*s", MAX_ARITY,
-                       TEXT_SHOWN(option->value)));
+        if (!parse_count(option->value, 1, MAX_ARITY, &count)) {
+            return FAIL(HENCE_LIMIT, "a table has 1 to %d columns, not %.*s", MAX_ARITY,
+                        TEXT_SHOWN(option->value));
+        }
         csv->column_count = (unsigned)count;
     } else if (is_named(option, "type")) {
         return choose(option, " delimitedFile", &choice);

@@ -205,7 +205,9 @@ static hence_status make_term(struct pass *pass, struct column *column, term_id 
     }
     if (column->kind == TERM_BLANK) {
         const struct term label = term_literal(text, ID_XSD_STRING);
-        TRY(pass->cell_node ? HENCE_OK : dictionary_iri(reader, TEXT(CELL_NODE), &pass->cell_node));
+        if (!pass->cell_node) {
+            TRY(dictionary_iri(reader, TEXT(CELL_NODE), &pass->cell_node));
+        }
         TRY(dictionary_add(reader, &label, id));
         return dictionary_compound(reader, (const term_id[]){pass->cell_node, *id}, 2, true, id);
     }
@@ -266,7 +268,9 @@ static hence_status visit_file(void *context, const hence_input *file, struct st
     pass->files++;
     hence_status status =
         records_open(records, control, pass->csv, input_name(file), stream, pass->quiet);
-    status = status == HENCE_OK ? pass->read_file(pass) : status;
+    if (status == HENCE_OK) {
+        status = pass->read_file(pass);
+    }
     pass->earlier_rows += records->row;
     if (records->row && !pass->first.row) {
         pass->first = (struct records){.width = records->width,
@@ -383,7 +387,9 @@ static hence_status conclude(struct pass *pass, size_t number)
                            : survey->not_integers               ? ID_XSD_DECIMAL
                                                                 : ID_XSD_INTEGER;
         const struct text name = text_after(term_vocabulary(column->datatype), sizeof XSD - 1);
-        TRY(survey->any ? keep_option(pass->csv, number, "datatype", name) : HENCE_OK);
+        if (survey->any) {
+            TRY(keep_option(pass->csv, number, "datatype", name));
+        }
     }
     unsigned *convention = convention_of(column);
     *convention = *convention ? *convention : survey->evidence;
@@ -419,7 +425,9 @@ static hence_status survey_file(struct pass *pass)
     struct csv_options *csv = pass->csv;
     hence_status status = records_next(&pass->records);
     TRY(status == HENCE_OK ? check_likeness(pass) : status_finished(status));
-    TRY(csv->column_count || !pass->records.width ? HENCE_OK : settle_width(pass));
+    if (!csv->column_count && pass->records.width) {
+        TRY(settle_width(pass));
+    }
     for (size_t i = 0; i < csv->column_count; i++) {
         struct column *column = &csv->columns[i];
         const bool is_bare = column->part_count == 1 && is_field(column->parts);

@@ -68,7 +68,9 @@ static hence_status open_input(struct control *control, const hence_input *input
         stream->text = NULL;
         return zip_open(stream->archive, &stream->zip);
     }
-    TRY(stream->text->below || input->text ? HENCE_OK : check_unpacked(stream->text));
+    if (!stream->text->below && !input->text) {
+        TRY(check_unpacked(stream->text));
+    }
     struct stat file;
     if (!input->text && stat(input->path, &file) == 0 && S_ISREG(file.st_mode)) {
         stream->least_size = (uint64_t)file.st_size;

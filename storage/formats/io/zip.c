@@ -147,7 +147,9 @@ hence_status zip_open(struct source *source, struct zip **zip)
     self->source = source;
     self->file = source_seekable_file(source);
     self->utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", NULL);
-    TRY(self->file >= 0 ? HENCE_OK : source_read_all(source, &self->contents));
+    if (self->file < 0) {
+        TRY(source_read_all(source, &self->contents));
+    }
     TRY(rewind_archive(self));
     hence_status status;
     while ((status = next_member(self)) == HENCE_OK) {

@@ -83,14 +83,18 @@ ALWAYS_INLINE hence_status push_term(struct batch *batch, struct text encoded, u
 hence_status batch_term(struct batch *batch, struct text encoded, bool copy, uint32_t *number)
 {
     TRY(check_size(encoded));
-    TRY(batch->terms.count * 3 < batch->slot_count ? HENCE_OK : grow_slots(batch));
+    if (batch->terms.count * 3 >= batch->slot_count) {
+        TRY(grow_slots(batch));
+    }
     const uint32_t hash = term_hash(encoded);
     uint32_t *slot = slot_of(batch, encoded, hash);
     if (*slot) {
         *number = *slot - 1;
         return HENCE_OK;
     }
-    TRY(copy ? text_copy(&batch->copies, encoded, &encoded) : HENCE_OK);
+    if (copy) {
+        TRY(text_copy(&batch->copies, encoded, &encoded));
+    }
     *number = (uint32_t)batch->terms.count;
     TRY(push_term(batch, encoded, hash));
     *slot = *number + 1;

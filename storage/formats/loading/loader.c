@@ -19,7 +19,9 @@ static hence_status set_base(struct loader *loader)
         own.size = name_without_packing(buffer_view(&own)).size;
     }
     hence_status status = buffer_status(&own);
-    status = status == HENCE_OK ? prefixes_set_base(&loader->prefixes, buffer_view(&own)) : status;
+    if (status == HENCE_OK) {
+        status = prefixes_set_base(&loader->prefixes, buffer_view(&own));
+    }
     buffer_free(&own);
     return status == HENCE_OK && input->base
                ? prefixes_set_base(&loader->prefixes, text_of(input->base))
@@ -70,7 +72,9 @@ static hence_status warn_of_ill_typed(struct loader *loader)
 
 hence_status loader_finish(struct loader *loader)
 {
-    TRY(loader->ill_typed ? warn_of_ill_typed(loader) : HENCE_OK);
+    if (loader->ill_typed) {
+        TRY(warn_of_ill_typed(loader));
+    }
     if (loader->rejected) {
         control_warn(&loader->txn->control, "%s: %" PRIu64 " malformed %s skipped", loader->name,
                      loader->rejected, loader->rejected == 1 ? "statement was" : "statements were");
@@ -99,7 +103,9 @@ hence_status loader_blank(struct loader *loader, struct text label, term_id *id)
     if (!*node && loader->removal) {
         TRY(dictionary_find(&loader->txn->reader, &(struct term){.kind = TERM_BLANK, .text = label},
                             node));
-        TRY(*node ? blank_facts_name(&loader->blank_facts, *node) : HENCE_OK);
+        if (*node) {
+            TRY(blank_facts_name(&loader->blank_facts, *node));
+        }
     }
     *id = *node = *node ? *node : loader_new_blank(loader);
     return HENCE_OK;

@@ -403,7 +403,9 @@ static hence_status search(struct matching *match, bool *same)
     size_t depth = 0;
     begin_step(match, match->steps);
     for (size_t turn = 1;; turn++) {
-        TRY(turn % CHECK_INTERVAL ? HENCE_OK : control_check(match->a.control));
+        if (turn % CHECK_INTERVAL == 0) {
+            TRY(control_check(match->a.control));
+        }
         if (match->effort > FREE_STEPS + STEPS_A_FACT * match->a.fact_count) {
             return FAIL(HENCE_LIMIT,
                         "a group of %zu blank nodes is too regular to match by its shape; name its "
@@ -461,7 +463,9 @@ hence_status shape_same(struct control *control, struct shape a, struct shape b,
     }
     struct matching match = {.a = {.control = control}, .b = {.control = control}};
     hence_status status = colour(&match.a, a);
-    status = status == HENCE_OK ? colour(&match.b, b) : status;
+    if (status == HENCE_OK) {
+        status = colour(&match.b, b);
+    }
     if (status == HENCE_OK && match.a.fact_count == match.b.fact_count) {
         status = match_coloured(&match, same);
     }

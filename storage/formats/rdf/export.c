@@ -58,7 +58,9 @@ static hence_status gather_fact(void *context, table_id table, unsigned arity, c
     struct control *control = &exporter->txn->control;
     const size_t size = arity * sizeof *tuple;
     const size_t used = exporter->gathered_count * size;
-    TRY(++exporter->gathered_count % CHECK_INTERVAL ? HENCE_OK : control_check(control));
+    if (++exporter->gathered_count % CHECK_INTERVAL == 0) {
+        TRY(control_check(control));
+    }
     TRY(region_reserve(control, &exporter->gathered, used, used + size));
     memcpy((char *)exporter->gathered.data + used, tuple, size);
     return HENCE_OK;
@@ -98,7 +100,9 @@ static hence_status write_table(struct exporter *exporter, table_id table, term_
     struct sorted sorted;
     hence_status status = sorted_make(&exporter->txn->control, &input, &sorted);
     region_free(&exporter->txn->control, &exporter->gathered);
-    status = status == HENCE_OK ? write_sorted(exporter, &sorted) : status;
+    if (status == HENCE_OK) {
+        status = write_sorted(exporter, &sorted);
+    }
     sorted_free(&sorted);
     return status;
 }
@@ -111,7 +115,9 @@ static hence_status write_named_graph(struct exporter *exporter, const char *nam
     const struct term term = term_iri(text_of(name));
     term_id graph = ID_NONE;
     TRY(dictionary_find(&exporter->txn->reader, &term, &graph));
-    TRY(graph ? write_table(exporter, TABLE_QUADS, graph) : HENCE_OK);
+    if (graph) {
+        TRY(write_table(exporter, TABLE_QUADS, graph));
+    }
     if (exporter->count == 0) {
         control_warn(&exporter->txn->control, "the graph <%s> has no facts to export", name);
     }
@@ -191,6 +197,8 @@ hence_status export_file(struct txn *txn, const hence_export_options *options, c
     TRY(refuse_own_file(txn->store, path));
     struct output_file *file = NULL;
     hence_status status = output_open(path, &file);
-    status = status == HENCE_OK ? export_facts(txn, options, output_sink(file)) : status;
+    if (status == HENCE_OK) {
+        status = export_facts(txn, options, output_sink(file));
+    }
     return output_close(file, status);
 }

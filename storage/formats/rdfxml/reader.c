@@ -244,7 +244,9 @@ static hence_status take_leniently(struct xml_reading *reading, const struct xml
     if (token->depth > 2 || token->event != XML_EVENT_END) {
         return HENCE_OK;
     }
-    TRY(reading->fault.size ? reject_description(reading) : HENCE_OK);
+    if (reading->fault.size) {
+        TRY(reject_description(reading));
+    }
     return reading->batch.statements.count < BATCH_STATEMENTS ? HENCE_OK : deliver(reading);
 }
 

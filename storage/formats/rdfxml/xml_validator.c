@@ -460,7 +460,9 @@ hence_status xml_validator_read(struct loader *loader, struct stream *stream,
                                       .attribute_mark = attribute_mark,
                                       .entities.hashes.control = &loader->txn->control};
     hence_status status = start_parser(&validator);
-    status = status == HENCE_OK ? parse_pages(&validator, stream) : status;
+    if (status == HENCE_OK) {
+        status = parse_pages(&validator, stream);
+    }
     XML_ParserFree(validator.parser);
     buffer_free(&validator.out);
     buffer_free(&validator.declarations);

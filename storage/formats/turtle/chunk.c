@@ -91,15 +91,17 @@ static hence_status declare(struct chunk *chunk)
     bool changed = false;
     if (validator->kind == ITEM_BASE) {
         changed = !text_equal(prefixes->base, iri);
-        TRY(changed ? prefixes_set_base(prefixes, iri) : HENCE_OK);
+        if (changed) {
+            TRY(prefixes_set_base(prefixes, iri));
+        }
     } else {
         const size_t number = textmap_find(&prefixes->names, validator->prefix);
         const struct prefix *known =
             number == KEYMAP_ABSENT ? NULL : &prefixes->values.items[number];
         changed = known && !text_equal(known->iri, iri);
-        TRY(known && known->declared && !changed
-                ? HENCE_OK
-                : prefixes_declare(prefixes, validator->prefix, iri));
+        if (!known || !known->declared || changed) {
+            TRY(prefixes_declare(prefixes, validator->prefix, iri));
+        }
     }
     if (changed) {
         chunk->document->version++;
@@ -206,7 +208,9 @@ static hence_status parse_item(struct chunk *chunk)
         validator->lexer.token.kind == '}') {
         pass_brace(chunk, BLOCK_INSIDE, BLOCK_INSIDE);
     }
-    status = status == HENCE_OK ? take_item(chunk) : status;
+    if (status == HENCE_OK) {
+        status = take_item(chunk);
+    }
     if (status != HENCE_OK && validator->fault.message[0]) {
         batch_rewind(&chunk->batch, mark);
         if (!chunk->document) {

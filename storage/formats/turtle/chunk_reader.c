@@ -91,7 +91,9 @@ static hence_status take_chunk(struct chunk_reader *reader, struct chunk *chunk,
     if (!reader->ended) {
         *turn = reader->chunks++;
         status = control_check(&reader->document.loader->txn->control);
-        status = status == HENCE_OK ? read_chunk(reader, chunk) : status;
+        if (status == HENCE_OK) {
+            status = read_chunk(reader, chunk);
+        }
         reader->ended = status != HENCE_OK || chunk->last;
     }
     pthread_mutex_unlock(&reader->stream_lock);
@@ -104,9 +106,12 @@ static void parse_next(struct chunk_reader *reader, struct chunk *chunk, unsigne
     pthread_mutex_unlock(&reader->lock);
     size_t turn = 0;
     hence_status status = take_chunk(reader, chunk, &turn);
-    status = status == HENCE_OK ? chunk_parse_ahead(chunk, reader->document.loader->txn) : status;
-    status =
-        status == HENCE_OK ? batch_seek(&chunk->batch, reader->document.loader, worker) : status;
+    if (status == HENCE_OK) {
+        status = chunk_parse_ahead(chunk, reader->document.loader->txn);
+    }
+    if (status == HENCE_OK) {
+        status = batch_seek(&chunk->batch, reader->document.loader, worker);
+    }
     pthread_mutex_lock(&reader->lock);
     reader->stopped |= status != HENCE_OK || chunk->last;
     if (status == HENCE_END) {

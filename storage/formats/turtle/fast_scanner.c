@@ -155,8 +155,9 @@ static hence_status scan_annotated(struct fast_scanner *scanner, struct text tex
     const char *at = scanner->at;
     if (at[0] == '^' && at[1] == '^') {
         /* The datatype may need the scratch buffer, which may hold the text. */
-        TRY(text.data == scanner->scratch.data ? text_copy(&scanner->batch->copies, text, &text)
-                                               : HENCE_OK);
+        if (text.data == scanner->scratch.data) {
+            TRY(text_copy(&scanner->batch->copies, text, &text));
+        }
         scanner->at += 2;
         TRY(scan_iri(scanner, number));
         return batch_typed(scanner->batch, text, *number, number);
@@ -190,7 +191,9 @@ static hence_status scan_literal(struct fast_scanner *scanner, uint32_t *number)
             return status;
         }
     }
-    TRY(is_clean || is_verbatim_string(text) ? HENCE_OK : scan_escaped(scanner, start + 1, &text));
+    if (!is_clean && !is_verbatim_string(text)) {
+        TRY(scan_escaped(scanner, start + 1, &text));
+    }
     return scan_annotated(scanner, text, number);
 }
 

@@ -30,7 +30,9 @@ static hence_status add_blank(struct reading *reading, struct text label, uint32
         TRY(VECTOR_PUSH(reading->anonymous, UINT32_MAX));
     }
     uint32_t *known = &reading->anonymous.items[serial];
-    TRY(*known == UINT32_MAX ? batch_anonymous(reading->batch, known) : HENCE_OK);
+    if (*known == UINT32_MAX) {
+        TRY(batch_anonymous(reading->batch, known));
+    }
     *number = *known;
     return HENCE_OK;
 }

@@ -255,7 +255,9 @@ static hence_status pass_brackets(struct validator *validator, bool *empty)
     }
     TRY(pass(validator));
     *empty = kind_of(validator) == close;
-    TRY(close == ']' && !*empty ? pass_properties(validator) : HENCE_OK);
+    if (close == ']' && !*empty) {
+        TRY(pass_properties(validator));
+    }
     while (close == ')' && kind_of(validator) != close && kind_of(validator) != '.') {
         TRY(pass_object(validator));
     }
@@ -313,7 +315,9 @@ static hence_status check_line(struct validator *validator)
         return REFUSE(validator, validator->lexer.token.start,
                       "expected the final '.', found a fourth term; graph names need --format nq");
     }
-    TRY(at_node(validator) ? pass_node(validator) : HENCE_OK);
+    if (at_node(validator)) {
+        TRY(pass_node(validator));
+    }
     TRY(take_dot(validator, "the final '.'"));
     TRY(pass(validator));
     validator->end = validator->lexer.token.end;
@@ -381,7 +385,9 @@ static hence_status check_triples(struct validator *validator)
         return expected(validator, "a graph's name and then '{'");
     }
     const bool complete = first == '[' && !empty && !at_iri(validator) && !at_word(validator, "a");
-    TRY(complete ? HENCE_OK : pass_properties(validator));
+    if (!complete) {
+        TRY(pass_properties(validator));
+    }
     buffer_char(&validator->respelled, '.');
     if (trig && kind_of(validator) == '}' && validator->block != BLOCK_OUTSIDE) {
         validator->end = validator->lexer.token.start;

@@ -91,7 +91,9 @@ static bool find_graph(struct exchange *exchange, const struct target *target, b
     const hence_request request = request_on(target, "ASK { ?s ?p ?o }");
     hence_result *result = NULL;
     hence_status status = hence_query(exchange->txn, &request, &result);
-    status = status == HENCE_OK ? hence_result_next(result) : status;
+    if (status == HENCE_OK) {
+        status = hence_result_next(result);
+    }
     *exists = status == HENCE_OK;
     const bool known = status == HENCE_END || succeeds(exchange, status);
     hence_result_free(result);

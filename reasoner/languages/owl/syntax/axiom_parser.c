@@ -171,7 +171,9 @@ static hence_status push_operands(struct axiom_parser *parser, const char *signa
     for (const char *at = signature; *at; at++) {
         const enum category category = (enum category)at[0];
         const char repeat = (char)(at[1] && strchr("?*+", at[1]) ? *++at : 0);
-        TRY(repeat == 0 || repeat == '+' ? push(parser, category) : HENCE_OK);
+        if (repeat == 0 || repeat == '+') {
+            TRY(push(parser, category));
+        }
         for (bool more = repeat != 0; more && !lexer_at(lexer_of(parser), ")");) {
             TRY(push(parser, category));
             more = repeat != '?';
@@ -187,10 +189,16 @@ static hence_status parse_operands(struct axiom_parser *parser, enum construct k
     const struct grammar_rule *rule = &owl_grammar[kind];
     const size_t base = parser->stack.count;
     TRY(parser_enter(&parser->parser));
-    TRY(kind == OWL_FACET ? HENCE_OK : lexer_expect(lexer_of(parser), "("));
-    TRY(rule->category == AN_AXIOM || kind == OWL_ANNOTATION ? push_annotations(parser) : HENCE_OK);
+    if (kind != OWL_FACET) {
+        TRY(lexer_expect(lexer_of(parser), "("));
+    }
+    if (rule->category == AN_AXIOM || kind == OWL_ANNOTATION) {
+        TRY(push_annotations(parser));
+    }
     TRY(push_operands(parser, rule->operands));
-    TRY(kind == OWL_FACET ? HENCE_OK : lexer_expect(lexer_of(parser), ")"));
+    if (kind != OWL_FACET) {
+        TRY(lexer_expect(lexer_of(parser), ")"));
+    }
     parser_leave(&parser->parser);
     return reduce(parser, kind, base, node);
 }
@@ -256,8 +264,12 @@ static hence_status parse_swrl_atom(struct axiom_parser *parser, struct owl_node
             ? push(parser, category == A_RANGE || category == A_PROPERTY ? category : A_CLASS)
             : lexer_next(lexer));
     TRY(lexer_expect(lexer, "("));
-    TRY(kind == OWL_BUILTIN_ATOM ? push(parser, AN_IRI) : HENCE_OK);
-    TRY(kind == OWL_BUILTIN_ATOM && lexer_at(lexer, ",") ? lexer_next(lexer) : HENCE_OK);
+    if (kind == OWL_BUILTIN_ATOM) {
+        TRY(push(parser, AN_IRI));
+    }
+    if (kind == OWL_BUILTIN_ATOM && lexer_at(lexer, ",")) {
+        TRY(lexer_next(lexer));
+    }
     bool data = false;
     size_t count = 0;
     for (; !lexer_at(lexer, ")"); count++) {
@@ -284,7 +296,9 @@ static hence_status push_swrl_atoms(struct axiom_parser *parser, const char *key
     while (!lexer_at(lexer, ")")) {
         TRY(parse_swrl_atom(parser, &node));
         TRY(VECTOR_PUSH(parser->stack, node));
-        TRY(lexer_at(lexer, ",") ? lexer_next(lexer) : HENCE_OK);
+        if (lexer_at(lexer, ",")) {
+            TRY(lexer_next(lexer));
+        }
     }
     TRY(lexer_next(lexer));
     TRY(reduce(parser, kind, base, &node));
@@ -301,7 +315,9 @@ static hence_status parse_implies(struct axiom_parser *parser, struct owl_node *
     TRY(lexer_next(lexer));
     TRY(lexer_expect(lexer, "("));
     TRY(push_annotations(parser));
-    TRY(parser_at_iri(&parser->parser) ? parser_iri_text(&parser->parser, &name) : HENCE_OK);
+    if (parser_at_iri(&parser->parser)) {
+        TRY(parser_iri_text(&parser->parser, &name));
+    }
     TRY(push_annotations(parser));
     TRY(push_swrl_atoms(parser, "Antecedent", OWL_BODY));
     TRY(push_swrl_atoms(parser, "Consequent", OWL_HEAD));

@@ -67,8 +67,12 @@ static hence_status equivalent(struct owl_translation *translation, const struct
     }
     for (size_t i = 0; i < axiom->count; i++) {
         for (size_t j = 0; j < axiom->count && (!hub || hub == &members[i]); j++) {
-            TRY(i == j ? HENCE_OK : apart(translation, include, &members[i], &members[j]));
-            TRY(i == j || !hub ? HENCE_OK : apart(translation, include, &members[j], &members[i]));
+            if (i != j) {
+                TRY(apart(translation, include, &members[i], &members[j]));
+            }
+            if (i != j && hub) {
+                TRY(apart(translation, include, &members[j], &members[i]));
+            }
         }
     }
     return HENCE_OK;
@@ -107,8 +111,9 @@ static hence_status disjoint(struct owl_translation *translation, const struct o
         if (!paired) {
             const struct argument row[] = {constant_argument(id_integer((int64_t)i)), x, y};
             hence_status status = when_in(translation, axiom->kind, &members[i]);
-            status = status == HENCE_OK ? then_hidden(translation, "part", axiom->text, row, arity)
-                                        : status;
+            if (status == HENCE_OK) {
+                status = then_hidden(translation, "part", axiom->text, row, arity);
+            }
             TRY(translation_back(translation, mark, status));
         }
     }

@@ -62,18 +62,19 @@ hence_status when_valued(struct owl_translation *translation, const struct owl_n
 {
     const struct mark mark = translation_aside(translation);
     TRY(translation_back(translation, mark, define_values(translation, property)));
-    TRY(value.constant
-            ? datatype_canonical(&translation->builder.txn->reader, value.constant, &value.constant)
-            : HENCE_OK);
+    if (value.constant) {
+        TRY(datatype_canonical(&translation->builder.txn->reader, value.constant, &value.constant));
+    }
     return when_hidden(translation, "values", property->text,
                        (const struct argument[]){from, value}, 2);
 }
 
 hence_status when_anything(struct owl_translation *translation, struct argument member)
 {
-    TRY(translation->thing ? HENCE_OK
-                           : dictionary_iri(&translation->builder.txn->reader, TEXT(OWL "Thing"),
-                                            &translation->thing));
+    if (!translation->thing) {
+        TRY(dictionary_iri(&translation->builder.txn->reader, TEXT(OWL "Thing"),
+                           &translation->thing));
+    }
     return when_triple(translation, member, ID_RDF_TYPE, constant_argument(translation->thing));
 }
 
@@ -123,8 +124,9 @@ static hence_status when_alternative(struct owl_translation *translation,
         const struct argument own =
             listed ? constant_argument(operand->term) : translation_variable(translation);
         hence_status status = listed ? HENCE_OK : when_member(translation, operand, own);
-        status =
-            status == HENCE_OK ? then_hidden(translation, "class", class->text, &own, 1) : status;
+        if (status == HENCE_OK) {
+            status = then_hidden(translation, "class", class->text, &own, 1);
+        }
         TRY(translation_back(translation, mark, status));
     }
     return when_hidden(translation, "class", class->text, &member, 1);
@@ -179,7 +181,9 @@ hence_status then_one_at_most(struct owl_translation *translation, const struct 
     const struct argument one = translation_variable(translation);
     const struct argument other = translation_variable(translation);
     hence_status status = when_filled(translation, counting, from, one);
-    status = status == HENCE_OK ? when_filled(translation, counting, from, other) : status;
+    if (status == HENCE_OK) {
+        status = when_filled(translation, counting, from, other);
+    }
     if (status == HENCE_OK && data) {
         status = when_test(translation, "<" DIFFERENT_VALUES ">(?0, ?1)", one, other);
     }

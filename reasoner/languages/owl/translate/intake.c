@@ -72,7 +72,9 @@ static hence_status describe(struct intake *intake, const char *kind, struct tex
                              struct text whole)
 {
     struct buffer message = {0};
-    TRY(intake->prefixes.values.count ? HENCE_OK : prefixes_load_all(&intake->prefixes));
+    if (!intake->prefixes.values.count) {
+        TRY(prefixes_load_all(&intake->prefixes));
+    }
     buffer_format(&message, "%s: ", kind);
     if (part.size && !text_equal(part, whole)) {
         show(intake, part, &message);
@@ -119,8 +121,9 @@ static hence_status note_orphan(struct intake *intake)
     size_t number = 0;
     owl_text_shape(buffer_view(&intake->text), &shape);
     hence_status status = buffer_status(&shape);
-    status =
-        status == HENCE_OK ? textmap_add(&intake->orphans, buffer_view(&shape), &number) : status;
+    if (status == HENCE_OK) {
+        status = textmap_add(&intake->orphans, buffer_view(&shape), &number);
+    }
     if (status == HENCE_OK) {
         intake->orphans.entries.items[number].value++;
     }
@@ -217,7 +220,9 @@ static hence_status remove_by_shape(struct intake *intake)
 hence_status intake_finish(struct intake *intake)
 {
     struct control *control = &intake->txn->control;
-    TRY(intake->orphans.entries.count ? remove_by_shape(intake) : HENCE_OK);
+    if (intake->orphans.entries.count) {
+        TRY(remove_by_shape(intake));
+    }
     for (size_t i = 0; i < intake->warnings.entries.count; i++) {
         const struct textmap_entry *kind = &intake->warnings.entries.items[i];
         if (kind->value > WARNINGS_OF_A_KIND) {

@@ -73,7 +73,9 @@ static hence_status when_tested(struct owl_translation *translation, const struc
 {
     struct expr test;
     TRY(test_of(translation, range, argument_expr(value), &test));
-    TRY(inside ? HENCE_OK : rule_builder_expr(&translation->builder, "!?0", &test, &test));
+    if (!inside) {
+        TRY(rule_builder_expr(&translation->builder, "!?0", &test, &test));
+    }
     return when_expr(translation, test, NULL);
 }
 
@@ -94,7 +96,9 @@ static hence_status decide(struct owl_translation *translation, struct text whol
                      ? when_tested(translation, &parts[i], value, part_side)
                      : when_hidden(translation, side(part_side), parts[i].text, &value, 1);
     }
-    status = status == HENCE_OK ? then_hidden(translation, side(inside), whole, &value, 1) : status;
+    if (status == HENCE_OK) {
+        status = then_hidden(translation, side(inside), whole, &value, 1);
+    }
     return translation_back(translation, mark, status);
 }
 
@@ -115,8 +119,9 @@ static hence_status answer(struct owl_translation *translation, struct text whol
         TRY(when_hidden(translation, "asked", whole, &value, 1));
         TRY(translation_back(translation, mark,
                              then_hidden(translation, "asked", part->text, &value, 1)));
-        TRY(part->count ? answer(translation, part->text, part->kind, part->operands, part->count)
-                        : HENCE_OK);
+        if (part->count) {
+            TRY(answer(translation, part->text, part->kind, part->operands, part->count));
+        }
     }
     return HENCE_OK;
 }
@@ -128,8 +133,9 @@ hence_status when_in_range(struct owl_translation *translation, const struct owl
         return when_tested(translation, range, value, inside);
     }
     TRY(then_hidden(translation, "asked", range->text, &value, 1));
-    TRY(range->count ? answer(translation, range->text, range->kind, range->operands, range->count)
-                     : HENCE_OK);
+    if (range->count) {
+        TRY(answer(translation, range->text, range->kind, range->operands, range->count));
+    }
     return when_hidden(translation, side(inside), range->text, &value, 1);
 }
 

@@ -12,9 +12,9 @@ static hence_status number_variables(struct swrl *swrl, const struct owl_node *a
          atom++) {
         for (size_t i = 0, number = 0; i < atom->count; i++) {
             const struct owl_node *operand = &atom->operands[i];
-            TRY(operand->kind == OWL_VARIABLE
-                    ? keymap_add(&swrl->variables, &operand->operands->term, &number)
-                    : HENCE_OK);
+            if (operand->kind == OWL_VARIABLE) {
+                TRY(keymap_add(&swrl->variables, &operand->operands->term, &number));
+            }
         }
     }
     swrl->translation->builder.variable_count = (uint32_t)swrl->variables.count;
@@ -223,10 +223,14 @@ static hence_status translate(struct swrl *swrl, const struct owl_node *rule)
     TRY(number_variables(swrl, body));
     TRY(number_variables(swrl, head));
     for (enum stage stage = 0; stage < STAGE_COUNT; stage++) {
-        TRY(stage == STAGE_COMPUTE ? when_builtins(swrl, body) : HENCE_OK);
+        if (stage == STAGE_COMPUTE) {
+            TRY(when_builtins(swrl, body));
+        }
         for (size_t i = 0; stage != STAGE_COMPUTE && i < body->count; i++) {
             const struct owl_node *atom = &body->operands[i];
-            TRY(stage_of(atom) == stage ? when_swrl_atom(swrl, rule, atom) : HENCE_OK);
+            if (stage_of(atom) == stage) {
+                TRY(when_swrl_atom(swrl, rule, atom));
+            }
         }
     }
     const struct mark mark = translation_mark(translation);

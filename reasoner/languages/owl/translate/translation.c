@@ -259,9 +259,9 @@ hence_status then_same(struct owl_translation *translation, struct argument one,
                           "needs a store made with --equality on; here it only "
                           "derives owl:sameAs triples",
                           TEXT("")));
-        TRY(one.constant && other.constant
-                ? HENCE_OK
-                : when_test(translation, "!sameTerm(?0, ?1)", one, other));
+        if (!one.constant || !other.constant) {
+            TRY(when_test(translation, "!sameTerm(?0, ?1)", one, other));
+        }
     }
     return translation_back(translation, mark,
                             then_triple(translation, one, ID_OWL_SAME_AS, other));

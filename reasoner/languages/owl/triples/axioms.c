@@ -39,7 +39,9 @@ static hence_status push_pair(struct owl_mapping *mapping, enum construct kind, 
 {
     const char *operands = owl_grammar[kind].operands;
     TRY(mapping_push(mapping, (enum category)operands[0], first));
-    TRY(operands[1] ? mapping_push(mapping, (enum category)operands[1], second) : HENCE_OK);
+    if (operands[1]) {
+        TRY(mapping_push(mapping, (enum category)operands[1], second));
+    }
     return mapping_reduce(mapping, kind, 0);
 }
 
@@ -66,7 +68,9 @@ static hence_status read_property(struct owl_mapping *mapping, const struct form
     enum property_kind kind = PROPERTY_OBJECT;
     bool range = false;
     TRY(mapping_property_kind(mapping, subject, &kind));
-    TRY(form->kinds[0] == OWL_RANGE ? mapping_is_range(mapping, object, &range) : HENCE_OK);
+    if (form->kinds[0] == OWL_RANGE) {
+        TRY(mapping_is_range(mapping, object, &range));
+    }
     if (form->kinds[0] == OWL_RANGE && kind != PROPERTY_ANNOTATION) {
         kind = range || (kind == PROPERTY_DATA && id_tag(object) != TAG_BLANK) ? PROPERTY_DATA
                                                                                : PROPERTY_OBJECT;
@@ -82,7 +86,9 @@ static hence_status read_equivalence(struct owl_mapping *mapping, const struct f
     bool data = false;
     const bool swapped = id_tag(subject) == TAG_BLANK;
     TRY(mapping_is_range(mapping, subject, &data));
-    TRY(data ? HENCE_OK : mapping_is_range(mapping, object, &data));
+    if (!data) {
+        TRY(mapping_is_range(mapping, object, &data));
+    }
     return push_pair(mapping, form->kinds[data], swapped ? object : subject,
                      swapped ? subject : object);
 }
@@ -118,7 +124,9 @@ static hence_status read_chain(struct owl_mapping *mapping, const struct form *f
                                term_id subject, term_id object)
 {
     TRY(mapping_push_list(mapping, A_PROPERTY, object));
-    TRY(mapping->stack.count > 1 ? mapping_reduce(mapping, OWL_CHAIN, 0) : HENCE_OK);
+    if (mapping->stack.count > 1) {
+        TRY(mapping_reduce(mapping, OWL_CHAIN, 0));
+    }
     TRY(mapping->stack.count ? mapping_push(mapping, A_PROPERTY, subject)
                              : malformed(mapping, "a list is empty"));
     return mapping_reduce(mapping, form->kinds[0], 0);
@@ -134,9 +142,9 @@ static hence_status read_key(struct owl_mapping *mapping, const struct form *for
         for (size_t i = 0; i < keys.count; i++) {
             enum property_kind kind = PROPERTY_OBJECT;
             TRY(mapping_property_kind(mapping, keys.items[i], &kind));
-            TRY((kind == PROPERTY_DATA) == data
-                    ? mapping_push(mapping, data ? AN_IRI : A_PROPERTY, keys.items[i])
-                    : HENCE_OK);
+            if ((kind == PROPERTY_DATA) == data) {
+                TRY(mapping_push(mapping, data ? AN_IRI : A_PROPERTY, keys.items[i]));
+            }
         }
         TRY(mapping_reduce(mapping, data ? OWL_DATA_KEYS : OWL_OBJECT_KEYS, 1 + data));
     }
@@ -152,7 +160,9 @@ static hence_status read_members(struct owl_mapping *mapping, const struct form 
     enum construct kind = form->kinds[0];
     (void)object;
     TRY(mapping_value(mapping, subject, OWL "members", &list));
-    TRY(list ? HENCE_OK : mapping_value(mapping, subject, OWL "distinctMembers", &list));
+    if (!list) {
+        TRY(mapping_value(mapping, subject, OWL "distinctMembers", &list));
+    }
     TRY(mapping_list(mapping, list, &members));
     for (size_t i = 0; kind == OWL_DISJOINT_PROPERTIES && i < members.count; i++) {
         enum property_kind own = PROPERTY_OBJECT;
@@ -292,10 +302,12 @@ static hence_status take_all(struct extraction *extraction, const struct form *f
 {
     id_list *pairs = &extraction->pairs;
     pairs->count = 0;
-    TRY(form->object ? mapping_word(&extraction->mapping, form->object, &object) : HENCE_OK);
-    TRY(form->object && !object
-            ? HENCE_OK
-            : mapping_pairs(&extraction->mapping, ID_NONE, form->predicate, object, pairs));
+    if (form->object) {
+        TRY(mapping_word(&extraction->mapping, form->object, &object));
+    }
+    if (!form->object || object) {
+        TRY(mapping_pairs(&extraction->mapping, ID_NONE, form->predicate, object, pairs));
+    }
     for (size_t i = 0; i < pairs->count; i += 2) {
         TRY(take(extraction, form, pairs->items[i], pairs->items[i + 1]));
     }
@@ -439,7 +451,9 @@ hence_status owl_read_triples(struct txn *txn, const hence_axiom_options *option
                                     .assertions = options->assertions};
     intake_start(&extraction.intake, txn, "", options->remove);
     hence_status status = start(&extraction, options);
-    status = status == HENCE_OK ? extract(&extraction) : status;
+    if (status == HENCE_OK) {
+        status = extract(&extraction);
+    }
     mapping_free(&extraction.mapping);
     intake_free(&extraction.intake);
     buffer_free(&extraction.name);

@@ -124,7 +124,9 @@ static hence_status push_restriction(struct owl_mapping *mapping, const struct m
     }
     operands = owl_grammar[data ? maker->data_kind : maker->kind].operands;
     TRY(mapping_push(mapping, (enum category)operands[0], property));
-    TRY(operands[1] ? mapping_push(mapping, (enum category)operands[1], object) : HENCE_OK);
+    if (operands[1]) {
+        TRY(mapping_push(mapping, (enum category)operands[1], object));
+    }
     return mapping_reduce(mapping, data ? maker->data_kind : maker->kind, base);
 }
 
@@ -250,8 +252,9 @@ static hence_status push_atom(struct owl_mapping *mapping, term_id atom)
         TRY(mapping_push_list(mapping, AN_ARGUMENT, list));
     } else {
         TRY(mapping_push_value(mapping, AN_ARGUMENT, atom, SWRL "argument1"));
-        TRY(operands[1] ? mapping_push_value(mapping, AN_ARGUMENT, atom, SWRL "argument2")
-                        : HENCE_OK);
+        if (operands[1]) {
+            TRY(mapping_push_value(mapping, AN_ARGUMENT, atom, SWRL "argument2"));
+        }
     }
     return mapping_reduce(mapping, atoms[i].kind, base);
 }
@@ -282,7 +285,9 @@ static hence_status push_variable(struct owl_mapping *mapping, const struct owl_
     while (number < blanks->count && blanks->items[number] != leaf->term) {
         number++;
     }
-    TRY(number < blanks->count ? HENCE_OK : VECTOR_PUSH(*blanks, leaf->term));
+    if (number >= blanks->count) {
+        TRY(VECTOR_PUSH(*blanks, leaf->term));
+    }
     struct buffer iri = {0};
     buffer_format(&iri, "urn:hence:variable:%zu", number + 1);
     const char *name = buffer_terminated(&iri);
@@ -300,8 +305,9 @@ hence_status mapping_push(struct owl_mapping *mapping, enum category category, t
         return push_atom(mapping, term);
     }
     TRY(owl_leaf(mapping->nodes, term, &leaf));
-    TRY(category == AN_ARGUMENT ? mapping_has_type(mapping, term, SWRL "Variable", &variable)
-                                : HENCE_OK);
+    if (category == AN_ARGUMENT) {
+        TRY(mapping_has_type(mapping, term, SWRL "Variable", &variable));
+    }
     if (variable) {
         return push_variable(mapping, &leaf);
     }

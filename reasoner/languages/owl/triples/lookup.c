@@ -17,7 +17,9 @@ hence_status mapping_word(struct owl_mapping *mapping, const char *iri, term_id 
     size_t number = 0;
     TRY(keymap_add(&mapping->words, &(uint64_t){(uintptr_t)iri}, &number));
     term_id *word = keymap_value(&mapping->words, number);
-    TRY(number < known ? HENCE_OK : dictionary_find(&mapping->txn->reader, &term, word));
+    if (number >= known) {
+        TRY(dictionary_find(&mapping->txn->reader, &term, word));
+    }
     *id = *word;
     return HENCE_OK;
 }
@@ -79,7 +81,9 @@ hence_status mapping_has_type(struct owl_mapping *mapping, term_id subject, cons
     struct sighting sighting = {0};
     term_id class = ID_NONE;
     TRY(mapping_word(mapping, type, &class));
-    TRY(class ? scan_triples(mapping, subject, RDF "type", class, sight, &sighting) : HENCE_OK);
+    if (class) {
+        TRY(scan_triples(mapping, subject, RDF "type", class, sight, &sighting));
+    }
     *has = sighting.count > 0;
     return HENCE_OK;
 }
@@ -90,7 +94,9 @@ hence_status mapping_list(struct owl_mapping *mapping, term_id list, struct term
     /* A loop comes back to the cell that was seen at the last power of two. */
     for (term_id seen = ID_NONE; list != ID_RDF_NIL;) {
         term_id member = ID_NONE;
-        TRY(list && list != seen ? mapping_value(mapping, list, RDF "first", &member) : HENCE_OK);
+        if (list && list != seen) {
+            TRY(mapping_value(mapping, list, RDF "first", &member));
+        }
         if (!member) {
             return malformed(mapping, "a list is broken or has no end");
         }
@@ -119,7 +125,9 @@ static hence_status is_range_itself(struct owl_mapping *mapping, term_id term, b
     const struct text iri = encoded.data[0] == MARK_IRI ? text_after(encoded, 1) : TEXT("");
     *range = base || text_starts(iri, TEXT(XSD)) ||
              (text_starts(iri, TEXT("http://www.w3.org/")) && datatype_is_known(iri));
-    TRY(*range ? HENCE_OK : mapping_has_type(mapping, term, RDFS "Datatype", range));
+    if (!*range) {
+        TRY(mapping_has_type(mapping, term, RDFS "Datatype", range));
+    }
     return *range ? HENCE_OK : mapping_has_type(mapping, term, OWL "DataRange", range);
 }
 
@@ -132,9 +140,12 @@ hence_status mapping_is_range(struct owl_mapping *mapping, term_id term, bool *r
         term_id list = ID_NONE;
         term_id first = ID_NONE;
         TRY(mapping_value(mapping, term, makers[i], &list));
-        TRY(list ? mapping_value(mapping, list, RDF "first", &first) : HENCE_OK);
-        TRY(first ? (i == 0 ? mapping_is_literal : is_range_itself)(mapping, first, range)
-                  : HENCE_OK);
+        if (list) {
+            TRY(mapping_value(mapping, list, RDF "first", &first));
+        }
+        if (first) {
+            TRY((i == 0 ? mapping_is_literal : is_range_itself)(mapping, first, range));
+        }
     }
     return HENCE_OK;
 }

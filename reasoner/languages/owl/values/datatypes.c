@@ -195,7 +195,9 @@ static hence_status read_further(struct reader *reader, struct datum *datum)
         return HENCE_OK;
     }
     bool valid = is_plain(datatype) ? split_plain(value) : datatype->allows(value->text);
-    TRY(datatype->family == FAMILY_XML ? check_xml(value->text, &valid) : HENCE_OK);
+    if (datatype->family == FAMILY_XML) {
+        TRY(check_xml(value->text, &valid));
+    }
     datum->family = valid ? datatype->family : FAMILY_ILL_TYPED;
     if (datum->family == FAMILY_TEXT) {
         *value = value_text(value->text, value->language);
@@ -233,7 +235,9 @@ static hence_status spell_canonically(struct arena *arena, struct value *value)
         value->datatype = ID_XSD_INTEGER;
     }
     struct term term = term_literal(TEXT(""), value->datatype);
-    status = status == HENCE_OK ? text_copy(arena, buffer_view(&text), &term.text) : status;
+    if (status == HENCE_OK) {
+        status = text_copy(arena, buffer_view(&text), &term.text);
+    }
     buffer_free(&text);
     value_of_term(&term, value);
     return status;
@@ -385,8 +389,9 @@ static hence_status rewrite(struct reader *reader, struct arena *arena, bool onl
     value_of_term(&term, &value);
     if (only_plain) {
         struct text encoded = {0};
-        TRY(value.kind == VALUE_OPAQUE ? dictionary_encoded(reader, term.datatype, &encoded)
-                                       : HENCE_OK);
+        if (value.kind == VALUE_OPAQUE) {
+            TRY(dictionary_encoded(reader, term.datatype, &encoded));
+        }
         const bool plain = text_equal(encoded, TEXT("<" RDF "PlainLiteral")) && split_plain(&value);
         datum = (struct datum){plain ? FAMILY_TEXT : FAMILY_UNKNOWN, value};
     } else {

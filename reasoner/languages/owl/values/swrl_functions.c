@@ -28,8 +28,9 @@ static hence_status translate(struct call *call)
             }
         }
         buffer_text(out, character);
-        TRY(rest.size % 1024 ? HENCE_OK
-                             : control_check(&evaluator_reader(call->evaluator)->txn->control));
+        if (rest.size % 1024 == 0) {
+            TRY(control_check(&evaluator_reader(call->evaluator)->txn->control));
+        }
     }
     return call_return_buffer(call, given[0].language);
 }

@@ -25,7 +25,9 @@ static hence_status select_members(struct operands *self, bool shared)
     }
     for (size_t i = 0; i < first->count; i++) {
         if ((keymap_find(&self->second, &first->items[i]) != KEYMAP_ABSENT) == shared) {
-            TRY(shared ? keymap_add(&self->taken, &first->items[i], &number) : HENCE_OK);
+            if (shared) {
+                TRY(keymap_add(&self->taken, &first->items[i], &number));
+            }
             if (!shared || number == kept) {
                 first->items[kept++] = first->items[i];
             }
@@ -39,7 +41,9 @@ static hence_status find_run(struct reader *reader, const id_list lists[static 2
 {
     bool holds = lists[1].count == 0;
     for (size_t i = 0; !holds && i + lists[1].count <= lists[0].count; i++) {
-        TRY(i % 256 ? HENCE_OK : control_check(&reader->txn->control));
+        if (i % 256 == 0) {
+            TRY(control_check(&reader->txn->control));
+        }
         holds = memcmp(lists[0].items + i, lists[1].items, lists[1].count * sizeof(term_id)) == 0;
     }
     *found = id_boolean(holds);

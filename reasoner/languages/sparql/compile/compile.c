@@ -77,8 +77,9 @@ static hence_status add_exists(const struct setting *setting, const struct patte
                                bool negated, term_id *saved, struct query_operator **op)
 {
     struct variable_list touched;
-    TRY(saved ? HENCE_OK
-              : ARENA_NEW(&setting->execution->arena, saved, setting->execution->variables.count));
+    if (!saved) {
+        TRY(ARENA_NEW(&setting->execution->arena, saved, setting->execution->variables.count));
+    }
     TRY(execution_list(setting->execution, pattern->mentioned, &touched));
     TRY(exists_new(setting->execution, touched, saved, negated, op));
     (*op)->expected = setting->openings / 2;
@@ -130,7 +131,9 @@ static hence_status isolate(const struct setting *setting, struct setting *alone
     TRY(setting_start(setting->execution, setting->lexer, alone));
     alone->graph = setting->graph;
     alone->repeated = setting->graph != NO_VARIABLE;
-    TRY(alone->repeated ? setting_bind(alone, setting->graph) : HENCE_OK);
+    if (alone->repeated) {
+        TRY(setting_bind(alone, setting->graph));
+    }
     alone->fixed = alone->certain;
     return HENCE_OK;
 }
@@ -144,11 +147,15 @@ static hence_status add_hash_join(const struct setting *setting, const struct pa
     const uint32_t count = execution->variables.count;
     const bool *keys = setting->possible;
     spec.parameter_count = parameter != NO_VARIABLE;
-    TRY(spec.parameter_count ? execution_push(execution, &spec.columns, parameter) : HENCE_OK);
+    if (spec.parameter_count) {
+        TRY(execution_push(execution, &spec.columns, parameter));
+    }
     for (uint32_t i = 0; i < count; i++) {
         const bool is_own = pattern->mentioned[i] && i != parameter && i != setting->graph;
         keys = is_own && pattern->possible[i] && setting->certain[i] ? setting->certain : keys;
-        TRY(is_own ? execution_push(execution, &spec.touched, i) : HENCE_OK);
+        if (is_own) {
+            TRY(execution_push(execution, &spec.touched, i));
+        }
     }
     for (int is_key = 1; is_key >= 0; is_key--) {
         spec.key_count = spec.columns.count;
@@ -174,7 +181,9 @@ hence_status compile_minus(const struct setting *setting, const struct pattern *
     }
     struct setting inner = *setting;
     inner.wanted = NULL;
-    TRY(always_overlaps ? HENCE_OK : isolate(setting, &inner));
+    if (!always_overlaps) {
+        TRY(isolate(setting, &inner));
+    }
     TRY(compile_pattern(&inner, right, op));
     if (!always_overlaps) {
         const struct hash_join_spec spec = {.must_overlap = true};
@@ -205,7 +214,9 @@ hence_status compile_gapped(const struct setting *setting, const struct pattern 
     inner.possible = possible;
     inner.wanted = NULL;
     const bool keeps_table = hidden.count && !has_key;
-    TRY(keeps_table ? isolate(setting, &inner) : HENCE_OK);
+    if (keeps_table) {
+        TRY(isolate(setting, &inner));
+    }
     TRY(compile_match(&inner, atom->body, atom->offset, op));
     if (keeps_table) {
         return add_hash_join(setting, atom, NO_VARIABLE, (struct hash_join_spec){0}, op);
@@ -284,15 +295,19 @@ static hence_status compile_graph(const struct setting *setting, const struct pa
     if (!graph->name.constant) {
         TRY(add_rename(&inner, &graph->name.variable, graph->variable, &steps));
         TRY(widen_by_one(execution, &inner.fixed, graph->variable));
-        TRY(setting->certain[graph->name.variable] ? setting_bind(&inner, graph->variable)
-                                                   : HENCE_OK);
+        if (setting->certain[graph->name.variable]) {
+            TRY(setting_bind(&inner, graph->variable));
+        }
     }
-    TRY(finds_graph(graph) ? HENCE_OK : add_graph_list(&inner, graph, &steps));
+    if (!finds_graph(graph)) {
+        TRY(add_graph_list(&inner, graph, &steps));
+    }
     TRY(compile_pattern(&inner, graph->parts[0], &body));
     operator_list_add(&steps, body);
     inner.openings = body->expected;
-    TRY(graph->name.constant ? HENCE_OK
-                             : add_rename(&inner, &graph->variable, graph->name.variable, &steps));
+    if (!graph->name.constant) {
+        TRY(add_rename(&inner, &graph->variable, graph->name.variable, &steps));
+    }
     return sequence_new(execution, steps, op);
 }
 
@@ -342,8 +357,9 @@ static hence_status compile_path_search(const struct setting *setting,
         TRY(compile_pattern(&alone, search->nodes ? search->nodes : search->step, &spec.starts));
     }
     alone.openings = rows * setting->openings;
-    TRY(backwards ? HENCE_OK
-                  : compile_step(&alone, search, search->from, spec.has_constant, &spec.forward));
+    if (!backwards) {
+        TRY(compile_step(&alone, search, search->from, spec.has_constant, &spec.forward));
+    }
     if (backwards || (!has_subject && is_among(search->object, setting->possible))) {
         TRY(compile_step(&alone, search, search->to, spec.has_constant, &spec.backward));
     }
@@ -392,8 +408,12 @@ static hence_status pass_inputs(const struct setting *setting, const struct patt
     }
     double all = 0;
     double each = 0;
-    TRY(to.count ? estimate_solutions(execution, select->where, inner->certain, &all) : HENCE_OK);
-    TRY(to.count ? estimate_solutions(execution, select->where, given.certain, &each) : HENCE_OK);
+    if (to.count) {
+        TRY(estimate_solutions(execution, select->where, inner->certain, &all));
+    }
+    if (to.count) {
+        TRY(estimate_solutions(execution, select->where, given.certain, &each));
+    }
     if (substitutes || setting->openings * (each + OPENING_ROWS) < all) {
         struct query_operator *op = NULL;
         TRY(rename_new(execution, from.slots, to, &op));

@@ -90,7 +90,9 @@ static hence_status add_operator(struct explainer *explainer, const struct query
     for (size_t i = 0; i < op->variables.count && !match_join(op, 0); i++) {
         add_variable(explainer, op->variables.slots[i]);
     }
-    TRY(op->expr ? add_expr(explainer, op->expr) : HENCE_OK);
+    if (op->expr) {
+        TRY(add_expr(explainer, op->expr));
+    }
     buffer_char(explainer->out, '\n');
     for (size_t i = 0; match_join(op, i); i++) {
         if (i > 0) {

@@ -178,8 +178,9 @@ static hence_status make_literal(struct execution *execution, const struct patte
         enum term_kind kind = TERM_IRI;
         if (variable->kind == EXPR_VARIABLE && basic->certain[variable->variable] &&
             constant->kind == EXPR_CONSTANT) {
-            TRY(by_term ? HENCE_OK
-                        : dictionary_kind(execution->joins.reader, constant->constant, &kind));
+            if (!by_term) {
+                TRY(dictionary_kind(execution->joins.reader, constant->constant, &kind));
+            }
             if (kind == TERM_IRI) {
                 *literal = (struct literal){
                     .kind = LITERAL_BIND, .expr = constant, .variable = variable->variable};
@@ -243,7 +244,9 @@ static hence_status drop_repeats(struct group_compiler *group, size_t done, cons
     TRY(find_live(group, done, wanted, &live));
     for (uint32_t i = 0; live && i < execution->variables.count; i++) {
         some_died |= group->now.possible[i] && mentioned[i] && !live[i];
-        TRY(group->now.possible[i] && live[i] ? execution_push(execution, &kept, i) : HENCE_OK);
+        if (group->now.possible[i] && live[i]) {
+            TRY(execution_push(execution, &kept, i));
+        }
     }
     struct query_operator *op = NULL;
     if (some_died) {
@@ -308,7 +311,9 @@ static hence_status compile_part(struct group_compiler *group, size_t number, co
 static hence_status add_parts(struct group_compiler *group, const bool *wanted)
 {
     const bool has_later_uses = group->schedule.count > 1 || group->condition_count;
-    TRY(wanted && has_later_uses ? note_uses(group) : HENCE_OK);
+    if (wanted && has_later_uses) {
+        TRY(note_uses(group));
+    }
     TRY(add_filters(group, 0));
     for (size_t i = 0; i < group->schedule.count; i++) {
         struct query_operator *op = NULL;
@@ -316,7 +321,9 @@ static hence_status add_parts(struct group_compiler *group, const bool *wanted)
         TRY(compile_part(group, i, wanted, &op));
         TRY(add_step(group, op, group->schedule.items[i].pattern));
         TRY(add_filters(group, i + 1));
-        TRY(i + 1 < group->schedule.count ? drop_repeats(group, i + 1, wanted) : HENCE_OK);
+        if (i + 1 < group->schedule.count) {
+            TRY(drop_repeats(group, i + 1, wanted));
+        }
     }
     return HENCE_OK;
 }
@@ -329,11 +336,15 @@ hence_status compile_group(const struct setting *setting, const struct pattern *
     compiler.now.wanted = NULL;
     for (size_t i = 0; i < group->part_count; i++) {
         const struct pattern *part = group->parts[i];
-        TRY(part->kind == PATTERN_FILTER ? add_conditions(&compiler, part->expr) : HENCE_OK);
+        if (part->kind == PATTERN_FILTER) {
+            TRY(add_conditions(&compiler, part->expr));
+        }
     }
     TRY(find_barred_inputs(&compiler, group, of_optional));
     TRY(schedule_group(&compiler.now, group, &compiler.schedule));
-    TRY(compiler.condition_count ? time_conditions(&compiler, of_optional) : HENCE_OK);
+    if (compiler.condition_count) {
+        TRY(time_conditions(&compiler, of_optional));
+    }
     TRY(add_parts(&compiler, compiler.hidden.count || group->varies ? NULL : setting->wanted));
     if (compiler.hidden.count) {
         TRY(sequence_new(execution, compiler.steps, op));

@@ -68,7 +68,9 @@ hence_status sparql_answers_start(struct answers *answers, struct txn *txn,
     TRY(sparql_parse_query(txn, request, &answers->parsed, query));
     TRY(execution_start(execution, txn, query->variables));
     TRY(name_columns(answers, query));
-    TRY(query->form == FORM_CONSTRUCT ? project_template(execution, query) : HENCE_OK);
+    if (query->form == FORM_CONSTRUCT) {
+        TRY(project_template(execution, query));
+    }
     TRY(setting_start(execution, &answers->parsed.lexer, &setting));
     TRY(compile_select(&setting, &query->select, &answers->root));
     if (query->form == FORM_DESCRIBE) {

@@ -113,7 +113,9 @@ static hence_status list_items(struct execution *execution, const struct pattern
         } else if (part->kind != PATTERN_FILTER) {
             TRY(add_item(execution, schedule, item));
         }
-        TRY(pattern_is_barrier(part) ? execution_marks(execution, left, &left) : HENCE_OK);
+        if (pattern_is_barrier(part)) {
+            TRY(execution_marks(execution, left, &left));
+        }
         marks_add(left, part->certain, execution->variables.count);
     }
     return HENCE_OK;

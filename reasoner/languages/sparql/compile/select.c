@@ -45,8 +45,9 @@ static hence_status add_assignments(struct pipeline *pipeline, const struct proj
 {
     for (size_t i = 0; i < count; i++) {
         const struct projection *projection = &projections[i];
-        TRY(projection->expr ? add_expression(pipeline, projection->expr, projection->variable)
-                             : HENCE_OK);
+        if (projection->expr) {
+            TRY(add_expression(pipeline, projection->expr, projection->variable));
+        }
     }
     return HENCE_OK;
 }
@@ -178,7 +179,9 @@ static hence_status add_ordering(struct pipeline *pipeline, struct query_operato
     struct variable_list projected;
     TRY(execution_list(execution, pipeline->projected, &projected));
     TRY(sequence_new(execution, pipeline->steps, op));
-    TRY(distinct_first ? distinct_new(execution, projected, op) : HENCE_OK);
+    if (distinct_first) {
+        TRY(distinct_new(execution, projected, op));
+    }
     struct operator_list children = {*op, *op};
     for (size_t i = 0; i < select->order_count; i++) {
         TRY(compile_exists(&pipeline->now, &select->order[i].expr, &children));
@@ -200,11 +203,15 @@ hence_status compile_select(const struct setting *setting, const struct select *
         pipeline.now.wanted = pipeline.projected;
     }
     TRY(add_pattern(&pipeline, select->where));
-    TRY(select->grouped ? add_grouping(&pipeline, setting) : HENCE_OK);
+    if (select->grouped) {
+        TRY(add_grouping(&pipeline, setting));
+    }
     for (size_t i = 0; i < select->having_count; i++) {
         TRY(add_expression(&pipeline, &select->having[i], NO_VARIABLE));
     }
-    TRY(select->values ? add_pattern(&pipeline, select->values) : HENCE_OK);
+    if (select->values) {
+        TRY(add_pattern(&pipeline, select->values));
+    }
     TRY(add_assignments(&pipeline, select->projections, select->projection_count));
     TRY(add_ordering(&pipeline, op));
     if (!select->skip && select->limit == NO_LIMIT) {

@@ -66,14 +66,15 @@ static hence_status resolve(struct reply *reply, const struct binding *binding, 
                !text_equal(binding->kind, TEXT("typed-literal"))) {
         return malformed("a term is of no known type");
     } else if (binding->language.size) {
-        TRY(language_tag_size(binding->language) == binding->language.size
-                ? HENCE_OK
-                : malformed("a language tag is invalid"));
+        if (language_tag_size(binding->language) != binding->language.size) {
+            TRY(malformed("a language tag is invalid"));
+        }
         term = term_tagged(binding->value, binding->language);
     } else if (binding->datatype.size) {
         TRY(dictionary_iri(reader, binding->datatype, &term.datatype));
-        TRY(term.datatype == ID_RDF_LANG_STRING ? malformed("a language tag is missing")
-                                                : HENCE_OK);
+        if (term.datatype == ID_RDF_LANG_STRING) {
+            TRY(malformed("a language tag is missing"));
+        }
     }
     return dictionary_add(reader, &term, id);
 }
@@ -99,7 +100,9 @@ static struct text json_member(const json_t *object, const char *key)
 
 static hence_status read_solutions(struct reply *reply, const json_t *solutions)
 {
-    TRY(json_is_array(solutions) ? HENCE_OK : malformed("it has no bindings"));
+    if (!json_is_array(solutions)) {
+        TRY(malformed("it has no bindings"));
+    }
     for (size_t i = 0; i < json_array_size(solutions); i++) {
         json_t *solution = json_array_get(solutions, i);
         TRY(json_is_object(solution) ? start_row(reply) : malformed("a solution is no object"));

@@ -93,7 +93,9 @@ static hence_status ask_endpoint(struct remote *remote)
     struct execution *execution = remote->op.execution;
     const term_id id = argument_value(remote->pattern->name, remote->op.slots);
     struct term endpoint = {0};
-    TRY(id ? dictionary_term(execution->joins.reader, id, &execution->arena, &endpoint) : HENCE_OK);
+    if (id) {
+        TRY(dictionary_term(execution->joins.reader, id, &execution->arena, &endpoint));
+    }
     if (endpoint.kind != TERM_IRI || strlen(endpoint.text.data) != endpoint.text.size) {
         return FAIL(HENCE_INVALID, "the variable after SERVICE must be bound to an IRI");
     }
@@ -147,7 +149,9 @@ static hence_status fetch(struct remote *remote)
         remote->reply.count = 0;
         status = HENCE_OK;
     }
-    status = status == HENCE_OK ? keep_reply(remote) : status;
+    if (status == HENCE_OK) {
+        status = keep_reply(remote);
+    }
     row_list_free(&remote->reply);
     remote->asked = remote->has_all ? remote->asked : remote->keys.count;
     return status;
@@ -179,7 +183,9 @@ static hence_status service_open(struct query_operator *op)
         remote->has_all = remote->all_failed = false;
     }
     TRY(find_key(remote, &key));
-    TRY(!remote->has_all && key >= remote->asked ? fetch(remote) : HENCE_OK);
+    if (!remote->has_all && key >= remote->asked) {
+        TRY(fetch(remote));
+    }
     remote->passes_input = remote->all_failed && key >= remote->asked;
     remote->next = key == KEYMAP_ABSENT ? 0 : *latest_row(remote, key);
     return HENCE_OK;
@@ -224,7 +230,9 @@ hence_status service_new(struct execution *execution, const struct pattern *serv
     for (size_t i = 0; i < sent.count + service->columns.count; i++) {
         const uint32_t variable =
             i < sent.count ? sent.slots[i] : service->columns.slots[i - sent.count];
-        TRY(listed[variable] ? HENCE_OK : execution_push(execution, &columns, variable));
+        if (!listed[variable]) {
+            TRY(execution_push(execution, &columns, variable));
+        }
         listed[variable] = true;
     }
     TRY(operator_new(execution, &type, columns, NULL, op));

@@ -16,7 +16,9 @@ void expr_mark_mentioned(const struct expr *expr, uint32_t variable_count, bool 
 static hence_status analyse_expr(const struct analysis *analysis, const struct expr *expr)
 {
     const struct exists *exists = expr_exists(expr);
-    TRY(exists ? analyse_pattern(analysis, exists->pattern) : HENCE_OK);
+    if (exists) {
+        TRY(analyse_pattern(analysis, exists->pattern));
+    }
     for (size_t i = 0; i < expr->argument_count; i++) {
         TRY(analyse_expr(analysis, &expr->arguments[i]));
     }
@@ -91,7 +93,9 @@ static hence_status analyse_path_search(const struct analysis *analysis, struct 
 {
     const struct path_pattern *search = pattern->search;
     TRY(analyse_pattern(analysis, search->step));
-    TRY(search->nodes ? analyse_pattern(analysis, search->nodes) : HENCE_OK);
+    if (search->nodes) {
+        TRY(analyse_pattern(analysis, search->nodes));
+    }
     marks_add(pattern->mentioned, search->step->mentioned, analysis->variables->count);
     memset(pattern->mentioned + search->from, true, search->end - search->from);
     mark_certain(pattern, search->subject);
@@ -194,7 +198,9 @@ hence_status analyse_pattern(const struct analysis *analysis, struct pattern *pa
 static hence_status analyse_clauses(const struct analysis *analysis, const struct select *select)
 {
     TRY(analyse_pattern(analysis, select->where));
-    TRY(select->values ? analyse_pattern(analysis, select->values) : HENCE_OK);
+    if (select->values) {
+        TRY(analyse_pattern(analysis, select->values));
+    }
     for (size_t i = 0; i < select->aggregate_count; i++) {
         const struct aggregate_call *call = &select->aggregates[i].call;
         for (size_t j = 0; j < call->argument_count; j++) {

@@ -100,7 +100,9 @@ hence_status grammar_constraint(struct sparql_parser *parser, struct expr *expr)
     struct lexer *lexer = grammar_lexer(parser);
     const struct expr_scope scope = scope_of(parser);
     struct token following = {0};
-    TRY(parser_at_iri(&parser->parser) ? lexer_peek(lexer, &following) : HENCE_OK);
+    if (parser_at_iri(&parser->parser)) {
+        TRY(lexer_peek(lexer, &following));
+    }
     const bool is_call = token_is(&following, "(") ||
                          (lexer->token.kind == TOKEN_WORD && !parser_at_literal(&parser->parser));
     return is_call || lexer_at(lexer, "(")

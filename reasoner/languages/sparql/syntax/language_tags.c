@@ -47,7 +47,9 @@ static hence_status find_spellings(struct sparql_parser *parser, term_id given, 
         for (size_t i = 0; i < ids->count; i++) {
             id = ids->ids[i] == id ? ID_NONE : id;
         }
-        TRY(id ? ARENA_PUSH(arena, ids->ids, ids->count, id) : HENCE_OK);
+        if (id) {
+            TRY(ARENA_PUSH(arena, ids->ids, ids->count, id));
+        }
     }
     return HENCE_OK;
 }
@@ -60,9 +62,9 @@ hence_status builder_match_any_case(struct sparql_parser *parser, struct group_b
     if (term->constant && id_tag(term->constant) == TAG_DICTIONARY) {
         TRY(dictionary_encoded(&parser->parser.txn->reader, term->constant, &encoded));
     }
-    TRY(encoded.size && encoded.data[0] == MARK_TAGGED
-            ? find_spellings(parser, term->constant, &spellings)
-            : HENCE_OK);
+    if (encoded.size && encoded.data[0] == MARK_TAGGED) {
+        TRY(find_spellings(parser, term->constant, &spellings));
+    }
     if (spellings.count < 2) {
         return HENCE_OK;
     }

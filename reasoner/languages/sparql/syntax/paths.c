@@ -61,9 +61,13 @@ static hence_status read_negated(struct sparql_parser *parser, struct path *path
         struct id_set *set = &sides[inverse].excluded;
         TRY(ARENA_PUSH(parser->parser.arena, set->ids, set->count, predicate));
         more = false;
-        TRY(bracketed ? lexer_accept(lexer, "|", &more) : HENCE_OK);
+        if (bracketed) {
+            TRY(lexer_accept(lexer, "|", &more));
+        }
     }
-    TRY(bracketed ? lexer_expect(lexer, ")") : HENCE_OK);
+    if (bracketed) {
+        TRY(lexer_expect(lexer, ")"));
+    }
     id_set_sort(&sides[0].excluded);
     id_set_sort(&sides[1].excluded);
     const bool has_inverse = sides[1].excluded.count > 0;
@@ -118,7 +122,9 @@ static hence_status read_list(struct sparql_parser *parser, enum path_kind kind,
         TRY(lexer_accept(grammar_lexer(parser), alternative ? "|" : "/", &more));
         if (count == 0) {
             *path = part;
-            TRY(more ? wrap(parser, kind, path) : HENCE_OK);
+            if (more) {
+                TRY(wrap(parser, kind, path));
+            }
         } else {
             TRY(add_part(parser, path, part));
         }
@@ -183,7 +189,9 @@ static hence_status add_sequence(struct sparql_parser *parser, struct group_buil
 {
     for (size_t i = 0; i < path->part_count; i++) {
         struct argument next = object;
-        TRY(i + 1 < path->part_count ? grammar_fresh_variable(parser, &next) : HENCE_OK);
+        if (i + 1 < path->part_count) {
+            TRY(grammar_fresh_variable(parser, &next));
+        }
         TRY(builder_add_path(parser, builder, subject, &path->parts[i], next));
         subject = next;
     }

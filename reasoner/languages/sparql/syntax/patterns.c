@@ -79,7 +79,9 @@ static hence_status read_graph(struct sparql_parser *parser, struct pattern **pa
     struct pattern *graph = *part;
     TRY(grammar_variable_or_iri(parser, &graph->name));
     *active = graph->name;
-    TRY(active->constant ? HENCE_OK : grammar_fresh_variable(parser, active));
+    if (!active->constant) {
+        TRY(grammar_fresh_variable(parser, active));
+    }
     graph->variable = active->constant ? NO_VARIABLE : active->variable;
     parser->graph = active;
     TRY(read_inner_group(parser, graph));
@@ -190,14 +192,20 @@ hence_status grammar_values(struct sparql_parser *parser, struct pattern **value
     while (bracketed ? !lexer_at(lexer, ")") : columns->count == 0) {
         TRY(read_column(parser, columns));
     }
-    TRY(bracketed ? lexer_next(lexer) : HENCE_OK);
+    if (bracketed) {
+        TRY(lexer_next(lexer));
+    }
     TRY(lexer_expect(lexer, "{"));
     for (size_t cells = 0; !lexer_at(lexer, "}"); (*values)->row_count++) {
-        TRY(bracketed ? lexer_expect(lexer, "(") : HENCE_OK);
+        if (bracketed) {
+            TRY(lexer_expect(lexer, "("));
+        }
         for (size_t i = 0; i < columns->count; i++) {
             TRY(read_cell(parser, *values, &cells));
         }
-        TRY(bracketed ? lexer_expect(lexer, ")") : HENCE_OK);
+        if (bracketed) {
+            TRY(lexer_expect(lexer, ")"));
+        }
         TRY(control_check(&parser->parser.txn->control));
     }
     return lexer_next(lexer);
@@ -234,18 +242,21 @@ static hence_status find_gaps(struct sparql_parser *parser, const struct atom *a
                               struct variable_list *gaps)
 {
     struct txn *txn = parser->parser.txn;
-    TRY(txn_is_writable(txn) ? txn_settle(txn) : HENCE_OK);
+    if (txn_is_writable(txn)) {
+        TRY(txn_settle(txn));
+    }
     for (unsigned column = 0; column < atom->arity; column++) {
         term_id pattern[MAX_ARITY] = {0};
         bool found = false;
         pattern[column] = ID_UNDEF;
-        TRY(atom->arguments[column].constant
-                ? HENCE_OK
-                : scan_each(&txn->reader, atom->table, LAYERS_NEW, HENCE_FACTS_EXPLICIT, pattern,
-                            note_any_match, &found));
-        TRY(found ? ARENA_PUSH(parser->parser.arena, gaps->slots, gaps->count,
-                               atom->arguments[column].variable)
-                  : HENCE_OK);
+        if (!atom->arguments[column].constant) {
+            TRY(scan_each(&txn->reader, atom->table, LAYERS_NEW, HENCE_FACTS_EXPLICIT, pattern,
+                          note_any_match, &found));
+        }
+        if (found) {
+            TRY(ARENA_PUSH(parser->parser.arena, gaps->slots, gaps->count,
+                           atom->arguments[column].variable));
+        }
     }
     return HENCE_OK;
 }

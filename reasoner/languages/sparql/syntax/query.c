@@ -43,7 +43,9 @@ static hence_status read_select_clause(struct sparql_parser *parser, struct sele
     struct lexer *lexer = grammar_lexer(parser);
     TRY(lexer_next(lexer));
     select->distinct = lexer_at(lexer, "DISTINCT") || lexer_at(lexer, "REDUCED");
-    TRY(select->distinct ? lexer_next(lexer) : HENCE_OK);
+    if (select->distinct) {
+        TRY(lexer_next(lexer));
+    }
     select->offset = lexer->token.start;
     TRY(lexer_accept(lexer, "*", &select->star));
     parser->aggregating = select;
@@ -110,7 +112,9 @@ static hence_status read_order_key(struct sparql_parser *parser, struct select *
     struct order_key key = {.descending = lexer_at(lexer, "DESC")};
     if (key.descending || lexer_at(lexer, "ASC")) {
         TRY(lexer_next(lexer));
-        TRY(lexer_at(lexer, "(") ? HENCE_OK : EXPECTED(lexer, "'('"));
+        if (!lexer_at(lexer, "(")) {
+            TRY(EXPECTED(lexer, "'('"));
+        }
     }
     TRY(read_condition(parser, &key.expr));
     return ARENA_PUSH(parser->parser.arena, select->order, select->order_count, key);
@@ -125,7 +129,9 @@ static hence_status read_conditions(struct sparql_parser *parser, struct select 
         return HENCE_OK;
     }
     TRY(lexer_next(lexer));
-    TRY(read == read_having ? HENCE_OK : lexer_expect(lexer, "BY"));
+    if (read != read_having) {
+        TRY(lexer_expect(lexer, "BY"));
+    }
     do {
         TRY(read(parser, select));
     } while (at_condition(parser));
@@ -177,7 +183,9 @@ static hence_status read_modifiers(struct sparql_parser *parser, struct select *
     const bool limit_first = lexer_at(lexer, "LIMIT");
     TRY(read_count(lexer, "LIMIT", &select->limit));
     TRY(read_count(lexer, "OFFSET", &select->skip));
-    TRY(limit_first ? HENCE_OK : read_count(lexer, "LIMIT", &select->limit));
+    if (!limit_first) {
+        TRY(read_count(lexer, "LIMIT", &select->limit));
+    }
     return lexer_at(lexer, "VALUES") ? read_trailing_values(parser, select) : HENCE_OK;
 }
 
@@ -199,7 +207,9 @@ static hence_status find_twins(struct sparql_parser *parser, struct pattern *pat
             select->star ? select->first_variable + (uint32_t)i : select->projections[i].variable;
         const struct text name = parser->variables.names[inner];
         uint32_t *twin = &pattern->columns.slots[inner - select->first_variable];
-        TRY(name.size ? grammar_named_variable(parser, name, twin) : HENCE_OK);
+        if (name.size) {
+            TRY(grammar_named_variable(parser, name, twin));
+        }
     }
     return HENCE_OK;
 }
@@ -310,9 +320,13 @@ hence_status grammar_query(struct sparql_parser *parser, struct query *query)
     start_select(parser, &query->select);
     TRY(read_form(parser, query));
     TRY(read_modifiers(parser, &query->select));
-    TRY(lexer->token.kind == TOKEN_END ? HENCE_OK : EXPECTED(lexer, "the end of the query"));
+    if (lexer->token.kind != TOKEN_END) {
+        TRY(EXPECTED(lexer, "the end of the query"));
+    }
     query->select.end_variable = parser->variables.count;
     query->variables = parser->variables;
-    TRY(query->description ? analyse_pattern(&analysis, query->description) : HENCE_OK);
+    if (query->description) {
+        TRY(analyse_pattern(&analysis, query->description));
+    }
     return analyse_select(&analysis, &query->select);
 }

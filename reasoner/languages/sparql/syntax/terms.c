@@ -32,7 +32,9 @@ hence_status grammar_named_variable(struct sparql_parser *parser, struct text na
     TRY(find_in_scope(parser, &parser->variable_numbers, parser->scope, name, &number));
     uint64_t *known = &parser->variable_numbers.entries.items[number].value;
     *variable = (uint32_t)(*known - 1);
-    TRY(*known ? HENCE_OK : add_variable(parser, name, variable));
+    if (!*known) {
+        TRY(add_variable(parser, name, variable));
+    }
     *known = *variable + 1;
     return HENCE_OK;
 }

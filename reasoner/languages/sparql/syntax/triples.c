@@ -13,8 +13,9 @@ static hence_status emit(struct sparql_parser *parser, const struct triple_targe
                          struct argument subject, struct verb verb, struct argument object)
 {
     struct arena *arena = parser->parser.arena;
-    TRY(target->use == USE_PATTERN ? builder_match_any_case(parser, target->builder, &object)
-                                   : HENCE_OK);
+    if (target->use == USE_PATTERN) {
+        TRY(builder_match_any_case(parser, target->builder, &object));
+    }
     const struct argument triple[] = {subject, verb.term, object};
     if (target->use == USE_PATTERN) {
         return verb.path ? builder_add_path(parser, target->builder, subject, verb.path, object)
@@ -88,7 +89,9 @@ static hence_status read_collection(struct sparql_parser *parser,
         bool has_triples = false;
         TRY(read_node(parser, target, &item, &has_triples));
         TRY(emit(parser, target, cell, first, item));
-        TRY(grammar_at(parser, ")") ? HENCE_OK : grammar_new_blank(parser, target, &next));
+        if (!grammar_at(parser, ")")) {
+            TRY(grammar_new_blank(parser, target, &next));
+        }
         TRY(emit(parser, target, cell, rest, next));
         cell = next;
     }
@@ -106,7 +109,9 @@ static hence_status read_node(struct sparql_parser *parser, const struct triple_
     const char *close = is_list ? ")" : "]";
     *node = constant_argument(ID_RDF_NIL);
     TRY(parser_enter(&parser->parser));
-    TRY(is_list ? HENCE_OK : grammar_new_blank(parser, target, node));
+    if (!is_list) {
+        TRY(grammar_new_blank(parser, target, node));
+    }
     TRY(lexer_next(lexer));
     *has_triples = !lexer_at(lexer, close);
     if (*has_triples) {
@@ -130,12 +135,16 @@ hence_status grammar_triples(struct sparql_parser *parser, const struct triple_t
     for (bool more = true; grammar_at_triples(parser);) {
         struct argument subject;
         bool has_triples = false;
-        TRY(more ? HENCE_OK : EXPECTED(lexer, "'.' between triples"));
+        if (!more) {
+            TRY(EXPECTED(lexer, "'.' between triples"));
+        }
         if (target->use == USE_INSERT_DATA && parser_at_literal(&parser->parser)) {
             return SYNTAX_ERROR(lexer, "a literal cannot be a subject");
         }
         TRY(read_node(parser, target, &subject, &has_triples));
-        TRY(has_triples && !at_verb(parser) ? HENCE_OK : read_properties(parser, target, subject));
+        if (!has_triples || at_verb(parser)) {
+            TRY(read_properties(parser, target, subject));
+        }
         TRY(lexer_accept(lexer, ".", &more));
     }
     return HENCE_OK;

@@ -23,7 +23,9 @@ static hence_status read_load(struct sparql_parser *parser, struct operation *op
     TRY(read_silent(parser, operation));
     TRY(read_iri(parser, &operation->document, NULL));
     TRY(lexer_accept(lexer, "INTO", &into));
-    TRY(into ? lexer_expect(lexer, "GRAPH") : HENCE_OK);
+    if (into) {
+        TRY(lexer_expect(lexer, "GRAPH"));
+    }
     return into ? read_iri(parser, &operation->graph, NULL) : HENCE_OK;
 }
 
@@ -49,11 +51,14 @@ static hence_status visit_graph(struct sparql_parser *parser, struct operation *
 {
     struct quad_template *deleted = &operation->deleted;
     struct pattern *branch = NULL;
-    TRY(operation->where ? HENCE_OK : pattern_new(parser, PATTERN_UNION, &operation->where));
+    if (!operation->where) {
+        TRY(pattern_new(parser, PATTERN_UNION, &operation->where));
+    }
     TRY(match_graph(parser, graph, HENCE_FACTS_EXPLICIT, &branch));
     *atom = branch->body.literals[0].atom;
-    TRY(deletes ? ARENA_PUSH(parser->parser.arena, deleted->atoms, deleted->count, *atom)
-                : HENCE_OK);
+    if (deletes) {
+        TRY(ARENA_PUSH(parser->parser.arena, deleted->atoms, deleted->count, *atom));
+    }
     return pattern_add_part(parser, operation->where, branch);
 }
 
@@ -67,7 +72,9 @@ static hence_status read_clear(struct sparql_parser *parser, struct operation *o
     const bool named = lexer_at(lexer, "ALL") || lexer_at(lexer, "NAMED");
     TRY(own || named || lexer_at(lexer, "GRAPH") ? lexer_next(lexer)
                                                  : EXPECTED(lexer, "GRAPH, DEFAULT, NAMED or ALL"));
-    TRY(own ? visit_graph(parser, operation, NULL, true, &atom) : HENCE_OK);
+    if (own) {
+        TRY(visit_graph(parser, operation, NULL, true, &atom));
+    }
     if (own && !named) {
         return HENCE_OK;
     }
@@ -121,8 +128,9 @@ static hence_status read_transfer(struct sparql_parser *parser, struct operation
         operation->kind = OPERATION_TRANSFER;
         TRY(match_graph(parser, &from, HENCE_FACTS_ALL, &operation->source));
     }
-    TRY(replaces ? visit_graph(parser, operation, to.constant ? &to : NULL, true, &atom)
-                 : HENCE_OK);
+    if (replaces) {
+        TRY(visit_graph(parser, operation, to.constant ? &to : NULL, true, &atom));
+    }
     TRY(visit_graph(parser, operation, from.constant ? &from : NULL, moves, &atom));
     TRY(atom_of_triple(arena, atom.arguments, to.constant ? &to : NULL, &copy));
     return ARENA_PUSH(arena, operation->inserted.atoms, operation->inserted.count, copy);
@@ -159,7 +167,9 @@ static hence_status read_templates(struct sparql_parser *parser, bool deletes,
         TRY(read_quads(parser, USE_DELETE, with, operation));
         TRY(lexer_accept(lexer, "INSERT", &inserts));
     }
-    TRY(inserts ? read_quads(parser, USE_INSERT, with, operation) : HENCE_OK);
+    if (inserts) {
+        TRY(read_quads(parser, USE_INSERT, with, operation));
+    }
     if ((with || lexer_at(lexer, "USING")) &&
         (request->default_graph_count || request->named_graph_count)) {
         return LEXER_FAIL(HENCE_INVALID, lexer, operation->offset,
@@ -227,9 +237,15 @@ hence_status grammar_update(struct sparql_parser *parser, struct update *update)
         parser->scope = ++parser->scope_count;
         TRY(read_operation(parser, &operation));
         operation.variables = parser->variables;
-        TRY(operation.where ? analyse_pattern(&analysis, operation.where) : HENCE_OK);
-        TRY(operation.source ? analyse_pattern(&analysis, operation.source) : HENCE_OK);
+        if (operation.where) {
+            TRY(analyse_pattern(&analysis, operation.where));
+        }
+        if (operation.source) {
+            TRY(analyse_pattern(&analysis, operation.source));
+        }
         TRY(ARENA_PUSH(parser->parser.arena, update->operations, update->count, operation));
-        TRY(lexer->token.kind == TOKEN_END ? HENCE_OK : lexer_expect(lexer, ";"));
+        if (lexer->token.kind != TOKEN_END) {
+            TRY(lexer_expect(lexer, ";"));
+        }
     }
 }

@@ -113,7 +113,9 @@ hence_status update_load(const struct host *host, const struct operation *operat
     HENCE_INIT(hence_input, input);
     input.graph = operation->graph.data;
     /* After this, all that is pending comes from the document. */
-    TRY(operation->silent ? txn_settle(own) : HENCE_OK);
+    if (operation->silent) {
+        TRY(txn_settle(own));
+    }
     const double start = clock_seconds();
     const hence_status status =
         is_file ? load_file(host, iri, &input) : load_url(host, iri, &input);

@@ -36,7 +36,9 @@ static hence_status instantiate(struct execution *execution, const struct quad_t
         for (unsigned column = 0; column < atom->arity; column++) {
             usable &= quad[column] != ID_NONE;
         }
-        TRY(checks_rdf && usable ? template_ground(execution, atom, quad, &usable) : HENCE_OK);
+        if (checks_rdf && usable) {
+            TRY(template_ground(execution, atom, quad, &usable));
+        }
         rows->count -= !usable;
     }
     return HENCE_OK;
@@ -123,7 +125,9 @@ static hence_status check_inserted(struct modification *change, struct txn *txn)
 {
     const term_id *ids = change->inserted.region.data;
     for (size_t i = 0; i < change->inserted.count * QUAD_WIDTH; i++) {
-        TRY((i + 1) % CHECK_INTERVAL ? HENCE_OK : control_check(&txn->control));
+        if ((i + 1) % CHECK_INTERVAL == 0) {
+            TRY(control_check(&txn->control));
+        }
         TRY(check_iri(change, &txn->reader, ids[i]));
     }
     return HENCE_OK;
@@ -133,7 +137,9 @@ static hence_status apply(struct txn *txn, const struct row_list *quads, bool re
 {
     for (size_t i = 0; i < quads->count; i++) {
         const term_id *quad = row_list_at(quads, i);
-        TRY((i + 1) % CHECK_INTERVAL ? HENCE_OK : control_check(&txn->control));
+        if ((i + 1) % CHECK_INTERVAL == 0) {
+            TRY(control_check(&txn->control));
+        }
         TRY(txn_change_fact(txn, removal, quad[COLUMN_G] ? TABLE_QUADS : TABLE_TRIPLES, quad));
     }
     return HENCE_OK;
@@ -153,12 +159,20 @@ static hence_status modify(const struct host *host, const struct operation *oper
         TRY(host->hooks->reason(host->handle));
     }
     hence_status status = execution_start(&change.execution, txn, operation->variables);
-    status = status == HENCE_OK ? status_allow(find_changes(&change), STATUS_DECLINED) : status;
+    if (status == HENCE_OK) {
+        status = status_allow(find_changes(&change), STATUS_DECLINED);
+    }
     execution_free(&change.execution);
-    status = status == HENCE_OK ? check_inserted(&change, txn) : status;
-    status = status == HENCE_OK ? apply(txn, &change.deleted, true) : status;
+    if (status == HENCE_OK) {
+        status = check_inserted(&change, txn);
+    }
+    if (status == HENCE_OK) {
+        status = apply(txn, &change.deleted, true);
+    }
     row_list_free(&change.deleted);
-    status = status == HENCE_OK ? apply(txn, &change.inserted, false) : status;
+    if (status == HENCE_OK) {
+        status = apply(txn, &change.inserted, false);
+    }
     row_list_free(&change.inserted);
     return status;
 }
