@@ -58,6 +58,9 @@ enum {
     TERMS_READ_A_LOOKUP = 24,
     /* Setting up to read all terms costs about as much as this many look-ups. */
     LOOKUPS_BEFORE_PRELOAD = 256,
+    /* Fresh memory for a cached block of terms costs more than decoding it again. So a reader
+     * caches only a few blocks until it has missed this many times. */
+    MISSES_BEFORE_CACHING = 512,
 
     /* Sorting. Fewer rows do not repay measuring their ranges and packing each into a word. */
     FEWEST_PACKED_ROWS = 24,
@@ -90,7 +93,10 @@ enum {
      * its own. It holds one row for so many stored ones, within these bounds. */
     STORED_A_BACKLOG_ROW = 128,
     SMALLEST_BACKLOG = 16,
-    LARGEST_BACKLOG = 1 << 16,
+    LARGEST_BACKLOG = 1 << 15,
+    /* A full backlog gives up at least this fraction of its rows, so that most small commits write
+     * no page of the segment itself. */
+    BACKLOG_MOVED_SHARE = 256,
     /* Its blocks are small, since every probe of the segment decodes one. */
     BACKLOG_BLOCK_SIZE = 200,
     /* Wider rows are too few to a page for a backlog to gather them. */

@@ -6,11 +6,14 @@
  * they lack its present mark. So a change that undoes a waiting one leaves no row.
  * Both rows of a fact that changes its kind move into the blocks together, since applying the
  * removal after the addition would lose the fact. The stored count is the number of rows, and a
- * backlog without rows has no count. */
+ * backlog without rows has no count.
+ *
+ * Rows leave a full backlog in a sweep that goes round and round its order. The sweep always
+ * reaches the rows that have gathered for longest, which lie twice as densely as the average, so
+ * they touch half as many pages of the segment. */
 #include "storage/index/backlog.h"
 
 #include "storage/base/costs.h"
-#include "storage/base/hash.h"
 #include "storage/index/patch.h"
 
 enum {
@@ -26,32 +29,54 @@ static struct text count_key(segment_id segment, uint8_t space[static COUNT_KEY_
     return (struct text){(const char *)space, COUNT_KEY_SIZE};
 }
 
-hence_status backlog_count(const struct kv *kv, struct block_list blocks, uint64_t *count)
+struct backlog_state {
+    uint64_t count;
+    term_id sweep[WIDEST_WITH_BACKLOG]; /* The row from which the next ones are to be moved. */
+};
+
+static hence_status get_state(const struct kv *kv, struct block_list blocks,
+                              struct backlog_state *state)
 {
     uint8_t space[COUNT_KEY_SIZE];
     struct decoder decoder = {0};
-    *count = 0;
+    *state = (struct backlog_state){0};
     const hence_status status =
         kv_get_sealed(kv, DB_BACKLOGS, count_key(blocks.segment, space), &decoder.rest);
     if (status != HENCE_OK) {
         return status_allow(status, STATUS_ABSENT);
     }
-    *count = decoder_varint(&decoder);
+    state->count = decoder_varint(&decoder);
+    for (unsigned i = 0; i < WIDEST_WITH_BACKLOG && decoder.rest.size; i++) {
+        state->sweep[i] = decoder_varint(&decoder);
+    }
     return decoder.failed || blocks.arity >= MAX_ARITY
                ? FAIL(HENCE_CORRUPT, "the count of a backlog is damaged")
                : HENCE_OK;
 }
 
-static hence_status put_count(struct kv *kv, segment_id segment, uint64_t count)
+hence_status backlog_count(const struct kv *kv, struct block_list blocks, uint64_t *count)
+{
+    struct backlog_state state;
+    const hence_status status = get_state(kv, blocks, &state);
+    *count = state.count;
+    return status;
+}
+
+static hence_status put_state(struct kv *kv, struct block_list blocks,
+                              const struct backlog_state *state)
 {
     uint8_t space[COUNT_KEY_SIZE];
-    if (count == 0) {
-        return kv_delete(kv, DB_BACKLOGS, count_key(segment, space));
+    const struct text key = count_key(blocks.segment, space);
+    if (state->count == 0) {
+        return kv_delete(kv, DB_BACKLOGS, key);
     }
     struct buffer value = {0};
     kv_start_sealed(&value);
-    buffer_varint(&value, count);
-    const hence_status status = kv_put_sealed(kv, DB_BACKLOGS, count_key(segment, space), &value);
+    buffer_varint(&value, state->count);
+    for (unsigned i = 0; i < blocks.arity; i++) {
+        buffer_varint(&value, state->sweep[i]);
+    }
+    const hence_status status = kv_put_sealed(kv, DB_BACKLOGS, key, &value);
     buffer_free(&value);
     return status;
 }
@@ -145,26 +170,41 @@ static hence_status enter_fact(struct entering *entering, const term_id *fact, e
     return add_edit(&entering->edits, fact, arity, after | BACKLOG_REPLACES, added);
 }
 
-static hence_status list_edits(struct entering *entering, struct change_list changes)
+/* Takes the changes that fall into one block of the backlog, so that it is decoded only once. */
+static hence_status list_edits(struct entering *entering, struct change_list *changes)
 {
+    const struct block_cursor *cursor = &entering->backlog;
     const unsigned arity = entering->blocks.list.arity;
-    const term_id *end = changes.rows + changes.count * (arity + 1);
-    for (const term_id *change = changes.rows; change < end;) {
-        const term_id *fact = change;
+    do {
+        const term_id *fact = changes->rows;
         term_id marks[2] = {MARK_REMOVED, MARK_REMOVED}; /* Added and removed. */
-        for (; change < end && row_compare(change, fact, arity) == 0; change += arity + 1) {
-            marks[change_is_removal(change[arity])] = change_mark(change[arity]);
+        for (; changes->count && row_compare(changes->rows, fact, arity) == 0; changes->count--) {
+            marks[change_is_removal(changes->rows[arity])] = change_mark(changes->rows[arity]);
+            changes->rows += arity + 1;
         }
         TRY(enter_fact(entering, fact, mark_kind(marks[1]), marks[0]));
-    }
+    } while (changes->count &&
+             (cursor->count == 0 ||
+              row_compare(changes->rows, block_cursor_row(cursor, cursor->count - 1), arity) <= 0));
     return HENCE_OK;
 }
 
-static hence_status apply_edits(struct store_view view, struct block_list blocks, id_list edits,
-                                uint64_t *count)
+static struct change_list changes_in(id_list ids, unsigned arity)
 {
-    return patch_blocks(view, backlog_blocks(blocks),
-                        (struct change_list){edits.items, edits.count / (blocks.arity + 2)}, count);
+    return (struct change_list){ids.items, ids.count / (arity + 1)};
+}
+
+static hence_status enter_by_blocks(struct store_view view, struct entering *entering,
+                                    struct change_list changes, uint64_t *count)
+{
+    struct block_cursor *cursor = &entering->backlog;
+    while (changes.count) {
+        entering->edits.count = 0;
+        TRY(list_edits(entering, &changes));
+        TRY(patch_blocks_at(view, cursor, changes_in(entering->edits, cursor->list.arity), count));
+        block_cursor_forget(&entering->blocks);
+    }
+    return HENCE_OK;
 }
 
 static hence_status enter(struct store_view view, struct block_list blocks,
@@ -176,13 +216,10 @@ static hence_status enter(struct store_view view, struct block_list blocks,
         status = block_cursor_open(&entering.blocks, view.kv, blocks);
     }
     if (status == HENCE_OK) {
-        status = list_edits(&entering, changes);
+        status = enter_by_blocks(view, &entering, changes, count);
     }
     block_cursor_close(&entering.backlog);
     block_cursor_close(&entering.blocks);
-    if (status == HENCE_OK) {
-        status = apply_edits(view, blocks, entering.edits, count);
-    }
     free(entering.edits.items);
     return status;
 }
@@ -217,23 +254,27 @@ static hence_status read_moved(struct block_cursor *cursor, const term_id *start
     return status_finished(status);
 }
 
-/* Applies rows to the blocks, and takes them out of the backlog unless `count` is null. */
-static hence_status move_rows(struct store_view view, struct block_list blocks,
-                              const term_id *start, uint64_t wanted, uint64_t *count)
+/* Applies rows to the blocks. With a `state`, they are those that the sweep reaches next, and they
+ * leave the backlog. */
+static hence_status move_rows(struct store_view view, struct block_list blocks, uint64_t wanted,
+                              struct backlog_state *state)
 {
+    const unsigned arity = blocks.arity;
     struct block_cursor cursor;
     struct moved_rows moved = {0};
     TRY(block_cursor_open(&cursor, view.kv, backlog_blocks(blocks)));
-    hence_status status = read_moved(&cursor, start, wanted, &moved);
+    hence_status status = read_moved(&cursor, state ? state->sweep : NULL, wanted, &moved);
+    for (unsigned i = 0; state && i < arity; i++) {
+        state->sweep[i] = cursor.count ? block_cursor_row(&cursor, cursor.position)[i] : 0;
+    }
     /* The rows were copied, because the writes below would spoil the cursor. */
     block_cursor_close(&cursor);
-    const struct change_list changes = {moved.changes.items,
-                                        moved.changes.count / (blocks.arity + 1)};
     if (status == HENCE_OK) {
-        status = patch_blocks(view, blocks, changes, NULL);
+        status = patch_blocks(view, blocks, changes_in(moved.changes, arity), NULL);
     }
-    if (status == HENCE_OK && count) {
-        status = apply_edits(view, blocks, moved.edits, count);
+    if (status == HENCE_OK && state) {
+        status = patch_blocks(view, backlog_blocks(blocks), changes_in(moved.edits, arity + 1),
+                              &state->count);
     }
     free(moved.changes.items);
     free(moved.edits.items);
@@ -243,21 +284,16 @@ static hence_status move_rows(struct store_view view, struct block_list blocks,
 hence_status backlog_add(struct store_view view, struct block_list blocks,
                          struct change_list changes, uint64_t capacity)
 {
-    uint64_t count = 0;
+    struct backlog_state state;
     ASSERT(changes.count > 0 && changes.count <= capacity);
-    TRY(backlog_count(view.kv, blocks, &count));
-    TRY(enter(view, blocks, changes, &count));
-    if (count > capacity) {
-        /* Starting at a random change favours the places where changes gather. */
-        const size_t chosen = (hash_mix(view.header->version, count) >> 32) % changes.count;
-        TRY(move_rows(view, blocks, changes.rows + chosen * (blocks.arity + 1), count - capacity,
-                      &count));
+    TRY(get_state(view.kv, blocks, &state));
+    TRY(enter(view, blocks, changes, &state.count));
+    /* A second time if the sweep has reached the end, and goes on from the start. */
+    for (unsigned pass = 0; pass < 2 && state.count > capacity; pass++) {
+        TRY(move_rows(view, blocks, MAX(state.count - capacity, capacity / BACKLOG_MOVED_SHARE),
+                      &state));
     }
-    if (count > capacity) {
-        /* Too few rows followed that change, so go on from the start. */
-        TRY(move_rows(view, blocks, NULL, count - capacity, &count));
-    }
-    return put_count(view.kv, blocks.segment, count);
+    return put_state(view.kv, blocks, &state);
 }
 
 hence_status backlog_drain(struct store_view view, struct block_list blocks)
@@ -267,12 +303,12 @@ hence_status backlog_drain(struct store_view view, struct block_list blocks)
     if (count == 0) {
         return HENCE_OK;
     }
-    TRY(move_rows(view, blocks, NULL, count, NULL));
+    TRY(move_rows(view, blocks, count, NULL));
     return backlog_drop(view.kv, blocks);
 }
 
 hence_status backlog_drop(struct kv *kv, struct block_list blocks)
 {
     TRY(block_list_clear(kv, backlog_blocks(blocks)));
-    return put_count(kv, blocks.segment, 0);
+    return put_state(kv, blocks, &(struct backlog_state){0});
 }

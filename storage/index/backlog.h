@@ -1,6 +1,6 @@
 /* A segment's backlog: small changes that its blocks do not have yet. Changes that are scattered
- * over a large segment lie close together here, so a commit writes few pages. Once it is full, each
- * commit moves as many neighbouring rows into the blocks as it adds. */
+ * over a large segment lie close together here, so a commit writes few pages. Once it is full,
+ * commits move as many neighbouring rows into the blocks as they add. */
 #ifndef HENCE_INDEX_BACKLOG_H
 #define HENCE_INDEX_BACKLOG_H
 #include "storage/index/block_cursor.h"

@@ -1,5 +1,6 @@
 #include "storage/index/dictionary_store.h"
 
+#include "storage/base/costs.h"
 #include "storage/index/reader.h"
 #include "storage/index/segment.h"
 #include "storage/index/term_block.h"
@@ -9,6 +10,7 @@
 
 enum {
     CACHED_BLOCKS = 1024,
+    FIRST_CACHED_BLOCKS = 16,
     ID_KEY_SIZE = 9
 };
 enum {
@@ -26,6 +28,7 @@ struct term_cache {
     struct kv_cursor blocks;
     struct cursor hashes;
     size_t size; /* Of the cached texts. */
+    size_t misses;
     struct cached_block *cached[CACHED_BLOCKS];
 };
 
@@ -115,7 +118,10 @@ hence_status dictionary_read_stored(struct reader *reader, term_id id, struct te
         TRY(ALLOCATE(reader->term_cache, 1));
     }
     struct term_cache *cache = reader->term_cache;
-    struct cached_block **cached = &cache->cached[id / TERM_BLOCK_TERMS % CACHED_BLOCKS];
+    const size_t places =
+        cache->misses < MISSES_BEFORE_CACHING ? FIRST_CACHED_BLOCKS : CACHED_BLOCKS;
+    struct cached_block **cached = &cache->cached[id / TERM_BLOCK_TERMS & (places - 1)];
+    cache->misses += !holds(*cached, id);
     if (!holds(*cached, id) && is_overfull(cache, reader->dictionary->control)) {
         drop_blocks(cache);
     }

@@ -16,7 +16,7 @@ enum {
 struct patcher {
     struct store_view view;
     struct merger merger;
-    struct block_cursor cursor;
+    struct block_cursor *cursor;
     /* The key of the block being rewritten, if it is still there. Mostly it is just overwritten. */
     struct text old_key;
     uint8_t old_key_space[SEGMENT_KEY_MAX_SIZE];
@@ -29,13 +29,13 @@ static hence_status delete_old_block(struct patcher *patcher)
     if (!key.size) {
         return HENCE_OK;
     }
-    return kv_delete(patcher->view.kv, patcher->cursor.list.database, key);
+    return kv_delete(patcher->view.kv, patcher->cursor->list.database, key);
 }
 
 static hence_status put_block(void *context, const term_id *rows, size_t count, size_t *packed)
 {
     struct patcher *patcher = context;
-    const struct block_list list = patcher->cursor.list;
+    const struct block_list list = patcher->cursor->list;
     const size_t target =
         list.database == DB_BACKLOGS ? BACKLOG_BLOCK_SIZE : block_target_size(list.arity);
     struct packed_block block;
@@ -54,7 +54,7 @@ static hence_status put_block(void *context, const term_id *rows, size_t count, 
 
 static hence_status merge_block(struct patcher *patcher)
 {
-    const struct block_cursor *cursor = &patcher->cursor;
+    const struct block_cursor *cursor = patcher->cursor;
     if (cursor->count == 0) {
         return HENCE_OK;
     }
@@ -67,7 +67,7 @@ static hence_status merge_block(struct patcher *patcher)
 /* Joins what is left of a block to the one after it. */
 static hence_status merge_following(struct patcher *patcher)
 {
-    struct block_cursor *cursor = &patcher->cursor;
+    struct block_cursor *cursor = patcher->cursor;
     const term_id *last = block_cursor_row(cursor, cursor->count - 1);
     block_cursor_forget(cursor);
     TRY(status_finished(block_cursor_seek_past(cursor, last, cursor->list.arity)));
@@ -76,9 +76,8 @@ static hence_status merge_following(struct patcher *patcher)
 
 static hence_status patch_block(struct patcher *patcher)
 {
-    struct block_cursor *cursor = &patcher->cursor;
+    struct block_cursor *cursor = patcher->cursor;
     struct merger *merger = &patcher->merger;
-    block_cursor_forget(cursor);
     const hence_status status = block_cursor_seek(cursor, merger->changes.rows, merger->arity);
     const bool is_last = status == HENCE_END;
     if (is_last) {
@@ -94,26 +93,38 @@ static hence_status patch_block(struct patcher *patcher)
     }
     TRY(merger_finish(merger));
     ASSERT(merger->merged.count == 0);
+    block_cursor_forget(cursor);
     /* Last, since a new block mostly has the same key and has simply overwritten it. */
     return delete_old_block(patcher);
+}
+
+hence_status patch_blocks_at(struct store_view view, struct block_cursor *cursor,
+                             struct change_list changes, uint64_t *count)
+{
+    struct patcher patcher = {.view = view,
+                              .merger = {.arity = cursor->list.arity,
+                                         .changes = changes,
+                                         .pack = put_block,
+                                         .context = &patcher},
+                              .cursor = cursor};
+    hence_status status = HENCE_OK;
+    while (patcher.merger.changes.count && status == HENCE_OK) {
+        status = patch_block(&patcher);
+    }
+    free(patcher.merger.merged.items);
+    if (count) {
+        *count += (uint64_t)patcher.merger.growth;
+    }
+    return status;
 }
 
 hence_status patch_blocks(struct store_view view, struct block_list list,
                           struct change_list changes, uint64_t *count)
 {
-    struct patcher patcher = {
-        .view = view,
-        .merger = {
-            .arity = list.arity, .changes = changes, .pack = put_block, .context = &patcher}};
-    hence_status status = block_cursor_open(&patcher.cursor, view.kv, list);
-    while (patcher.merger.changes.count && status == HENCE_OK) {
-        status = patch_block(&patcher);
-    }
-    block_cursor_close(&patcher.cursor);
-    free(patcher.merger.merged.items);
-    if (count) {
-        *count += (uint64_t)patcher.merger.growth;
-    }
+    struct block_cursor cursor;
+    TRY(block_cursor_open(&cursor, view.kv, list));
+    const hence_status status = patch_blocks_at(view, &cursor, changes, count);
+    block_cursor_close(&cursor);
     return status;
 }
 

@@ -8,6 +8,9 @@
  * equal to the list's number of rows. */
 MUST_USE hence_status patch_blocks(struct store_view view, struct block_list list,
                                    struct change_list changes, uint64_t *count);
+/* The same through a cursor on the list, whose block need not be decoded again. */
+MUST_USE hence_status patch_blocks_at(struct store_view view, struct block_cursor *cursor,
+                                      struct change_list changes, uint64_t *count);
 
 /* About how many pages that would write, and how many a list of `stored` rows has. */
 MUST_USE hence_status patch_estimate(struct store_view view, struct block_list list,

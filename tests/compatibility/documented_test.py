@@ -1,5 +1,6 @@
 """Reads the first release's backups and logs by docs/internals/formats.md alone, sharing no code
-with the product, and compares what it finds with what that release showed."""
+with the product, and compares what it finds with what that release showed. Reads a full copy of the
+present format in the same way."""
 import ctypes
 import json
 import re
@@ -8,7 +9,7 @@ import unittest
 from itertools import accumulate
 from pathlib import Path
 
-from support import ROOT
+from support import PREFIX, ROOT, CommandTest
 
 XSD = "http://www.w3.org/2001/XMLSchema#"
 ESCAPES = {"\n": "\\n", '"': '\\"', "\\": "\\\\", "\0": "\\u0000"}
@@ -92,9 +93,55 @@ def term_block(value):
     return terms
 
 
+def sequence(trailer, count):
+    values, width = [], trailer.number(1)
+    if width == 255:
+        while len(values) < count:
+            length = trailer.number(1)
+            values += [(values[-1] if values else 0) + unzigzag(trailer.varint())] * length
+        return values
+    base = trailer.varint()
+    packed = int.from_bytes(trailer.take((count * width + 7) // 8), "little")
+    values = [base + (packed >> i * width & (1 << width) - 1) for i in range(count)]
+    for _ in range(trailer.number(1)):
+        place = trailer.number(1)
+        values[place] = base + unzigzag(trailer.varint())
+    return values
+
+
+def ranked_block(value, arity):
+    """Each row, whether it is explicit, its flag and its rank."""
+    block = Bytes(value, sealed=True)
+    count = block.number(1)
+    rows = list(coded_rows(block, count or value[-1], arity))
+    derived = sum(not explicit for _, explicit in rows)
+    flags = ranks = [0] * derived
+    if not count:
+        trailer = Bytes(block.take(int.from_bytes(value[-3:-1], "big")))
+        flags = sequence(trailer, derived)
+        ranks = sequence(trailer, derived) if trailer else ranks
+        assert not trailer and block.take(3)
+    assert not block
+    marks = zip(flags, ranks)
+    return [(row, explicit, *((0, 0) if explicit else next(marks))) for row, explicit in rows]
+
+
 def row_block(value, arity):
-    block, row, bits = Bytes(value, sealed=True), [0] * arity, (arity - 1).bit_length()
-    for _ in range(block.number(1)):
+    return [(row, explicit) for row, explicit, _, _ in ranked_block(value, arity)]
+
+
+def databases_in(copy):
+    databases = [{} for _ in range(26)]
+    for frame in Bytes(copy).frames():
+        while frame:
+            database, key = frame.varint(), frame.text()
+            databases[database][key] = frame.text()
+    return databases
+
+
+def coded_rows(block, count, arity):
+    row, bits = [0] * arity, (arity - 1).bit_length()
+    for _ in range(count):
         first = block.number(1)
         column = first >> 1 & (1 << bits) - 1
         row[column] += (first & 127) >> 1 + bits
@@ -104,7 +151,6 @@ def row_block(value, arity):
             row[later] = ((code >> 1 & 7) << 60 | code >> 4 if code & 1
                           else row[later] + unzigzag(code >> 1))
         yield list(row), first & 1
-    assert not block
 
 
 def spell(term, terms, label_tag):
@@ -228,11 +274,7 @@ class Documented(unittest.TestCase):
 
     def test_a_full_copy_holds_its_version(self):
         *_, (version, data) = (part[1:] for part in self.parts() if "full" in part[0])
-        databases = [{} for _ in range(26)]
-        for frame in Bytes(data).frames():
-            while frame:
-                database, key = frame.varint(), frame.text()
-                databases[database][key] = frame.text()
+        databases = databases_in(data)
         meta, terms = databases[0], fixed_iris()
         self.assertEqual(meta[b"format"], b"hence 1")
         header = Bytes(meta[b"header"], sealed=True)
@@ -272,6 +314,36 @@ class Documented(unittest.TestCase):
                 self.assertEqual(Unit(value[entry.at:]).whole(), len(ids))
         kinds = [key[0] for key in entries]
         self.assertEqual((kinds.count(2), kinds.count(3)), (recorded["rules"], recorded["axioms"]))
+
+
+class PresentFormat(CommandTest):
+    def test_a_full_copy_has_its_ranks_and_flags(self):
+        rules = """:reaches[?x, ?y] :- :road[?x, ?y] .
+            :reaches[?x, ?z] :- :reaches[?x, ?y], :reaches[?y, ?z] .
+            :Lit[:t0] . :Lit[?y] :- :Lit[?x], :road[?x, ?y] ."""
+        roads = "".join(f":road[:t{i}, :t{i + 1}] ." for i in range(100))
+        self.hence("load", "kb", self.write("roads.dlog", PREFIX + rules + roads))
+        self.hence("backup", "kb", "saved")
+        self.assertTrue((self.directory / "saved/manifest").read_text().startswith("hence backup 2"))
+        databases = databases_in((self.directory / "saved/000001.full").read_bytes())
+        self.assertEqual(databases[0][b"format"], b"hence 2")
+        header = Bytes(databases[0][b"header"], sealed=True)
+        header.take(16)
+        *_, last_rank = (header.varint() for _ in range(17))
+        self.assertFalse(header)
+        table = Bytes(databases[0][b"t\0\0\0\0"], sealed=True)
+        _, arity, indexes, total, _ = table.text(), *(table.varint() for _ in range(4))
+        self.assertEqual(total, 100 + 101 + 5050)
+        facts, highest = [], []
+        for _ in range(indexes):
+            blocks, order = databases[6 + table.varint()], table.take(arity)
+            rows = [row for value in blocks.values() for row in ranked_block(value, arity)]
+            facts.append(sorted(([row[order.index(column)] for column in range(arity)], mark, flag)
+                                for row, mark, flag, _ in rows))
+            highest.append(max(rank for *_, rank in rows))
+        self.assertEqual((facts, len(facts[0])), ([facts[0]] * indexes, total))
+        self.assertLessEqual(highest[0], last_rank)
+        self.assertEqual(highest[1:], [0, 0])
 
 
 if __name__ == "__main__":
