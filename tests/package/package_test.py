@@ -62,7 +62,8 @@ class Package(ClientTest):
 
     def test_it_depends_on_what_is_linked_and_what_is_loaded_later(self):
         named = set(re.findall(r"[\w.+-]+", run("dpkg-deb", "--field", self.deb, "Depends")))
-        sonames = set(re.findall(rb"\0(lib[\w-]+\.so(?:\.\d+)+)(?=\0)",
+        # The linker may put a string straight after other data, with no NUL before it.
+        sonames = set(re.findall(rb"(lib[\w-]+\.so(?:\.\d+)+)\0",
                                  (self.prefix / "bin/hence").read_bytes()))
         self.assertLessEqual({b"liblmdb.so.0", b"libmicrohttpd.so.12"}, sonames)
         for soname in sonames:

@@ -27,9 +27,8 @@ static void add_name(void *names, const hence_format *format)
     add_word(names, format->name);
 }
 
-static void add_spellings(void *names, const hence_format *format)
+static void add_other_extensions(void *names, const hence_format *format)
 {
-    add_word(names, format->name);
     for (const char *const *extension = format->extensions; *extension; extension++) {
         if (strcmp(*extension, format->name) != 0) {
             add_word(names, *extension);
@@ -50,7 +49,8 @@ void format_names_add(struct format_names *names, const char *set)
 struct format_names input_format_spellings(void)
 {
     struct format_names names = {0};
-    hence_formats(HENCE_FORMAT_READ, add_spellings, &names);
+    hence_formats(HENCE_FORMAT_READ, add_name, &names);
+    hence_formats(HENCE_FORMAT_READ, add_other_extensions, &names);
     return names;
 }
 
