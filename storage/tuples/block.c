@@ -63,9 +63,10 @@ static inline term_id decode_follower(uint64_t code, term_id above)
     return code & 1 ? whole_follower(code) : above + (uint64_t)unzigzag(code >> 1);
 }
 
-static uint8_t *add_trailer(const term_id *rows, size_t count, unsigned arity, uint8_t *start)
+static uint8_t *add_trailer(const term_id *rows, size_t count, unsigned arity, bool ranked,
+                            uint8_t *start)
 {
-    uint8_t *end = trailer_encode(rows, count, arity, start);
+    uint8_t *end = trailer_encode(rows, count, arity, ranked, start);
     big_endian_put(end, (uint64_t)(end - start), TRAILER_SIZE_SIZE);
     end[TRAILER_SIZE_SIZE] = (uint8_t)count;
     return end + FOOTER_SIZE;
@@ -107,7 +108,7 @@ ALWAYS_INLINE size_t encode_rows(const term_id *rows, size_t count, unsigned ari
     out[CHECKSUM_SIZE] = (uint8_t)taken;
     if (marks > MARK_KIND_MASK) {
         out[CHECKSUM_SIZE] = 0;
-        at = add_trailer(first, taken, arity, at);
+        at = add_trailer(first, taken, arity, mark_rank(marks) != 0, at);
     }
     *size = (size_t)(at - out);
     checksum_seal(out, *size);

@@ -25,55 +25,69 @@ static size_t varint_size(unsigned bits)
     return bits ? (bits + 6) / 7 : 1;
 }
 
-/* The width that gives the fewest bytes for this base. */
-static struct frame fit_frame(const uint64_t *values, size_t count, uint64_t base)
+/* What one pass tells of a sequence. */
+struct survey {
+    uint64_t least;
+    uint64_t most;
+    size_t runs;
+};
+
+ALWAYS_INLINE struct survey survey_values(const uint64_t *values, size_t count)
 {
-    uint16_t by_width[65] = {0};
-    size_t exceptions = 0; /* Their bytes. */
-    uint64_t all = 0;
-    for (size_t i = 0; i < count; i++) {
-        if (values[i] < base) {
-            exceptions += 1 + varint_size(bit_width(base - values[i]) + 1);
-        } else {
-            by_width[bit_width(values[i] - base)]++;
-            all |= values[i] - base;
-        }
+    /* Signed, since vector instructions compare those. */
+    int64_t least = (int64_t)values[0];
+    int64_t most = least;
+    size_t runs = 1;
+    for (size_t i = 1; i < count; i++) {
+        least = MIN(least, (int64_t)values[i]);
+        most = MAX(most, (int64_t)values[i]);
+        runs += values[i] != values[i - 1];
     }
+    return (struct survey){(uint64_t)least, (uint64_t)most, runs};
+}
+
+/* The width that gives the fewest bytes for this base. */
+ALWAYS_INLINE struct frame fit_frame(const uint64_t *values, size_t count, struct survey survey,
+                                     uint64_t base)
+{
+    const size_t exception_size = 1 + varint_size(bit_width(survey.most - survey.least) + 1);
     struct frame best = {base, 0, SIZE_MAX};
-    for (unsigned width = bit_width(all) + 1; width-- > 0;) {
-        const size_t size = 2 + varint_size(bit_width(base)) + (count * width + 7) / 8 + exceptions;
-        if (width <= WIDEST_OFFSET && size < best.size) {
-            best = (struct frame){base, width, size};
+    for (unsigned width = MIN(bit_width(survey.most - base), WIDEST_OFFSET) + 1; width-- > 0;) {
+        size_t exceptions = 0;
+        for (size_t i = 0; i < count; i++) {
+            exceptions += (values[i] - base) >> width != 0;
         }
-        exceptions += by_width[width] * (1 + varint_size(width + 1));
+        const size_t size = 2 + varint_size(bit_width(base)) + (count * width + 7) / 8 +
+                            exceptions * exception_size;
+        if (size < best.size) {
+            best = (struct frame){base, width, size};
+        } else if (exceptions * exception_size >= best.size) {
+            break;
+        }
     }
     return best;
 }
 
-static struct frame choose_frame(const uint64_t *values, size_t count)
+ALWAYS_INLINE struct frame choose_frame(const uint64_t *values, size_t count, struct survey survey)
 {
     const uint64_t a = values[count / 4];
     const uint64_t b = values[count / 2];
     const uint64_t typical = MAX(MIN(a, b), MIN(MAX(a, b), values[count * 3 / 4]));
-    uint64_t least = typical;
-    uint64_t most = typical;
-    uint64_t least_near = typical;
-    for (size_t i = 0; i < count; i++) {
-        least = MIN(least, values[i]);
-        most = MAX(most, values[i]);
-        least_near = MIN(least_near, values[i] + USUAL_SPREAD > typical ? values[i] : typical);
-    }
-    const struct frame from_least = fit_frame(values, count, least);
-    /* Flags that are nearly all set are best given by the places of the others. */
-    const uint64_t base = most - least == 1 ? typical : least_near;
-    if (base == least) {
+    const struct frame from_least = fit_frame(values, count, survey, survey.least);
+    if (survey.least + USUAL_SPREAD > typical) {
         return from_least;
     }
-    const struct frame from_base = fit_frame(values, count, base);
+    uint64_t base = typical;
+    for (size_t i = 0; i < count; i++) {
+        base = MIN(base, values[i] + USUAL_SPREAD > typical ? values[i] : typical);
+    }
+    const struct frame from_base = fit_frame(values, count, survey, base);
     return from_base.size < from_least.size ? from_base : from_least;
 }
 
-static uint8_t *put_packed(const uint64_t *values, size_t count, struct frame frame, uint8_t *out)
+/* May write up to a word past the end that it returns. */
+ALWAYS_INLINE uint8_t *put_packed(const uint64_t *values, size_t count, struct frame frame,
+                                  uint8_t *out)
 {
     uint8_t places[BLOCK_MAX_ROWS];
     size_t exceptions = 0;
@@ -82,19 +96,20 @@ static uint8_t *put_packed(const uint64_t *values, size_t count, struct frame fr
     uint64_t held = 0;
     unsigned held_bits = 0;
     for (size_t i = 0; i < count; i++) {
-        const uint64_t offset = values[i] - frame.base;
+        uint64_t offset = values[i] - frame.base;
         if (offset >> frame.width) {
             places[exceptions++] = (uint8_t)i;
-        } else {
-            held |= offset << held_bits;
+            offset = 0;
         }
-        for (held_bits += frame.width; held_bits >= 8; held_bits -= 8, held >>= 8) {
-            *out++ = (uint8_t)held;
-        }
+        held |= offset << held_bits;
+        held_bits += frame.width;
+        const uint64_t word = htole64(held);
+        memcpy(out, &word, sizeof word);
+        out += held_bits / 8;
+        held >>= held_bits & ~7U;
+        held_bits %= 8;
     }
-    if (held_bits) {
-        *out++ = (uint8_t)held;
-    }
+    out += held_bits > 0;
     *out++ = (uint8_t)exceptions;
     for (size_t i = 0; i < exceptions; i++) {
         *out++ = places[i];
@@ -117,18 +132,15 @@ static uint8_t *put_runs(const uint64_t *values, size_t count, uint8_t *out)
     return out;
 }
 
-static uint8_t *put_sequence(const uint64_t *values, size_t count, uint8_t *out)
+VECTORISED static uint8_t *put_sequence(const uint64_t *values, size_t count, uint8_t *out)
 {
-    size_t runs = 1;
-    for (size_t i = 1; i < count; i++) {
-        runs += values[i] != values[i - 1];
-    }
-    if (runs <= 2) {
+    const struct survey survey = survey_values(values, count);
+    if (survey.runs <= 2) {
         return put_runs(values, count, out);
     }
-    const struct frame frame = choose_frame(values, count);
+    const struct frame frame = choose_frame(values, count, survey);
     /* A run takes at least two bytes. */
-    if (2 * runs < frame.size) {
+    if (2 * survey.runs < frame.size) {
         uint8_t trial[1 + BLOCK_MAX_ROWS * (1 + VARINT_MAX_SIZE)];
         const size_t size = (size_t)(put_runs(values, count, trial) - trial);
         if (size <= frame.size) {
@@ -139,23 +151,52 @@ static uint8_t *put_sequence(const uint64_t *values, size_t count, uint8_t *out)
     return put_packed(values, count, frame, out);
 }
 
-uint8_t *trailer_encode(const term_id *rows, size_t count, unsigned arity, uint8_t *out)
+/* Mostly a few scattered flags differ from the rest, and a frame of width 0 lists their places. */
+VECTORISED static uint8_t *put_flags(const uint8_t *flags, size_t count, uint8_t *out)
 {
-    uint64_t flags[BLOCK_MAX_ROWS];
-    uint64_t ranks[BLOCK_MAX_ROWS];
-    uint64_t any_rank = 0;
-    size_t derived = 0;
-    flags[0] = ranks[0] = 0; /* The compiler cannot tell that there is a row. */
+    uint8_t set = 0;
     for (size_t i = 0; i < count; i++) {
-        const term_id mark = rows[i * (arity + 1) + arity];
-        flags[derived] = mark_is_composed(mark);
-        ranks[derived] = mark_rank(mark);
-        any_rank |= mark_rank(mark);
-        derived += mark != MARK_EXPLICIT;
+        set += flags[i];
     }
-    ASSERT(derived > 0 && any_rank >> MARK_RANK_BITS == 0);
-    out = put_sequence(flags, derived, out);
-    return any_rank ? put_sequence(ranks, derived, out) : out;
+    const bool usual = set > count / 2;
+    const size_t exceptions = usual ? count - set : set;
+    if (2 * exceptions > count / 8) {
+        uint64_t values[BLOCK_MAX_ROWS] = {0};
+        for (size_t i = 0; i < count; i++) {
+            values[i] = flags[i];
+        }
+        return put_sequence(values, count, out);
+    }
+    *out++ = 0;
+    *out++ = usual;
+    *out++ = (uint8_t)exceptions;
+    const uint8_t *end = flags + count;
+    for (const uint8_t *at = flags; (at = memchr(at, !usual, (size_t)(end - at))); at++) {
+        *out++ = (uint8_t)(at - flags);
+        *out++ = (uint8_t)zigzag(usual ? -1 : 1);
+    }
+    return out;
+}
+
+uint8_t *trailer_encode(const term_id *rows, size_t count, unsigned arity, bool ranked,
+                        uint8_t *out)
+{
+    uint8_t flags[BLOCK_MAX_ROWS] = {0};
+    uint64_t ranks[BLOCK_MAX_ROWS];
+    size_t derived = 0;
+    ranks[0] = 0; /* The compiler cannot tell that there is a row. */
+    for (const term_id *mark = rows + arity; count > 0; count--, mark += arity + 1) {
+        ASSERT(mark_rank(*mark) >> (ranked ? MARK_RANK_BITS : 0) == 0);
+        const term_id own = *mark;
+        flags[derived] = mark_is_composed(own);
+        if (ranked) {
+            ranks[derived] = mark_rank(own);
+        }
+        derived += own & MARK_DERIVED;
+    }
+    ASSERT(derived > 0);
+    out = put_flags(flags, derived, out);
+    return ranked ? put_sequence(ranks, derived, out) : out;
 }
 
 /* These return where the sequence ends, or null. */
