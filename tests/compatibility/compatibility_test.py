@@ -195,7 +195,8 @@ class FirstFormat(CommandTest):
         self.assertEqual(self.format("plain"), 2)
 
     def test_a_write_that_fails_leaves_the_format(self):
-        self.write("endless.dlog", PREFIX + ":n[:a, 0] . :n[:a, ?j] :- :n[:a, ?i], BIND(?i + 1 AS ?j) .")
+        self.write("endless.dlog",
+                   PREFIX + ":n[:a, 0] . :n[:a, ?j] :- :n[:a, ?i], BIND(?i + 1 AS ?j) .")
         self.hence("load", "plain", "endless.dlog", "--max-facts", 100, status=1)
         self.assertEqual(self.format("plain"), 1)
         self.hence("check", "plain", "--deep")

@@ -238,7 +238,7 @@ class Recovery(Scenario, CommandTest):
 
 
 class Upgrade(Scenario, CommandTest):
-    """The first write to a store of release 1.0.0. Its format changes with its facts, or neither."""
+    """The first write to a store of 1.0.0. Both its format and its facts change, or neither."""
 
     command = ("load", "kb", "../new.nt")
     archived = "plain"
