@@ -1,6 +1,7 @@
 /* hence_check(). */
 #include "reasoner/api/handles.h"
 #include "reasoner/derive/driver/reason.h"
+#include "reasoner/program/executed.h"
 #include "reasoner/program/rule_index.h"
 #include "storage/formats/terms/spell.h"
 #include "storage/transaction/check.h"
@@ -131,8 +132,8 @@ static hence_status check_rules(hence_txn *txn, struct checker *checker)
     if (!checker->options->deep) {
         return HENCE_OK;
     }
-    const struct reason_request request = {
-        .program = txn->program, .old = txn->program, .remat = true};
+    const struct program *executed = executed_program(txn->program);
+    const struct reason_request request = {.program = executed, .old = executed, .remat = true};
     TRY(reason(&txn->txn, &request, &txn->report));
     control_phase(&txn->txn.control, "comparing");
     struct difference difference = {.speller = {.reader = &txn->txn.reader},

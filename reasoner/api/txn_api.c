@@ -6,6 +6,7 @@
 #include "reasoner/api/upgrade.h"
 #include "reasoner/derive/driver/reason.h"
 #include "reasoner/derive/rounds/monitor.h"
+#include "reasoner/program/executed.h"
 #include "reasoner/program/rule_index.h"
 #include "storage/transaction/changes.h"
 
@@ -48,7 +49,8 @@ void hence_rollback(hence_txn *txn)
     }
 }
 
-/* Only a program whose rules and tables have all been committed may be shared. */
+/* Only a program whose rules and their tables have all been committed may be shared. A store of an
+ * earlier format lacks the helpers' tables, so whoever takes the program checks for those. */
 static void share_program(hence_txn *txn)
 {
     hence_store *store = txn->owner;
@@ -65,7 +67,8 @@ static void take_shared_program(hence_txn *txn)
     hence_store *store = txn->owner;
     pthread_mutex_lock(&store->lock);
     if (!txn->program && store->program &&
-        store->program->stamp == txn->txn.catalog.header.rule_stamp) {
+        store->program->stamp == txn->txn.catalog.header.rule_stamp &&
+        executed_program_fits(store->program, &txn->txn.catalog)) {
         txn->program = program_retain(store->program);
     }
     pthread_mutex_unlock(&store->lock);
@@ -145,6 +148,8 @@ static hence_status reason_and_flush(hence_txn *txn, const struct program *part,
     /* Maintenance evaluates the old rules too, which it cannot do if their functions are missing.
      */
     request.remat |= check_functions(own->store, request.old) != HENCE_OK;
+    request.program = executed_program(request.program);
+    request.old = executed_program(request.old);
     charge(&txn->report.reason_seconds, mark);
     if (!txn->replaying) {
         TRY(log_step(&txn->log, own, txn->remat));
@@ -161,6 +166,22 @@ static hence_status reason_and_flush(hence_txn *txn, const struct program *part,
     charge(&txn->report.commit_seconds, mark);
     return HENCE_OK;
 }
+
+static hence_status print_written_rule(struct speller *speller, const struct rule *rule,
+                                       struct buffer *out)
+{
+    return languages_printer()->rule(speller, rule_as_written(rule), out);
+}
+
+static hence_status print_written_literal(struct speller *speller, const struct literal *literal,
+                                          const struct text *names, struct buffer *out)
+{
+    return languages_printer()->literal(speller, literal_as_written(literal), names, out);
+}
+
+/* A monitor watches the executed program, and is to show the user's. */
+static const struct rule_printer monitor_printer = {.rule = print_written_rule,
+                                                    .literal = print_written_literal};
 
 /* One step of a transaction: settles its explicit changes, reasons, and hands all to LMDB. */
 static hence_status apply_changes(hence_txn *txn)
@@ -182,7 +203,7 @@ static hence_status apply_changes(hence_txn *txn)
     }
     struct program *part = NULL;
     struct program *changed = NULL;
-    hence_status status = monitor_start(own, &txn->report, languages_printer(), &txn->monitor);
+    hence_status status = monitor_start(own, &txn->report, &monitor_printer, &txn->monitor);
     status = status == HENCE_OK ? load_part(txn, &part) : status;
     status = status == HENCE_OK ? reason_and_flush(txn, part, &changed, &mark) : status;
     status = monitor_finish(txn->monitor, status);

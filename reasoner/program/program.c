@@ -1,6 +1,7 @@
 #include "reasoner/program/program.h"
 
 #include "reasoner/program/default_rules.h"
+#include "reasoner/program/executed.h"
 #include "reasoner/program/stratify.h"
 
 #include <inttypes.h>
@@ -140,7 +141,8 @@ static hence_status build(struct txn *txn, bool before_changes, struct program *
     free(loading.headers.items);
     TRY(status);
     TRY(default_rules_rewrite(txn, program));
-    return program_finish(program, &txn->control);
+    TRY(program_finish(program, &txn->control));
+    return executed_program_build(txn, program);
 }
 
 hence_status program_new(struct program **program)
@@ -203,6 +205,8 @@ void program_release(struct program *program)
     if (program->rewriting) {
         program->free_rewriting(program->rewriting);
     }
+    program_release(program->executed);
+    free(program->helper_tables.items);
     arena_free(&program->arena);
     free(program->units.items);
     free(program->clauses.items);

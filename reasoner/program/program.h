@@ -47,6 +47,11 @@ struct stratum {
     struct closure_list closures;
 };
 
+struct helper_table {
+    table_id id;
+    struct text name;
+};
+
 #define NO_STRATUM UINT32_MAX
 
 struct program {
@@ -69,6 +74,8 @@ struct program {
     /* Its latest form under equality, which a transaction takes out and puts back. May be null. */
     _Atomic(struct rewriting *) rewriting;
     void (*free_rewriting)(struct rewriting *rewriting);
+    struct program *executed; /* Owned; null if it is executed as it is. See executed.h. */
+    VECTOR(struct helper_table) helper_tables; /* Of an executed program. */
 };
 
 /* Builds the program of the transaction's units or, with `before_changes`, of those at its last

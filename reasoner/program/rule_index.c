@@ -10,6 +10,7 @@
  * and a collision only brings in a unit that was not needed. */
 #include "reasoner/program/rule_index.h"
 
+#include "reasoner/program/executed.h"
 #include "storage/tuples/sorted.h"
 
 #define SUMMARY_NAME TEXT("layouts")
@@ -408,7 +409,8 @@ static hence_status gather(struct search *search)
     }
     search->program->is_part = true;
     program_sort_units(search->program);
-    return program_finish(search->program, &txn->control);
+    TRY(program_finish(search->program, &txn->control));
+    return executed_program_build(txn, search->program);
 }
 
 hence_status rule_index_load_part(struct txn *txn, struct program **program)

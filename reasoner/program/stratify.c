@@ -257,8 +257,11 @@ static hence_status form_strata(struct stratifier *stratifier, uint32_t componen
         program->members[stratum->first_member + stratum->member_count++] = i;
         stratum->recursive |= clause->recursive;
         stratum->widest_head = MAX(stratum->widest_head, clause->head->arity);
-        stratum->digest.high += clause->digest.high;
-        stratum->digest.low += clause->digest.low;
+        /* A user's stratum has one digest, with or without the helpers on its cycles. */
+        if (!clause->unit->helper || !clause->recursive) {
+            stratum->digest.high += clause->digest.high;
+            stratum->digest.low += clause->digest.low;
+        }
     }
     free(numbers);
     return HENCE_OK;

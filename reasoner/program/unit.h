@@ -16,6 +16,7 @@ struct unit {
     size_t rule_count;
     bool has_stand_ins;     /* After decoding: it calls a function that was not registered. */
     struct digest *digests; /* After decoding: of each rule, the same in whichever unit it is. */
+    const struct helper *helper; /* Null but in a helper of an executed program (executed.h). */
 };
 
 /* Checks the rules and adds the unit, unless one with its text is there. Messages have no position.

@@ -126,12 +126,22 @@ static struct model_literal negation(struct generator *generator, int level, str
 static void fill_inner(struct generator *generator, int level, struct scope *scope,
                        struct model_literal *literal)
 {
+    const unsigned outer = scope->bound;
     assert_ok(ARENA_NEW(generator->arena, literal->inner, MODEL_INNER));
     do {
         literal->inner[literal->inner_count++] = body_atom(generator, level - 1, scope);
     } while (literal->inner_count < 2 && one_in(generator, 3, 0));
     const struct scope deeper = {scope->bound, scope->first + ORDINARY_VARIABLES};
-    if (one_in(generator, 5, WITH_EXPRESSIONS)) {
+    if (outer && scope->bound != outer && one_in(generator, 2, WITH_HIDDEN_STATE)) {
+        const int sides[] = {bound_variable(generator, scope->bound & ~outer),
+                             bound_variable(generator, outer)};
+        const int first = below(generator, 2);
+        literal->inner[literal->inner_count++] =
+            (struct model_literal){.kind = MODEL_COMPARE,
+                                   .left = sides[first],
+                                   .right = sides[!first],
+                                   .variant = below(generator, MODEL_COMPARISONS)};
+    } else if (one_in(generator, 5, WITH_EXPRESSIONS)) {
         literal->inner[literal->inner_count++] = test(generator, scope->bound);
     } else if (deeper.first % (2 * ORDINARY_VARIABLES) == 0 &&
                one_in(generator, 5, WITH_NEGATION)) {
@@ -167,9 +177,15 @@ static struct model_literal aggregate(struct generator *generator, int level, st
     } while (++literal.inner_count < 2 && one_in(generator, 3, 0));
     literal.variables = groups & used;
     literal.left = bound_term(generator, used);
+    if (generator->features & WITH_HIDDEN_STATE) {
+        literal.kind = MODEL_FUNCTION;
+        literal.variant = below(generator, MODEL_FUNCTIONS);
+        literal.distinct = literal.variant != FUNCTION_MUL && one_in(generator, 2, 0);
+        literal.argument = bound_term(generator, used);
+    }
     if (one_in(generator, 4, 0)) {
-        /* The filter keeps to integers, which is all that the reference knows how to order. */
-        literal.kind = MODEL_MAX;
+        /* The filter keeps to integers, which is all that MODEL_MAX knows how to order. */
+        literal.kind = literal.kind == MODEL_FUNCTION ? MODEL_FUNCTION : MODEL_MAX;
         literal.inner[literal.inner_count++] = (struct model_literal){
             .kind = MODEL_LESS, .left = literal.left, .right = MODEL_INTEGER + 99};
     } else if (one_in(generator, 5, WITH_NEGATION)) {
@@ -278,12 +294,15 @@ struct model_rule generate_rule(struct generator *generator)
     if (aggregates) {
         rule.body[rule.body_count++] = aggregate(generator, level, &scope, 3 * ORDINARY_VARIABLES);
     }
-    if (scope.bound && one_in(generator, 5, WITH_EXPRESSIONS)) {
+    unsigned computed = 0;
+    const int odds = generator->features & WITH_HIDDEN_STATE ? 2 : 5;
+    if (scope.bound && one_in(generator, odds, WITH_EXPRESSIONS)) {
         const int source = bound_variable(generator, scope.bound);
         const int target = MODEL_VARIABLE + (source + 1 + below(generator, 3)) % ORDINARY_VARIABLES;
         rule.body[rule.body_count++] =
             (struct model_literal){.kind = MODEL_SUCCESSOR, .left = source, .right = target};
-        scope.bound |= 1U << (target - MODEL_VARIABLE);
+        computed = 1U << (target - MODEL_VARIABLE);
+        scope.bound |= computed;
     }
     if (one_in(generator, 5, WITH_EXPRESSIONS)) {
         rule.body[rule.body_count++] = test(generator, scope.bound);
@@ -293,7 +312,9 @@ struct model_rule generate_rule(struct generator *generator)
             negation(generator, level, (struct scope){scope.bound, ORDINARY_VARIABLES});
     }
     do {
-        rule.heads[rule.head_count++] = head(generator, level, scope.bound);
+        const bool only_computed = computed && one_in(generator, 2, WITH_HIDDEN_STATE);
+        rule.heads[rule.head_count++] =
+            head(generator, level, only_computed ? computed : scope.bound);
     } while (rule.head_count < 2 && one_in(generator, 6, 0));
     return rule;
 }

@@ -13,7 +13,10 @@ enum model_feature {
     WITH_VARIABLE_PREDICATES = 32,
     WITH_CLOSURES = 64, /* Many transitive, symmetric and linear rules. */
     WITH_SAME_AS = 128, /* As a predicate like any other. */
-    ALL_BUT_SAME_AS = 127
+    ALL_BUT_SAME_AS = 127,
+    /* With the first three: every aggregate function, negations that compare, and heads with
+     * nothing but a computed value. The store keeps hidden state for these. */
+    WITH_HIDDEN_STATE = 256
 };
 
 struct generator {

@@ -99,9 +99,105 @@ static bool same_group(const struct assignment *a, const struct assignment *b, u
     return true;
 }
 
+/* Rises with the order of terms: IRIs by their text, and then integers. */
+static int place_of(int term)
+{
+    static const int families[] = {0, 300, 400, 100, 200};
+    static const int known[] = {0, 501, 504, 503, 502};
+    if (term >= MODEL_INTEGER) {
+        return term;
+    }
+    return term < MODEL_NODE ? known[term] : families[term / 100] + term % 100;
+}
+
+static bool compares(int comparison, int left, int right)
+{
+    const int gap = place_of(left) - place_of(right);
+    const bool holds[] = {(gap < 0), (gap <= 0), (gap > 0), (gap >= 0)};
+    return (left >= MODEL_INTEGER) == (right >= MODEL_INTEGER) && holds[comparison];
+}
+
+struct folded {
+    int count;
+    int sum;
+    int product;
+    bool has_iri;
+    int best;
+    int ties;
+    int argument;
+};
+
+static void fold_value(int function, int value, int argument, struct folded *folded)
+{
+    folded->count++;
+    folded->sum += value - MODEL_INTEGER;
+    folded->product *= value == MODEL_INTEGER + 1 ? -1 : 1;
+    folded->has_iri |= value < MODEL_INTEGER;
+    if (!folded->best || (place_of(value) > place_of(folded->best)) == function % 2) {
+        folded->ties = value == folded->best ? folded->ties : 0;
+        folded->best = value;
+    }
+    if (value == folded->best) {
+        const bool wants_greatest = function >= FUNCTION_MAX_ARGMIN;
+        const bool is_greater = place_of(argument) > place_of(folded->argument);
+        folded->argument =
+            folded->ties++ == 0 || is_greater == wants_greatest ? argument : folded->argument;
+    }
+}
+
+static int function_result(int function, const struct folded *folded)
+{
+    switch (function) {
+    case FUNCTION_COUNT:
+        return MODEL_INTEGER + folded->count;
+    case FUNCTION_SUM:
+        return folded->has_iri ? 0 : MODEL_INTEGER + folded->sum;
+    case FUNCTION_AVG:
+        return folded->has_iri ? 0 : MODEL_INTEGER + folded->sum / MAX(folded->count, 1);
+    case FUNCTION_MUL:
+        return MODEL_INTEGER + folded->product + 1;
+    case FUNCTION_MIN:
+    case FUNCTION_MAX:
+        return folded->best;
+    case FUNCTION_COUNT_MIN:
+    case FUNCTION_COUNT_MAX:
+        return MODEL_INTEGER + folded->ties;
+    default:
+        return folded->argument;
+    }
+}
+
+static int fold_function(const struct model_literal *literal, const assignments *rows, size_t first)
+{
+    const bool skips_repeats = literal->distinct && literal->variant < FUNCTION_MIN_ARGMIN;
+    struct folded folded = {.product = 1};
+    for (size_t i = 0; i < rows->count; i++) {
+        const struct assignment *row = &rows->items[i];
+        if (!same_group(row, &rows->items[first], literal->variables)) {
+            continue;
+        }
+        if (i < first) {
+            return 0;
+        }
+        const int value = value_of(row, literal->left);
+        bool seen = false;
+        for (size_t j = first; skips_repeats && j < i; j++) {
+            seen |= same_group(&rows->items[j], row, literal->variables) &&
+                    value_of(&rows->items[j], literal->left) == value;
+        }
+        if (!seen) {
+            fold_value(literal->variant, value, value_of(row, literal->argument), &folded);
+        }
+    }
+    return function_result(literal->variant, &folded);
+}
+
 /* The result for the group of row `first`; 0 if an earlier row had it, or the function fails. */
 static int fold(const struct model_literal *literal, const assignments *rows, size_t first)
 {
+    if (literal->kind == MODEL_FUNCTION) {
+        return fold_function(literal, rows, first);
+    }
     int result = 0;
     for (size_t i = 0; i < rows->count; i++) {
         if (!same_group(&rows->items[i], &rows->items[first], literal->variables)) {
@@ -156,6 +252,9 @@ static bool passes(const struct model_facts *facts, const struct model_literal *
     }
     if (literal->kind == MODEL_LESS) {
         return left >= MODEL_INTEGER && left < right;
+    }
+    if (literal->kind == MODEL_COMPARE) {
+        return compares(literal->variant, left, right);
     }
     if (literal->kind == MODEL_SUCCESSOR) {
         return left >= MODEL_INTEGER && assign(assignment, literal->right,

@@ -42,11 +42,39 @@ enum model_kind {
     MODEL_DIFFERS,   /* FILTER(!sameTerm(left, right)) */
     MODEL_LESS,      /* FILTER(left < right), on integers */
     MODEL_SUCCESSOR, /* BIND(left + 1, but 0 after 3, AS right) */
+    MODEL_COMPARE,   /* FILTER(left < right) or another comparison, on any terms */
     MODEL_NOT,
     MODEL_COUNT, /* The aggregates fold `left` into `right`. */
     MODEL_COUNT_DISTINCT,
     MODEL_SUM,
-    MODEL_MAX
+    MODEL_MAX,
+    MODEL_FUNCTION /* Any of those below. */
+};
+
+enum model_comparison {
+    MODEL_BELOW,
+    MODEL_AT_MOST,
+    MODEL_ABOVE,
+    MODEL_AT_LEAST,
+    MODEL_COMPARISONS
+};
+
+/* The model has only natural numbers, so the rule rounds a mean down. A product's factors are -1
+ * for the value 1, and 1 for any other, and the rule adds 1 to it. */
+enum model_function {
+    FUNCTION_COUNT,
+    FUNCTION_SUM,
+    FUNCTION_AVG,
+    FUNCTION_MUL,
+    FUNCTION_MIN,
+    FUNCTION_MAX,
+    FUNCTION_COUNT_MIN,
+    FUNCTION_COUNT_MAX,
+    FUNCTION_MIN_ARGMIN,
+    FUNCTION_MIN_ARGMAX,
+    FUNCTION_MAX_ARGMIN,
+    FUNCTION_MAX_ARGMAX,
+    MODEL_FUNCTIONS
 };
 
 struct model_literal {
@@ -57,6 +85,9 @@ struct model_literal {
     struct model_literal *inner;
     int inner_count;
     unsigned variables; /* Bits: a negation's local variables, or an aggregate's groups. */
+    int variant;        /* A model_comparison or a model_function. */
+    bool distinct;
+    int argument; /* Of the ARG functions. */
 };
 
 /* The body is in an order in which it can be evaluated. Nested parts see only lower levels. */

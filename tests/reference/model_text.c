@@ -47,8 +47,8 @@ static void print_variables(unsigned variables, const char *before, const char *
     }
 }
 
-/* In the template, L and R stand for the literal's terms, B for its body, and V for its variables.
- */
+/* In the template, L and R stand for the literal's terms, A for its argument, B for its body, V for
+ * its variables and D for its DISTINCT. */
 static const char *template_of(const struct model_literal *literal)
 {
     static const char *const templates[] = {
@@ -60,7 +60,26 @@ static const char *template_of(const struct model_literal *literal)
         [MODEL_COUNT_DISTINCT] = "aggregate(B V bind count(distinct L) as R)",
         [MODEL_SUM] = "aggregate(B V bind sum(L) as R)",
         [MODEL_MAX] = "aggregate(B V bind max(L) as R)"};
-    return templates[literal->kind];
+    static const char *const comparisons[] = {"filter(L < R)", "filter(L <= R)", "filter(L > R)",
+                                              "filter(L >= R)"};
+    static const char *const functions[] = {
+        "aggregate(B V bind count(D L) as R)",
+        "aggregate(B V bind sum(D L) as R)",
+        "aggregate(B V bind avg(D L) as ?t), bind(xsd:integer(floor(?t)) as R)",
+        "aggregate(B V bind mul(D if(sameterm(L, 1), -1, 1)) as ?t), bind(?t + 1 as R)",
+        "aggregate(B V bind min(D L) as R)",
+        "aggregate(B V bind max(D L) as R)",
+        "aggregate(B V bind count_min(D L) as R)",
+        "aggregate(B V bind count_max(D L) as R)",
+        "aggregate(B V bind min_argmin(A, L) as R)",
+        "aggregate(B V bind min_argmax(A, L) as R)",
+        "aggregate(B V bind max_argmin(A, L) as R)",
+        "aggregate(B V bind max_argmax(A, L) as R)"};
+    if (literal->kind == MODEL_FUNCTION) {
+        return functions[literal->variant];
+    }
+    return literal->kind == MODEL_COMPARE ? comparisons[literal->variant]
+                                          : templates[literal->kind];
 }
 
 static void print_body(const struct model_literal *body, int count, uint64_t seed,
@@ -76,6 +95,10 @@ static void print_literal(const struct model_literal *literal, uint64_t seed, st
     for (const char *at = template_of(literal); *at; at++) {
         if (*at == 'L' || *at == 'R') {
             print_term(*at == 'L' ? literal->left : literal->right, out);
+        } else if (*at == 'A') {
+            print_term(literal->argument, out);
+        } else if (*at == 'D') {
+            buffer_string(out, literal->distinct ? "distinct" : "");
         } else if (*at == 'B') {
             print_body(literal->inner, literal->inner_count, seed, out);
         } else if (*at == 'V') {

@@ -1,11 +1,12 @@
 #include "reasoner/derive/driver/strategies.h"
 
+#include "reasoner/derive/aggregate/aggregate.h"
 #include "reasoner/derive/closure/closure.h"
 #include "reasoner/derive/equality/equality.h"
 #include "reasoner/derive/rules/rules.h"
 
-static const struct strategy *const strategies[] = {&equality_strategy, &closure_strategy,
-                                                    &rule_strategy};
+static const struct strategy *const strategies[] = {&equality_strategy, &aggregate_strategy,
+                                                    &closure_strategy, &rule_strategy};
 
 const struct strategy *strategy_for(const struct program *program, uint32_t stratum)
 {

@@ -4,26 +4,6 @@
 #include "reasoner/evaluate/expr/order.h"
 #include "reasoner/evaluate/expr/sum.h"
 
-enum fold {
-    FOLD_COUNT,
-    FOLD_SUM,
-    FOLD_AVERAGE,
-    FOLD_PRODUCT,
-    FOLD_CONCAT,
-    FOLD_SAMPLE,
-    FOLD_EXTREME,
-    FOLD_TIES,    /* How many rows have the extreme value. */
-    FOLD_ARGUMENT /* The first argument, among the rows where the second is extreme. */
-};
-
-struct aggregate_function {
-    const char *name;
-    enum fold fold;
-    int extreme;     /* -1 for the least value, 1 for the greatest. */
-    int pick;        /* The same among arguments; 0 for the first met. */
-    bool by_arrival; /* Depends on the order of the rows, and so is refused in rules. */
-};
-
 static const struct aggregate_function functions[] = {{"COUNT", FOLD_COUNT, 0, 0, false},
                                                       {"SUM", FOLD_SUM, 0, 0, false},
                                                       {"AVG", FOLD_AVERAGE, 0, 0, false},
@@ -124,17 +104,6 @@ void accumulator_free(struct accumulator *accumulator)
     }
 }
 
-/* Keeps in `*held` whichever term lies further in `direction`. */
-static hence_status keep_further(struct evaluator *evaluator, int direction, term_id *held,
-                                 term_id offered)
-{
-    int order = direction;
-    TRY(*held && offered ? order_terms(evaluator, offered, *held, ORDER_BY_TERM, &order)
-                         : HENCE_OK);
-    *held = offered && (!*held || order * direction > 0) ? offered : *held;
-    return HENCE_OK;
-}
-
 static hence_status add_ranked(struct accumulator *accumulator, term_id id, const term_id *slots)
 {
     struct evaluator *evaluator = accumulator->evaluator;
@@ -155,7 +124,7 @@ static hence_status add_ranked(struct accumulator *accumulator, term_id id, cons
         return HENCE_OK;
     }
     TRY(expr_evaluate(evaluator, accumulator->call->arguments, slots, &id));
-    return keep_further(evaluator, function->pick, &accumulator->argument, id);
+    return order_keep_further(evaluator, function->pick, &accumulator->argument, id);
 }
 
 static hence_status append(struct accumulator *accumulator, struct text text)
@@ -271,9 +240,10 @@ hence_status accumulator_add(struct accumulator *accumulator, const term_id *slo
     }
     accumulator->count++;
     accumulator->best = accumulator->best ? accumulator->best : id;
-    return fold == FOLD_EXTREME ? keep_further(accumulator->evaluator, call->function->extreme,
-                                               &accumulator->best, id)
-                                : HENCE_OK;
+    return fold == FOLD_EXTREME
+               ? order_keep_further(accumulator->evaluator, call->function->extreme,
+                                    &accumulator->best, id)
+               : HENCE_OK;
 }
 
 static struct value result_of(struct accumulator *accumulator)
@@ -287,11 +257,7 @@ static struct value result_of(struct accumulator *accumulator)
         return (struct value){0};
     }
     if (fold == FOLD_SUM || fold == FOLD_AVERAGE) {
-        const struct value total = sum_total(&accumulator->sum);
-        const struct value count = value_integer(accumulator->sum.count);
-        return fold == FOLD_AVERAGE && count.number
-                   ? value_calculate(ARITHMETIC_DIVIDE, &total, &count)
-                   : total;
+        return fold == FOLD_AVERAGE ? sum_mean(&accumulator->sum) : sum_total(&accumulator->sum);
     }
     if (fold == FOLD_PRODUCT) {
         return product_of(accumulator->factors.items, accumulator->factors.count);

@@ -3,7 +3,25 @@
 #define HENCE_EXPR_AGGREGATE_H
 #include "reasoner/evaluate/expr/expr.h"
 
-struct aggregate_function;
+enum fold {
+    FOLD_COUNT,
+    FOLD_SUM,
+    FOLD_AVERAGE,
+    FOLD_PRODUCT,
+    FOLD_CONCAT,
+    FOLD_SAMPLE,
+    FOLD_EXTREME,
+    FOLD_TIES,    /* How many rows have the extreme value. */
+    FOLD_ARGUMENT /* The first argument, among the rows where the second is extreme. */
+};
+
+struct aggregate_function {
+    const char *name;
+    enum fold fold;
+    int extreme;     /* -1 for the least value, 1 for the greatest. */
+    int pick;        /* The same among arguments; 0 for the first met. */
+    bool by_arrival; /* Depends on the order of the rows, and so is refused in rules. */
+};
 
 struct aggregate_call {
     const struct aggregate_function *function;

@@ -194,3 +194,42 @@ hence_status order_terms(struct evaluator *evaluator, term_id a, term_id b, enum
     TRY(evaluator_load(evaluator, b, &values[1]));
     return order_values(evaluator, &values[0], &values[1], ties, order);
 }
+
+hence_status order_keep_further(struct evaluator *evaluator, int direction, term_id *held,
+                                term_id offered)
+{
+    int order = direction;
+    if (*held && offered) {
+        TRY(order_terms(evaluator, offered, *held, ORDER_BY_TERM, &order));
+    }
+    *held = offered && (!*held || order * direction > 0) ? offered : *held;
+    return HENCE_OK;
+}
+
+/* Each kind of number is a chain of its own, because promotion rounds. So are moments with and
+ * without a zone, and durations that agree in their months or have no seconds. The results are
+ * stored. */
+static hence_status find_chain(struct call *call)
+{
+    const struct value *value = call->arguments;
+    wide detail = 0;
+    bool flag = false;
+    if (value_compare(value, value) != 0) {
+        return HENCE_OK;
+    }
+    if (value->kind == VALUE_TAGGED) {
+        *call->result = value_text(value->language, TEXT(""));
+        return HENCE_OK;
+    }
+    if (value->kind == VALUE_MOMENT) {
+        detail = MAX(value->datatype, ID_XSD_DATE_TIME_STAMP);
+        flag = value->moment.zoned;
+    } else if (value->kind == VALUE_DURATION) {
+        flag = value->duration.seconds != 0;
+        detail = flag ? value->duration.months : 0;
+    }
+    *call->result = value_integer((detail * 2 + flag) * (VALUE_ILL_TYPED + 1) + value->kind);
+    return HENCE_OK;
+}
+
+const struct function order_chain_function = FUNCTION("order chain", find_chain, 1, 1, 0);

@@ -23,4 +23,12 @@ MUST_USE hence_status order_key(struct evaluator *evaluator, term_id id, enum or
                                 struct buffer *key);
 MUST_USE hence_status order_terms(struct evaluator *evaluator, term_id a, term_id b,
                                   enum order_ties ties, int *order);
+/* Keeps in `*held` whichever term lies further in `direction`. Either may be ID_NONE. */
+MUST_USE hence_status order_keep_further(struct evaluator *evaluator, int direction, term_id *held,
+                                         term_id offered);
+
+/* Gives a value's chain: a set of values that `<` orders totally, and among which a greater value
+ * exceeds whatever a lesser one does. Values that nothing exceeds or is exceeded by, such as NaN,
+ * give an error. No stored rule can name this function. */
+extern const struct function order_chain_function;
 #endif

@@ -39,21 +39,33 @@ static void carry(int64_t limbs[static SUM_LIMBS])
     }
 }
 
-static void add_real(struct sum *sum, double real)
+static void need_limbs(struct sum *sum)
 {
     if (!sum->has_limbs) {
         memset(sum->limbs, 0, sizeof sum->limbs);
         sum->has_limbs = true;
     }
+}
+
+/* The magnitude of a finite number is the result times 2^(*shift + LEAST_EXPONENT). */
+static uint64_t significand_of(double real, unsigned *shift)
+{
+    uint64_t bits = 0;
+    memcpy(&bits, &real, sizeof bits);
+    const unsigned exponent = (unsigned)(bits >> 52) & 0x7FF;
+    *shift = exponent ? exponent - 1 : 0;
+    return (bits & (((uint64_t)1 << 52) - 1)) | (uint64_t)(exponent > 0) << 52;
+}
+
+static void add_real(struct sum *sum, double real)
+{
+    need_limbs(sum);
     if (!isfinite(real)) {
         sum->special += real;
         return;
     }
-    uint64_t bits = 0;
-    memcpy(&bits, &real, sizeof bits);
-    const unsigned exponent = (unsigned)(bits >> 52) & 0x7FF;
-    const unsigned shift = exponent ? exponent - 1 : 0;
-    unsigned_wide rest = (bits & (((uint64_t)1 << 52) - 1)) | (uint64_t)(exponent > 0) << 52;
+    unsigned shift = 0;
+    unsigned_wide rest = significand_of(real, &shift);
     rest <<= shift % LIMB_BITS;
     for (size_t i = shift / LIMB_BITS; rest; i++, rest >>= LIMB_BITS) {
         sum->limbs[i] += real < 0 ? -(int64_t)(uint32_t)rest : (int64_t)(uint32_t)rest;
@@ -127,6 +139,120 @@ struct value sum_total(struct sum *sum)
     add_real(sum, value_to_real(&integers, VALUE_DOUBLE));
     add_real(sum, value_to_real(&decimals, VALUE_DOUBLE));
     return value_real(sum->kind, sum->special == 0 ? round_limbs(sum->limbs) : sum->special);
+}
+
+struct value sum_mean(struct sum *sum)
+{
+    const struct value total = sum_total(sum);
+    const struct value count = value_integer(sum->count);
+    return sum->count ? value_calculate(ARITHMETIC_DIVIDE, &total, &count) : total;
+}
+
+static void add_amount(struct sum_amounts *amounts, unsigned counter, wide amount)
+{
+    if (amount) {
+        amounts->counters[amounts->count] = counter;
+        amounts->amounts[amounts->count++] = amount;
+    }
+}
+
+static void add_digits(struct sum_amounts *amounts, unsigned counter, wide number)
+{
+    const unsigned_wide magnitude = number < 0 ? -(unsigned_wide)number : (unsigned_wide)number;
+    const int sign = number < 0 ? -1 : 1;
+    add_amount(amounts, counter, sign * (wide)(uint64_t)magnitude);
+    add_amount(amounts, counter + 1, sign * (wide)(magnitude >> 64));
+}
+
+static void add_real_digits(struct sum_amounts *amounts, double real)
+{
+    if (isnan(real)) {
+        add_amount(amounts, SUM_NANS, 1);
+    } else if (isinf(real)) {
+        add_amount(amounts, real > 0 ? SUM_INFINITIES : SUM_NEGATIVE_INFINITIES, 1);
+    } else {
+        unsigned shift = 0;
+        wide magnitude = significand_of(real, &shift);
+        magnitude <<= shift % 64;
+        add_digits(amounts, SUM_REAL_DIGITS + shift / 64, real < 0 ? -magnitude : magnitude);
+    }
+}
+
+static const term_id duration_types[] = {ID_XSD_DURATION, ID_XSD_YEAR_MONTH_DURATION,
+                                         ID_XSD_DAY_TIME_DURATION};
+
+void sum_amounts_of(const struct value *value, struct sum_amounts *amounts)
+{
+    amounts->count = 0;
+    if (value->kind == VALUE_DURATION) {
+        for (unsigned i = 0; i < COUNT_OF(duration_types); i++) {
+            add_amount(amounts, SUM_DURATIONS + i, value->datatype == duration_types[i]);
+        }
+        add_digits(amounts, SUM_INTEGER_DIGITS, value->duration.months);
+        add_digits(amounts, SUM_DECIMAL_DIGITS, value->duration.seconds);
+    } else if (!value_is_number(value) || value->fit == FIT_NONE) {
+        add_amount(amounts, SUM_ERRORS, 1);
+    } else if (value->kind == VALUE_INTEGER) {
+        add_digits(amounts, SUM_INTEGER_DIGITS, value->number);
+    } else if (value->kind == VALUE_DECIMAL) {
+        add_amount(amounts, SUM_DECIMALS, 1);
+        add_digits(amounts, SUM_DECIMAL_DIGITS, value->number);
+    } else {
+        add_amount(amounts, value->kind == VALUE_FLOAT ? SUM_FLOATS : SUM_DOUBLES, 1);
+        add_real_digits(amounts, value->real);
+    }
+}
+
+static wide counter_at(const wide *counters, uint64_t used, unsigned counter)
+{
+    return used >> counter & 1 ? counters[counter] : 0;
+}
+
+static struct long_total total_of_digits(const wide *counters, uint64_t used, unsigned first)
+{
+    const wide low = counter_at(counters, used, first);
+    const wide high = counter_at(counters, used, first + 1) + (low >> 64);
+    return (struct long_total){(wide)((unsigned_wide)high << 64 | (uint64_t)low),
+                               high != (int64_t)high};
+}
+
+static void restore_reals(struct sum *sum, const wide *counters, uint64_t used)
+{
+    need_limbs(sum);
+    sum->special += counter_at(counters, used, SUM_NANS) ? (double)NAN : 0;
+    sum->special += counter_at(counters, used, SUM_INFINITIES) ? HUGE_VAL : 0;
+    sum->special -= counter_at(counters, used, SUM_NEGATIVE_INFINITIES) ? HUGE_VAL : 0;
+    for (size_t digit = 0; digit < SUM_COUNTERS - SUM_REAL_DIGITS; digit++) {
+        wide rest = counter_at(counters, used, SUM_REAL_DIGITS + (unsigned)digit);
+        for (size_t i = 0; i < 3; i++, rest >>= LIMB_BITS) {
+            sum->limbs[2 * digit + i] += (uint32_t)rest;
+        }
+        sum->limbs[2 * digit + 3] += (int64_t)rest;
+    }
+}
+
+void sum_from_counters(struct sum *sum, uint64_t count, const wide *counters, uint64_t used)
+{
+    sum_clear(sum);
+    sum->count = count;
+    sum->integers = total_of_digits(counters, used, SUM_INTEGER_DIGITS);
+    sum->decimals = total_of_digits(counters, used, SUM_DECIMAL_DIGITS);
+    for (unsigned i = 0; i < VALUE_DOUBLE - VALUE_INTEGER; i++) {
+        sum->kind = counter_at(counters, used, SUM_DECIMALS + i) ? VALUE_DECIMAL + i : sum->kind;
+    }
+    if (sum->kind >= VALUE_FLOAT) {
+        restore_reals(sum, counters, used);
+    }
+    wide durations = 0;
+    for (unsigned i = 0; i < COUNT_OF(duration_types); i++) {
+        const wide own = counter_at(counters, used, SUM_DURATIONS + i);
+        if (own) {
+            sum->duration_type = durations ? ID_XSD_DURATION : duration_types[i];
+            durations += own;
+            sum->kind = durations == count ? VALUE_DURATION : VALUE_ERROR;
+        }
+    }
+    sum->kind = counter_at(counters, used, SUM_ERRORS) ? VALUE_ERROR : sum->kind;
 }
 
 /* Factors that tie differ at most in sign. */

@@ -63,6 +63,10 @@ struct literal {
     size_t variable_count;
     struct aggregate_bind *binds;
     size_t bind_count;
+    /* The rest is set only in an executed program (reasoner/program/executed.h). */
+    const struct literal *written;   /* The user's literal that it stands for. */
+    const struct rule *written_rule; /* The user's rule, in the first literal of a body. */
+    const struct comparison_index *comparison_index;
 };
 
 static inline struct argument constant_argument(term_id constant)

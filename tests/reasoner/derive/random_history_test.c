@@ -1,6 +1,7 @@
 /* Random programs under random updates agree with the reference reasoner after every commit.
  * HENCE_COMMITS sets the number of commits for each test, and HENCE_SEED the first seed. An
  * argument picks one test. */
+#include "reasoner/evaluate/join/value_tree.h"
 #include "tests/reference/history.h"
 
 enum {
@@ -40,6 +41,11 @@ static void play(struct fixture *f, uint64_t seed, unsigned features)
         assert_int_equal(derived, count_only_in(&all, explicit_facts));
         model_free(&all);
     }
+    if (features & WITH_HIDDEN_STATE) {
+        HENCE_INIT(hence_check_options, options);
+        options.deep = true;
+        assert_ok(hence_check(f->store, &options, NULL));
+    }
     history_free(&history);
 }
 
@@ -49,12 +55,21 @@ static void play_many(struct fixture *f, hence_maintenance maintenance, uint64_t
         number_from_environment("HENCE_SEED", 1) + (uint64_t)maintenance * 1000000007;
     const uint64_t count =
         number_from_environment("HENCE_COMMITS", usual_commits) / COMMITS_A_HISTORY;
-    const unsigned allowed = (unsigned)number_from_environment("HENCE_FEATURES", ALL_BUT_SAME_AS);
+    const unsigned allowed =
+        (unsigned)number_from_environment("HENCE_FEATURES", ALL_BUT_SAME_AS | WITH_HIDDEN_STATE);
+    const size_t leaf_items = value_tree_leaf_items;
     f->options.maintenance = maintenance;
     for (uint64_t seed = first; seed < first + count; seed++) {
         uint64_t chooser = ~seed;
-        play(f, seed, random_below(&chooser, ALL_BUT_SAME_AS + 1) & allowed);
+        unsigned features = random_below(&chooser, ALL_BUT_SAME_AS + 1);
+        if (random_below(&chooser, 3) == 0) {
+            features |= WITH_HIDDEN_STATE | WITH_NEGATION | WITH_AGGREGATES | WITH_EXPRESSIONS;
+        }
+        /* These groups are tiny, and mostly need tiny leaves to grow a tree. */
+        value_tree_leaf_items = random_below(&chooser, 4) ? 1 : leaf_items;
+        play(f, seed, features & allowed);
     }
+    value_tree_leaf_items = leaf_items;
 }
 
 static void by_backward_forward_alone(void **state)
