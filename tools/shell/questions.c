@@ -7,6 +7,8 @@
 #include <string.h>
 #include <strings.h>
 
+#define AXIOM_FORMAT "ofn"
+
 static hence_status skip_answers(hence_result *result)
 {
     hence_status status = HENCE_OK;
@@ -180,20 +182,29 @@ bool do_info(struct shell *shell, const struct call *call)
     return work_finish(shell, txn, HENCE_READ, shell_check(shell, status));
 }
 
-/* By the extension, which that of a compression may follow; else Turtle, as in RDFox. */
+/* The library exports facts and rules, and the shell lists the axioms itself. */
+static bool is_exported(const hence_format *format)
+{
+    const bool is_written = (format->traits & HENCE_FORMAT_WRITTEN) &&
+                            (format->traits & (HENCE_FORMAT_DATA | HENCE_FORMAT_RULES));
+    return is_written || strcmp(format->name, AXIOM_FORMAT) == 0;
+}
+
+/* By the last extension that names such a format, since that of a compression may follow it.
+ * Without one it is Turtle, as in RDFox. */
 static const char *format_of_path(const char *path)
 {
-    static const char *const formats[] = {"nt", "nq", "trig", "dlog", "ofn"};
+    const char *name = "ttl";
     const char *slash = strrchr(path, '/');
     for (const char *dot = strchr(slash ? slash : path, '.'); dot; dot = strchr(dot + 1, '.')) {
-        for (size_t i = 0; i < sizeof formats / sizeof *formats; i++) {
-            if (strcspn(dot + 1, ".") == strlen(formats[i]) &&
-                strncasecmp(dot + 1, formats[i], strlen(formats[i])) == 0) {
-                return formats[i];
-            }
+        char extension[32];
+        (void)snprintf(extension, sizeof extension, "%.*s", (int)strcspn(dot + 1, "."), dot + 1);
+        const hence_format *format = hence_format_find(0, extension);
+        if (format && is_exported(format)) {
+            name = format->name;
         }
     }
-    return "ttl";
+    return name;
 }
 
 /* The file is opened only once its text is ready, so that a failure before that leaves it alone. */
@@ -226,7 +237,7 @@ bool do_export(struct shell *shell, const struct call *call)
                                           .format = call->count % 2 ? format_of_path(call->words[0])
                                                                     : format_name(call->words[1]),
                                           .facts = (hence_facts)domain};
-    const bool axioms = strcmp(options.format, "ofn") == 0;
+    const bool axioms = strcmp(options.format, AXIOM_FORMAT) == 0;
     hence_txn *txn = NULL;
     char *path = shell_path(shell, "dir.output", call->words[0]);
     bool done = path && work_start(shell, HENCE_READ, &txn);

@@ -197,6 +197,16 @@ two''' .
             report = self.json("load", "-".join(files) + ".kb", *files)
             self.assertEqual((report["explicit"], report["total"]), counts)
 
+    def test_export_takes_its_format_from_the_extension(self):
+        triple = "<http://example.org/a> <http://example.org/p> <http://example.org/b> ."
+        marks = {"x.rdf": "<rdf:RDF", "x.RDFXML": "<rdf:RDF", "x.ntriples": triple,
+                 "x.rdf.nt": triple, "x.nt.old": triple, "x.datalog": ":-", "x.fss": "SubClassOf(",
+                 "x.ofn": "SubClassOf(", "x.csv": ":a :p :b", "x.rls": ":a :p :b", "x": ":a :p :b"}
+        self.lines(":q[?x, ?y] :- :p[?x, ?y] . :p[:a, :b] .\nimport ! SubClassOf(:A :B)\n" +
+                   "".join(f"export {name}\n" for name in marks))
+        for name, mark in marks.items():
+            self.assertIn(mark, (self.directory / name).read_text(), name)
+
     def test_explain_and_info(self):
         lines = self.lines(""":C[?x] :- :B[?x] . :B[?x] :- :A[?x] . :C[?x] :- :A[?x] . :A[:a] .
             explain shortest :C[:a]
