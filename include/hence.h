@@ -263,9 +263,9 @@ typedef struct hence_txn_options {
 
 typedef struct hence_txn hence_txn;
 
-/* Begins a transaction on a snapshot of the newest commit. Readers never wait; a writer waits for
- * the previous one, and says so through `on_warning`. End it with hence_commit() or
- * hence_rollback(). */
+/* Begins a transaction on a snapshot of the newest commit. Readers do not wait, unless they may
+ * not write the store's lock file. A writer waits for the previous one, and says so through
+ * `on_warning`. End it with hence_commit() or hence_rollback(). */
 HENCE_API HENCE_MUST_USE hence_status hence_begin(hence_store *store, hence_access access,
                                                   const hence_txn_options *options,
                                                   hence_txn **txn);
@@ -413,7 +413,7 @@ HENCE_API HENCE_MUST_USE hence_status hence_return(hence_call *call, const hence
 typedef struct hence_export_options {
     size_t size;
     const char *format; /* "nq" (the default), another of RDF, or "dlog" for all tables. */
-    const char *graph;  /* Only this named graph. Without it, "nt" and "ttl" give the default. */
+    const char *graph;  /* Only this named graph. Without it, triple formats give the default. */
     hence_facts facts;  /* All by default, unlike the command's. */
 } hence_export_options;
 

@@ -95,7 +95,9 @@ static hence_status fill_piece(hence_feed *feed, double wait)
     if (feed->given >= feed->newest) {
         return HENCE_OK;
     }
-    TRY(feed->in_patch ? HENCE_OK : start_patch(feed));
+    if (!feed->in_patch) {
+        TRY(start_patch(feed));
+    }
     const hence_status status = rdf_patch_writer_continue(&feed->patch, PIECE_SIZE, &feed->piece);
     feed->in_patch = status != HENCE_END;
     feed->given += status == HENCE_END;

@@ -21,7 +21,9 @@ static hence_status check_body(const struct store *store, const struct body *bod
 {
     for (size_t i = 0; i < body->count; i++) {
         const struct literal *literal = &body->literals[i];
-        TRY(literal->expr ? registry_check(store, literal->expr) : HENCE_OK);
+        if (literal->expr) {
+            TRY(registry_check(store, literal->expr));
+        }
         TRY(check_body(store, &literal->body));
         for (size_t j = 0; j < literal->bind_count; j++) {
             const struct aggregate_call *call = &literal->binds[j].call;

@@ -78,7 +78,9 @@ static hence_status list_rules(struct listing *listing, const struct program *pr
         }
         TRY(languages_printer()->unit(&listing->speller, placed->unit, &listing->out));
         buffer_char(&listing->out, '\n');
-        TRY(listing->out.size < DRAIN_SIZE ? HENCE_OK : buffer_drain(&listing->out, sink));
+        if (listing->out.size >= DRAIN_SIZE) {
+            TRY(buffer_drain(&listing->out, sink));
+        }
     }
     return buffer_drain(&listing->out, sink);
 }

@@ -47,7 +47,9 @@ hence_status run_jobs_add(struct run_jobs *jobs, const hence_input *input, struc
 {
     struct run_job job = {.input = *input, .language = language};
     struct text path = {0};
-    TRY(input->path ? text_copy(&jobs->paths, text_of(input->path), &path) : HENCE_OK);
+    if (input->path) {
+        TRY(text_copy(&jobs->paths, text_of(input->path), &path));
+    }
     job.input.path = path.data;
     TRY(VECTOR_PUSH(jobs->list, job));
     *source = &jobs->list.items[jobs->list.count - 1].source;
@@ -76,7 +78,9 @@ static hence_status read_and_perform(struct runner *run, const hence_input *cons
         TRY(read_for_run(run->host->handle, &input, load, jobs));
     }
     TRY(handle_start_read(run->host->handle));
-    TRY(load ? check_constraints(txn) : HENCE_OK);
+    if (load) {
+        TRY(check_constraints(txn));
+    }
     for (size_t i = 0; i < jobs->list.count; i++) {
         TRY(perform(run, &jobs->list.items[i]));
     }

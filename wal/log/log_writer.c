@@ -2,8 +2,8 @@
  * writer's lock:
  *
  *   1. Write the record's body past the log's committed end. A large one is written as it is made.
- *   2. Write its head, which has a checksum of itself, one of the body and that of the previous
- * head.
+ *   2. Write its head, which has a checksum of itself, one of the body and that of the
+ *      previous head.
  *   3. Sync the file, and the directories too if the file is new.
  *   4. Commit LMDB's transaction, whose header has the new version and the record's end.
  *   5. Delete the files that the new header no longer counts on.

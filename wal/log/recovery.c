@@ -3,11 +3,11 @@
  * it, the tail, is the work of a commit that was interrupted:
  *
  *   - A whole record that follows the header's chain is replayed, and committed without a new
- * record.
+ *     record.
  *   - Anything else is torn and is cut off, unless a later record comes after it. A writer starts a
  *     record only once the previous one is in the data file, so a later record shows that the data
  *     file is an old copy and that acknowledged commits would be lost. Recovery then refuses to go
- * on.
+ *     on.
  *
  * Invariant: recovery never changes the log before the header's end, nor moves that end over bytes
  * that are not durable. It can thus be interrupted at any point and run again. A replay syncs the
