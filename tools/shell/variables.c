@@ -60,6 +60,13 @@ const char *format_name(const char *given)
     return format ? format->name : given;
 }
 
+/* "text/plain" is both N-Triples and a table, and only the table suits every query. */
+static const char *answer_format_name(const char *given)
+{
+    const hence_format *format = hence_format_find(HENCE_FORMAT_RESULTS, given);
+    return format ? format->name : format_name(given);
+}
+
 /* One with no name if the variable governs nothing. */
 static const struct governing *find_governing(const char *name)
 {
@@ -140,7 +147,11 @@ static void apply_to_monitor(struct shell *shell, const char *name, const char *
 bool variable_set(struct shell *shell, const char *name, const char *value)
 {
     const struct governing *variable = find_governing(name);
-    value = variable->name && strstr(name, "format") ? format_name(value) : value;
+    if (strcmp(name, "query.answer-format") == 0) {
+        value = answer_format_name(value);
+    } else if (strcmp(name, "import.format") == 0) {
+        value = format_name(value);
+    }
     if (!check_value(shell, variable, value) ||
         (strcmp(name, "output") == 0 && !redirect(shell, value)) ||
         !table_set(&shell->variables, name, value)) {

@@ -187,6 +187,12 @@ two''' .
         self.assertEqual((self.directory / "rows.csv").read_bytes(),
                          b"x\r\nhttp://example.org/a\r\n")
 
+    def test_plain_text_answers_are_a_table(self):
+        table, plain = (self.lines(f":A[:a] .\nset query.answer-format {name}\n"
+                                   "SELECT ?x { ?x a :A }") for name in ("table", "text/plain"))
+        self.assertIn(":a", plain)
+        self.assertEqual(plain, table)
+
     def test_export(self):
         self.lines(""":B[?x] :- :A[?x] . :A[:a] .
             export given.txt
