@@ -21,9 +21,19 @@ static struct buffer format_names(void)
     return names;
 }
 
+/* The same without the formats of queries, to which no data can be converted. */
+static struct buffer loadable_format_names(void)
+{
+    struct buffer names = {0};
+    format_list_names(HENCE_FORMAT_READ | HENCE_FORMAT_DATA, " ", &names);
+    buffer_char(&names, ' ');
+    format_list_names(HENCE_FORMAT_READ | HENCE_FORMAT_RULES, " ", &names);
+    return names;
+}
+
 static hence_status refuse_format(const hence_input *input, const char *foreign)
 {
-    struct buffer names = format_names();
+    struct buffer names = foreign ? loadable_format_names() : format_names();
     if (foreign) {
         status_describe("%s: this is %s, which Hence does not read; convert it to one of: %s",
                         input_name(input), foreign, buffer_terminated(&names));

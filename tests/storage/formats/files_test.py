@@ -137,6 +137,11 @@ class FormatTest(InputTest):
         for text, cause in cases:
             self.assertIn(cause, self.refused(self.write("a.owl", text)))
 
+    def test_the_advice_to_convert_names_no_format_of_queries(self):
+        advised = self.refused(self.write("a.jsonld", '{"@id": "x"}')).split("one of:")[1].split()
+        self.assertLessEqual({"ttl", "rdf", "dlog", "obl"}, set(advised))
+        self.assertNotIn("rq", advised)
+
     def test_the_format_of_standard_input_leaves_rule_files_alone(self):
         rule = "[?o, <x:back>, ?s] :- [?s, <x:p>, ?o] ."
         triple = "<x:a> <x:p> <x:b> .\n"
