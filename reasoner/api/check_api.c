@@ -104,6 +104,40 @@ static hence_status compare_facts(struct checker *checker, struct difference *di
     return report_difference(checker, difference, "stored and not derivable");
 }
 
+static hence_status note_any(void *context, table_id table, unsigned arity, const term_id *tuple)
+{
+    (void)arity;
+    return note_fact(context, table, tuple);
+}
+
+static hence_status check_ranks(hence_txn *txn, struct checker *checker,
+                                struct difference *difference)
+{
+    struct tupleset unsupported;
+    tupleset_init(&unsupported, &txn->txn.control);
+    control_phase(&txn->txn.control, "checking ranks");
+    hence_status status = reason_verify_ranks(&txn->txn, executed_program(txn->program), &unsupported);
+    if (status == HENCE_OK) {
+        status = tupleset_each(&unsupported, note_any, difference);
+    }
+    tupleset_free(&unsupported);
+    TRY(status);
+    return report_difference(checker, difference, "not derivable from facts of lower rank");
+}
+
+static hence_status check_derived(hence_txn *txn, struct checker *checker,
+                                  struct difference *difference)
+{
+    if (txn->txn.catalog.header.format >= FIRST_RANKED_FORMAT) {
+        TRY(check_ranks(txn, checker, difference));
+    }
+    const struct program *executed = executed_program(txn->program);
+    const struct reason_request request = {.program = executed, .old = executed, .remat = true};
+    TRY(reason(&txn->txn, &request, &txn->report));
+    control_phase(&txn->txn.control, "comparing");
+    return compare_facts(checker, difference);
+}
+
 /* Lets a read transaction hold changes that will never be written. Without the writer's lock other
  * threads get its snapshot only if no commit has come since; failing that it works alone. */
 static hence_status allow_scratch_changes(struct txn *txn)
@@ -132,13 +166,9 @@ static hence_status check_rules(hence_txn *txn, struct checker *checker)
     if (!checker->options->deep) {
         return HENCE_OK;
     }
-    const struct program *executed = executed_program(txn->program);
-    const struct reason_request request = {.program = executed, .old = executed, .remat = true};
-    TRY(reason(&txn->txn, &request, &txn->report));
-    control_phase(&txn->txn.control, "comparing");
     struct difference difference = {.speller = {.reader = &txn->txn.reader},
                                     .first_absent_table = first_absent_table};
-    const hence_status status = compare_facts(checker, &difference);
+    const hence_status status = check_derived(txn, checker, &difference);
     speller_free(&difference.speller);
     buffer_free(&difference.shown);
     return status;

@@ -7,10 +7,33 @@
 enum {
     /* Sorting a derived fact and merging it into the known ones. */
     COST_OF_A_FACT = 4,
-    /* One look-up in the snapshot while chaining backwards. */
-    COST_OF_A_PROBE = 48,
+    /* Finding a fact in a hash map, and in the snapshot once its block has been decoded. */
+    COST_OF_A_HASH = 2,
+    COST_OF_A_PROBE = 8,
+    /* Starting a join for one head. */
+    COST_OF_AN_OPENING = 4,
     /* Setting up a round of a removal, however few its facts. */
     COST_OF_A_ROUND = 200,
+    /* Sorting a lost fact, looking for it again and taking it out of the indexes. */
+    COST_OF_A_STORED_CHANGE = 40,
+    /* So many rows can be passed over in a decoded block, or edges followed in memory, for a unit.
+     */
+    ROWS_A_UNIT = 4,
+    /* Numbering an edge's nodes and putting it in a graph. */
+    COST_OF_AN_EDGE = 4,
+    /* Finding the known pairs beside a new one costs as much as reading this many. */
+    PAIRS_A_NEIGHBOURHOOD = 16,
+
+    /* In a rebuild: reading, sorting and writing a stored row. */
+    COST_OF_A_REBUILT_ROW = 8,
+    /* Recomputing a stratum in place, against deriving it in memory; and for each of its facts,
+     * withdrawing it and comparing it afterwards. */
+    RECOMPUTING_PERCENT = 200,
+    COST_OF_A_DISCARDED_FACT = 16,
+    /* With n threads, deriving is faster by n to this power. */
+    THREAD_GAIN_PERCENT = 70,
+    /* Of a rebuild's cost, what may be spent before one. */
+    WASTE_PERCENT = 35,
     /* Below this much work, recomputing a stratum cannot gain anything to speak of. */
     LEAST_BUDGET = 100000,
 
@@ -19,7 +42,7 @@ enum {
     FACTS_AN_ADDITION = 12,
     FEWEST_CHANGES_TO_REBUILD = 2000,
 
-    /* Closures. Reading the edges that leave one node. */
+    /* Closures under equality. Reading the edges that leave one node. */
     COST_OF_AN_EDGE_SCAN = 24,
     /* For a pair without a path: withdrawing it, or also deriving it again. */
     COST_OF_A_LOSS = 4,

@@ -66,7 +66,7 @@ hence_status header_encode(const struct header *header, struct buffer *record)
         buffer_varint(record, *header_field(&fields, i));
     }
     if (header->format >= FIRST_RANKED_FORMAT) {
-        buffer_varint(record, header->last_rank);
+        buffer_varint(record, header->last_round);
     }
     TRY(buffer_status(record));
     checksum_seal((uint8_t *)record->data, record->size);
@@ -84,7 +84,7 @@ hence_status header_read(struct header *header, const struct kv *kv)
     for (size_t i = 0; i < COUNT_OF(header_fields); i++) {
         *header_field(header, i) = decoder_varint(&decoder);
     }
-    header->last_rank = header->format >= FIRST_RANKED_FORMAT ? decoder_varint(&decoder) : 0;
+    header->last_round = header->format >= FIRST_RANKED_FORMAT ? decoder_varint(&decoder) : 0;
     return decoder.failed ? damaged() : HENCE_OK;
 }
 

@@ -212,7 +212,7 @@ static hence_status filter_piece_by_stamp(void *context, unsigned worker, struct
     size_t kept = 0;
     for (size_t i = 0; i < span->count; i++) {
         const uint32_t stamp = span->stamps ? span->stamps[i] : run->stamp;
-        /* A stamp's rank is above every stored one. */
+        /* A fact is only ever stamped with a rank that it does not have. */
         bool differs = stamp != 0;
         if (filter->by_flag || !differs) {
             term_id tuple[MAX_ARITY];
@@ -336,7 +336,8 @@ hence_status txn_rebuild(struct txn *txn)
     tupleset_clear(&txn->withdrawn);
     tupleset_clear(&txn->reranked);
     txn->rank_offset = 0;
-    txn->catalog.header.last_rank = 0;
+    txn->listed_ranks.count = 0;
+    txn->catalog.header.last_round = 0;
     if (txn_is_rebuilding(txn)) {
         return HENCE_OK;
     }

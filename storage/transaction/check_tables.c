@@ -72,13 +72,13 @@ static hence_status tally_rows(void *context, const term_id *rows, size_t count)
         weights[i] = fingerprint(check->index->columns[i] + 1U) | 1;
     }
     const bool is_first = check->index == check->table->indexes;
-    const uint64_t last_rank = is_first ? check->checker->txn->catalog.header.last_rank : 0;
+    const uint64_t last_round = is_first ? check->checker->txn->catalog.header.last_round : 0;
     struct tally tally = check->tally;
     for (const term_id *row = rows; row < rows + count * (arity + 1); row += arity + 1) {
-        if (mark_rank(row[arity]) > last_rank) {
+        if (rank_round(mark_rank(row[arity])) > last_round) {
             return FAIL(HENCE_CORRUPT,
-                        "a fact has rank %" PRIu64 ", and none may be above %" PRIu64,
-                        mark_rank(row[arity]), last_rank);
+                        "a fact has a rank of round %" PRIu64 ", and none may be above %" PRIu64,
+ rank_round(mark_rank(row[arity])), last_round);
         }
         uint64_t weight = row[arity] & (MARK_KIND_MASK | MARK_COMPOSED);
         for (unsigned i = 0; i < arity; i++) {

@@ -44,8 +44,9 @@ static hence_status gather_part(struct flush *flush, const struct part *part, en
     struct table_change *change = &flush->tables[part->name.table];
     slice_list *slices = first_index ? &change->first : &change->others;
     const struct stamp_coding coding = {
-        .base = first_index ? flush->txn->catalog.header.last_rank << 1 : 0,
-        .mask = first_index ? UINT32_MAX : rank_stamp(0, true),
+        .last_round = flush->txn->catalog.header.last_round,
+        .listed = flush->txn->listed_ranks.items,
+        .mask = first_index ? UINT64_MAX : rank_stamp(0, true),
         .shift = MARK_RANK_SHIFT - 1U + !replaced};
     for (size_t i = 0; i < part->runs.count; i++) {
         const struct run *run = part->runs.items[i];
@@ -180,8 +181,9 @@ static hence_status write_all(struct flush *flush)
     /* First, so that sorting the tables can use its memory. */
     TRY(dictionary_flush(&txn->dictionary, &flush->writes));
     TRY(write_tables(flush));
-    txn->catalog.header.last_rank += txn->rank_offset;
+    txn->catalog.header.last_round += txn->rank_offset;
     txn->rank_offset = 0;
+    txn->listed_ranks.count = 0;
     /* While the last wave goes to the disk. */
     TRY(statistics_prepare(txn));
     /* From here on the writes are ones that readers would see. */

@@ -117,6 +117,7 @@ void txn_end(struct txn *txn)
         bag_free(&txn->pending[i]);
     }
     free(txn->pending);
+    free(txn->listed_ranks.items);
     dictionary_free(&txn->dictionary);
     entries_free(&txn->entries);
     catalog_free(&txn->catalog);

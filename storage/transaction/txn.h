@@ -69,6 +69,7 @@ struct txn {
      * in no other set. Scans ignore them, and they count as no change. */
     struct tupleset reranked;
     uint32_t rank_offset;    /* The highest in any stamp of this step. The reasoner raises it. */
+    VECTOR(uint64_t) listed_ranks; /* For the stamps that have STAMP_LISTED. */
     struct overlay *overlay; /* Borrowed; null while there is none. */
 
     struct change_counts counts; /* Of what has been flushed. */

@@ -6,7 +6,7 @@
 
 enum {
     BLOCK_MAX_ROWS = 255,
-    BLOCK_MAX_SIZE = 5120, /* No encoded block is longer. */
+    BLOCK_MAX_SIZE = 5632, /* No encoded block is longer. */
     BLOCK_KEY_MAX_SIZE = MAX_ARITY * 9,
     CHECKSUM_SIZE = 4
 };
@@ -25,7 +25,10 @@ enum {
     MARK_COMPOSED = 4,
     /* Only a table's first index has ranks. A fact outside the recursive strata has rank 0. */
     MARK_RANK_SHIFT = 3,
-    MARK_RANK_BITS = 60
+    MARK_RANK_BITS = 60,
+    /* A rank is a round, and below that a step. A round's facts have step 0, which leaves room to
+     * move a fact up a little without passing those that were derived from it. */
+    RANK_STEP_BITS = 8
 };
 
 static inline enum row_mark mark_kind(term_id mark)
@@ -41,6 +44,16 @@ static inline bool mark_is_composed(term_id mark)
 static inline uint64_t mark_rank(term_id mark)
 {
     return mark >> MARK_RANK_SHIFT;
+}
+
+static inline uint64_t rank_round(uint64_t rank)
+{
+    return rank >> RANK_STEP_BITS;
+}
+
+static inline uint64_t round_rank(uint64_t round)
+{
+    return round << RANK_STEP_BITS;
 }
 
 static inline term_id derived_mark(uint64_t rank, bool composed)

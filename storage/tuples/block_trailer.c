@@ -1,4 +1,4 @@
-/* A trailer is a sequence of flags and then, unless all are 0, a sequence of ranks. Each takes the
+/* A trailer is three sequences: the flags, the rounds of the ranks and their steps. Those at its end are left out if they hold only zeros. Each takes the
  * shorter of two forms. Run lengths suit facts that one round derived side by side. A patched frame
  * of reference (Zukowski, Heman, Nes and Boncz, ICDE 2006) suits values that vary within a small
  * range: they are packed as offsets from a base, and the few that do not fit, such as the ranks
@@ -182,21 +182,31 @@ uint8_t *trailer_encode(const term_id *rows, size_t count, unsigned arity, bool 
                         uint8_t *out)
 {
     uint8_t flags[BLOCK_MAX_ROWS] = {0};
-    uint64_t ranks[BLOCK_MAX_ROWS];
+    uint64_t rounds[BLOCK_MAX_ROWS];
+    uint64_t steps[BLOCK_MAX_ROWS];
+    uint64_t any_rank = 0;
     size_t derived = 0;
-    ranks[0] = 0; /* The compiler cannot tell that there is a row. */
+    rounds[0] = steps[0] = 0; /* The compiler cannot tell that there is a row. */
     for (const term_id *mark = rows + arity; count > 0; count--, mark += arity + 1) {
         ASSERT(mark_rank(*mark) >> (ranked ? MARK_RANK_BITS : 0) == 0);
         const term_id own = *mark;
         flags[derived] = mark_is_composed(own);
         if (ranked) {
-            ranks[derived] = mark_rank(own);
+            rounds[derived] = rank_round(mark_rank(own));
+            steps[derived] = mark_rank(own) % round_rank(1);
+            any_rank |= mark_rank(own);
         }
         derived += own & MARK_DERIVED;
     }
     ASSERT(derived > 0);
     out = put_flags(flags, derived, out);
-    return ranked ? put_sequence(ranks, derived, out) : out;
+    if (ranked) {
+        out = put_sequence(rounds, derived, out);
+    }
+    if (any_rank % round_rank(1)) {
+        out = put_sequence(steps, derived, out);
+    }
+    return out;
 }
 
 /* These return where the sequence ends, or null. */
@@ -261,24 +271,32 @@ static const uint8_t *get_sequence(const uint8_t *at, const uint8_t *end, uint64
 bool trailer_decode(const uint8_t *at, const uint8_t *end, term_id *rows, size_t count,
                     unsigned arity)
 {
+    /* Where each sequence goes in a mark, and how many bits it has there. */
+    static const struct {
+        unsigned shift;
+        unsigned bits;
+    } fields[] = {{MARK_RANK_SHIFT - 1, 1},
+                  {MARK_RANK_SHIFT + RANK_STEP_BITS, MARK_RANK_BITS - RANK_STEP_BITS},
+                  {MARK_RANK_SHIFT, RANK_STEP_BITS}};
     term_id *marks[BLOCK_MAX_ROWS];
     size_t derived = 0;
     for (size_t i = 0; i < count; i++) {
         marks[derived] = rows + i * (arity + 1) + arity;
         derived += *marks[derived] == MARK_DERIVED;
     }
-    uint64_t flags[BLOCK_MAX_ROWS];
-    uint64_t ranks[BLOCK_MAX_ROWS];
-    at = get_sequence(at, end, flags, derived);
-    if (at == end) {
-        memset(ranks, 0, derived * sizeof *ranks);
-    } else if (get_sequence(at, end, ranks, derived) != end) {
-        return false;
+    uint64_t values[BLOCK_MAX_ROWS];
+    for (size_t field = 0; field < COUNT_OF(fields) && (field == 0 || at != end); field++) {
+        at = get_sequence(at, end, values, derived);
+        uint64_t all = 0;
+        for (size_t i = 0; at && i < derived; i++) {
+            all |= values[i];
+        }
+        if (!at || all >> fields[field].bits) {
+            return false;
+        }
+        for (size_t i = 0; all && i < derived; i++) {
+            *marks[i] |= values[i] << fields[field].shift;
+        }
     }
-    uint64_t excess = 0;
-    for (size_t i = 0; i < derived; i++) {
-        excess |= flags[i] >> 1 | ranks[i] >> MARK_RANK_BITS;
-        *marks[i] = derived_mark(ranks[i], flags[i] & 1);
-    }
-    return excess == 0;
+    return at == end;
 }

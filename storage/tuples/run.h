@@ -11,8 +11,9 @@ struct reordering {
     uint8_t sources[]; /* For each of its columns, the position in the run's own rows. */
 };
 
-/* A stamp says which rank the flush gives to a derived row: the header's `last_rank` plus an offset
- * from 1 to 2^31 - 1. Stamp 0 stands for rank 0 and no flag. */
+/* A stamp says which rank the flush gives to a derived row: that of the round which is an offset
+ * after the header's `last_round`, or with STAMP_LISTED in the offset, one that the transaction has
+ * listed. Stamp 0 stands for rank 0 and no flag. */
 static inline uint32_t rank_stamp(uint32_t offset, bool composed)
 {
     return offset << 1 | composed;

@@ -3,19 +3,28 @@
 #ifndef HENCE_TUPLES_SORTED_H
 #define HENCE_TUPLES_SORTED_H
 #include "storage/base/region.h"
+#include "storage/tuples/block.h"
 #include "storage/tuples/row.h"
 
-/* What the stamps of rows (run.h) add to a mark: for each that is not 0, `base` and the stamp's
- * bits in `mask`, shifted left. */
+enum {
+    STAMP_LISTED = 1 << 30
+};
+
+/* What the stamps of rows (run.h) add to a mark: for each that is not 0, the bits in `mask` of its
+ * rank and flag, shifted left. */
 struct stamp_coding {
-    term_id base;
-    uint32_t mask;
+    uint64_t last_round;
+    const uint64_t *listed;
+    term_id mask;
     unsigned shift;
 };
 
 static inline term_id stamp_code(struct stamp_coding coding, uint32_t stamp)
 {
-    return stamp ? (coding.base + (stamp & coding.mask)) << coding.shift : 0;
+    const uint32_t offset = stamp >> 1;
+    const uint64_t rank = offset & STAMP_LISTED ? coding.listed[offset - STAMP_LISTED]
+                                                : round_rank(coding.last_round + offset);
+    return stamp ? ((rank << 1 | (stamp & 1)) & coding.mask) << coding.shift : 0;
 }
 
 /* Rows, with two values that hold for all of them. */

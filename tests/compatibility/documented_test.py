@@ -115,14 +115,15 @@ def ranked_block(value, arity):
     count = block.number(1)
     rows = list(coded_rows(block, count or value[-1], arity))
     derived = sum(not explicit for _, explicit in rows)
-    flags = ranks = [0] * derived
+    flags = rounds = steps = [0] * derived
     if not count:
         trailer = Bytes(block.take(int.from_bytes(value[-3:-1], "big")))
         flags = sequence(trailer, derived)
-        ranks = sequence(trailer, derived) if trailer else ranks
+        rounds = sequence(trailer, derived) if trailer else rounds
+        steps = sequence(trailer, derived) if trailer else steps
         assert not trailer and block.take(3)
     assert not block
-    marks = zip(flags, ranks)
+    marks = zip(flags, (256 * number + step for number, step in zip(rounds, steps)))
     return [(row, explicit, *((0, 0) if explicit else next(marks))) for row, explicit in rows]
 
 
@@ -330,7 +331,7 @@ class PresentFormat(CommandTest):
         self.assertEqual(databases[0][b"format"], b"hence 2")
         header = Bytes(databases[0][b"header"], sealed=True)
         header.take(16)
-        *_, last_rank = (header.varint() for _ in range(17))
+        *_, last_round = (header.varint() for _ in range(17))
         self.assertFalse(header)
         table = Bytes(databases[0][b"t\0\0\0\0"], sealed=True)
         _, arity, indexes, total, _ = table.text(), *(table.varint() for _ in range(4))
@@ -343,7 +344,7 @@ class PresentFormat(CommandTest):
                                 for row, mark, flag, _ in rows))
             highest.append(max(rank for *_, rank in rows))
         self.assertEqual((facts, len(facts[0])), ([facts[0]] * indexes, total))
-        self.assertLessEqual(highest[0], last_rank)
+        self.assertIn(highest[0] // 256, range(1, last_round + 1))
         self.assertEqual(highest[1:], [0, 0])
 
 

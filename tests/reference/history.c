@@ -101,6 +101,9 @@ void history_step(struct history *history)
     }
     buffer_string(&history->script, "# commit\n");
     check(history, fixture_finish(history->fixture, txn, HENCE_OK));
+    /* A wrong rank would show in the facts only by luck, and many commits later. */
+    const hence_check_options deep = {.size = sizeof deep, .deep = true};
+    check(history, hence_check(history->fixture->store, &deep, NULL));
 }
 
 size_t history_rules(const struct history *history, const struct model_rule **rules)

@@ -2,16 +2,12 @@
 
 #include "reasoner/derive/closure/closures.h"
 #include "reasoner/derive/closure/filtered.h"
-#include "reasoner/derive/closure/shrink.h"
-#include "reasoner/derive/rules/removal.h"
+#include "reasoner/derive/closure/pair_removal.h"
 
 struct closure_update {
     struct rule_update rules;
     struct shortcut shortcut;
     struct closures closures;
-    struct removal_aid aid;
-    struct shrinker *shrinker;
-    struct prover *judge; /* The shrinker's. */
 };
 
 static const struct stratum *stratum_of(const struct update *update)
@@ -72,7 +68,8 @@ static hence_status saturate_from(struct update *update, enum closure_start star
     own->shortcut.ends_recursion = own->closures.linear != NULL;
     hence_status status = closures_start(&own->closures, &own->rules.gains);
     if (status == HENCE_OK) {
-        status = saturate(update->reasoning, update->stratum, &own->rules.gains, &own->shortcut);
+        status = saturate(update->reasoning, update->stratum, &own->rules.gains,
+                          &own->rules.derivable, &own->shortcut);
     }
     closures_free(&own->closures);
     return status;
@@ -90,94 +87,58 @@ static hence_status add_facts(struct update *update)
 {
     struct closure_update *own = update->state;
     TRY(rules_find_gains(&own->rules));
-    return saturate_from(update, own->rules.overdeleted ? CLOSE_REPAIR : CLOSE_ADDED);
+    return saturate_from(update, CLOSE_ADDED);
 }
 
-/* A fact that it cannot prove may still be kept by a path through new pairs, so none is lost. */
-static hence_status judge_fact(void *context, table_id table, const term_id *tuple,
-                               enum standing *standing)
-{
-    bool holds = false;
-    TRY(prover_holds(((struct closure_update *)context)->judge, table, tuple, &holds));
-    *standing = holds ? STANDING_HOLDS : STANDING_UNKNOWN;
-    return HENCE_OK;
-}
+typedef hence_status ranked_work(struct rule_update *rules, struct doubts *doubts,
+                                 const struct removal_aid *aid);
 
-static hence_status spend(void *context, uint64_t cost)
-{
-    return prover_spend(((struct closure_update *)context)->aid.prover, cost);
-}
-
-static hence_status standing_of(void *shrinker, table_id table, const term_id *tuple,
-                                enum standing *standing)
-{
-    return shrinker_standing(shrinker, table, tuple, standing);
-}
-
-static uint64_t allowance(void *shrinker)
-{
-    return shrinker_allowance(shrinker);
-}
-
-static hence_status decide(void *shrinker, const struct tupleset *facts, struct tupleset *pathless)
-{
-    return shrinker_decide(shrinker, facts, pathless);
-}
-
-static hence_status spread(void *shrinker, const struct tupleset *facts, struct tupleset *pathless)
-{
-    return shrinker_spread(shrinker, facts, pathless);
-}
-
-static bool is_unsure(void *shrinker)
-{
-    return shrinker_is_unsure(shrinker);
-}
-
-static hence_status note_losses(void *shrinker, unsigned layer)
-{
-    return shrinker_watch_guards(shrinker, layer);
-}
-
-static hence_status doubt_more(void *shrinker, struct bag *doubtful)
-{
-    return shrinker_doubt_unclosed(shrinker, doubtful);
-}
-
-static hence_status remove_by_paths(struct update *update, const struct removal *removal)
+static hence_status work_by_ranks(struct update *update, ranked_work *work)
 {
     struct closure_update *own = update->state;
-    TRY(shrinker_new(removal, &stratum_of(update)->closures, &own->shrinker));
-    if (!own->shrinker) {
-        own->rules.shortcut = NULL;
-        return remove_unprovable(&own->rules, NULL);
+    struct doubts doubts;
+    struct pair_removal pairs;
+    doubts_init(&doubts, update);
+    hence_status status = pair_removal_init(&pairs, &doubts);
+    if (status == HENCE_OK) {
+        status = work(&own->rules, &doubts, &pairs.aid);
     }
-    TRY(prover_new(update->reasoning, update->stratum, update->budget, &own->shortcut, NULL,
-                   &own->judge));
-    own->aid = (struct removal_aid){.context = own->shrinker,
-                                    .oracle = {standing_of, allowance, own->shrinker},
-                                    .decide = decide,
-                                    .spread = spread,
-                                    .is_unsure = is_unsure,
-                                    .note_losses = note_losses,
-                                    .doubt_more = doubt_more};
-    return remove_unprovable(&own->rules, &own->aid);
+    pair_removal_free(&pairs);
+    doubts_free(&doubts);
+    return status;
 }
 
 static hence_status remove_facts(struct update *update)
 {
-    struct closure_update *own = update->state;
-    const struct removal removal = {.reasoning = update->reasoning,
-                                    .program = update->reasoning->program,
-                                    .stratum = update->stratum,
-                                    .layers = LAYERS_NEW | LAYER_FRESH,
-                                    .context = own,
-                                    .judge = judge_fact,
-                                    .spend = spend};
-    const hence_status status = remove_by_paths(update, &removal);
-    shrinker_free(own->shrinker);
-    prover_free(own->judge);
-    return status;
+    return work_by_ranks(update, remove_by_ranks);
+}
+
+static hence_status verify(struct update *update)
+{
+    return work_by_ranks(update, verify_ranks);
+}
+
+struct collecting {
+    struct reader *reader;
+    struct bag *bag;
+};
+
+static hence_status collect_pairs(void *context, const struct relation *relation)
+{
+    const struct collecting *collecting = context;
+    return scan_collect(collecting->reader, relation->table, LAYERS_KEPT, HENCE_FACTS_ALL,
+                        relation->names, collecting->bag);
+}
+
+/* Finding the heads of a transitive clause as a rule would be cubic. */
+static hence_status doubt_clause(struct reasoning *reasoning, const struct clause *clause,
+                                 struct bag *doubtful, job_list *jobs)
+{
+    if (!clause_is_transitive(clause) && clause->closure.kind != CLOSURE_FILTERED) {
+        return rule_strategy.doubt_clause(reasoning, clause, doubtful, jobs);
+    }
+    return relation_each_guarded(reasoning, clause, LAYERS_OLD, NULL, collect_pairs,
+                                 &(struct collecting){&reasoning->txn->reader, doubtful});
 }
 
 const struct strategy closure_strategy = {.suits = suits,
@@ -187,4 +148,5 @@ const struct strategy closure_strategy = {.suits = suits,
                                           .remove = remove_facts,
                                           .add = add_facts,
                                           .discard = rules_discard,
+                                          .verify = verify,
                                           .doubt_clause = doubt_clause};

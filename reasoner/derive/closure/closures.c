@@ -1,15 +1,20 @@
 /* Invariant: after closures_extend(), each transitive relation is closed among the transaction's
  * facts and the fresh ones. So a path through new pairs needs at most one known pair between two of
- * them, and the work follows what is new. */
+ * them, and the work follows what is new.
+ *
+ * The pairs that other clauses derive are the relation's edges, as the explicit ones are. Those that
+ * are found here are flagged as composed, and each has a path of edges of lower ranks. */
 #include "reasoner/derive/closure/closures.h"
 
 #include "reasoner/derive/closure/extend.h"
 #include "reasoner/derive/closure/reach.h"
 #include "reasoner/derive/rounds/monitor.h"
+#include "storage/transaction/estimate.h"
 
-/* Finding a new pair's neighbours costs about as much as reading this many pairs. */
 enum {
-    PAIRS_A_NEIGHBOURHOOD = 16
+    /* With more new pairs than this for each node, most follow from the others, as when a rule copies
+     * a closure. As edges they would make a removal cubic. */
+    MOST_EDGES_A_NODE = 8
 };
 
 struct closed_relation {
@@ -37,7 +42,7 @@ struct closures closures_of(struct reasoning *reasoning, const struct closure_li
     return (struct closures){.reasoning = reasoning,
                              .clauses = clauses,
                              .start = start,
-                             .numbers = {.key_words = RELATION_KEY_WORDS},
+                             .numbers = {.key_words = RELATION_KEY_WORDS}, .extended = {.key_words = RELATION_KEY_WORDS},
                              .parts = {.key_words = 2, .value_words = 1}};
 }
 
@@ -45,6 +50,7 @@ void closures_free(struct closures *closures)
 {
     keymap_free(&closures->numbers);
     keymap_free(&closures->parts);
+    keymap_free(&closures->extended);
     free(closures->relations.items);
     free(closures->due.items);
 }
@@ -141,7 +147,7 @@ struct closing {
     const struct closed_relation *closed; /* Null for the linear clause. */
     struct relation relation;             /* Turned round if need be, to be that of the result. */
     struct pairs edges;
-    struct pairs others;
+    struct pairs others; /* The linear clause's seeds, or a skeleton of the edges. */
     struct pairs result;
 };
 
@@ -167,13 +173,8 @@ static hence_status close_linear(struct closing *closing)
                  LAYERS_KNOWN));
     closing->relation = relation_reversed(seeds);
     return reach(closing->closures->reasoning, seeds.table,
-                 &(struct reach_request){&closing->edges, &closing->others, false},
+                 &(struct reach_request){&closing->edges, &closing->others, .ranking = RANKING_BY_STEP},
                  &closing->result);
-}
-
-static bool repairs(const struct closures *closures)
-{
-    return !closures->started && closures->start == CLOSE_REPAIR;
 }
 
 static unsigned unclosed_layers(const struct closures *closures)
@@ -181,54 +182,156 @@ static unsigned unclosed_layers(const struct closures *closures)
     return LAYER_FRESH | (closed_layers(closures) == LAYERS_KEPT ? LAYER_ADDED : 0);
 }
 
-/* `edges` has the new pairs, and `others` those that are to be repaired. */
-static hence_status find_edges(struct closing *closing, const struct relation *relation)
+/* The mirror images of the edges are edges too, by the symmetric clause, and rank above them. */
+static hence_status add_mirrors(struct closing *closing, const struct relation *relation,
+                                unsigned layers)
 {
+    struct reasoning *reasoning = closing->closures->reasoning;
+    const struct relation mirror = relation_reversed(*relation);
+    uint32_t offset = 0;
+    TRY(scan_all(closing, &closing->edges, *relation, layers));
+    TRY(pairs_sort(&closing->edges));
+    TRY(reasoning_take_ranks(reasoning, closing->edges.count > 0, &offset));
+    closing->edges.stamp = rank_stamp(offset, false);
+    return pairs_deliver(&closing->edges, reasoning, &mirror, fresh_facts(reasoning));
+}
+
+/* Whether something may rest on the ranks that the relation's fresh pairs have now. */
+static bool ranks_are_in_use(const struct closures *closures, const struct relation *relation)
+{
+    bool in_use = false;
+    for (size_t i = 0; i < closures->clauses->count; i++) {
+        const struct closure_shape *shape = &closures->clauses->items[i]->closure;
+        in_use |= shape->kind == CLOSURE_FILTERED &&
+                  relation_meets(relation, closures->clauses->items[i]->head);
+        for (size_t j = 0; j < shape->guard.count; j++) {
+            in_use |= relation_meets(relation, &shape->guard.literals[j].atom);
+        }
+    }
+    return in_use;
+}
+
+/* Whether the fresh pairs are to be cut down to a skeleton, and the rest composed from that. */
+static hence_status should_thin(struct closing *closing, const struct relation *relation, bool *thin)
+{
+    struct closures *closures = closing->closures;
+    uint64_t key[RELATION_KEY_WORDS];
+    size_t number = 0;
+    const size_t earlier = closures->extended.count;
+    relation_key(relation, key);
+    TRY(keymap_add(&closures->extended, key, &number));
+    *thin = false;
+    if (number < earlier || fresh_facts(closures->reasoning)->count <= MOST_EDGES_A_NODE * MOST_EDGES_A_NODE) {
+        return HENCE_OK;
+    }
+    term_id pattern[WIDEST_RELATION];
+    struct estimate fresh;
+    relation_tuple(relation, ID_NONE, ID_NONE, pattern);
+    TRY(estimate_pattern(closing->reader, relation->table, LAYER_FRESH, HENCE_FACTS_ALL, pattern,
+                         true, &fresh));
+    const double nodes = fresh.distinct[relation->ends.source] + fresh.distinct[relation->ends.target];
+    *thin = fresh.rows > nodes * MOST_EDGES_A_NODE && !ranks_are_in_use(closures, relation);
+    return HENCE_OK;
+}
+
+struct thinning {
+    const struct relation *relation;
+    struct keymap skeleton;
+};
+
+static hence_status is_not_implied(void *context, struct part_name name, const term_id *row,
+                                   bool *keep)
+{
+    const struct thinning *thinning = context;
+    const struct relation *relation = thinning->relation;
+    term_id tuple[MAX_ARITY];
+    tuple_of_row(name, row, tuple);
+    *keep = !relation_has(relation, name.table, tuple) ||
+            keymap_find(&thinning->skeleton, (const uint64_t[]){tuple[relation->ends.source], tuple[relation->ends.target]}) != KEYMAP_ABSENT;
+    return HENCE_OK;
+}
+
+/* The pairs that this drops are in the result, and so return as composed ones. */
+static hence_status thin_fresh(struct closing *closing, const struct relation *relation)
+{
+    const struct pairs *skeleton = &closing->others;
+    struct thinning thinning = {relation, {.control = skeleton->control, .key_words = 2}};
+    hence_status status = HENCE_OK;
+    for (size_t i = 0, number = 0; i < skeleton->count && status == HENCE_OK; i++) {
+        const struct pair pair = pairs_items(skeleton)[i];
+        status = keymap_add(&thinning.skeleton, (const uint64_t[]){pair.source, pair.target}, &number);
+    }
+    if (status == HENCE_OK) {
+        status = tupleset_retain(fresh_facts(closing->closures->reasoning), is_not_implied, &thinning);
+    }
+    keymap_free(&thinning.skeleton);
+    return status;
+}
+
+/* Whether the closed pairs are whole cliques. A removal may have taken one direction of a pair, which
+ * the first round brings back. */
+static hence_status has_cliques(const struct closing *closing, const struct relation *relation,
+                                bool *cliques)
+{
+    double gone = 0;
+    if (closing->closed->symmetric && !closing->closures->started) {
+        TRY(relation_estimate(closing->reader, relation, LAYER_GONE, (struct pair){0}, &gone));
+    }
+    *cliques = closing->closed->symmetric && (gone == 0 || closing->closures->start == CLOSE_FRESH);
+    return HENCE_OK;
+}
+
+/* `edges` has the new pairs, unless the relation has never been closed. */
+static hence_status close_edges(struct closing *closing, const struct relation *relation, bool thin)
+{
+    struct reasoning *reasoning = closing->closures->reasoning;
     struct pairs *edges = &closing->edges;
-    const bool symmetric = closing->closed->symmetric;
+    struct reach_request request = {.edges = edges,
+                                    .skeleton = thin ? &closing->others : NULL,
+                                    .symmetric = closing->closed->symmetric};
     double known = 0;
     TRY(relation_estimate(closing->reader, relation, LAYERS_KNOWN, (struct pair){0}, &known));
-    if (closing->closed->unclosed ||
-        (double)(edges->count + closing->others.count) * PAIRS_A_NEIGHBOURHOOD > known) {
+    if (closing->closed->unclosed || (double)edges->count * PAIRS_A_NEIGHBOURHOOD > known) {
+        request.ranking = RANKING_BY_COMPONENT;
         edges->count = 0;
         TRY(scan_all(closing, edges, *relation, LAYERS_KNOWN));
     } else {
-        if (symmetric) {
-            TRY(pairs_mirror(edges));
-        }
-        TRY(add_neighbouring_edges(closing->reader, relation, known, edges));
-        TRY(add_bridging_edges(closing->reader, relation, &closing->others, edges));
+        /* Thinning needs the very neighbours that add nothing, so none is tested away. */
+        TRY(add_neighbouring_edges(closing->reader, relation, thin ? 0 : known, edges));
     }
-    return symmetric ? pairs_mirror(edges) : HENCE_OK;
+    if (edges->count == 0) {
+        return HENCE_OK;
+    }
+    TRY(reach(reasoning, relation->table, &request, &closing->result));
+    return thin ? thin_fresh(closing, relation) : HENCE_OK;
 }
 
 static hence_status close_transitive(struct closing *closing)
 {
     const struct closures *closures = closing->closures;
     const struct closed_relation *closed = closing->closed;
-    /* Whichever way round makes the result come out in the order of the relation's rows. */
-    if (relation_has_target_first(&closing->relation)) {
-        closing->relation = relation_reversed(closing->relation);
+    const struct relation relation = relation_oriented(closing->relation);
+    closing->relation = relation_reversed(relation);
+    if (closed->symmetric) {
+        TRY(add_mirrors(closing, &relation,
+                        closed->unclosed ? LAYERS_KNOWN : unclosed_layers(closures)));
     }
-    const struct relation relation = relation_reversed(closing->relation);
+    bool thin = false;
+    bool cliques = false;
     if (!closed->unclosed) {
         TRY(scan_all(closing, &closing->edges, relation, unclosed_layers(closures)));
-        if (repairs(closures)) {
-            TRY(scan_all(closing, &closing->others, relation, LAYER_GONE));
-        }
-        if (closing->edges.count + closing->others.count == 0) {
+        if (closing->edges.count == 0) {
             return HENCE_OK;
         }
-        if (closed->symmetric && closing->others.count == 0) {
-            return join_cliques(closures->reasoning, &relation, closed_layers(closures),
-                                &closing->edges, &closing->result);
-        }
+        TRY(has_cliques(closing, &relation, &cliques));
     }
-    TRY(find_edges(closing, &relation));
-    return closing->edges.count
-               ? reach(closures->reasoning, relation.table,
-                       &(struct reach_request){.edges = &closing->edges}, &closing->result)
-               : HENCE_OK;
+    TRY(should_thin(closing, &relation, &thin));
+    if (thin || !cliques) {
+        return close_edges(closing, &relation, thin);
+    }
+    TRY(join_cliques(closures->reasoning, &relation, closed_layers(closures), &closing->edges,
+                     &closing->result));
+    return stamp_flat(closures->reasoning, &closing->result);
 }
 
 static hence_status close_relation(void *context, const struct relation *relation)
@@ -266,7 +369,7 @@ static hence_status make_part_due(struct closures *closures, table_id table, ter
 
 static hence_status close_due(struct closures *closures, struct closing *closing)
 {
-    const unsigned layers = unclosed_layers(closures) | (repairs(closures) ? LAYER_GONE : 0);
+    const unsigned layers = unclosed_layers(closures);
     for (size_t i = 0; i < closures->due.count; i++) {
         struct closed_relation *closed = &closures->relations.items[closures->due.items[i]];
         closing->closed = closed;
@@ -284,6 +387,7 @@ hence_status closures_extend(struct closures *closures)
 {
     struct txn *txn = closures->reasoning->txn;
     struct closing closing = {.closures = closures, .reader = &txn->reader};
+    keymap_clear(&closures->extended);
     if (closures->linear && !closures->started) {
         const struct clause *clause = closures->linear;
         const struct relation relation = relation_of(clause->head, clause->closure.ends);

@@ -10,7 +10,6 @@
 enum closure_start {
     CLOSE_FRESH,
     CLOSE_ADDED,  /* That, and what the transaction has added. */
-    CLOSE_REPAIR, /* Those, and pairs that are gone may follow from the rest. */
     CLOSE_ALL
 };
 
@@ -29,6 +28,7 @@ struct closures {
     struct keymap parts; /* By table and predicate: the first relation, plus one. */
     VECTOR(uint32_t) due;
     bool started;
+    struct keymap extended; /* The relations that the latest closures_extend() has closed. */
 };
 
 struct closures closures_of(struct reasoning *reasoning, const struct closure_list *clauses,

@@ -96,24 +96,6 @@ hence_status add_neighbouring_edges(struct reader *reader, const struct relation
     return status;
 }
 
-/* A node that is the source of no pair that is gone still leads straight to all that it reaches,
- * and likewise for targets. */
-hence_status add_bridging_edges(struct reader *reader, const struct relation *relation,
-                                struct pairs *gone, struct pairs *edges)
-{
-    for (int reversed = 0; reversed < 2; reversed++) {
-        TRY(pairs_sort(gone));
-        for (size_t i = 0; i < gone->count; i = pairs_group_end(gone, i)) {
-            const term_id node = pairs_items(gone)[i].source;
-            TRY(pairs_scan(edges, reader, relation, LAYERS_KNOWN, HENCE_FACTS_ALL,
-                           reversed ? (struct pair){ID_NONE, node} : (struct pair){node, ID_NONE}));
-            TRY(control_check(edges->control));
-        }
-        pairs_reverse(gone);
-    }
-    return HENCE_OK;
-}
-
 /* The cliques that the new pairs touch. */
 struct cliques {
     struct reasoning *reasoning;

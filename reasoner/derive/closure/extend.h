@@ -8,11 +8,6 @@
 MUST_USE hence_status add_neighbouring_edges(struct reader *reader, const struct relation *relation,
                                              double known, struct pairs *edges);
 
-/* For a transitive relation from which the pairs in `gone`, which it reorders, may have been taken
- * wrongly: adds to `edges` the known pairs that a shortest path between their ends can use. */
-MUST_USE hence_status add_bridging_edges(struct reader *reader, const struct relation *relation,
-                                         struct pairs *gone, struct pairs *edges);
-
 /* For a symmetric and transitive relation, whose cliques are found in `layers`: gives the pairs
  * between the cliques that the new pairs join, sorted. */
 MUST_USE hence_status join_cliques(struct reasoning *reasoning, const struct relation *relation,

@@ -96,6 +96,35 @@ static hence_status check_comparable(struct filtering *filtering)
     return HENCE_OK;
 }
 
+/* A pair's rank rests on the pair that is one step shorter, so paths must grow at an end whose tests
+ * every middle node passes. The clause's shape promises that there is one. */
+static bool needs_turning(const struct filtering *filtering)
+{
+    for (size_t node = 0; node < filtering->roles.count; node++) {
+        const unsigned roles = filtering->roles.items[node];
+        if ((roles >> NODE_MIDDLE & 1) && !(roles >> NODE_LAST & 1)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* `end` is the role of the node at which the paths have grown. */
+static void keep_passing(struct filtering *filtering, enum node_role end)
+{
+    const bool distinct = filtering->clause->closure.distinct != DISTINCT_NOT;
+    struct pair *reversed = filtering->result.region.data;
+    uint32_t *stamps = filtering->result.stamps.data;
+    size_t kept = 0;
+    for (size_t i = 0; i < filtering->result.count; i++) {
+        reversed[kept] = reversed[i];
+        stamps[kept] = stamps[i];
+        kept += can_be(filtering, reversed[i].source, end) &&
+                (!distinct || reversed[i].source != reversed[i].target);
+    }
+    filtering->result.count = kept;
+}
+
 static hence_status close_whole(struct filtering *filtering, struct tupleset *heads)
 {
     const enum distinctness distinct = filtering->clause->closure.distinct;
@@ -105,9 +134,14 @@ static hence_status close_whole(struct filtering *filtering, struct tupleset *he
         TRY(check_comparable(filtering));
     }
     TRY(test_nodes(filtering));
+    const bool backward = needs_turning(filtering);
+    const enum node_role start = backward ? NODE_LAST : NODE_FIRST;
+    if (backward) {
+        pairs_reverse(&filtering->pairs);
+    }
     for (size_t i = 0; i < filtering->pairs.count; i++) {
         const struct pair pair = pairs_items(&filtering->pairs)[i];
-        if (can_be(filtering, pair.source, NODE_FIRST)) {
+        if (can_be(filtering, pair.source, start)) {
             TRY(pairs_add(&filtering->seeds, pair.source, pair.target));
         }
         if (can_be(filtering, pair.source, NODE_MIDDLE)) {
@@ -116,17 +150,11 @@ static hence_status close_whole(struct filtering *filtering, struct tupleset *he
     }
     pairs_free(&filtering->pairs);
     TRY(reach(filtering->reasoning, filtering->relation.table,
-              &(struct reach_request){&filtering->steps, &filtering->seeds, true},
+              &(struct reach_request){&filtering->steps, &filtering->seeds, true, .ranking = RANKING_BY_STEP},
               &filtering->result));
-    struct pair *reversed = filtering->result.region.data;
-    size_t kept = 0;
-    for (size_t i = 0; i < filtering->result.count; i++) {
-        reversed[kept] = reversed[i];
-        kept += can_be(filtering, reversed[i].source, NODE_LAST) &&
-                (!distinct || reversed[i].source != reversed[i].target);
-    }
-    filtering->result.count = kept;
-    const struct relation relation = relation_reversed(filtering->relation);
+    keep_passing(filtering, backward ? NODE_FIRST : NODE_LAST);
+    const struct relation relation =
+        backward ? filtering->relation : relation_reversed(filtering->relation);
     return pairs_deliver(&filtering->result, filtering->reasoning, &relation, heads);
 }
 

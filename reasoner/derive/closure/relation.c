@@ -208,6 +208,8 @@ size_t pairs_group_end(const struct pairs *pairs, size_t first)
 void pairs_free(struct pairs *pairs)
 {
     region_free(pairs->control, &pairs->region);
+    region_free(pairs->control, &pairs->stamps);
+    pairs->stamp = 0;
     pairs->count = 0;
 }
 
@@ -216,16 +218,12 @@ bool relation_has_target_first(const struct relation *relation)
     return part_column(relation->table, 0) == relation->ends.target;
 }
 
-static hence_status pairs_to_run(struct pairs *pairs, const struct relation *relation,
-                                 struct part_name name, struct run **run)
+/* Sorts rows that are a pair and `extra` further columns into the layout of the relation's part. */
+static hence_status sort_as_rows(struct control *control, struct slice slice, unsigned extra,
+                                 const struct relation *relation, struct region *rows)
 {
-    struct pairs taken = *pairs;
-    *pairs = (struct pairs){.control = pairs->control};
-    if (name.width == 2 && !relation_has_target_first(relation)) {
-        return run_adopt(taken.control, taken.region, taken.count, 2, run);
-    }
-    struct slice slice = {.rows = taken.region.data, .count = taken.count};
-    uint8_t sources[WIDEST_RELATION];
+    const struct part_name name = part_of_tuple(relation->table, relation->arity, relation->names);
+    uint8_t sources[WIDEST_RELATION + 1];
     for (unsigned i = 0; i < name.width; i++) {
         const unsigned column = part_column(name.table, i);
         if (is_end(relation->ends, column)) {
@@ -235,10 +233,60 @@ static hence_status pairs_to_run(struct pairs *pairs, const struct relation *rel
             *(slice.mark ? &slice.key : &slice.mark) = relation->names[column];
         }
     }
-    const hence_status status =
-        run_sort(taken.control, &(struct sort_input){&slice, 1, 2, sources, name.width}, run);
-    pairs_free(&taken);
-    return status;
+    sources[name.width] = 2;
+    size_t count = 0;
+    TRY(sorted_rows(control, &(struct sort_input){&slice, 1, 2 + extra, sources, name.width + extra},
+                    rows, &count));
+    ASSERT(count == slice.count);
+    return HENCE_OK;
+}
+
+/* Each stamp travels with its pair as a last column, and is then taken out again. */
+static hence_status sort_with_stamps(struct pairs *pairs, const struct relation *relation,
+                                     unsigned width, struct region *rows)
+{
+    struct region stamped;
+    uint32_t *stamps = pairs->stamps.data;
+    TRY(region_new(pairs->control, pairs->count * 3 * sizeof(term_id), &stamped));
+    term_id *ids = stamped.data;
+    for (size_t i = 0; i < pairs->count; i++) {
+        ids[3 * i] = pairs_items(pairs)[i].source;
+        ids[3 * i + 1] = pairs_items(pairs)[i].target;
+        ids[3 * i + 2] = stamps[i];
+    }
+    region_free(pairs->control, &pairs->region);
+    const hence_status status = sort_as_rows(
+        pairs->control, (struct slice){.rows = ids, .count = pairs->count}, 1, relation, rows);
+    region_free(pairs->control, &stamped);
+    TRY(status);
+    ids = rows->data;
+    for (size_t i = 0; i < pairs->count; i++) {
+        stamps[i] = (uint32_t)ids[i * (width + 1) + width];
+        row_copy(ids + i * width, ids + i * (width + 1), width);
+    }
+    return HENCE_OK;
+}
+
+static hence_status pairs_to_run(struct pairs *pairs, const struct relation *relation,
+                                 unsigned width, struct run **run)
+{
+    struct region rows = {0};
+    if (width == 2 && !relation_has_target_first(relation)) {
+        rows = pairs->region;
+        pairs->region = (struct region){0};
+    } else if (pairs->stamps.data) {
+        TRY(sort_with_stamps(pairs, relation, width, &rows));
+    } else {
+        TRY(sort_as_rows(pairs->control,
+                         (struct slice){.rows = pairs->region.data, .count = pairs->count}, 0,
+                         relation, &rows));
+    }
+    TRY(run_adopt(pairs->control, rows, pairs->count, width, run));
+    if (pairs->stamps.data) {
+        run_adopt_stamps(*run, pairs->stamps);
+        pairs->stamps = (struct region){0};
+    }
+    return HENCE_OK;
 }
 
 static hence_status deliver_through(struct pairs *pairs, struct txn *txn,
@@ -247,8 +295,10 @@ static hence_status deliver_through(struct pairs *pairs, struct txn *txn,
 {
     const struct part_name name = part_of_tuple(relation->table, relation->arity, relation->names);
     struct run *run = NULL;
-    TRY(pairs_to_run(pairs, relation, name, &run));
+    TRY(pairs_to_run(pairs, relation, name.width, &run));
     TRY(tupleset_add_run(facts, name, run));
+    tupleset_stamp(facts, pairs->stamp);
+    pairs_free(pairs);
     TRY(tupleset_subtract(facts, set));
     if (set != &txn->overlay->facts) {
         TRY(tupleset_subtract(facts, &txn->overlay->facts));

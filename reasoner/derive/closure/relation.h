@@ -73,6 +73,8 @@ struct pairs {
     struct control *control;
     struct region region;
     size_t count;
+    struct region stamps; /* For pairs_deliver(): if not empty, one for each pair. */
+    uint32_t stamp;       /* Otherwise that of all. */
 };
 
 static inline const struct pair *pairs_items(const struct pairs *pairs)
@@ -102,6 +104,16 @@ void pairs_free(struct pairs *pairs);
 
 /* Whether the relation's rows in memory are sorted by target. */
 bool relation_has_target_first(const struct relation *relation);
+/* The relation or its reverse: that in which paths grow at their targets. A composed pair holds by a
+ * pair from the same source and one edge more, and the first index has those side by side. */
+static inline struct relation relation_oriented(struct relation relation)
+{
+    const struct ends ends = {MIN(relation.ends.source, relation.ends.target),
+                              MAX(relation.ends.source, relation.ends.target)};
+    relation.ends = ends;
+    return relation_has_target_first(&relation) ? relation : relation_reversed(relation);
+}
+
 /* Empties sorted and distinct pairs into `set`, as facts of the relation, but for those that it has
  * or the transaction has, and counts them as derivations. */
 MUST_USE hence_status pairs_deliver(struct pairs *pairs, struct reasoning *reasoning,

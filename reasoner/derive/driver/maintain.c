@@ -1,27 +1,111 @@
 #include "reasoner/derive/driver/maintain.h"
 
+#include "reasoner/derive/closure/closures.h"
+#include "reasoner/derive/driver/fallback.h"
 #include "reasoner/derive/driver/strategies.h"
 #include "reasoner/derive/rounds/monitor.h"
-#include "reasoner/derive/rounds/stratum_record.h"
-#include "storage/base/costs.h"
+#include "reasoner/derive/rounds/unranked.h"
 
 struct maintenance {
     struct reasoning *reasoning;
-    uint64_t rebuild_above;
+    struct fallback fallback;
+    struct unranked unranked;
+    bool has_doubted_unranked; /* In the stratum at hand. */
     struct agenda agenda;
     struct bag orphans; /* Derived facts that no head of the new program matches. */
 };
 
 /* Higher strata are to see only the net change, so what was withdrawn and derived again leaves both
- * sets. */
+ * sets, and only changes its rank. */
 static hence_status report_losses(struct update *update, struct tupleset *returned)
 {
     struct txn *txn = update->reasoning->txn;
-    TRY(tupleset_add_copy(returned, &update->lost));
-    TRY(tupleset_cancel(&update->lost, &txn->derived));
-    TRY(tupleset_subtract(returned, &update->lost));
+    const struct program *program = update->reasoning->program;
+    TRY(tupleset_add_shared(returned, &txn->derived, &update->lost));
+    TRY(tupleset_subtract(&update->lost, returned));
+    TRY(tupleset_subtract(&txn->derived, returned));
     TRY(tupleset_subtract(&txn->withdrawn, returned));
+    /* Without recursion a rank means nothing, but a flag from earlier rules must not stay. */
+    if (program->strata.items[update->stratum].recursive || update->old != program) {
+        TRY(tupleset_absorb(&txn->reranked, returned));
+    }
+    TRY(tupleset_absorb(&txn->reranked, &update->reranked));
     return agenda_trigger(update->agenda, &update->lost, TRIGGER_GONE);
+}
+
+static hence_status finish_update(struct update *update)
+{
+    struct tupleset returned;
+    tupleset_init(&returned, update->lost.control);
+    const hence_status status = report_losses(update, &returned);
+    tupleset_free(&returned);
+    return status;
+}
+
+static hence_status find_unranked_heads(struct update *update, job_list *jobs,
+                                        struct tupleset *facts)
+{
+    struct maintenance *maintenance = update->driver;
+    const struct program *program = update->reasoning->program;
+    const struct stratum *own = &program->strata.items[update->stratum];
+    for (uint32_t i = 0; i < own->member_count; i++) {
+        const struct clause *clause = stratum_clause(program, own, i);
+        if (unranked_has_clause(&maintenance->unranked, clause)) {
+            TRY(strategy_for(program, update->stratum)
+                    ->doubt_clause(update->reasoning, clause, &maintenance->orphans, jobs));
+        }
+    }
+    TRY(tupleset_add_bags(facts, &maintenance->orphans, 1));
+    maintenance->has_doubted_unranked = true;
+    return jobs_run(update->reasoning, jobs, false, facts);
+}
+
+static hence_status doubt_unranked(struct update *update, struct tupleset *facts)
+{
+    job_list jobs = {0};
+    const hence_status status = find_unranked_heads(update, &jobs, facts);
+    jobs_free(update->reasoning, &jobs);
+    return status;
+}
+
+/* STATUS_OVER_BUDGET if the stratum is to be recomputed. */
+static hence_status remove_within_budget(const struct strategy *strategy, struct update *update,
+                                         struct stratum_record record)
+{
+    struct maintenance *maintenance = update->driver;
+    struct reasoning *reasoning = update->reasoning;
+    if (reasoning->txn->control.options.maintenance == HENCE_MAINTAIN_BY_STRATUM) {
+        return STATUS_OVER_BUDGET;
+    }
+    const uint64_t start = reasoning_cost(reasoning);
+    TRY(fallback_budget(&maintenance->fallback, record, &update->budget));
+    update->budget += update->budget == UINT64_MAX ? 0 : start;
+    const hence_status status = strategy->remove(update);
+    maintenance->fallback.spent += reasoning_cost(reasoning) - start;
+    update->budget = UINT64_MAX;
+    update_limit_joins(update);
+    if (status == STATUS_OVER_BUDGET) {
+        TRY(reasoning_switch(reasoning, reasoning->program));
+        TRY(fallback_choose(&maintenance->fallback, record));
+    }
+    return status;
+}
+
+/* The transaction's sets have changed by now, so only a rebuild can take over. */
+static hence_status add_within_budget(const struct strategy *strategy, struct update *update)
+{
+    struct maintenance *maintenance = update->driver;
+    struct reasoning *reasoning = update->reasoning;
+    update->budget = fallback_last_budget(&maintenance->fallback);
+    update->budget += update->budget == UINT64_MAX ? 0 : reasoning_cost(reasoning);
+    const hence_status status = strategy->add(update);
+    update->budget = UINT64_MAX;
+    update_limit_joins(update);
+    if (status != STATUS_OVER_BUDGET) {
+        return status;
+    }
+    TRY(reasoning_switch(reasoning, reasoning->program));
+    return STATUS_REBUILD;
 }
 
 static hence_status recompute(const struct strategy *strategy, struct update *update)
@@ -35,33 +119,25 @@ static hence_status recompute(const struct strategy *strategy, struct update *up
 static hence_status maintain_stratum(const struct strategy *strategy, struct update *update,
                                      void *context)
 {
-    const struct maintenance *maintenance = context;
+    struct maintenance *maintenance = update->driver = context;
     struct reasoning *reasoning = update->reasoning;
     struct txn *txn = reasoning->txn;
-    const hence_maintenance mode = txn->control.options.maintenance;
     struct stratum_record record;
     TRY(stratum_record_get(txn, reasoning->program, update->stratum, &record));
+    if (unranked_has_stratum(&maintenance->unranked, reasoning->program, update->stratum)) {
+        update->doubt_unranked = doubt_unranked;
+    }
+    maintenance->has_doubted_unranked = false;
     const uint64_t before = txn->derived.count - txn->withdrawn.count;
-    const bool would_rebuild = record.facts > maintenance->rebuild_above;
-    update->budget = mode == HENCE_MAINTAIN_BY_COST
-                         ? MAX(record.cost / (would_rebuild ? 2 : 1), LEAST_BUDGET)
-                         : UINT64_MAX;
-    hence_status status = STATUS_OVER_BUDGET;
-    if (mode != HENCE_MAINTAIN_BY_STRATUM) {
-        status = strategy->remove(update);
-    }
-    const bool recomputes = status == STATUS_OVER_BUDGET;
-    if (recomputes && would_rebuild) {
-        return STATUS_REBUILD;
-    }
+    const hence_status status = remove_within_budget(strategy, update, record);
     TRY(status_allow(status, STATUS_OVER_BUDGET));
+    const bool recomputes = status == STATUS_OVER_BUDGET;
     const uint64_t cost_before = reasoning_cost(reasoning);
-    TRY(recomputes ? recompute(strategy, update) : strategy->add(update));
-    struct tupleset returned;
-    tupleset_init(&returned, &txn->control);
-    status = report_losses(update, &returned);
-    tupleset_free(&returned);
-    TRY(status);
+    TRY(recomputes ? recompute(strategy, update) : add_within_budget(strategy, update));
+    if (recomputes || maintenance->has_doubted_unranked) {
+        TRY(unranked_clear_stratum(&maintenance->unranked, reasoning->program, update->stratum));
+    }
+    TRY(finish_update(update));
     const int64_t change = (int64_t)(txn->derived.count - txn->withdrawn.count - before);
     stratum_record_update(&record, change - (int64_t)update->todo->promoted,
                           reasoning_cost(reasoning) - cost_before, recomputes);
@@ -111,12 +187,21 @@ static hence_status assign_doubtful(void *context, table_id table, unsigned arit
     return bag_add(own ? &own->doubtful : &maintenance->orphans, table, arity, tuple);
 }
 
+/* A clause that a shortcut has taken over, or given back, counts as removed and added. */
+static bool stays(const struct program *program, const struct clause *clause)
+{
+    const size_t number =
+        keymap_find(&program->numbers, (const uint64_t[]){clause->digest.high, clause->digest.low});
+    return number != KEYMAP_ABSENT &&
+           clause_is_transitive(&program->clauses.items[number]) == clause_is_transitive(clause);
+}
+
 static hence_status doubt_removed_rules(struct maintenance *maintenance, const struct program *old,
                                         job_list *jobs, struct tupleset *heads)
 {
     struct reasoning *reasoning = maintenance->reasoning;
     for (size_t i = 0; i < old->clauses.count; i++) {
-        if (!program_has(reasoning->program, &old->clauses.items[i])) {
+        if (!stays(reasoning->program, &old->clauses.items[i])) {
             const struct clause *clause = &old->clauses.items[i];
             TRY(strategy_for(old, clause->stratum)
                     ->doubt_clause(reasoning, clause, &maintenance->orphans, jobs));
@@ -134,13 +219,14 @@ static hence_status note_rule_changes(struct maintenance *maintenance, const str
     struct reasoning *reasoning = maintenance->reasoning;
     const struct program *program = reasoning->program;
     for (uint32_t i = 0; i < program->clauses.count; i++) {
-        if (!program_has(old, &program->clauses.items[i])) {
+        if (!stays(old, &program->clauses.items[i])) {
             struct stratum_agenda *own = NULL;
             maintenance->agenda.is_new[i] = true;
             TRY(agenda_for(&maintenance->agenda, program->clauses.items[i].stratum, &own));
             TRY(VECTOR_PUSH(own->new_clauses, i));
         }
     }
+    TRY(unranked_follow_rules(&maintenance->unranked, old, program));
     job_list jobs = {0};
     struct tupleset heads;
     tupleset_init(&heads, &reasoning->txn->control);
@@ -160,6 +246,10 @@ static hence_status maintain_all(struct maintenance *maintenance, const struct p
     struct reasoning *reasoning = maintenance->reasoning;
     struct txn *txn = reasoning->txn;
     struct agenda *agenda = &maintenance->agenda;
+    TRY(unranked_load(&maintenance->unranked, txn));
+    if (maintenance->unranked.all) {
+        return STATUS_REBUILD;
+    }
     TRY(agenda_init(agenda, reasoning->program, &txn->control));
     TRY(tupleset_each(&txn->withdrawn, assign_promoted, maintenance));
     if (old != reasoning->program) {
@@ -182,13 +272,13 @@ static hence_status maintain_all(struct maintenance *maintenance, const struct p
     return HENCE_OK;
 }
 
-hence_status maintain(struct reasoning *reasoning, const struct program *old,
-                      uint64_t rebuild_above)
+hence_status maintain(struct reasoning *reasoning, const struct program *old)
 {
-    struct maintenance maintenance = {.reasoning = reasoning, .rebuild_above = rebuild_above};
+    struct maintenance maintenance = {reasoning, .fallback = {.reasoning = reasoning}};
     bag_init(&maintenance.orphans, &reasoning->txn->control);
     const hence_status status = maintain_all(&maintenance, old);
     reasoning->on_fresh = NULL;
+    unranked_free(&maintenance.unranked);
     agenda_free(&maintenance.agenda);
     bag_free(&maintenance.orphans);
     return status;

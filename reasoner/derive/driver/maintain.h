@@ -8,8 +8,7 @@
 #include "reasoner/derive/rounds/reasoning.h"
 
 /* The stored facts follow from the `old` program. After txn_promote(), changes the transaction's
- * derived and withdrawn facts so that all follow from the reasoning's program. Gives STATUS_REBUILD
- * rather than recompute a stratum of more than `rebuild_above` facts. */
-MUST_USE hence_status maintain(struct reasoning *reasoning, const struct program *old,
-                               uint64_t rebuild_above);
+ * derived and withdrawn facts so that all follow from the reasoning's program. STATUS_REBUILD if
+ * deriving everything afresh turns out cheaper. */
+MUST_USE hence_status maintain(struct reasoning *reasoning, const struct program *old);
 #endif

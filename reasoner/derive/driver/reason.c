@@ -1,10 +1,11 @@
 #include "reasoner/derive/driver/reason.h"
 
+#include "reasoner/derive/driver/fallback.h"
 #include "reasoner/derive/driver/maintain.h"
 #include "reasoner/derive/driver/strategies.h"
 #include "reasoner/derive/rounds/monitor.h"
 #include "reasoner/derive/rounds/stratum_record.h"
-#include "storage/base/costs.h"
+#include "reasoner/derive/rounds/unranked.h"
 #include "storage/transaction/changes.h"
 
 static hence_status materialise_stratum(const struct strategy *strategy, struct update *update,
@@ -19,6 +20,7 @@ static hence_status materialise(struct reasoning *reasoning)
 {
     const struct program *program = reasoning->program;
     monitor_phase(reasoning, PHASE_MATERIALISE);
+    TRY(unranked_clear(reasoning->txn));
     for (uint32_t stratum = 0; stratum < program->strata.count; stratum++) {
         const struct stratum_record before = {reasoning->derived, reasoning_cost(reasoning)};
         control_stratum(&reasoning->txn->control, stratum + 1, program->strata.count);
@@ -45,33 +47,56 @@ hence_status reason_in_scratch(struct txn *txn, const struct program *program)
     return status;
 }
 
-static uint64_t count_stored(const struct txn *txn)
+static hence_status verify_stratum(const struct strategy *strategy, struct update *update,
+                                   void *unsupported)
 {
-    uint64_t stored = 0;
-    for (table_id table = 0; table < txn->catalog.tables.count; table++) {
-        stored += txn_table(txn, table)->total;
+    TRY(strategy->verify(update));
+    return tupleset_absorb(unsupported, &update->lost);
+}
+
+static hence_status verify_strata(struct reasoning *reasoning, struct unranked *unranked,
+                                  struct tupleset *unsupported)
+{
+    const struct program *program = reasoning->program;
+    TRY(unranked_load(unranked, reasoning->txn));
+    for (uint32_t i = 0; !unranked->all && i < program->strata.count; i++) {
+        if (program->strata.items[i].recursive && !unranked_has_stratum(unranked, program, i)) {
+            control_stratum(&reasoning->txn->control, i + 1, program->strata.count);
+            TRY(with_strategy((struct update){reasoning, i, program, .budget = UINT64_MAX},
+                              verify_stratum, unsupported));
+        }
     }
-    return stored;
+    return HENCE_OK;
+}
+
+static hence_status verify(struct reasoning *reasoning, struct tupleset *unsupported)
+{
+    struct unranked unranked;
+    const hence_status status = verify_strata(reasoning, &unranked, unsupported);
+    unranked_free(&unranked);
+    return status;
+}
+
+static const struct stratified strata = {materialise, maintain, verify};
+
+hence_status reason_verify_ranks(struct txn *txn, const struct program *program,
+                                 struct tupleset *unsupported)
+{
+    struct reasoning reasoning;
+    hence_status status = reasoning_init(&reasoning, txn, program);
+    if (status == HENCE_OK && txn->catalog.header.equality) {
+        status = with_strategy((struct update){&reasoning, ALL_STRATA, program, .inner = &strata},
+                               verify_stratum, unsupported);
+    } else if (status == HENCE_OK) {
+        status = verify(&reasoning, unsupported);
+    }
+    reasoning_free(&reasoning);
+    return status;
 }
 
 bool reason_may_rebuild(const struct txn *txn)
 {
-    const uint64_t stored = count_stored(txn);
-    return stored == 0 ||
-           (txn->control.options.maintenance == HENCE_MAINTAIN_BY_COST &&
-            txn->retracted.count + txn->asserted.count >= FEWEST_CHANGES_TO_REBUILD &&
-            txn->retracted.count * FACTS_A_REMOVAL + txn->asserted.count * FACTS_AN_ADDITION >
-                stored);
-}
-
-/* A stratum with over half of the facts costs more to recompute, beside its stored ones, than a
- * rebuild of everything does. A part of a program cannot rebuild. */
-static hence_status maintain_strata(struct reasoning *reasoning, const struct program *old)
-{
-    const struct txn *txn = reasoning->txn;
-    const bool may_rebuild =
-        txn->control.options.maintenance == HENCE_MAINTAIN_BY_COST && !reasoning->program->is_part;
-    return maintain(reasoning, old, may_rebuild ? count_stored(txn) / 2 : UINT64_MAX);
+    return count_stored(txn) == 0 || fallback_is_certain(txn);
 }
 
 static bool should_rebuild(const struct txn *txn, const struct reason_request *request)
@@ -99,7 +124,6 @@ static hence_status update_derived(struct reasoning *reasoning,
     struct txn *txn = reasoning->txn;
     if (txn->catalog.header.equality) {
         /* A merge can feed any rule, which ties all strata into one. */
-        static const struct stratified strata = {materialise, maintain_strata};
         return with_strategy((struct update){reasoning, ALL_STRATA, request->old, .inner = &strata},
                              update_as_one, (void *)request);
     }
@@ -108,7 +132,7 @@ static hence_status update_derived(struct reasoning *reasoning,
     }
     if (!should_rebuild(txn, request)) {
         TRY(txn_promote(txn));
-        const hence_status status = maintain_strata(reasoning, request->old);
+        const hence_status status = maintain(reasoning, request->old);
         if (status != STATUS_REBUILD) {
             return status;
         }

@@ -17,6 +17,11 @@ MUST_USE hence_status reason(struct txn *txn, const struct reason_request *reque
 /* Whether the settled changes are such that reason() may compute everything again unasked. */
 bool reason_may_rebuild(const struct txn *txn);
 
+/* Adds to `unsupported` the stored facts that no instance derives from facts of lower ranks. The
+ * transaction must have no changes. */
+MUST_USE hence_status reason_verify_ranks(struct txn *txn, const struct program *program,
+                                          struct tupleset *unsupported);
+
 /* Derives all that a query's own rules give, into the sets of a transaction in TXN_SCRATCH. */
 MUST_USE hence_status reason_in_scratch(struct txn *txn, const struct program *program);
 #endif

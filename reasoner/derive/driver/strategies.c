@@ -22,12 +22,14 @@ hence_status with_strategy(struct update update, update_work *work, void *contex
 {
     const struct strategy *strategy = strategy_for(update.reasoning->program, update.stratum);
     tupleset_init(&update.lost, &update.reasoning->txn->control);
+    tupleset_init(&update.reranked, &update.reasoning->txn->control);
     hence_status status = strategy->begin(&update);
     if (status == HENCE_OK) {
         status = work(strategy, &update, context);
     }
     strategy->end(&update);
     tupleset_free(&update.lost);
+    tupleset_free(&update.reranked);
     return status;
 }
 

@@ -5,8 +5,19 @@
 #include "reasoner/derive/equality/rounds.h"
 #include "reasoner/derive/equality/split.h"
 #include "reasoner/derive/rounds/monitor.h"
+#include "reasoner/derive/rounds/unranked.h"
 #include "storage/transaction/changes.h"
 #include "storage/transaction/classes.h"
+
+/* Rewriting takes no heed of ranks. */
+static hence_status note_lost_ranks(const struct equality_update *update)
+{
+    if (!txn_has_classes(update->txn) && update->partition.members.count == 0) {
+        return HENCE_OK;
+    }
+    tupleset_clear(&update->txn->reranked);
+    return unranked_note_all(update->txn);
+}
 
 /* Equalities come first, so that the strata run once over facts that are mostly normal already. */
 static hence_status materialise(struct update *whole)
@@ -28,6 +39,7 @@ static hence_status materialise(struct update *whole)
     }
     TRY(rounds_run(update, true));
     TRY(merge_finish(update));
+    TRY(note_lost_ranks(update));
     return ledger_close(update);
 }
 
@@ -118,6 +130,7 @@ static hence_status add_facts(struct update *whole)
     }
     TRY(rounds_run(update, true));
     TRY(merge_finish(update));
+    TRY(note_lost_ranks(update));
     TRY(ledger_close(update));
     /* The flush will count rows, and the report is about the facts as given. */
     txn->counts.explicit_added +=
@@ -131,8 +144,9 @@ static hence_status start_over(struct update *whole)
 {
     struct equality_update *update = whole->state;
     struct txn *txn = update->txn;
-    struct tupleset *const sets[] = {&txn->asserted, &txn->retracted, &txn->derived,
-                                     &txn->withdrawn, fresh_facts(update->reasoning)};
+    struct tupleset *const sets[] = {&txn->asserted, &txn->retracted,
+                                     &txn->derived,  &txn->withdrawn,
+                                     &txn->reranked, fresh_facts(update->reasoning)};
     for (size_t i = 0; i < COUNT_OF(sets); i++) {
         tupleset_clear(sets[i]);
     }
@@ -145,6 +159,11 @@ static hence_status start_over(struct update *whole)
     TRY(update_restart(update));
     TRY(tupleset_absorb(&txn->asserted, &update->additions));
     return tupleset_absorb(&txn->retracted, &update->removals);
+}
+
+static hence_status verify(struct update *whole)
+{
+    return whole->inner->verify(whole->reasoning, &whole->lost);
 }
 
 static bool suits(const struct program *program, uint32_t stratum)
@@ -200,4 +219,5 @@ const struct strategy equality_strategy = {.suits = suits,
                                            .materialise = materialise,
                                            .remove = remove_facts,
                                            .add = add_facts,
-                                           .discard = start_over};
+                                           .discard = start_over,
+                                           .verify = verify};

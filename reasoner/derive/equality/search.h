@@ -2,7 +2,7 @@
  * facts, depth first with the stack on the heap, and stops at whatever is proved whole. */
 #ifndef HENCE_EQUALITY_SEARCH_H
 #define HENCE_EQUALITY_SEARCH_H
-#include "reasoner/derive/closure/shrink.h"
+#include "reasoner/derive/equality/shrink.h"
 #include "reasoner/derive/equality/proofs.h"
 
 /* Something to do for `goal`: visit a node, or go through the instances of a rule. */

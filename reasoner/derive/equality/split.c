@@ -4,6 +4,7 @@
  * marked `replaced`, is in doubt, or follows only from such ones. */
 #include "reasoner/derive/equality/split.h"
 
+#include "reasoner/derive/closure/closure.h"
 #include "reasoner/derive/equality/closing.h"
 #include "reasoner/derive/equality/ledger.h"
 #include "reasoner/derive/rounds/monitor.h"
@@ -95,7 +96,7 @@ static hence_status add_removed_clauses(struct deletion *deletion, enum clause_r
             const struct clause *clause = &old->clauses.items[i];
             struct reasoning *reasoning = deletion->update->reasoning;
             TRY(role == ROLE_DERIVING
-                    ? doubt_clause(reasoning, clause, &deletion->bag, jobs)
+                    ? closure_strategy.doubt_clause(reasoning, clause, &deletion->bag, jobs)
                     : job_add(reasoning, jobs, clause, NO_PIVOT, plain_view(LAYERS_OLD)));
         }
     }

@@ -65,6 +65,16 @@ void jobs_free(const struct reasoning *reasoning, job_list *jobs)
     *jobs = (job_list){0};
 }
 
+void mark_recursive_variables(const struct program *program, const struct clause *clause, bool *marks)
+{
+    for (uint32_t i = 0; i < clause->use_count; i++) {
+        const struct use *use = &program->uses.items[clause->first_use + i];
+        if (use->recursive) {
+            atom_mark_variables(use->atom, marks);
+        }
+    }
+}
+
 hence_status job_plan(struct reasoning *reasoning, struct job *job)
 {
     const struct rule *rule = job->clause->rule;
@@ -74,6 +84,9 @@ hence_status job_plan(struct reasoning *reasoning, struct job *job)
     memset(bound, 0, rule->variable_count);
     memset(wanted, 0, rule->variable_count);
     atom_mark_variables(job->clause->head, wanted);
+    if (job->by_instance) {
+        mark_recursive_variables(reasoning->program, job->clause, wanted);
+    }
     for (size_t i = 0; i < job->seeds.variables.count; i++) {
         bound[job->seeds.variables.items[i]] = true;
     }
@@ -357,4 +370,39 @@ hence_status jobs_run(struct reasoning *reasoning, const job_list *jobs, bool on
         }
     }
     return status == HENCE_OK && only_new ? runaway_check(reasoning, jobs) : status;
+}
+
+static hence_status visit_instances(struct reasoning *reasoning, struct job *job,
+                                    instance_visitor *visit, void *context)
+{
+    if (!job->plan) {
+        TRY(job_plan(reasoning, job));
+    }
+    if (job->plan->top.empty) {
+        job_unplan(reasoning, job);
+        return HENCE_OK;
+    }
+    struct join *join = NULL;
+    TRY(find_join(reasoning, job, 0, &join));
+    for (join_open(join);;) {
+        TRY(join_next(join));
+        reasoning->workers[0].derivations++;
+        TRY(visit(context, job, join->slots));
+    }
+}
+
+hence_status job_each_instance(struct reasoning *reasoning, struct job *job,
+                               instance_visitor *visit, void *context)
+{
+    ASSERT(!job->seeded && (job->by_instance || !job->plan));
+    job->by_instance = true;
+    const bool profiled = monitor_profiles(reasoning);
+    if (profiled) {
+        monitor_enter_job(reasoning, job);
+    }
+    const hence_status status = visit_instances(reasoning, job, visit, context);
+    if (profiled) {
+        monitor_leave_job(reasoning, job, 0);
+    }
+    return status_finished(status);
 }

@@ -31,6 +31,7 @@ struct job {
     struct view view;
     struct seeds seeds; /* Owned; used if `seeded`. */
     bool seeded;
+    bool by_instance; /* It is for job_each_instance(). */
     struct plan *plan;
     size_t planned_rows; /* In the pivot, when the plan was made. */
     size_t pivot_rows;
@@ -44,6 +45,8 @@ typedef VECTOR(struct job *) job_list;
 /* Appends a new job, which the list's owner frees. */
 MUST_USE hence_status job_add(const struct reasoning *reasoning, job_list *jobs,
                               const struct clause *clause, uint32_t pivot, struct view view);
+/* Marks the variables of the atoms that may match what the clause's own stratum derives. */
+void mark_recursive_variables(const struct program *program, const struct clause *clause, bool *marks);
 /* Makes the plan. Only a caller that runs the job itself needs this. */
 MUST_USE hence_status job_plan(struct reasoning *reasoning, struct job *job);
 /* Drops the plan, so that the next run makes another. */
@@ -55,4 +58,10 @@ void jobs_free(const struct reasoning *reasoning, job_list *jobs);
  * `only_new` it leaves out the facts that the transaction has, fresh ones included. */
 MUST_USE hence_status jobs_run(struct reasoning *reasoning, const job_list *jobs, bool only_new,
                                struct tupleset *heads);
+
+typedef hence_status instance_visitor(void *context, const struct job *job, const term_id *slots);
+/* Runs a job without seeds on one thread. Of the instances that agree in the head and in the
+ * recursive atoms, it may visit only one. */
+MUST_USE hence_status job_each_instance(struct reasoning *reasoning, struct job *job,
+                                        instance_visitor *visit, void *context);
 #endif

@@ -69,11 +69,33 @@ uint64_t reasoning_derivations(const struct reasoning *reasoning)
 
 uint64_t reasoning_cost(const struct reasoning *reasoning)
 {
-    uint64_t cost = reasoning->derived * COST_OF_A_FACT + reasoning_derivations(reasoning);
+    uint64_t cost = reasoning->overhead + reasoning->derived * COST_OF_A_FACT + reasoning_derivations(reasoning);
     for (unsigned i = 0; i < reasoning->worker_count; i++) {
         cost += reasoning->workers[i].context.operations;
     }
     return cost;
+}
+
+hence_status reasoning_take_ranks(struct reasoning *reasoning, uint64_t count, uint32_t *first)
+{
+    struct txn *txn = reasoning->txn;
+    if (txn->rank_offset + count >= STAMP_LISTED) {
+        return FAIL(HENCE_LIMIT, "the rules need more than %d rounds", STAMP_LISTED - 1);
+    }
+    *first = txn->rank_offset + 1;
+    txn->rank_offset += (uint32_t)count;
+    return HENCE_OK;
+}
+
+hence_status reasoning_list_rank(struct reasoning *reasoning, uint64_t rank, uint32_t *offset)
+{
+    struct txn *txn = reasoning->txn;
+    ASSERT(rank_round(rank) <= txn->catalog.header.last_round);
+    if (txn->listed_ranks.count == STAMP_LISTED) {
+        return FAIL(HENCE_LIMIT, "the change is too large to maintain without recomputing");
+    }
+    *offset = STAMP_LISTED + (uint32_t)txn->listed_ranks.count;
+    return VECTOR_PUSH(txn->listed_ranks, rank);
 }
 
 hence_status reasoning_check_limit(const struct reasoning *reasoning, size_t more)

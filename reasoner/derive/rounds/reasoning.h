@@ -25,6 +25,8 @@ struct reasoning {
     struct job **recursive_jobs; /* By use, for the stratum at hand. */
     uint64_t epoch;              /* Grows whenever `recents` may have stopped being facts. */
     uint64_t derived;            /* Facts that have become fresh. */
+    uint64_t overhead; /* Work outside joins, in the unit of costs.h. */
+    uint64_t checks; /* Of the budget. */
     uint64_t strata_recomputed;
     uint64_t computing_rounds; /* These two are runaway.c's. */
     uint64_t rounds_allowed;
@@ -46,10 +48,17 @@ static inline struct tupleset *fresh_facts(struct reasoning *reasoning)
     return &reasoning->overlay.facts;
 }
 
+/* Hands out `count` ranks above all so far, as offsets for rank_stamp() from `*first` on. */
+MUST_USE hence_status reasoning_take_ranks(struct reasoning *reasoning, uint64_t count,
+                                           uint32_t *first);
+
+/* Gives such an offset for a rank among the stored ones. */
+MUST_USE hence_status reasoning_list_rank(struct reasoning *reasoning, uint64_t rank, uint32_t *offset);
+
 /* Fails if `more` further facts would pass the limit on derived ones. */
 MUST_USE hence_status reasoning_check_limit(const struct reasoning *reasoning, size_t more);
 
 uint64_t reasoning_derivations(const struct reasoning *reasoning);
-/* The work so far, in rows touched. */
+/* The work so far, in the unit of costs.h. */
 uint64_t reasoning_cost(const struct reasoning *reasoning);
 #endif

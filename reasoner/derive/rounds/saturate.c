@@ -53,7 +53,7 @@ static hence_status find_new_heads(struct reasoning *reasoning, const struct sho
     return jobs_run(reasoning, jobs, true, heads);
 }
 
-hence_status recursion_step(struct recursion *recursion, bool only_new, struct tupleset *heads)
+hence_status recursion_find_due(struct recursion *recursion)
 {
     struct reasoning *reasoning = recursion->reasoning;
     for (size_t i = 0; i < recursion->due.count; i++) {
@@ -68,10 +68,7 @@ hence_status recursion_step(struct recursion *recursion, bool only_new, struct t
             job_unplan(reasoning, recursion->due.items[i]);
         }
     }
-    if (only_new) {
-        return find_new_heads(reasoning, recursion->shortcut, &recursion->due, heads);
-    }
-    return jobs_run(reasoning, &recursion->due, false, heads);
+    return HENCE_OK;
 }
 
 void recursion_free(struct recursion *recursion)
@@ -91,12 +88,17 @@ static hence_status run_rounds(struct recursion *recursion, const job_list *firs
     struct txn *txn = reasoning->txn;
     struct tupleset *fresh = fresh_facts(reasoning);
     const struct shortcut *shortcut = recursion->shortcut;
-    const bool recursive = reasoning->program->strata.items[recursion->stratum].recursive &&
-                           !(shortcut && shortcut->ends_recursion);
+    const bool ranked = reasoning->program->strata.items[recursion->stratum].recursive;
+    const bool recursive = ranked && !(shortcut && shortcut->ends_recursion);
     ASSERT(fresh->count == 0);
     TRY(find_new_heads(reasoning, shortcut, first, next));
     for (;;) {
         TRY(tupleset_absorb(fresh, next));
+        if (ranked && fresh->count) {
+            uint32_t offset = 0;
+            TRY(reasoning_take_ranks(reasoning, 1, &offset));
+            tupleset_stamp(fresh, rank_stamp(offset, false));
+        }
         if (shortcut) {
             TRY(shortcut->extend(shortcut->context));
         }
@@ -109,24 +111,22 @@ static hence_status run_rounds(struct recursion *recursion, const job_list *firs
             TRY(reasoning->on_fresh(reasoning->context, fresh));
         }
         if (recursive) {
-            TRY(recursion_step(recursion, true, next));
+            TRY(recursion_find_due(recursion));
+            TRY(find_new_heads(reasoning, shortcut, &recursion->due, next));
         }
         TRY(tupleset_absorb(&txn->derived, fresh));
     }
 }
 
 hence_status saturate(struct reasoning *reasoning, uint32_t stratum, const job_list *first,
-                      const struct shortcut *shortcut)
+                      struct tupleset *heads, const struct shortcut *shortcut)
 {
     struct recursion recursion = {
         reasoning, stratum, .view = {LAYERS_NEW, LAYER_FRESH, LAYERS_NEW | LAYER_FRESH, LAYERS_NEW},
         .shortcut = shortcut};
-    struct tupleset next;
-    tupleset_init(&next, &reasoning->txn->control);
     reasoning->epoch++;
     reasoning->computing_rounds = 0;
-    const hence_status status = run_rounds(&recursion, first, &next);
-    tupleset_free(&next);
+    const hence_status status = run_rounds(&recursion, first, heads);
     recursion_free(&recursion);
     return status;
 }

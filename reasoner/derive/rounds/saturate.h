@@ -2,7 +2,10 @@
  * one found, the fresh ones, with all others.
  *
  * Invariant: between rounds, every instance whose body has no fresh fact has had its head derived.
- * So when nothing is fresh the stratum is closed. */
+ * So when nothing is fresh the stratum is closed.
+ *
+ * In a recursive stratum each round's facts get a rank above all that the store has ever given, so
+ * they outrank whatever they were derived from. */
 #ifndef HENCE_ROUNDS_SATURATE_H
 #define HENCE_ROUNDS_SATURATE_H
 #include "reasoner/derive/rounds/job.h"
@@ -38,16 +41,16 @@ struct recursion {
     uint64_t round;
 };
 
-/* Runs one round, as jobs_run() does. */
-MUST_USE hence_status recursion_step(struct recursion *recursion, bool only_new,
-                                     struct tupleset *heads);
+/* Starts a round: lists in `due` the jobs that the fresh facts may match. */
+MUST_USE hence_status recursion_find_due(struct recursion *recursion);
 void recursion_free(struct recursion *recursion);
 
 /* Runs `first`, jobs that start from all the facts that the transaction has added, then the
  * stratum's recursive clauses on what is new until nothing is, and adds it all to the transaction's
- * derived facts. `shortcut` may be null. */
+ * derived facts. It takes `heads`, new facts that are known to follow, with those of the first
+ * round. `shortcut` may be null. */
 MUST_USE hence_status saturate(struct reasoning *reasoning, uint32_t stratum, const job_list *first,
-                               const struct shortcut *shortcut);
+                               struct tupleset *heads, const struct shortcut *shortcut);
 
 /* Adds a job for each clause of the stratum over all facts. */
 MUST_USE hence_status add_whole_jobs(struct reasoning *reasoning, uint32_t stratum, job_list *jobs);

@@ -14,6 +14,7 @@ struct stratified {
     hence_status (*materialise)(struct reasoning *reasoning);
     /* STATUS_REBUILD if deriving everything afresh would be cheaper. */
     hence_status (*maintain)(struct reasoning *reasoning, const struct program *old);
+    hence_status (*verify)(struct reasoning *reasoning, struct tupleset *unsupported);
 };
 
 /* One stratum's part in a pass of reasoning. All lower strata are up to date. */
@@ -24,10 +25,20 @@ struct update {
     struct agenda *agenda;     /* Null while materialising, and for ALL_STRATA. */
     struct stratum_agenda *todo;
     const struct stratified *inner; /* Only for ALL_STRATA. */
-    uint64_t budget;                /* In the unit of costs.h; UINT64_MAX for none. */
+    uint64_t budget;                /* What reasoning_cost() may reach; UINT64_MAX for any. */
     struct tupleset lost;           /* What this update has added to the withdrawn facts. */
-    void *state;                    /* The strategy's own, from begin() to end(). */
+    struct tupleset reranked;       /* Stored facts that stay, with their new ranks. */
+    /* If not null, the stratum has facts whose ranks say nothing yet, since a change of rules has
+     * merged strata. This adds them, and a removal must doubt them before it trusts any rank. */
+    hence_status (*doubt_unranked)(struct update *update, struct tupleset *facts);
+    void *driver; /* For that function. */
+    void *state;  /* The strategy's own, from begin() to end(). */
 };
+
+/* STATUS_OVER_BUDGET once the budget is passed. Also checks for cancellation now and then. */
+MUST_USE hence_status update_check_budget(const struct update *update);
+/* Has joins give up by themselves once they have used what is left of the budget. */
+void update_limit_joins(const struct update *update);
 
 struct strategy {
     /* The driver takes the first strategy in its table that suits. */
@@ -44,8 +55,12 @@ struct strategy {
     /* After remove(): derives what the change adds, and what remove() took too much of. */
     hence_status (*add)(struct update *update);
     /* Either of those two may give STATUS_OVER_BUDGET. This then drops the stratum's stored facts,
-     * and materialise() follows. */
+     * and materialise() follows. After the add() of a single stratum, a rebuild follows instead. */
     hence_status (*discard)(struct update *update);
+
+    /* Adds to `lost` the stored facts that lack the support which their ranks promise. It may be
+     * null for a strategy that never suits a recursive stratum. */
+    hence_status (*verify)(struct update *update);
 
     /* For a clause that is leaving the program: adds its stored heads, or more, to the bag, or adds
      * a job that finds them. */

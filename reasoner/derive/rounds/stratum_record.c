@@ -83,8 +83,8 @@ void stratum_record_update(struct stratum_record *record, int64_t growth, uint64
     record->facts = facts;
 }
 
-static bool has_stratum(const struct program *program, const struct program *old,
-                        const struct stratum *stratum)
+bool program_has_stratum(const struct program *program, const struct program *old,
+                         const struct stratum *stratum)
 {
     const struct digest member = stratum_clause(old, stratum, 0)->digest;
     const size_t clause =
@@ -102,7 +102,7 @@ hence_status stratum_records_prune(struct txn *txn, const struct program *old,
 {
     for (size_t i = 0; i < old->strata.count; i++) {
         uint8_t space[DIGEST_SIZE];
-        if (!has_stratum(program, old, &old->strata.items[i])) {
+        if (!program_has_stratum(program, old, &old->strata.items[i])) {
             TRY(status_allow(
                 entry_delete(txn, ENTRY_STRATUM, record_name(&old->strata.items[i], space)),
                 STATUS_ABSENT));

@@ -1,197 +1,339 @@
 #include "reasoner/derive/rules/removal.h"
 
 #include "reasoner/derive/rounds/monitor.h"
-#include "storage/base/costs.h"
+#include "reasoner/derive/rules/spread.h"
+#include "reasoner/derive/rules/witness.h"
 
-enum {
-    BYTES_TO_REDERIVE = 128 /* For each fact, in the seeds of jobs. */
-};
-
-struct removing {
+struct removal {
     struct rule_update *rules;
-    struct txn *txn;
+    struct update *update;
+    struct reasoning *reasoning;
+    struct doubts *doubts;
     const struct removal_aid *aid;
-    struct prover *prover;
-    struct bag disproved;
-    struct tupleset unsupported; /* By the aid's account. */
-    struct tupleset broken; /* Without a proof, in the round at hand; some may be gone already. */
-    struct tupleset doubtful;
+    struct witnesses witnesses;
+    struct spread spread;
+    uint64_t level;           /* All facts below it are settled. */
+    fact_list for_aid;        /* Of that level. */
+    struct tupleset heads;    /* Empty between uses. */
+    struct tupleset returned; /* With their stamps. */
+    struct bag derivable;     /* For the rule update's sets. */
+    struct bag untried;
 };
 
-static hence_status check_unasserted(void *context, table_id table, unsigned arity,
-                                     const term_id *tuple)
+static void removal_start(struct removal *removal, struct rule_update *rules, struct doubts *doubts,
+                          const struct removal_aid *aid)
 {
-    struct removing *removing = context;
-    return tupleset_contains(&removing->broken, table, arity, tuple)
-               ? HENCE_OK
-               : prover_check(removing->prover, table, tuple, &removing->disproved);
+    *removal =
+        (struct removal){rules,  rules->update, rules->reasoning,
+                         doubts, aid,           .witnesses = witnesses_of(doubts, rules->shortcut)};
+    spread_init(&removal->spread, doubts, rules->shortcut);
+    tupleset_init(&removal->heads, &rules->txn->control);
+    tupleset_init(&removal->returned, &rules->txn->control);
+    bag_init(&removal->derivable, &rules->txn->control);
+    bag_init(&removal->untried, &rules->txn->control);
 }
 
-/* A fact that was explicit has been checked already, and so has one that is withdrawn. */
-static bool is_gone(const struct txn *txn, table_id table, unsigned arity, const term_id *tuple)
+static void removal_end(struct removal *removal)
 {
-    return tupleset_contains(&txn->withdrawn, table, arity, tuple) ||
-           tupleset_contains(&txn->retracted, table, arity, tuple);
+    tupleset_clear(fresh_facts(removal->reasoning));
+    witnesses_free(&removal->witnesses);
+    spread_free(&removal->spread);
+    ARRAY_FREE(&removal->rules->txn->control, removal->for_aid);
+    tupleset_free(&removal->heads);
+    tupleset_free(&removal->returned);
+    bag_free(&removal->derivable);
+    bag_free(&removal->untried);
 }
 
-static hence_status check_doubtful(void *context, table_id table, unsigned arity,
-                                   const term_id *tuple)
+static hence_status doubt_fact(void *context, table_id table, unsigned arity, const term_id *tuple)
 {
-    return is_gone(((struct removing *)context)->txn, table, arity, tuple)
-               ? HENCE_OK
-               : check_unasserted(context, table, arity, tuple);
+    (void)arity;
+    struct removal *removal = context;
+    size_t fact = 0;
+    TRY(doubts_find(removal->doubts, table, tuple, &fact));
+    TRY(doubts_raise(removal->doubts, fact, removal->level));
+    return update_check_budget(removal->update);
 }
 
-/* The aid has yet to follow up a fact that was withdrawn before it could judge it. */
-static hence_status break_if_gone(void *context, table_id table, unsigned arity,
-                                  const term_id *tuple)
+static hence_status visit_heads(struct removal *removal, tuple_visitor *visit)
 {
-    struct removing *removing = context;
-    return is_gone(removing->txn, table, arity, tuple)
-               ? bag_add(&removing->disproved, table, arity, tuple)
-               : HENCE_OK;
+    const hence_status status = tupleset_each(&removal->heads, visit, removal);
+    tupleset_clear(&removal->heads);
+    return status;
 }
 
-/* Unsupported facts are broken, unless they may yet hold and the prover can afford to find out;
- * then they stay where they are. Any that are broken wrongly are derived again. */
-static hence_status break_unsupported(struct removing *removing)
+/* A fact that stops being explicit had no rank, so anything may rest on it. */
+static hence_status lose_unasserted(void *context, table_id table, unsigned arity,
+                                    const term_id *tuple)
 {
-    const bool unsure = removing->aid->is_unsure(removing->aid->context);
-    if (removing->unsupported.count == 0 || (unsure && !prover_is_partial(removing->prover))) {
+    (void)arity;
+    struct removal *removal = context;
+    size_t fact = 0;
+    TRY(doubts_find(removal->doubts, table, tuple, &fact));
+    TRY(doubts_lose(removal->doubts, fact));
+    TRY(doubts_retry(removal->doubts, fact, 1));
+    if (removal->aid) {
+        TRY(removal->aid->spread(removal->aid->context, 0, fact));
+    }
+    return update_check_budget(removal->update);
+}
+
+static hence_status doubt_first(struct removal *removal)
+{
+    struct stratum_agenda *todo = removal->update->todo;
+    TRY(tupleset_add_bags(&removal->heads, &todo->unasserted, 1));
+    TRY(visit_heads(removal, lose_unasserted));
+    /* The transaction has those as gone already, so the next step follows them. */
+    bag_clear(&removal->doubts->lost);
+    TRY(spread_changes(&removal->spread, removal->rules));
+    if (removal->aid) {
+        TRY(removal->aid->spread_by_guards(removal->aid->context, 0, LAYER_GONE));
+    }
+    TRY(tupleset_add_bags(&removal->heads, &todo->doubtful, 1));
+    TRY(visit_heads(removal, doubt_fact));
+    if (removal->doubts->undecided == 0 || !removal->update->doubt_unranked) {
         return HENCE_OK;
     }
-    removing->rules->overdeleted |= unsure;
-    return tupleset_unite(&removing->broken, &removing->unsupported);
+    TRY(removal->update->doubt_unranked(removal->update, &removal->heads));
+    return visit_heads(removal, doubt_fact);
 }
 
-/* Facts that were explicit are hidden already. They stand among the fresh ones while they are
- * checked, since they may support each other's proofs; those that have one come back as derived.
- * What follows from them is among the doubtful facts either way. */
-static hence_status check_unasserted_facts(struct removing *removing)
+static hence_status leave_to_aid(struct removal *removal, size_t fact)
 {
-    struct txn *txn = removing->txn;
-    struct tupleset *fresh = fresh_facts(removing->rules->reasoning);
-    const struct tupleset *unasserted = &removing->rules->unasserted;
-    TRY(tupleset_add_copy(fresh, unasserted));
-    if (removing->aid) {
-        TRY(removing->aid->decide(removing->aid->context, unasserted, &removing->unsupported));
-        TRY(break_unsupported(removing));
-        tupleset_clear(&removing->unsupported);
+    return ARRAY_PUSH(&removal->doubts->txn->control, removal->for_aid, fact);
+}
+
+static hence_status decide_fact(struct removal *removal, size_t fact)
+{
+    struct doubts *doubts = removal->doubts;
+    if (*doubts_state(doubts, fact) & FACT_COMPOSED) {
+        return removal->aid ? leave_to_aid(removal, fact) : doubts_lose(doubts, fact);
     }
-    TRY(tupleset_each(unasserted, check_unasserted, removing));
-    TRY(tupleset_add_bags(&removing->broken, &removing->disproved, 1));
-    TRY(tupleset_subtract(fresh, &removing->broken));
-    TRY(agenda_trigger(removing->rules->update->agenda, fresh, TRIGGER_ADDED));
-    return tupleset_absorb(&txn->derived, fresh);
-}
-
-static hence_status decide_by_aid(struct removing *removing)
-{
-    TRY(removing->aid->decide(removing->aid->context, &removing->doubtful, &removing->unsupported));
-    TRY(break_unsupported(removing));
-    TRY(tupleset_each(&removing->unsupported, break_if_gone, removing));
-    tupleset_clear(&removing->unsupported);
-    return tupleset_subtract(&removing->doubtful, &removing->broken);
-}
-
-static hence_status spread_by_aid(struct removing *removing)
-{
-    TRY(removing->aid->spread(removing->aid->context, &removing->broken, &removing->unsupported));
-    TRY(break_unsupported(removing));
-    TRY(tupleset_absorb(&removing->doubtful, &removing->unsupported));
-    return tupleset_subtract(&removing->broken, &removing->txn->withdrawn);
-}
-
-/* Leaves in `broken` the facts to withdraw, and in `doubtful` some for the next round. The aid goes
- * first, since it decides a whole set for less than the prover takes; and it goes last, since it
- * must see all that the prover has disproved. */
-static hence_status check_round(struct removing *removing)
-{
-    if (removing->aid) {
-        TRY(decide_by_aid(removing));
-    }
-    TRY(tupleset_each(&removing->doubtful, check_doubtful, removing));
-    tupleset_clear(&removing->doubtful);
-    TRY(tupleset_add_bags(&removing->broken, &removing->disproved, 1));
-    if (removing->aid) {
-        TRY(spread_by_aid(removing));
-    }
-    return tupleset_subtract(&removing->broken, &removing->txn->retracted);
-}
-
-static hence_status note_losses(const struct removing *removing, unsigned layer)
-{
-    return removing->aid ? removing->aid->note_losses(removing->aid->context, layer) : HENCE_OK;
-}
-
-static hence_status doubt_by_aid(struct removing *removing)
-{
-    if (!removing->aid) {
+    uint64_t from = 0;
+    TRY(witness_find(&removal->witnesses, fact, removal->level, &from));
+    if (from <= removal->level) {
         return HENCE_OK;
     }
-    TRY(removing->aid->doubt_more(removing->aid->context, &removing->disproved));
-    return tupleset_add_bags(&removing->doubtful, &removing->disproved, 1);
+    TRY(doubts_lose(doubts, fact));
+    TRY(doubts_postpone(doubts, fact, from));
+    return removal->aid ? removal->aid->spread(removal->aid->context, removal->level, fact)
+                        : HENCE_OK;
 }
 
-static hence_status run_rounds(struct removing *removing, struct recursion *recursion)
+/* A composed fact may return only as one, since the shortcut has not followed it as an edge. */
+static hence_status retry_fact(struct removal *removal, size_t fact)
 {
-    struct txn *txn = removing->txn;
-    struct update *update = removing->rules->update;
-    struct tupleset *fresh = fresh_facts(removing->rules->reasoning);
-    const bool recursive = update->reasoning->program->strata.items[update->stratum].recursive;
-    TRY(rules_find_doubtful(removing->rules, &removing->doubtful));
-    TRY(note_losses(removing, LAYER_GONE));
-    TRY(check_unasserted_facts(removing));
-    TRY(doubt_by_aid(removing));
-    while (removing->doubtful.count || removing->broken.count) {
-        TRY(check_round(removing));
-        control_advance(&txn->control, removing->broken.count);
-        TRY(tupleset_add_copy(&txn->withdrawn, &removing->broken));
-        TRY(tupleset_add_copy(&update->lost, &removing->broken));
-        TRY(tupleset_absorb(fresh, &removing->broken));
-        if (recursive) {
-            TRY(recursion_step(recursion, false, &removing->doubtful));
+    uint64_t from = ABOVE_ALL_LEVELS;
+    if (!(*doubts_state(removal->doubts, fact) & FACT_COMPOSED)) {
+        TRY(witness_find(&removal->witnesses, fact, removal->level, &from));
+    }
+    if (from > removal->level) {
+        TRY(doubts_postpone(removal->doubts, fact, from));
+        return removal->aid ? leave_to_aid(removal, fact) : HENCE_OK;
+    }
+    TRY(doubts_return(removal->doubts, fact, removal->level, false));
+    return removal->aid ? removal->aid->spread_return(removal->aid->context, removal->level, fact)
+                        : HENCE_OK;
+}
+
+static bool is_next(const struct removal *removal, bool is_retry)
+{
+    const struct doubts *doubts = removal->doubts;
+    return doubts->queue.count && doubts->queue.items[0].level == removal->level &&
+           doubts->queue.items[0].is_retry == is_retry;
+}
+
+static hence_status decide_level(struct removal *removal)
+{
+    ASSERT(removal->doubts->queue.items[0].level > removal->level);
+    removal->level = removal->doubts->queue.items[0].level;
+    removal->for_aid.count = 0;
+    while (is_next(removal, false)) {
+        TRY(decide_fact(removal, doubts_pop(removal->doubts).fact));
+        TRY(update_check_budget(removal->update));
+    }
+    if (removal->for_aid.count == 0) {
+        return HENCE_OK;
+    }
+    return removal->aid->decide(removal->aid->context, removal->level, &removal->for_aid);
+}
+
+static hence_status retry_level(struct removal *removal)
+{
+    removal->for_aid.count = 0;
+    while (is_next(removal, true)) {
+        const struct doubt retry = doubts_pop(removal->doubts);
+        if (doubts_take_retry(removal->doubts, retry)) {
+            TRY(retry_fact(removal, retry.fact));
         }
-        TRY(note_losses(removing, LAYER_FRESH));
-        tupleset_clear(fresh);
-        TRY(doubt_by_aid(removing));
-        TRY(prover_spend(removing->prover, COST_OF_A_ROUND));
+        TRY(update_check_budget(removal->update));
     }
-    removing->rules->overdeleted |= prover_is_partial(removing->prover);
-    const bool can_rederive =
-        !removing->rules->overdeleted || update->budget == UINT64_MAX ||
-        control_has_room(&txn->control, update->lost.count * BYTES_TO_REDERIVE);
-    return can_rederive ? HENCE_OK : STATUS_OVER_BUDGET;
+    if (removal->for_aid.count == 0) {
+        return HENCE_OK;
+    }
+    return removal->aid->retry(removal->aid->context, removal->level, &removal->for_aid);
 }
 
-/* Only old clauses spread doubt, since only their heads are sure to be stored. */
-hence_status remove_unprovable(struct rule_update *rules, struct removal_aid *aid)
+static hence_status follow_losses(struct removal *removal)
 {
-    const struct update *update = rules->update;
-    struct control *control = &rules->txn->control;
-    struct recursion recursion = {rules->reasoning,
-                                  update->stratum,
-                                  {LAYERS_KEPT, LAYER_FRESH, LAYERS_KEPT | LAYER_FRESH, LAYERS_OLD},
-                                  .skipped = update->agenda->is_new,
-                                  .shortcut = rules->shortcut};
-    struct removing removing = {rules, rules->txn, .aid = aid};
-    monitor_phase(rules->reasoning, PHASE_DELETION);
-    TRY(prover_new(rules->reasoning, update->stratum, update->budget, rules->shortcut,
-                   aid ? &aid->oracle : NULL, &removing.prover));
-    if (aid) {
-        aid->prover = removing.prover;
+    struct reasoning *reasoning = removal->reasoning;
+    struct bag *lost = &removal->doubts->lost;
+    control_advance(&reasoning->txn->control, lost->count);
+    if (lost->count == 0 || !reasoning->program->strata.items[removal->update->stratum].recursive) {
+        bag_clear(lost);
+        return HENCE_OK;
     }
-    bag_init(&removing.disproved, control);
-    tupleset_init(&removing.unsupported, control);
-    tupleset_init(&removing.broken, control);
-    tupleset_init(&removing.doubtful, control);
-    const hence_status status = run_rounds(&removing, &recursion);
-    tupleset_clear(fresh_facts(rules->reasoning));
-    recursion_free(&recursion);
-    prover_free(removing.prover);
-    bag_free(&removing.disproved);
-    tupleset_free(&removing.unsupported);
-    tupleset_free(&removing.broken);
-    tupleset_free(&removing.doubtful);
+    TRY(tupleset_add_bags(fresh_facts(reasoning), lost, 1));
+    TRY(spread_fresh(&removal->spread, FATE_LOST, removal->level));
+    if (removal->aid) {
+        TRY(removal->aid->spread_by_guards(removal->aid->context, removal->level, LAYER_FRESH));
+    }
+    tupleset_clear(fresh_facts(reasoning));
+    return HENCE_OK;
+}
+
+static hence_status follow_returns(struct removal *removal)
+{
+    struct bag *returned = removal->doubts->returned;
+    struct tupleset *fresh = fresh_facts(removal->reasoning);
+    if (returned[false].count + returned[true].count == 0) {
+        return HENCE_OK;
+    }
+    uint32_t offset = 0;
+    TRY(reasoning_list_rank(removal->reasoning, removal->level - 1, &offset));
+    for (int composed = 0; composed < 2; composed++) {
+        TRY(tupleset_add_bags(&removal->heads, &returned[composed], 1));
+        tupleset_stamp(&removal->heads, rank_stamp(offset, composed));
+        TRY(tupleset_absorb(fresh, &removal->heads));
+    }
+    TRY(spread_fresh(&removal->spread, FATE_RETURNED, removal->level));
+    return tupleset_absorb(&removal->returned, fresh);
+}
+
+/* Empties the doubts' bag of lost facts, which serves for any, into the set. */
+static hence_status take_bag(const struct removal *removal, struct tupleset *set)
+{
+    return tupleset_add_bags(set, &removal->doubts->lost, 1);
+}
+
+/* The facts that the repair has given in one pass outrank all that were stored. */
+static hence_status stamp_repaired(struct removal *removal, uint64_t pass)
+{
+    struct doubts *doubts = removal->doubts;
+    for (size_t fact = 0; fact < doubts->facts.count; fact++) {
+        const fact_state state = *doubts_state(doubts, fact);
+        if ((state & FACT_REPAIRED) && fact_level(state) == pass) {
+            TRY(doubts_add_to_bag(doubts, fact, &doubts->lost));
+        }
+    }
+    uint32_t offset = 0;
+    TRY(take_bag(removal, &removal->heads));
+    TRY(reasoning_take_ranks(removal->reasoning, 1, &offset));
+    tupleset_stamp(&removal->heads, rank_stamp(offset, true));
+    return tupleset_absorb(&removal->returned, &removal->heads);
+}
+
+/* One that was explicit comes back as derived, and one that has become explicit is that. */
+static hence_status keep_returned(struct removal *removal)
+{
+    struct txn *txn = removal->reasoning->txn;
+    struct tupleset *returned = &removal->returned;
+    TRY(tupleset_subtract(returned, &txn->withdrawn));
+    struct tupleset *stored = &removal->heads;
+    TRY(tupleset_add_copy(stored, returned));
+    TRY(tupleset_subtract(stored, &txn->retracted));
+    TRY(tupleset_subtract(returned, stored));
+    TRY(tupleset_absorb(&removal->update->reranked, stored));
+    TRY(agenda_trigger(removal->update->agenda, returned, TRIGGER_ADDED));
+    return tupleset_absorb(&txn->derived, returned);
+}
+
+/* Puts a lost fact in a bag, and in another if a rule derives it from the living facts, or may. */
+static hence_status sort_lost(struct removal *removal, size_t fact)
+{
+    struct doubts *doubts = removal->doubts;
+    const bool is_known = witness_was_sought(&removal->witnesses, fact);
+    uint64_t from = 0;
+    if (is_known) {
+        TRY(witness_find(&removal->witnesses, fact, ABOVE_ALL_LEVELS, &from));
+    }
+    if (from != ABOVE_ALL_LEVELS) {
+        TRY(doubts_add_to_bag(doubts, fact, is_known ? &removal->derivable : &removal->untried));
+    }
+    return doubts_add_to_bag(doubts, fact, &doubts->lost);
+}
+
+/* Facts that have stopped being explicit, or have become so, have left the stored ones already. */
+static hence_status withdraw_lost(struct removal *removal)
+{
+    struct rule_update *rules = removal->rules;
+    struct txn *txn = rules->txn;
+    struct tupleset *lost = &removal->update->lost;
+    for (size_t fact = 0; fact < removal->doubts->facts.count; fact++) {
+        if ((*doubts_state(removal->doubts, fact) & (FACT_LOST | FACT_FOREIGN)) == FACT_LOST) {
+            TRY(sort_lost(removal, fact));
+        }
+    }
+    TRY(tupleset_add_bags(&rules->untried, &removal->untried, 1));
+    TRY(tupleset_add_bags(&rules->derivable, &removal->derivable, 1));
+    TRY(tupleset_subtract(&rules->derivable, &txn->withdrawn));
+    TRY(take_bag(removal, lost));
+    TRY(tupleset_subtract(lost, &txn->retracted));
+    TRY(tupleset_subtract(lost, &txn->withdrawn));
+    return tupleset_add_copy(&txn->withdrawn, lost);
+}
+
+/* The transaction's sets change only after the last decision, so that giving up leaves them be. */
+static hence_status run_removal(struct removal *removal)
+{
+    struct doubts *doubts = removal->doubts;
+    update_limit_joins(removal->update);
+    TRY(doubt_first(removal));
+    /* Once nothing is in doubt, no return can spare another fact, and deriving again is cheaper. */
+    while (doubts->undecided) {
+        TRY(decide_level(removal));
+        TRY(follow_losses(removal));
+        TRY(retry_level(removal));
+        TRY(follow_returns(removal));
+    }
+    uint64_t passes = 0;
+    if (removal->aid) {
+        TRY(removal->aid->repair(removal->aid->context, &passes));
+    }
+    for (uint64_t pass = 0; pass < passes; pass++) {
+        TRY(stamp_repaired(removal, pass));
+    }
+    TRY(keep_returned(removal));
+    return withdraw_lost(removal);
+}
+
+hence_status remove_by_ranks(struct rule_update *rules, struct doubts *doubts,
+                             const struct removal_aid *aid)
+{
+    struct removal removal;
+    monitor_phase(rules->reasoning, PHASE_DELETION);
+    removal_start(&removal, rules, doubts, aid);
+    const hence_status status = run_removal(&removal);
+    removal_end(&removal);
+    return status;
+}
+
+static hence_status doubt_all(struct removal *removal)
+{
+    TRY(collect_own_facts(removal->update, &removal->heads));
+    TRY(visit_heads(removal, doubt_fact));
+    while (removal->doubts->queue.count) {
+        TRY(decide_level(removal));
+    }
+    return tupleset_add_bags(&removal->update->lost, &removal->doubts->lost, 1);
+}
+
+hence_status verify_ranks(struct rule_update *rules, struct doubts *doubts,
+                          const struct removal_aid *aid)
+{
+    struct removal removal;
+    removal_start(&removal, rules, doubts, aid);
+    const hence_status status = doubt_all(&removal);
+    removal_end(&removal);
     return status;
 }

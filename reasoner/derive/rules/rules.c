@@ -10,13 +10,15 @@ void rule_update_init(struct rule_update *rules, struct update *update,
 {
     struct reasoning *reasoning = update->reasoning;
     *rules = (struct rule_update){update, reasoning, reasoning->txn, .shortcut = shortcut};
-    tupleset_init(&rules->unasserted, &rules->txn->control);
+    tupleset_init(&rules->derivable, &rules->txn->control);
+    tupleset_init(&rules->untried, &rules->txn->control);
 }
 
 void rule_update_free(struct rule_update *rules)
 {
     jobs_free(rules->reasoning, &rules->gains);
-    tupleset_free(&rules->unasserted);
+    tupleset_free(&rules->derivable);
+    tupleset_free(&rules->untried);
 }
 
 static struct job *last_job(const job_list *jobs)
@@ -77,7 +79,7 @@ static hence_status add_pivot_jobs(const struct rule_update *rules, enum trigger
     return HENCE_OK;
 }
 
-static hence_status add_loss_jobs(struct rule_update *rules, job_list *losses)
+hence_status rules_find_losses(struct rule_update *rules, job_list *losses)
 {
     const struct update *update = rules->update;
     for (size_t i = 0; i < update->todo->uses.count; i++) {
@@ -89,20 +91,6 @@ static hence_status add_loss_jobs(struct rule_update *rules, job_list *losses)
     }
     return add_pivot_jobs(rules, TRIGGER_GONE,
                           (struct view){LAYERS_KEPT, LAYER_GONE, LAYERS_OLD, LAYERS_OLD}, losses);
-}
-
-hence_status rules_find_doubtful(struct rule_update *rules, struct tupleset *doubtful)
-{
-    struct stratum_agenda *todo = rules->update->todo;
-    TRY(tupleset_add_bags(doubtful, &todo->doubtful, 1));
-    TRY(tupleset_add_bags(&rules->unasserted, &todo->unasserted, 1));
-    job_list losses = {0};
-    hence_status status = add_loss_jobs(rules, &losses);
-    if (status == HENCE_OK) {
-        status = jobs_run(rules->reasoning, &losses, false, doubtful);
-    }
-    jobs_free(rules->reasoning, &losses);
-    return status;
 }
 
 hence_status rules_find_gains(struct rule_update *rules)
@@ -117,15 +105,15 @@ hence_status rules_find_gains(struct rule_update *rules)
                     plain_view(LAYERS_NEW)));
     }
     monitor_phase(rules->reasoning, PHASE_ADDITION);
-    if (rules->overdeleted) {
-        TRY(add_rederiving_jobs(rules, &update->lost));
-        TRY(add_rederiving_jobs(rules, &rules->unasserted));
+    /* Joining from the heads can cost far more than deriving them did. */
+    if (rules->untried.count == 0) {
+        rules->update->budget = UINT64_MAX;
     }
-    return HENCE_OK;
+    update_limit_joins(update);
+    return add_rederiving_jobs(rules, &rules->untried);
 }
 
-static hence_status collect_own_facts(const struct update *update, struct keymap *seen,
-                                      struct bag *bag)
+static hence_status scan_heads(const struct update *update, struct keymap *seen, struct bag *bag)
 {
     const struct program *program = update->reasoning->program;
     const struct stratum *own = &program->strata.items[update->stratum];
@@ -144,30 +132,27 @@ static hence_status collect_own_facts(const struct update *update, struct keymap
     return HENCE_OK;
 }
 
-static hence_status withdraw_own_facts(struct update *update, struct keymap *seen, struct bag *bag,
-                                       struct tupleset *facts)
-{
-    TRY(collect_own_facts(update, seen, bag));
-    TRY(tupleset_add_bags(facts, bag, 1));
-    TRY(tupleset_add_copy(&update->reasoning->txn->withdrawn, facts));
-    return tupleset_absorb(&update->lost, facts);
-}
-
-/* Whatever the update has derived so far holds in the new state, and may stay. */
-hence_status rules_discard(struct update *update)
+hence_status collect_own_facts(const struct update *update, struct tupleset *facts)
 {
     const struct reasoning *reasoning = update->reasoning;
     struct keymap seen = {.key_words =
                               1 + reasoning->program->strata.items[update->stratum].widest_head};
     struct bag bag;
-    struct tupleset facts;
     bag_init(&bag, &reasoning->txn->control);
-    tupleset_init(&facts, &reasoning->txn->control);
-    const hence_status status = withdraw_own_facts(update, &seen, &bag, &facts);
+    hence_status status = scan_heads(update, &seen, &bag);
+    if (status == HENCE_OK) {
+        status = tupleset_add_bags(facts, &bag, 1);
+    }
     keymap_free(&seen);
     bag_free(&bag);
-    tupleset_free(&facts);
     return status;
+}
+
+hence_status rules_discard(struct update *update)
+{
+    ASSERT(update->lost.count == 0 && update->reranked.count == 0);
+    TRY(collect_own_facts(update, &update->lost));
+    return tupleset_add_copy(&update->reasoning->txn->withdrawn, &update->lost);
 }
 
 static bool suits_any(const struct program *program, uint32_t stratum)
@@ -198,19 +183,32 @@ static hence_status materialise(struct update *update)
     struct rule_update *rules = update->state;
     jobs_free(update->reasoning, &rules->gains);
     TRY(add_whole_jobs(update->reasoning, update->stratum, &rules->gains));
-    return saturate(update->reasoning, update->stratum, &rules->gains, NULL);
+    return saturate(update->reasoning, update->stratum, &rules->gains, &rules->derivable, NULL);
 }
 
 static hence_status remove_facts(struct update *update)
 {
-    return remove_unprovable(update->state, NULL);
+    struct doubts doubts;
+    doubts_init(&doubts, update);
+    const hence_status status = remove_by_ranks(update->state, &doubts, NULL);
+    doubts_free(&doubts);
+    return status;
+}
+
+static hence_status verify(struct update *update)
+{
+    struct doubts doubts;
+    doubts_init(&doubts, update);
+    const hence_status status = verify_ranks(update->state, &doubts, NULL);
+    doubts_free(&doubts);
+    return status;
 }
 
 static hence_status add_facts(struct update *update)
 {
     struct rule_update *rules = update->state;
     TRY(rules_find_gains(rules));
-    return saturate(update->reasoning, update->stratum, &rules->gains, NULL);
+    return saturate(update->reasoning, update->stratum, &rules->gains, &rules->derivable, NULL);
 }
 
 static hence_status doubt_heads(struct reasoning *reasoning, const struct clause *clause,
@@ -227,4 +225,5 @@ const struct strategy rule_strategy = {.suits = suits_any,
                                        .remove = remove_facts,
                                        .add = add_facts,
                                        .discard = rules_discard,
+                                       .verify = verify,
                                        .doubt_clause = doubt_heads};

@@ -13,19 +13,22 @@ struct rule_update {
     struct txn *txn;
     const struct shortcut *shortcut; /* May be null. */
     job_list gains;                  /* Find the heads of instances that may be new. */
-    struct tupleset unasserted;      /* The stratum's facts that have stopped being explicit. */
-    bool overdeleted;                /* Some of the withdrawn facts may yet hold. */
+    /* Withdrawn facts: those that one step of a rule derives again, and those that it may. */
+    struct tupleset derivable;
+    struct tupleset untried;
 };
 
 void rule_update_init(struct rule_update *rules, struct update *update,
                       const struct shortcut *shortcut);
 void rule_update_free(struct rule_update *rules);
 
-/* Adds to `doubtful` the heads of the stored instances that the change in the explicit facts, the
- * rules and the lower strata has broken. */
-MUST_USE hence_status rules_find_doubtful(struct rule_update *rules, struct tupleset *doubtful);
+/* Adds jobs for the stored instances that the change in the explicit facts and the lower strata has
+ * broken. */
+MUST_USE hence_status rules_find_losses(struct rule_update *rules, job_list *losses);
 /* Completes `gains`, with which saturation then starts. */
 MUST_USE hence_status rules_find_gains(struct rule_update *rules);
+/* Adds the stratum's stored derived facts that the transaction still has. */
+MUST_USE hence_status collect_own_facts(const struct update *update, struct tupleset *facts);
 /* A strategy's discard(). */
 MUST_USE hence_status rules_discard(struct update *update);
 #endif

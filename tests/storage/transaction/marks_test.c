@@ -51,7 +51,8 @@ static void usual_marks_take_about_a_byte(void **state)
         for (size_t i = 0; i < BLOCK_MAX_ROWS; i++) {
             rank = i % cases[n][1] ? rank : LARGE_BASE + random_below(&seed, cases[n][0]);
             const uint64_t outlier = i % 3 ? rank + random_below(&seed, LARGE_BASE) : 0;
-            marks[i] = derived_mark(cases[n][2] && i % cases[n][2] == 7 ? outlier : rank, i % 50);
+            const uint64_t round = cases[n][2] && i % cases[n][2] == 7 ? outlier : rank;
+            marks[i] = derived_mark(round_rank(round), i % 50);
         }
         assert_in_range(size_with_marks(marks) - plain, 1, cases[n][3]);
     }
@@ -187,9 +188,10 @@ static void change_marks(struct txn *txn, struct model *model, uint32_t step, ui
     const bool ranked = kind == MARK_DERIVED && random_below(&model->seed, 4);
     const uint32_t stamp =
         ranked ? rank_stamp(++txn->rank_offset, random_below(&model->seed, 2)) : 0;
-    const term_id mark = ranked ? derived_mark(txn->catalog.header.last_rank + stamp_offset(stamp),
-                                               stamp_is_composed(stamp))
-                                : kind;
+    const term_id mark =
+        ranked ? derived_mark(round_rank(txn->catalog.header.last_round + stamp_offset(stamp)),
+                              stamp_is_composed(stamp))
+               : kind;
     struct tupleset *sets[] = {&txn->withdrawn, &txn->retracted, &txn->derived, &txn->asserted,
                                &txn->reranked};
     struct bag bags[COUNT_OF(sets)];
@@ -246,7 +248,7 @@ static void every_way_of_writing_keeps_the_marks(void **state)
     }
     assert_ok(hence_compact(f->store, NULL, NULL, NULL));
     hence_txn *handle = fixture_begin(f, HENCE_READ);
-    assert_in_range(handle->txn.catalog.header.last_rank, 100, 1000);
+    assert_in_range(handle->txn.catalog.header.last_round, 100, 1000);
     compare_with_model(&handle->txn, &model);
     hence_rollback(handle);
 }

@@ -1,6 +1,6 @@
 /* Sources travel as the bits of a word through the strongly connected components, in topological
  * order. Components are found for all that a source reaches, so later ones only lead into them. */
-#include "reasoner/derive/closure/paths.h"
+#include "reasoner/derive/equality/paths.h"
 
 enum {
     CHECK_INTERVAL = 1 << 12

@@ -1,6 +1,6 @@
 /* Paths in a graph whose edges are read only as searches reach them. */
-#ifndef HENCE_CLOSURE_PATHS_H
-#define HENCE_CLOSURE_PATHS_H
+#ifndef HENCE_EQUALITY_PATHS_H
+#define HENCE_EQUALITY_PATHS_H
 #include "reasoner/derive/closure/relation.h"
 
 enum {

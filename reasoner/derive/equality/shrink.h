@@ -1,9 +1,9 @@
 /* Stands in for transitive clauses during a removal, where Backward/Forward would go through a
  * cubic number of their instances. It answers by paths of sure edges (support.h), a set at a time.
  * Each function may give the removal's STATUS_OVER_BUDGET. */
-#ifndef HENCE_CLOSURE_SHRINK_H
-#define HENCE_CLOSURE_SHRINK_H
-#include "reasoner/derive/closure/support.h"
+#ifndef HENCE_EQUALITY_SHRINK_H
+#define HENCE_EQUALITY_SHRINK_H
+#include "reasoner/derive/equality/support.h"
 #include "reasoner/derive/rounds/job.h"
 
 struct shrinker;
@@ -37,9 +37,4 @@ MUST_USE hence_status shrinker_watch_guards(struct shrinker *shrinker, unsigned 
 /* Adds all pairs of the relations that may have stopped being transitive, and that have been noted
  * or have lost a pair. The transaction's fresh facts are as for shrinker_spread(). */
 MUST_USE hence_status shrinker_doubt_unclosed(struct shrinker *shrinker, struct bag *doubtful);
-
-/* For a clause that is being removed: adds a job that finds its stored heads or, if it is
- * transitive in any way, adds all pairs of the relations that it closed. */
-MUST_USE hence_status doubt_clause(struct reasoning *reasoning, const struct clause *clause,
-                                   struct bag *doubtful, job_list *jobs);
 #endif

@@ -1,4 +1,4 @@
-#include "reasoner/derive/closure/support.h"
+#include "reasoner/derive/equality/support.h"
 
 enum {
     MOST_UNJUDGED = 8 /* Instances of a clause for one source, before the rest are passed over. */

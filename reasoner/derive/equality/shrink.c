@@ -1,9 +1,9 @@
 /* If a pair (x, z) is lost, its old path had a broken edge (a, b) such that x no longer reaches b.
  * So only the rows of such x are compared with what they still reach. The same goes for columns,
  * and a relation is turned round if that promises less to read. */
-#include "reasoner/derive/closure/shrink.h"
+#include "reasoner/derive/equality/shrink.h"
 
-#include "reasoner/derive/closure/paths.h"
+#include "reasoner/derive/equality/paths.h"
 #include "reasoner/derive/rounds/monitor.h"
 
 enum {
@@ -623,15 +623,4 @@ hence_status shrinker_doubt_unclosed(struct shrinker *shrinker, struct bag *doub
                           &(struct doubting){shrinker, shrinker->reader, doubtful}));
     }
     return HENCE_OK;
-}
-
-hence_status doubt_clause(struct reasoning *reasoning, const struct clause *clause,
-                          struct bag *doubtful, job_list *jobs)
-{
-    const enum closure_kind kind = clause->closure.kind;
-    if (kind != CLOSURE_TRANSITIVE && kind != CLOSURE_FILTERED) {
-        return job_add(reasoning, jobs, clause, NO_PIVOT, plain_view(LAYERS_OLD));
-    }
-    return relation_each_guarded(reasoning, clause, LAYERS_OLD, NULL, doubt_pairs,
-                                 &(struct doubting){NULL, &reasoning->txn->reader, doubtful});
 }

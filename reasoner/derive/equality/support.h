@@ -3,10 +3,15 @@
  * proofs, and the same for each relation that is copied into it, as an inverse or a subproperty is.
  * A chain of the relation with another gives that one's sure edges as steps (paths.h). A pair with
  * a sure path holds. While the support is exact, no other does. */
-#ifndef HENCE_CLOSURE_SUPPORT_H
-#define HENCE_CLOSURE_SUPPORT_H
-#include "reasoner/derive/closure/paths.h"
-#include "reasoner/derive/rules/prover.h"
+#ifndef HENCE_EQUALITY_SUPPORT_H
+#define HENCE_EQUALITY_SUPPORT_H
+#include "reasoner/derive/equality/paths.h"
+
+enum standing {
+    STANDING_UNKNOWN,
+    STANDING_HOLDS,
+    STANDING_LOST
+};
 
 /* The removal that is served: that from one stratum, or that from a store with equal terms. */
 struct removal {

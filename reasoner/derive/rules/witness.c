@@ -1,0 +1,244 @@
+#include "reasoner/derive/rules/witness.h"
+
+#include "reasoner/derive/rounds/monitor.h"
+
+struct witnesses witnesses_of(struct doubts *doubts, const struct shortcut *shortcut)
+{
+    return (struct witnesses){doubts, shortcut, .buckets = {.key_words = 2, .value_words = 2},
+                              .lists = {&doubts->txn->control, .key_words = 1, .value_words = 1}};
+}
+
+void witnesses_free(struct witnesses *witnesses)
+{
+    for (size_t i = 0; i < witnesses->clauses.count; i++) {
+        backward_free(&witnesses->clauses.items[i]);
+    }
+    free(witnesses->clauses.items);
+    keymap_free(&witnesses->buckets);
+    arena_free(&witnesses->bodies);
+    ARRAY_FREE(witnesses->lists.control, witnesses->premises);
+    keymap_free(&witnesses->lists);
+}
+
+/* The search for one fact's witness. */
+struct inquiry {
+    struct witnesses *witnesses;
+    struct reasoning *reasoning;
+    table_id table;
+    term_id tuple[MAX_ARITY];
+    uint64_t level;
+    uint64_t from; /* The best so far. */
+};
+
+static bool is_answered(const struct inquiry *inquiry)
+{
+    return inquiry->from <= inquiry->level;
+}
+
+static hence_status plan_clause(struct inquiry *inquiry, const struct clause *clause,
+                                term_id predicate)
+{
+    struct witnesses *witnesses = inquiry->witnesses;
+    const struct program *program = inquiry->reasoning->program;
+    bool wanted[MAX_RULE_VARIABLES];
+    memset(wanted, 0, clause->rule->variable_count);
+    /* Instances that differ only in lower strata's facts are as good as each other. */
+    mark_recursive_variables(program, clause, wanted);
+    /* The doubts know which of the stratum's facts are gone, and which of those have returned. */
+    unsigned layers[MAX_BODY_LITERALS];
+    for (size_t i = 0; i < clause->rule->body.count; i++) {
+        layers[i] = LAYERS_NEW;
+    }
+    for (uint32_t i = 0; i < clause->use_count; i++) {
+        const struct use *use = &program->uses.items[clause->first_use + i];
+        if (use->recursive) {
+            layers[use->literal] = LAYERS_OLD | LAYER_ADDED;
+        }
+    }
+    struct plan_request request = {
+        .wanted = wanted, .layers = LAYERS_NEW, .literal_layers = layers};
+    if (predicate && clause->head->table == inquiry->table &&
+        !clause->head->arguments[COLUMN_P].constant) {
+        struct body *special = NULL;
+        TRY(ARENA_NEW(&witnesses->bodies, special, 1));
+        TRY(body_specialise(&witnesses->bodies, &clause->rule->body,
+                            clause->head->arguments[COLUMN_P].variable, predicate, special));
+        request.body = special;
+    }
+    struct backward_clause backward;
+    TRY(VECTOR_RESERVE(witnesses->clauses, 1));
+    TRY(backward_plan(&backward, &inquiry->reasoning->txn->reader, clause, request));
+    if (backward_can_match(&backward)) {
+        witnesses->clauses.items[witnesses->clauses.count++] = backward;
+    } else {
+        backward_free(&backward);
+    }
+    return HENCE_OK;
+}
+
+/* Any instance of a clause without recursion is a witness, so those go first; then the cheapest. */
+static int compare_clauses(const void *left, const void *right)
+{
+    const struct backward_clause *a = left;
+    const struct backward_clause *b = right;
+    if (a->clause->recursive != b->clause->recursive) {
+        return a->clause->recursive ? 1 : -1;
+    }
+    if (a->plan->cost != b->plan->cost) {
+        return a->plan->cost < b->plan->cost ? -1 : 1;
+    }
+    return (a->clause > b->clause) - (a->clause < b->clause);
+}
+
+static hence_status plan_bucket(struct inquiry *inquiry, const uint64_t key[static 2],
+                                size_t *number)
+{
+    struct witnesses *witnesses = inquiry->witnesses;
+    const struct program *program = inquiry->reasoning->program;
+    const struct link *links = program->heads.links.items;
+    const size_t first = witnesses->clauses.count;
+    for (uint64_t link = key[0]; link; link = links[link].next) {
+        const struct clause *clause = &program->clauses.items[links[link].item];
+        if (clause->stratum == witnesses->doubts->update->stratum &&
+            !shortcut_replaces(witnesses->shortcut, clause)) {
+            TRY(plan_clause(inquiry, clause, key[1]));
+        }
+    }
+    if (witnesses->clauses.count > first) {
+        qsort(witnesses->clauses.items + first, witnesses->clauses.count - first,
+              sizeof *witnesses->clauses.items, compare_clauses);
+    }
+    TRY(keymap_add(&witnesses->buckets, key, number));
+    keymap_value(&witnesses->buckets, *number)[0] = first;
+    keymap_value(&witnesses->buckets, *number)[1] = witnesses->clauses.count;
+    return HENCE_OK;
+}
+
+static uint64_t raised_by(uint64_t from, fact_state premise)
+{
+    return premise & FACT_LOST ? ABOVE_ALL_LEVELS : MAX(from, fact_level(premise) + 1);
+}
+
+hence_status weigh_premise(struct doubts *doubts, const struct atom *atom, const term_id *slots,
+                           uint64_t *from)
+{
+    size_t fact = 0;
+    TRY(doubts_find_atom(doubts, atom, slots, &fact));
+    *from = raised_by(*from, *doubts_state(doubts, fact));
+    return HENCE_OK;
+}
+
+static hence_status weigh_instance(struct inquiry *inquiry, const struct clause *clause,
+                                   const term_id *slots)
+{
+    struct witnesses *witnesses = inquiry->witnesses;
+    const struct use *uses = inquiry->reasoning->program->uses.items + clause->first_use;
+    TRY(ARRAY_RESERVE(witnesses->lists.control, witnesses->premises, 1 + clause->use_count));
+    uint32_t *noted = witnesses->premises.items + witnesses->premises.count;
+    uint64_t from = 1;
+    noted[0] = 0;
+    for (uint32_t i = 0; i < clause->use_count; i++) {
+        if (uses[i].recursive) {
+            size_t fact = 0;
+            TRY(doubts_find_atom(witnesses->doubts, uses[i].atom, slots, &fact));
+            from = raised_by(from, *doubts_state(witnesses->doubts, fact));
+            noted[++noted[0]] = (uint32_t)fact;
+        }
+    }
+    ASSERT(noted[0] > 0 || from <= inquiry->level);
+    witnesses->premises.count += 1 + noted[0];
+    inquiry->reasoning->workers[0].derivations += from != ABOVE_ALL_LEVELS;
+    inquiry->from = MIN(inquiry->from, from);
+    return update_check_budget(witnesses->doubts->update);
+}
+
+static hence_status try_clause(struct inquiry *inquiry, struct backward_clause *backward)
+{
+    struct worker *worker = &inquiry->reasoning->workers[0];
+    struct join *join = NULL;
+    inquiry->reasoning->overhead += COST_OF_AN_OPENING;
+    hence_status status =
+        backward_open(backward, &worker->context, inquiry->table, inquiry->tuple, &join);
+    while (status == HENCE_OK && !is_answered(inquiry) && (status = join_next(join)) == HENCE_OK) {
+        status = weigh_instance(inquiry, backward->clause, join->slots);
+    }
+    backward_hand_back(backward, join);
+    return status_finished(status);
+}
+
+static hence_status try_bucket(void *context, uint32_t bucket, size_t rows)
+{
+    (void)rows;
+    struct inquiry *inquiry = context;
+    struct witnesses *witnesses = inquiry->witnesses;
+    const uint64_t key[] = {bucket,
+                            table_is_graph(inquiry->table) ? inquiry->tuple[COLUMN_P] : ID_NONE};
+    size_t number = keymap_find(&witnesses->buckets, key);
+    if (number == KEYMAP_ABSENT) {
+        TRY(plan_bucket(inquiry, key, &number));
+    }
+    const uint64_t *range = keymap_value(&witnesses->buckets, number);
+    for (uint64_t i = range[0]; i < range[1] && !is_answered(inquiry); i++) {
+        struct backward_clause *backward = &witnesses->clauses.items[i];
+        monitor_enter_backward(inquiry->reasoning, backward->clause);
+        const hence_status status = try_clause(inquiry, backward);
+        monitor_leave(inquiry->reasoning, 1, is_answered(inquiry));
+        TRY(status);
+    }
+    return is_answered(inquiry) ? HENCE_END : HENCE_OK;
+}
+
+static hence_status search(struct witnesses *witnesses, size_t fact, uint64_t level, uint64_t *from)
+{
+    const struct doubts *doubts = witnesses->doubts;
+    struct inquiry inquiry;
+    inquiry.witnesses = witnesses;
+    inquiry.reasoning = doubts->update->reasoning;
+    inquiry.table = doubts_table(doubts, fact);
+    inquiry.level = level;
+    inquiry.from = ABOVE_ALL_LEVELS;
+    row_copy(inquiry.tuple, doubts_tuple(doubts, fact), doubts->facts.key_words - 1);
+    const hence_status status = pattern_index_match(
+        &inquiry.reasoning->program->heads, 0, inquiry.table, inquiry.tuple, try_bucket, &inquiry);
+    *from = inquiry.from;
+    return status_finished(status);
+}
+
+static uint64_t weigh_again(const struct witnesses *witnesses, size_t first, uint64_t level)
+{
+    uint64_t best = ABOVE_ALL_LEVELS;
+    const uint32_t *noted = witnesses->premises.items + first;
+    for (; noted[0] && (best > level || best == ABOVE_ALL_LEVELS); noted += 1 + noted[0]) {
+        uint64_t from = 1;
+        for (uint32_t i = 1; i <= noted[0] && from < best; i++) {
+            from = raised_by(from, *doubts_state(witnesses->doubts, noted[i]));
+        }
+        best = MIN(best, from);
+        witnesses->doubts->update->reasoning->overhead++;
+    }
+    return best;
+}
+
+bool witness_was_sought(const struct witnesses *witnesses, size_t fact)
+{
+    return keymap_find(&witnesses->lists, &(uint64_t){fact}) != KEYMAP_ABSENT;
+}
+
+hence_status witness_find(struct witnesses *witnesses, size_t fact, uint64_t level, uint64_t *from)
+{
+    const uint64_t key = fact;
+    size_t list = keymap_find(&witnesses->lists, &key);
+    if (list != KEYMAP_ABSENT) {
+        *from = weigh_again(witnesses, *keymap_value(&witnesses->lists, list), level);
+        return HENCE_OK;
+    }
+    const size_t first = witnesses->premises.count;
+    TRY(search(witnesses, fact, level, from));
+    if (*from <= level) {
+        witnesses->premises.count = first;
+        return HENCE_OK;
+    }
+    TRY(keymap_add(&witnesses->lists, &key, &list));
+    *keymap_value(&witnesses->lists, list) = first;
+    return ARRAY_PUSH(witnesses->lists.control, witnesses->premises, 0);
+}
