@@ -126,7 +126,7 @@ static hence_status find_comparison(struct rule_rewriter *self, const struct lit
     }
     struct marks bound = {0};
     const literal_set dependent = find_dependent(&conjuncts, local, variable_count, &bound);
-    if (__builtin_popcountll(dependent) != 1) {
+    if (conjuncts.count == 0 || __builtin_popcountll(dependent) != 1) {
         return STATUS_DECLINED;
     }
     const struct literal *filter = &conjuncts.literals[__builtin_ctzll(dependent)];

@@ -153,3 +153,23 @@ bool executed_program_fits(const struct program *program, const struct catalog *
     }
     return true;
 }
+
+/* Goes through the tables or the parts, whichever are fewer. */
+size_t executed_count_own(const struct program *executed, const struct tupleset *set)
+{
+    const struct keymap *tables = &executed->helper_table_ids;
+    size_t count = set->count;
+    if (tables->count < set->parts.count) {
+        for (size_t i = 0; i < tables->count; i++) {
+            const struct part *part = tupleset_part(set, (table_id)*keymap_key(tables, i), ID_NONE);
+            count -= part ? part->count : 0;
+        }
+        return count;
+    }
+    for (size_t i = 0; i < set->parts.count; i++) {
+        const struct part *part = &set->parts.items[i];
+        const uint64_t table = part->name.table;
+        count -= keymap_find(tables, &table) == KEYMAP_ABSENT ? 0 : part->count;
+    }
+    return count;
+}

@@ -30,6 +30,9 @@ static inline const struct program *executed_program(const struct program *progr
 /* Whether the catalog has the hidden tables, which a transaction that never wrote may have made. */
 bool executed_program_fits(const struct program *program, const struct catalog *catalog);
 
+/* The number of the set's facts that are in no helper's table. */
+size_t executed_count_own(const struct program *executed, const struct tupleset *set);
+
 /* These lead back from an executed program to the user's. */
 static inline const struct rule *rule_as_written(const struct rule *rule)
 {

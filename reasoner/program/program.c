@@ -150,6 +150,7 @@ hence_status program_new(struct program **program)
     TRY(ALLOCATE(*program, 1));
     (*program)->references = 1;
     (*program)->numbers.key_words = 2;
+    (*program)->helper_table_ids.key_words = 1;
     return HENCE_OK;
 }
 
@@ -207,6 +208,7 @@ void program_release(struct program *program)
     }
     program_release(program->executed);
     free(program->helper_tables.items);
+    keymap_free(&program->helper_table_ids);
     arena_free(&program->arena);
     free(program->units.items);
     free(program->clauses.items);

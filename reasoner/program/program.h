@@ -44,6 +44,9 @@ struct stratum {
     bool recursive;
     struct digest digest; /* Of its clauses, in any order. */
     uint32_t recursive_uses;
+    bool is_helper; /* It has nothing but a helper, and users do not know of it. */
+    /* For progress reports: its number from 1 if helpers count as part of the next stratum. */
+    uint32_t shown_number;
     struct closure_list closures;
 };
 
@@ -65,6 +68,7 @@ struct program {
     VECTOR(struct clause) clauses;
     VECTOR(struct use) uses;
     VECTOR(struct stratum) strata; /* Each depends only on earlier ones. */
+    uint32_t shown_strata;         /* Those that are no helpers. */
     uint32_t *members;             /* Clauses, stratum by stratum. */
     struct closure_list closures;
     struct keymap numbers;      /* Of the clauses, by digest. */
@@ -76,6 +80,7 @@ struct program {
     void (*free_rewriting)(struct rewriting *rewriting);
     struct program *executed; /* Owned; null if it is executed as it is. See executed.h. */
     VECTOR(struct helper_table) helper_tables; /* Of an executed program. */
+    struct keymap helper_table_ids;
 };
 
 /* Builds the program of the transaction's units or, with `before_changes`, of those at its last

@@ -141,6 +141,8 @@ hence_status helper_table(struct rule_rewriter *self, const char *role, struct d
         txn_table(txn, *table)->index_count = 1;
     }
     struct helper_table made = {.id = *table};
+    size_t number = 0;
+    TRY(keymap_add(&self->executed->helper_table_ids, (const uint64_t[]){*table}, &number));
     TRY(text_copy(self->builder.arena, txn_table(txn, *table)->name, &made.name));
     return VECTOR_PUSH(self->executed->helper_tables, made);
 }

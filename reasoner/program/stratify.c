@@ -233,6 +233,21 @@ static hence_status mark_recursion(struct stratifier *stratifier)
     return HENCE_OK;
 }
 
+static void number_shown_strata(struct program *program)
+{
+    for (size_t i = 0; i < program->strata.count; i++) {
+        struct stratum *stratum = &program->strata.items[i];
+        stratum->is_helper =
+            !stratum->recursive && stratum_clause(program, stratum, 0)->unit->helper;
+        stratum->shown_number = program->shown_strata + 1;
+        program->shown_strata += !stratum->is_helper;
+    }
+    for (size_t i = 0; i < program->strata.count; i++) {
+        struct stratum *stratum = &program->strata.items[i];
+        stratum->shown_number = MIN(stratum->shown_number, program->shown_strata);
+    }
+}
+
 static hence_status form_strata(struct stratifier *stratifier, uint32_t component_count)
 {
     struct program *program = stratifier->program;
@@ -264,6 +279,7 @@ static hence_status form_strata(struct stratifier *stratifier, uint32_t componen
         }
     }
     free(numbers);
+    number_shown_strata(program);
     return HENCE_OK;
 }
 
