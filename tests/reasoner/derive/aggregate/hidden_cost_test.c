@@ -43,7 +43,7 @@ static uint64_t cost_of_change(struct fixture *f, const char *text, bool removal
     assert_ok(txn_settle(&handle->txn));
     assert_ok(txn_promote(&handle->txn));
     assert_ok(reasoning_init(&reasoning, &handle->txn, executed_program(program)));
-    assert_ok(maintain(&reasoning, reasoning.program, UINT64_MAX));
+    assert_ok(maintain(&reasoning, reasoning.program));
     const uint64_t cost = reasoning_cost(&reasoning);
     reasoning_free(&reasoning);
     hence_rollback(handle);
