@@ -70,10 +70,18 @@ enum {
 /* Storage. Each of these is a ratio between two ways, or the size at which one overtakes the other.
  */
 enum {
-    /* Scans. A descent into LMDB costs about as much as copying this many rows to memory. */
-    ROWS_A_DESCENT = 40,
-    /* Estimating the size of that copy is only worth it after so many descents. */
-    DESCENTS_BEFORE_ESTIMATE = 16,
+    /* Reading stored rows, in the unit above. All are from one thread's CPU time on the default
+     * graph of LUBM(50). Decoding every block of an index in order took 2.6 ns an id. */
+    IDS_DECODED_A_UNIT = 8,
+    /* A probe for a random fact took 3.4 microseconds. This is what decoding leaves of that, for
+     * each of its descents into LMDB, to the blocks and to the backlog. */
+    COST_OF_A_DESCENT = 44,
+    /* Looking up one row among 10,000 that are gone took 130 ns. */
+    COST_OF_A_GONE_SEARCH = 6,
+    /* Copying the rdf:type rows to memory and sorting them took 80 ns each, besides decoding. */
+    COST_OF_A_COPIED_ROW = 4,
+    /* Estimating the size of that copy is only worth it after so much work. */
+    WORK_BEFORE_ESTIMATE = 1000,
     /* A smaller table is read before other threads would have woken. */
     FEWEST_ROWS_READ_IN_PARALLEL = 1 << 14,
 

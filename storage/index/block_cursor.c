@@ -1,5 +1,7 @@
 #include "storage/index/block_cursor.h"
 
+#include "storage/base/costs.h"
+
 enum database segment_database(segment_id segment)
 {
     return segment < OWN_SEGMENTS ? DB_OWN_SEGMENTS + segment : DB_SHARED_SEGMENTS;
@@ -64,6 +66,13 @@ static void set_floor(struct block_cursor *cursor, const term_id *key, unsigned 
     cursor->placed = true;
 }
 
+static void charge(const struct block_cursor *cursor, uint64_t work)
+{
+    if (cursor->meter) {
+        *cursor->meter += work;
+    }
+}
+
 /* Decodes the block that a move of LMDB's cursor has reached. */
 static hence_status arrive(struct block_cursor *cursor, hence_status status)
 {
@@ -75,6 +84,7 @@ static hence_status arrive(struct block_cursor *cursor, hence_status status)
     }
     if (status == HENCE_OK && cursor->kv.value.data != cursor->block) {
         status = block_decode(cursor->kv.value, cursor->list.arity, cursor->rows, &cursor->count);
+        charge(cursor, 1 + cursor->count * cursor->list.arity / IDS_DECODED_A_UNIT);
     }
     if (status != HENCE_OK) {
         block_cursor_forget(cursor);
@@ -100,6 +110,7 @@ static hence_status descend(struct block_cursor *cursor, const term_id *key, uns
 {
     uint8_t space[SEGMENT_KEY_MAX_SIZE];
     cursor->descents++;
+    charge(cursor, COST_OF_A_DESCENT);
     const hence_status status =
         arrive(cursor, kv_seek(&cursor->kv, block_list_key(cursor->list, key, length, space)));
     if (status == HENCE_END ||

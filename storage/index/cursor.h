@@ -21,6 +21,12 @@ MUST_USE hence_status cursor_open(struct cursor *cursor, struct kv *kv, segment_
                                   unsigned arity);
 void cursor_close(struct cursor *cursor);
 
+/* From now on, the work of finding and decoding blocks is added to `*meter`. */
+static inline void cursor_meter(struct cursor *cursor, uint64_t *meter)
+{
+    cursor->blocks.meter = cursor->backlog.meter = meter;
+}
+
 static inline bool cursor_is_open(const struct cursor *cursor)
 {
     return cursor->blocks.rows != NULL;

@@ -12,5 +12,7 @@ struct reader {
     struct txn *txn;
     struct class_cache *class_cache;
     struct cursor fact_cursor; /* For reader_stored_mark(). */
+    /* What scans and `fact_cursor` have spent on stored rows, in the unit of costs.h. */
+    uint64_t work;
 };
 #endif

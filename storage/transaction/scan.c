@@ -9,13 +9,14 @@
  *
  * Two things are kept from one open to the next. The sources in memory hold while the sets'
  * versions and the predicate stay the same. A copy of the stored matches of the constants is made
- * once descents into LMDB have cost as much as copying would, as in the ski-rental problem; it then
- * stands in for the stored index until the removed facts change. */
+ * once finding and decoding blocks has cost as much as copying would, as in the ski-rental problem;
+ * it then stands in for the stored index until the removed facts of its part change. */
 #include "storage/transaction/scan.h"
 
 #include "storage/base/costs.h"
 #include "storage/base/parallel.h"
 #include "storage/transaction/expansion.h"
+#include "storage/transaction/hiding.h"
 #include "storage/tuples/range.h"
 
 enum {
@@ -70,9 +71,12 @@ struct scan_state {
     enum stored_phase phase;
     size_t next_row;
     size_t last_row;
-    uint64_t copy_after; /* Descents. */
+    size_t visible_until; /* The rows from `next_row` up to this one are not gone. */
+    bool hides;
+    struct hiding hiding;
+    uint64_t rent;       /* The work of reading stored rows, since a copy was last dropped. */
+    uint64_t copy_after; /* So much rent. */
     struct run *copy;
-    uint64_t gone_version;
 };
 
 size_t layer_sets(struct txn *txn, unsigned layers, hence_facts facts,
@@ -200,7 +204,10 @@ static hence_status plan_stored(struct scan_state *state)
     state->stored.width = state->arity + 1;
     const bool one_part =
         !table_is_graph(state->spec.table) || (state->spec.constant & column_bit(COLUMN_P));
-    state->copy_after = one_part && state->memory.probed ? DESCENTS_BEFORE_ESTIMATE : UINT64_MAX;
+    state->copy_after = one_part && state->memory.probed ? WORK_BEFORE_ESTIMATE : UINT64_MAX;
+    state->hides = state->spec.layers & LAYER_HIDE_GONE;
+    hiding_init(&state->hiding, state->reader, state->spec.table, state->index,
+                state->stored.probed);
     return plan_moves(&state->stored, state, state->index->columns, state->arity, false);
 }
 
@@ -251,6 +258,7 @@ void scan_free(struct scan *scan)
         free(state->memory.outputs);
         free(state->stored.outputs);
         cursor_close(&state->cursor);
+        hiding_free(&state->hiding);
         expansion_free(state->expansion);
         run_free(control, state->copy);
         free(state);
@@ -389,8 +397,8 @@ static hence_status consider_copy(struct scan *scan)
     TRY(estimate_pattern(state->reader, spec->table, LAYER_STORED, spec->facts, pattern, false,
                          &estimate));
     const uint64_t rows = (uint64_t)estimate.rows;
-    if (state->cursor.blocks.descents < rows / ROWS_A_DESCENT) {
-        state->copy_after = rows / ROWS_A_DESCENT;
+    if (state->rent < rows * COST_OF_A_COPIED_ROW) {
+        state->copy_after = rows * COST_OF_A_COPIED_ROW;
         return HENCE_OK;
     }
     state->copy_after = UINT64_MAX;
@@ -404,27 +412,28 @@ static hence_status consider_copy(struct scan *scan)
     if (status == HENCE_OK) {
         status = sort_copy(state, &bag);
     }
+    state->reader->work += state->copy ? state->copy->count * COST_OF_A_COPIED_ROW : 0;
     bag_free(&bag);
     state->version = 0;
     return status;
 }
 
 /* Must come before the sources are found, since the copy is one of them. */
-static hence_status update_copy(struct scan *scan)
+static hence_status update_stored(struct scan *scan, term_id key)
 {
     struct scan_state *state = scan->state;
-    struct txn *txn = state->reader->txn;
-    const uint64_t gone_version =
-        state->spec.layers & LAYER_HIDE_GONE ? txn->retracted.version + txn->withdrawn.version : 0;
-    if (state->copy && gone_version != state->gone_version) {
-        run_free(&txn->control, state->copy);
+    bool gone_changed = false;
+    if (state->hides) {
+        TRY(hiding_update(&state->hiding, key, &gone_changed));
+    }
+    if (state->copy && gone_changed) {
+        run_free(&state->reader->txn->control, state->copy);
         state->copy = NULL;
         state->version = 0;
-        state->cursor.blocks.descents = 0;
-        state->copy_after = DESCENTS_BEFORE_ESTIMATE;
+        state->rent = 0;
+        state->copy_after = WORK_BEFORE_ESTIMATE;
     }
-    state->gone_version = gone_version;
-    if (state->cursor.blocks.descents < state->copy_after) {
+    if (state->rent < state->copy_after) {
         return HENCE_OK;
     }
     return consider_copy(scan);
@@ -438,16 +447,16 @@ hence_status scan_open(struct scan *scan)
         scan->finished = false;
         return expansion_open(state->expansion, scan->slots, state->share, state->shares);
     }
+    const term_id key = table_is_graph(state->spec.table) && state->key_use == KEY_BOUND
+                            ? scan->slots[state->spec.slots[COLUMN_P]]
+                            : ID_NONE;
     if (state->reads_stored) {
-        TRY(update_copy(scan));
+        TRY(update_stored(scan, key));
     }
     uint64_t version = 1;
     for (size_t i = 0; i < state->set_count; i++) {
         version += state->sets[i]->version;
     }
-    const term_id key = table_is_graph(state->spec.table) && state->key_use == KEY_BOUND
-                            ? scan->slots[state->spec.slots[COLUMN_P]]
-                            : ID_NONE;
     if (version != state->version || key != state->key) {
         state->key = key;
         /* So that a failure leaves the sources out of date. */
@@ -529,52 +538,53 @@ static hence_status next_stored_block(struct scan *scan)
     } else {
         if (!cursor_is_open(cursor)) {
             TRY(cursor_open(cursor, &state->reader->kv, state->index->segment, state->arity));
+            cursor_meter(cursor, &state->reader->work);
         }
         TRY(cursor_seek(cursor, key, length));
         TRY(cursor_share(cursor, state->share, state->shares));
         state->phase = STORED_IN_BLOCK;
     }
-    state->next_row = cursor->position;
+    hiding_start_stretch(&state->hiding);
+    state->next_row = state->visible_until = cursor->position;
     state->last_row = rows_gallop(cursor->rows, state->stored.width, cursor->position,
                                   cursor->count, key, length, true);
     return HENCE_OK;
 }
 
-static bool is_visible(const struct scan_state *state, size_t position, bool hiding)
+static bool has_wanted_mark(const struct scan_state *state, size_t position)
 {
-    const term_id *row = cursor_row(&state->cursor, position);
-    const bool explicit = row[state->arity] == MARK_EXPLICIT;
-    if (state->spec.facts == (explicit ? HENCE_FACTS_DERIVED : HENCE_FACTS_EXPLICIT)) {
-        return false;
+    const bool explicit = cursor_row(&state->cursor, position)[state->arity] == MARK_EXPLICIT;
+    return state->spec.facts != (explicit ? HENCE_FACTS_DERIVED : HENCE_FACTS_EXPLICIT);
+}
+
+/* Where the visible rows that start at `next_row` end. */
+static hence_status end_of_visible(struct scan_state *state, size_t *last)
+{
+    const size_t first = state->next_row;
+    if (first >= state->visible_until) {
+        state->visible_until = state->last_row;
+        if (state->hides && first < state->last_row) {
+            TRY(hiding_narrow(&state->hiding, &state->cursor, first, &state->visible_until));
+        }
     }
-    if (!hiding) {
-        return true;
+    *last = state->spec.facts == HENCE_FACTS_ALL ? state->visible_until : first;
+    while (*last < state->visible_until && has_wanted_mark(state, *last)) {
+        ++*last;
     }
-    const struct txn *txn = state->reader->txn;
-    term_id tuple[MAX_ARITY];
-    for (unsigned i = 0; i < state->arity; i++) {
-        tuple[state->index->columns[i]] = row[i];
-    }
-    return !tupleset_contains(explicit ? &txn->retracted : &txn->withdrawn, state->spec.table,
-                              state->arity, tuple);
+    return HENCE_OK;
 }
 
 static hence_status refill_from_stored(struct scan *scan)
 {
     struct scan_state *state = scan->state;
-    const struct txn *txn = state->reader->txn;
-    const bool hiding =
-        (state->spec.layers & LAYER_HIDE_GONE) && txn->retracted.count + txn->withdrawn.count > 0;
     for (;;) {
         if (state->phase == STORED_UNSOUGHT || state->next_row >= state->last_row) {
             TRY(next_stored_block(scan));
         }
         const size_t first = state->next_row;
-        size_t last = hiding || state->spec.facts != HENCE_FACTS_ALL ? first : state->last_row;
-        while (last < state->last_row && is_visible(state, last, hiding)) {
-            last++;
-        }
-        state->next_row = last + 1;
+        size_t last = first;
+        TRY(end_of_visible(state, &last));
+        state->next_row = MAX(last, first + 1);
         if (first < last) {
             scan->layout = &state->stored;
             scan->at = cursor_row(&state->cursor, first);
@@ -612,7 +622,9 @@ hence_status scan_refill(struct scan *scan)
         scan->finished = true;
         return HENCE_END;
     }
+    const uint64_t work = state->reader->work;
     const hence_status status = refill_from_stored(scan);
+    state->rent += state->reader->work - work;
     scan->finished = status != HENCE_OK;
     return status;
 }

@@ -139,6 +139,25 @@ hence_status txn_reader(struct txn *txn, unsigned worker, struct reader **reader
     return kv_begin(txn->environment, false, &(*reader)->kv);
 }
 
+uint64_t txn_read_work(const struct txn *txn)
+{
+    uint64_t work = txn->reader.work;
+    for (unsigned i = 1; i < txn->control.options.threads; i++) {
+        work += txn->other_readers[i] ? txn->other_readers[i]->work : 0;
+    }
+    return work;
+}
+
+void txn_reset_read_work(struct txn *txn)
+{
+    txn->reader.work = 0;
+    for (unsigned i = 1; i < txn->control.options.threads; i++) {
+        if (txn->other_readers[i]) {
+            txn->other_readers[i]->work = 0;
+        }
+    }
+}
+
 hence_status txn_start_writing(struct txn *txn)
 {
     txn_forget_reads(txn);
@@ -184,7 +203,9 @@ hence_status reader_open_facts(struct reader *reader, table_id table)
         return HENCE_OK;
     }
     cursor_close(cursor);
-    return cursor_open(cursor, &reader->kv, stored->indexes[0].segment, stored->arity);
+    TRY(cursor_open(cursor, &reader->kv, stored->indexes[0].segment, stored->arity));
+    cursor_meter(cursor, &reader->work);
+    return HENCE_OK;
 }
 
 hence_status reader_stored_full_mark(struct reader *reader, table_id table, const term_id *tuple,

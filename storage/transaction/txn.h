@@ -146,6 +146,9 @@ static inline bool txn_reads_in_parallel(const struct txn *txn)
 }
 
 MUST_USE hence_status txn_reader(struct txn *txn, unsigned worker, struct reader **reader);
+/* The sum of all readers' `work`, and setting it to 0. No other thread may be reading. */
+uint64_t txn_read_work(const struct txn *txn);
+void txn_reset_read_work(struct txn *txn);
 /* Ends the snapshot and begins LMDB's write transaction, if that has not happened. */
 MUST_USE hence_status txn_start_writing(struct txn *txn);
 /* Closes the cursors and empties the caches that writing would spoil. */

@@ -22,6 +22,7 @@ hence_status reasoning_init(struct reasoning *reasoning, struct txn *txn,
         tupleset_init(&worker->unchecked, &txn->control);
     }
     reasoning->workers[0].context.reader = &txn->reader;
+    txn_reset_read_work(txn);
     return reasoning_switch(reasoning, program);
 }
 
@@ -73,7 +74,7 @@ uint64_t reasoning_cost(const struct reasoning *reasoning)
     for (unsigned i = 0; i < reasoning->worker_count; i++) {
         cost += reasoning->workers[i].context.operations;
     }
-    return cost;
+    return cost + txn_read_work(reasoning->txn);
 }
 
 hence_status reasoning_take_ranks(struct reasoning *reasoning, uint64_t count, uint32_t *first)
