@@ -159,7 +159,9 @@ static hence_status check_rules(hence_txn *txn, struct checker *checker)
     const struct catalog *catalog = &txn->txn.catalog;
     const size_t first_absent_table =
         catalog->header.format < FIRST_RANKED_FORMAT ? catalog->tables.count : SIZE_MAX;
-    TRY(checker->options->deep ? allow_scratch_changes(&txn->txn) : HENCE_OK);
+    if (checker->options->deep) {
+        TRY(allow_scratch_changes(&txn->txn));
+    }
     /* Not the handle's shared program, which would hide damage done since it was loaded. */
     TRY(program_load(&txn->txn, true, &txn->program));
     TRY(rule_index_check(&txn->txn, txn->program));
@@ -200,8 +202,9 @@ static hence_status check_snapshot(hence_txn *txn, struct checker *checker)
     TRY(check_tables(checker));
     TRY(check_entries(checker));
     TRY(find_breaches(checker));
-    TRY(checker->problems ? HENCE_OK
-                          : checker_note(checker, TEXT("rules"), check_rules(txn, checker)));
+    if (!checker->problems) {
+        TRY(checker_note(checker, TEXT("rules"), check_rules(txn, checker)));
+    }
     const hence_status status = log_check(own);
     return checker_note(checker, TEXT("log"), status == HENCE_OK ? log_check_tail(own) : status);
 }

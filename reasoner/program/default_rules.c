@@ -116,7 +116,9 @@ static hence_status build_graphs(struct rewriter *self)
     }
     for (size_t i = 0; i < self->program->units.count; i++) {
         const struct unit *unit = self->program->units.items[i];
-        TRY(unit_is_blind(unit, self->kind) ? find_owners(self, unit) : HENCE_OK);
+        if (unit_is_blind(unit, self->kind)) {
+            TRY(find_owners(self, unit));
+        }
     }
     TRY(graph_finish(&self->graph, node_count));
     TRY(graph_components(&self->graph, &self->components, &component_count));
@@ -164,7 +166,9 @@ static hence_status form_groups(struct rewriter *self)
         }
         facts->left_out = self->kind == BLIND_TO_UNIT;
         TRY(control_check(&self->txn->control));
-        TRY(facts->left_out ? HENCE_OK : blocks_itself(self, clause, &facts->left_out));
+        if (!facts->left_out) {
+            TRY(blocks_itself(self, clause, &facts->left_out));
+        }
         /* The greatest digest, so that the name seldom changes as owners come and go. */
         struct digest *group = &self->groups[self->components.items[clause]];
         const struct digest own = self->original->clauses.items[clause].digest;
@@ -256,10 +260,15 @@ static hence_status rank_owners(struct rewriter *self)
     TRY(ALLOCATE(general, self->graph.node_count));
     hence_status status = keep_specific(self, general, &specific);
     free(general);
-    status = status == HENCE_OK ? graph_components(&specific, &part_of, &count) : status;
-    status = status == HENCE_OK ? ALLOCATE(parts, count) : status;
-    status =
-        status == HENCE_OK ? rank_parts(self, &specific, part_of.items, parts, &between) : status;
+    if (status == HENCE_OK) {
+        status = graph_components(&specific, &part_of, &count);
+    }
+    if (status == HENCE_OK) {
+        status = ALLOCATE(parts, count);
+    }
+    if (status == HENCE_OK) {
+        status = rank_parts(self, &specific, part_of.items, parts, &between);
+    }
     graph_free(&specific);
     graph_free(&between);
     ARRAY_FREE(specific.control, part_of);
@@ -334,8 +343,9 @@ static hence_status add_base_rules(struct rewriter *self, struct shadow target,
     const struct digest seed = hash_digest(pattern, use->atom->arity * sizeof *pattern);
     for (unsigned i = 0; i < use->atom->arity; i++) {
         columns[i].constant = pattern[i];
-        TRY(pattern[i] ? HENCE_OK
-                       : rule_builder_variable(&builder, TEXT(""), &columns[i].variable));
+        if (!pattern[i]) {
+            TRY(rule_builder_variable(&builder, TEXT(""), &columns[i].variable));
+        }
     }
     struct literal given = {.kind = LITERAL_ATOM};
     struct literal not_given = {.kind = LITERAL_NEGATION};
@@ -371,9 +381,9 @@ static hence_status queue_copies(struct rewriter *self, struct shadow shadow, ui
             self->clauses[clause].rank < shadow.rank) {
             const uint64_t key[] = {shadow.component, shadow.rank, clause};
             TRY(keymap_add(&self->copy_numbers, key, &number));
-            TRY(number == self->copies.count
-                    ? VECTOR_PUSH(self->copies, (struct copy){shadow, clause})
-                    : HENCE_OK);
+            if (number == self->copies.count) {
+                TRY(VECTOR_PUSH(self->copies, (struct copy){shadow, clause}));
+            }
         }
     }
     return HENCE_OK;
@@ -392,7 +402,9 @@ static hence_status fill_shadow(struct rewriter *self, struct shadow shadow, uin
     for (size_t i = self->reversed.starts.items[use->clause];
          i < self->reversed.starts.items[use->clause + 1]; i++) {
         const struct edge edge = self->reversed.edges.items[i];
-        TRY(edge.label == number ? queue_copies(self, shadow, edge.to) : HENCE_OK);
+        if (edge.label == number) {
+            TRY(queue_copies(self, shadow, edge.to));
+        }
     }
     return add_base_rules(self, shadow, use);
 }
@@ -409,7 +421,9 @@ static hence_status redirect(struct rewriter *self, struct shadow shadow, struct
                              uint32_t *use, enum redirected which)
 {
     const struct literal *old = body->literals;
-    TRY(body->count ? ARENA_NEW(&self->program->arena, body->literals, body->count) : HENCE_OK);
+    if (body->count) {
+        TRY(ARENA_NEW(&self->program->arena, body->literals, body->count));
+    }
     for (size_t i = 0; i < body->count; i++) {
         struct literal *literal = &body->literals[i];
         *literal = old[i];
@@ -483,7 +497,9 @@ static hence_status rewrite(struct rewriter *self)
     TRY(rank_owners(self));
     for (size_t i = 0; i < unit_count; i++) {
         struct unit *unit = self->program->units.items[i];
-        TRY(unit_is_blind(unit, self->kind) ? redirect_owners(self, unit) : HENCE_OK);
+        if (unit_is_blind(unit, self->kind)) {
+            TRY(redirect_owners(self, unit));
+        }
     }
     for (size_t i = 0; i < self->copies.count; i++) {
         TRY(control_check(&self->txn->control));

@@ -25,7 +25,9 @@ static hence_status push_link(struct pattern_index *index, struct keymap *map, u
 {
     size_t number = 0;
     map->key_words = map->value_words = 1;
-    TRY(index->links.count ? HENCE_OK : VECTOR_PUSH(index->links, (struct link){0}));
+    if (!index->links.count) {
+        TRY(VECTOR_PUSH(index->links, (struct link){0}));
+    }
     TRY(keymap_add(map, &hash, &number));
     TRY(VECTOR_PUSH(index->links, (struct link){item, (uint32_t)*keymap_value(map, number)}));
     *keymap_value(map, number) = index->links.count - 1;
@@ -47,7 +49,9 @@ hence_status pattern_index_add(struct pattern_index *index, uint32_t scope, cons
     while (link && index->links.items[link].item != columns) {
         link = index->links.items[link].next;
     }
-    TRY(link ? HENCE_OK : push_link(index, &index->shapes, shape, columns));
+    if (!link) {
+        TRY(push_link(index, &index->shapes, shape, columns));
+    }
     return push_link(index, &index->buckets, bucket_hash(shape, columns, pattern), item);
 }
 
@@ -69,7 +73,9 @@ hence_status pattern_index_match(const struct pattern_index *index, uint32_t sco
              link = index->links.items[link].next) {
             const uint32_t bucket = first_link(
                 &index->buckets, bucket_hash(shape, index->links.items[link].item, tuple));
-            TRY(bucket ? visit(context, bucket, 1) : HENCE_OK);
+            if (bucket) {
+                TRY(visit(context, bucket, 1));
+            }
         }
     }
     return HENCE_OK;
@@ -98,7 +104,9 @@ static hence_status route_run(const struct routing *routing, uint64_t shape, col
         tuple_of_row(name, row, tuple);
         const uint32_t bucket =
             first_link(&routing->index->buckets, bucket_hash(shape, columns, tuple));
-        TRY(bucket ? routing->visit(routing->context, bucket, last - first) : HENCE_OK);
+        if (bucket) {
+            TRY(routing->visit(routing->context, bucket, last - first));
+        }
     }
     return HENCE_OK;
 }

@@ -87,7 +87,9 @@ static hence_status check_body(const struct rule *rule, const struct body *body,
             return unsafe(rule, literal_missing_variable(literal, bound, rule->variable_count),
                           users[literal->kind]);
         }
-        TRY(literal_is_nested(literal) ? check_nested(rule, literal, bound) : HENCE_OK);
+        if (literal_is_nested(literal)) {
+            TRY(check_nested(rule, literal, bound));
+        }
     }
     return HENCE_OK;
 }

@@ -158,9 +158,9 @@ static hence_status index_atom(struct indexer *indexer, const struct atom *atom)
         const column_set shared = layout[1] & pattern.layout;
         if (layout[0] == pattern.arity && shared != pattern.layout) {
             const uint64_t key = key_of(&pattern, pattern.layout, shared);
-            TRY(keymap_find(&indexer->partial_keys, &key) == KEYMAP_ABSENT
-                    ? HENCE_OK
-                    : add_reference(indexer, key));
+            if (keymap_find(&indexer->partial_keys, &key) != KEYMAP_ABSENT) {
+                TRY(add_reference(indexer, key));
+            }
         }
     }
     return add_reference(indexer, key_of(&pattern, pattern.layout, pattern.layout));
@@ -353,7 +353,10 @@ static hence_status look_up(struct search *search, uint64_t key)
     const hence_status status = entry_get(search->txn, ENTRY_DIRECTORY,
                                           page_name(key >> (64 - search->summary.page_bits), space),
                                           &search->scratch, &page);
-    TRY(status == STATUS_ABSENT ? disagreement() : status);
+    if (status == STATUS_ABSENT) {
+        return disagreement();
+    }
+    TRY(status);
     for (size_t at = 0, number = 0; at + REFERENCE_SIZE <= page.data.size; at += REFERENCE_SIZE) {
         const uint8_t *bytes = (const uint8_t *)page.data.data + at;
         if (big_endian_get(bytes, CHECK_SIZE) == (uint32_t)key) {
@@ -374,7 +377,10 @@ static hence_status read_unit(struct search *search, const uint64_t *name)
     const hence_status status =
         entry_get_by_digest(search->txn, (enum entry_kind)name[0],
                             (struct digest){name[1], name[2]}, &search->scratch, &entry);
-    TRY(status == STATUS_ABSENT ? disagreement() : status);
+    if (status == STATUS_ABSENT) {
+        return disagreement();
+    }
+    TRY(status);
     TRY(program_add_unit(search->txn, program, &entry));
     const struct unit *unit = program->units.items[program->units.count - 1];
     for (size_t rule = 0; rule < unit->rule_count; rule++) {

@@ -333,13 +333,21 @@ hence_status stratify(struct program *program, struct control *control)
     uint32_t count = 0;
     size_t node_count = 0;
     hence_status status = stratify_dependencies(program, &stratifier.graph, &node_count);
-    status = status == HENCE_OK ? graph_finish(&stratifier.graph, node_count) : status;
+    if (status == HENCE_OK) {
+        status = graph_finish(&stratifier.graph, node_count);
+    }
     if (status == HENCE_OK) {
         status = graph_components(&stratifier.graph, &stratifier.components, &count);
     }
-    status = status == HENCE_OK ? mark_recursion(&stratifier) : status;
-    status = status == HENCE_OK ? form_strata(&stratifier, count) : status;
-    status = status == HENCE_OK ? find_closures(program) : status;
+    if (status == HENCE_OK) {
+        status = mark_recursion(&stratifier);
+    }
+    if (status == HENCE_OK) {
+        status = form_strata(&stratifier, count);
+    }
+    if (status == HENCE_OK) {
+        status = find_closures(program);
+    }
     graph_free(&stratifier.graph);
     ARRAY_FREE(control, stratifier.components);
     return status;

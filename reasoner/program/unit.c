@@ -140,7 +140,9 @@ static hence_status put_unit(struct txn *txn, const struct unit *unit, struct wr
     buffer_varint(&writer->out, unit->rule_count);
     for (size_t i = 0; i < unit->rule_count; i++) {
         TRY(rule_check(&unit->rules[i]));
-        TRY(txn->catalog.header.equality ? check_monotonic(&unit->rules[i]) : HENCE_OK);
+        if (txn->catalog.header.equality) {
+            TRY(check_monotonic(&unit->rules[i]));
+        }
         write_rule(writer, &unit->rules[i]);
     }
     TRY(buffer_status(&writer->out));
@@ -239,7 +241,10 @@ static hence_status read_exprs(struct unit_reader *reader, unsigned depth, struc
                                size_t *count)
 {
     *count = decoder_count(&reader->in);
-    TRY(depth > MAX_EXPR_DEPTH ? damaged() : ARENA_NEW(reader->arena, *exprs, *count));
+    if (depth > MAX_EXPR_DEPTH) {
+        return damaged();
+    }
+    TRY(ARENA_NEW(reader->arena, *exprs, *count));
     for (size_t i = 0; i < *count; i++) {
         struct expr *expr = &(*exprs)[i];
         const struct text name = decoder_sized(&reader->in);
@@ -330,9 +335,10 @@ static hence_status read_body(struct unit_reader *reader, unsigned depth, struct
 static hence_status read_rule(struct unit_reader *reader, struct rule *rule, struct digest *digest)
 {
     const size_t variable_count = decoder_count(&reader->in);
-    TRY(variable_count > MAX_RULE_VARIABLES
-            ? damaged()
-            : ARENA_NEW(reader->arena, rule->names, variable_count));
+    if (variable_count > MAX_RULE_VARIABLES) {
+        return damaged();
+    }
+    TRY(ARENA_NEW(reader->arena, rule->names, variable_count));
     rule->variable_count = reader->variable_count = (uint32_t)variable_count;
     for (size_t i = 0; i < variable_count; i++) {
         rule->names[i] = decoder_sized(&reader->in);

@@ -217,7 +217,9 @@ static hence_status start(struct environment *environment, struct file *existing
         status = code == MDB_NOTFOUND ? STATUS_ABSENT : outcome(environment, code);
     }
     /* A reader commits too, to keep the databases open. */
-    status = status == HENCE_OK ? kv_commit(&kv) : status;
+    if (status == HENCE_OK) {
+        status = kv_commit(&kv);
+    }
     kv_abort(&kv);
     return status == STATUS_ABSENT
                ? name_file(environment, FAIL(HENCE_CORRUPT, "it has no catalog"))
@@ -246,7 +248,9 @@ static hence_status environment_new(const char *directory, const struct file_pat
     if (status == HENCE_OK && existing) {
         status = name_file(own, pages_check_start(existing->descriptor));
     }
-    status = status == HENCE_OK ? start(own, existing) : status;
+    if (status == HENCE_OK) {
+        status = start(own, existing);
+    }
     if (status != HENCE_OK) {
         environment_free(own);
         return status;
@@ -357,8 +361,12 @@ hence_status environment_replace(const char *directory, const struct file_path *
     struct stat about;
     const struct file_path readers = file_in(directory, READER_FILE);
     hence_status status = hold_data_file(directory, &file, &about);
-    status = status == HENCE_OK ? file_delete(&readers) : status;
-    status = status == HENCE_OK ? file_rename(replacement, &file.path) : status;
+    if (status == HENCE_OK) {
+        status = file_delete(&readers);
+    }
+    if (status == HENCE_OK) {
+        status = file_rename(replacement, &file.path);
+    }
     file_close(&file);
     return status == HENCE_OK ? sync_directory(directory) : status;
 }

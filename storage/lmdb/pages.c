@@ -186,7 +186,9 @@ static hence_status claim_free_pages(struct walk *walk, size_t page, struct text
             return broken(page, "has a malformed list of free pages");
         }
         walk->absent_free += free_page >= walk->present;
-        TRY(free_page < walk->present ? claim_page(walk, free_page) : HENCE_OK);
+        if (free_page < walk->present) {
+            TRY(claim_page(walk, free_page));
+        }
         previous = free_page;
     }
     return HENCE_OK;
@@ -209,7 +211,9 @@ static hence_status visit_overflow(struct descent *descent, size_t first, size_t
     if (descent->kind != TREE_OF_FREE_PAGES) {
         return HENCE_OK;
     }
-    TRY(buffer_reserve(&walk->value, size) ? HENCE_OK : FAIL_MEMORY());
+    if (!buffer_reserve(&walk->value, size)) {
+        return FAIL_MEMORY();
+    }
     TRY(read_exactly(walk->file, walk->value.data, size, first * walk->page_size + sizeof head));
     return claim_free_pages(walk, first, (struct text){walk->value.data, size});
 }
@@ -302,9 +306,11 @@ static hence_status visit_nodes(struct descent *descent, struct text page, unsig
             if (!key_fits(descent, node.key, bounds, i > 0)) {
                 return broken(head.number, "has keys out of order");
             }
-            TRY(leaf
-                    ? visit_record(descent, head.number, &node)
-                    : visit_page(descent, child, level + 1, (struct bounds){bounds.low, node.key}));
+            if (leaf) {
+                TRY(visit_record(descent, head.number, &node));
+            } else {
+                TRY(visit_page(descent, child, level + 1, (struct bounds){bounds.low, node.key}));
+            }
             bounds.low = node.key;
         }
         child = (size_t)((uint64_t)node.head.flags << 32 | node.head.number);
@@ -331,13 +337,17 @@ static hence_status visit_page(struct descent *descent, size_t number, unsigned 
 {
     struct walk *walk = descent->walk;
     const bool leaf = level == descent->depth;
-    TRY(walk->control && !leaf ? control_check(walk->control) : HENCE_OK);
+    if (walk->control && !leaf) {
+        TRY(control_check(walk->control));
+    }
     TRY(claim_page(walk, number));
     *(leaf ? &descent->found.leaf_pages : &descent->found.branch_pages) += 1;
     char *page = NULL;
     TRY(ALLOCATE(page, walk->page_size));
     hence_status status = read_exactly(walk->file, page, walk->page_size, number * walk->page_size);
-    status = status == HENCE_OK ? check_head(descent, number, leaf, page) : status;
+    if (status == HENCE_OK) {
+        status = check_head(descent, number, leaf, page);
+    }
     if (status == HENCE_OK) {
         status = visit_nodes(descent, (struct text){page, walk->page_size}, level, bounds);
     }
@@ -352,7 +362,9 @@ static hence_status visit_tree(struct walk *walk, const struct tree *tree, enum 
         (kind == TREE_OF_FREE_PAGES && (tree->flags & UINT8_MAX) != TREE_INTEGER_KEYS)) {
         return FAIL(HENCE_CORRUPT, "the description of a tree of pages is malformed");
     }
-    TRY(tree->depth ? visit_page(&descent, tree->root, 1, (struct bounds){0}) : HENCE_OK);
+    if (tree->depth) {
+        TRY(visit_page(&descent, tree->root, 1, (struct bounds){0}));
+    }
     const struct tree *found = &descent.found;
     if (found->entries != tree->entries || found->leaf_pages != tree->leaf_pages ||
         found->branch_pages != tree->branch_pages ||
@@ -365,7 +377,9 @@ static hence_status visit_tree(struct walk *walk, const struct tree *tree, enum 
 static hence_status visit_trees(struct walk *walk, const struct root_page *root)
 {
     const size_t absent = walk->page_count - walk->present;
-    TRY(walk->whole || absent ? visit_tree(walk, &root->free_pages, TREE_OF_FREE_PAGES) : HENCE_OK);
+    if (walk->whole || absent) {
+        TRY(visit_tree(walk, &root->free_pages, TREE_OF_FREE_PAGES));
+    }
     walk->whole |= walk->absent_free != absent;
     return visit_tree(walk, &root->databases, TREE_OF_DATABASES);
 }
@@ -391,7 +405,10 @@ hence_status pages_check(int file, uint64_t snapshot, const struct control *cont
                         .page_size = page_size,
                         .page_count = root.last_page + 1,
                         .present = MIN(root.last_page + 1, (size_t)about.st_size / page_size)};
-    TRY(walk.present < ROOT_PAGES ? truncated() : ALLOCATE(walk.seen, walk.present / 8 + 1));
+    if (walk.present < ROOT_PAGES) {
+        return truncated();
+    }
+    TRY(ALLOCATE(walk.seen, walk.present / 8 + 1));
     const hence_status status = visit_trees(&walk, &root);
     free(walk.seen);
     buffer_free(&walk.value);

@@ -22,7 +22,9 @@ static hence_status distribute(const struct row_list *list, const uint64_t *plac
                                uint64_t *starts, size_t limit, struct row_list *arranged)
 {
     for (size_t i = 0; i < list->count; i++) {
-        TRY((i + 1) % CHECK_INTERVAL ? HENCE_OK : control_check(list->control));
+        if ((i + 1) % CHECK_INTERVAL == 0) {
+            TRY(control_check(list->control));
+        }
         ASSERT(places[i * stride] < limit);
         starts[places[i * stride] + 1]++;
     }
@@ -30,7 +32,9 @@ static hence_status distribute(const struct row_list *list, const uint64_t *plac
         starts[i] += starts[i - 1];
     }
     for (size_t i = 0; i < list->count; i++) {
-        TRY((i + 1) % CHECK_INTERVAL ? HENCE_OK : control_check(list->control));
+        if ((i + 1) % CHECK_INTERVAL == 0) {
+            TRY(control_check(list->control));
+        }
         row_copy(row_list_at(arranged, starts[places[i * stride]]++), row_list_at(list, i),
                  (unsigned)list->width);
     }

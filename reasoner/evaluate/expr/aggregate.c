@@ -109,8 +109,9 @@ static hence_status add_ranked(struct accumulator *accumulator, term_id id, cons
     struct evaluator *evaluator = accumulator->evaluator;
     const struct aggregate_function *function = accumulator->call->function;
     int order = function->extreme;
-    TRY(accumulator->best ? order_terms(evaluator, id, accumulator->best, ORDER_BY_VALUE, &order)
-                          : HENCE_OK);
+    if (accumulator->best) {
+        TRY(order_terms(evaluator, id, accumulator->best, ORDER_BY_VALUE, &order));
+    }
     if (order * function->extreme < 0) {
         return HENCE_OK;
     }
@@ -195,9 +196,9 @@ static hence_status count_row(struct accumulator *accumulator, const term_id *sl
         TRY(VECTOR_PUSH(accumulator->row, id));
     }
     size_t number = accumulator->count;
-    TRY(call->distinct && call->argument_count
-            ? keymap_add(&accumulator->seen, accumulator->row.items, &number)
-            : HENCE_OK);
+    if (call->distinct && call->argument_count) {
+        TRY(keymap_add(&accumulator->seen, accumulator->row.items, &number));
+    }
     accumulator->count += number == accumulator->count;
     return HENCE_OK;
 }

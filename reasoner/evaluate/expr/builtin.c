@@ -41,7 +41,9 @@ static hence_status run_either_way(struct reader *reader, const term_id *parts, 
     if (term) {
         return take_apart(reader, term, parts, count, hidden, rows);
     }
-    TRY(count ? dictionary_compound(reader, parts, count, true, &term) : HENCE_OK);
+    if (count) {
+        TRY(dictionary_compound(reader, parts, count, true, &term));
+    }
     return term ? append_row(parts + hidden, count - hidden, term, rows) : HENCE_OK;
 }
 

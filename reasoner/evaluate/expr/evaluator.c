@@ -209,8 +209,9 @@ static hence_status evaluate_call(struct evaluator *evaluator, const struct expr
     }
     struct value few[2];
     call.arguments = few;
-    TRY(call.count > COUNT_OF(few) ? ARENA_NEW(&evaluator->arena, call.arguments, call.count)
-                                   : HENCE_OK);
+    if (call.count > COUNT_OF(few)) {
+        TRY(ARENA_NEW(&evaluator->arena, call.arguments, call.count));
+    }
     for (size_t i = 0; i < call.count; i++) {
         TRY(evaluate(evaluator, &expr->arguments[i], slots, &call.arguments[i]));
         if (call.arguments[i].kind == VALUE_ERROR) {

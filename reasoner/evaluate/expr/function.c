@@ -109,8 +109,10 @@ hence_status expr_call(struct txn *txn, struct arena *arena, struct text name,
 {
     const struct function *function = NULL;
     const hence_status status = function_find(txn, name, &function);
-    TRY(status == STATUS_ABSENT ? FAIL(HENCE_INVALID, "unknown function %.*s", TEXT_SHOWN(name))
-                                : status);
+    if (status == STATUS_ABSENT) {
+        return FAIL(HENCE_INVALID, "unknown function %.*s", TEXT_SHOWN(name));
+    }
+    TRY(status);
     struct expr *copies = NULL;
     if (count) {
         TRY(ARENA_NEW(arena, copies, count));

@@ -130,7 +130,9 @@ hence_status order_key_of_value(struct evaluator *evaluator, struct value *value
         put_wide(key, duration_span(&value->duration));
         put_wide(key, value->duration.months);
     } else if (kind != VALUE_ERROR) {
-        TRY(kind >= VALUE_OPAQUE ? put_datatype(evaluator, value->datatype, key) : HENCE_OK);
+        if (kind >= VALUE_OPAQUE) {
+            TRY(put_datatype(evaluator, value->datatype, key));
+        }
         put_text(key, value->text);
         put_language(key, value->language);
     }
@@ -165,9 +167,9 @@ hence_status order_key(struct evaluator *evaluator, term_id id, enum order_ties 
                        struct buffer *key)
 {
     struct text encoded = TEXT("");
-    TRY(id > ID_UNDEF && id_tag(id) == TAG_DICTIONARY
-            ? dictionary_encoded(evaluator->reader, id, &encoded)
-            : HENCE_OK);
+    if (id > ID_UNDEF && id_tag(id) == TAG_DICTIONARY) {
+        TRY(dictionary_encoded(evaluator->reader, id, &encoded));
+    }
     /* The commonest terms need no decoding. */
     if (encoded.size && (encoded.data[0] == MARK_IRI || encoded.data[0] == MARK_STRING)) {
         buffer_char(key, encoded.data[0] == MARK_IRI ? VALUE_IRI : VALUE_STRING);

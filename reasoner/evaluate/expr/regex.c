@@ -68,10 +68,15 @@ static int at_each_start(pcre2_callout_block *block, void *context)
 
 static hence_status open_cache(struct evaluator *evaluator)
 {
-    TRY(evaluator->regexes ? HENCE_OK : ALLOCATE(evaluator->regexes, 1));
+    if (!evaluator->regexes) {
+        TRY(ALLOCATE(evaluator->regexes, 1));
+    }
     struct regex_cache *cache = evaluator->regexes;
     if (!cache->context) {
-        TRY((cache->context = pcre2_match_context_create(NULL)) ? HENCE_OK : FAIL_MEMORY());
+        cache->context = pcre2_match_context_create(NULL);
+        if (!cache->context) {
+            return FAIL_MEMORY();
+        }
         cache->control = &evaluator->reader->txn->control;
         pcre2_set_heap_limit(cache->context, MOST_HEAP_KIB);
         pcre2_set_callout(cache->context, at_each_start, cache);

@@ -49,7 +49,9 @@ static hence_status publish(struct evaluator *evaluator, struct value *value, he
     if (value_is_literal(value)) {
         struct term datatype;
         TRY(dictionary_term(evaluator_reader(evaluator), value->datatype, arena, &datatype));
-        TRY(value->language.size ? text_copy(arena, value->language, &text) : HENCE_OK);
+        if (value->language.size) {
+            TRY(text_copy(arena, value->language, &text));
+        }
         term->kind = HENCE_LITERAL;
         term->datatype = datatype.text.data;
         term->language = value->language.size ? text.data : NULL;
@@ -73,9 +75,9 @@ static hence_status adopt(struct call *call, const hence_term *given)
     } else if (given->kind == HENCE_LITERAL) {
         term = term_literal(term.text, ID_XSD_STRING);
         valid &= !given->datatype || iri_is_well_formed(text_of(given->datatype));
-        TRY(valid && given->datatype
-                ? dictionary_iri(reader, text_of(given->datatype), &term.datatype)
-                : HENCE_OK);
+        if (valid && given->datatype) {
+            TRY(dictionary_iri(reader, text_of(given->datatype), &term.datatype));
+        }
         valid &= term.datatype != ID_RDF_LANG_STRING;
     } else if (given->kind == HENCE_BLANK) {
         TRY(dictionary_find(reader, &term, &id));
@@ -140,7 +142,9 @@ hence_status registry_add(struct store *store, const hence_function *definition)
                                    "`fewest` than for `most`");
     }
     struct registered_function *own = memory_zeroed(1, sizeof *own + iri.size + 1);
-    TRY(own ? HENCE_OK : HENCE_NO_MEMORY);
+    if (!own) {
+        return HENCE_NO_MEMORY;
+    }
     memcpy(own->iri, iri.data, iri.size);
     own->definition = *definition;
     own->function = (struct function)FUNCTION(
