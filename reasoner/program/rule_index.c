@@ -11,6 +11,7 @@
 #include "reasoner/program/rule_index.h"
 
 #include "reasoner/program/executed.h"
+#include "storage/base/costs.h"
 #include "storage/tuples/sorted.h"
 
 #define SUMMARY_NAME TEXT("layouts")
@@ -19,8 +20,6 @@ enum {
     FEWEST_UNITS = 512,
     REFERENCES_A_PAGE = 64,
     MOST_PAGE_BITS = 24,
-    /* A unit that is read by itself costs about this many times as much as one read with all. */
-    SINGLE_READ_COST = 3,
     CHECK_SIZE = 4,
     REFERENCE_SIZE = CHECK_SIZE + 1 + DIGEST_SIZE
 };

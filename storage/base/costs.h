@@ -133,4 +133,30 @@ enum {
     /* Wider rows are too few to a page for a backlog to gather them. */
     WIDEST_WITH_BACKLOG = 8
 };
+
+/* Planning, and when a preparation repays itself. Every one of these is an estimate: no measurement
+ * is on record for any of them. */
+enum {
+    /* A planner counts one for each row that a step gives. For each row that comes in, it adds this
+     * for probing an atom of a join, or for opening a part of a SPARQL group. */
+    PLANNED_PROBE_COST = 3,
+    PLANNED_OPENING_COST = 3,
+    /* Opening a subquery costs about as much as this many of its rows. */
+    SUBQUERY_OPENING_COST = 20,
+    /* A group that is planned to cost no more than this is not worth trying in other orders. */
+    NEGLIGIBLE_COST = 2000,
+    /* A join that is planned to cost less than this is not worth handing to another thread. */
+    SHARE_COST = 8192,
+
+    /* Under equality, matching one fact with an atom, in the unit of COST_OF_A_LOOKUP. */
+    COST_OF_A_MATCH = 8,
+    /* A unit of rules that is read by itself costs this many times as much as one read with all. */
+    SINGLE_READ_COST = 3,
+    /* A regular expression that is used less often does not repay compiling to machine code. */
+    USES_BEFORE_COMPILING = 16,
+    /* Fewer changes to an aggregate's counters are not worth clearing a cache for. */
+    FEWEST_CACHED_COUNTERS = 256,
+    /* In a load, fewer terms to look up are not worth a reader of their own. */
+    FEWEST_TERMS_SOUGHT_IN_PARALLEL = 512
+};
 #endif

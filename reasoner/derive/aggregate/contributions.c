@@ -1,8 +1,9 @@
 #include "reasoner/derive/aggregate/contributions.h"
 
+#include "storage/base/costs.h"
+
 enum {
     CACHE_BITS = 12,
-    UNCACHED_ROWS = 256, /* A small change is not worth clearing a cache for. */
     WIDE_WORDS = 2
 };
 
@@ -87,7 +88,7 @@ static hence_status count(struct contributions *self, const struct match *match,
     const unsigned width = self->aggregation->group_width;
     amount = match->sign < 0 ? -amount : amount;
     if (self->cache.count == 0) {
-        if (self->counters.count < UNCACHED_ROWS) {
+        if (self->counters.count < FEWEST_CACHED_COUNTERS) {
             return add_counter_row(self, match->group, counter, amount);
         }
         TRY(region_zeroed(self->cache.control, (self->cache.width * sizeof(uint64_t)) << CACHE_BITS,

@@ -7,10 +7,10 @@
 #include "reasoner/derive/rounds/agenda.h"
 #include "reasoner/derive/rules/touched.h"
 #include "reasoner/program/executed.h"
+#include "storage/base/costs.h"
 #include "storage/base/parallel.h"
 
 enum {
-    SHARE_COST = 8192,
     SHARES_A_WORKER = 16
 };
 

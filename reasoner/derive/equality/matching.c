@@ -1,9 +1,9 @@
 #include "reasoner/derive/equality/matching.h"
 
+#include "storage/base/costs.h"
 #include "storage/transaction/classes.h"
 
 enum {
-    COST_OF_A_MATCH = 8,
     SHORT_LIST = 8
 };
 

@@ -2,11 +2,11 @@
 
 #include "reasoner/derive/rounds/monitor.h"
 #include "reasoner/derive/rounds/runaway.h"
+#include "storage/base/costs.h"
 #include "storage/base/parallel.h"
 #include "storage/transaction/changes.h"
 
 enum {
-    SHARE_COST = 8192, /* Less work than this is not worth handing to another thread. */
     SHARES_A_WORKER = 16,
     RECENT_BITS = 13,
     MOST_UNSORTED = 1 << 22,

@@ -1,6 +1,7 @@
 #include "reasoner/evaluate/expr/regex.h"
 
 #include "reasoner/evaluate/expr/evaluator.h"
+#include "storage/base/costs.h"
 
 #define PCRE2_CODE_UNIT_WIDTH 8
 #include <pcre2.h>
@@ -9,7 +10,6 @@ enum {
     CACHE_BITS = 6,
     MOST_STEPS = 20000000,
     MOST_HEAP_KIB = 256 * 1024,
-    USES_BEFORE_COMPILING = 16, /* To machine code, which a pattern used once would not repay. */
     STARTS_PER_CHECK = 16,
     UNWATCHED_BYTES = 1 << 23 /* That one starting point may read without a look at the clock. */
 };

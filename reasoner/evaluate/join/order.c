@@ -4,11 +4,11 @@
 #include "reasoner/evaluate/join/order.h"
 
 #include "reasoner/evaluate/join/literal_queue.h"
+#include "storage/base/costs.h"
 
 #include <math.h>
 
 #define TEST_SELECTIVITY 0.5
-#define PROBE_COST 3.0
 #define MOST_ROWS 1e100
 
 enum {
@@ -96,7 +96,7 @@ static void take(struct search *search, size_t number, double fanout)
     search->taken[number] = true;
     ordering->order[ordering->count] = number;
     ordering->rows[ordering->count++] = after;
-    ordering->cost += before * PROBE_COST + after;
+    ordering->cost += before * PLANNED_PROBE_COST + after;
 }
 
 static void complete(struct search *search, double cost_to_beat)

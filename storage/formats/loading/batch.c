@@ -1,11 +1,11 @@
 #include "storage/formats/loading/batch.h"
 
+#include "storage/base/costs.h"
 #include "storage/index/dictionary_store.h"
 #include "storage/values/value.h"
 
 enum {
-    FIRST_SLOTS = 256,
-    FEWEST_SOUGHT = 512 /* Fewer terms are not worth a reader of their own. */
+    FIRST_SLOTS = 256
 };
 
 /* The term's slot, or the empty one where it belongs. Every term of the input passes through this
@@ -254,7 +254,8 @@ hence_status batch_seek(struct batch *batch, struct loader *loader, unsigned wor
 {
     struct txn *txn = loader->txn;
     const size_t count = batch->terms.count;
-    if (count < FEWEST_SOUGHT || !txn_reads_in_parallel(txn) || worker + 1 >= MAX_THREADS ||
+    if (count < FEWEST_TERMS_SOUGHT_IN_PARALLEL || !txn_reads_in_parallel(txn) ||
+        worker + 1 >= MAX_THREADS ||
         atomic_fetch_add(&loader->terms_sought, count) + count > dictionary_lookup_limit(txn)) {
         return HENCE_OK;
     }

@@ -1,12 +1,12 @@
 #include "reasoner/languages/sparql/compile/compile.h"
 
 #include "reasoner/languages/sparql/remote/service.h"
+#include "storage/base/costs.h"
 
 #include <math.h>
 
 enum {
-    MOST_SCANNED_ROWS = 4, /* Longer VALUES are searched by hash. */
-    OPENING_ROWS = 20      /* Opening a subquery costs about as much as this many of its rows. */
+    MOST_SCANNED_ROWS = 4 /* Longer VALUES are searched by hash. */
 };
 
 hence_status setting_start(struct execution *execution, struct lexer *lexer,
@@ -414,7 +414,7 @@ static hence_status pass_inputs(const struct setting *setting, const struct patt
     if (to.count) {
         TRY(estimate_solutions(execution, select->where, given.certain, &each));
     }
-    if (substitutes || setting->openings * (each + OPENING_ROWS) < all) {
+    if (substitutes || setting->openings * (each + SUBQUERY_OPENING_COST) < all) {
         struct query_operator *op = NULL;
         TRY(rename_new(execution, from.slots, to, &op));
         op->expected = setting->openings;

@@ -1,9 +1,8 @@
 #include "reasoner/languages/sparql/compile/schedule.h"
 
-#include <math.h>
+#include "storage/base/costs.h"
 
-#define OPENING_COST 3.0
-#define NEGLIGIBLE_COST 2000.0
+#include <math.h>
 
 /* Choosing takes many estimates, so it looks only so far ahead. */
 enum {
@@ -255,7 +254,7 @@ static hence_status order_greedily(const struct setting *setting, const struct s
         expire_estimates(attempt, done + 1, chosen.pattern->possible);
         marks_add(attempt->certain, chosen.pattern->certain, count);
         marks_add(attempt->possible, chosen.pattern->possible, count);
-        attempt->cost += isinf(factor) ? INFINITY : rows * (OPENING_COST + factor);
+        attempt->cost += isinf(factor) ? INFINITY : rows * (PLANNED_OPENING_COST + factor);
         rows *= factor;
     }
     return HENCE_OK;
