@@ -24,15 +24,16 @@ static hence_status tester_init(struct tester *tester, struct reader *reader,
                      tester->tuple);
 }
 
-/* HENCE_END if it is not, or if no more tests are allowed. */
+/* STATUS_ABSENT if the pair is not known, and STATUS_OVER_BUDGET if no more tests are allowed. */
 static hence_status test_known(struct tester *tester, term_id source, term_id target)
 {
     if (tester->allowance-- <= 0) {
-        return HENCE_END;
+        return STATUS_OVER_BUDGET;
     }
     relation_tuple(tester->relation, source, target, tester->tuple);
     TRY(scan_open(&tester->scan));
-    return scan_next(&tester->scan);
+    const hence_status status = scan_next(&tester->scan);
+    return status == HENCE_END ? STATUS_ABSENT : status;
 }
 
 /* `group` is the new pairs with one source or, if `reversed`, those with one target, turned round.
@@ -53,12 +54,16 @@ static hence_status add_for_node(struct reader *reader, struct tester *tester,
             status = reversed ? test_known(tester, group[j].target, items[i].target)
                               : test_known(tester, items[i].source, group[j].target);
         }
-        TRY(status_finished(status));
+        /* An untested pair is kept too: an edge too many costs time, but changes no result. */
+        const bool keeps = status == STATUS_ABSENT || status == STATUS_OVER_BUDGET;
+        if (!keeps) {
+            TRY(status);
+        }
         if (count > 64 || i % 64 == 0) {
             TRY(control_check(edges->control));
         }
         items[kept] = items[i];
-        kept += status == HENCE_END;
+        kept += keeps;
     }
     edges->count = kept;
     return HENCE_OK;
