@@ -1,3 +1,10 @@
+/* As a rule, transitivity finds a pair once for every node between its ends, which is cubic. So
+ * this strategy is that of plain rules with two parts replaced. Saturation leaves out the
+ * transitive clauses and closes each round's fresh pairs as a graph (closures.h). Removal decides
+ * doubtful pairs by their edges (pair_removal.h).
+ *
+ * Invariant: a transitive clause never runs as a job, and its relation is closed whenever a round
+ * of saturation ends. So the other clauses may both feed that relation and read it. */
 #include "reasoner/derive/closure/closure.h"
 
 #include "reasoner/derive/closure/closures.h"

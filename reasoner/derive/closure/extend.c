@@ -1,3 +1,12 @@
+/* In a closed relation, two known pairs in a row can be replaced by one. So a shortest path through
+ * new pairs has at most one known pair before, between or after them, and each of those touches a
+ * new pair. It is enough to close the new pairs together with these neighbours.
+ *
+ * Invariant: a neighbour is left out only if it gives a known pair with each new pair that it meets
+ * at that node. A path through it then has a shorter one beside it.
+ *
+ * A closed relation that is also symmetric is a set of cliques. New pairs link those into groups,
+ * and what is new is every pair between two cliques of one group. */
 #include "reasoner/derive/closure/extend.h"
 
 #include "reasoner/derive/closure/reach.h"

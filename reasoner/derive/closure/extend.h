@@ -1,4 +1,7 @@
-/* Adding pairs to a relation that is closed already, at a cost that follows the new pairs. */
+/* Adding pairs to a relation that is closed already, at a cost that follows the new pairs.
+ *
+ * Invariant: the known pairs are closed before each call. Only then do they and the closure of what
+ * the call gives make up the closure of the whole. */
 #ifndef HENCE_CLOSURE_EXTEND_H
 #define HENCE_CLOSURE_EXTEND_H
 #include "reasoner/derive/closure/relation.h"
