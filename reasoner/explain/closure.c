@@ -1,6 +1,5 @@
 #include "reasoner/explain/closure.h"
 
-#include "reasoner/derive/equality/shape.h"
 #include "reasoner/explain/equality.h"
 #include "storage/transaction/classes.h"
 

@@ -19,6 +19,12 @@ struct clause {
     struct closure_shape closure;
 };
 
+/* Whether the closure algorithms stand in for the clause, so that it never runs as a rule. */
+static inline bool clause_is_transitive(const struct clause *clause)
+{
+    return clause->closure.kind == CLOSURE_TRANSITIVE;
+}
+
 /* A table atom somewhere in a clause's body. */
 struct use {
     const struct atom *atom;

@@ -289,8 +289,7 @@ static bool crosses_another(const struct stratum *stratum, const struct clause *
 {
     for (size_t i = stratum->closures.count; i-- > 0;) {
         const struct clause *other = stratum->closures.items[i];
-        if (other->closure.kind == CLOSURE_TRANSITIVE &&
-            other->head->table == clause->head->table) {
+        if (clause_is_transitive(other) && other->head->table == clause->head->table) {
             return memcmp(&other->closure.ends, &clause->closure.ends, sizeof(struct ends)) != 0;
         }
     }
@@ -316,7 +315,7 @@ static hence_status find_closures(struct program *program)
             stratum->recursive_uses += program->uses.items[clause->first_use + use].recursive;
         }
         TRY(closure_shape_of(clause->rule, clause->head, &program->arena, &clause->closure));
-        if (clause->closure.kind == CLOSURE_TRANSITIVE && crosses_another(stratum, clause)) {
+        if (clause_is_transitive(clause) && crosses_another(stratum, clause)) {
             clause->closure = (struct closure_shape){0};
         }
         if (clause->closure.kind != CLOSURE_NONE) {

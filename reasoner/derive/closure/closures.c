@@ -26,11 +26,6 @@ struct closed_relation {
     uint32_t next_in_part; /* Plus one. */
 };
 
-bool clause_is_transitive(const struct clause *clause)
-{
-    return clause->closure.kind == CLOSURE_TRANSITIVE;
-}
-
 bool clause_closes(const struct clause *clause)
 {
     return clause_is_transitive(clause) || clause->closure.kind == CLOSURE_SYMMETRIC;

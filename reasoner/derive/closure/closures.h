@@ -13,9 +13,7 @@ enum closure_start {
     CLOSE_ALL
 };
 
-/* Whether the closure algorithms stand in for the clause, so that it never runs as a rule. */
-bool clause_is_transitive(const struct clause *clause);
-/* Whether they take account of it in closing a relation. */
+/* Whether the closure algorithms take account of the clause in closing a relation. */
 bool clause_closes(const struct clause *clause);
 
 struct closures {

@@ -4,34 +4,6 @@
 
 #define NO_GROUP UINT32_MAX
 
-bool atom_has_argument(const struct atom *atom, struct argument argument)
-{
-    for (unsigned i = 0; i < atom->arity; i++) {
-        if (argument_equal(atom->arguments[i], argument)) {
-            return true;
-        }
-    }
-    return false;
-}
-
-bool atom_equal(const struct atom *a, const struct atom *b)
-{
-    bool equal = a->table == b->table;
-    for (unsigned i = 0; equal && i < a->arity; i++) {
-        equal = argument_equal(a->arguments[i], b->arguments[i]);
-    }
-    return equal;
-}
-
-hence_status atom_copy(struct arena *arena, const struct atom *atom, struct atom *copy)
-{
-    struct argument *arguments =
-        arena_copy(arena, atom->arguments, atom->arity * sizeof *arguments);
-    *copy = *atom;
-    copy->arguments = arguments;
-    return arguments ? HENCE_OK : HENCE_NO_MEMORY;
-}
-
 bool shape_mentions(const struct shape *shape, struct argument argument, const struct atom *except)
 {
     for (size_t i = 0; i < shape->atom_count; i++) {

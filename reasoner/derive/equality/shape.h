@@ -28,20 +28,10 @@ struct shape {
 MUST_USE hence_status shape_make(const struct clause *clause, struct arena *arena,
                                  struct shape *shape);
 
-static inline bool argument_equal(struct argument a, struct argument b)
-{
-    return a.constant == b.constant && (a.constant || a.variable == b.variable);
-}
-
 static inline bool atom_is_equality(const struct atom *atom)
 {
     return atom->table == TABLE_TRIPLES && atom->arguments[COLUMN_P].constant == ID_OWL_SAME_AS;
 }
-
-bool atom_has_argument(const struct atom *atom, struct argument argument);
-bool atom_equal(const struct atom *a, const struct atom *b);
-/* With arguments of its own. */
-MUST_USE hence_status atom_copy(struct arena *arena, const struct atom *atom, struct atom *copy);
 
 /* Whether an atom of the default graph other than `except` has it: then it is equal to itself. */
 bool shape_mentions(const struct shape *shape, struct argument argument, const struct atom *except);

@@ -14,6 +14,34 @@ hence_status atom_of_triple(struct arena *arena, const struct argument triple[st
     return HENCE_OK;
 }
 
+bool atom_has_argument(const struct atom *atom, struct argument argument)
+{
+    for (unsigned i = 0; i < atom->arity; i++) {
+        if (argument_equal(atom->arguments[i], argument)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool atom_equal(const struct atom *a, const struct atom *b)
+{
+    bool equal = a->table == b->table;
+    for (unsigned i = 0; equal && i < a->arity; i++) {
+        equal = argument_equal(a->arguments[i], b->arguments[i]);
+    }
+    return equal;
+}
+
+hence_status atom_copy(struct arena *arena, const struct atom *atom, struct atom *copy)
+{
+    struct argument *arguments =
+        arena_copy(arena, atom->arguments, atom->arity * sizeof *arguments);
+    *copy = *atom;
+    copy->arguments = arguments;
+    return arguments ? HENCE_OK : HENCE_NO_MEMORY;
+}
+
 void atom_pattern(const struct atom *atom, term_id *pattern)
 {
     for (unsigned i = 0; i < atom->arity; i++) {

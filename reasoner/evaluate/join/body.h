@@ -79,10 +79,20 @@ static inline struct argument variable_argument(uint32_t variable)
     return (struct argument){.variable = variable};
 }
 
+static inline bool argument_equal(struct argument a, struct argument b)
+{
+    return a.constant == b.constant && (a.constant || a.variable == b.variable);
+}
+
 static inline bool literal_is_nested(const struct literal *literal)
 {
     return literal->kind == LITERAL_NEGATION || literal->kind == LITERAL_AGGREGATE;
 }
+
+bool atom_has_argument(const struct atom *atom, struct argument argument);
+bool atom_equal(const struct atom *a, const struct atom *b);
+/* With arguments of its own. */
+MUST_USE hence_status atom_copy(struct arena *arena, const struct atom *atom, struct atom *copy);
 
 /* A triple pattern, in the default graph if `graph` is null. */
 MUST_USE hence_status atom_of_triple(struct arena *arena, const struct argument triple[static 3],
