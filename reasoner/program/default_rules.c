@@ -1,10 +1,11 @@
-/* Rewrites blind atoms into ordinary ones, so that the result is maintained like any other program.
+/* Rewrites self-excluding atoms into ordinary ones, so that the result is maintained like any other
+ * program.
  *
- * The owner of a blind atom is the rule or unit whose conclusions it must not see. The atom needs
- * no rewriting unless it lies on a cycle of dependencies with its owner. If it does, it is made to
- * read a hidden shadow table. Copies of the other rules on that cycle fill the shadow, starting
- * from the explicit facts. The invariant is that no copy of an owner's rules leads to the shadow
- * that its blind atoms read.
+ * The owner of a self-excluding atom is the rule or unit whose conclusions it must not see. The
+ * atom needs no rewriting unless it lies on a cycle of dependencies with its owner. If it does, it
+ * is made to read a hidden shadow table. Copies of the other rules on that cycle fill the shadow,
+ * starting from the explicit facts. The invariant is that no copy of an owner's rules leads to the
+ * shadow that its self-excluding atoms read.
  *
  * The owners on one cycle share a shadow, and so see none of each other's conclusions. But a
  * general rule, one with a variable for its head's property or class, puts nearly everything on one
@@ -38,7 +39,7 @@ struct copy {
 struct rewriter {
     struct txn *txn;
     struct program *program;
-    enum blindness kind;
+    enum self_exclusion kind;
     struct program *original; /* The clauses and uses of the program as it was. */
     struct graph graph;
     struct graph reversed;
@@ -51,23 +52,23 @@ struct rewriter {
     VECTOR(struct copy) copies;
 };
 
-static bool has_blind_atom(const struct body *body, enum blindness kind)
+static bool has_excluding_atom(const struct body *body, enum self_exclusion kind)
 {
     for (const struct literal *at = body->literals; at < body->literals + body->count; at++) {
-        if (at->atom.blind == kind || has_blind_atom(&at->body, kind)) {
+        if (at->atom.excludes == kind || has_excluding_atom(&at->body, kind)) {
             return true;
         }
     }
     return false;
 }
 
-static bool unit_is_blind(const struct unit *unit, enum blindness kind)
+static bool unit_excludes(const struct unit *unit, enum self_exclusion kind)
 {
-    bool blind = false;
-    for (size_t i = 0; i < unit->rule_count && !blind; i++) {
-        blind = has_blind_atom(&unit->rules[i].body, kind);
+    bool excludes = false;
+    for (size_t i = 0; i < unit->rule_count && !excludes; i++) {
+        excludes = has_excluding_atom(&unit->rules[i].body, kind);
     }
-    return blind;
+    return excludes;
 }
 
 static uint32_t clause_number(const struct rewriter *self, const struct unit *unit, size_t rule,
@@ -82,9 +83,9 @@ static hence_status find_owners(struct rewriter *self, const struct unit *unit)
 {
     uint32_t owner = NO_OWNER;
     for (size_t rule = 0; rule < unit->rule_count; rule++) {
-        if (self->kind == BLIND_TO_RULE) {
+        if (self->kind == EXCLUDES_OWN_RULE) {
             owner = NO_OWNER;
-            if (!has_blind_atom(&unit->rules[rule].body, self->kind)) {
+            if (!has_excluding_atom(&unit->rules[rule].body, self->kind)) {
                 continue;
             }
         }
@@ -99,9 +100,9 @@ static hence_status find_owners(struct rewriter *self, const struct unit *unit)
     return HENCE_OK;
 }
 
-static bool is_blind_use(const struct rewriter *self, uint32_t use)
+static bool is_excluding_use(const struct rewriter *self, uint32_t use)
 {
-    return use != NO_USE && self->original->uses.items[use].atom->blind == self->kind;
+    return use != NO_USE && self->original->uses.items[use].atom->excludes == self->kind;
 }
 
 static hence_status build_graphs(struct rewriter *self)
@@ -116,7 +117,7 @@ static hence_status build_graphs(struct rewriter *self)
     }
     for (size_t i = 0; i < self->program->units.count; i++) {
         const struct unit *unit = self->program->units.items[i];
-        if (unit_is_blind(unit, self->kind)) {
+        if (unit_excludes(unit, self->kind)) {
             TRY(find_owners(self, unit));
         }
     }
@@ -134,8 +135,9 @@ static hence_status build_graphs(struct rewriter *self)
     return graph_finish(&self->reversed, node_count);
 }
 
-/* Whether an owner reaches a blind atom of its own by way of no other owner's. Two rules that only
- * block each other are left for the stratifier to refuse, since neither has precedence. */
+/* Whether an owner reaches a self-excluding atom of its own by way of no other owner's. Two rules
+ * that only block each other are left for the stratifier to refuse, since neither has precedence.
+ */
 static hence_status blocks_itself(const struct rewriter *self, uint32_t owner, bool *blocks)
 {
     struct keymap reached = {.key_words = 1};
@@ -146,7 +148,7 @@ static hence_status blocks_itself(const struct rewriter *self, uint32_t owner, b
         for (size_t i = self->graph.starts.items[node];
              i < self->graph.starts.items[node + 1] && status == HENCE_OK; i++) {
             const struct edge edge = self->graph.edges.items[i];
-            if (is_blind_use(self, edge.label)) {
+            if (is_excluding_use(self, edge.label)) {
                 *blocks |= self->clauses[edge.to].owner == owner;
             } else if (self->components.items[edge.to] == self->components.items[owner]) {
                 status = keymap_add(&reached, (const uint64_t[]){edge.to}, &number);
@@ -164,7 +166,7 @@ static hence_status form_groups(struct rewriter *self)
         if (facts->owner != clause) {
             continue;
         }
-        facts->left_out = self->kind == BLIND_TO_UNIT;
+        facts->left_out = self->kind == EXCLUDES_OWN_UNIT;
         TRY(control_check(&self->txn->control));
         if (!facts->left_out) {
             TRY(blocks_itself(self, clause, &facts->left_out));
@@ -308,7 +310,7 @@ static hence_status shadow_atom(struct rewriter *self, struct shadow shadow, str
     const bool derived = atom->facts == HENCE_FACTS_DERIVED;
     const char *role = table_is_graph(atom->table) ? GRAPH_SHADOW : "shadow";
     atom->facts = HENCE_FACTS_ALL;
-    atom->blind = atom->blind == self->kind ? BLIND_TO_NOTHING : atom->blind;
+    atom->excludes = atom->excludes == self->kind ? EXCLUDES_NOTHING : atom->excludes;
     return rule_builder_hidden_table(&builder, derived ? "shadow-derived" : role, owner,
                                      atom->arity, &atom->table);
 }
@@ -411,7 +413,7 @@ static hence_status fill_shadow(struct rewriter *self, struct shadow shadow, uin
 
 enum redirected {
     ALL_ATOMS,
-    BLIND_ATOMS,
+    EXCLUDING_ATOMS,
     SEEING_ATOMS
 };
 
@@ -429,7 +431,7 @@ static hence_status redirect(struct rewriter *self, struct shadow shadow, struct
         *literal = old[i];
         TRY(redirect(self, shadow, &literal->body, use, which));
         if (literal->kind == LITERAL_ATOM && self->cyclic[*use] &&
-            (which == ALL_ATOMS || is_blind_use(self, *use) == (which == BLIND_ATOMS))) {
+            (which == ALL_ATOMS || is_excluding_use(self, *use) == (which == EXCLUDING_ATOMS))) {
             TRY(fill_shadow(self, shadow, *use));
             TRY(shadow_atom(self, shadow, &literal->atom));
         }
@@ -444,9 +446,9 @@ static hence_status redirect_owners(struct rewriter *self, struct unit *unit)
         struct rule *rule = &unit->rules[i];
         const uint32_t clause = clause_number(self, unit, i, 0);
         uint32_t use = self->original->clauses.items[clause].first_use;
-        if (is_left_out(self, clause) && has_blind_atom(&rule->body, self->kind)) {
+        if (is_left_out(self, clause) && has_excluding_atom(&rule->body, self->kind)) {
             const struct shadow own = {self->components.items[clause], self->clauses[clause].rank};
-            TRY(redirect(self, own, &rule->body, &use, BLIND_ATOMS));
+            TRY(redirect(self, own, &rule->body, &use, EXCLUDING_ATOMS));
             unit->digests[i] = mix_in_tables(self->txn, unit->digests[i], &rule->body);
         }
     }
@@ -455,13 +457,13 @@ static hence_status redirect_owners(struct rewriter *self, struct unit *unit)
 
 /* Copies a clause into a shadow. The copy of a default rule must not see its own conclusions
  * either. A default rule outside the cycle is complete by then, so the copy just takes its facts.
- * One inside the cycle keeps all its heads, so that the copy is blind to all of them. */
+ * One inside the cycle keeps all its heads, so that the copy sees none of them. */
 static hence_status make_copy(struct rewriter *self, struct copy copy)
 {
     const struct clause *clause = &self->original->clauses.items[copy.clause];
     const bool is_inside = self->components.items[copy.clause] == copy.shadow.component;
-    const bool is_default =
-        self->kind == BLIND_TO_UNIT && has_blind_atom(&clause->rule->body, BLIND_TO_RULE);
+    const bool is_default = self->kind == EXCLUDES_OWN_UNIT &&
+                            has_excluding_atom(&clause->rule->body, EXCLUDES_OWN_RULE);
     const struct atom *heads = is_default && is_inside ? clause->rule->heads : clause->head;
     struct rule rule = *clause->rule;
     uint32_t use = clause->first_use;
@@ -472,7 +474,7 @@ static hence_status make_copy(struct rewriter *self, struct copy copy)
         TRY(shadow_atom(self, copy.shadow, &rule.heads[i]));
     }
     if (is_inside) {
-        /* The blind atoms of an owner of lower rank read their own shadow already. */
+        /* The self-excluding atoms of an owner of lower rank read their own shadow already. */
         TRY(redirect(self, copy.shadow, &rule.body, &use,
                      is_left_out(self, copy.clause) ? SEEING_ATOMS : ALL_ATOMS));
     } else if (is_default) {
@@ -497,7 +499,7 @@ static hence_status rewrite(struct rewriter *self)
     TRY(rank_owners(self));
     for (size_t i = 0; i < unit_count; i++) {
         struct unit *unit = self->program->units.items[i];
-        if (unit_is_blind(unit, self->kind)) {
+        if (unit_excludes(unit, self->kind)) {
             TRY(redirect_owners(self, unit));
         }
     }
@@ -508,13 +510,13 @@ static hence_status rewrite(struct rewriter *self)
     return HENCE_OK;
 }
 
-static hence_status rewrite_kind(struct txn *txn, struct program *program, enum blindness kind)
+static hence_status rewrite_kind(struct txn *txn, struct program *program, enum self_exclusion kind)
 {
     bool needed = false;
     for (size_t i = 0; i < program->units.count && !needed; i++) {
-        needed = unit_is_blind(program->units.items[i], kind);
+        needed = unit_excludes(program->units.items[i], kind);
     }
-    program->has_blind_atoms |= needed;
+    program->has_excluding_atoms |= needed;
     struct rewriter rewriter = {.txn = txn,
                                 .program = program,
                                 .kind = kind,
@@ -539,6 +541,6 @@ static hence_status rewrite_kind(struct txn *txn, struct program *program, enum 
 /* Units first, because that breaks cycles that would tie their rules together. */
 hence_status default_rules_rewrite(struct txn *txn, struct program *program)
 {
-    TRY(rewrite_kind(txn, program, BLIND_TO_UNIT));
-    return rewrite_kind(txn, program, BLIND_TO_RULE);
+    TRY(rewrite_kind(txn, program, EXCLUDES_OWN_UNIT));
+    return rewrite_kind(txn, program, EXCLUDES_OWN_RULE);
 }

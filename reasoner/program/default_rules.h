@@ -1,5 +1,6 @@
-/* Default rules, and other rules that must not see their own conclusions. Such a rule has a "blind"
- * atom, which matches the facts as they would be without that rule or its whole unit. */
+/* Default rules, and other rules that must not see their own conclusions. Such a rule has a
+ * self-excluding atom, which matches the facts as they would be without that rule or its whole
+ * unit. */
 #ifndef HENCE_PROGRAM_DEFAULT_RULES_H
 #define HENCE_PROGRAM_DEFAULT_RULES_H
 #include "reasoner/program/program.h"

@@ -281,7 +281,7 @@ hence_status rule_index_update(struct txn *txn, const struct program *program)
 {
     /* A page that comes back as it was is not written. */
     TRY(status_allow(delete_index(txn), STATUS_ABSENT));
-    if (program->units.count < FEWEST_UNITS || program->has_blind_atoms ||
+    if (program->units.count < FEWEST_UNITS || program->has_excluding_atoms ||
         txn->catalog.header.equality) {
         return HENCE_OK;
     }

@@ -8,7 +8,7 @@
 /* What a table's number is in the bytes if it is no graph, and a name follows. */
 enum {
     NAMED_TABLE = TABLE_QUADS + 1,
-    BLINDNESS_UNIT = 4 /* An atom's blindness shares a number with its fact domain. */
+    EXCLUSION_STEP = 4 /* An atom's self-exclusion shares a number with its fact domain. */
 };
 
 struct writer {
@@ -37,7 +37,7 @@ static void write_arguments(struct writer *writer, const struct atom *atom)
 static void write_atom(struct writer *writer, const struct atom *atom)
 {
     write_arguments(writer, atom);
-    buffer_varint(&writer->out, atom->facts + BLINDNESS_UNIT * atom->blind);
+    buffer_varint(&writer->out, atom->facts + EXCLUSION_STEP * atom->excludes);
     buffer_varint(&writer->out, MIN(atom->table, NAMED_TABLE));
     if (!table_is_graph(atom->table)) {
         buffer_sized(&writer->out, txn_table(writer->txn, atom->table)->name);
@@ -119,7 +119,7 @@ static hence_status check_monotonic(const struct rule *rule)
     for (size_t i = 0; i < rule->body.count; i++) {
         const struct literal *literal = &rule->body.literals[i];
         if (literal_is_nested(literal) || literal->atom.facts != HENCE_FACTS_ALL ||
-            literal->atom.blind) {
+            literal->atom.excludes) {
             return FAIL(HENCE_INVALID,
                         "a store with equality refuses rules with %s: an equality can add to any "
                         "relation, so none can be completed before the rule is applied",
@@ -223,14 +223,14 @@ static hence_status read_atom(struct unit_reader *reader, struct atom *atom)
 {
     TRY(read_arguments(reader, atom));
     const uint64_t visibility = decoder_varint(&reader->in);
-    const uint64_t facts = visibility % BLINDNESS_UNIT;
+    const uint64_t facts = visibility % EXCLUSION_STEP;
     const uint64_t table = decoder_varint(&reader->in);
-    if (facts > HENCE_FACTS_DERIVED || visibility / BLINDNESS_UNIT > BLIND_TO_UNIT ||
+    if (facts > HENCE_FACTS_DERIVED || visibility / EXCLUSION_STEP > EXCLUDES_OWN_UNIT ||
         (table != NAMED_TABLE && table + 3 != atom->arity) || table > NAMED_TABLE) {
         return damaged();
     }
     atom->facts = (hence_facts)facts;
-    atom->blind = (enum blindness)(visibility / BLINDNESS_UNIT);
+    atom->excludes = (enum self_exclusion)(visibility / EXCLUSION_STEP);
     atom->table = (table_id)table;
     return table == NAMED_TABLE ? catalog_table(&reader->txn->catalog, decoder_sized(&reader->in),
                                                 atom->arity, &atom->table)

@@ -16,10 +16,10 @@ struct argument {
 
 /* A body atom may be made to ignore what its own rule or statement concludes, and all that follows
  * from that. Default rules need this. These numbers are stored. */
-enum blindness {
-    BLIND_TO_NOTHING = 0,
-    BLIND_TO_RULE = 1, /* Its own rule's, which may then conclude what it negates. */
-    BLIND_TO_UNIT = 2
+enum self_exclusion {
+    EXCLUDES_NOTHING = 0,
+    EXCLUDES_OWN_RULE = 1, /* Its own rule's, which may then conclude what it negates. */
+    EXCLUDES_OWN_UNIT = 2
 };
 
 struct atom {
@@ -27,7 +27,7 @@ struct atom {
     unsigned arity;
     struct argument *arguments; /* In the table's column order. */
     hence_facts facts;          /* Which facts it sees, in a body. */
-    enum blindness blind;
+    enum self_exclusion excludes;
 };
 
 /* These numbers are stored. */

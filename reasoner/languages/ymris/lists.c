@@ -154,7 +154,8 @@ static hence_status add_lookup(struct scope *scope, struct body *body, table_id 
     struct rule_builder *builder = &scope->translator->builder;
     struct literal literal = {.kind = LITERAL_ATOM};
     TRY(rule_builder_atom(builder, table, arguments, count, &literal.atom));
-    literal.atom.blind = list_view(scope->view) == VIEW_ALREADY ? BLIND_TO_RULE : BLIND_TO_NOTHING;
+    literal.atom.excludes =
+        list_view(scope->view) == VIEW_ALREADY ? EXCLUDES_OWN_RULE : EXCLUDES_NOTHING;
     return rule_builder_add(builder, body, literal);
 }
 

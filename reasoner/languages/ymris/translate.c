@@ -39,7 +39,7 @@ static hence_status feed_stage(struct translator *self, table_id table,
     TRY(rule_builder_atom(&builder, table, triple, 3, &head));
     TRY(rule_builder_atom(&builder, TABLE_TRIPLES, triple, 3, &source.atom));
     source.atom.facts = table == self->stage->given ? HENCE_FACTS_EXPLICIT : HENCE_FACTS_ALL;
-    source.atom.blind = table == self->stage->given ? BLIND_TO_NOTHING : BLIND_TO_UNIT;
+    source.atom.excludes = table == self->stage->given ? EXCLUDES_NOTHING : EXCLUDES_OWN_UNIT;
     TRY(rule_builder_add(&builder, &body, source));
     TRY(rule_builder_rule(&builder, &head, 1, body));
     return ymris_add_rules(self, &builder);
@@ -55,7 +55,7 @@ hence_status ymris_add_pattern(struct translator *self, struct rule_builder *bui
                                           [VIEW_DERIVED] = HENCE_FACTS_DERIVED};
     struct literal literal = {.kind = LITERAL_ATOM};
     TRY(rule_builder_atom(builder, TABLE_TRIPLES, triple, 3, &literal.atom));
-    literal.atom.blind = view >= VIEW_ALREADY ? BLIND_TO_RULE : BLIND_TO_NOTHING;
+    literal.atom.excludes = view >= VIEW_ALREADY ? EXCLUDES_OWN_RULE : EXCLUDES_NOTHING;
     if (!self->stage) {
         literal.atom.facts = domains[view];
         return rule_builder_add(builder, body, literal);
@@ -296,7 +296,7 @@ static hence_status make_rows(struct collector *self, struct body *rows)
         TRY(rule_builder_rule(builder, &table.atom, 1, *rows));
     }
     *rows = (struct body){0};
-    table.atom.blind = inner->view >= VIEW_ALREADY ? BLIND_TO_RULE : BLIND_TO_NOTHING;
+    table.atom.excludes = inner->view >= VIEW_ALREADY ? EXCLUDES_OWN_RULE : EXCLUDES_NOTHING;
     return rule_builder_add(builder, rows, table);
 }
 
