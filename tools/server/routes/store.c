@@ -105,6 +105,15 @@ static bool refuse_absent(struct exchange *exchange, const struct target *target
     return refuse(exchange, 404, "the store has no graph <%s>", target->graph);
 }
 
+/* The format that gives the same text for a default graph, and leaves the named graphs out. */
+static const char *without_graphs(const char *format)
+{
+    if (!hence_format_find(HENCE_FORMAT_GRAPHS, format)) {
+        return format;
+    }
+    return strcmp(format, "nq") == 0 ? "nt" : "ttl";
+}
+
 static void get_graph(struct exchange *exchange, const struct target *target)
 {
     HENCE_INIT(hence_export_options, options);
@@ -117,9 +126,8 @@ static void get_graph(struct exchange *exchange, const struct target *target)
         return;
     }
     options.format = exchange->format;
-    if (!target->graph && !target->is_whole_store && strcmp(options.format, "rdf") != 0) {
-        /* These are the same text for a default graph, and leave the named graphs out. */
-        options.format = options.format[0] == 'n' ? "nt" : "ttl";
+    if (!target->graph && !target->is_whole_store) {
+        options.format = without_graphs(options.format);
     }
     answer_export(exchange, &options);
 }

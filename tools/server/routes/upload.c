@@ -3,6 +3,7 @@
 #include "tools/server/exchange/transactions.h"
 #include "tools/server/http/media.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -25,13 +26,32 @@ bool upload_has_quads(const struct exchange *exchange)
     return medium_of_type(dataset_media, header(exchange, "Content-Type")) != NULL;
 }
 
+/* Lists the main type of each format, those that can name graphs last. */
+static bool refuse_type(struct exchange *exchange)
+{
+    char list[512] = "";
+    const char *last = NULL;
+    for (int quads = 0; quads < 2; quads++) {
+        for (const struct medium *medium = graph_media; medium->type; medium++) {
+            const bool has_quads = medium_of_format(dataset_media, medium->format) != NULL;
+            if (has_quads != quads || medium != medium_of_format(graph_media, medium->format)) {
+                continue;
+            }
+            if (last) {
+                const size_t used = strlen(list);
+                (void)snprintf(list + used, sizeof list - used, "%s%s", used ? ", " : "", last);
+            }
+            last = medium->type;
+        }
+    }
+    return refuse(exchange, 415, "Content-Type must be %s or %s", list, last ? last : "");
+}
+
 static bool load_document(struct upload *upload, const struct medium *medium, const char *type,
                           const struct string *text)
 {
     if (!medium) {
-        return refuse(upload->exchange, 415,
-                      "Content-Type must be text/turtle, application/n-triples, "
-                      "application/rdf+xml, application/n-quads or application/trig");
+        return refuse_type(upload->exchange);
     }
     if (!upload->takes_quads && medium_of_format(dataset_media, medium->format)) {
         return refuse(upload->exchange, 415,

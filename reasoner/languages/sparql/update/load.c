@@ -4,6 +4,8 @@
 #include "storage/transaction/changes.h"
 #include "storage/values/iri.h"
 
+#include <stdio.h>
+
 /* LOAD adds facts, so it never takes a document for rules. It goes only by a format's name and its
  * registered media type, because the others, such as text/plain, say too little. */
 static const hence_format *rdf_format_called(struct text name)
@@ -85,12 +87,19 @@ static hence_status load_file(const struct host *host, struct text iri, hence_in
     return status;
 }
 
+static const char *media_type_of(enum standard_format format)
+{
+    return standard_formats[format].media_types[0];
+}
+
 static hence_status load_url(const struct host *host, struct text iri, hence_input *input)
 {
-    const struct http_request request = {
-        .url = iri.data,
-        .accept = "Accept: text/turtle, application/n-triples, application/trig, "
-                  "application/n-quads, application/rdf+xml;q=0.8, */*;q=0.1"};
+    char accept[256];
+    (void)snprintf(accept, sizeof accept, "Accept: %s, %s, %s, %s, %s;q=0.8, */*;q=0.1",
+                   media_type_of(FORMAT_TURTLE), media_type_of(FORMAT_NTRIPLES),
+                   media_type_of(FORMAT_TRIG), media_type_of(FORMAT_NQUADS),
+                   media_type_of(FORMAT_RDFXML));
+    const struct http_request request = {.url = iri.data, .accept = accept};
     struct http_response response;
     hence_status status = http_fetch(&host->txn->control, &request, &response);
     if (status == HENCE_OK) {
