@@ -30,6 +30,7 @@ hence_status select_rule(struct proof *proof, uint32_t rule)
 static hence_status select_step(struct proof *proof, uint32_t number)
 {
     const struct proof_step *step = &proof->steps.items[number];
+    ASSERT(proof->facts.items[step->head].place != PROOF_NONE);
     for (uint32_t i = 0; i < proof->rules.items[step->rule].premise_count; i++) {
         TRY(select_fact(proof, proof->premises.items[step->premises + i]));
     }
@@ -51,9 +52,13 @@ static hence_status forget_detours(struct selection *selection)
         struct proof_fact *fact = &proof->facts.items[pending->items[--pending->count]];
         if (!fact->expanded && fact->best != PROOF_NONE) {
             const struct proof_step *step = &proof->steps.items[fact->best];
+            ASSERT(&proof->facts.items[step->head] == fact);
             fact->expanded = true;
             for (uint32_t i = 0; i < proof->rules.items[step->rule].premise_count; i++) {
-                TRY(VECTOR_PUSH(*pending, proof->premises.items[step->premises + i]));
+                const uint32_t premise = proof->premises.items[step->premises + i];
+                /* So the best steps never lead in a circle. */
+                ASSERT(proof->facts.items[premise].cost < fact->cost || fact->cost == COST_MOST);
+                TRY(VECTOR_PUSH(*pending, premise));
             }
         }
     }

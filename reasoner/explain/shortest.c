@@ -57,6 +57,7 @@ static hence_status heap_push(heap *queue, struct queued item)
 
 static struct queued heap_pop(heap *queue)
 {
+    ASSERT(queue->count > 0);
     const struct queued top = queue->items[0];
     const struct queued last = queue->items[--queue->count];
     size_t at = 0;
@@ -113,6 +114,7 @@ static hence_status spread_costs(struct search *search)
     while (search->improved.count) {
         const struct queued top = heap_pop(&search->improved);
         const struct proof_fact *fact = &proof->facts.items[top.fact];
+        ASSERT(fact->cost <= top.key); /* Costs only fall. */
         for (uint32_t watch = top.key == fact->cost ? fact->first_watch : PROOF_NONE;
              watch != PROOF_NONE; watch = search->watches.items[watch].next) {
             TRY(offer(search, search->watches.items[watch].step));
@@ -129,6 +131,7 @@ static hence_status watch_premises(struct search *search, uint32_t number)
 {
     struct proof *proof = search->proof;
     const struct proof_step *step = &proof->steps.items[number];
+    ASSERT(step->head == search->fact); /* So a fact's steps lie together. */
     const uint64_t distance =
         proof->facts.items[step->head].distance + step_cost(proof, step, true) - 1;
     for (uint32_t i = 0; i < proof->rules.items[step->rule].premise_count; i++) {
@@ -320,6 +323,7 @@ static hence_status expand(struct search *search, uint32_t fact)
 {
     struct proof *proof = search->proof;
     unsigned clique[2] = {0, 0};
+    ASSERT(!proof->facts.items[fact].expanded);
     proof->facts.items[fact].expanded = true;
     proof->facts.items[fact].first_step = (uint32_t)proof->steps.count;
     search->fact = fact;

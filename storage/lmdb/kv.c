@@ -374,6 +374,7 @@ hence_status environment_replace(const char *directory, const struct file_path *
 void environment_retain(struct environment *environment)
 {
     pthread_mutex_lock(&registry_lock);
+    ASSERT(environment->references > 0);
     environment->references++;
     pthread_mutex_unlock(&registry_lock);
 }
@@ -381,6 +382,7 @@ void environment_retain(struct environment *environment)
 void environment_release(struct environment *environment)
 {
     pthread_mutex_lock(&registry_lock);
+    ASSERT(!environment || environment->references > 0);
     if (environment && --environment->references == 0) {
         struct environment **link = &registry;
         while (*link && *link != environment) {
@@ -527,6 +529,7 @@ hence_status kv_delete(struct kv *kv, enum database database, struct text key)
 hence_status kv_delete_range(struct kv *kv, enum database database, struct text first,
                              size_t shared)
 {
+    ASSERT(shared <= first.size);
     struct kv_cursor cursor;
     TRY(kv_cursor_open(kv, database, &cursor));
     hence_status status = HENCE_OK;
@@ -553,6 +556,7 @@ hence_status kv_put_sealed(struct kv *kv, enum database database, struct text ke
                            struct buffer *value)
 {
     TRY(buffer_status(value));
+    ASSERT(value->size >= CHECKSUM_SIZE); /* It began with kv_start_sealed(). */
     checksum_seal((uint8_t *)value->data, value->size);
     return kv_put(kv, database, key, buffer_view(value));
 }

@@ -293,6 +293,7 @@ static hence_status visit_nodes(struct descent *descent, struct text page, unsig
 {
     struct page_head head;
     memcpy(&head, page.data, sizeof head);
+    ASSERT(level >= 1 && level <= descent->depth); /* Which bounds the recursion. */
     const bool leaf = level == descent->depth;
     const size_t count = (head.lower - sizeof head) / sizeof(uint16_t);
     size_t child = NO_PAGE;

@@ -54,6 +54,7 @@ static hence_status add_bytes(void *context, struct text bytes)
 /* What an interrupted backup left under this number goes, whichever kind it was. */
 static hence_status start_part(struct backup *backup, bool full)
 {
+    ASSERT(!backup->file.is_open);
     const struct manifest *manifest = &backup->manifest;
     const struct file_path other =
         file_in(manifest->directory, part_file_name(manifest->parts.count, !full).text);
@@ -69,6 +70,12 @@ static hence_status start_part(struct backup *backup, bool full)
 
 static hence_status finish_part(struct backup *backup, struct backup_part part)
 {
+    ASSERT(backup->file.is_open);
+    /* A part of the log carries on from the part before it. */
+    ASSERT(part.full ||
+           part.first_version ==
+               backup->manifest.parts.items[backup->manifest.parts.count - 1].end.lineage.version +
+                   1);
     TRY(write_held(backup));
     TRY(file_sync(&backup->file));
     part.size = backup->checksum.size;
@@ -269,6 +276,7 @@ static hence_status run(struct backup *backup, const char *directory, bool full,
     for (size_t i = earlier; i < manifest->parts.count; i++) {
         report->bytes += manifest->parts.items[i].size;
     }
+    ASSERT(!backup->file.is_open); /* The manifest names only parts that are durable. */
     /* An earlier backup may have been stopped just before it made its manifest durable. */
     return manifest->parts.count > earlier ? manifest_write(manifest) : sync_directory(directory);
 }

@@ -48,6 +48,7 @@ static hence_status keep_first_mentions(struct omitted_load *load, const struct 
 /* HENCE_END if nothing later can matter. */
 static hence_status note_change(struct omitted_load *load, const struct change *change)
 {
+    ASSERT(!load->emptied);
     const bool omission = change->section == SECTION_OMITTED;
     if (load->omissions_ahead) {
         load->omissions_ahead -= omission;
@@ -95,6 +96,7 @@ static hence_status note_later_records(struct omitted_load *load, struct log_rea
 hence_status omitted_load_start(const struct omission *omission, const hence_txn_options *limits,
                                 struct omitted_load **load)
 {
+    ASSERT(omission->number >= 1);
     TRY(ALLOCATE(*load, 1));
     struct omitted_load *own = *load;
     own->speller.reader = &own->txn.reader;
@@ -167,6 +169,9 @@ static hence_status next_removed(struct omitted_load *load, table_id *table)
             if (load->row < run->count) {
                 tuple_of_row(part->name, run_rows(run) + load->row++ * run->width, load->tuple);
                 *table = part->name.table;
+                /* A fact has only one first mention. */
+                ASSERT(!tupleset_contains(&load->added, *table,
+                                          txn_table(&load->txn, *table)->arity, load->tuple));
                 return HENCE_OK;
             }
         }

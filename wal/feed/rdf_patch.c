@@ -140,6 +140,7 @@ static hence_status next_change(struct rdf_patch_writer *writer, struct buffer *
         write_entry(&writer->change, out);
     }
     if (wanted && writer->change.section == SECTION_OMITTED) {
+        ASSERT(writer->pass != PASS_DERIVED_REMOVALS); /* So each is counted once. */
         writer->omission.number++;
         writer->omission.count = writer->change.omitted;
         return omitted_load_start(&writer->omission, &writer->terms.control.options, &writer->load);

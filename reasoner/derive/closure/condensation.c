@@ -23,6 +23,10 @@ hence_status condense(struct condensation *condensation, const struct pairs *edg
     }
     TRY(graph_finish(graph, nodes->ids.count));
     TRY(graph_components(graph, &condensation->components, &condensation->count));
+    for (size_t i = 0; ASSERTIONS_ENABLED && i < graph->edges.count; i++) {
+        const uint32_t *components = condensation->components.items;
+        ASSERT(components[graph->edges.items[i].from] <= components[graph->edges.items[i].to]);
+    }
     struct graph *members = &condensation->members;
     for (uint32_t node = 0; node < nodes->ids.count; node++) {
         TRY(graph_add(members, condensation->components.items[node], node, 0));

@@ -53,6 +53,7 @@ static hence_status add_for_node(struct reader *reader, struct tester *tester,
 {
     const size_t first = edges->count;
     const term_id node = group->source;
+    ASSERT(count > 0 && group[count - 1].source == node);
     TRY(pairs_scan(edges, reader, tester->relation, LAYERS_KNOWN, HENCE_FACTS_ALL,
                    reversed ? (struct pair){node, ID_NONE} : (struct pair){ID_NONE, node}));
     struct pair *items = edges->region.data;
@@ -137,6 +138,7 @@ static hence_status add_member(struct cliques *cliques, term_id term, uint32_t c
     uint32_t number = 0;
     TRY(nodes_add(&cliques->members, term, &number));
     if (number == cliques->owners.count) {
+        ASSERT(clique + 1 == cliques->starts.count);
         return ARRAY_PUSH(cliques->control, cliques->owners, clique);
     }
     /* A pair that has changed its mark is missing from the layers, so a clique may come in pieces.
@@ -189,6 +191,7 @@ static hence_status find_joined(struct cliques *cliques, const struct pairs *add
         TRY(find_clique(cliques, pairs_items(added)[i].target, &ends[1]));
         TRY(link_cliques(cliques, ends[0], ends[1]));
     }
+    ASSERT(cliques->owners.count == cliques->members.ids.count);
     const size_t count = cliques->starts.count;
     uint32_t group_count = 0;
     TRY(ARRAY_PUSH(cliques->control, cliques->starts, (uint32_t)cliques->owners.count));

@@ -40,6 +40,7 @@ static hence_status try_middle(struct group *group, struct doubtful_pair *pair, 
     if (pair->support == PAIR_WITNESSED || !edge_lives(edge) || middle == pair->target) {
         return HENCE_OK;
     }
+    ASSERT(group->open > 0);
     fact_state prefix = 0;
     TRY(pair_peek(group->graph->doubts, group->relation, (struct pair){pair->source, middle},
                   &prefix));
@@ -77,6 +78,7 @@ static hence_status keep_target(void *context, term_id other, term_id mark, bool
     (void)mark;
     (void)ranked;
     struct targets *targets = context;
+    ASSERT(targets->count < FEW_TARGETS);
     targets->items[targets->count++] = other;
     return HENCE_OK;
 }
@@ -124,6 +126,7 @@ hence_status find_last_edges(struct stored_graph *graph, const struct relation *
 {
     for (size_t first = 0, end = 0; first < count; first = end) {
         for (; end < count && pairs[end].target == pairs[first].target; end++) {
+            ASSERT(end == first || pairs[end - 1].source <= pairs[end].source);
             pairs[end].support = PAIR_UNSUPPORTED;
         }
         TRY(decide_group(

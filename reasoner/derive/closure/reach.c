@@ -105,6 +105,7 @@ static void order_found(struct reacher *reacher)
         sort_numbers(found, count);
     }
     for (size_t i = 0; i < count; i++) {
+        ASSERT(i == 0 || found[i - 1] < found[i]);
         reacher->marks.items[found[i]] = 0;
     }
 }

@@ -150,6 +150,7 @@ static hence_status look_up(struct evaluator *evaluator, struct text pattern, st
             return status;
         }
     }
+    ASSERT(!entry->code || (entry->match && entry->cache == evaluator->regexes));
     *regex = entry->code ? entry : NULL;
     return HENCE_OK;
 }

@@ -68,6 +68,7 @@ static void add_real(struct sum *sum, double real)
     unsigned_wide rest = significand_of(real, &shift);
     rest <<= shift % LIMB_BITS;
     for (size_t i = shift / LIMB_BITS; rest; i++, rest >>= LIMB_BITS) {
+        ASSERT(i + 1 < SUM_LIMBS); /* The last limb is room to carry. */
         sum->limbs[i] += real < 0 ? -(int64_t)(uint32_t)rest : (int64_t)(uint32_t)rest;
     }
 }
@@ -80,6 +81,7 @@ static double round_limbs(int64_t limbs[static SUM_LIMBS])
         limbs[i] = -limbs[i];
     }
     carry(limbs);
+    ASSERT(limbs[SUM_LIMBS - 1] >= 0);
     unsigned_wide top = 0;
     int next = SUM_LIMBS;
     while (next > 0 && top >> 64 == 0) {
@@ -151,6 +153,7 @@ struct value sum_mean(struct sum *sum)
 static void add_amount(struct sum_amounts *amounts, unsigned counter, wide amount)
 {
     if (amount) {
+        ASSERT(counter < SUM_COUNTERS && amounts->count < COUNT_OF(amounts->counters));
         amounts->counters[amounts->count] = counter;
         amounts->amounts[amounts->count++] = amount;
     }
