@@ -66,8 +66,8 @@ struct helper_table {
 struct program {
     atomic_uint references;
     uint64_t stamp;
-    bool has_stand_ins;   /* Some unit calls a function that is not registered. */
-    bool is_part;         /* It has only some of the store's rules: see rule_index.h. */
+    bool has_stand_ins;       /* Some unit calls a function that is not registered. */
+    bool is_part;             /* It has only some of the store's rules: see rule_index.h. */
     bool has_excluding_atoms; /* It was rewritten as a whole: see default_rules.h. */
     struct arena arena;
     VECTOR(struct unit *) units;
