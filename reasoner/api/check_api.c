@@ -116,7 +116,8 @@ static hence_status check_ranks(hence_txn *txn, struct checker *checker,
     struct tupleset unsupported;
     tupleset_init(&unsupported, &txn->txn.control);
     control_phase(&txn->txn.control, "checking ranks");
-    hence_status status = reason_verify_ranks(&txn->txn, executed_program(txn->program), &unsupported);
+    hence_status status =
+        reason_verify_ranks(&txn->txn, executed_program(txn->program), &unsupported);
     if (status == HENCE_OK) {
         status = tupleset_each(&unsupported, note_any, difference);
     }

@@ -36,7 +36,7 @@ struct header {
     uint64_t log_file;     /* The one with this version's record; 0 if the log has none. */
     uint64_t log_end;      /* Where that record ends. */
     uint64_t log_chain;    /* The checksum of its head. */
-    uint64_t last_round;    /* No stored rank is of a later one. */
+    uint64_t last_round;   /* No stored rank is of a later one. */
 };
 
 /* What the code that walks or writes segments needs of a transaction. All three are borrowed. */

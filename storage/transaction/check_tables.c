@@ -78,7 +78,7 @@ static hence_status tally_rows(void *context, const term_id *rows, size_t count)
         if (rank_round(mark_rank(row[arity])) > last_round) {
             return FAIL(HENCE_CORRUPT,
                         "a fact has a rank of round %" PRIu64 ", and none may be above %" PRIu64,
- rank_round(mark_rank(row[arity])), last_round);
+                        rank_round(mark_rank(row[arity])), last_round);
         }
         uint64_t weight = row[arity] & (MARK_KIND_MASK | MARK_COMPOSED);
         for (unsigned i = 0; i < arity; i++) {

@@ -20,6 +20,7 @@ enum entry_kind {
     ENTRY_STRATUM = ENTRY_FIRST_LOCAL,
     ENTRY_DIRECTORY = 129, /* Which rules have which patterns (reasoner/program/rule_index.h). */
     ENTRY_UNRANKED = 130,  /* Where ranks say nothing yet (reasoner/derive/rounds/unranked.h). */
+    ENTRY_INFERRED = 131,  /* Some class rests on rules (reasoner/derive/equality/stated.h). */
     ENTRY_ONTOLOGY = 140   /* Named by its IRI. Serves only to spare a warning about an import. */
 };
 

@@ -43,11 +43,10 @@ static hence_status gather_part(struct flush *flush, const struct part *part, en
     const bool replaced = txn_table(flush->txn, part->name.table)->replaced;
     struct table_change *change = &flush->tables[part->name.table];
     slice_list *slices = first_index ? &change->first : &change->others;
-    const struct stamp_coding coding = {
-        .last_round = flush->txn->catalog.header.last_round,
-        .listed = flush->txn->listed_ranks.items,
-        .mask = first_index ? UINT64_MAX : rank_stamp(0, true),
-        .shift = MARK_RANK_SHIFT - 1U + !replaced};
+    const struct stamp_coding coding = {.last_round = flush->txn->catalog.header.last_round,
+                                        .listed = flush->txn->listed_ranks.items,
+                                        .mask = first_index ? UINT64_MAX : rank_stamp(0, true),
+                                        .shift = MARK_RANK_SHIFT - 1U + !replaced};
     for (size_t i = 0; i < part->runs.count; i++) {
         const struct run *run = part->runs.items[i];
         struct slice slice = {.rows = run_rows(run),

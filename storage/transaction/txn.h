@@ -68,9 +68,9 @@ struct txn {
     /* Facts that are stored as derived, stay so, and get the stamps that they have here. They are
      * in no other set. Scans ignore them, and they count as no change. */
     struct tupleset reranked;
-    uint32_t rank_offset;    /* The highest in any stamp of this step. The reasoner raises it. */
+    uint32_t rank_offset; /* The highest in any stamp of this step. The reasoner raises it. */
     VECTOR(uint64_t) listed_ranks; /* For the stamps that have STAMP_LISTED. */
-    struct overlay *overlay; /* Borrowed; null while there is none. */
+    struct overlay *overlay;       /* Borrowed; null while there is none. */
 
     struct change_counts counts; /* Of what has been flushed. */
 };

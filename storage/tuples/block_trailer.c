@@ -1,8 +1,9 @@
-/* A trailer is three sequences: the flags, the rounds of the ranks and their steps. Those at its end are left out if they hold only zeros. Each takes the
- * shorter of two forms. Run lengths suit facts that one round derived side by side. A patched frame
- * of reference (Zukowski, Heman, Nes and Boncz, ICDE 2006) suits values that vary within a small
- * range: they are packed as offsets from a base, and the few that do not fit, such as the ranks
- * that updates gave, follow as exceptions. For flags, that is a bitmap or a list of places. */
+/* A trailer is three sequences: the flags, the rounds of the ranks and their steps. Those at its
+ * end are left out if they hold only zeros. Each takes the shorter of two forms. Run lengths suit
+ * facts that one round derived side by side. A patched frame of reference (Zukowski, Heman, Nes and
+ * Boncz, ICDE 2006) suits values that vary within a small range: they are packed as offsets from a
+ * base, and the few that do not fit, such as the ranks that updates gave, follow as exceptions. For
+ * flags, that is a bitmap or a list of places. */
 #include "storage/tuples/block_trailer.h"
 
 #include <endian.h>

@@ -2,8 +2,8 @@
  * facts and the fresh ones. So a path through new pairs needs at most one known pair between two of
  * them, and the work follows what is new.
  *
- * The pairs that other clauses derive are the relation's edges, as the explicit ones are. Those that
- * are found here are flagged as composed, and each has a path of edges of lower ranks. */
+ * The pairs that other clauses derive are the relation's edges, as the explicit ones are. Those
+ * that are found here are flagged as composed, and each has a path of edges of lower ranks. */
 #include "reasoner/derive/closure/closures.h"
 
 #include "reasoner/derive/closure/extend.h"
@@ -12,8 +12,8 @@
 #include "storage/transaction/estimate.h"
 
 enum {
-    /* With more new pairs than this for each node, most follow from the others, as when a rule copies
-     * a closure. As edges they would make a removal cubic. */
+    /* With more new pairs than this for each node, most follow from the others, as when a rule
+     * copies a closure. As edges they would make a removal cubic. */
     MOST_EDGES_A_NODE = 8
 };
 
@@ -37,7 +37,8 @@ struct closures closures_of(struct reasoning *reasoning, const struct closure_li
     return (struct closures){.reasoning = reasoning,
                              .clauses = clauses,
                              .start = start,
-                             .numbers = {.key_words = RELATION_KEY_WORDS}, .extended = {.key_words = RELATION_KEY_WORDS},
+                             .numbers = {.key_words = RELATION_KEY_WORDS},
+                             .extended = {.key_words = RELATION_KEY_WORDS},
                              .parts = {.key_words = 2, .value_words = 1}};
 }
 
@@ -167,9 +168,10 @@ static hence_status close_linear(struct closing *closing)
                  backward != shape->step_reversed ? relation_reversed(steps) : steps,
                  LAYERS_KNOWN));
     closing->relation = relation_reversed(seeds);
-    return reach(closing->closures->reasoning, seeds.table,
-                 &(struct reach_request){&closing->edges, &closing->others, .ranking = RANKING_BY_STEP},
-                 &closing->result);
+    return reach(
+        closing->closures->reasoning, seeds.table,
+        &(struct reach_request){&closing->edges, &closing->others, .ranking = RANKING_BY_STEP},
+        &closing->result);
 }
 
 static unsigned unclosed_layers(const struct closures *closures)
@@ -207,7 +209,8 @@ static bool ranks_are_in_use(const struct closures *closures, const struct relat
 }
 
 /* Whether the fresh pairs are to be cut down to a skeleton, and the rest composed from that. */
-static hence_status should_thin(struct closing *closing, const struct relation *relation, bool *thin)
+static hence_status should_thin(struct closing *closing, const struct relation *relation,
+                                bool *thin)
 {
     struct closures *closures = closing->closures;
     uint64_t key[RELATION_KEY_WORDS];
@@ -216,7 +219,8 @@ static hence_status should_thin(struct closing *closing, const struct relation *
     relation_key(relation, key);
     TRY(keymap_add(&closures->extended, key, &number));
     *thin = false;
-    if (number < earlier || fresh_facts(closures->reasoning)->count <= MOST_EDGES_A_NODE * MOST_EDGES_A_NODE) {
+    if (number < earlier ||
+        fresh_facts(closures->reasoning)->count <= MOST_EDGES_A_NODE * MOST_EDGES_A_NODE) {
         return HENCE_OK;
     }
     term_id pattern[WIDEST_RELATION];
@@ -224,7 +228,8 @@ static hence_status should_thin(struct closing *closing, const struct relation *
     relation_tuple(relation, ID_NONE, ID_NONE, pattern);
     TRY(estimate_pattern(closing->reader, relation->table, LAYER_FRESH, HENCE_FACTS_ALL, pattern,
                          true, &fresh));
-    const double nodes = fresh.distinct[relation->ends.source] + fresh.distinct[relation->ends.target];
+    const double nodes =
+        fresh.distinct[relation->ends.source] + fresh.distinct[relation->ends.target];
     *thin = fresh.rows > nodes * MOST_EDGES_A_NODE && !ranks_are_in_use(closures, relation);
     return HENCE_OK;
 }
@@ -242,7 +247,9 @@ static hence_status is_not_implied(void *context, struct part_name name, const t
     term_id tuple[MAX_ARITY];
     tuple_of_row(name, row, tuple);
     *keep = !relation_has(relation, name.table, tuple) ||
-            keymap_find(&thinning->skeleton, (const uint64_t[]){tuple[relation->ends.source], tuple[relation->ends.target]}) != KEYMAP_ABSENT;
+            keymap_find(&thinning->skeleton, (const uint64_t[]){tuple[relation->ends.source],
+                                                                tuple[relation->ends.target]}) !=
+                KEYMAP_ABSENT;
     return HENCE_OK;
 }
 
@@ -254,17 +261,19 @@ static hence_status thin_fresh(struct closing *closing, const struct relation *r
     hence_status status = HENCE_OK;
     for (size_t i = 0, number = 0; i < skeleton->count && status == HENCE_OK; i++) {
         const struct pair pair = pairs_items(skeleton)[i];
-        status = keymap_add(&thinning.skeleton, (const uint64_t[]){pair.source, pair.target}, &number);
+        status =
+            keymap_add(&thinning.skeleton, (const uint64_t[]){pair.source, pair.target}, &number);
     }
     if (status == HENCE_OK) {
-        status = tupleset_retain(fresh_facts(closing->closures->reasoning), is_not_implied, &thinning);
+        status =
+            tupleset_retain(fresh_facts(closing->closures->reasoning), is_not_implied, &thinning);
     }
     keymap_free(&thinning.skeleton);
     return status;
 }
 
-/* Whether the closed pairs are whole cliques. A removal may have taken one direction of a pair, which
- * the first round brings back. */
+/* Whether the closed pairs are whole cliques. A removal may have taken one direction of a pair,
+ * which the first round brings back. */
 static hence_status has_cliques(const struct closing *closing, const struct relation *relation,
                                 bool *cliques)
 {

@@ -9,7 +9,7 @@
  * holds only by such facts, has closed nothing. */
 enum closure_start {
     CLOSE_FRESH,
-    CLOSE_ADDED,  /* That, and what the transaction has added. */
+    CLOSE_ADDED, /* That, and what the transaction has added. */
     CLOSE_ALL
 };
 

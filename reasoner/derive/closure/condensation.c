@@ -136,7 +136,8 @@ hence_status span_components(const struct condensation *condensation, bool symme
     TRY(add_lone_loops(condensation, edges));
     TRY(region_new(condensation->control, 3 * condensation->nodes.ids.count * sizeof(uint32_t),
                    &space));
-    const hence_status status = add_both_trees(condensation, symmetric, &reverse, space.data, edges);
+    const hence_status status =
+        add_both_trees(condensation, symmetric, &reverse, space.data, edges);
     region_free(condensation->control, &space);
     graph_free(&reverse);
     return status;

@@ -1,5 +1,5 @@
-/* A graph of pairs with its strongly connected components, numbered so that no edge leads to a lower
- * one. */
+/* A graph of pairs with its strongly connected components, numbered so that no edge leads to a
+ * lower one. */
 #ifndef HENCE_CLOSURE_CONDENSATION_H
 #define HENCE_CLOSURE_CONDENSATION_H
 #include "reasoner/derive/closure/relation.h"

@@ -96,8 +96,8 @@ static hence_status check_comparable(struct filtering *filtering)
     return HENCE_OK;
 }
 
-/* A pair's rank rests on the pair that is one step shorter, so paths must grow at an end whose tests
- * every middle node passes. The clause's shape promises that there is one. */
+/* A pair's rank rests on the pair that is one step shorter, so paths must grow at an end whose
+ * tests every middle node passes. The clause's shape promises that there is one. */
 static bool needs_turning(const struct filtering *filtering)
 {
     for (size_t node = 0; node < filtering->roles.count; node++) {
@@ -150,7 +150,8 @@ static hence_status close_whole(struct filtering *filtering, struct tupleset *he
     }
     pairs_free(&filtering->pairs);
     TRY(reach(filtering->reasoning, filtering->relation.table,
-              &(struct reach_request){&filtering->steps, &filtering->seeds, true, .ranking = RANKING_BY_STEP},
+              &(struct reach_request){&filtering->steps, &filtering->seeds, true,
+                                      .ranking = RANKING_BY_STEP},
               &filtering->result));
     keep_passing(filtering, backward ? NODE_FIRST : NODE_LAST);
     const struct relation relation =

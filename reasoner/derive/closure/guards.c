@@ -32,7 +32,7 @@ void guards_free(struct guards *guards)
     }
     for (size_t i = 0; i < guards->relations.count; i++) {
         pairs_free(&guards->relations.items[i]->doubtful);
-pairs_free(&guards->relations.items[i]->gathered);
+        pairs_free(&guards->relations.items[i]->gathered);
         pairs_free(&guards->relations.items[i]->may_return);
         free(guards->relations.items[i]);
     }
@@ -80,15 +80,15 @@ static hence_status ask_clause(struct question *question, size_t place)
     struct backward_clause *backward =
         question->level ? &guards->plans[place].now : &guards->plans[place].before;
     if (!backward->plan) {
-        TRY(backward_plan(backward, context->reader, clause,
-                          (struct plan_request){.body = &clause->closure.guard,
-                                                .layers = question->level ? LAYERS_NEW : LAYERS_OLD}));
+        TRY(backward_plan(
+            backward, context->reader, clause,
+            (struct plan_request){.body = &clause->closure.guard,
+                                  .layers = question->level ? LAYERS_NEW : LAYERS_OLD}));
     }
     struct join *join = NULL;
     bool holds = false;
     hence_status status = backward_open(backward, context, question->table, question->tuple, &join);
-    while (status == HENCE_OK && !holds &&
-           (status = join_next(join)) == HENCE_OK) {
+    while (status == HENCE_OK && !holds && (status = join_next(join)) == HENCE_OK) {
         status = weigh_match(question, clause, join->slots, &holds);
     }
     backward_hand_back(backward, join);
@@ -101,8 +101,8 @@ static bool head_meets(const struct question *question, const struct clause *cla
     if (clause->head->table != question->table) {
         return false;
     }
-    const struct relation relation =
-        relation_of_tuple(question->table, clause->head->arity, clause->closure.ends, question->tuple);
+    const struct relation relation = relation_of_tuple(question->table, clause->head->arity,
+                                                       clause->closure.ends, question->tuple);
     return relation_meets(&relation, clause->head);
 }
 
@@ -148,8 +148,8 @@ static hence_status add_relation(struct guards *guards, const struct relation *r
     struct closable *own = NULL;
     TRY(VECTOR_RESERVE(guards->relations, 1));
     TRY(ALLOCATE(own, 1));
-    *own = (struct closable){*relation, ABOVE_ALL_LEVELS, .gathered = {.control = control}, .doubtful = {.control = control},
-                             .may_return = {.control = control}};
+    *own = (struct closable){*relation, ABOVE_ALL_LEVELS, .gathered = {.control = control},
+                             .doubtful = {.control = control}, .may_return = {.control = control}};
     guards->relations.items[guards->relations.count++] = own;
     TRY(ask_guards(guards, relation, 0, &own->clause));
     own->was_closed = own->clause != NULL;

@@ -1,5 +1,6 @@
-/* Which relations the transitive clauses of a stratum close, during a removal. A clause's guard, the
- * atoms that say which relations it is for, is part of the witness of each pair that it composes. */
+/* Which relations the transitive clauses of a stratum close, during a removal. A clause's guard,
+ * the atoms that say which relations it is for, is part of the witness of each pair that it
+ * composes. */
 #ifndef HENCE_CLOSURE_GUARDS_H
 #define HENCE_CLOSURE_GUARDS_H
 #include "reasoner/derive/closure/relation.h"
@@ -9,11 +10,11 @@
 struct closable {
     struct relation relation; /* Oriented. */
     uint64_t holds_from;      /* A level from which on some guard is known to have a witness. */
-    bool was_closed;          /* A guard held among the stored facts, so it may have composed pairs. */
+    bool was_closed; /* A guard held among the stored facts, so it may have composed pairs. */
     const struct clause *clause; /* One whose guard has held, for the monitor. */
-    struct pairs gathered; /* For the level at hand. */
-    struct pairs doubtful; /* Reversed, as are these: */
-    struct pairs may_return; /* Lost pairs that paths of any ranks may give again. */
+    struct pairs gathered;       /* For the level at hand. */
+    struct pairs doubtful;       /* Reversed, as are these: */
+    struct pairs may_return;     /* Lost pairs that paths of any ranks may give again. */
 };
 
 struct guards {

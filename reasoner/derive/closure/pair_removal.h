@@ -1,12 +1,13 @@
 /* Removal from transitive relations by ranks. Run as a rule, a transitive clause has a cubic number
- * of instances. Here only the paths of edges count, which are as many as the linear rule's instances.
+ * of instances. Here only the paths of edges count, which are as many as the linear rule's
+ * instances.
  *
- * Invariant of the store: a composed pair (x, z) has a path of edges of lower ranks, and for each node
- * y on the way the pair (x, y) has a lower rank too, or is composed and has the same. A guard of the
- * clause that closes the relation has a lower rank as well.
+ * Invariant of the store: a composed pair (x, z) has a path of edges of lower ranks, and for each
+ * node y on the way the pair (x, y) has a lower rank too, or is composed and has the same. A guard
+ * of the clause that closes the relation has a lower rank as well.
  *
- * So losing (x, y) puts in doubt only the composed pairs one edge further, and losing an edge (y, z)
- * only those from y's sources to z. */
+ * So losing (x, y) puts in doubt only the composed pairs one edge further, and losing an edge (y,
+ * z) only those from y's sources to z. */
 #ifndef HENCE_CLOSURE_PAIR_REMOVAL_H
 #define HENCE_CLOSURE_PAIR_REMOVAL_H
 #include "reasoner/derive/closure/guards.h"

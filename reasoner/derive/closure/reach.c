@@ -186,7 +186,8 @@ static hence_status measure_piece(void *context, size_t piece, unsigned worker)
     unsigned longest = 0;
     for (size_t i = first; i < end; i++) {
         if (i == first || measuring->entries[i] != measuring->entries[i - 1]) {
-            const uint32_t depth = component_search(graph, &graph->graph, measuring->entries[i], search);
+            const uint32_t depth =
+                component_search(graph, &graph->graph, measuring->entries[i], search);
             longest = MAX(longest, depth);
         }
         for (size_t place = 0; place < size; place++) {
@@ -195,8 +196,8 @@ static hence_status measure_piece(void *context, size_t piece, unsigned worker)
         }
     }
     region_free(reacher->control, &space);
-    for (unsigned seen = 0; seen < longest &&
-                            !atomic_compare_exchange_weak(&measuring->longest, &seen, longest);) {
+    for (unsigned seen = 0;
+         seen < longest && !atomic_compare_exchange_weak(&measuring->longest, &seen, longest);) {
     }
     return control_check(reacher->control);
 }
@@ -212,14 +213,15 @@ static hence_status rank_components(struct reacher *reacher)
     TRY(ARRAY_ZEROED(reacher->control, reacher->bases, reacher->graph.count));
     for (uint32_t component = 0; component < reacher->graph.count; component++) {
         uint32_t base = 0;
-        for (size_t i = incoming->starts.items[component]; i < incoming->starts.items[component + 1];
-             i++) {
+        for (size_t i = incoming->starts.items[component];
+             i < incoming->starts.items[component + 1]; i++) {
             base = MAX(base, tops[reacher->graph.components.items[incoming->edges.items[i].to]]);
         }
         struct measuring measuring = {reacher, component, entries, 0};
         if (needs_search(reacher, component)) {
             const size_t sources = source_count(reacher, component);
-            TRY(parallel_run_if(sources * component_size(&reacher->graph, component) >= PARALLEL_PAIRS,
+            TRY(parallel_run_if(sources * component_size(&reacher->graph, component) >=
+                                    PARALLEL_PAIRS,
                                 reacher->control, (sources + PIECE_SOURCES - 1) / PIECE_SOURCES,
                                 measure_piece, &measuring));
             entries += sources;
@@ -250,8 +252,8 @@ static hence_status write_pairs(void *context, size_t piece, unsigned worker)
     const struct nodes *nodes = &reacher->graph.nodes;
     const size_t end = MIN((piece + 1) * PIECE_NODES, nodes->ids.count);
     for (size_t node = piece * PIECE_NODES; node < end; node++) {
-        const uint32_t *source =
-            reacher->lists.items + reacher->list_starts.items[reacher->graph.components.items[node]];
+        const uint32_t *source = reacher->lists.items +
+                                 reacher->list_starts.items[reacher->graph.components.items[node]];
         const term_id id = nodes_id(nodes, node);
         for (size_t i = reacher->firsts.items[node]; i < reacher->firsts.items[node + 1]; i++) {
             reacher->result[i] = (struct pair){id, nodes_id(nodes, *source++)};
@@ -295,7 +297,8 @@ static hence_status find_sources(struct reacher *reacher, table_id table)
     }
     for (size_t node = 0; node < count; node++) {
         reacher->firsts.items[node + 1] =
-            reacher->firsts.items[node] + source_count(reacher, reacher->graph.components.items[node]);
+            reacher->firsts.items[node] +
+            source_count(reacher, reacher->graph.components.items[node]);
     }
     return HENCE_OK;
 }

@@ -235,8 +235,9 @@ static hence_status sort_as_rows(struct control *control, struct slice slice, un
     }
     sources[name.width] = 2;
     size_t count = 0;
-    TRY(sorted_rows(control, &(struct sort_input){&slice, 1, 2 + extra, sources, name.width + extra},
-                    rows, &count));
+    TRY(sorted_rows(control,
+                    &(struct sort_input){&slice, 1, 2 + extra, sources, name.width + extra}, rows,
+                    &count));
     ASSERT(count == slice.count);
     return HENCE_OK;
 }

@@ -104,8 +104,8 @@ void pairs_free(struct pairs *pairs);
 
 /* Whether the relation's rows in memory are sorted by target. */
 bool relation_has_target_first(const struct relation *relation);
-/* The relation or its reverse: that in which paths grow at their targets. A composed pair holds by a
- * pair from the same source and one edge more, and the first index has those side by side. */
+/* The relation or its reverse: that in which paths grow at their targets. A composed pair holds by
+ * a pair from the same source and one edge more, and the first index has those side by side. */
 static inline struct relation relation_oriented(struct relation relation)
 {
     const struct ends ends = {MIN(relation.ends.source, relation.ends.target),

@@ -5,7 +5,8 @@ struct stored_graph stored_graph_of(struct doubts *doubts)
     struct control *control = &doubts->txn->control;
     return (struct stored_graph){
         doubts, control,
-        .spans = {.control = control, .key_words = RELATION_KEY_WORDS + 2, .value_words = 2}, .lost_targets = nodes_of(control)};
+        .spans = {.control = control, .key_words = RELATION_KEY_WORDS + 2, .value_words = 2},
+        .lost_targets = nodes_of(control)};
 }
 
 void stored_graph_free(struct stored_graph *graph)

@@ -1,5 +1,5 @@
-/* The stored pairs of transitive relations as a graph, read only where a removal comes. Each relation
- * is oriented as relation_oriented() gives it. */
+/* The stored pairs of transitive relations as a graph, read only where a removal comes. Each
+ * relation is oriented as relation_oriented() gives it. */
 #ifndef HENCE_CLOSURE_STORED_GRAPH_H
 #define HENCE_CLOSURE_STORED_GRAPH_H
 #include "reasoner/derive/closure/relation.h"
@@ -41,9 +41,9 @@ MUST_USE hence_status stored_graph_scan(struct stored_graph *graph, const struct
                                         pair_visitor *visit, void *context);
 
 /* The other ends of those that are not composed. They are remembered, and then no limit applies. */
-MUST_USE hence_status stored_graph_edges(struct stored_graph *graph, const struct relation *relation,
-                                         enum direction direction, term_id node, size_t limit,
-                                         struct node_span *span);
+MUST_USE hence_status stored_graph_edges(struct stored_graph *graph,
+                                         const struct relation *relation, enum direction direction,
+                                         term_id node, size_t limit, struct node_span *span);
 
 /* If not, the marks of the node's inward pairs tell their whole state. */
 static inline bool stored_graph_has_lost(const struct stored_graph *graph, term_id target)

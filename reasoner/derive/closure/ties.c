@@ -122,7 +122,8 @@ static void propagate(struct ties *ties, size_t word)
     for (size_t next = 0; waiting > 0; next = (next + 1) % size, waiting--) {
         const uint32_t node = queue[next];
         const uint64_t holding = holding_bits(ties, node)[word];
-        for (size_t i = links->starts.items[node]; i < links->starts.items[node + 1]; i++, steps++) {
+        for (size_t i = links->starts.items[node]; i < links->starts.items[node + 1];
+             i++, steps++) {
             const uint32_t head = links->edges.items[i].to;
             uint64_t *known = &holding_bits(ties, head)[word];
             const uint64_t gained = holding & tied_bits(ties, head)[word] & ~*known;
@@ -202,7 +203,8 @@ hence_status ties_list_failed(const struct ties *ties, struct pairs *failed)
         for (size_t word = 0; ties->states.items[node].searched && word < ties->words; word++) {
             uint64_t bits = tied_bits(ties, node)[word] & ~holding_bits(ties, node)[word];
             for (; bits; bits &= bits - 1) {
-                TRY(pairs_add(failed, ties->sources.items[word * 64 + (size_t)__builtin_ctzll(bits)],
+                TRY(pairs_add(failed,
+                              ties->sources.items[word * 64 + (size_t)__builtin_ctzll(bits)],
                               nodes_id(&ties->nodes, node)));
             }
         }

@@ -1,7 +1,7 @@
 /* Decides composed pairs that only pairs of their own level support, as all pairs within a cycle
- * and all that one small addition has composed do. Such a pair holds if edges lead to its target from
- * that of a lower pair, through targets of pairs of its level. That is searched for 64 sources at a
- * time, so it costs about one reading of those targets' pairs. */
+ * and all that one small addition has composed do. Such a pair holds if edges lead to its target
+ * from that of a lower pair, through targets of pairs of its level. That is searched for 64 sources
+ * at a time, so it costs about one reading of those targets' pairs. */
 #ifndef HENCE_CLOSURE_TIES_H
 #define HENCE_CLOSURE_TIES_H
 #include "reasoner/derive/closure/last_edge.h"

@@ -73,7 +73,8 @@ hence_status fallback_budget(struct fallback *fallback, struct stratum_record re
     /* Where recomputing fits the allowance twice over, trying for longer than it takes gains
      * nothing. */
     const uint64_t recomputing = cost_of_recomputing(fallback, record);
-    const bool recomputes = program->is_part || 2 * recomputing <= allowance(fallback);
+    const bool recomputes = program->is_part || (2 * recomputing <= allowance(fallback) &&
+                                                 !fallback->reasoning->givens);
     *budget = MAX(recomputes ? recomputing : allowance(fallback), LEAST_BUDGET);
     return HENCE_OK;
 }
@@ -82,6 +83,10 @@ hence_status fallback_choose(struct fallback *fallback, struct stratum_record re
 {
     const struct reasoning *reasoning = fallback->reasoning;
     const uint64_t recomputing = cost_of_recomputing(fallback, record);
+    /* Recomputing would drop the facts that are given. */
+    if (reasoning->givens) {
+        return STATUS_REBUILD;
+    }
     /* A part of a program cannot rebuild. */
     if (reasoning->txn->control.options.maintenance == HENCE_MAINTAIN_BY_COST &&
         !reasoning->program->is_part) {

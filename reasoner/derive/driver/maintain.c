@@ -5,6 +5,7 @@
 #include "reasoner/derive/driver/strategies.h"
 #include "reasoner/derive/rounds/monitor.h"
 #include "reasoner/derive/rounds/unranked.h"
+#include "reasoner/program/executed.h"
 
 struct maintenance {
     struct reasoning *reasoning;
@@ -12,7 +13,10 @@ struct maintenance {
     struct unranked unranked;
     bool has_doubted_unranked; /* In the stratum at hand. */
     struct agenda agenda;
-    struct bag orphans; /* Derived facts that no head of the new program matches. */
+    /* Facts that no head of the new program matches: */
+    struct bag orphans; /* derived ones, which go; */
+    struct bag unruled; /* derived ones that are given, and so stay without a rank; */
+    struct bag adopted; /* and explicit ones that go on as given. */
 };
 
 /* Higher strata are to see only the net change, so what was withdrawn and derived again leaves both
@@ -75,7 +79,7 @@ static hence_status remove_within_budget(const struct strategy *strategy, struct
     struct maintenance *maintenance = update->driver;
     struct reasoning *reasoning = update->reasoning;
     if (reasoning->txn->control.options.maintenance == HENCE_MAINTAIN_BY_STRATUM) {
-        return STATUS_OVER_BUDGET;
+        return reasoning->givens ? STATUS_REBUILD : STATUS_OVER_BUDGET;
     }
     const uint64_t start = reasoning_cost(reasoning);
     TRY(fallback_budget(&maintenance->fallback, record, &update->budget));
@@ -111,9 +115,22 @@ static hence_status add_within_budget(const struct strategy *strategy, struct up
 static hence_status recompute(const struct strategy *strategy, struct update *update)
 {
     TRY(strategy->discard(update));
-    update->reasoning->strata_recomputed++;
+    update->reasoning->strata_recomputed +=
+        !update->reasoning->program->strata.items[update->stratum].is_helper;
     monitor_phase(update->reasoning, PHASE_RECOMPUTE);
     return strategy->materialise(update);
+}
+
+/* Modulo 2^64. The record of a user's stratum leaves out the rows of the helpers on its cycles. */
+static uint64_t net_change(const struct update *update)
+{
+    const struct program *program = update->reasoning->program;
+    const struct txn *txn = update->reasoning->txn;
+    if (!program->strata.items[update->stratum].recursive) {
+        return txn->derived.count - txn->withdrawn.count;
+    }
+    return executed_count_own(program, &txn->derived) -
+           executed_count_own(program, &txn->withdrawn);
 }
 
 static hence_status maintain_stratum(const struct strategy *strategy, struct update *update,
@@ -128,7 +145,7 @@ static hence_status maintain_stratum(const struct strategy *strategy, struct upd
         update->doubt_unranked = doubt_unranked;
     }
     maintenance->has_doubted_unranked = false;
-    const uint64_t before = txn->derived.count - txn->withdrawn.count;
+    const uint64_t before = net_change(update);
     const hence_status status = remove_within_budget(strategy, update, record);
     TRY(status_allow(status, STATUS_OVER_BUDGET));
     const bool recomputes = status == STATUS_OVER_BUDGET;
@@ -138,7 +155,7 @@ static hence_status maintain_stratum(const struct strategy *strategy, struct upd
         TRY(unranked_clear_stratum(&maintenance->unranked, reasoning->program, update->stratum));
     }
     TRY(finish_update(update));
-    const int64_t change = (int64_t)(txn->derived.count - txn->withdrawn.count - before);
+    const int64_t change = (int64_t)(net_change(update) - before);
     stratum_record_update(&record, change - (int64_t)update->todo->promoted,
                           reasoning_cost(reasoning) - cost_before, recomputes);
     return stratum_record_put(txn, reasoning->program, update->stratum, record);
@@ -156,9 +173,23 @@ static hence_status owner_agenda(struct maintenance *maintenance, table_id table
 static hence_status assign_unasserted(void *context, table_id table, unsigned arity,
                                       const term_id *tuple)
 {
+    struct maintenance *maintenance = context;
+    struct stratum_agenda *own = NULL;
+    bool is_given = false;
+    TRY(owner_agenda(maintenance, table, tuple, &own));
+    if (own) {
+        return bag_add(&own->unasserted, table, arity, tuple);
+    }
+    TRY(reasoning_is_given(maintenance->reasoning, table, tuple, &is_given));
+    return is_given ? bag_add(&maintenance->adopted, table, arity, tuple) : HENCE_OK;
+}
+
+static hence_status assign_hopeful(void *context, table_id table, unsigned arity,
+                                   const term_id *tuple)
+{
     struct stratum_agenda *own = NULL;
     TRY(owner_agenda(context, table, tuple, &own));
-    return own ? bag_add(&own->unasserted, table, arity, tuple) : HENCE_OK;
+    return own ? bag_add(&own->hopeful, table, arity, tuple) : HENCE_OK;
 }
 
 static hence_status assign_promoted(void *context, table_id table, unsigned arity,
@@ -179,21 +210,18 @@ static hence_status assign_doubtful(void *context, table_id table, unsigned arit
     struct maintenance *maintenance = context;
     struct stratum_agenda *own = NULL;
     enum row_mark mark;
-    TRY(reader_mark(&maintenance->reasoning->txn->reader, table, tuple, &mark));
-    if (mark != MARK_DERIVED) {
+    struct txn *txn = maintenance->reasoning->txn;
+    TRY(reader_mark(&txn->reader, table, tuple, &mark));
+    if (mark != MARK_DERIVED || tupleset_contains(&txn->derived, table, arity, tuple)) {
         return HENCE_OK;
     }
     TRY(owner_agenda(maintenance, table, tuple, &own));
-    return bag_add(own ? &own->doubtful : &maintenance->orphans, table, arity, tuple);
-}
-
-/* A clause that a shortcut has taken over, or given back, counts as removed and added. */
-static bool stays(const struct program *program, const struct clause *clause)
-{
-    const size_t number =
-        keymap_find(&program->numbers, (const uint64_t[]){clause->digest.high, clause->digest.low});
-    return number != KEYMAP_ABSENT &&
-           clause_is_transitive(&program->clauses.items[number]) == clause_is_transitive(clause);
+    if (own) {
+        return bag_add(&own->doubtful, table, arity, tuple);
+    }
+    bool is_given = false;
+    TRY(reasoning_is_given(maintenance->reasoning, table, tuple, &is_given));
+    return bag_add(is_given ? &maintenance->unruled : &maintenance->orphans, table, arity, tuple);
 }
 
 static hence_status doubt_removed_rules(struct maintenance *maintenance, const struct program *old,
@@ -201,7 +229,7 @@ static hence_status doubt_removed_rules(struct maintenance *maintenance, const s
 {
     struct reasoning *reasoning = maintenance->reasoning;
     for (size_t i = 0; i < old->clauses.count; i++) {
-        if (!stays(reasoning->program, &old->clauses.items[i])) {
+        if (!clause_stays(reasoning, reasoning->program, &old->clauses.items[i])) {
             const struct clause *clause = &old->clauses.items[i];
             TRY(strategy_for(old, clause->stratum)
                     ->doubt_clause(reasoning, clause, &maintenance->orphans, jobs));
@@ -210,8 +238,7 @@ static hence_status doubt_removed_rules(struct maintenance *maintenance, const s
     TRY(tupleset_add_bags(heads, &maintenance->orphans, 1));
     monitor_phase(reasoning, PHASE_RULE_DELETION);
     TRY(jobs_run(reasoning, jobs, false, heads));
-    TRY(tupleset_each(heads, assign_doubtful, maintenance));
-    return tupleset_add_bags(&reasoning->txn->withdrawn, &maintenance->orphans, 1);
+    return tupleset_each(heads, assign_doubtful, maintenance);
 }
 
 static hence_status note_rule_changes(struct maintenance *maintenance, const struct program *old)
@@ -219,14 +246,14 @@ static hence_status note_rule_changes(struct maintenance *maintenance, const str
     struct reasoning *reasoning = maintenance->reasoning;
     const struct program *program = reasoning->program;
     for (uint32_t i = 0; i < program->clauses.count; i++) {
-        if (!stays(old, &program->clauses.items[i])) {
+        if (!clause_stays(reasoning, old, &program->clauses.items[i])) {
             struct stratum_agenda *own = NULL;
             maintenance->agenda.is_new[i] = true;
             TRY(agenda_for(&maintenance->agenda, program->clauses.items[i].stratum, &own));
             TRY(VECTOR_PUSH(own->new_clauses, i));
         }
     }
-    TRY(unranked_follow_rules(&maintenance->unranked, old, program));
+    TRY(unranked_follow_rules(&maintenance->unranked, old, reasoning));
     job_list jobs = {0};
     struct tupleset heads;
     tupleset_init(&heads, &reasoning->txn->control);
@@ -247,15 +274,20 @@ static hence_status maintain_all(struct maintenance *maintenance, const struct p
     struct txn *txn = reasoning->txn;
     struct agenda *agenda = &maintenance->agenda;
     TRY(unranked_load(&maintenance->unranked, txn));
-    if (maintenance->unranked.all) {
-        return STATUS_REBUILD;
-    }
     TRY(agenda_init(agenda, reasoning->program, &txn->control));
     TRY(tupleset_each(&txn->withdrawn, assign_promoted, maintenance));
     if (old != reasoning->program) {
         TRY(note_rule_changes(maintenance, old));
     }
+    if (reasoning->givens) {
+        TRY(tupleset_each(&reasoning->givens->doubtful, assign_doubtful, maintenance));
+        TRY(tupleset_each(&reasoning->givens->hopeful, assign_hopeful, maintenance));
+    }
     TRY(tupleset_each(&txn->retracted, assign_unasserted, maintenance));
+    TRY(tupleset_add_bags(&txn->withdrawn, &maintenance->orphans, 1));
+    TRY(tupleset_add_bags(&txn->reranked, &maintenance->unruled, 1));
+    TRY(tupleset_add_bags(&txn->derived, &maintenance->adopted, 1));
+    TRY(agenda_trigger(agenda, &txn->derived, TRIGGER_ADDED));
     TRY(agenda_trigger(agenda, &txn->asserted, TRIGGER_ADDED));
     TRY(agenda_trigger(agenda, &txn->retracted, TRIGGER_GONE));
     TRY(agenda_trigger(agenda, &txn->withdrawn, TRIGGER_GONE));
@@ -263,7 +295,8 @@ static hence_status maintain_all(struct maintenance *maintenance, const struct p
     reasoning->context = agenda;
     for (uint32_t stratum = 0; stratum < reasoning->program->strata.count; stratum++) {
         if (agenda->strata[stratum]) {
-            control_stratum(&txn->control, stratum + 1, reasoning->program->strata.count);
+            control_stratum(&txn->control, reasoning->program->strata.items[stratum].shown_number,
+                            reasoning->program->shown_strata);
             TRY(with_strategy(
                 (struct update){reasoning, stratum, old, agenda, .todo = agenda->strata[stratum]},
                 maintain_stratum, maintenance));
@@ -276,10 +309,14 @@ hence_status maintain(struct reasoning *reasoning, const struct program *old)
 {
     struct maintenance maintenance = {reasoning, .fallback = {.reasoning = reasoning}};
     bag_init(&maintenance.orphans, &reasoning->txn->control);
+    bag_init(&maintenance.unruled, &reasoning->txn->control);
+    bag_init(&maintenance.adopted, &reasoning->txn->control);
     const hence_status status = maintain_all(&maintenance, old);
     reasoning->on_fresh = NULL;
     unranked_free(&maintenance.unranked);
     agenda_free(&maintenance.agenda);
     bag_free(&maintenance.orphans);
+    bag_free(&maintenance.unruled);
+    bag_free(&maintenance.adopted);
     return status;
 }

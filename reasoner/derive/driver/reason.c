@@ -23,13 +23,14 @@ static hence_status materialise(struct reasoning *reasoning)
     TRY(unranked_clear(reasoning->txn));
     for (uint32_t stratum = 0; stratum < program->strata.count; stratum++) {
         const struct stratum_record before = {reasoning->derived, reasoning_cost(reasoning)};
-        control_stratum(&reasoning->txn->control, stratum + 1, program->strata.count);
+        control_stratum(&reasoning->txn->control, program->strata.items[stratum].shown_number,
+                        program->shown_strata);
         TRY(with_strategy((struct update){reasoning, .stratum = stratum}, materialise_stratum,
                           NULL));
         TRY(stratum_record_put(reasoning->txn, program, stratum,
                                (struct stratum_record){reasoning->derived - before.facts,
                                                        reasoning_cost(reasoning) - before.cost}));
-        reasoning->strata_recomputed++;
+        reasoning->strata_recomputed += !program->strata.items[stratum].is_helper;
     }
     return HENCE_OK;
 }
@@ -59,9 +60,10 @@ static hence_status verify_strata(struct reasoning *reasoning, struct unranked *
 {
     const struct program *program = reasoning->program;
     TRY(unranked_load(unranked, reasoning->txn));
-    for (uint32_t i = 0; !unranked->all && i < program->strata.count; i++) {
+    for (uint32_t i = 0; i < program->strata.count; i++) {
         if (program->strata.items[i].recursive && !unranked_has_stratum(unranked, program, i)) {
-            control_stratum(&reasoning->txn->control, i + 1, program->strata.count);
+            control_stratum(&reasoning->txn->control, program->strata.items[i].shown_number,
+                            program->shown_strata);
             TRY(with_strategy((struct update){reasoning, i, program, .budget = UINT64_MAX},
                               verify_stratum, unsupported));
         }

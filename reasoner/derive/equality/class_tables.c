@@ -21,14 +21,23 @@ static bool needs_nothing(unsigned arity, column_set known)
     return true;
 }
 
+/* While classes merge, a fact may still have the representative from before, and it then stands for
+ * the whole class. */
+static bool stands_for_nothing(const struct partition *partition, term_id class)
+{
+    return partition->is_settled && class && partition_current(partition, class) != class;
+}
+
 static hence_status run_name(const void *state, struct reader *reader, const term_id *values,
                              id_list *rows)
 {
     const struct partition *partition = state;
+    if (stands_for_nothing(partition, values[0])) {
+        return HENCE_OK;
+    }
     if (values[1]) {
         term_id found = ID_NONE;
         TRY(partition_find(partition, reader, values[1], &found));
-        /* A fact may still have the representative from before the latest merge. */
         const bool same = values[0] && partition_current(partition, values[0]) == found;
         TRY(VECTOR_PUSH(*rows, same ? values[0] : found));
         return VECTOR_PUSH(*rows, values[1]);
@@ -76,6 +85,9 @@ static hence_status run_clash(const void *state, struct reader *reader, const te
                               id_list *rows)
 {
     const struct partition *partition = state;
+    if (stands_for_nothing(partition, values[0])) {
+        return HENCE_OK;
+    }
     if (values[0]) {
         return add_if_clashing(partition, reader, values[0], rows);
     }
@@ -124,6 +136,9 @@ static hence_status run_plural(const void *state, struct reader *reader, const t
 {
     const struct partition *partition = state;
     const struct txn *txn = reader->txn;
+    if (stands_for_nothing(partition, values[0])) {
+        return HENCE_OK;
+    }
     if (values[0]) {
         return add_if_plural(partition, reader, values[0], rows);
     }

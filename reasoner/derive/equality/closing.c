@@ -20,14 +20,9 @@ static hence_status judge_fact(void *context, table_id table, const term_id *tup
 
 static hence_status judge_class(void *context, term_id term, bool *whole)
 {
-    struct closing *closing = context;
-    struct search *search = closing->served->classes_settled ? closing->served : &closing->judge;
+    struct search *search = &((struct closing *)context)->judge;
     uint32_t node = 0;
     TRY(proofs_node(&search->proofs, CLASS_NODE, &term, &node));
-    if (search == closing->served) {
-        *whole = !search->proofs.nodes.items[node].replaced;
-        return HENCE_OK;
-    }
     TRY(search_check(search, node));
     *whole = proofs_all_proved(&search->proofs, node);
     return HENCE_OK;

@@ -2,8 +2,8 @@
  * pairs are in doubt, and spare the search the instances of transitive rules where they can. */
 #ifndef HENCE_EQUALITY_CLOSING_H
 #define HENCE_EQUALITY_CLOSING_H
-#include "reasoner/derive/equality/shrink.h"
 #include "reasoner/derive/equality/search.h"
+#include "reasoner/derive/equality/shrink.h"
 
 struct closing {
     struct search *served;

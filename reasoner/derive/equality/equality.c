@@ -2,36 +2,69 @@
 
 #include "reasoner/derive/equality/ledger.h"
 #include "reasoner/derive/equality/merge.h"
+#include "reasoner/derive/equality/normal_facts.h"
 #include "reasoner/derive/equality/rounds.h"
 #include "reasoner/derive/equality/split.h"
+#include "reasoner/derive/equality/stated.h"
 #include "reasoner/derive/rounds/monitor.h"
 #include "reasoner/derive/rounds/unranked.h"
 #include "storage/transaction/changes.h"
 #include "storage/transaction/classes.h"
 
-/* Rewriting takes no heed of ranks. */
-static hence_status note_lost_ranks(const struct equality_update *update)
+static bool has_recursion(const struct program *program)
 {
-    if (!txn_has_classes(update->txn) && update->partition.members.count == 0) {
-        return HENCE_OK;
+    bool has = false;
+    for (size_t i = 0; i < program->strata.count; i++) {
+        has |= program->strata.items[i].recursive;
     }
-    tupleset_clear(&update->txn->reranked);
-    return unranked_note_all(update->txn);
+    return has;
 }
 
-/* Equalities come first, so that the strata run once over facts that are mostly normal already. */
+/* Leaves the explicit facts filed, and only their normal forms as derived. */
+static hence_status file_again(struct equality_update *update)
+{
+    tupleset_clear(&update->txn->derived);
+    update->reasoning->derived = 0;
+    return ledger_file_displaced(update, NULL);
+}
+
+/* Keeps the derived facts, which include the normal forms. */
+static hence_status file_beside_derived(struct equality_update *update)
+{
+    struct txn *txn = update->txn;
+    struct tupleset derived;
+    tupleset_init(&derived, &txn->control);
+    hence_status status = tupleset_absorb(&derived, &txn->derived);
+    if (status == HENCE_OK) {
+        status = ledger_file_displaced(update, NULL);
+    }
+    tupleset_clear(&txn->derived);
+    if (status == HENCE_OK) {
+        status = tupleset_absorb(&txn->derived, &derived);
+    }
+    tupleset_free(&derived);
+    TRY(status);
+    return tupleset_subtract(&txn->derived, &txn->asserted);
+}
+
+/* Equalities come first, so that the strata mostly run once, over facts that are normal already.
+ * Rewriting keeps no ranks, so if they lead to more merges, they run again. */
 static hence_status materialise(struct update *whole)
 {
     struct equality_update *update = whole->state;
+    const struct partition *partition = &update->partition;
     update->limited = false;
     TRY(update_spend(update, 0));
     monitor_phase(update->reasoning, PHASE_MATERIALISE);
     TRY(ledger_rebuild(update));
     TRY(update_refresh(update, NULL));
     keymap_free(&update->due);
+    TRY(merge_equalities(update, &update->txn->asserted));
+    const uint64_t stated = partition->merges;
     TRY(rounds_equate_added(update, true));
     TRY(rounds_run(update, false));
-    TRY(merge_purge(update));
+    TRY(merge_finish(update));
+    const uint64_t early = partition->merges;
     const uint64_t derived = update->reasoning->derived;
     TRY(whole->inner->materialise(update->reasoning));
     if (update->reasoning->derived > derived) {
@@ -39,53 +72,17 @@ static hence_status materialise(struct update *whole)
     }
     TRY(rounds_run(update, true));
     TRY(merge_finish(update));
-    TRY(note_lost_ranks(update));
-    return ledger_close(update);
-}
-
-/* While no terms are equal, every fact is normal and the usual maintenance does. */
-static hence_status maintain_without_classes(struct equality_update *update,
-                                             const struct stratified *inner)
-{
-    struct txn *txn = update->txn;
-    const struct rewriting *old = update->old;
-    const struct program *equating = update->rewriting->programs[ROLE_EQUATING];
-    TRY(tupleset_add_copy(&txn->asserted, &update->additions));
-    TRY(tupleset_add_copy(&txn->retracted, &update->removals));
-    TRY(txn_promote(txn));
-    const uint64_t cost = reasoning_cost(update->reasoning);
-    TRY(inner->maintain(update->reasoning, old->programs[ROLE_DERIVING]));
-    /* That had a budget of its own, and has run the new deriving clauses. */
-    update->spent -= reasoning_cost(update->reasoning) - cost;
-    keymap_free(&update->due);
-    for (size_t i = 0, number = 0; old != update->rewriting && i < equating->clauses.count; i++) {
-        const struct clause *clause = &equating->clauses.items[i];
-        const uint64_t key[] = {clause->digest.high, clause->digest.low};
-        if (!program_has(old->programs[ROLE_EQUATING], clause)) {
-            TRY(keymap_add(&update->due, key, &number));
-        }
+    if (partition->merges > early && has_recursion(update->reasoning->program)) {
+        TRY(file_again(update));
+        TRY(whole->inner->materialise(update->reasoning));
+    } else if (update->displaced.count) {
+        TRY(file_beside_derived(update));
     }
-    monitor_phase(update->reasoning, PHASE_ADDITION);
-    TRY(update_spend(update, 0));
-    return rounds_equate_added(update, false);
+    TRY(stated_set(update->txn, partition->merges == stated));
+    return ledger_file_classes(update);
 }
 
-struct addition {
-    struct equality_update *update;
-    struct bag normal;
-};
-
-static hence_status add_explicit(void *context, table_id table, unsigned arity,
-                                 const term_id *tuple)
-{
-    struct addition *addition = context;
-    struct equality_update *update = addition->update;
-    term_id normal[MAX_ARITY];
-    TRY(partition_normalise(&update->partition, &update->txn->reader, tuple, arity, normal));
-    TRY(bag_add(&addition->normal, table, arity, normal));
-    return bag_add(&update->displaced, table, arity, tuple);
-}
-
+/* Settles which classes split. */
 static hence_status remove_facts(struct update *whole)
 {
     struct equality_update *update = whole->state;
@@ -95,43 +92,68 @@ static hence_status remove_facts(struct update *whole)
     TRY(tupleset_absorb(&update->removals, &txn->retracted));
     update->limited = mode == HENCE_MAINTAIN_BY_COST;
     if (!txn_has_classes(txn)) {
-        return maintain_without_classes(update, whole->inner);
+        return stated_set(txn, true);
     }
     if (mode == HENCE_MAINTAIN_BY_STRATUM) {
         return STATUS_REBUILD;
     }
-    TRY(update_spend(update, update->additions.count * COST_OF_A_LOOKUP));
     if (update->removals.count == 0 && update->old == update->rewriting) {
         return HENCE_OK;
     }
-    TRY(split_and_delete(update, update->old));
-    return update->partition.members.count ? update_refresh(update, NULL) : HENCE_OK;
+    bool all_stated = false;
+    TRY(stated_get(txn, &all_stated));
+    return all_stated ? stated_split(update) : split_unsupported(update);
 }
 
-static hence_status add_normal_forms(struct equality_update *update)
+/* The strata have run the deriving clauses that were due. */
+static hence_status keep_equating_due(struct equality_update *update)
 {
-    monitor_phase(update->reasoning, PHASE_ADDITION);
-    struct addition addition = {.update = update};
-    bag_init(&addition.normal, &update->txn->control);
-    hence_status status = tupleset_each(&update->additions, add_explicit, &addition);
-    if (status == HENCE_OK) {
-        status = ledger_add_fresh(update, &addition.normal);
+    struct keymap due = update->due;
+    hence_status status = HENCE_OK;
+    update->due = (struct keymap){.key_words = 2};
+    for (size_t i = 0, number = 0; i < due.count && status == HENCE_OK; i++) {
+        const uint64_t *key = keymap_key(&due, i);
+        if (clause_by_digest(update->rewriting->programs[ROLE_EQUATING],
+                             (struct digest){key[0], key[1]})) {
+            status = keymap_add(&update->due, key, &number);
+        }
     }
-    bag_free(&addition.normal);
+    keymap_free(&due);
     return status;
+}
+
+/* Mostly the new facts merge nothing. If they do, rounds of rewriting find all that merges, and
+ * since those keep no ranks, only the classes are kept of their work. */
+static hence_status maintain_and_merge(struct update *whole, const struct unranked *notes)
+{
+    struct equality_update *update = whole->state;
+    TRY(stated_merge(update));
+    const uint64_t merges = update->partition.merges;
+    TRY(normal_facts_maintain(update, whole->inner));
+    TRY(keep_equating_due(update));
+    monitor_phase(update->reasoning, PHASE_ADDITION);
+    TRY(rounds_equate_added(update, false));
+    TRY(rounds_run(update, true));
+    if (update->partition.merges == merges) {
+        return HENCE_OK;
+    }
+    TRY(stated_set(update->txn, false));
+    TRY(unranked_restore(notes));
+    return normal_facts_maintain(update, whole->inner);
 }
 
 static hence_status add_facts(struct update *whole)
 {
     struct equality_update *update = whole->state;
     struct txn *txn = update->txn;
-    if (txn_has_classes(txn)) {
-        TRY(add_normal_forms(update));
+    struct unranked notes;
+    hence_status status = unranked_load(&notes, txn);
+    if (status == HENCE_OK) {
+        status = maintain_and_merge(whole, &notes);
     }
-    TRY(rounds_run(update, true));
-    TRY(merge_finish(update));
-    TRY(note_lost_ranks(update));
-    TRY(ledger_close(update));
+    unranked_free(&notes);
+    TRY(status);
+    TRY(ledger_file_classes(update));
     /* The flush will count rows, and the report is about the facts as given. */
     txn->counts.explicit_added +=
         txn_count_visible(txn, &update->additions) - txn_count_visible(txn, &txn->asserted);
@@ -144,17 +166,9 @@ static hence_status start_over(struct update *whole)
 {
     struct equality_update *update = whole->state;
     struct txn *txn = update->txn;
-    struct tupleset *const sets[] = {&txn->asserted, &txn->retracted,
-                                     &txn->derived,  &txn->withdrawn,
-                                     &txn->reranked, fresh_facts(update->reasoning)};
-    for (size_t i = 0; i < COUNT_OF(sets); i++) {
-        tupleset_clear(sets[i]);
-    }
+    update_drop_changes(update);
     partition_free(&update->partition);
-    bag_clear(&update->displaced);
     keymap_free(&update->grown);
-    update->sweeps = update->lingering = 0;
-    update->reasoning->derived = 0;
     /* A round that was cut short leaves heads behind. */
     TRY(update_restart(update));
     TRY(tupleset_absorb(&txn->asserted, &update->additions));
@@ -163,7 +177,7 @@ static hence_status start_over(struct update *whole)
 
 static hence_status verify(struct update *whole)
 {
-    return whole->inner->verify(whole->reasoning, &whole->lost);
+    return normal_facts_verify(whole->state, whole->inner, &whole->lost);
 }
 
 static bool suits(const struct program *program, uint32_t stratum)
@@ -202,6 +216,9 @@ static void end(struct update *whole)
         return;
     }
     atomic_fetch_sub(&update->txn->control.memory_used, update->charged);
+    if (update->old != update->previous && update->old != update->rewriting) {
+        rewriting_put_back(update->old);
+    }
     rewriting_put_back(update->previous);
     rewriting_put_back(update->rewriting);
     partition_free(&update->partition);

@@ -1,7 +1,6 @@
 /* Invariant: each explicit fact is in exactly one place. It is a stored or asserted fact if it is
  * normal, a row of its given table if it is not, or, while classes change, in `displaced`.
- * Forgetting a stored fact displaces the explicit facts behind it, and the last step files each of
- * those again under the classes as they end up. */
+ * Those are filed again under the classes as they end up. */
 #include "reasoner/derive/equality/ledger.h"
 
 #include "storage/transaction/changes.h"
@@ -104,7 +103,7 @@ hence_status ledger_find_mentions(struct equality_update *update, const id_list 
     return status;
 }
 
-/* Rows on their way to two of the transaction's sets. */
+/* Rows on their way to the transaction's sets. */
 struct filing {
     struct equality_update *update;
     struct bag explicit_rows;
@@ -133,53 +132,176 @@ static hence_status filing_end(struct filing *filing, hence_status status,
     return status;
 }
 
-static hence_status add_given_row(struct filing *filing, table_id table, const term_id *normal,
+/* An explicit fact is a row of its own table if it is normal. If not, it is one of the given table,
+ * and its normal form is derived. */
+static hence_status file_explicit(struct filing *filing, table_id table, const term_id *normal,
                                   const term_id *tuple)
 {
     struct txn *txn = filing->update->txn;
+    const unsigned arity = txn_table(txn, table)->arity;
+    if (row_compare(normal, tuple, arity) == 0) {
+        return bag_add(&filing->explicit_rows, table, arity, tuple);
+    }
     term_id row[MAX_ARITY];
     table_id given = 0;
     TRY(given_table(txn, table, &given));
     const unsigned width = given_row(txn_table(txn, table), normal, tuple, row);
-    return bag_add(&filing->explicit_rows, given, width, row);
+    TRY(bag_add(&filing->explicit_rows, given, width, row));
+    return bag_add(&filing->derived_rows, table, arity, normal);
 }
 
-static hence_status displace(struct equality_update *update, table_id table, unsigned arity,
+static hence_status file_by_mark(void *context, table_id table, unsigned arity,
+                                 const term_id *tuple)
+{
+    struct filing *filing = context;
+    enum row_mark mark;
+    TRY(reader_stored_mark(&filing->update->txn->reader, table, tuple, &mark));
+    ASSERT(mark != MARK_REMOVED);
+    return bag_add(mark == MARK_EXPLICIT ? &filing->explicit_rows : &filing->derived_rows, table,
+                   arity, tuple);
+}
+
+hence_status ledger_hide(struct equality_update *update, const struct tupleset *facts)
+{
+    struct filing filing;
+    filing_init(&filing, update);
+    return filing_end(&filing, tupleset_each(facts, file_by_mark, &filing), &update->txn->retracted,
+                      &update->txn->withdrawn);
+}
+
+static hence_status displace(struct filing *filing, table_id table, const term_id *normal,
                              const term_id *tuple)
 {
+    struct equality_update *update = filing->update;
+    const unsigned arity = txn_table(update->txn, table)->arity;
+    TRY(file_explicit(filing, table, normal, tuple));
     return tupleset_contains(&update->removals, table, arity, tuple)
                ? HENCE_OK
                : bag_add(&update->displaced, table, arity, tuple);
 }
 
-static hence_status forget_fact(void *context, table_id table, unsigned arity, const term_id *tuple)
+static hence_status displace_behind(void *context, table_id table, unsigned arity,
+                                    const term_id *tuple)
 {
     struct filing *filing = context;
     struct reader *reader = &filing->update->txn->reader;
     enum row_mark mark;
     TRY(reader_stored_mark(reader, table, tuple, &mark));
-    ASSERT(mark != MARK_REMOVED);
-    TRY(bag_add(mark == MARK_EXPLICIT ? &filing->explicit_rows : &filing->derived_rows, table,
-                arity, tuple));
     if (mark == MARK_EXPLICIT) {
-        TRY(displace(filing->update, table, arity, tuple));
+        TRY(displace(filing, table, tuple, tuple));
     }
     const term_id *given = NULL;
     size_t count = 0;
     TRY(given_behind(reader, table, tuple, &given, &count));
     for (; count > 0; count--, given += arity) {
-        TRY(add_given_row(filing, table, tuple, given));
-        TRY(displace(filing->update, table, arity, given));
+        TRY(displace(filing, table, tuple, given));
     }
     return HENCE_OK;
 }
 
-hence_status ledger_forget(struct equality_update *update, const struct tupleset *facts)
+static hence_status unfile_removal(void *context, table_id table, unsigned arity,
+                                   const term_id *tuple)
 {
+    struct filing *filing = context;
+    term_id normal[MAX_ARITY];
+    TRY(class_normalise(&filing->update->txn->reader, tuple, arity, normal));
+    return file_explicit(filing, table, normal, tuple);
+}
+
+static hence_status file_anew(void *context, table_id table, unsigned arity, const term_id *tuple)
+{
+    struct filing *filing = context;
+    term_id normal[MAX_ARITY];
+    TRY(partition_normalise(&filing->update->partition, &filing->update->txn->reader, tuple, arity,
+                            normal));
+    return file_explicit(filing, table, normal, tuple);
+}
+
+hence_status ledger_file_displaced(struct equality_update *update, const struct tupleset *more)
+{
+    struct txn *txn = update->txn;
+    struct tupleset facts;
+    struct filing filing;
+    ASSERT(txn->derived.count == 0);
+    tupleset_init(&facts, &txn->control);
+    filing_init(&filing, update);
+    hence_status status = tupleset_add_bags(&facts, &update->displaced, 1);
+    if (status == HENCE_OK) {
+        status = tupleset_each(&facts, file_anew, &filing);
+    }
+    if (status == HENCE_OK && more) {
+        status = tupleset_each(more, file_anew, &filing);
+    }
+    tupleset_free(&facts);
+    TRY(filing_end(&filing, status, &txn->asserted, &txn->derived));
+    return tupleset_subtract(&txn->derived, &txn->asserted);
+}
+
+hence_status ledger_file_changes(struct equality_update *update, const struct tupleset *outdated,
+                                 struct tupleset *doubtful)
+{
+    struct txn *txn = update->txn;
     struct filing filing;
     filing_init(&filing, update);
-    return filing_end(&filing, tupleset_each(facts, forget_fact, &filing), &update->txn->retracted,
-                      &update->txn->withdrawn);
+    hence_status status = tupleset_each(outdated, displace_behind, &filing);
+    if (status == HENCE_OK) {
+        status = tupleset_each(&update->removals, unfile_removal, &filing);
+    }
+    TRY(filing_end(&filing, status, &txn->retracted, doubtful));
+    TRY(ledger_file_displaced(update, &update->additions));
+    TRY(tupleset_cancel(&txn->asserted, &txn->retracted));
+    /* What becomes of a fact that stops being explicit is for maintenance to find. */
+    TRY(tupleset_subtract(&txn->derived, &txn->retracted));
+    struct tupleset normal;
+    tupleset_init(&normal, &txn->control);
+    status = tupleset_absorb(&normal, &txn->derived);
+    if (status == HENCE_OK) {
+        status = txn_drop_known(txn, &normal);
+    }
+    if (status == HENCE_OK) {
+        status = tupleset_absorb(&txn->derived, &normal);
+    }
+    tupleset_free(&normal);
+    return status;
+}
+
+struct given_search {
+    struct equality_update *update;
+    const term_id *normal;
+    unsigned arity;
+    bool found;
+};
+
+/* The key of a very wide table has only some of the columns. */
+static hence_status match_given(void *context, table_id table, unsigned width, const term_id *row)
+{
+    (void)table;
+    struct given_search *search = context;
+    term_id normal[MAX_ARITY];
+    search->found = width == 2 * search->arity;
+    if (!search->found) {
+        TRY(partition_normalise(&search->update->partition, &search->update->txn->reader,
+                                row + width - search->arity, search->arity, normal));
+        search->found = row_compare(normal, search->normal, search->arity) == 0;
+    }
+    return search->found ? HENCE_END : HENCE_OK;
+}
+
+hence_status ledger_has_given(void *update, table_id table, const term_id *normal, bool *has)
+{
+    static const term_id any[MAX_ARITY] = {ID_NONE};
+    struct given_search search = {update, .normal = normal};
+    struct txn *txn = search.update->txn;
+    const struct table *own = txn_table(txn, table);
+    term_id pattern[MAX_ARITY];
+    search.arity = own->arity;
+    if (own->given) {
+        given_row(own, normal, any, pattern);
+        TRY(scan_each(&txn->reader, own->given, LAYERS_NEW, HENCE_FACTS_ALL, pattern, match_given,
+                      &search));
+    }
+    *has = search.found;
+    return HENCE_OK;
 }
 
 hence_status ledger_add_fresh(struct equality_update *update, struct bag *bag)
@@ -241,38 +363,6 @@ hence_status ledger_rebuild(struct equality_update *update)
     return status;
 }
 
-/* A normal fact is in the transaction already, as a derived one, and changes its mark. */
-static hence_status file_displaced(void *context, struct part_name name, const term_id *row,
-                                   bool *keep)
-{
-    struct filing *filing = context;
-    struct txn *txn = filing->update->txn;
-    const unsigned arity = part_arity(name);
-    term_id tuple[MAX_ARITY];
-    term_id normal[MAX_ARITY];
-    tuple_of_row(name, row, tuple);
-    TRY(partition_normalise(&filing->update->partition, &txn->reader, tuple, arity, normal));
-    *keep = row_compare(normal, tuple, arity) == 0;
-    if (!*keep) {
-        return add_given_row(filing, name.table, normal, tuple);
-    }
-    return tupleset_contains(&txn->derived, name.table, arity, tuple)
-               ? HENCE_OK
-               : bag_add(&filing->derived_rows, name.table, arity, tuple);
-}
-
-static hence_status file_explicit_facts(struct equality_update *update, struct tupleset *facts)
-{
-    struct txn *txn = update->txn;
-    struct filing filing;
-    TRY(tupleset_add_bags(facts, &update->displaced, 1));
-    filing_init(&filing, update);
-    TRY(filing_end(&filing, tupleset_retain(facts, file_displaced, &filing), &txn->asserted,
-                   &txn->withdrawn));
-    TRY(tupleset_subtract(&txn->derived, facts));
-    return tupleset_absorb(&txn->asserted, facts);
-}
-
 static hence_status file_classes(struct equality_update *update, struct bag *old, struct bag *new)
 {
     const struct partition *partition = &update->partition;
@@ -298,23 +388,14 @@ static hence_status file_classes(struct equality_update *update, struct bag *old
     return tupleset_add_bags(&txn->derived, new, 1);
 }
 
-hence_status ledger_close(struct equality_update *update)
+hence_status ledger_file_classes(struct equality_update *update)
 {
-    struct txn *txn = update->txn;
-    struct tupleset facts;
     struct bag old;
     struct bag new;
-    tupleset_init(&facts, &txn->control);
-    bag_init(&old, &txn->control);
-    bag_init(&new, &txn->control);
-    hence_status status = file_explicit_facts(update, &facts);
-    if (status == HENCE_OK) {
-        status = file_classes(update, &old, &new);
-    }
-    tupleset_free(&facts);
+    bag_init(&old, &update->txn->control);
+    bag_init(&new, &update->txn->control);
+    const hence_status status = file_classes(update, &old, &new);
     bag_free(&old);
     bag_free(&new);
-    TRY(status);
-    TRY(tupleset_cancel(&txn->asserted, &txn->retracted));
-    return tupleset_cancel(&txn->derived, &txn->withdrawn);
+    return status;
 }

@@ -8,9 +8,8 @@
 MUST_USE hence_status ledger_find_mentions(struct equality_update *update, const id_list *terms,
                                            unsigned layers, struct bag *bag);
 
-/* Takes stored facts that the transaction still has out of it. The explicit facts behind them are
- * displaced, unless they are being removed. */
-MUST_USE hence_status ledger_forget(struct equality_update *update, const struct tupleset *facts);
+/* Takes stored facts that the transaction still has out of it, while classes are merging. */
+MUST_USE hence_status ledger_hide(struct equality_update *update, const struct tupleset *facts);
 
 /* Empties the bag into the fresh facts, leaving out those that the transaction has. */
 MUST_USE hence_status ledger_add_fresh(struct equality_update *update, struct bag *bag);
@@ -18,6 +17,21 @@ MUST_USE hence_status ledger_add_fresh(struct equality_update *update, struct ba
 /* Like txn_rebuild(): the transaction is left with all explicit facts as given, and no classes. */
 MUST_USE hence_status ledger_rebuild(struct equality_update *update);
 
-/* The last step: files the displaced facts under their normal forms, and the changed classes. */
-MUST_USE hence_status ledger_close(struct equality_update *update);
+/* Once the classes are final, for a transaction without derived facts: asserts the displaced facts
+ * and `more`, which may be null, each in its place. The normal forms of those that are not normal
+ * become the derived facts. */
+MUST_USE hence_status ledger_file_displaced(struct equality_update *update,
+                                            const struct tupleset *more);
+/* The same for a transaction with no changes at all: makes them the update's explicit changes, and
+ * moves the explicit facts behind the `outdated` stored ones. Adds to `doubtful` the facts that
+ * lose a row of a given table. */
+MUST_USE hence_status ledger_file_changes(struct equality_update *update,
+                                          const struct tupleset *outdated,
+                                          struct tupleset *doubtful);
+/* The last step: changes the class table. */
+MUST_USE hence_status ledger_file_classes(struct equality_update *update);
+
+/* The holds() of struct givens, for an equality_update. */
+MUST_USE hence_status ledger_has_given(void *update, table_id table, const term_id *normal,
+                                       bool *has);
 #endif

@@ -109,7 +109,7 @@ static hence_status rewrite_outdated(struct merging *merging, bool thorough)
     TRY(rewrite_added(merging, thorough));
     TRY(search(merging, LAYERS_KEPT));
     TRY(update_spend(update, merging->outdated.count * 2 * COST_OF_A_PATCH));
-    TRY(ledger_forget(update, &merging->outdated));
+    TRY(ledger_hide(update, &merging->outdated));
     TRY(update_refresh(update, outdated));
     for (size_t i = 0, number = 0; i < outdated->count; i++) {
         const term_id class = partition_current(&update->partition, outdated->items[i]);
@@ -139,17 +139,14 @@ static hence_status rewrite_until_normal(struct merging *merging)
     return HENCE_OK;
 }
 
-static hence_status purge(struct merging *merging)
-{
-    return merging->update->lingering ? sweep_added(merging) : HENCE_OK;
-}
-
 /* Renaming a class changes no rule's matches, so its facts need not be fresh for long. */
 static hence_status finish(struct merging *merging)
 {
     struct equality_update *update = merging->update;
     ASSERT(fresh_facts(update->reasoning)->count == 0);
-    TRY(purge(merging));
+    if (update->lingering) {
+        TRY(sweep_added(merging));
+    }
     bag_clear(&merging->normal);
     TRY(partition_canonicalise(&update->partition));
     if (update->partition.outdated.count) {
@@ -177,11 +174,6 @@ static hence_status run_merging(struct equality_update *update,
 hence_status merge_rewrite(struct equality_update *update)
 {
     return run_merging(update, rewrite_until_normal);
-}
-
-hence_status merge_purge(struct equality_update *update)
-{
-    return run_merging(update, purge);
 }
 
 hence_status merge_finish(struct equality_update *update)

@@ -11,9 +11,7 @@ MUST_USE hence_status merge_equalities(struct equality_update *update,
  * forms of all facts that are outdated. Those may linger in the transaction's sets. */
 MUST_USE hence_status merge_rewrite(struct equality_update *update);
 
-/* Takes out the outdated facts that linger. */
-MUST_USE hence_status merge_purge(struct equality_update *update);
-
-/* After the last merge: gives the classes their lasting representatives. */
+/* After the last merge: takes out the outdated facts that linger, and gives the classes their
+ * lasting representatives. */
 MUST_USE hence_status merge_finish(struct equality_update *update);
 #endif

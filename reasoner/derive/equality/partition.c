@@ -203,6 +203,7 @@ hence_status partition_unite(struct partition *partition, struct reader *reader,
     TRY(VECTOR_PUSH(partition->outdated, yields ? larger->representative : other));
     larger->representative = yields ? other : larger->representative;
     link_roots(partition, roots[swapped], roots[!swapped]);
+    partition->merges++;
     return HENCE_OK;
 }
 

@@ -33,6 +33,8 @@ struct partition {
     size_t direct_counts[DENSE_TAGS];
     struct keymap hashed;
     bool over_stored;
+    bool is_settled;  /* No fact that counts has a former representative. */
+    uint64_t merges;  /* So far. */
     id_list outdated; /* Those that have stopped being representatives. Its user empties it. */
 };
 

@@ -307,18 +307,6 @@ hence_status proofs_accept_fact(struct proofs *proofs, uint32_t node)
     return saturate(proofs);
 }
 
-hence_status proofs_accept_class(struct proofs *proofs, uint32_t class)
-{
-    const term_id *names = NULL;
-    size_t count = 0;
-    TRY(class_names(&proofs->update->txn->reader, proofs_tuple(proofs, class)[0], &names, &count));
-    for (size_t i = 1; i < count; i++) {
-        TRY(matching_conclude(proofs, class,
-                              (const term_id[]){names[0], ID_OWL_SAME_AS, names[i]}));
-    }
-    return saturate(proofs);
-}
-
 static hence_status watch_class(struct proofs *proofs, uint32_t instance, term_id representative)
 {
     uint32_t class = 0;

@@ -123,8 +123,6 @@ MUST_USE hence_status proofs_need_classes(struct proofs *proofs, uint32_t node);
 MUST_USE hence_status proofs_seed(struct proofs *proofs, uint32_t node);
 /* Takes a fact as proved in the spelling that it is stored in: */
 MUST_USE hence_status proofs_accept_fact(struct proofs *proofs, uint32_t node);
-/* Takes a class as whole: */
-MUST_USE hence_status proofs_accept_class(struct proofs *proofs, uint32_t class);
 /* Records the instance in `slots`: */
 MUST_USE hence_status proofs_add_instance(struct proofs *proofs, struct variant_rule *rule,
                                           uint32_t goal, const term_id *slots);

@@ -128,36 +128,23 @@ hence_status rounds_equate_added(struct equality_update *update, bool whole)
     return run_jobs(update, add_jobs_for_added(update, whole, &jobs), ROLE_EQUATING, &jobs, NULL);
 }
 
-static hence_status add_seeded(struct equality_update *update, const struct clause *clause,
-                               uint32_t variable, job_list *jobs)
-{
-    TRY(add_whole(update, clause, jobs));
-    struct job *job = jobs->items[jobs->count - 1];
-    job->seeded = true;
-    job->seeds.rows.key_words = 1;
-    for (size_t i = 0, number = 0; i < update->grown.count; i++) {
-        const term_id class = partition_current(&update->partition, *keymap_key(&update->grown, i));
-        TRY(keymap_add(&job->seeds.rows, &class, &number));
-    }
-    return VECTOR_PUSH(job->seeds.variables, variable);
-}
-
 /* A class that has grown has new names for expressions to see, even in facts that did not change.
  */
 static hence_status add_class_jobs(struct equality_update *update, enum clause_role role,
                                    job_list *jobs)
 {
-    const clause_list *clauses = &update->rewriting->class_clauses[role];
-    for (size_t i = 0; i < clauses->count; i++) {
-        const struct shape *shape = clause_shape(clauses->items[i]);
-        if (shape->computes_class) {
-            TRY(add_whole(update, clauses->items[i], jobs));
-        }
-        for (size_t j = 0; !shape->computes_class && j < shape->class_variable_count; j++) {
-            TRY(add_seeded(update, clauses->items[i], shape->class_variables[j], jobs));
-        }
+    struct keymap classes = {.key_words = 1};
+    hence_status status = HENCE_OK;
+    for (size_t i = 0, number = 0; i < update->grown.count && status == HENCE_OK; i++) {
+        const term_id class = partition_current(&update->partition, *keymap_key(&update->grown, i));
+        status = keymap_add(&classes, &class, &number);
     }
-    return HENCE_OK;
+    if (status == HENCE_OK) {
+        status = update_add_class_jobs(update, &update->rewriting->class_clauses[role], &classes,
+                                       ALL_LAYERS, jobs);
+    }
+    keymap_free(&classes);
+    return status;
 }
 
 static hence_status add_usual_jobs(struct equality_update *update, enum clause_role role,

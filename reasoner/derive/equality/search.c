@@ -162,9 +162,6 @@ static hence_status visit(struct search *search, uint32_t node)
     const table_id table = goal_fact(proofs, node, tuple);
     proofs->nodes.items[node].visited = true;
     TRY(VECTOR_PUSH(search->visited, node));
-    if (class && search->classes_settled) {
-        return proofs_accept_class(proofs, node);
-    }
     TRY(proofs_need_classes(proofs, node));
     TRY(class ? start_class(search, node, tuple) : proofs_seed(proofs, node));
     enum standing standing = STANDING_UNKNOWN;

@@ -2,8 +2,8 @@
  * facts, depth first with the stack on the heap, and stops at whatever is proved whole. */
 #ifndef HENCE_EQUALITY_SEARCH_H
 #define HENCE_EQUALITY_SEARCH_H
-#include "reasoner/derive/equality/shrink.h"
 #include "reasoner/derive/equality/proofs.h"
+#include "reasoner/derive/equality/shrink.h"
 
 /* Something to do for `goal`: visit a node, or go through the instances of a rule. */
 struct search_step {
@@ -17,7 +17,6 @@ struct search_step {
 struct search {
     struct proofs proofs;
     const struct rewriting *old; /* What the stored facts follow from. */
-    bool classes_settled;        /* Those that have not been visited are known to be whole. */
     struct shrinker *shrinker;   /* Asked about pairs before rules are tried. May be null. */
     bool shuns_transitive;       /* It uses no instance of a transitive clause. */
     bool has_shunned;            /* It has passed one over, so what it cannot prove may yet hold. */

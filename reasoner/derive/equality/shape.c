@@ -173,6 +173,7 @@ static hence_status tie_to_stand_in(const struct shaping *shaping, uint32_t vari
     const struct argument pair[] = {variable_argument(stand_in), variable_argument(variable)};
     TRY(builtin_literal(shaping->arena, &builtin_name, pair, 2, tie));
     if (!shaping->in_atoms[variable]) {
+        shape->computes_head = true;
         return HENCE_OK;
     }
     shape->computes_class |= shaping->assigned[variable];

@@ -21,6 +21,7 @@ struct shape {
     /* A variable plus one, whose class a filter requires to have two names; or 0. */
     uint32_t plural_variable;
     bool computes_class; /* A BIND gives one of them, so starting from its value would not help. */
+    bool computes_head;  /* The head has the class of a value that no atom has. */
     bool about_class;    /* The body is one built-in table over variable 0, a class. */
 };
 

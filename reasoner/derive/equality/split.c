@@ -1,7 +1,7 @@
 /* Nothing changes until all checks are done, since the proofs are sought among the stored facts.
  *
- * Invariant: between rounds, a stored fact or class that has lost some of what it stands for is
- * marked `replaced`, is in doubt, or follows only from such ones. */
+ * Invariant: between rounds, a class, or a stored fact that one may rest on, that has lost some of
+ * what it stands for is marked `replaced`, is in doubt, or follows only from such ones. */
 #include "reasoner/derive/equality/split.h"
 
 #include "reasoner/derive/closure/closure.h"
@@ -17,7 +17,6 @@ struct deletion {
     struct closing closing;
     struct tupleset doubtful;
     struct bag bag;
-    struct bag postponed; /* Doubtful facts that no equality rests on. */
     /* What the checks of the round at hand have not proved whole. */
     struct bag lost[MARK_EXPLICIT + 1];
     id_list split;
@@ -55,9 +54,8 @@ static hence_status check_doubtful(void *context, table_id table, unsigned arity
 {
     struct deletion *deletion = context;
     uint32_t node = 0;
-    if (!deletion->search.classes_settled &&
-        !rewriting_rests_on(deletion->search.old, part_of_tuple(table, arity, tuple))) {
-        return bag_add(&deletion->postponed, table, arity, tuple);
+    if (!rewriting_rests_on(deletion->search.old, part_of_tuple(table, arity, tuple))) {
+        return HENCE_OK;
     }
     if (table == TABLE_TRIPLES && tuple[COLUMN_P] == ID_OWL_SAME_AS) {
         enum row_mark mark;
@@ -72,17 +70,12 @@ static hence_status check_doubtful(void *context, table_id table, unsigned arity
     return check_node(deletion, node);
 }
 
-/* Its normal form is replaced even if that still holds, since what is behind it changes. */
 static hence_status doubt_removal(void *context, table_id table, unsigned arity,
                                   const term_id *tuple)
 {
     struct deletion *deletion = context;
-    struct proofs *proofs = &deletion->search.proofs;
     term_id normal[MAX_ARITY];
-    uint32_t node = 0;
     TRY(class_normalise(&deletion->txn->reader, tuple, arity, normal));
-    TRY(proofs_node(proofs, table, normal, &node));
-    proofs->nodes.items[node].replaced = true;
     return bag_add(&deletion->bag, table, arity, normal);
 }
 
@@ -150,14 +143,23 @@ static hence_status hide_lost(struct deletion *deletion, enum row_mark mark, str
     return tupleset_absorb(fresh_facts(deletion->update->reasoning), lost);
 }
 
+static size_t count_grounds(const struct deletion *deletion)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < deletion->doubtful.parts.count; i++) {
+        const struct part *part = &deletion->doubtful.parts.items[i];
+        count += rewriting_rests_on(deletion->search.old, part->name) ? part->count : 0;
+    }
+    return count;
+}
+
 static hence_status check_in_rounds(struct deletion *deletion)
 {
     struct equality_update *update = deletion->update;
     struct txn *txn = deletion->txn;
     while (deletion->doubtful.count) {
         /* So as not to begin what is sure to cost too much. */
-        const uint64_t foreseen =
-            (deletion->doubtful.count + deletion->postponed.count) * COST_OF_A_CHECK;
+        const uint64_t foreseen = count_grounds(deletion) * COST_OF_A_CHECK;
         TRY(update_spend(update, foreseen));
         update->spent -= foreseen;
         TRY(shrinker_decide(deletion->search.shrinker, &deletion->doubtful, NULL));
@@ -173,8 +175,6 @@ static hence_status check_in_rounds(struct deletion *deletion)
     return HENCE_OK;
 }
 
-/* The facts that equalities rest on go first. After them no other class can split, so the rest need
- * not prove the classes of all their terms again. */
 static hence_status check_all(struct deletion *deletion)
 {
     TRY(update_spend(deletion->update, deletion->update->removals.count * COST_OF_A_PATCH));
@@ -182,9 +182,6 @@ static hence_status check_all(struct deletion *deletion)
     monitor_phase(deletion->update->reasoning, PHASE_RULE_DELETION);
     TRY(doubt(deletion, add_removed_clauses));
     monitor_phase(deletion->update->reasoning, PHASE_DELETION);
-    TRY(check_in_rounds(deletion));
-    deletion->search.classes_settled = true;
-    TRY(tupleset_add_bags(&deletion->doubtful, &deletion->postponed, 1));
     TRY(check_in_rounds(deletion));
     tupleset_clear(&deletion->txn->retracted);
     tupleset_clear(&deletion->txn->withdrawn);
@@ -211,81 +208,24 @@ static hence_status split_class(struct deletion *deletion, term_id representativ
 static hence_status split_classes(struct deletion *deletion)
 {
     const struct proofs *proofs = &deletion->search.proofs;
-    struct partition *partition = &deletion->update->partition;
     for (uint32_t node = 0; node < proofs->nodes.count; node++) {
         if (proofs_table(proofs, node) == CLASS_NODE && proofs->nodes.items[node].replaced) {
             TRY(split_class(deletion, proofs_tuple(proofs, node)[0]));
         }
     }
-    TRY(partition_canonicalise(partition));
-    /* No fact has these: they were representatives only on the way. */
-    partition->outdated.count = 0;
     return HENCE_OK;
 }
 
-/* The columns of a fact whose classes have split. */
-static column_set split_columns(const struct proofs *proofs, uint32_t node, unsigned arity)
-{
-    const uint32_t classes = proofs->nodes.items[node].classes;
-    column_set columns = 0;
-    for (unsigned i = 0; classes && i < arity; i++) {
-        columns |=
-            proofs->nodes.items[proofs->numbers.items[classes + i]].replaced ? column_bit(i) : 0;
-    }
-    return columns;
-}
-
-static hence_status replace_fact(struct deletion *deletion, uint32_t node, struct bag *restored)
-{
-    const struct proofs *proofs = &deletion->search.proofs;
-    const table_id table = proofs_table(proofs, node);
-    const unsigned arity = proofs_arity(proofs, table);
-    const term_id *stored = proofs_tuple(proofs, node);
-    const column_set split = split_columns(proofs, node, arity);
-    if (!split && !proofs->nodes.items[node].replaced) {
-        return HENCE_OK;
-    }
-    for (uint32_t link = proofs->nodes.items[node].variants; link;
-         link = proofs->links.items[link].next) {
-        const term_id *variant = proofs_variant(proofs, (uint32_t)proofs->links.items[link].item);
-        term_id tuple[MAX_ARITY];
-        for (unsigned i = 0; i < arity; i++) {
-            tuple[i] = split & column_bit(i)
-                           ? partition_current(&deletion->update->partition, variant[i])
-                           : stored[i];
-        }
-        TRY(bag_add(restored, table, arity, tuple));
-    }
-    return bag_add(&deletion->bag, table, arity, stored);
-}
-
-/* The paper's propagateChanges(). */
-static hence_status propagate(struct deletion *deletion)
-{
-    const struct proofs *proofs = &deletion->search.proofs;
-    struct bag *restored = &deletion->lost[MARK_DERIVED];
-    TRY(split_classes(deletion));
-    for (uint32_t node = 0; node < proofs->nodes.count; node++) {
-        if (proofs_table(proofs, node) != CLASS_NODE) {
-            TRY(replace_fact(deletion, node, restored));
-        }
-    }
-    TRY(tupleset_add_bags(&deletion->doubtful, &deletion->bag, 1));
-    TRY(ledger_forget(deletion->update, &deletion->doubtful));
-    return tupleset_add_bags(&deletion->txn->derived, restored, 1);
-}
-
-hence_status split_and_delete(struct equality_update *update, const struct rewriting *old)
+hence_status split_unsupported(struct equality_update *update)
 {
     struct control *control = &update->txn->control;
     struct deletion deletion = {.update = update, .txn = update->txn};
     tupleset_init(&deletion.doubtful, control);
     bag_init(&deletion.bag, control);
-    bag_init(&deletion.postponed, control);
     for (size_t i = 0; i < COUNT_OF(deletion.lost); i++) {
         bag_init(&deletion.lost[i], control);
     }
-    hence_status status = search_init(&deletion.search, update, old);
+    hence_status status = search_init(&deletion.search, update, update->old);
     if (status == HENCE_OK) {
         status = closing_init(&deletion.closing, &deletion.search);
     }
@@ -293,13 +233,12 @@ hence_status split_and_delete(struct equality_update *update, const struct rewri
         status = check_all(&deletion);
     }
     if (status == HENCE_OK) {
-        status = propagate(&deletion);
+        status = split_classes(&deletion);
     }
     closing_free(&deletion.closing);
     search_free(&deletion.search);
     tupleset_free(&deletion.doubtful);
     bag_free(&deletion.bag);
-    bag_free(&deletion.postponed);
     for (size_t i = 0; i < COUNT_OF(deletion.lost); i++) {
         bag_free(&deletion.lost[i]);
     }

@@ -68,6 +68,20 @@ hence_status update_restart(struct equality_update *update)
     return HENCE_OK;
 }
 
+void update_drop_changes(struct equality_update *update)
+{
+    struct txn *txn = update->txn;
+    struct tupleset *const sets[] = {&txn->asserted, &txn->retracted,
+                                     &txn->derived,  &txn->withdrawn,
+                                     &txn->reranked, fresh_facts(update->reasoning)};
+    for (size_t i = 0; i < COUNT_OF(sets); i++) {
+        tupleset_clear(sets[i]);
+    }
+    bag_clear(&update->displaced);
+    update->sweeps = update->lingering = 0;
+    update->reasoning->derived = 0;
+}
+
 static bool has_same_body(const struct program *old, const struct clause *clause)
 {
     const struct clause *before = clause_by_digest(old, clause->digest);
@@ -83,7 +97,9 @@ hence_status update_adopt(struct equality_update *update, const struct program *
 {
     struct rewriting *next = NULL;
     TRY(rewriting_get(update->txn, &update->partition, source, &next));
-    rewriting_put_back(update->previous);
+    if (update->previous != update->old) {
+        rewriting_put_back(update->previous);
+    }
     update->previous = update->rewriting;
     update->rewriting = next;
     TRY(update_restart(update));
@@ -135,4 +151,29 @@ hence_status update_add_pivots(struct equality_update *update, const struct prog
     }
     keymap_free(&buckets);
     return status;
+}
+
+static hence_status seed_classes(struct job *job, uint32_t variable, const struct keymap *classes)
+{
+    job->seeded = true;
+    job->seeds.rows.key_words = 1;
+    for (size_t i = 0, number = 0; i < classes->count; i++) {
+        TRY(keymap_add(&job->seeds.rows, keymap_key(classes, i), &number));
+    }
+    return VECTOR_PUSH(job->seeds.variables, variable);
+}
+
+hence_status update_add_class_jobs(struct equality_update *update, const clause_list *clauses,
+                                   const struct keymap *classes, unsigned layers, job_list *jobs)
+{
+    for (size_t i = 0; classes->count && i < clauses->count; i++) {
+        const struct shape *shape = clause_shape(clauses->items[i]);
+        for (size_t j = 0; j < (shape->computes_class ? 1 : shape->class_variable_count); j++) {
+            TRY(job_add(update->reasoning, jobs, clauses->items[i], NO_PIVOT, plain_view(layers)));
+            if (!shape->computes_class) {
+                TRY(seed_classes(jobs->items[jobs->count - 1], shape->class_variables[j], classes));
+            }
+        }
+    }
+    return HENCE_OK;
 }

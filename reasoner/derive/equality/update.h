@@ -11,8 +11,8 @@ struct equality_update {
     struct txn *txn;
     struct partition partition;
     struct rewriting *rewriting;
-    const struct rewriting *old; /* What the stored facts follow from, until the removal is done. */
-    struct rewriting *previous;  /* The one before it; may be null. */
+    struct rewriting *previous; /* The one before it; may be null. */
+    struct rewriting *old;      /* What the stored facts follow from. It may be either of those. */
 
     /* The explicit changes, as they were given. */
     struct tupleset additions;
@@ -39,8 +39,17 @@ MUST_USE hence_status update_spend(struct equality_update *update, uint64_t cost
 MUST_USE hence_status update_adopt(struct equality_update *update, const struct program *source);
 /* The same, if the rewriting is out of date; `suspects` as for rewriting_is_current(). */
 MUST_USE hence_status update_refresh(struct equality_update *update, const id_list *suspects);
+/* Empties the transaction's sets. The partition stays. */
+void update_drop_changes(struct equality_update *update);
 /* Points the reasoning at the rewriting's deriving clauses. */
 MUST_USE hence_status update_restart(struct equality_update *update);
+
+/* Adds jobs for the instances, over these layers, in which an expression sees the names of one of
+ * the classes. */
+MUST_USE hence_status update_add_class_jobs(struct equality_update *update,
+                                            const clause_list *clauses,
+                                            const struct keymap *classes, unsigned layers,
+                                            job_list *jobs);
 
 /* Adds a job for each of the program's atoms that one of the facts may match. */
 MUST_USE hence_status update_add_pivots(struct equality_update *update,

@@ -18,6 +18,7 @@ void agenda_free(struct agenda *agenda)
             free(own->new_clauses.items);
             bag_free(&own->doubtful);
             bag_free(&own->unasserted);
+            bag_free(&own->hopeful);
             free(own);
         }
     }
@@ -32,6 +33,7 @@ hence_status agenda_for(struct agenda *agenda, uint32_t stratum, struct stratum_
         TRY(ALLOCATE(agenda->strata[stratum], 1));
         bag_init(&agenda->strata[stratum]->doubtful, agenda->control);
         bag_init(&agenda->strata[stratum]->unasserted, agenda->control);
+        bag_init(&agenda->strata[stratum]->hopeful, agenda->control);
     }
     *own = agenda->strata[stratum];
     return HENCE_OK;

@@ -15,6 +15,7 @@ struct stratum_agenda {
     VECTOR(uint32_t) new_clauses; /* That the old program lacks. */
     struct bag doubtful;          /* Derived facts that may have lost their support. */
     struct bag unasserted;        /* Facts that are no longer explicit, and may be derivable. */
+    struct bag hopeful;           /* Facts that a rule may have come to derive. */
     uint64_t promoted;            /* Derived facts that have become explicit. */
 };
 

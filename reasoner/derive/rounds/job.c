@@ -2,6 +2,7 @@
 
 #include "reasoner/derive/rounds/monitor.h"
 #include "reasoner/derive/rounds/runaway.h"
+#include "reasoner/program/executed.h"
 #include "storage/base/costs.h"
 #include "storage/base/parallel.h"
 #include "storage/transaction/changes.h"
@@ -65,7 +66,8 @@ void jobs_free(const struct reasoning *reasoning, job_list *jobs)
     *jobs = (job_list){0};
 }
 
-void mark_recursive_variables(const struct program *program, const struct clause *clause, bool *marks)
+void mark_recursive_variables(const struct program *program, const struct clause *clause,
+                              bool *marks)
 {
     for (uint32_t i = 0; i < clause->use_count; i++) {
         const struct use *use = &program->uses.items[clause->first_use + i];
@@ -127,6 +129,15 @@ static hence_status drop_known(const struct round *round, struct tupleset *heads
     return txn_drop_known(txn, heads);
 }
 
+static hence_status check_limit(const struct round *round, const struct tupleset *heads)
+{
+    if (!round->only_new) {
+        return HENCE_OK;
+    }
+    return reasoning_check_limit(round->reasoning,
+                                 executed_count_own(round->reasoning->program, heads));
+}
+
 /* For a worker whose heads have become too many to wait for the end of the round. */
 static hence_status sort_heads(const struct round *round, struct worker *worker)
 {
@@ -134,8 +145,7 @@ static hence_status sort_heads(const struct round *round, struct worker *worker)
     TRY(tupleset_subtract(&worker->unchecked, &worker->found));
     TRY(drop_known(round, &worker->unchecked));
     TRY(tupleset_absorb(&worker->found, &worker->unchecked));
-    return round->only_new ? reasoning_check_limit(round->reasoning, worker->found.count)
-                           : HENCE_OK;
+    return check_limit(round, &worker->found);
 }
 
 /* Where one job's heads go on one thread. */
@@ -251,7 +261,9 @@ static hence_status run_task(void *context, size_t number, unsigned worker_numbe
                             .recents = worker->recents,
                             .epoch = round->reasoning->epoch};
     const hence_status status = drain_share(&outlet, task, join);
-    worker->derivations += outlet.matches;
+    /* A helper's matches are work, but no derivations of the user's. */
+    *(job->clause->unit->helper ? &worker->context.operations : &worker->derivations) +=
+        outlet.matches;
     atomic_fetch_add_explicit(&job->matches, outlet.matches + (status != HENCE_OK),
                               memory_order_relaxed);
     /* Only a recursive job runs again, and a stratum may have very many others. */
@@ -331,7 +343,7 @@ static hence_status run_round(struct round *round, const job_list *jobs, struct 
     }
     TRY(drop_known(round, unchecked));
     TRY(tupleset_unite(heads, unchecked));
-    return round->only_new ? reasoning_check_limit(reasoning, heads->count) : HENCE_OK;
+    return check_limit(round, heads);
 }
 
 /* One job at a time, so that each has its own time and its own new facts. */

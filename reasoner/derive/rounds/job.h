@@ -46,7 +46,8 @@ typedef VECTOR(struct job *) job_list;
 MUST_USE hence_status job_add(const struct reasoning *reasoning, job_list *jobs,
                               const struct clause *clause, uint32_t pivot, struct view view);
 /* Marks the variables of the atoms that may match what the clause's own stratum derives. */
-void mark_recursive_variables(const struct program *program, const struct clause *clause, bool *marks);
+void mark_recursive_variables(const struct program *program, const struct clause *clause,
+                              bool *marks);
 /* Makes the plan. Only a caller that runs the job itself needs this. */
 MUST_USE hence_status job_plan(struct reasoning *reasoning, struct job *job);
 /* Drops the plan, so that the next run makes another. */

@@ -70,11 +70,24 @@ uint64_t reasoning_derivations(const struct reasoning *reasoning)
 
 uint64_t reasoning_cost(const struct reasoning *reasoning)
 {
-    uint64_t cost = reasoning->overhead + reasoning->derived * COST_OF_A_FACT + reasoning_derivations(reasoning);
+    uint64_t cost = reasoning->overhead + reasoning->derived * COST_OF_A_FACT +
+                    reasoning_derivations(reasoning);
     for (unsigned i = 0; i < reasoning->worker_count; i++) {
         cost += reasoning->workers[i].context.operations;
     }
     return cost + txn_read_work(reasoning->txn);
+}
+
+hence_status reasoning_is_given(struct reasoning *reasoning, table_id table, const term_id *tuple,
+                                bool *is_given)
+{
+    const struct givens *givens = reasoning->givens;
+    *is_given = false;
+    if (!givens) {
+        return HENCE_OK;
+    }
+    reasoning->overhead += COST_OF_A_LOOKUP;
+    return givens->holds(givens->context, table, tuple, is_given);
 }
 
 hence_status reasoning_take_ranks(struct reasoning *reasoning, uint64_t count, uint32_t *first)

@@ -15,18 +15,31 @@ struct worker {
     uint64_t derivations;
 };
 
+/* What holds for reasons outside the program, as the normal forms of explicit facts do under
+ * equality. Such a fact is stored as derived, and needs no witness. Those that are new are among
+ * the transaction's derived facts when maintenance starts. */
+struct givens {
+    hence_status (*holds)(void *context, table_id table, const term_id *tuple, bool *holds);
+    void *context;
+    /* What else has changed outside: stored facts that may have lost their support, and facts that
+     * a rule may have come to derive. */
+    struct tupleset doubtful;
+    struct tupleset hopeful;
+};
+
 struct reasoning {
     struct txn *txn;
     const struct program *program;
-    struct overlay overlay;  /* Holds the newest facts, the fresh ones. */
-    struct monitor *monitor; /* Null unless the pass is being watched. */
+    struct overlay overlay;      /* Holds the newest facts, the fresh ones. */
+    struct monitor *monitor;     /* Null unless the pass is being watched. */
+    const struct givens *givens; /* May be null. */
     struct worker *workers;
     unsigned worker_count;
     struct job **recursive_jobs; /* By use, for the stratum at hand. */
     uint64_t epoch;              /* Grows whenever `recents` may have stopped being facts. */
     uint64_t derived;            /* Facts that have become fresh. */
-    uint64_t overhead; /* Work outside joins, in the unit of costs.h. */
-    uint64_t checks; /* Of the budget. */
+    uint64_t overhead;           /* Work outside joins, in the unit of costs.h. */
+    uint64_t checks;             /* Of the budget. */
     uint64_t strata_recomputed;
     uint64_t computing_rounds; /* These two are runaway.c's. */
     uint64_t rounds_allowed;
@@ -48,12 +61,16 @@ static inline struct tupleset *fresh_facts(struct reasoning *reasoning)
     return &reasoning->overlay.facts;
 }
 
+MUST_USE hence_status reasoning_is_given(struct reasoning *reasoning, table_id table,
+                                         const term_id *tuple, bool *is_given);
+
 /* Hands out `count` ranks above all so far, as offsets for rank_stamp() from `*first` on. */
 MUST_USE hence_status reasoning_take_ranks(struct reasoning *reasoning, uint64_t count,
                                            uint32_t *first);
 
 /* Gives such an offset for a rank among the stored ones. */
-MUST_USE hence_status reasoning_list_rank(struct reasoning *reasoning, uint64_t rank, uint32_t *offset);
+MUST_USE hence_status reasoning_list_rank(struct reasoning *reasoning, uint64_t rank,
+                                          uint32_t *offset);
 
 /* Fails if `more` further facts would pass the limit on derived ones. */
 MUST_USE hence_status reasoning_check_limit(const struct reasoning *reasoning, size_t more);

@@ -1,5 +1,7 @@
 #include "reasoner/derive/rounds/saturate.h"
 
+#include "reasoner/program/executed.h"
+
 /* A plan is made again once its pivot has grown or shrunk this much. */
 enum {
     REPLAN_RATIO = 8,
@@ -105,8 +107,10 @@ static hence_status run_rounds(struct recursion *recursion, const job_list *firs
         if (fresh->count == 0) {
             return HENCE_OK;
         }
-        reasoning->derived += fresh->count;
-        control_advance(&txn->control, fresh->count);
+        const size_t own = executed_count_own(reasoning->program, fresh);
+        reasoning->derived += own;
+        reasoning->workers[0].context.operations += (fresh->count - own) * COST_OF_A_FACT;
+        control_advance(&txn->control, own);
         if (reasoning->on_fresh) {
             TRY(reasoning->on_fresh(reasoning->context, fresh));
         }

@@ -2,8 +2,6 @@
 
 #include "reasoner/derive/rounds/stratum_record.h"
 
-#define ALL_NAME TEXT("all")
-
 enum {
     KEY_WORDS = 3,
     NAME_SIZE = KEY_WORDS * 8,
@@ -23,8 +21,7 @@ static hence_status load_note(void *context, const struct entry *entry)
 {
     struct unranked *unranked = context;
     if (entry->name.size != NAME_SIZE) {
-        unranked->all = true;
-        return HENCE_OK;
+        return FAIL(HENCE_CORRUPT, "a note about ranks is malformed");
     }
     uint64_t key[KEY_WORDS];
     size_t number = 0;
@@ -38,7 +35,7 @@ static hence_status load_note(void *context, const struct entry *entry)
 
 hence_status unranked_load(struct unranked *unranked, struct txn *txn)
 {
-    *unranked = (struct unranked){txn, {.key_words = KEY_WORDS, .value_words = 1}, false};
+    *unranked = (struct unranked){txn, {.key_words = KEY_WORDS, .value_words = 1}};
     return entry_each(txn, ENTRY_UNRANKED, false, load_note, unranked);
 }
 
@@ -112,15 +109,48 @@ hence_status unranked_clear_stratum(struct unranked *unranked, const struct prog
     return HENCE_OK;
 }
 
+static bool have_same_constants(const struct atom *a, const struct atom *b)
+{
+    bool same = true;
+    for (unsigned i = 0; same && i < a->arity; i++) {
+        same = a->arguments[i].constant == b->arguments[i].constant;
+    }
+    return same;
+}
+
+bool clause_stays(const struct reasoning *reasoning, const struct program *program,
+                  const struct clause *clause)
+{
+    const size_t number =
+        keymap_find(&program->numbers, (const uint64_t[]){clause->digest.high, clause->digest.low});
+    if (number == KEYMAP_ABSENT) {
+        return false;
+    }
+    const struct clause *other = &program->clauses.items[number];
+    bool same = clause_is_transitive(other) == clause_is_transitive(clause);
+    if (reasoning->givens) {
+        const struct use *uses = program->uses.items + other->first_use;
+        same &= have_same_constants(other->head, clause->head);
+        for (uint32_t i = 0; same && i < other->use_count; i++) {
+            same = have_same_constants(uses[i].atom,
+                                       &clause->rule->body.literals[uses[i].literal].atom);
+        }
+    }
+    return same;
+}
+
 /* The comparison of the old program with the new. */
 struct merge_search {
     struct unranked *unranked;
     const struct program *old;
+    const struct reasoning *reasoning;
     const struct program *program;
-    /* Old clauses whose facts may have come from another stratum: first those that have left the
-     * program, then those of the stratum at hand that were not in its largest part. */
+    /* Clauses whose facts may have come from outside the stratum at hand. First are the new ones,
+     * if facts may be given. Then the old ones that have left the program, and then those of the
+     * stratum that were not in its largest part. */
     VECTOR(const struct clause *) strangers;
-    size_t removed_count;
+    size_t added_count;
+    size_t changed_count; /* The first two kinds. */
 };
 
 static const struct clause *old_self(const struct merge_search *search, const struct clause *clause)
@@ -161,7 +191,8 @@ static bool reads_stranger(const struct merge_search *search, const struct atom 
 {
     for (size_t i = 0; i < search->strangers.count; i++) {
         const struct clause *stranger = search->strangers.items[i];
-        if (stranger->stratum != old_stratum && atoms_meet(atom, stranger->head)) {
+        if ((i < search->added_count || stranger->stratum != old_stratum) &&
+            atoms_meet(atom, stranger->head)) {
             return true;
         }
     }
@@ -172,7 +203,7 @@ static hence_status note_merged_uses(struct merge_search *search, const struct s
 {
     const struct program *program = search->program;
     const uint32_t largest = largest_part(search, stratum);
-    search->strangers.count = search->removed_count;
+    search->strangers.count = search->changed_count;
     for (uint32_t i = 0; i < stratum->member_count; i++) {
         const struct clause *old = old_self(search, stratum_clause(program, stratum, i));
         if (old && old->stratum != largest) {
@@ -197,15 +228,22 @@ static hence_status note_merged_uses(struct merge_search *search, const struct s
 static hence_status search_merges(struct merge_search *search)
 {
     const struct program *program = search->program;
+    for (size_t i = 0; search->reasoning->givens && i < program->clauses.count; i++) {
+        if (!clause_stays(search->reasoning, search->old, &program->clauses.items[i])) {
+            TRY(VECTOR_PUSH(search->strangers, &program->clauses.items[i]));
+        }
+    }
+    search->added_count = search->strangers.count;
     for (size_t i = 0; i < search->old->clauses.count; i++) {
-        if (!program_has(program, &search->old->clauses.items[i])) {
+        if (!clause_stays(search->reasoning, program, &search->old->clauses.items[i])) {
             TRY(VECTOR_PUSH(search->strangers, &search->old->clauses.items[i]));
         }
     }
-    search->removed_count = search->strangers.count;
+    search->changed_count = search->strangers.count;
     for (size_t i = 0; i < program->strata.count; i++) {
         const struct stratum *stratum = &program->strata.items[i];
-        if (stratum->recursive && !program_has_stratum(search->old, program, stratum)) {
+        if (stratum->recursive &&
+            (search->added_count || !program_has_stratum(search->old, program, stratum))) {
             TRY(note_merged_uses(search, stratum));
         }
     }
@@ -213,8 +251,9 @@ static hence_status search_merges(struct merge_search *search)
 }
 
 hence_status unranked_follow_rules(struct unranked *unranked, const struct program *old,
-                                   const struct program *program)
+                                   const struct reasoning *reasoning)
 {
+    const struct program *program = reasoning->program;
     for (size_t i = 0; i < unranked->uses.count; i++) {
         const struct clause *clause = noted_clause(unranked, i, program);
         const uint64_t place = keymap_key(&unranked->uses, i)[2];
@@ -223,7 +262,7 @@ hence_status unranked_follow_rules(struct unranked *unranked, const struct progr
             TRY(drop_note(unranked, i));
         }
     }
-    struct merge_search search = {unranked, old, .program = program};
+    struct merge_search search = {unranked, old, reasoning, .program = program};
     const hence_status status = search_merges(&search);
     free(search.strangers.items);
     return status;
@@ -236,14 +275,17 @@ hence_status unranked_clear(struct txn *txn)
     for (size_t i = 0; i < unranked.uses.count && status == HENCE_OK; i++) {
         status = drop_note(&unranked, i);
     }
-    if (status == HENCE_OK && unranked.all) {
-        status = entry_delete(txn, ENTRY_UNRANKED, ALL_NAME);
-    }
     unranked_free(&unranked);
     return status;
 }
 
-hence_status unranked_note_all(struct txn *txn)
+hence_status unranked_restore(const struct unranked *unranked)
 {
-    return entry_put(txn, &(struct entry){ENTRY_UNRANKED, .name = ALL_NAME});
+    uint8_t space[NAME_SIZE];
+    for (size_t i = 0; i < unranked->uses.count; i++) {
+        TRY(entry_put(unranked->txn,
+                      &(struct entry){ENTRY_UNRANKED,
+                                      .name = use_name(keymap_key(&unranked->uses, i), space)}));
+    }
+    return HENCE_OK;
 }

@@ -75,6 +75,11 @@ hence_status doubts_find(struct doubts *doubts, table_id table, const term_id *t
     TRY(read_state(doubts, table, key + 1, state));
     const struct txn *txn = doubts->txn;
     const unsigned arity = txn_table(txn, table)->arity;
+    if ((*state & FACT_UNSTORED) && reasoning->givens &&
+        tupleset_contains(&txn->derived, table, arity, key + 1)) {
+        /* It may be given, and will then be stored with rank 0. */
+        *state |= state_of_mark(MARK_DERIVED);
+    }
     const bool is_derived = fact_level(*state) > 0;
     const bool is_gone =
         tupleset_contains(is_derived ? &txn->withdrawn : &txn->retracted, table, arity, key + 1);

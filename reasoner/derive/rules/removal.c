@@ -252,10 +252,13 @@ static hence_status keep_returned(struct removal *removal)
 static hence_status sort_lost(struct removal *removal, size_t fact)
 {
     struct doubts *doubts = removal->doubts;
-    const bool is_known = witness_was_sought(&removal->witnesses, fact);
+    bool is_known = witness_was_sought(&removal->witnesses, fact);
     uint64_t from = 0;
     if (is_known) {
         TRY(witness_find(&removal->witnesses, fact, ABOVE_ALL_LEVELS, &from));
+    } else {
+        TRY(reasoning_is_given(removal->reasoning, doubts_table(doubts, fact),
+                               doubts_tuple(doubts, fact), &is_known));
     }
     if (from != ABOVE_ALL_LEVELS) {
         TRY(doubts_add_to_bag(doubts, fact, is_known ? &removal->derivable : &removal->untried));

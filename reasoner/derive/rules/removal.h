@@ -29,7 +29,8 @@ struct removal_aid {
     hence_status (*spread)(void *context, uint64_t level, size_t fact);
     /* Doubts those whose shortcut applied only by a fact in this layer, which is lost. */
     hence_status (*spread_by_guards)(void *context, uint64_t level, unsigned layer);
-    /* Returns those of these lost facts that the shortcut gives at this level, and postpones others. */
+    /* Returns those of these lost facts that the shortcut gives at this level, and postpones
+     * others. */
     hence_status (*retry)(void *context, uint64_t level, const fact_list *facts);
     /* Retries the lost facts that the shortcut may give from one that has just returned. */
     hence_status (*spread_return)(void *context, uint64_t level, size_t fact);

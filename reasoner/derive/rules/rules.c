@@ -105,6 +105,7 @@ hence_status rules_find_gains(struct rule_update *rules)
                     plain_view(LAYERS_NEW)));
     }
     monitor_phase(rules->reasoning, PHASE_ADDITION);
+    TRY(tupleset_add_bags(&rules->untried, &update->todo->hopeful, 1));
     /* Joining from the heads can cost far more than deriving them did. */
     if (rules->untried.count == 0) {
         rules->update->budget = UINT64_MAX;

@@ -200,8 +200,13 @@ static hence_status search(struct witnesses *witnesses, size_t fact, uint64_t le
     row_copy(inquiry.tuple, doubts_tuple(doubts, fact), doubts->facts.key_words - 1);
     const hence_status status = pattern_index_match(
         &inquiry.reasoning->program->heads, 0, inquiry.table, inquiry.tuple, try_bucket, &inquiry);
-    *from = inquiry.from;
-    return status_finished(status);
+    TRY(status_finished(status));
+    bool is_given = false;
+    if (!is_answered(&inquiry)) {
+        TRY(reasoning_is_given(inquiry.reasoning, inquiry.table, inquiry.tuple, &is_given));
+    }
+    *from = is_given ? 1 : inquiry.from;
+    return HENCE_OK;
 }
 
 static uint64_t weigh_again(const struct witnesses *witnesses, size_t first, uint64_t level)

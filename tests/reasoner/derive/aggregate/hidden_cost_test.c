@@ -152,6 +152,8 @@ static void users_see_their_own_rules(void **state)
                 100, 2);
     assert_int_equal(f->report.derived_added, 5);
     assert_int_equal(f->report.total_facts, 205);
+    assert_int_equal(f->report.derivations, 5);
+    assert_int_equal(f->report.strata_recomputed, 3);
     assert_ok(remove_text(f, "dlog", ":amount[:o99, 99] ."));
     hence_txn *txn = fixture_begin(f, HENCE_READ);
     assert_ok(hence_info(txn, true, buffer_sink(&shown)));
@@ -166,6 +168,21 @@ static void users_see_their_own_rules(void **state)
         assert_null(strstr(text, hidden[i]));
     }
     f->options.monitor = NULL;
+    buffer_free(&shown);
+}
+
+static void limits_count_only_the_users_facts(void **state)
+{
+    struct fixture *f = *state;
+    struct buffer shown = {0};
+    f->options.max_facts = 100;
+    assert_ok(
+        load_text(f, "dlog", ":N[0] . :N[?m] :- :N[?n], BIND(?n + 1 AS ?m), FILTER(?m < 91) ."));
+    assert_ok(load_text(f, "dlog", ":N[-6] ."));
+    hence_txn *txn = fixture_begin(f, HENCE_READ);
+    assert_ok(hence_info(txn, true, buffer_sink(&shown)));
+    hence_rollback(txn);
+    assert_non_null(strstr(buffer_terminated(&shown), "{\"rules\": 1, \"derived\": 95,"));
     buffer_free(&shown);
 }
 
@@ -207,6 +224,7 @@ int main(int count, char **words)
                                        STORE_TEST(no_later_one),
                                        STORE_TEST(computed_heads_and_joins),
                                        STORE_TEST(users_see_their_own_rules),
+                                       STORE_TEST(limits_count_only_the_users_facts),
                                        STORE_TEST(state_leaves_with_its_last_rule)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
