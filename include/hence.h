@@ -544,7 +544,8 @@ HENCE_API HENCE_MUST_USE hence_status hence_settings(
 
 typedef struct hence_check_options {
     size_t size;
-    bool deep;              /* Also compares the derived facts with a fresh materialisation. */
+    bool deep; /* Also compares the derived facts with a fresh materialisation, and verifies their
+                  ranks. */
     bool pages_only;        /* Stops after the structure of the pages. `deep` then has no effect. */
     hence_summary *summary; /* If not null, filled in for the version that is checked. */
     void (*on_problem)(void *context, const char *message);

@@ -4,7 +4,7 @@
 #include <inttypes.h>
 
 static const struct flag flags[] = {
-    {"--deep", NULL, "also compare the derived facts with a fresh materialisation", NULL},
+    {"--deep", NULL, "also derive the facts afresh to compare, and verify their ranks", NULL},
     {"--pages", NULL, "verify only the structure of the data file, which is quick", NULL},
     {"--json", NULL, "print one JSON object", NULL},
     {0}};

@@ -161,6 +161,17 @@ static void deep_finds_a_missing_fact(void **state)
     assert_fails(check(*state, true), HENCE_CORRUPT, "1 fact is derivable and not stored");
 }
 
+static void deep_finds_a_rank_that_is_too_low(void **state)
+{
+    assert_ok(load_text(*state, "dlog", ":Lit[:n0] . :Lit[?y] :- :Lit[?x], :next[?x, ?y] ."));
+    struct txn *txn = tamper(*state);
+    flush_one(txn, &txn->reranked,
+              (const term_id[]){named(txn, "n50"), ID_RDF_TYPE, named(txn, "Lit")});
+    assert_ok(check(*state, false));
+    assert_fails(check(*state, true), HENCE_CORRUPT,
+                 "1 fact is not derivable from facts of lower rank:\n  <" EXAMPLE "n50>");
+}
+
 static struct text take_data_file(struct fixture *fixture)
 {
     hence_close(fixture->store);
@@ -237,6 +248,7 @@ int main(void)
                                        STORE_TEST(finds_an_id_without_a_term),
                                        STORE_TEST(deep_finds_an_unfounded_fact),
                                        STORE_TEST(deep_finds_a_missing_fact),
+                                       STORE_TEST(deep_finds_a_rank_that_is_too_low),
                                        STORE_TEST(survives_any_truncation_or_flipped_bit),
                                        STORE_TEST(writes_nothing_and_does_not_wait_for_a_writer)};
     return cmocka_run_group_tests(tests, NULL, NULL);
