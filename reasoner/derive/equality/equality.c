@@ -82,6 +82,34 @@ static hence_status materialise(struct update *whole)
     return ledger_file_classes(update);
 }
 
+static bool has_split_constant(const struct equality_update *update, const struct atom *head,
+                               unsigned column)
+{
+    const term_id name = head->arguments[column].constant;
+    return name && partition_member(&update->partition, name) != NO_MEMBER;
+}
+
+/* Splitting takes no account of the update's additions, so rules may join the pieces again. A match
+ * that does so has a new fact, unless its head has a name that is in none of its atoms. Clauses
+ * with such heads must run over all facts. */
+static hence_status schedule_rejoining(struct equality_update *update)
+{
+    const struct program *equating = update->rewriting->programs[ROLE_EQUATING];
+    if (update->partition.members.count == 0) {
+        return HENCE_OK;
+    }
+    for (size_t i = 0, number = 0; i < equating->clauses.count; i++) {
+        const struct clause *clause = &equating->clauses.items[i];
+        const struct shape *shape = clause_shape(clause);
+        if (shape->computes_head || has_split_constant(update, &shape->head, COLUMN_S) ||
+            has_split_constant(update, &shape->head, COLUMN_O)) {
+            TRY(keymap_add(&update->due,
+                           (const uint64_t[]){clause->digest.high, clause->digest.low}, &number));
+        }
+    }
+    return HENCE_OK;
+}
+
 /* Settles which classes split. */
 static hence_status remove_facts(struct update *whole)
 {
@@ -102,7 +130,12 @@ static hence_status remove_facts(struct update *whole)
     }
     bool all_stated = false;
     TRY(stated_get(txn, &all_stated));
-    return all_stated ? stated_split(update) : split_unsupported(update);
+    if (all_stated) {
+        TRY(stated_split(update));
+    } else {
+        TRY(split_unsupported(update));
+    }
+    return schedule_rejoining(update);
 }
 
 /* The strata have run the deriving clauses that were due. */

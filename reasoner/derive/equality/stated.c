@@ -80,31 +80,9 @@ static hence_status each_equality(const struct tupleset *facts, tuple_visitor *v
     return HENCE_OK;
 }
 
-static bool is_in_split(const struct equality_update *update, const struct atom *head,
-                        unsigned column)
-{
-    const term_id name = head->arguments[column].constant;
-    return name && partition_member(&update->partition, name) != NO_MEMBER;
-}
-
 hence_status stated_split(struct equality_update *update)
 {
-    TRY(each_equality(&update->removals, split_class, update));
-    if (update->partition.members.count == 0) {
-        return HENCE_OK;
-    }
-    /* A match that joins two pieces has a new fact, unless its head has a name from elsewhere. */
-    const struct program *equating = update->rewriting->programs[ROLE_EQUATING];
-    for (size_t i = 0, number = 0; i < equating->clauses.count; i++) {
-        const struct clause *clause = &equating->clauses.items[i];
-        const struct shape *shape = clause_shape(clause);
-        if (shape->computes_head || is_in_split(update, &shape->head, COLUMN_S) ||
-            is_in_split(update, &shape->head, COLUMN_O)) {
-            TRY(keymap_add(&update->due,
-                           (const uint64_t[]){clause->digest.high, clause->digest.low}, &number));
-        }
-    }
-    return HENCE_OK;
+    return each_equality(&update->removals, split_class, update);
 }
 
 hence_status stated_merge(struct equality_update *update)

@@ -263,6 +263,33 @@ static void a_rolled_back_merge_leaves_no_trace(void **state)
     assert_with(fixture, "type :Near", ":x rdf:type :Near");
 }
 
+static void replace(struct fixture *fixture, const char *removed, const char *added)
+{
+    const hence_input inputs[] = {text_input("dlog", removed), text_input("dlog", added)};
+    hence_txn *txn = fixture_begin(fixture, HENCE_WRITE);
+    assert_ok(hence_remove(txn, &inputs[0]));
+    assert_ok(hence_load(txn, &inputs[1]));
+    assert_ok(fixture_finish(fixture, txn, HENCE_OK));
+}
+
+/* The body of the equating rule is the same before and after, so no new fact leads to it. */
+static void an_equality_survives_a_change_of_its_reason(void **state)
+{
+    static const char *const rules[] = {
+        "owl:sameAs[:a, :b] :- :On[:flag] .", "owl:sameAs[?x, :b] :- :On[:flag], :Lone[?x] .",
+        "owl:sameAs[?x, ?y] :- :On[:flag], :Lone[?x], BIND(:b AS ?y) ."};
+    for (size_t i = 0; i < COUNT_OF(rules); i++) {
+        struct fixture *fixture = with_equality(state, HENCE_EQUALITY_ON);
+        add(fixture, ":On[?x] :- :Set[?x] . :On[?x] :- :Forced[?x] . :Set[:flag] . :Lone[:a] .");
+        add(fixture, rules[i]);
+        replace(fixture, ":Set[:flag] .", ":Forced[:flag] .");
+        assert_int_equal(names_of(fixture, EXAMPLE "a"), 2);
+        replace(fixture, ":On[?x] :- :Forced[?x] .", ":On[:flag] :- :Lone[?x] .");
+        assert_int_equal(names_of(fixture, EXAMPLE "a"), 2);
+        assert_sound(fixture);
+    }
+}
+
 /* A table this wide has no room for the whole normal form beside a fact. */
 static void wide_tables_keep_their_facts_as_given(void **state)
 {
@@ -371,6 +398,50 @@ static void deep_proofs_need_no_stack(void **state)
     assert_int_equal(fixture->report.total_facts, 11001);
 }
 
+static void assert_little_work(const struct fixture *fixture)
+{
+    assert_in_range(fixture->report.derivations, 0, 100);
+    assert_int_equal(fixture->report.strata_recomputed, 0);
+}
+
+static void change_cheaply(struct fixture *fixture, const char *fact)
+{
+    const uint64_t total = fixture->report.total_facts;
+    take(fixture, fact);
+    assert_little_work(fixture);
+    add(fixture, fact);
+    assert_little_work(fixture);
+    assert_int_equal(fixture->report.total_facts, total);
+}
+
+/* Each step of a long ladder can be reached in two ways. Without ranks, keeping a fact near its end
+ * would take a search back to the start. */
+static void ranks_keep_removals_small(void **state)
+{
+    static const char *const links[] = {"owl:sameAs[:l3000, :other] .",
+                                        ":key[:l3000, 1] . :key[:other, 1] ."};
+    for (size_t i = 0; i < COUNT_OF(links); i++) {
+        struct fixture *fixture = with_equality(state, HENCE_EQUALITY_ON);
+        add_for_each(fixture,
+                     KEY_RULE ":Reached[?y] :- :Reached[?x], :edge[?x, ?y] . :Reached[:l0] ."
+                              ":edge[:other, :exit] . owl:sameAs[:r2000, :alias] .",
+                     ":edge[:l#, :l+] . :edge[:l#, :r+] . :edge[:r#, :l+] . :edge[:r#, :r+] .",
+                     NAMES);
+        change_cheaply(fixture, ":edge[:l3500, :l3501] .");
+        add(fixture, links[i]);
+        assert_little_work(fixture);
+        assert_with(fixture, ":exit rdf:type", ":exit rdf:type :Reached");
+        change_cheaply(fixture, ":edge[:l2999, :l3000] .");
+        change_cheaply(fixture, ":edge[:l3000, :r3001] .");
+        take(fixture, links[i]);
+        assert_little_work(fixture);
+        assert_with(fixture, ":exit rdf:type", "");
+        change_cheaply(fixture, ":edge[:r2999, :l3000] .");
+        change_cheaply(fixture, ":edge[:l3600, :r3601] .");
+        assert_sound(fixture);
+    }
+}
+
 static void an_update_that_costs_too_much_recomputes(void **state)
 {
     struct fixture *fixture = with_equality(state, HENCE_EQUALITY_ON);
@@ -421,12 +492,14 @@ int main(void)
         STORE_TEST(the_axioms_as_rules_cost_nothing),
         STORE_TEST(a_rule_about_other_names_reads_only_classes),
         STORE_TEST(a_rolled_back_merge_leaves_no_trace),
+        STORE_TEST(an_equality_survives_a_change_of_its_reason),
         STORE_TEST(wide_tables_keep_their_facts_as_given),
         STORE_TEST(a_large_class_from_a_chain),
         STORE_TEST(a_large_class_from_one_key),
         STORE_TEST(a_large_class_from_a_chain_of_keys_with_a_filter),
         STORE_TEST(a_large_class_that_grows_name_by_name),
         STORE_TEST(deep_proofs_need_no_stack),
+        STORE_TEST(ranks_keep_removals_small),
         STORE_TEST(an_update_that_costs_too_much_recomputes),
         STORE_TEST(a_round_that_costs_too_much_is_cut_short),
     };
