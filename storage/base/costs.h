@@ -44,9 +44,6 @@ enum {
 
     /* Closures under equality. Reading the edges that leave one node. */
     COST_OF_AN_EDGE_SCAN = 24,
-    /* For a pair without a path: withdrawing it, or also deriving it again. */
-    COST_OF_A_LOSS = 4,
-    COST_OF_A_RETURN = 24,
 
     /* Equality. A look-up of a fact or a class, and checking a doubtful fact. */
     COST_OF_A_LOOKUP = 100,

@@ -1,6 +1,6 @@
 #include "reasoner/derive/equality/equality.h"
 
-#include "reasoner/derive/equality/ledger.h"
+#include "reasoner/derive/equality/bookkeeping.h"
 #include "reasoner/derive/equality/merge.h"
 #include "reasoner/derive/equality/normal_facts.h"
 #include "reasoner/derive/equality/rounds.h"
@@ -25,7 +25,7 @@ static hence_status file_again(struct equality_update *update)
 {
     tupleset_clear(&update->txn->derived);
     update->reasoning->derived = 0;
-    return ledger_file_displaced(update, NULL);
+    return bookkeeping_file_displaced(update, NULL);
 }
 
 /* Keeps the derived facts, which include the normal forms. */
@@ -36,7 +36,7 @@ static hence_status file_beside_derived(struct equality_update *update)
     tupleset_init(&derived, &txn->control);
     hence_status status = tupleset_absorb(&derived, &txn->derived);
     if (status == HENCE_OK) {
-        status = ledger_file_displaced(update, NULL);
+        status = bookkeeping_file_displaced(update, NULL);
     }
     tupleset_clear(&txn->derived);
     if (status == HENCE_OK) {
@@ -56,7 +56,7 @@ static hence_status materialise(struct update *whole)
     update->limited = false;
     TRY(update_spend(update, 0));
     monitor_phase(update->reasoning, PHASE_MATERIALISE);
-    TRY(ledger_rebuild(update));
+    TRY(bookkeeping_rebuild(update));
     TRY(update_refresh(update, NULL));
     keymap_free(&update->due);
     TRY(merge_equalities(update, &update->txn->asserted));
@@ -79,7 +79,7 @@ static hence_status materialise(struct update *whole)
         TRY(file_beside_derived(update));
     }
     TRY(stated_set(update->txn, partition->merges == stated));
-    return ledger_file_classes(update);
+    return bookkeeping_file_classes(update);
 }
 
 static bool has_split_constant(const struct equality_update *update, const struct atom *head,
@@ -100,9 +100,9 @@ static hence_status schedule_rejoining(struct equality_update *update)
     }
     for (size_t i = 0, number = 0; i < equating->clauses.count; i++) {
         const struct clause *clause = &equating->clauses.items[i];
-        const struct shape *shape = clause_shape(clause);
-        if (shape->computes_head || has_split_constant(update, &shape->head, COLUMN_S) ||
-            has_split_constant(update, &shape->head, COLUMN_O)) {
+        const struct prepared_clause *prepared = clause_prepared(clause);
+        if (prepared->computes_head || has_split_constant(update, &prepared->head, COLUMN_S) ||
+            has_split_constant(update, &prepared->head, COLUMN_O)) {
             TRY(keymap_add(&update->due,
                            (const uint64_t[]){clause->digest.high, clause->digest.low}, &number));
         }
@@ -186,7 +186,7 @@ static hence_status add_facts(struct update *whole)
     }
     unranked_free(&notes);
     TRY(status);
-    TRY(ledger_file_classes(update));
+    TRY(bookkeeping_file_classes(update));
     /* The flush will count rows, and the report is about the facts as given. */
     txn->counts.explicit_added +=
         txn_count_visible(txn, &update->additions) - txn_count_visible(txn, &txn->asserted);

@@ -10,7 +10,7 @@ enum {
 struct matching {
     struct proofs *proofs;
     struct proof_instance instance;
-    const struct shape *shape;
+    const struct prepared_clause *prepared;
     uint32_t pivot;
     uint32_t excluded; /* The variant that atoms before the pivot may not have. */
     bool matched[MAX_BODY_LITERALS];
@@ -36,9 +36,9 @@ static hence_status conclude_head(const struct matching *matching, const term_id
     const unsigned compared = proofs_arity(proofs, proofs_table(proofs, goal));
     term_id head[MAX_ARITY];
     term_id normal[MAX_ARITY];
-    atom_ground(&matching->shape->head, slots, head);
+    atom_ground(&matching->prepared->head, slots, head);
     if (computed) {
-        TRY(class_normalise(&proofs->update->txn->reader, head, matching->shape->head.arity,
+        TRY(class_normalise(&proofs->update->txn->reader, head, matching->prepared->head.arity,
                             normal));
         if (row_compare(normal, proofs_tuple(proofs, goal), compared) != 0 ||
             (proofs_table(proofs, goal) == CLASS_NODE && normal[COLUMN_O] != normal[COLUMN_S])) {
@@ -51,19 +51,19 @@ static hence_status conclude_head(const struct matching *matching, const term_id
 
 static hence_status plan_rest(const struct matching *matching, struct variant_rule *rule)
 {
-    const struct shape *shape = matching->shape;
+    const struct prepared_clause *prepared = matching->prepared;
     struct join_context *context = &matching->proofs->update->reasoning->workers[0].context;
     bool bound[MAX_RULE_VARIABLES];
     bool wanted[MAX_RULE_VARIABLES];
-    for (uint32_t v = 0; v < shape->variable_count; v++) {
+    for (uint32_t v = 0; v < prepared->variable_count; v++) {
         bound[v] = matching->slots[v] != ID_NONE;
-        wanted[v] = atom_has_argument(&shape->head, variable_argument(v));
+        wanted[v] = atom_has_argument(&prepared->head, variable_argument(v));
     }
-    rule->rest = (struct body){shape->body.literals + shape->atom_count,
-                               shape->body.count - shape->atom_count};
+    rule->rest = (struct body){prepared->body.literals + prepared->atom_count,
+                               prepared->body.count - prepared->atom_count};
     TRY(plan_make(context->reader,
                   &(struct plan_request){.body = &rule->rest,
-                                         .variable_count = shape->variable_count,
+                                         .variable_count = prepared->variable_count,
                                          .bound = bound,
                                          .wanted = wanted},
                   &rule->rest_plan));
@@ -73,17 +73,17 @@ static hence_status plan_rest(const struct matching *matching, struct variant_ru
 /* What follows the atoms sees only the names that are proved equal. */
 static hence_status finish_match(const struct matching *matching)
 {
-    const struct shape *shape = matching->shape;
+    const struct prepared_clause *prepared = matching->prepared;
     struct variant_rule *rule = matching->instance.rule;
     struct equality_update *update = matching->proofs->update;
-    if (shape->body.count == shape->atom_count) {
+    if (prepared->body.count == prepared->atom_count) {
         return conclude_head(matching, matching->slots, false);
     }
     if (!rule->rest_plan) {
         TRY(plan_rest(matching, rule));
     }
     struct join *join = rule->rest_join;
-    memcpy(join->slots, matching->slots, shape->variable_count * sizeof(term_id));
+    memcpy(join->slots, matching->slots, prepared->variable_count * sizeof(term_id));
     join_open(join);
     /* Expressions are to see only the names that are proved equal. */
     join->context->builtin_state = &matching->proofs->proved;
@@ -128,7 +128,7 @@ struct candidates {
 static struct candidates candidates_of(const struct matching *matching, uint32_t number)
 {
     struct proofs *proofs = matching->proofs;
-    const struct atom *atom = &matching->shape->body.literals[number].atom;
+    const struct atom *atom = &matching->prepared->body.literals[number].atom;
     struct proof_node *node = &proofs->nodes.items[body_node(proofs, matching->instance, number)];
     struct candidates best = {number, follow(proofs, &node->variants), node->count};
     for (unsigned i = 0; i < atom->arity && best.count > SHORT_LIST; i++) {
@@ -149,7 +149,7 @@ static hence_status match_atoms(struct matching *matching);
 /* This recurses only as deep as a rule is long. */
 static hence_status try_variant(struct matching *matching, uint32_t number, uint32_t variant)
 {
-    const struct atom *atom = &matching->shape->body.literals[number].atom;
+    const struct atom *atom = &matching->prepared->body.literals[number].atom;
     const term_id *tuple = proofs_variant(matching->proofs, variant);
     column_set assigned = 0;
     bool agrees = true;
@@ -175,7 +175,7 @@ static hence_status match_atoms(struct matching *matching)
 {
     struct proofs *proofs = matching->proofs;
     struct candidates best = {.count = UINT64_MAX};
-    for (uint32_t i = 0; i < matching->shape->atom_count && best.count > 1; i++) {
+    for (uint32_t i = 0; i < matching->prepared->atom_count && best.count > 1; i++) {
         const struct candidates own = matching->matched[i] ? best : candidates_of(matching, i);
         best = own.count < best.count ? own : best;
     }
@@ -197,9 +197,9 @@ static void start(struct matching *matching, struct proofs *proofs, uint32_t ins
 {
     matching->proofs = proofs;
     matching->instance = proofs->instances.items[instance];
-    matching->shape = clause_shape(matching->instance.rule->backward.clause);
-    memset(matching->matched, 0, matching->shape->atom_count);
-    memset(matching->slots, 0, matching->shape->variable_count * sizeof(term_id));
+    matching->prepared = clause_prepared(matching->instance.rule->backward.clause);
+    memset(matching->matched, 0, matching->prepared->atom_count);
+    memset(matching->slots, 0, matching->prepared->variable_count * sizeof(term_id));
 }
 
 hence_status matching_run(struct proofs *proofs, struct proof_task task, bool first)
@@ -220,7 +220,7 @@ static hence_status match_without_atoms(struct proofs *proofs, uint32_t instance
 {
     struct matching matching;
     start(&matching, proofs, instance);
-    if (!matching.shape->about_class) {
+    if (!matching.prepared->about_class) {
         return finish_match(&matching);
     }
     const term_id *names = NULL;
@@ -242,7 +242,7 @@ hence_status matching_schedule(struct proofs *proofs, uint32_t instance)
     const struct proof_instance own = proofs->instances.items[instance];
     struct proof_node *fewest = NULL;
     struct proof_task task = {.node = NO_NODE, .instance = instance};
-    for (uint32_t i = 0; i < clause_shape(own.rule->backward.clause)->atom_count; i++) {
+    for (uint32_t i = 0; i < clause_prepared(own.rule->backward.clause)->atom_count; i++) {
         struct proof_node *node = &proofs->nodes.items[body_node(proofs, own, i)];
         if (!fewest || node->count < fewest->count) {
             fewest = node;

@@ -4,7 +4,8 @@
  * none does. */
 #include "reasoner/derive/equality/merge.h"
 
-#include "reasoner/derive/equality/ledger.h"
+#include "reasoner/derive/equality/bookkeeping.h"
+#include "reasoner/derive/equality/mentions.h"
 
 enum {
     /* Sweeping reads every fact in memory. Searching them needs indexes that cost about as much as
@@ -81,7 +82,7 @@ static hence_status search(struct merging *merging, unsigned layers)
 {
     struct equality_update *update = merging->update;
     tupleset_clear(&merging->outdated);
-    TRY(ledger_find_mentions(update, &update->partition.outdated, layers, &merging->found));
+    TRY(mentions_find(update->txn, &update->partition.outdated, layers, &merging->found));
     TRY(tupleset_add_bags(&merging->outdated, &merging->found, 1));
     return tupleset_each(&merging->outdated, add_normal_form, merging);
 }
@@ -109,7 +110,7 @@ static hence_status rewrite_outdated(struct merging *merging, bool thorough)
     TRY(rewrite_added(merging, thorough));
     TRY(search(merging, LAYERS_KEPT));
     TRY(update_spend(update, merging->outdated.count * 2 * COST_OF_A_PATCH));
-    TRY(ledger_hide(update, &merging->outdated));
+    TRY(bookkeeping_hide(update, &merging->outdated));
     TRY(update_refresh(update, outdated));
     for (size_t i = 0, number = 0; i < outdated->count; i++) {
         const term_id class = partition_current(&update->partition, outdated->items[i]);
@@ -132,7 +133,7 @@ static hence_status rewrite_until_normal(struct merging *merging)
         if (outdated->count) {
             TRY(rewrite_outdated(merging, false));
         }
-        TRY(ledger_add_fresh(update, &merging->normal));
+        TRY(bookkeeping_add_fresh(update, &merging->normal));
         /* A predicate may have become owl:sameAs. */
         TRY(merge_equalities(update, fresh));
     } while (outdated->count);
@@ -152,7 +153,7 @@ static hence_status finish(struct merging *merging)
     if (update->partition.outdated.count) {
         TRY(rewrite_outdated(merging, true));
     }
-    TRY(ledger_add_fresh(update, &merging->normal));
+    TRY(bookkeeping_add_fresh(update, &merging->normal));
     return tupleset_absorb(&update->txn->derived, fresh_facts(update->reasoning));
 }
 

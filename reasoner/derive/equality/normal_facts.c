@@ -1,6 +1,7 @@
 #include "reasoner/derive/equality/normal_facts.h"
 
-#include "reasoner/derive/equality/ledger.h"
+#include "reasoner/derive/equality/bookkeeping.h"
+#include "reasoner/derive/equality/mentions.h"
 #include "storage/transaction/changes.h"
 #include "storage/transaction/classes.h"
 
@@ -83,8 +84,8 @@ static hence_status hope_by_new_names(struct regrouping *regrouping)
                               &regrouping->entered, LAYERS_OLD, &regrouping->jobs));
     for (size_t i = 0; regrouping->mentions.count && i < program->clauses.count; i++) {
         const struct clause *clause = &program->clauses.items[i];
-        computes_heads |= clause_shape(clause)->computes_head;
-        if (clause_shape(clause)->computes_head && regrouping->has_split) {
+        computes_heads |= clause_prepared(clause)->computes_head;
+        if (clause_prepared(clause)->computes_head && regrouping->has_split) {
             TRY(job_add(update->reasoning, &regrouping->jobs, clause, NO_PIVOT,
                         plain_view(LAYERS_OLD)));
         }
@@ -104,14 +105,14 @@ static hence_status make_changes(struct regrouping *regrouping)
     struct equality_update *update = regrouping->update;
     TRY(compare_classes(regrouping));
     TRY(update_spend(update, regrouping->terms.count * COST_OF_A_PATCH));
-    TRY(ledger_find_mentions(update, &regrouping->terms, LAYERS_OLD, &regrouping->bag));
+    TRY(mentions_find(update->txn, &regrouping->terms, LAYERS_OLD, &regrouping->bag));
     TRY(tupleset_add_bags(&regrouping->mentions, &regrouping->bag, 1));
     TRY(update_spend(update,
                      regrouping->mentions.count * 2 * COST_OF_A_PATCH +
                          (update->additions.count + update->removals.count) * COST_OF_A_LOOKUP));
     TRY(doubt_by_old_names(regrouping));
     TRY(hope_by_new_names(regrouping));
-    TRY(ledger_file_changes(update, &regrouping->mentions, &regrouping->givens.doubtful));
+    TRY(bookkeeping_file_changes(update, &regrouping->mentions, &regrouping->givens.doubtful));
     return tupleset_unite(&regrouping->givens.doubtful, &regrouping->mentions);
 }
 
@@ -147,7 +148,7 @@ hence_status normal_facts_maintain(struct equality_update *update, const struct 
     struct regrouping regrouping = {update,
                                     {control, .key_words = 1},
                                     {control, .key_words = 1},
-                                    .givens = {ledger_has_given, .context = update}};
+                                    .givens = {bookkeeping_has_given, .context = update}};
     struct tupleset *const sets[] = {&regrouping.mentions, &regrouping.givens.doubtful,
                                      &regrouping.givens.hopeful};
     for (size_t i = 0; i < COUNT_OF(sets); i++) {
@@ -172,7 +173,7 @@ hence_status normal_facts_maintain(struct equality_update *update, const struct 
 hence_status normal_facts_verify(struct equality_update *update, const struct stratified *strata,
                                  struct tupleset *unsupported)
 {
-    const struct givens givens = {ledger_has_given, .context = update};
+    const struct givens givens = {bookkeeping_has_given, .context = update};
     update->reasoning->givens = &givens;
     const hence_status status = strata->verify(update->reasoning, unsupported);
     update->reasoning->givens = NULL;

@@ -323,11 +323,11 @@ static hence_status watch_class(struct proofs *proofs, uint32_t instance, term_i
 static hence_status watch(struct proofs *proofs, uint32_t instance, const term_id *slots)
 {
     const struct proof_instance own = proofs->instances.items[instance];
-    const struct shape *shape = clause_shape(own.rule->backward.clause);
-    for (size_t i = 0; i < shape->class_variable_count; i++) {
-        TRY(watch_class(proofs, instance, slots[shape->class_variables[i]]));
+    const struct prepared_clause *prepared = clause_prepared(own.rule->backward.clause);
+    for (size_t i = 0; i < prepared->class_variable_count; i++) {
+        TRY(watch_class(proofs, instance, slots[prepared->class_variables[i]]));
     }
-    for (size_t i = 0; i < shape->atom_count; i++) {
+    for (size_t i = 0; i < prepared->atom_count; i++) {
         const struct atom *atom = &own.rule->backward.clause->rule->body.literals[i].atom;
         const uint32_t node = proofs->numbers.items[own.body + i];
         for (unsigned j = 0; j < atom->arity; j++) {
@@ -346,7 +346,7 @@ hence_status proofs_add_instance(struct proofs *proofs, struct variant_rule *rul
                                  const term_id *slots)
 {
     const struct proof_instance instance = {rule, goal, (uint32_t)proofs->numbers.count};
-    for (size_t i = 0; i < clause_shape(rule->backward.clause)->atom_count; i++) {
+    for (size_t i = 0; i < clause_prepared(rule->backward.clause)->atom_count; i++) {
         const struct atom *atom = &rule->backward.clause->rule->body.literals[i].atom;
         term_id tuple[MAX_ARITY];
         uint32_t node = 0;

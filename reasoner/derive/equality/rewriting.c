@@ -12,12 +12,12 @@ struct rewritten {
     struct rule rule;
     struct atom head;
     struct digest digest;
-    struct shape shape;
+    struct prepared_clause prepared;
 };
 
-const struct shape *clause_shape(const struct clause *clause)
+const struct prepared_clause *clause_prepared(const struct clause *clause)
 {
-    return &((const struct rewritten *)clause->unit)->shape;
+    return &((const struct rewritten *)clause->unit)->prepared;
 }
 
 struct rewriter {
@@ -57,24 +57,25 @@ static hence_status normalise_atom(struct rewriter *rewriter, struct atom *atom)
 }
 
 static hence_status add_clause(struct rewriter *rewriter, enum clause_role role,
-                               const struct shape *shape, const struct unit *origin,
+                               const struct prepared_clause *prepared, const struct unit *origin,
                                struct digest digest)
 {
     struct rewritten *own = NULL;
     TRY(ARENA_NEW(rewriter->arena, own, 1));
-    *own = (struct rewritten){*origin,
-                              {&own->head, 1, shape->body, shape->names, shape->variable_count},
-                              shape->head,
-                              digest,
-                              *shape};
+    *own = (struct rewritten){
+        *origin,
+        {&own->head, 1, prepared->body, prepared->names, prepared->variable_count},
+        prepared->head,
+        digest,
+        *prepared};
     own->unit.rules = &own->rule;
     own->unit.rule_count = 1;
     own->unit.digests = &own->digest;
-    TRY(ARENA_NEW(rewriter->arena, own->rule.body.literals, shape->body.count));
-    for (size_t i = 0; i < shape->body.count; i++) {
+    TRY(ARENA_NEW(rewriter->arena, own->rule.body.literals, prepared->body.count));
+    for (size_t i = 0; i < prepared->body.count; i++) {
         struct literal *literal = &own->rule.body.literals[i];
-        *literal = shape->body.literals[i];
-        if (i < shape->atom_count) {
+        *literal = prepared->body.literals[i];
+        if (i < prepared->atom_count) {
             TRY(normalise_atom(rewriter, &literal->atom));
         }
     }
@@ -93,35 +94,35 @@ static struct digest mix_atom(struct digest digest, const struct atom *atom)
 }
 
 static struct text triple_names[] = {{"x", 1}, {"y", 1}, {"z", 1}};
-static const struct shape triple_scope = {.names = triple_names, .variable_count = 3};
+static const struct prepared_clause triple_scope = {.names = triple_names, .variable_count = 3};
 
 /* Adds one of equality's own rules, with the variables of `scope`. It has either some atoms or a
  * built-in table over a class. */
-static hence_status add_own_rule(struct rewriter *rewriter, const struct shape *scope,
+static hence_status add_own_rule(struct rewriter *rewriter, const struct prepared_clause *scope,
                                  const struct atom *head, const struct atom *atoms, size_t count,
                                  const struct builtin *builtin)
 {
     static const struct unit origin = {
         .kind = ENTRY_RULE, .text = {"a rule of equality", 18}, .file = {"<built in>", 10}};
     struct arena *arena = rewriter->arena;
-    struct shape shape = {.atom_count = count,
-                          .names = scope->names,
-                          .variable_count = scope->variable_count,
-                          .about_class = builtin != NULL};
-    struct digest digest = mix_atom((struct digest){shape.about_class, 0}, head);
-    TRY(atom_copy(arena, head, &shape.head));
+    struct prepared_clause prepared = {.atom_count = count,
+                                       .names = scope->names,
+                                       .variable_count = scope->variable_count,
+                                       .about_class = builtin != NULL};
+    struct digest digest = mix_atom((struct digest){prepared.about_class, 0}, head);
+    TRY(atom_copy(arena, head, &prepared.head));
     for (size_t i = 0; i < count; i++) {
         struct literal literal = {.kind = LITERAL_ATOM};
         TRY(atom_copy(arena, &atoms[i], &literal.atom));
-        TRY(ARENA_PUSH(arena, shape.body.literals, shape.body.count, literal));
+        TRY(ARENA_PUSH(arena, prepared.body.literals, prepared.body.count, literal));
         digest = mix_atom(digest, &atoms[i]);
     }
     if (builtin) {
-        TRY(shape_add_builtin(&shape, arena, builtin, &(struct argument){0}, 1));
-        TRY(ARENA_PUSH(arena, shape.class_variables, shape.class_variable_count, 0));
+        TRY(prepared_clause_add_builtin(&prepared, arena, builtin, &(struct argument){0}, 1));
+        TRY(ARENA_PUSH(arena, prepared.class_variables, prepared.class_variable_count, 0));
     }
-    shape.test_start = shape.body.count;
-    return add_clause(rewriter, ROLE_DERIVING, &shape, &origin, digest);
+    prepared.test_start = prepared.body.count;
+    return add_clause(rewriter, ROLE_DERIVING, &prepared, &origin, digest);
 }
 
 static struct atom switch_atom(const struct rewriter *rewriter, struct argument *argument)
@@ -141,14 +142,15 @@ static bool may_match_reflexive(const struct atom *atom)
 
 /* An atom needs the reflexive equalities only if its predicate can be owl:sameAs. Usually another
  * atom has that variable too and tells, as "?p rdfs:domain ?c" does. */
-static hence_status add_switch_rule(struct rewriter *rewriter, const struct shape *shape,
+static hence_status add_switch_rule(struct rewriter *rewriter,
+                                    const struct prepared_clause *prepared,
                                     struct argument predicate)
 {
     struct argument same_as = constant_argument(ID_OWL_SAME_AS);
     const struct atom head = switch_atom(rewriter, &same_as);
     rewriter->reads_reflexive = true;
-    for (size_t i = 0; !predicate.constant && i < shape->atom_count; i++) {
-        struct atom guard = shape->body.literals[i].atom;
+    for (size_t i = 0; !predicate.constant && i < prepared->atom_count; i++) {
+        struct atom guard = prepared->body.literals[i].atom;
         if (!may_match_reflexive(&guard) && atom_has_argument(&guard, predicate)) {
             struct argument arguments[MAX_ARITY];
             for (unsigned j = 0; j < guard.arity; j++) {
@@ -156,7 +158,7 @@ static hence_status add_switch_rule(struct rewriter *rewriter, const struct shap
                     argument_equal(guard.arguments[j], predicate) ? same_as : guard.arguments[j];
             }
             guard.arguments = arguments;
-            return add_own_rule(rewriter, shape, &head, &guard, 1, NULL);
+            return add_own_rule(rewriter, prepared, &head, &guard, 1, NULL);
         }
     }
     return add_own_rule(rewriter, &triple_scope, &head, NULL, 0, NULL);
@@ -174,53 +176,54 @@ static hence_status add_plural_rule(struct rewriter *rewriter)
 /* Equates terms that may be nowhere else in the default graph. They come into it by this clause's
  * reflexive equality, which is stored. */
 static hence_status add_witness(struct rewriter *rewriter, const struct clause *clause,
-                                struct shape shape)
+                                struct prepared_clause prepared)
 {
-    const struct argument sides[] = {shape.head.arguments[COLUMN_S],
-                                     shape.head.arguments[COLUMN_O]};
-    TRY(atom_copy(rewriter->arena, &shape.head, &shape.head));
-    shape.head.arguments[COLUMN_O] = sides[0];
+    const struct argument sides[] = {prepared.head.arguments[COLUMN_S],
+                                     prepared.head.arguments[COLUMN_O]};
+    TRY(atom_copy(rewriter->arena, &prepared.head, &prepared.head));
+    prepared.head.arguments[COLUMN_O] = sides[0];
     if (!sides[1].constant) {
-        TRY(shape_add_builtin(&shape, rewriter->arena, &builtin_defined, &sides[1], 1));
+        TRY(prepared_clause_add_builtin(&prepared, rewriter->arena, &builtin_defined, &sides[1],
+                                        1));
     }
-    return add_clause(rewriter, ROLE_DERIVING, &shape, clause->unit,
-                      mix_atom(clause->digest, &shape.head));
+    return add_clause(rewriter, ROLE_DERIVING, &prepared, clause->unit,
+                      mix_atom(clause->digest, &prepared.head));
 }
 
 static hence_status rewrite_clause(struct rewriter *rewriter, const struct clause *clause)
 {
-    struct shape shape;
-    const hence_status status = shape_make(clause, rewriter->arena, &shape);
+    struct prepared_clause prepared;
+    const hence_status status = prepared_clause_make(clause, rewriter->arena, &prepared);
     TRY(status == HENCE_LIMIT ? FAIL(status, "%.*s:%" PRIu64 ": %s", TEXT_SHOWN(clause->unit->file),
                                      clause->unit->line, hence_error())
                               : status);
-    const struct argument *head = shape.head.arguments;
-    const bool equality = atom_is_equality(&shape.head);
+    const struct argument *head = prepared.head.arguments;
+    const bool equality = atom_is_equality(&prepared.head);
     const bool reflexive = equality && argument_equal(head[COLUMN_S], head[COLUMN_O]);
-    const bool mentioned = equality && (shape_mentions(&shape, head[COLUMN_S], NULL) ||
-                                        shape_mentions(&shape, head[COLUMN_O], NULL));
+    const bool mentioned = equality && (prepared_clause_mentions(&prepared, head[COLUMN_S], NULL) ||
+                                        prepared_clause_mentions(&prepared, head[COLUMN_O], NULL));
     /* This drops rules that axiomatise equality, among others. */
     bool useless = reflexive && mentioned;
-    for (size_t i = 0; i < shape.atom_count; i++) {
-        useless |= atom_equal(&shape.body.literals[i].atom, &shape.head);
+    for (size_t i = 0; i < prepared.atom_count; i++) {
+        useless |= atom_equal(&prepared.body.literals[i].atom, &prepared.head);
     }
     if (useless) {
         return HENCE_OK;
     }
-    for (size_t i = 0; i < shape.atom_count; i++) {
-        const struct atom *atom = &shape.body.literals[i].atom;
-        if (atom_is_equality(atom) && shape.plural_variable &&
-            atom_has_argument(atom, variable_argument(shape.plural_variable - 1))) {
+    for (size_t i = 0; i < prepared.atom_count; i++) {
+        const struct atom *atom = &prepared.body.literals[i].atom;
+        if (atom_is_equality(atom) && prepared.plural_variable &&
+            atom_has_argument(atom, variable_argument(prepared.plural_variable - 1))) {
             TRY(add_plural_rule(rewriter));
         } else if (may_match_reflexive(atom)) {
-            TRY(add_switch_rule(rewriter, &shape, atom->arguments[COLUMN_P]));
+            TRY(add_switch_rule(rewriter, &prepared, atom->arguments[COLUMN_P]));
         }
     }
     if (!equality || reflexive) {
-        return add_clause(rewriter, ROLE_DERIVING, &shape, clause->unit, clause->digest);
+        return add_clause(rewriter, ROLE_DERIVING, &prepared, clause->unit, clause->digest);
     }
-    TRY(add_clause(rewriter, ROLE_EQUATING, &shape, clause->unit, clause->digest));
-    return mentioned ? HENCE_OK : add_witness(rewriter, clause, shape);
+    TRY(add_clause(rewriter, ROLE_EQUATING, &prepared, clause->unit, clause->digest));
+    return mentioned ? HENCE_OK : add_witness(rewriter, clause, prepared);
 }
 
 static hence_status add_clash_rules(struct rewriter *rewriter)
@@ -286,7 +289,7 @@ static struct part_name facts_of_atom(const struct atom *atom)
 
 static hence_status add_grounds(struct rewriting *rewriting, const struct clause *clause)
 {
-    for (size_t i = 0, number = 0; i < clause_shape(clause)->atom_count; i++) {
+    for (size_t i = 0, number = 0; i < clause_prepared(clause)->atom_count; i++) {
         const struct part_name facts = facts_of_atom(&clause->rule->body.literals[i].atom);
         TRY(keymap_add(&rewriting->grounds, (const uint64_t[]){facts.table, facts.key}, &number));
     }
@@ -337,7 +340,7 @@ static hence_status build(struct txn *txn, const struct partition *partition,
         TRY(program_finish(program, &txn->control));
         for (size_t i = 0; i < program->clauses.count; i++) {
             const struct clause *clause = &program->clauses.items[i];
-            if (clause_shape(clause)->class_variable_count) {
+            if (clause_prepared(clause)->class_variable_count) {
                 TRY(VECTOR_RESERVE(rewriting->class_clauses[role], 1));
                 clause_list *list = &rewriting->class_clauses[role];
                 list->items[list->count++] = clause;

@@ -1,9 +1,9 @@
-/* A program as it runs under equality: its clauses reshaped (shape.h), with representatives for
- * constants, and with the rules that equality itself brings. */
+/* A program as it runs under equality: its clauses prepared (prepared_clause.h), with
+ * representatives for constants, and with the rules that equality itself brings. */
 #ifndef HENCE_EQUALITY_REWRITING_H
 #define HENCE_EQUALITY_REWRITING_H
 #include "reasoner/derive/equality/partition.h"
-#include "reasoner/derive/equality/shape.h"
+#include "reasoner/derive/equality/prepared_clause.h"
 
 enum clause_role {
     ROLE_DERIVING, /* The heads are facts to store. */
@@ -40,7 +40,7 @@ void rewriting_put_back(struct rewriting *rewriting);
 bool rewriting_rests_on(const struct rewriting *rewriting, struct part_name facts);
 
 /* A rewritten clause with its constants as they were written. */
-const struct shape *clause_shape(const struct clause *clause);
+const struct prepared_clause *clause_prepared(const struct clause *clause);
 
 /* Null if the program has no clause with this digest. */
 static inline const struct clause *clause_by_digest(const struct program *program,

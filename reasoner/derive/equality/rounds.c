@@ -1,3 +1,11 @@
+/* Each round matches the fresh facts with all clauses. Deriving clauses give the next fresh facts,
+ * and equating ones merge classes at once. Then the facts and the constants that have a former
+ * representative are rewritten: the normal forms become fresh, and the changed clauses become due.
+ * See Motik, Nenov, Piro and Horrocks, "Handling owl:sameAs via Rewriting" (AAAI 2015).
+ *
+ * Invariant: between rounds, every match over normal facts has been applied, unless it has a fresh
+ * fact, its clause is due, or it reads the names of a class that has grown. So the fixpoint is
+ * reached when there are none of those three. The facts that rounds derive have no ranks. */
 #include "reasoner/derive/equality/rounds.h"
 
 #include "reasoner/derive/closure/closures.h"
@@ -113,11 +121,11 @@ static hence_status add_jobs_for_added(struct equality_update *update, bool whol
     for (size_t i = 0; whole && i < program->clauses.count; i++) {
         TRY(add_whole(update, &program->clauses.items[i], jobs));
     }
-    if (!whole) {
-        TRY(update_add_pivots(update, program, &update->txn->asserted, view, true, jobs));
+    if (whole) {
+        return HENCE_OK;
     }
-    return whole ? HENCE_OK
-                 : update_add_pivots(update, program, &update->txn->derived, view, true, jobs);
+    TRY(update_add_pivots(update, program, &update->txn->asserted, view, true, jobs));
+    return update_add_pivots(update, program, &update->txn->derived, view, true, jobs);
 }
 
 hence_status rounds_equate_added(struct equality_update *update, bool whole)
@@ -199,6 +207,7 @@ static hence_status run_round(struct equality_update *update, bool deriving, str
 {
     struct txn *txn = update->txn;
     const bool idle = fresh_facts(update->reasoning)->count == 0 && update->due.count == 0;
+    ASSERT(update->partition.outdated.count == 0);
     if (deriving && !idle) {
         TRY(close_fresh(update));
     }

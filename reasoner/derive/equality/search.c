@@ -1,3 +1,12 @@
+/* A stored fact holds in some spelling if an explicit fact behind it remains, or if a rule derives
+ * it from stored facts that hold. So visiting a node goes through the instances that derive it, and
+ * visits their body facts and classes in turn. The search itself proves nothing: it hands each
+ * instance to forward chaining (proofs.h), which starts only from explicit facts, so facts that
+ * support only each other stay unproved. This is Algorithm 4 of Motik, Nenov, Piro and Horrocks
+ * (IJCAI 2015).
+ *
+ * Invariant: a node is visited at most once. When a check ends, each node that it visited is proved
+ * whole or has had all of its instances recorded, so nothing more will be proved of it. */
 #include "reasoner/derive/equality/search.h"
 
 #include "reasoner/derive/closure/closures.h"
@@ -36,17 +45,17 @@ void search_free(struct search *search)
 /* A rule that cannot match at all is dropped here, and so costs nothing for each fact. */
 static hence_status add_rule(struct search *search, const struct clause *clause)
 {
-    const struct shape *shape = clause_shape(clause);
+    const struct prepared_clause *prepared = clause_prepared(clause);
     bool in_atoms[MAX_RULE_VARIABLES] = {false};
-    for (size_t i = 0; i < shape->atom_count; i++) {
-        atom_mark_variables(&shape->body.literals[i].atom, in_atoms);
+    for (size_t i = 0; i < prepared->atom_count; i++) {
+        atom_mark_variables(&prepared->body.literals[i].atom, in_atoms);
     }
     struct variant_rule *rule = NULL;
     TRY(VECTOR_RESERVE(search->rules, 1));
     TRY(ALLOCATE(rule, 1));
-    rule->searched = (struct body){clause->rule->body.literals, shape->test_start};
+    rule->searched = (struct body){clause->rule->body.literals, prepared->test_start};
     const struct plan_request request = {.body = &rule->searched,
-                                         .variable_count = shape->variable_count,
+                                         .variable_count = prepared->variable_count,
                                          .wanted = in_atoms,
                                          .layers = LAYERS_OLD};
     const hence_status status =
@@ -166,7 +175,7 @@ static hence_status visit(struct search *search, uint32_t node)
     TRY(class ? start_class(search, node, tuple) : proofs_seed(proofs, node));
     enum standing standing = STANDING_UNKNOWN;
     if (!class && !proofs_all_proved(proofs, node)) {
-        TRY(shrinker_standing(search->shrinker, table, tuple, &standing));
+        TRY(transitive_deletion_standing(search->transitive, table, tuple, &standing));
         if (standing == STANDING_HOLDS) {
             TRY(proofs_accept_fact(proofs, node));
         }
@@ -190,7 +199,7 @@ static hence_status next_instance(struct search *search, struct search_step *ste
         term_id tuple[MAX_ARITY];
         const table_id table = goal_fact(proofs, step->goal, tuple);
         TRY(backward_open(&rule->backward, &worker->context, table, tuple, &step->join));
-        proofs->work += COST_OF_A_LOOKUP * clause_shape(rule->backward.clause)->atom_count;
+        proofs->work += COST_OF_A_LOOKUP * clause_prepared(rule->backward.clause)->atom_count;
     }
     TRY(join_next(step->join));
     worker->derivations++;
@@ -202,15 +211,15 @@ static hence_status try_rule(struct search *search, struct search_step *step)
     struct proofs *proofs = &search->proofs;
     struct reasoning *reasoning = proofs->update->reasoning;
     const bool first = !step->join;
-    /* One that shuns them works for a transitive clause, which is being watched. */
-    const bool watched = !search->shuns_transitive;
+    /* One that skips transitive clauses works for one of them, which is being watched. */
+    const bool watched = !search->skips_transitive;
     if (watched) {
         monitor_enter_backward(reasoning, step->rule->backward.clause);
     }
     hence_status status = next_instance(search, step);
-    if (status == HENCE_OK && search->shuns_transitive &&
+    if (status == HENCE_OK && search->skips_transitive &&
         clause_is_transitive(step->rule->backward.clause)) {
-        search->has_shunned = true;
+        search->has_skipped = true;
         status = HENCE_END;
     }
     step->exhausted = status == HENCE_END;
@@ -241,6 +250,7 @@ static hence_status take_step(struct search *search)
 hence_status search_check(struct search *search, uint32_t node)
 {
     struct proofs *proofs = &search->proofs;
+    ASSERT(search->stack.count == 0);
     search->visited.count = 0;
     TRY(visit(search, node));
     while (search->stack.count + proofs->needs.count + proofs->dirty.count > 0) {

@@ -3,7 +3,7 @@
 #ifndef HENCE_EQUALITY_SEARCH_H
 #define HENCE_EQUALITY_SEARCH_H
 #include "reasoner/derive/equality/proofs.h"
-#include "reasoner/derive/equality/shrink.h"
+#include "reasoner/derive/equality/transitive_deletion.h"
 
 /* Something to do for `goal`: visit a node, or go through the instances of a rule. */
 struct search_step {
@@ -17,9 +17,10 @@ struct search_step {
 struct search {
     struct proofs proofs;
     const struct rewriting *old; /* What the stored facts follow from. */
-    struct shrinker *shrinker;   /* Asked about pairs before rules are tried. May be null. */
-    bool shuns_transitive;       /* It uses no instance of a transitive clause. */
-    bool has_shunned;            /* It has passed one over, so what it cannot prove may yet hold. */
+    struct transitive_deletion
+        *transitive;       /* Asked about pairs before rules are tried. May be null. */
+    bool skips_transitive; /* It uses no instance of a transitive clause. */
+    bool has_skipped;      /* It has passed one over, so what it cannot prove may yet hold. */
     VECTOR(struct search_step) stack;
     struct keymap buckets; /* By role and bucket of heads: the range in `rules` that can match. */
     VECTOR(struct variant_rule *) rules;

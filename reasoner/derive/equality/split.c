@@ -5,8 +5,8 @@
 #include "reasoner/derive/equality/split.h"
 
 #include "reasoner/derive/closure/closure.h"
-#include "reasoner/derive/equality/closing.h"
-#include "reasoner/derive/equality/ledger.h"
+#include "reasoner/derive/equality/closure_adapter.h"
+#include "reasoner/derive/equality/mentions.h"
 #include "reasoner/derive/rounds/monitor.h"
 #include "storage/transaction/classes.h"
 
@@ -14,7 +14,7 @@ struct deletion {
     struct equality_update *update;
     struct txn *txn;
     struct search search;
-    struct closing closing;
+    struct closure_adapter adapter;
     struct tupleset doubtful;
     struct bag bag;
     /* What the checks of the round at hand have not proved whole. */
@@ -54,9 +54,7 @@ static hence_status check_doubtful(void *context, table_id table, unsigned arity
 {
     struct deletion *deletion = context;
     uint32_t node = 0;
-    if (!rewriting_rests_on(deletion->search.old, part_of_tuple(table, arity, tuple))) {
-        return HENCE_OK;
-    }
+    (void)arity;
     if (table == TABLE_TRIPLES && tuple[COLUMN_P] == ID_OWL_SAME_AS) {
         enum row_mark mark;
         TRY(proofs_node(&deletion->search.proofs, CLASS_NODE, tuple, &node));
@@ -107,13 +105,24 @@ static hence_status add_consequences(struct deletion *deletion, enum clause_role
     if (role != ROLE_DERIVING) {
         return HENCE_OK;
     }
-    struct shrinker *shrinker = deletion->search.shrinker;
-    TRY(shrinker_spread(shrinker, fresh_facts(deletion->update->reasoning), &deletion->doubtful));
-    TRY(shrinker_watch_guards(shrinker, LAYER_FRESH));
-    return shrinker_doubt_unclosed(shrinker, &deletion->bag);
+    struct transitive_deletion *transitive = deletion->search.transitive;
+    TRY(transitive_deletion_spread(transitive, fresh_facts(deletion->update->reasoning),
+                                   &deletion->doubtful));
+    TRY(transitive_deletion_watch_guards(transitive));
+    return transitive_deletion_doubt_unclosed(transitive, &deletion->bag);
 }
 
-/* The doubtful facts become those in the bag and the heads of the jobs. */
+static hence_status keep_ground(void *context, struct part_name name, const term_id *row,
+                                bool *keep)
+{
+    (void)row;
+    const struct deletion *deletion = context;
+    *keep = rewriting_rests_on(deletion->search.old, name);
+    return HENCE_OK;
+}
+
+/* The doubtful facts become those in the bag and the heads of the jobs, as far as an equality may
+ * rest on them. */
 static hence_status doubt(struct deletion *deletion,
                           hence_status (*add_jobs)(struct deletion *, enum clause_role, job_list *))
 {
@@ -131,7 +140,8 @@ static hence_status doubt(struct deletion *deletion,
         status = jobs_run(reasoning, &jobs, false, &deletion->doubtful);
     }
     jobs_free(reasoning, &jobs);
-    return status;
+    TRY(status);
+    return tupleset_retain(&deletion->doubtful, keep_ground, deletion);
 }
 
 static hence_status hide_lost(struct deletion *deletion, enum row_mark mark, struct tupleset *gone)
@@ -143,31 +153,21 @@ static hence_status hide_lost(struct deletion *deletion, enum row_mark mark, str
     return tupleset_absorb(fresh_facts(deletion->update->reasoning), lost);
 }
 
-static size_t count_grounds(const struct deletion *deletion)
-{
-    size_t count = 0;
-    for (size_t i = 0; i < deletion->doubtful.parts.count; i++) {
-        const struct part *part = &deletion->doubtful.parts.items[i];
-        count += rewriting_rests_on(deletion->search.old, part->name) ? part->count : 0;
-    }
-    return count;
-}
-
 static hence_status check_in_rounds(struct deletion *deletion)
 {
     struct equality_update *update = deletion->update;
     struct txn *txn = deletion->txn;
     while (deletion->doubtful.count) {
         /* So as not to begin what is sure to cost too much. */
-        const uint64_t foreseen = count_grounds(deletion) * COST_OF_A_CHECK;
+        const uint64_t foreseen = deletion->doubtful.count * COST_OF_A_CHECK;
         TRY(update_spend(update, foreseen));
         update->spent -= foreseen;
-        TRY(shrinker_decide(deletion->search.shrinker, &deletion->doubtful, NULL));
+        TRY(transitive_deletion_decide(deletion->search.transitive, &deletion->doubtful));
         TRY(tupleset_each(&deletion->doubtful, check_doubtful, deletion));
         TRY(hide_lost(deletion, MARK_EXPLICIT, &txn->retracted));
         TRY(hide_lost(deletion, MARK_DERIVED, &txn->withdrawn));
         control_advance(&txn->control, fresh_facts(update->reasoning)->count);
-        TRY(ledger_find_mentions(update, &deletion->split, LAYERS_KEPT, &deletion->bag));
+        TRY(mentions_find(update->txn, &deletion->split, LAYERS_KEPT, &deletion->bag));
         deletion->split.count = 0;
         TRY(doubt(deletion, add_consequences));
         tupleset_clear(fresh_facts(update->reasoning));
@@ -227,7 +227,7 @@ hence_status split_unsupported(struct equality_update *update)
     }
     hence_status status = search_init(&deletion.search, update, update->old);
     if (status == HENCE_OK) {
-        status = closing_init(&deletion.closing, &deletion.search);
+        status = closure_adapter_init(&deletion.adapter, &deletion.search);
     }
     if (status == HENCE_OK) {
         status = check_all(&deletion);
@@ -235,7 +235,7 @@ hence_status split_unsupported(struct equality_update *update)
     if (status == HENCE_OK) {
         status = split_classes(&deletion);
     }
-    closing_free(&deletion.closing);
+    closure_adapter_free(&deletion.adapter);
     search_free(&deletion.search);
     tupleset_free(&deletion.doubtful);
     bag_free(&deletion.bag);

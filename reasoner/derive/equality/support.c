@@ -22,15 +22,8 @@ struct feeder {
     struct join *join; /* Null if nothing can match. */
 };
 
-static bool needs_proof(const struct removal *removal, const struct clause *clause,
-                        const struct use *use)
-{
-    return !use->nested && (removal->stratum == NO_STRATUM ||
-                            (clause->stratum == removal->stratum && use->recursive));
-}
-
 /* `wanted` is as for a plan. */
-static hence_status feeder_plan(struct feeder *feeder, const struct removal *removal,
+static hence_status feeder_plan(struct feeder *feeder, const struct prover *prover,
                                 bool with_source, const bool *wanted)
 {
     const struct clause *clause = feeder->clause;
@@ -48,13 +41,13 @@ static hence_status feeder_plan(struct feeder *feeder, const struct removal *rem
             }
         }
     }
-    struct join_context *joins = &removal->reasoning->workers[0].context;
+    struct join_context *joins = &prover->reasoning->workers[0].context;
     TRY(plan_make(joins->reader,
                   &(struct plan_request){.body = &feeder->body,
                                          .variable_count = clause->rule->variable_count,
                                          .bound = bound,
                                          .wanted = wanted,
-                                         .layers = removal->layers},
+                                         .layers = LAYERS_OLD},
                   &feeder->plan));
     return feeder->plan->top.empty ? HENCE_OK : join_new(joins, feeder->plan, &feeder->join);
 }
@@ -100,82 +93,73 @@ static void feeder_end(struct feeder *feeder)
 }
 
 /* Lowers `standing` to that of a fact. */
-static hence_status judge_atom(const struct removal *removal, const struct atom *atom,
+static hence_status judge_atom(const struct prover *prover, const struct atom *atom,
                                const term_id *slots, enum standing *standing)
 {
     term_id tuple[MAX_ARITY];
     enum standing own = STANDING_HOLDS;
     atom_ground(atom, slots, tuple);
     if (*standing != STANDING_LOST) {
-        TRY(removal->judge(removal->context, atom->table, tuple, &own));
+        TRY(prover->judge(prover->context, atom->table, tuple, &own));
     }
     *standing = own == STANDING_HOLDS ? *standing : own;
     return HENCE_OK;
 }
 
-static hence_status judge_match(const struct removal *removal, const struct feeder *guard,
+static hence_status judge_match(const struct prover *prover, const struct feeder *guard,
                                 enum standing *standing)
 {
     *standing = STANDING_HOLDS;
     for (size_t i = 0; i < guard->body.count; i++) {
         const struct atom *atom = &guard->body.literals[i].atom;
         if (atom->facts != HENCE_FACTS_EXPLICIT) {
-            TRY(judge_atom(removal, atom, guard->join->slots, standing));
+            TRY(judge_atom(prover, atom, guard->join->slots, standing));
         }
     }
     return HENCE_OK;
 }
 
-static hence_status is_whole(const struct removal *removal, term_id term, bool *whole)
-{
-    *whole = true;
-    return removal->is_whole && term ? removal->is_whole(removal->context, term, whole) : HENCE_OK;
-}
-
-static hence_status has_whole_names(const struct removal *removal, const struct relation *relation,
+static hence_status has_whole_names(const struct prover *prover, const struct relation *relation,
                                     bool *whole)
 {
     *whole = true;
     for (unsigned i = 0; i < relation->arity && *whole; i++) {
-        TRY(is_whole(removal, relation->names[i], whole));
+        if (relation->names[i]) {
+            TRY(prover->is_whole(prover->context, relation->names[i], whole));
+        }
     }
     return HENCE_OK;
 }
 
-static hence_status find_sure_match(const struct removal *removal, struct feeder *guard,
+static hence_status find_sure_match(const struct prover *prover, struct feeder *guard,
                                     enum standing *standing)
 {
-    TRY(feeder_plan(guard, removal, false, NULL));
+    TRY(feeder_plan(guard, prover, false, NULL));
     bool more = feeder_open(guard, ID_NONE);
     TRY(feeder_next(guard, &more));
     while (more && *standing != STANDING_HOLDS) {
         enum standing own;
-        TRY(judge_match(removal, guard, &own));
+        TRY(judge_match(prover, guard, &own));
         *standing = own == STANDING_HOLDS ? own : STANDING_UNKNOWN;
         TRY(feeder_next(guard, &more));
     }
     return HENCE_OK;
 }
 
-static bool may_use(const struct removal *removal, const struct clause *clause)
-{
-    return !removal->kept || program_has(removal->kept, clause);
-}
-
-hence_status support_judge_guard(const struct removal *removal, const struct clause *clause,
+hence_status support_judge_guard(const struct prover *prover, const struct clause *clause,
                                  const struct relation *relation, enum standing *standing)
 {
     struct feeder guard = {clause, *relation, .body = clause->closure.guard};
     *standing = guard.body.count ? STANDING_LOST : STANDING_HOLDS;
     const hence_status status =
-        guard.body.count ? find_sure_match(removal, &guard, standing) : HENCE_OK;
+        guard.body.count ? find_sure_match(prover, &guard, standing) : HENCE_OK;
     feeder_end(&guard);
     TRY(status);
     bool whole = true;
     if (*standing == STANDING_HOLDS) {
-        TRY(has_whole_names(removal, relation, &whole));
+        TRY(has_whole_names(prover, relation, &whole));
     }
-    if (*standing == STANDING_HOLDS && (!whole || !may_use(removal, clause))) {
+    if (*standing == STANDING_HOLDS && (!whole || !program_has(prover->kept, clause))) {
         *standing = STANDING_UNKNOWN;
     }
     return HENCE_OK;
@@ -197,30 +181,28 @@ static size_t origin_number(const struct support *support, const struct origin *
 
 static hence_status add_origin(struct support *support, struct origin origin)
 {
-    const struct removal *removal = support->removal;
+    const struct prover *prover = support->prover;
     const struct relation *relation = &origin.relation;
     bool whole = true;
     if (origin_number(support, &origin) != KEYMAP_ABSENT) {
         return HENCE_OK;
     }
-    TRY(has_whole_names(removal, relation, &whole));
-    /* Under equality the facts of owl:sameAs are mostly not stored. */
-    if (!whole || (removal->is_whole && relation->table == TABLE_TRIPLES &&
-                   relation->names[COLUMN_P] == ID_OWL_SAME_AS)) {
+    TRY(has_whole_names(prover, relation, &whole));
+    /* The facts of owl:sameAs are mostly not stored. */
+    if (!whole ||
+        (relation->table == TABLE_TRIPLES && relation->names[COLUMN_P] == ID_OWL_SAME_AS)) {
         support->exact = false;
         return HENCE_OK;
     }
     uint64_t key[RELATION_KEY_WORDS + 1];
     size_t number = 0;
     origin_key(&origin, key);
-    origin.given.control = &removal->reasoning->txn->control;
+    origin.given.control = &prover->reasoning->txn->control;
     support->has_steps |= origin.kind != LINK_EDGE;
     TRY(keymap_add(&support->numbers, key, &number));
     TRY(VECTOR_PUSH(support->origins, origin));
     struct pairs *given = &support->origins.items[number].given;
-    if (removal->add_given) {
-        TRY(removal->add_given(removal->context, relation, given));
-    }
+    TRY(prover->add_given(prover->context, relation, given));
     return pairs_sort(given);
 }
 
@@ -231,7 +213,7 @@ typedef VECTOR(struct origin) origin_list;
 struct carrying {
     struct feeder guard;
     struct carriers carriers;
-    origin_list *unsure;
+    origin_list *unproved;
     bool covered; /* The origins that it has added give all that it derives. */
 };
 
@@ -261,7 +243,7 @@ static bool find_carried(const struct support *support, const struct carrying *c
 
 static hence_status add_carried(struct support *support, struct carrying *carrying)
 {
-    TRY(feeder_plan(&carrying->guard, support->removal, false, NULL));
+    TRY(feeder_plan(&carrying->guard, support->prover, false, NULL));
     bool more = feeder_open(&carrying->guard, ID_NONE);
     TRY(feeder_next(&carrying->guard, &more));
     carrying->covered = true;
@@ -271,13 +253,13 @@ static hence_status add_carried(struct support *support, struct carrying *carryi
         const bool covered = find_carried(support, carrying, &carried);
         carrying->covered &= covered;
         if (covered) {
-            TRY(judge_match(support->removal, &carrying->guard, &standing));
+            TRY(judge_match(support->prover, &carrying->guard, &standing));
         }
         if (standing == STANDING_HOLDS) {
             TRY(add_origin(support, carried));
         }
         if (standing == STANDING_UNKNOWN) {
-            TRY(VECTOR_PUSH(*carrying->unsure, carried));
+            TRY(VECTOR_PUSH(*carrying->unproved, carried));
         }
         TRY(feeder_next(&carrying->guard, &more));
     }
@@ -301,13 +283,13 @@ static hence_status follow_carriers(struct support *support, struct carrying *ca
 static hence_status add_feeder(struct support *support, const struct clause *clause,
                                const struct origin *origin)
 {
-    const struct removal *removal = support->removal;
+    const struct prover *prover = support->prover;
     bool wanted[MAX_RULE_VARIABLES];
     memset(wanted, 0, clause->rule->variable_count);
     atom_mark_variables(clause->head, wanted);
     for (uint32_t i = 0; i < clause->use_count; i++) {
-        const struct use *use = &removal->program->uses.items[clause->first_use + i];
-        if (needs_proof(removal, clause, use)) {
+        const struct use *use = &prover->program->uses.items[clause->first_use + i];
+        if (!use->nested) {
             atom_mark_variables(use->atom, wanted);
         }
     }
@@ -316,7 +298,7 @@ static hence_status add_feeder(struct support *support, const struct clause *cla
     TRY(ALLOCATE(feeder, 1));
     *feeder = (struct feeder){clause, origin->relation, origin->kind, .body = clause->rule->body};
     support->feeders.items[support->feeders.count++] = feeder;
-    TRY(feeder_plan(feeder, removal, true, wanted));
+    TRY(feeder_plan(feeder, prover, true, wanted));
     if (!feeder->join) {
         feeder_end(feeder);
         free(support->feeders.items[--support->feeders.count]);
@@ -325,19 +307,19 @@ static hence_status add_feeder(struct support *support, const struct clause *cla
 }
 
 /* Where the carriers need no proofs, their instances are edges as they are. */
-static bool carries_unproved(const struct removal *removal, const struct clause *clause,
+static bool carries_unproved(const struct prover *prover, const struct clause *clause,
                              const struct carriers *carriers)
 {
     bool unproved = false;
     for (uint32_t i = 0; i < clause->use_count; i++) {
-        const struct use *use = &removal->program->uses.items[clause->first_use + i];
-        unproved |= is_carrier(carriers, use->atom) && needs_proof(removal, clause, use);
+        const struct use *use = &prover->program->uses.items[clause->first_use + i];
+        unproved |= is_carrier(carriers, use->atom) && !use->nested;
     }
     return unproved;
 }
 
 static hence_status add_clause(struct support *support, const struct clause *clause,
-                               const struct origin *origin, origin_list *unsure)
+                               const struct origin *origin, origin_list *unproved)
 {
     const struct closure_shape *shape = &clause->closure;
     const struct ends ends = origin->relation.ends;
@@ -347,46 +329,47 @@ static hence_status add_clause(struct support *support, const struct clause *cla
         return HENCE_OK;
     }
     struct carrying carrying = {.guard = {clause, origin->relation, .kind = origin->kind},
-                                .unsure = unsure};
+                                .unproved = unproved};
     if (find_carriers(clause->rule, clause->head, ends, &carrying.carriers) &&
-        carries_unproved(support->removal, clause, &carrying.carriers) &&
+        carries_unproved(support->prover, clause, &carrying.carriers) &&
         (carrying.carriers.count == 1 || origin_number(support, origin) == 0)) {
         TRY(follow_carriers(support, &carrying));
     }
     return carrying.covered ? HENCE_OK : add_feeder(support, clause, origin);
 }
 
-static hence_status find_origins(struct support *support, origin_list *unsure)
+static hence_status find_origins(struct support *support, origin_list *unproved)
 {
-    const struct removal *removal = support->removal;
-    const struct program *program = removal->program;
+    const struct prover *prover = support->prover;
+    const struct program *program = prover->program;
     for (size_t next = 0; next < support->origins.count; next++) {
         const struct origin origin = support->origins.items[next];
         for (size_t i = 0; i < program->clauses.count; i++) {
             const struct clause *clause = &program->clauses.items[i];
-            if (relation_meets(&origin.relation, clause->head) && may_use(removal, clause)) {
-                TRY(add_clause(support, clause, &origin, unsure));
+            if (relation_meets(&origin.relation, clause->head) &&
+                program_has(prover->kept, clause)) {
+                TRY(add_clause(support, clause, &origin, unproved));
             }
         }
-        TRY(removal->spend(removal->context, COST_OF_AN_EDGE_SCAN));
+        TRY(prover->spend(prover->context, COST_OF_AN_EDGE_SCAN));
     }
-    for (size_t i = 0; i < unsure->count; i++) {
-        support->exact &= origin_number(support, &unsure->items[i]) != KEYMAP_ABSENT;
+    for (size_t i = 0; i < unproved->count; i++) {
+        support->exact &= origin_number(support, &unproved->items[i]) != KEYMAP_ABSENT;
     }
     return HENCE_OK;
 }
 
-hence_status support_init(struct support *support, const struct removal *removal,
+hence_status support_init(struct support *support, const struct prover *prover,
                           const struct relation *relation)
 {
     *support = (struct support){
-        .removal = removal, .numbers = {.key_words = RELATION_KEY_WORDS + 1}, .exact = true};
-    origin_list unsure = {0};
+        .prover = prover, .numbers = {.key_words = RELATION_KEY_WORDS + 1}, .exact = true};
+    origin_list unproved = {0};
     hence_status status = add_origin(support, (struct origin){*relation, .kind = LINK_EDGE});
     if (status == HENCE_OK) {
-        status = find_origins(support, &unsure);
+        status = find_origins(support, &unproved);
     }
-    free(unsure.items);
+    free(unproved.items);
     return status;
 }
 
@@ -404,22 +387,20 @@ void support_free(struct support *support)
     free(support->feeders.items);
 }
 
-static hence_status add_explicit(const struct removal *removal, const struct origin *origin,
+static hence_status add_explicit(const struct prover *prover, const struct origin *origin,
                                  term_id source, struct pairs *edges)
 {
-    struct reader *reader = &removal->reasoning->txn->reader;
+    struct reader *reader = &prover->reasoning->txn->reader;
     const struct relation *relation = &origin->relation;
     const struct pair row = {source, ID_NONE};
     size_t kept = edges->count;
-    TRY(pairs_scan(edges, reader, relation, removal->layers & ~(unsigned)LAYER_FRESH,
-                   HENCE_FACTS_EXPLICIT, row));
+    TRY(pairs_scan(edges, reader, relation, LAYERS_OLD, HENCE_FACTS_EXPLICIT, row));
     struct pair *items = edges->region.data;
     for (size_t i = kept; i < edges->count; i++) {
         term_id tuple[WIDEST_RELATION];
         relation_tuple(relation, source, items[i].target, tuple);
         items[kept] = items[i];
-        kept += !removal->removed ||
-                !tupleset_contains(removal->removed, relation->table, relation->arity, tuple);
+        kept += !tupleset_contains(prover->removed, relation->table, relation->arity, tuple);
     }
     edges->count = kept;
     const struct pairs *given = &origin->given;
@@ -427,7 +408,7 @@ static hence_status add_explicit(const struct removal *removal, const struct ori
          i < given->count && pairs_items(given)[i].source == source; i++) {
         TRY(pairs_add(edges, source, pairs_items(given)[i].target));
     }
-    return removal->spend(removal->context, COST_OF_AN_EDGE_SCAN);
+    return prover->spend(prover->context, COST_OF_AN_EDGE_SCAN);
 }
 
 /* Whether the fact is, either way round, a pair of an origin of edges or of what it feeds. */
@@ -447,23 +428,23 @@ static bool is_own_pair(const struct support *support, const struct feeder *feed
 }
 
 /* An instance over the relation's own pairs is not judged, since there may be a cubic number of
- * them. Nor is one with expressions under equality, where they see each name. */
+ * them. Nor is one with expressions, since they see each name. */
 static hence_status judge_instance(const struct support *support, const struct feeder *feeder,
                                    enum standing *standing)
 {
-    const struct removal *removal = support->removal;
+    const struct prover *prover = support->prover;
     const struct clause *clause = feeder->clause;
-    const bool computes = removal->is_whole && clause->use_count != feeder->body.count;
+    const bool computes = clause->use_count != feeder->body.count;
     *standing = computes ? STANDING_UNKNOWN : STANDING_HOLDS;
     for (uint32_t i = 0; i < clause->use_count && *standing == STANDING_HOLDS; i++) {
-        const struct use *use = &removal->program->uses.items[clause->first_use + i];
-        if (!needs_proof(removal, clause, use)) {
+        const struct use *use = &prover->program->uses.items[clause->first_use + i];
+        if (use->nested) {
             continue;
         }
         if (is_own_pair(support, feeder, use->atom)) {
             *standing = STANDING_UNKNOWN;
         } else {
-            TRY(judge_atom(removal, use->atom, feeder->join->slots, standing));
+            TRY(judge_atom(prover, use->atom, feeder->join->slots, standing));
         }
     }
     return HENCE_OK;
@@ -494,7 +475,7 @@ static hence_status add_derived(struct support *support, struct feeder *feeder, 
         term_id tuple[WIDEST_RELATION];
         atom_ground(feeder->clause->head, feeder->join->slots, tuple);
         const term_id target = tuple[feeder->relation.ends.target];
-        support->removal->reasoning->workers[0].derivations++;
+        support->prover->reasoning->workers[0].derivations++;
         if (target != latest && target != ID_UNDEF) {
             TRY(judge_instance(support, feeder, &standing));
         }
@@ -518,7 +499,7 @@ static hence_status keep_whole(struct support *support, struct pairs *edges)
     size_t kept = 0;
     for (size_t i = 0; i < edges->count; i++) {
         bool whole = true;
-        TRY(is_whole(support->removal, items[i].target, &whole));
+        TRY(support->prover->is_whole(support->prover->context, items[i].target, &whole));
         support->exact &= whole;
         items[kept] = items[i];
         kept += whole;
@@ -531,11 +512,11 @@ hence_status support_edges(void *context, term_id source, struct pairs links[LIN
 {
     struct support *support = context;
     bool whole = true;
-    TRY(is_whole(support->removal, source, &whole));
+    TRY(support->prover->is_whole(support->prover->context, source, &whole));
     support->exact &= whole;
     for (size_t i = 0; whole && i < support->origins.count; i++) {
         const struct origin *origin = &support->origins.items[i];
-        TRY(add_explicit(support->removal, origin, source, &links[origin->kind]));
+        TRY(add_explicit(support->prover, origin, source, &links[origin->kind]));
     }
     for (size_t i = 0; whole && i < support->feeders.count; i++) {
         struct feeder *feeder = support->feeders.items[i];

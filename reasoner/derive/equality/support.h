@@ -13,30 +13,26 @@ enum standing {
     STANDING_LOST
 };
 
-/* The removal that is served: that from one stratum, or that from a store with equal terms. */
-struct removal {
+/* What the search for paths needs to ask of B/F≈. Proofs are sought among the snapshot's facts. */
+struct prover {
     struct reasoning *reasoning;
-    const struct program *program; /* Whose clauses are tried. */
-    const struct program *kept;    /* If not null, only those that this has too. */
-    uint32_t stratum;              /* Lower ones are up to date. NO_STRATUM under equality. */
-    unsigned layers;               /* Where proofs are sought. */
+    const struct program *program; /* Whose clauses are tried, if `kept` has them too. */
+    const struct program *kept;
+    const struct tupleset *removed; /* The explicit facts that the update removes. */
     void *context;
-    /* Looks for a proof of a fact in those layers, without transitive clauses. */
+    /* Looks for a proof of a fact without transitive clauses. */
     hence_status (*judge)(void *context, table_id table, const term_id *tuple,
                           enum standing *standing);
-    /* Counts work in rows, and may end the removal with STATUS_OVER_BUDGET. */
-    hence_status (*spend)(void *context, uint64_t cost);
-
-    /* Only under equality, and otherwise null. Whether a term's class is sure not to split: */
+    /* Says whether a term's class is sure not to split. */
     hence_status (*is_whole)(void *context, term_id term, bool *whole);
-    /* The pairs that remain explicit in other spellings: */
+    /* Adds the pairs that remain explicit in other spellings. */
     hence_status (*add_given)(void *context, const struct relation *relation, struct pairs *pairs);
-    /* The explicit facts that the layers still show, and that are being removed: */
-    const struct tupleset *removed;
+    /* Counts work in rows, and may end the update with STATUS_OVER_BUDGET. */
+    hence_status (*spend)(void *context, uint64_t cost);
 };
 
 struct support {
-    const struct removal *removal;
+    const struct prover *prover;
     struct keymap numbers; /* Of the origins. */
     VECTOR(struct origin) origins;
     VECTOR(struct feeder *) feeders;
@@ -45,12 +41,11 @@ struct support {
 };
 
 /* Whether the clause is sure to close the relation; STANDING_LOST if its guard has no match. */
-MUST_USE hence_status support_judge_guard(const struct removal *removal,
-                                          const struct clause *clause,
+MUST_USE hence_status support_judge_guard(const struct prover *prover, const struct clause *clause,
                                           const struct relation *relation, enum standing *standing);
 
 /* Call support_free() after a failure too. */
-MUST_USE hence_status support_init(struct support *support, const struct removal *removal,
+MUST_USE hence_status support_init(struct support *support, const struct prover *prover,
                                    const struct relation *relation);
 void support_free(struct support *support);
 

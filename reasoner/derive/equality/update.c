@@ -86,7 +86,7 @@ static bool has_same_body(const struct program *old, const struct clause *clause
 {
     const struct clause *before = clause_by_digest(old, clause->digest);
     bool same = before != NULL;
-    for (size_t i = 0; same && i < clause_shape(clause)->atom_count; i++) {
+    for (size_t i = 0; same && i < clause_prepared(clause)->atom_count; i++) {
         same =
             atom_equal(&before->rule->body.literals[i].atom, &clause->rule->body.literals[i].atom);
     }
@@ -167,11 +167,13 @@ hence_status update_add_class_jobs(struct equality_update *update, const clause_
                                    const struct keymap *classes, unsigned layers, job_list *jobs)
 {
     for (size_t i = 0; classes->count && i < clauses->count; i++) {
-        const struct shape *shape = clause_shape(clauses->items[i]);
-        for (size_t j = 0; j < (shape->computes_class ? 1 : shape->class_variable_count); j++) {
+        const struct prepared_clause *prepared = clause_prepared(clauses->items[i]);
+        for (size_t j = 0; j < (prepared->computes_class ? 1 : prepared->class_variable_count);
+             j++) {
             TRY(job_add(update->reasoning, jobs, clauses->items[i], NO_PIVOT, plain_view(layers)));
-            if (!shape->computes_class) {
-                TRY(seed_classes(jobs->items[jobs->count - 1], shape->class_variables[j], classes));
+            if (!prepared->computes_class) {
+                TRY(seed_classes(jobs->items[jobs->count - 1], prepared->class_variables[j],
+                                 classes));
             }
         }
     }

@@ -1,13 +1,13 @@
-/* Reshapes a clause to run over representatives. This does not depend on which terms are equal.
+/* Prepares a clause to run over representatives. This does not depend on which terms are equal.
  *
  * A variable that an expression or a built-in table uses stands for each name, so atoms get another
  * in its place, tied to it by NAME. And since the only equalities between representatives are
  * reflexive, an owl:sameAs atom makes its two variables one. */
-#ifndef HENCE_EQUALITY_SHAPE_H
-#define HENCE_EQUALITY_SHAPE_H
+#ifndef HENCE_EQUALITY_PREPARED_CLAUSE_H
+#define HENCE_EQUALITY_PREPARED_CLAUSE_H
 #include "reasoner/program/program.h"
 
-struct shape {
+struct prepared_clause {
     struct atom head;
     /* The atoms; then whatever computes values; then, from `test_start`, what only tests them. */
     struct body body;
@@ -26,8 +26,8 @@ struct shape {
 };
 
 /* Shares the clause's expressions. */
-MUST_USE hence_status shape_make(const struct clause *clause, struct arena *arena,
-                                 struct shape *shape);
+MUST_USE hence_status prepared_clause_make(const struct clause *clause, struct arena *arena,
+                                           struct prepared_clause *prepared);
 
 static inline bool atom_is_equality(const struct atom *atom)
 {
@@ -35,9 +35,11 @@ static inline bool atom_is_equality(const struct atom *atom)
 }
 
 /* Whether an atom of the default graph other than `except` has it: then it is equal to itself. */
-bool shape_mentions(const struct shape *shape, struct argument argument, const struct atom *except);
+bool prepared_clause_mentions(const struct prepared_clause *prepared, struct argument argument,
+                              const struct atom *except);
 /* Appends a built-in table to the body. */
-MUST_USE hence_status shape_add_builtin(struct shape *shape, struct arena *arena,
-                                        const struct builtin *builtin,
-                                        const struct argument *arguments, unsigned arity);
+MUST_USE hence_status prepared_clause_add_builtin(struct prepared_clause *prepared,
+                                                  struct arena *arena,
+                                                  const struct builtin *builtin,
+                                                  const struct argument *arguments, unsigned arity);
 #endif

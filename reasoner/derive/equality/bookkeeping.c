@@ -1,107 +1,10 @@
 /* Invariant: each explicit fact is in exactly one place. It is a stored or asserted fact if it is
  * normal, a row of its given table if it is not, or, while classes change, in `displaced`.
  * Those are filed again under the classes as they end up. */
-#include "reasoner/derive/equality/ledger.h"
+#include "reasoner/derive/equality/bookkeeping.h"
 
 #include "storage/transaction/changes.h"
 #include "storage/transaction/classes.h"
-
-enum {
-    ROWS_A_LOOKUP = 40,
-    CHECK_INTERVAL = 1 << 12
-};
-
-static bool holds_facts(const struct txn *txn, table_id table)
-{
-    const struct text name = txn_table(txn, table)->name;
-    return !text_equal(name, TEXT(CLASS_TABLE)) && !text_starts(name, TEXT(GIVEN_TABLE_MARK));
-}
-
-struct mentions {
-    const id_list *terms;
-    struct keymap set; /* Of the same terms, once a table is read whole. */
-    struct bag *bag;
-};
-
-static hence_status keep_if_mentioning(void *context, table_id table, unsigned arity,
-                                       const term_id *tuple)
-{
-    struct mentions *mentions = context;
-    for (unsigned i = 0; i < arity; i++) {
-        if (keymap_find(&mentions->set, &tuple[i]) != KEYMAP_ABSENT) {
-            return bag_add(mentions->bag, table, arity, tuple);
-        }
-    }
-    return HENCE_OK;
-}
-
-static hence_status probe_terms(const struct mentions *mentions, struct scan *scan, table_id table,
-                                unsigned arity, unsigned column)
-{
-    for (size_t i = 0; i < mentions->terms->count; i++) {
-        scan->slots[column] = mentions->terms->items[i];
-        hence_status status = i % CHECK_INTERVAL ? HENCE_OK : control_check(mentions->bag->control);
-        if (status == HENCE_OK) {
-            status = scan_open(scan);
-        }
-        while (status == HENCE_OK && (status = scan_next(scan)) == HENCE_OK) {
-            status = bag_add(mentions->bag, table, arity, scan->slots);
-        }
-        TRY(status_finished(status));
-    }
-    return HENCE_OK;
-}
-
-static hence_status search_table(struct txn *txn, struct mentions *mentions, table_id table,
-                                 unsigned layers)
-{
-    const struct table *own = txn_table(txn, table);
-    const id_list *terms = mentions->terms;
-    if ((layers & LAYER_STORED) && terms->count * own->arity * ROWS_A_LOOKUP > own->total) {
-        for (size_t i = mentions->set.count ? terms->count : 0, number = 0; i < terms->count; i++) {
-            TRY(keymap_add(&mentions->set, &terms->items[i], &number));
-        }
-        return scan_each(&txn->reader, table, layers, HENCE_FACTS_ALL, NULL, keep_if_mentioning,
-                         mentions);
-    }
-    term_id tuple[MAX_ARITY];
-    uint32_t slots[MAX_ARITY];
-    for (uint32_t column = 0; column < own->arity; column++) {
-        slots[column] = column;
-    }
-    hence_status status = HENCE_OK;
-    for (unsigned column = 0; column < own->arity && status == HENCE_OK; column++) {
-        const struct scan_spec spec = {
-            .table = table, .layers = layers, .slots = slots, .bound = column_bit(column)};
-        struct scan scan;
-        status = scan_init(&scan, &txn->reader, &spec, tuple);
-        if (status == HENCE_OK) {
-            status = probe_terms(mentions, &scan, table, own->arity, column);
-        }
-        scan_free(&scan);
-    }
-    return status;
-}
-
-hence_status ledger_find_mentions(struct equality_update *update, const id_list *terms,
-                                  unsigned layers, struct bag *bag)
-{
-    struct txn *txn = update->txn;
-    struct mentions mentions = {terms, {.key_words = 1}, bag};
-    hence_status status = HENCE_OK;
-    for (table_id table = 0;
-         terms->count && table < txn->catalog.tables.count && status == HENCE_OK; table++) {
-        const bool any = layers & LAYER_STORED
-                             ? txn_has_stored(txn, table)
-                             : table_is_graph(table) ||
-                                   tupleset_part(&txn->asserted, table, ID_NONE) ||
-                                   tupleset_part(&txn->derived, table, ID_NONE);
-        status =
-            any && holds_facts(txn, table) ? search_table(txn, &mentions, table, layers) : HENCE_OK;
-    }
-    keymap_free(&mentions.set);
-    return status;
-}
 
 /* Rows on their way to the transaction's sets. */
 struct filing {
@@ -161,7 +64,7 @@ static hence_status file_by_mark(void *context, table_id table, unsigned arity,
                    arity, tuple);
 }
 
-hence_status ledger_hide(struct equality_update *update, const struct tupleset *facts)
+hence_status bookkeeping_hide(struct equality_update *update, const struct tupleset *facts)
 {
     struct filing filing;
     filing_init(&filing, update);
@@ -217,7 +120,7 @@ static hence_status file_anew(void *context, table_id table, unsigned arity, con
     return file_explicit(filing, table, normal, tuple);
 }
 
-hence_status ledger_file_displaced(struct equality_update *update, const struct tupleset *more)
+hence_status bookkeeping_file_displaced(struct equality_update *update, const struct tupleset *more)
 {
     struct txn *txn = update->txn;
     struct tupleset facts;
@@ -237,8 +140,8 @@ hence_status ledger_file_displaced(struct equality_update *update, const struct 
     return tupleset_subtract(&txn->derived, &txn->asserted);
 }
 
-hence_status ledger_file_changes(struct equality_update *update, const struct tupleset *outdated,
-                                 struct tupleset *doubtful)
+hence_status bookkeeping_file_changes(struct equality_update *update,
+                                      const struct tupleset *outdated, struct tupleset *doubtful)
 {
     struct txn *txn = update->txn;
     struct filing filing;
@@ -248,7 +151,7 @@ hence_status ledger_file_changes(struct equality_update *update, const struct tu
         status = tupleset_each(&update->removals, unfile_removal, &filing);
     }
     TRY(filing_end(&filing, status, &txn->retracted, doubtful));
-    TRY(ledger_file_displaced(update, &update->additions));
+    TRY(bookkeeping_file_displaced(update, &update->additions));
     TRY(tupleset_cancel(&txn->asserted, &txn->retracted));
     /* What becomes of a fact that stops being explicit is for maintenance to find. */
     TRY(tupleset_subtract(&txn->derived, &txn->retracted));
@@ -287,7 +190,7 @@ static hence_status match_given(void *context, table_id table, unsigned width, c
     return search->found ? HENCE_END : HENCE_OK;
 }
 
-hence_status ledger_has_given(void *update, table_id table, const term_id *normal, bool *has)
+hence_status bookkeeping_has_given(void *update, table_id table, const term_id *normal, bool *has)
 {
     static const term_id any[MAX_ARITY] = {ID_NONE};
     struct given_search search = {update, .normal = normal};
@@ -304,7 +207,7 @@ hence_status ledger_has_given(void *update, table_id table, const term_id *norma
     return HENCE_OK;
 }
 
-hence_status ledger_add_fresh(struct equality_update *update, struct bag *bag)
+hence_status bookkeeping_add_fresh(struct equality_update *update, struct bag *bag)
 {
     struct txn *txn = update->txn;
     struct tupleset batch;
@@ -354,7 +257,7 @@ static hence_status rebuild_with(struct equality_update *update, struct tupleset
     return tupleset_absorb(&txn->asserted, given);
 }
 
-hence_status ledger_rebuild(struct equality_update *update)
+hence_status bookkeeping_rebuild(struct equality_update *update)
 {
     struct tupleset given;
     tupleset_init(&given, &update->txn->control);
@@ -388,7 +291,7 @@ static hence_status file_classes(struct equality_update *update, struct bag *old
     return tupleset_add_bags(&txn->derived, new, 1);
 }
 
-hence_status ledger_file_classes(struct equality_update *update)
+hence_status bookkeeping_file_classes(struct equality_update *update)
 {
     struct bag old;
     struct bag new;

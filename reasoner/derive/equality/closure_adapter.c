@@ -1,18 +1,18 @@
-#include "reasoner/derive/equality/closing.h"
+#include "reasoner/derive/equality/closure_adapter.h"
 
 #include "storage/transaction/classes.h"
 
 static hence_status judge_fact(void *context, table_id table, const term_id *tuple,
                                enum standing *standing)
 {
-    struct search *judge = &((struct closing *)context)->judge;
+    struct search *judge = &((struct closure_adapter *)context)->judge;
     uint32_t node = 0;
     TRY(proofs_node(&judge->proofs, table, tuple, &node));
     TRY(search_check(judge, node));
     if (proofs_all_proved(&judge->proofs, node)) {
         *standing = STANDING_HOLDS;
     } else {
-        const bool lost = judge->proofs.nodes.items[node].count == 0 && !judge->has_shunned;
+        const bool lost = judge->proofs.nodes.items[node].count == 0 && !judge->has_skipped;
         *standing = lost ? STANDING_LOST : STANDING_UNKNOWN;
     }
     return HENCE_OK;
@@ -20,7 +20,7 @@ static hence_status judge_fact(void *context, table_id table, const term_id *tup
 
 static hence_status judge_class(void *context, term_id term, bool *whole)
 {
-    struct search *search = &((struct closing *)context)->judge;
+    struct search *search = &((struct closure_adapter *)context)->judge;
     uint32_t node = 0;
     TRY(proofs_node(&search->proofs, CLASS_NODE, &term, &node));
     TRY(search_check(search, node));
@@ -30,7 +30,7 @@ static hence_status judge_class(void *context, term_id term, bool *whole)
 
 static hence_status spend(void *context, uint64_t cost)
 {
-    return proofs_spend(&((struct closing *)context)->judge.proofs, cost);
+    return proofs_spend(&((struct closure_adapter *)context)->judge.proofs, cost);
 }
 
 struct given_scan {
@@ -60,7 +60,7 @@ static hence_status add_given_pair(void *context, table_id table, unsigned arity
 
 static hence_status add_given(void *context, const struct relation *relation, struct pairs *pairs)
 {
-    const struct equality_update *update = ((struct closing *)context)->judge.proofs.update;
+    const struct equality_update *update = ((struct closure_adapter *)context)->judge.proofs.update;
     const struct table *table = txn_table(update->txn, relation->table);
     const term_id any[WIDEST_RELATION] = {0};
     term_id pattern[2 * WIDEST_RELATION];
@@ -71,31 +71,30 @@ static hence_status add_given(void *context, const struct relation *relation, st
                : HENCE_OK;
 }
 
-hence_status closing_init(struct closing *closing, struct search *served)
+hence_status closure_adapter_init(struct closure_adapter *adapter, struct search *served)
 {
     struct equality_update *update = served->proofs.update;
     const struct program *old = served->old->programs[ROLE_DERIVING];
-    closing->served = served;
-    closing->removal = (struct removal){.reasoning = update->reasoning,
-                                        .program = old,
-                                        .kept = update->rewriting->programs[ROLE_DERIVING],
-                                        .stratum = NO_STRATUM,
-                                        .layers = LAYERS_OLD,
-                                        .context = closing,
-                                        .judge = judge_fact,
-                                        .spend = spend,
-                                        .is_whole = judge_class,
-                                        .add_given = add_given,
-                                        .removed = &update->removals};
-    TRY(search_init(&closing->judge, update, served->old));
-    closing->judge.shuns_transitive = true;
-    return shrinker_new(&closing->removal, &old->closures, &served->shrinker);
+    adapter->served = served;
+    adapter->prover = (struct prover){.reasoning = update->reasoning,
+                                      .program = old,
+                                      .kept = update->rewriting->programs[ROLE_DERIVING],
+
+                                      .context = adapter,
+                                      .judge = judge_fact,
+                                      .spend = spend,
+                                      .is_whole = judge_class,
+                                      .add_given = add_given,
+                                      .removed = &update->removals};
+    TRY(search_init(&adapter->judge, update, served->old));
+    adapter->judge.skips_transitive = true;
+    return transitive_deletion_new(&adapter->prover, &old->closures, &served->transitive);
 }
 
-void closing_free(struct closing *closing)
+void closure_adapter_free(struct closure_adapter *adapter)
 {
-    if (closing->served) {
-        shrinker_free(closing->served->shrinker);
-        search_free(&closing->judge);
+    if (adapter->served) {
+        transitive_deletion_free(adapter->served->transitive);
+        search_free(&adapter->judge);
     }
 }
