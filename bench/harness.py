@@ -72,6 +72,11 @@ def median_run(runs: Sequence[Run]) -> Run:
     return next(run for run in runs if run.seconds == middle)
 
 
+def mean_seconds(runs: Sequence[Run]) -> float:
+    """Of their commits."""
+    return statistics.mean(run.commit_seconds for run in runs)
+
+
 def show_seconds(seconds: float) -> str:
     return f"{seconds * 1000:.3g} ms" if seconds < 0.9995 else f"{seconds:.3g} s"
 
@@ -81,10 +86,17 @@ def show_bytes(size: float) -> str:
 
 
 class Bench:
-    """`quick` asks for small inputs, to try the suites out; `full` adds the longest runs."""
+    """`quick` asks for small inputs, to try the suites out; `full` adds the longest runs.
 
-    def __init__(self, program: Path, directory: Path, quick: bool, full: bool) -> None:
+    `baseline` is an earlier release to compare with. `only` has the names of the programs and parts
+    that the suite "programs" is to keep to.
+    """
+
+    def __init__(self, program: Path, directory: Path, quick: bool, full: bool,
+                 baseline: Path | None = None, only: Sequence[str] = ()) -> None:
         self.program = program
+        self.baseline = baseline
+        self.only = only
         self.directory = directory
         self.quick = quick
         self.full = full

@@ -2,15 +2,16 @@
 import os
 import random
 import shutil
-import statistics
 import subprocess
 from collections.abc import Sequence
 from pathlib import Path
 
 import inputs
-from harness import Bench, Run, agree, median_run, missed, show_bytes, show_seconds
+from harness import (Bench, Run, agree, mean_seconds, median_run, missed, show_bytes, show_seconds,
+                     timed)
 
 SAMPLES = 7
+FACTS_A_COMMIT = 12
 
 
 def sample(bench: Bench, data: Path, count: int, seed: int = 0) -> Path:
@@ -32,8 +33,9 @@ def sample(bench: Bench, data: Path, count: int, seed: int = 0) -> Path:
     return path
 
 
-def round_trip(bench: Bench, store: Path, data: Path, count: int, repeats: int) -> tuple[Run, Run]:
-    """Removes random facts and adds them again; the median of each."""
+def round_trips(bench: Bench, store: Path, data: Path, count: int,
+                repeats: int) -> tuple[list[Run], list[Run]]:
+    """Removes random facts and adds them again; the removals and the additions."""
     total = bench.hence("info", store, "--json").report["total"]
     removals, additions = [], []
     for seed in range(repeats):
@@ -41,6 +43,12 @@ def round_trip(bench: Bench, store: Path, data: Path, count: int, repeats: int) 
         removals.append(bench.hence("remove", store, facts, "--json"))
         additions.append(bench.hence("load", store, facts, "--json"))
         agree("facts after a round trip", additions[-1].report["total"], total)
+    return removals, additions
+
+
+def round_trip(bench: Bench, store: Path, data: Path, count: int, repeats: int) -> tuple[Run, Run]:
+    """The median of each."""
+    removals, additions = round_trips(bench, store, data, count, repeats)
     return median_run(removals), median_run(additions)
 
 
@@ -54,6 +62,10 @@ def against_remat(bench: Bench, data: Path, store: Path, explicit: int) -> None:
     copy = bench.path("copy")
     shutil.copytree(store, copy)
     remat = bench.repeat(lambda: bench.hence("remat", copy, "--json"))
+    bench.path("copy")
+    if bench.baseline:
+        against_baseline(bench, bench.baseline, data, store)
+    one_fact(bench, data, store, remat)
     for count, target in ((100, 100), (5000, 10)):
         trip = round_trip(bench, store, data, count, SAMPLES)
         for verb, run in zip(("Removing", "Adding"), trip):
@@ -65,7 +77,6 @@ def against_remat(bench: Bench, data: Path, store: Path, explicit: int) -> None:
                           f"remat {remat.report['derivations']}", ratio,
                           "at least 200" + missed(ratio >= 200))
     slowest_update(bench, data, store, explicit, (400, 200, 100, 50, 20, 10, 5, 2))
-    long_lived(bench, data, store, remat)
 
 
 def slowest_update(bench: Bench, data: Path, store: Path, explicit: int,
@@ -85,20 +96,55 @@ def slowest_update(bench: Bench, data: Path, store: Path, explicit: int,
                  "remat", remat, 1.5)
 
 
-def long_lived(bench: Bench, data: Path, store: Path, remat: Run) -> None:
-    """Different facts go each time, so that the backlogs fill and commits must drain them too."""
-    filling = 2 if bench.quick else 30
-    seeds = iter(range(SAMPLES, 1000))
+def scattered_commits(bench: Bench, data: Path, store: Path, commits: int) -> None:
+    """Fills the backlogs by many small commits, which leave the store with the facts that it had.
 
-    def remove(count: int) -> Run:
-        return bench.hence("remove", store, sample(bench, data, count, next(seeds)), "--json")
+    Most of them add facts that were taken out beforehand, since a change that undoes a waiting one
+    leaves nothing in a backlog. One in five removes facts, which come back in a later commit.
+    """
+    removals = commits // 5
+    total = bench.hence("info", store, "--json").report["total"]
+    drawn = sample(bench, data, (commits - removals) * FACTS_A_COMMIT, SAMPLES * 100)
+    lines = list(dict.fromkeys(drawn.read_text().splitlines()))
+    batches = [lines[i::commits - removals] for i in range(commits - removals)]
+    drawn.write_text("".join(f"{line}\n" for batch in batches[:-removals] for line in batch))
+    bench.hence("remove", store, drawn)
+    script = bench.path("commits.rdfox")
+    with script.open("w") as out:
+        for number, batch in enumerate(batches):
+            if number % 3 == 0 and number // 3 < removals:
+                print("import - !", *batches[number // 3 - removals], file=out)
+            print("import + !", *batch, file=out)
+    bench.hence("shell", store, "-f", script)
+    agree("facts after the commits", bench.hence("info", store, "--json").report["total"], total)
 
-    for _ in range(filling):
-        remove(5000)
-    for count in (100, 5000):
-        mean = statistics.mean(remove(count).commit_seconds for _ in range(filling))
-        bench.faster(f"Removing {count} facts once the backlogs are full, on average", mean,
-                     "remat", remat.commit_seconds)
+
+def one_fact(bench: Bench, data: Path, store: Path, remat: Run) -> None:
+    trips = round_trips(bench, store, data, 1, 5 if bench.quick else 50)
+    for verb, runs in zip(("Removing", "Adding"), trips):
+        bench.faster(f"{verb} one fact, on average", mean_seconds(runs), "remat",
+                     remat.commit_seconds, 20)
+
+
+def against_baseline(bench: Bench, baseline: Path, data: Path, store: Path) -> None:
+    """The baseline gets its facts back each time, which keeps its backlogs empty. The used store
+    gets them only at the end, or its backlogs would always have room for the next removal."""
+    fresh = bench.path("baseline")
+    total = timed([baseline, "load", fresh, data, bench.rules("lubm"), "--json"]).report["total"]
+    own, other, removed = [], [], ""
+    for seed in range(3 if bench.quick else 30):
+        facts = sample(bench, data, 100, 1000 + seed)
+        removed += facts.read_text()
+        own.append(bench.hence("remove", store, facts, "--json"))
+        other.append(timed([baseline, "remove", fresh, facts, "--json"]))
+        timed([baseline, "load", fresh, facts])
+    agree("facts after a removal", own[0].report["total"], other[0].report["total"])
+    facts.write_text(removed)
+    agree("facts after a round trip", bench.hence("load", store, facts, "--json").report["total"],
+          total)
+    bench.within("Removing 100 facts, on average", mean_seconds(own),
+                 "the baseline on a fresh store", mean_seconds(other), 1)
+    bench.path("baseline")
 
 
 def opening(bench: Bench, store: Path) -> None:
@@ -106,7 +152,7 @@ def opening(bench: Bench, store: Path) -> None:
         large, small = (median_run([bench.hence("query", path, query) for _ in range(31)])
                         for path in (store, loaded(bench, 1)[1]))
         agree("q01", sorted(large.output.splitlines()), sorted(small.output.splitlines()))
-        bench.within("Opening the store and answering q01", large.seconds, "LUBM(1)",
+        bench.within("Opening the store and answering q01", large.seconds, "a fresh LUBM(1)",
                      small.seconds, 2)
 
 
@@ -125,7 +171,7 @@ def growth(bench: Bench) -> None:
     """One store at a time, so that both are measured with nothing else in the disk's queue."""
     small, large = (round_trip(bench, store, data, 100, SAMPLES)[0]
                     for data, store, _ in (loaded(bench, size) for size in (20, 200)))
-    bench.within("Removing 100 facts from LUBM(200)", large.commit_seconds, "LUBM(20)",
+    bench.within("Removing 100 facts from a fresh LUBM(200)", large.commit_seconds, "LUBM(20)",
                  small.commit_seconds, 2)
 
 
@@ -166,8 +212,11 @@ def beyond_memory(bench: Bench, data: Path, small_store: Path, from_file: Run) -
 
 
 def run(bench: Bench) -> None:
-    bench.heading(f"Updates, on LUBM({bench.universities}) unless they say otherwise")
+    commits = 200 if bench.quick else 10_000
+    bench.heading(f"Updates, on LUBM({bench.universities}) after {commits:,} scattered commits "
+                  "unless they say otherwise")
     data, store, load = loaded(bench, bench.universities)
+    scattered_commits(bench, data, store, commits)
     opening(bench, store)
     if bench.full:
         beyond_memory(bench, data, store, load)
