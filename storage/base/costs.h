@@ -121,7 +121,11 @@ enum {
      * its own. It holds one row for so many stored ones, within these bounds. */
     STORED_A_BACKLOG_ROW = 128,
     SMALLEST_BACKLOG = 16,
-    LARGEST_BACKLOG = 1 << 15,
+    LARGEST_BACKLOG = 1 << 16,
+    /* A backlog of so many rows has ten pages, and gets an inner one. That has about as many pages
+     * of its own as 100 of its rows touch when they move on into the largest backlog. */
+    FEWEST_ROWS_FOR_INNER_BACKLOG = 1 << 12,
+    INNER_BACKLOG_ROWS = 1 << 11,
     /* A full backlog gives up at least this fraction of its rows, so that most small commits write
      * no page of the segment itself. */
     BACKLOG_MOVED_SHARE = 256,

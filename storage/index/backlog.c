@@ -10,10 +10,14 @@
  *
  * Rows leave a full backlog in a sweep that goes round and round its order. The sweep always
  * reaches the rows that have gathered for longest, which lie twice as densely as the average, so
- * they touch half as many pages of the segment. */
+ * they touch half as many pages of the segment.
+ *
+ * All of this holds for an inner backlog too, with the backlog's rows as its facts. The two are the
+ * levels of a log-structured merge tree (O'Neil and others, 1996) with a rolling merge. */
 #include "storage/index/backlog.h"
 
 #include "storage/base/costs.h"
+#include "storage/index/cursor.h"
 #include "storage/index/patch.h"
 
 enum {
@@ -23,15 +27,16 @@ enum {
 typedef VECTOR(term_id) id_list;
 
 /* Under a number that no segment has. */
-static struct text count_key(segment_id segment, uint8_t space[static COUNT_KEY_SIZE])
+static struct text count_key(struct block_list blocks, uint8_t space[static COUNT_KEY_SIZE])
 {
+    const segment_id segment = backlog_blocks(blocks).segment;
     big_endian_put(space, (uint64_t)UINT32_MAX << 32 | segment, COUNT_KEY_SIZE);
     return (struct text){(const char *)space, COUNT_KEY_SIZE};
 }
 
 struct backlog_state {
     uint64_t count;
-    term_id sweep[WIDEST_WITH_BACKLOG]; /* The row from which the next ones are to be moved. */
+    term_id sweep[WIDEST_WITH_BACKLOG + 1]; /* The row from which the next ones are to be moved. */
 };
 
 static hence_status get_state(const struct kv *kv, struct block_list blocks,
@@ -40,13 +45,16 @@ static hence_status get_state(const struct kv *kv, struct block_list blocks,
     uint8_t space[COUNT_KEY_SIZE];
     struct decoder decoder = {0};
     *state = (struct backlog_state){0};
+    if (!may_have_backlog(blocks)) {
+        return HENCE_OK;
+    }
     const hence_status status =
-        kv_get_sealed(kv, DB_BACKLOGS, count_key(blocks.segment, space), &decoder.rest);
+        kv_get_sealed(kv, DB_BACKLOGS, count_key(blocks, space), &decoder.rest);
     if (status != HENCE_OK) {
         return status_allow(status, STATUS_ABSENT);
     }
     state->count = decoder_varint(&decoder);
-    for (unsigned i = 0; i < WIDEST_WITH_BACKLOG && decoder.rest.size; i++) {
+    for (unsigned i = 0; i < COUNT_OF(state->sweep) && decoder.rest.size; i++) {
         state->sweep[i] = decoder_varint(&decoder);
     }
     return decoder.failed || blocks.arity >= MAX_ARITY
@@ -66,7 +74,7 @@ static hence_status put_state(struct kv *kv, struct block_list blocks,
                               const struct backlog_state *state)
 {
     uint8_t space[COUNT_KEY_SIZE];
-    const struct text key = count_key(blocks.segment, space);
+    const struct text key = count_key(blocks, space);
     if (state->count == 0) {
         return kv_delete(kv, DB_BACKLOGS, key);
     }
@@ -90,7 +98,7 @@ uint64_t backlog_capacity(unsigned arity, uint64_t stored)
 
 /* Works out the changes to a backlog's own rows that follow from changes to its segment. */
 struct entering {
-    struct block_cursor backlog;
+    struct cursor backlog;
     struct block_cursor blocks;
     id_list edits;
 };
@@ -118,12 +126,12 @@ static hence_status add_edit(id_list *edits, const term_id *fact, unsigned arity
 static hence_status remove_waiting(struct entering *entering, const term_id *fact,
                                    enum row_mark *stored, bool *waited)
 {
-    struct block_cursor *cursor = &entering->backlog;
-    const unsigned arity = cursor->list.arity - 1;
+    struct cursor *cursor = &entering->backlog;
+    const unsigned arity = cursor->arity - 1;
     *waited = false;
-    hence_status status = block_cursor_seek(cursor, fact, arity);
-    for (; status == HENCE_OK; status = block_cursor_next_row(cursor)) {
-        const term_id *row = block_cursor_row(cursor, cursor->position);
+    hence_status status = cursor_seek(cursor, fact, arity);
+    for (; status == HENCE_OK; status = cursor_next_row(cursor)) {
+        const term_id *row = cursor_row(cursor, cursor->position);
         if (row_compare(row, fact, arity) != 0) {
             break;
         }
@@ -133,7 +141,7 @@ static hence_status remove_waiting(struct entering *entering, const term_id *fac
             *stored = MARK_REMOVED;
         }
         *waited = true;
-        TRY(add_edit(&entering->edits, fact, arity, row[arity], change_code(MARK_REMOVED, true)));
+        TRY(add_edit(&entering->edits, fact, arity, row[arity], change_code(row[arity + 1], true)));
     }
     return status_finished(status);
 }
@@ -170,22 +178,18 @@ static hence_status enter_fact(struct entering *entering, const term_id *fact, e
     return add_edit(&entering->edits, fact, arity, after | BACKLOG_REPLACES, added);
 }
 
-/* Takes the changes that fall into one block of the backlog, so that it is decoded only once. */
-static hence_status list_edits(struct entering *entering, struct change_list *changes)
+static hence_status list_edits(struct entering *entering, struct change_list changes)
 {
-    const struct block_cursor *cursor = &entering->backlog;
     const unsigned arity = entering->blocks.list.arity;
-    do {
-        const term_id *fact = changes->rows;
+    while (changes.count) {
+        const term_id *fact = changes.rows;
         term_id marks[2] = {MARK_REMOVED, MARK_REMOVED}; /* Added and removed. */
-        for (; changes->count && row_compare(changes->rows, fact, arity) == 0; changes->count--) {
-            marks[change_is_removal(changes->rows[arity])] = change_mark(changes->rows[arity]);
-            changes->rows += arity + 1;
+        for (; changes.count && row_compare(changes.rows, fact, arity) == 0; changes.count--) {
+            marks[change_is_removal(changes.rows[arity])] = change_mark(changes.rows[arity]);
+            changes.rows += arity + 1;
         }
         TRY(enter_fact(entering, fact, mark_kind(marks[1]), marks[0]));
-    } while (changes->count &&
-             (cursor->count == 0 ||
-              row_compare(changes->rows, block_cursor_row(cursor, cursor->count - 1), arity) <= 0));
+    }
     return HENCE_OK;
 }
 
@@ -194,32 +198,40 @@ static struct change_list changes_in(id_list ids, unsigned arity)
     return (struct change_list){ids.items, ids.count / (arity + 1)};
 }
 
-static hence_status enter_by_blocks(struct store_view view, struct entering *entering,
-                                    struct change_list changes, uint64_t *count)
+/* Changes the backlog of `blocks` and its count. Each edit adds a row that it lacks, or removes one
+ * that it has. */
+static hence_status apply_edits(struct store_view view, struct block_list blocks, id_list ids,
+                                uint64_t *count)
 {
-    struct block_cursor *cursor = &entering->backlog;
-    while (changes.count) {
-        entering->edits.count = 0;
-        TRY(list_edits(entering, &changes));
-        TRY(patch_blocks_at(view, cursor, changes_in(entering->edits, cursor->list.arity), count));
-        block_cursor_forget(&entering->blocks);
+    const struct block_list backlog = backlog_blocks(blocks);
+    const struct change_list edits = changes_in(ids, backlog.arity);
+    if (edits.count == 0) {
+        return HENCE_OK;
     }
-    return HENCE_OK;
+    for (size_t i = backlog.arity; i < ids.count; i += backlog.arity + 1) {
+        *count += change_is_removal(ids.items[i]) ? UINT64_MAX : 1;
+    }
+    const bool buffered = may_have_backlog(backlog) && *count >= FEWEST_ROWS_FOR_INNER_BACKLOG &&
+                          edits.count <= INNER_BACKLOG_ROWS / 2;
+    return backlog_or_patch(view, backlog, edits, buffered ? INNER_BACKLOG_ROWS : 0);
 }
 
 static hence_status enter(struct store_view view, struct block_list blocks,
                           struct change_list changes, uint64_t *count)
 {
     struct entering entering = {0};
-    hence_status status = block_cursor_open(&entering.backlog, view.kv, backlog_blocks(blocks));
+    hence_status status = cursor_open_list(&entering.backlog, view.kv, backlog_blocks(blocks));
     if (status == HENCE_OK) {
         status = block_cursor_open(&entering.blocks, view.kv, blocks);
     }
     if (status == HENCE_OK) {
-        status = enter_by_blocks(view, &entering, changes, count);
+        status = list_edits(&entering, changes);
     }
-    block_cursor_close(&entering.backlog);
+    cursor_close(&entering.backlog);
     block_cursor_close(&entering.blocks);
+    if (status == HENCE_OK) {
+        status = apply_edits(view, blocks, entering.edits, count);
+    }
     free(entering.edits.items);
     return status;
 }
@@ -231,14 +243,14 @@ struct moved_rows {
 };
 
 /* Reads `wanted` rows from `start` on, and one more rather than split a fact's two. */
-static hence_status read_moved(struct block_cursor *cursor, const term_id *start, uint64_t wanted,
+static hence_status read_moved(struct cursor *cursor, const term_id *start, uint64_t wanted,
                                struct moved_rows *moved)
 {
-    const unsigned width = cursor->list.arity;
+    const unsigned width = cursor->arity;
     id_list *changes = &moved->changes;
-    hence_status status = block_cursor_seek(cursor, start, start ? width - 1 : 0);
-    for (; status == HENCE_OK; status = block_cursor_next_row(cursor)) {
-        const term_id *row = block_cursor_row(cursor, cursor->position);
+    hence_status status = cursor_seek_from(cursor, start, start ? width - 1 : 0);
+    for (; status == HENCE_OK; status = cursor_next_row(cursor)) {
+        const term_id *row = cursor_row(cursor, cursor->position);
         if (changes->items && changes->count / width >= wanted &&
             row_compare(changes->items + changes->count - width, row, width - 1) != 0) {
             break;
@@ -248,8 +260,7 @@ static hence_status read_moved(struct block_cursor *cursor, const term_id *start
         changes->count += width;
         changes->items[changes->count - 1] =
             change_code(backlog_mark(row[width - 1]), row[width] == BACKLOG_GONE);
-        TRY(add_edit(&moved->edits, row, width - 1, row[width - 1],
-                     change_code(MARK_REMOVED, true)));
+        TRY(add_edit(&moved->edits, row, width - 1, row[width - 1], change_code(row[width], true)));
     }
     return status_finished(status);
 }
@@ -260,29 +271,28 @@ static hence_status move_rows(struct store_view view, struct block_list blocks, 
                               struct backlog_state *state)
 {
     const unsigned arity = blocks.arity;
-    struct block_cursor cursor;
+    struct cursor cursor;
     struct moved_rows moved = {0};
-    TRY(block_cursor_open(&cursor, view.kv, backlog_blocks(blocks)));
+    TRY(cursor_open_list(&cursor, view.kv, backlog_blocks(blocks)));
     hence_status status = read_moved(&cursor, state ? state->sweep : NULL, wanted, &moved);
     for (unsigned i = 0; state && i < arity; i++) {
-        state->sweep[i] = cursor.count ? block_cursor_row(&cursor, cursor.position)[i] : 0;
+        state->sweep[i] = cursor.count ? cursor_row(&cursor, cursor.position)[i] : 0;
     }
     /* The rows were copied, because the writes below would spoil the cursor. */
-    block_cursor_close(&cursor);
+    cursor_close(&cursor);
     if (status == HENCE_OK) {
-        status = patch_blocks(view, blocks, changes_in(moved.changes, arity), NULL);
+        status = patch_blocks(view, blocks, changes_in(moved.changes, arity));
     }
     if (status == HENCE_OK && state) {
-        status = patch_blocks(view, backlog_blocks(blocks), changes_in(moved.edits, arity + 1),
-                              &state->count);
+        status = apply_edits(view, blocks, moved.edits, &state->count);
     }
     free(moved.changes.items);
     free(moved.edits.items);
     return status;
 }
 
-hence_status backlog_add(struct store_view view, struct block_list blocks,
-                         struct change_list changes, uint64_t capacity)
+static hence_status add_changes(struct store_view view, struct block_list blocks,
+                                struct change_list changes, uint64_t capacity)
 {
     struct backlog_state state;
     ASSERT(changes.count > 0 && changes.count <= capacity);
@@ -296,7 +306,7 @@ hence_status backlog_add(struct store_view view, struct block_list blocks,
     return put_state(view.kv, blocks, &state);
 }
 
-hence_status backlog_drain(struct store_view view, struct block_list blocks)
+static hence_status drain(struct store_view view, struct block_list blocks)
 {
     uint64_t count = 0;
     TRY(backlog_count(view.kv, blocks, &count));
@@ -307,8 +317,22 @@ hence_status backlog_drain(struct store_view view, struct block_list blocks)
     return backlog_drop(view.kv, blocks);
 }
 
+hence_status backlog_or_patch(struct store_view view, struct block_list blocks,
+                              struct change_list changes, uint64_t capacity)
+{
+    if (capacity) {
+        return add_changes(view, blocks, changes, capacity);
+    }
+    /* The changes are to the rows as readers see them, so the older ones must go first. */
+    TRY(drain(view, blocks));
+    return patch_blocks(view, blocks, changes);
+}
+
 hence_status backlog_drop(struct kv *kv, struct block_list blocks)
 {
-    TRY(block_list_clear(kv, backlog_blocks(blocks)));
-    return put_state(kv, blocks, &(struct backlog_state){0});
+    for (; may_have_backlog(blocks); blocks = backlog_blocks(blocks)) {
+        TRY(block_list_clear(kv, backlog_blocks(blocks)));
+        TRY(put_state(kv, blocks, &(struct backlog_state){0}));
+    }
+    return HENCE_OK;
 }

@@ -5,27 +5,36 @@
 #include "storage/index/backlog.h"
 
 enum {
-    ROWS_AHEAD = 12
+    ROWS_AHEAD = 12,
+    /* A block, and a stretch of the backlog, which is a block of it and one of the inner one. */
+    MOST_MERGED_ROWS = 3 * BLOCK_MAX_ROWS
 };
 
-static hence_status open_lists(struct cursor *cursor, struct kv *kv)
+static hence_status open_lists(struct cursor *cursor, struct kv *kv, struct block_list list)
 {
-    const struct block_list list = segment_blocks(cursor->segment, cursor->arity);
     uint64_t waiting = 0;
     TRY(block_cursor_open(&cursor->blocks, kv, list));
     TRY(backlog_count(kv, list, &waiting));
     if (waiting == 0) {
         return HENCE_OK;
     }
-    cursor->merged = malloc((size_t)2 * BLOCK_MAX_ROWS * (list.arity + 1) * sizeof(term_id));
-    return cursor->merged ? block_cursor_open(&cursor->backlog, kv, backlog_blocks(list))
-                          : FAIL_MEMORY();
+    cursor->merged = malloc((size_t)MOST_MERGED_ROWS * (list.arity + 1) * sizeof(term_id));
+    if (!cursor->merged) {
+        return FAIL_MEMORY();
+    }
+    TRY(ALLOCATE(cursor->backlog, 1));
+    return cursor_open_list(cursor->backlog, kv, backlog_blocks(list));
 }
 
 hence_status cursor_open(struct cursor *cursor, struct kv *kv, segment_id segment, unsigned arity)
 {
-    *cursor = (struct cursor){.segment = segment, .arity = arity};
-    const hence_status status = open_lists(cursor, kv);
+    return cursor_open_list(cursor, kv, segment_blocks(segment, arity));
+}
+
+hence_status cursor_open_list(struct cursor *cursor, struct kv *kv, struct block_list list)
+{
+    *cursor = (struct cursor){.segment = list.segment, .arity = list.arity};
+    const hence_status status = open_lists(cursor, kv, list);
     if (status != HENCE_OK) {
         cursor_close(cursor);
     }
@@ -35,7 +44,10 @@ hence_status cursor_open(struct cursor *cursor, struct kv *kv, segment_id segmen
 void cursor_close(struct cursor *cursor)
 {
     block_cursor_close(&cursor->blocks);
-    block_cursor_close(&cursor->backlog);
+    if (cursor->backlog) {
+        cursor_close(cursor->backlog);
+        free(cursor->backlog);
+    }
     free(cursor->merged);
     *cursor = (struct cursor){0};
 }
@@ -44,18 +56,19 @@ void cursor_close(struct cursor *cursor)
 static bool change_is_due(const struct cursor *cursor)
 {
     const struct block_cursor *blocks = &cursor->blocks;
-    const struct block_cursor *backlog = &cursor->backlog;
-    return cursor->merged && backlog->count &&
+    const struct cursor *backlog = cursor->backlog;
+    return backlog && backlog->count &&
            (blocks->count == 0 ||
-            row_compare(block_cursor_row(backlog, backlog->position),
+            row_compare(cursor_row(backlog, backlog->position),
                         block_cursor_row(blocks, blocks->count - 1), cursor->arity) <= 0);
 }
 
 static size_t place_of_change(const struct cursor *cursor)
 {
+    ASSERT(cursor->backlog);
     const struct block_cursor *blocks = &cursor->blocks;
     return rows_bisect(blocks->rows, cursor->arity + 1, blocks->position, blocks->count,
-                       block_cursor_row(&cursor->backlog, cursor->backlog.position), cursor->arity,
+                       cursor_row(cursor->backlog, cursor->backlog->position), cursor->arity,
                        false);
 }
 
@@ -74,7 +87,7 @@ static hence_status take_change(struct cursor *cursor)
 {
     struct block_cursor *blocks = &cursor->blocks;
     const unsigned arity = cursor->arity;
-    const term_id *change = block_cursor_row(&cursor->backlog, cursor->backlog.position);
+    const term_id *change = cursor_row(cursor->backlog, cursor->backlog->position);
     take_rows(cursor, place_of_change(cursor));
     blocks->position += blocks->position < blocks->count &&
                         row_compare(block_cursor_row(blocks, blocks->position), change, arity) == 0;
@@ -83,7 +96,7 @@ static hence_status take_change(struct cursor *cursor)
         row_copy(row, change, arity);
         row[arity] = backlog_mark(change[arity]);
     }
-    return status_finished(block_cursor_next_row(&cursor->backlog));
+    return status_finished(cursor_next_row(cursor->backlog));
 }
 
 /* Makes the next stretch of the block at hand. It may be empty. */
@@ -103,7 +116,7 @@ static hence_status fill(struct cursor *cursor)
     cursor->rows = cursor->merged;
     do {
         TRY(take_change(cursor));
-    } while (cursor->backlog.position > 0 && change_is_due(cursor));
+    } while (cursor->backlog->position > 0 && change_is_due(cursor));
     if (!change_is_due(cursor)) {
         take_rows(cursor, blocks->count);
     }
@@ -114,15 +127,17 @@ static hence_status skip_blocks(struct cursor *cursor, size_t distance)
 {
     struct block_cursor *blocks = &cursor->blocks;
     cursor->count = 0;
-    if (blocks->count == 0 || cursor->backlog.count == 0) {
+    if (blocks->count == 0 || !cursor->backlog || cursor->backlog->count == 0) {
         return block_cursor_skip(blocks, distance);
     }
     if (distance > 1) {
         TRY(block_cursor_skip(blocks, distance - 1));
     }
     if (change_is_due(cursor)) {
-        TRY(status_finished(block_cursor_seek_past(
-            &cursor->backlog, block_cursor_row(blocks, blocks->count - 1), cursor->arity)));
+        term_id after[MAX_ARITY];
+        row_copy(after, block_cursor_row(blocks, blocks->count - 1), cursor->arity);
+        after[cursor->arity - 1]++;
+        TRY(status_finished(cursor_seek_from(cursor->backlog, after, cursor->arity)));
     }
     return status_finished(block_cursor_skip(blocks, 1));
 }
@@ -170,8 +185,8 @@ static hence_status seek(struct cursor *cursor, const term_id *key, unsigned len
     }
     cursor->count = 0;
     TRY(status_finished(block_cursor_seek(&cursor->blocks, key, length)));
-    if (cursor->merged) {
-        TRY(status_finished(block_cursor_seek(&cursor->backlog, key, length)));
+    if (cursor->backlog) {
+        TRY(status_finished(cursor_seek_from(cursor->backlog, key, length)));
     }
     return find_stretch(cursor, key, required);
 }

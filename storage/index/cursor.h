@@ -13,18 +13,23 @@ struct cursor {
     size_t position;
     size_t stride; /* In blocks; see cursor_share(). */
     struct block_cursor blocks;
-    struct block_cursor backlog; /* Closed if the segment has none. */
+    struct cursor *backlog; /* Null if there is none. */
     term_id *merged;
 };
 
 MUST_USE hence_status cursor_open(struct cursor *cursor, struct kv *kv, segment_id segment,
                                   unsigned arity);
+/* The same for any list of blocks, such as a backlog. */
+MUST_USE hence_status cursor_open_list(struct cursor *cursor, struct kv *kv,
+                                       struct block_list list);
 void cursor_close(struct cursor *cursor);
 
 /* From now on, the work of finding and decoding blocks is added to `*meter`. */
 static inline void cursor_meter(struct cursor *cursor, uint64_t *meter)
 {
-    cursor->blocks.meter = cursor->backlog.meter = meter;
+    for (; cursor; cursor = cursor->backlog) {
+        cursor->blocks.meter = meter;
+    }
 }
 
 static inline bool cursor_is_open(const struct cursor *cursor)

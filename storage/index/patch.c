@@ -98,32 +98,20 @@ static hence_status patch_block(struct patcher *patcher)
     return delete_old_block(patcher);
 }
 
-hence_status patch_blocks_at(struct store_view view, struct block_cursor *cursor,
-                             struct change_list changes, uint64_t *count)
+hence_status patch_blocks(struct store_view view, struct block_list list,
+                          struct change_list changes)
 {
-    struct patcher patcher = {.view = view,
-                              .merger = {.arity = cursor->list.arity,
-                                         .changes = changes,
-                                         .pack = put_block,
-                                         .context = &patcher},
-                              .cursor = cursor};
+    struct block_cursor cursor;
+    TRY(block_cursor_open(&cursor, view.kv, list));
+    struct patcher patcher = {
+        .view = view,
+        .merger = {.arity = list.arity, .changes = changes, .pack = put_block, .context = &patcher},
+        .cursor = &cursor};
     hence_status status = HENCE_OK;
     while (patcher.merger.changes.count && status == HENCE_OK) {
         status = patch_block(&patcher);
     }
     free(patcher.merger.merged.items);
-    if (count) {
-        *count += (uint64_t)patcher.merger.growth;
-    }
-    return status;
-}
-
-hence_status patch_blocks(struct store_view view, struct block_list list,
-                          struct change_list changes, uint64_t *count)
-{
-    struct block_cursor cursor;
-    TRY(block_cursor_open(&cursor, view.kv, list));
-    const hence_status status = patch_blocks_at(view, &cursor, changes, count);
     block_cursor_close(&cursor);
     return status;
 }

@@ -18,7 +18,7 @@ static hence_status take_successor(struct segment_writes *writes, struct block_l
                                    struct block_list *successor)
 {
     struct header *header = writes->appender.view.header;
-    if (header->next_segment >= UINT32_MAX) {
+    if (header->next_segment >= INNER_BACKLOG - 1) {
         return FAIL(HENCE_LIMIT, "the store has used up its segment numbers");
     }
     TRY(VECTOR_PUSH(writes->postponed, (struct postponed_write){.blocks = old, .outdated = true}));
@@ -143,12 +143,7 @@ static hence_status finish_write(struct store_view view, const struct postponed_
         TRY(block_list_clear(view.kv, write->blocks));
         return backlog_drop(view.kv, write->blocks);
     }
-    if (write->capacity) {
-        return backlog_add(view, write->blocks, changes_of(write), write->capacity);
-    }
-    /* The changes are to the segment as readers see it, so the older ones must go first. */
-    TRY(backlog_drain(view, write->blocks));
-    return patch_blocks(view, write->blocks, changes_of(write), NULL);
+    return backlog_or_patch(view, write->blocks, changes_of(write), write->capacity);
 }
 
 hence_status segment_writes_finish(struct segment_writes *writes)

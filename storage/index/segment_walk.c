@@ -72,7 +72,7 @@ static hence_status walk_blocks(struct walk *walk, struct block_list list)
 static hence_status walk_merged(struct walk *walk, struct block_list list)
 {
     struct cursor cursor;
-    TRY(cursor_open(&cursor, walk->view.kv, list.segment, list.arity));
+    TRY(cursor_open_list(&cursor, walk->view.kv, list));
     hence_status status = cursor_seek(&cursor, NULL, 0);
     while (status == HENCE_OK) {
         const size_t count = MIN(cursor.count - cursor.position, BLOCK_MAX_ROWS);
@@ -86,23 +86,26 @@ static hence_status walk_merged(struct walk *walk, struct block_list list)
     return status_finished(status);
 }
 
-hence_status segment_walk(struct store_view view, segment_id segment, unsigned arity,
-                          rows_visitor *visit, void *context)
+static hence_status walk_list(struct walk *walk, struct block_list list)
 {
-    const struct block_list list = segment_blocks(segment, arity);
-    struct walk checking = {.view = view};
-    struct walk visiting = {view, visit, context, 0};
+    struct walk checking = {.view = walk->view};
     uint64_t waiting = 0;
-    TRY(backlog_count(view.kv, list, &waiting));
-    if (arity < MAX_ARITY) {
-        TRY(walk_blocks(&checking, backlog_blocks(list)));
+    TRY(backlog_count(walk->view.kv, list, &waiting));
+    if (may_have_backlog(list) && list.arity < MAX_ARITY) {
+        TRY(walk_list(&checking, backlog_blocks(list)));
     }
     if (checking.count != waiting) {
         return FAIL(HENCE_CORRUPT, "a backlog disagrees with its count");
     }
     if (waiting == 0) {
-        return walk_blocks(&visiting, list);
+        return walk_blocks(walk, list);
     }
     TRY(walk_blocks(&checking, list));
-    return walk_merged(&visiting, list);
+    return walk_merged(walk, list);
+}
+
+hence_status segment_walk(struct store_view view, segment_id segment, unsigned arity,
+                          rows_visitor *visit, void *context)
+{
+    return walk_list(&(struct walk){view, visit, context, 0}, segment_blocks(segment, arity));
 }

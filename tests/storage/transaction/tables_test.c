@@ -2,7 +2,9 @@
 #include "tests/support/support.h"
 
 #include "reasoner/api/handles.h"
+#include "storage/base/costs.h"
 #include "storage/index/backlog.h"
+#include "storage/index/segment_walk.h"
 #include "storage/transaction/changes.h"
 #include "storage/transaction/scan.h"
 #include "storage/tuples/block_coding.h"
@@ -312,6 +314,103 @@ static void small_commits_pass_through_the_backlog(void **state)
     assert_ok(hence_check(f->store, NULL, NULL));
 }
 
+enum {
+    MODEL_ROWS = 20000
+};
+
+/* The mark of each row of a segment with one column, whose ids start at 1. */
+struct model {
+    term_id marks[MODEL_ROWS + 1];
+    size_t count;
+};
+
+/* Changes about one row in `gap`, to any kind, rank and flag. */
+static struct change_list change_model(struct model *model, uint32_t gap, uint64_t *seed)
+{
+    static term_id rows[MODEL_ROWS * 4];
+    size_t size = 0;
+    for (term_id id = 1; id <= MODEL_ROWS; id++) {
+        const term_id before = model->marks[id];
+        const term_id choices[] = {MARK_REMOVED, MARK_EXPLICIT, MARK_DERIVED,
+                                   derived_mark(1 + id % 3, true)};
+        const term_id after = random_below(seed, gap) ? before : choices[random_below(seed, 4)];
+        if (after != before && before) {
+            rows[size++] = id;
+            rows[size++] = change_code(mark_kind(before), true);
+        }
+        if (after != before && after) {
+            rows[size++] = id;
+            rows[size++] = change_code(after, false);
+        }
+        model->count = model->count + (after != MARK_REMOVED) - (before != MARK_REMOVED);
+        model->marks[id] = after;
+    }
+    return (struct change_list){rows, sort_plainly(rows, size / 2, 2)};
+}
+
+static hence_status tick_off(void *context, const term_id *rows, size_t count)
+{
+    struct model *model = context;
+    for (size_t i = 0; i < count; i++) {
+        assert_int_equal(rows[2 * i + 1], model->marks[rows[2 * i]]);
+    }
+    model->count -= count;
+    return HENCE_OK;
+}
+
+/* By a walk, by probes, and by three shares. */
+static void check_model(struct txn *txn, segment_id segment, struct model *model, uint64_t *seed)
+{
+    const size_t count = model->count;
+    assert_ok(segment_walk(txn_view(txn), segment, 1, tick_off, model));
+    assert_int_equal(model->count, 0);
+    model->count = count;
+    struct cursor cursor;
+    assert_ok(cursor_open(&cursor, txn_kv(txn), segment, 1));
+    for (unsigned i = 0; i < 200; i++) {
+        const term_id id = 1 + random_below(seed, MODEL_ROWS);
+        term_id mark = MARK_REMOVED;
+        assert_ok(cursor_find_full(&cursor, &id, &mark));
+        assert_int_equal(mark, model->marks[id]);
+    }
+    for (size_t share = 0; share < 3; share++) {
+        assert_ok(cursor_seek(&cursor, NULL, 0));
+        hence_status status = cursor_share(&cursor, share, 3);
+        for (; status == HENCE_OK; status = cursor_next_row(&cursor)) {
+            assert_ok(tick_off(model, cursor_row(&cursor, cursor.position), 1));
+        }
+        assert_int_equal(status, HENCE_END);
+    }
+    cursor_close(&cursor);
+    assert_int_equal(model->count, 0);
+    model->count = count;
+}
+
+static void a_large_backlog_has_an_inner_one(void **state)
+{
+    static struct model model;
+    hence_txn *handle = fixture_begin(*state, HENCE_WRITE);
+    struct txn *txn = &handle->txn;
+    const struct block_list blocks = segment_blocks(1000, 1);
+    uint64_t seed = 5;
+    unsigned times_full = 0;
+    assert_ok(txn_start_writing(txn));
+    for (unsigned round = 0; round < 300; round++) {
+        /* Now and then a change is too large for the inner backlog, or for both. */
+        const uint32_t gap = round % 50 == 1 ? 7 : 100;
+        const uint64_t capacity = round % 200 ? FEWEST_ROWS_FOR_INNER_BACKLOG * 3 / 2 : 0;
+        assert_ok(backlog_or_patch(txn_view(txn), blocks,
+                                   change_model(&model, round ? gap : 1, &seed), capacity));
+        uint64_t inner = 0;
+        assert_ok(backlog_count(txn_kv(txn), backlog_blocks(blocks), &inner));
+        assert_in_range(inner, 0, capacity ? INNER_BACKLOG_ROWS : 0);
+        times_full += inner > INNER_BACKLOG_ROWS * 9 / 10;
+        check_model(txn, blocks.segment, &model, &seed);
+    }
+    assert_in_range(times_full, 100, 300);
+    hence_rollback(handle);
+}
+
 /* Whole blocks that are gone, and more new rows between two stored ones than a block holds. */
 static void a_backlog_may_hide_blocks_and_fill_gaps(void **state)
 {
@@ -388,6 +487,7 @@ int main(void)
                                        STORE_TEST(blocks_come_back_and_notice_any_flipped_bit),
                                        STORE_TEST(every_pattern_sees_every_change),
                                        STORE_TEST(small_commits_pass_through_the_backlog),
+                                       STORE_TEST(a_large_backlog_has_an_inner_one),
                                        STORE_TEST(a_backlog_may_hide_blocks_and_fill_gaps),
                                        STORE_TEST(every_pattern_of_a_graph_has_its_index),
                                        STORE_TEST(ten_thousand_commits_do_not_grow_the_file)};
