@@ -139,6 +139,7 @@ static void mixed_commits_agree(void **state)
         options.equality = seed % 4 ? HENCE_EQUALITY_ON : HENCE_EQUALITY_UNA;
         fixture_recreate(fixture, &options);
         fixture->options.maintenance = HENCE_MAINTAIN_INCREMENTALLY;
+        assert_ok(load_text(fixture, "dlog", "pair(1, 2) ."));
         struct game game = {.seed = seed};
         buffer_format(&game.script, "# seed %llu\n", (unsigned long long)seed);
         const uint32_t rarity = 2 + below(&game, 5);
