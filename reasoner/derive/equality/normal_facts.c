@@ -73,6 +73,52 @@ static hence_status add_merged_form(void *context, table_id table, unsigned arit
     return bag_add(&regrouping->bag, table, arity, normal);
 }
 
+/* The search for a stored head of a clause whose computed value is in a class that names have left.
+ */
+struct head_search {
+    const struct keymap *left;
+    const struct atom *head;
+    bool is_in_atoms[MAX_RULE_VARIABLES];
+    bool found;
+};
+
+static hence_status match_computed_head(void *context, table_id table, unsigned arity,
+                                        const term_id *tuple)
+{
+    struct head_search *search = context;
+    bool is_affected = false;
+    if (search->found || table != search->head->table) {
+        return HENCE_OK;
+    }
+    for (unsigned i = 0; i < arity; i++) {
+        const struct argument argument = search->head->arguments[i];
+        if (argument.constant && argument.constant != tuple[i]) {
+            return HENCE_OK;
+        }
+        is_affected |= !argument.constant && !search->is_in_atoms[argument.variable] &&
+                       keymap_find(search->left, &tuple[i]) != KEYMAP_ABSENT;
+    }
+    search->found = is_affected;
+    return HENCE_OK;
+}
+
+/* A computed value cannot be traced back to its instances, so the clause runs over all facts. */
+static hence_status recompute_if_affected(struct regrouping *regrouping,
+                                          const struct clause *clause)
+{
+    const struct prepared_clause *prepared = clause_prepared(clause);
+    struct head_search search = {&regrouping->left, .head = clause->head};
+    for (size_t i = 0; i < prepared->atom_count; i++) {
+        atom_mark_variables(&prepared->body.literals[i].atom, search.is_in_atoms);
+    }
+    TRY(tupleset_each(&regrouping->mentions, match_computed_head, &search));
+    if (!search.found) {
+        return HENCE_OK;
+    }
+    return job_add(regrouping->update->reasoning, &regrouping->jobs, clause, NO_PIVOT,
+                   plain_view(LAYERS_OLD));
+}
+
 /* Likewise an instance may come to hold, or to have another head. After a merge that head is the
  * old one rewritten; after a split, only computing it again tells. */
 static hence_status hope_by_new_names(struct regrouping *regrouping)
@@ -86,8 +132,7 @@ static hence_status hope_by_new_names(struct regrouping *regrouping)
         const struct clause *clause = &program->clauses.items[i];
         computes_heads |= clause_prepared(clause)->computes_head;
         if (clause_prepared(clause)->computes_head && regrouping->has_split) {
-            TRY(job_add(update->reasoning, &regrouping->jobs, clause, NO_PIVOT,
-                        plain_view(LAYERS_OLD)));
+            TRY(recompute_if_affected(regrouping, clause));
         }
     }
     if (computes_heads) {

@@ -442,6 +442,20 @@ static void ranks_keep_removals_small(void **state)
     }
 }
 
+/* Only a split of a computed value's own class makes its rule run over all facts. */
+static void a_split_leaves_other_computed_values_alone(void **state)
+{
+    struct fixture *fixture = with_equality(state, HENCE_EQUALITY_ON);
+    add_for_each(fixture,
+                 ":next[?x, ?m] :- :rank[?x, ?n], BIND(?n + 1 AS ?m) . :value[:last, :top] ."
+                 "owl:sameAs[:n7, :other] . owl:sameAs[:top, 4000] .",
+                 ":rank[:n#, #] .", NAMES);
+    change_cheaply(fixture, "owl:sameAs[:n7, :other] .");
+    take(fixture, "owl:sameAs[:top, 4000] .");
+    assert_with(fixture, ":n3999 :next", ":n3999 :next 4000");
+    assert_sound(fixture);
+}
+
 static void an_update_that_costs_too_much_recomputes(void **state)
 {
     struct fixture *fixture = with_equality(state, HENCE_EQUALITY_ON);
@@ -500,6 +514,7 @@ int main(void)
         STORE_TEST(a_large_class_that_grows_name_by_name),
         STORE_TEST(deep_proofs_need_no_stack),
         STORE_TEST(ranks_keep_removals_small),
+        STORE_TEST(a_split_leaves_other_computed_values_alone),
         STORE_TEST(an_update_that_costs_too_much_recomputes),
         STORE_TEST(a_round_that_costs_too_much_is_cut_short),
     };
