@@ -4,11 +4,16 @@
 #ifndef HENCE_BASE_COSTS_H
 #define HENCE_BASE_COSTS_H
 
+/* Maintenance. The weights are estimates from profiles, and were checked together: the meter was
+ * printed beside one thread's CPU time while 1% to 3% of the facts were removed from eight of the
+ * programs of bench/suite_programs.py. The time was 0.8 to 1.5 times what the meter said, and twice
+ * that for cliques. The estimate of a rebuild, which errs on the safe side if it is low, was
+ * between a fifth of the real time and all of it. */
 enum {
     /* Sorting a derived fact and merging it into the known ones. */
     COST_OF_A_FACT = 4,
     /* Finding a fact in a hash map, and in the snapshot once its block has been decoded. */
-    COST_OF_A_HASH = 2,
+    COST_OF_A_HASH = 4,
     COST_OF_A_PROBE = 8,
     /* Starting a join for one head. */
     COST_OF_AN_OPENING = 4,
@@ -26,6 +31,8 @@ enum {
 
     /* In a rebuild: reading, sorting and writing a stored row. */
     COST_OF_A_REBUILT_ROW = 8,
+    /* Parsing an explicit change, finding its terms, and logging it, which a remat does not do. */
+    COST_OF_AN_EXPLICIT_CHANGE = 100,
     /* Recomputing a stratum in place, against deriving it in memory; and for each of its facts,
      * withdrawing it and comparing it afterwards. */
     RECOMPUTING_PERCENT = 200,

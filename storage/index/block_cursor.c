@@ -83,7 +83,8 @@ static hence_status arrive(struct block_cursor *cursor, hence_status status)
         status = HENCE_END;
     }
     if (status == HENCE_OK && cursor->kv.value.data != cursor->block) {
-        status = block_decode(cursor->kv.value, cursor->list.arity, cursor->rows, &cursor->count);
+        status = (cursor->only_kinds ? block_decode_kinds : block_decode)(
+            cursor->kv.value, cursor->list.arity, cursor->rows, &cursor->count);
         charge(cursor, 1 + cursor->count * cursor->list.arity / IDS_DECODED_A_UNIT);
     }
     if (status != HENCE_OK) {

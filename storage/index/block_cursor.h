@@ -46,6 +46,7 @@ struct block_cursor {
     term_id *rows; /* Each is `arity` ids and a mark. */
     size_t count;  /* Zero past the last block. */
     size_t position;
+    bool only_kinds;   /* Its user needs no ranks or flags. */
     const char *block; /* Where the rows were decoded from; null unless LMDB's cursor is there. */
     /* If `placed`, no earlier block has a row from this key on. */
     term_id *floor;

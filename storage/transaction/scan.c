@@ -539,6 +539,7 @@ static hence_status next_stored_block(struct scan *scan)
         if (!cursor_is_open(cursor)) {
             TRY(cursor_open(cursor, &state->reader->kv, state->index->segment, state->arity));
             cursor_meter(cursor, &state->reader->work);
+            cursor->blocks.only_kinds = true;
         }
         TRY(cursor_seek(cursor, key, length));
         TRY(cursor_share(cursor, state->share, state->shares));

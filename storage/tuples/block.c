@@ -200,8 +200,8 @@ static struct block_layout find_layout(struct text block)
     return (struct block_layout){start, footer - size, footer, end[-1]};
 }
 
-hence_status block_decode_with(bool vectors, struct text block, unsigned arity, term_id *rows,
-                               size_t *count)
+static hence_status decode(bool vectors, bool with_ranks, struct text block, unsigned arity,
+                           term_id *rows, size_t *count)
 {
     struct text body;
     if (!checksum_open(block, &body) || body.size == 0) {
@@ -218,16 +218,32 @@ hence_status block_decode_with(bool vectors, struct text block, unsigned arity, 
     const bool whole =
         second &&
         ((vectors && block_vector_decode(rest, arity)) || decode_plainly(rest, arity) == end) &&
-        (!layout.trailer_end || trailer_decode(end, layout.trailer_end, rows, *count, arity));
+        (!with_ranks || !layout.trailer_end ||
+         trailer_decode(end, layout.trailer_end, rows, *count, arity));
     return whole ? HENCE_OK : FAIL(HENCE_CORRUPT, "a block of facts is malformed");
+}
+
+hence_status block_decode_with(bool vectors, struct text block, unsigned arity, term_id *rows,
+                               size_t *count)
+{
+    return decode(vectors, true, block, arity, rows, count);
+}
+
+/* Where most numbers are one byte, branches are predicted and the plain decoder is quicker. */
+static bool suits_vectors(struct text block, unsigned arity)
+{
+    const struct block_layout layout = find_layout(block);
+    const bool long_numbers = layout.count && (size_t)(layout.rows_end - layout.start) >
+                                                  layout.count * arity * SHORT_NUMBER_SIZE;
+    return long_numbers && block_vector_is_available();
 }
 
 hence_status block_decode(struct text block, unsigned arity, term_id *rows, size_t *count)
 {
-    /* Where most numbers are one byte, branches are predicted and the plain decoder is quicker. */
-    const struct block_layout layout = find_layout(block);
-    const bool long_numbers = layout.count && (size_t)(layout.rows_end - layout.start) >
-                                                  layout.count * arity * SHORT_NUMBER_SIZE;
-    return block_decode_with(long_numbers && block_vector_is_available(), block, arity, rows,
-                             count);
+    return decode(suits_vectors(block, arity), true, block, arity, rows, count);
+}
+
+hence_status block_decode_kinds(struct text block, unsigned arity, term_id *rows, size_t *count)
+{
+    return decode(suits_vectors(block, arity), false, block, arity, rows, count);
 }

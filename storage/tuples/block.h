@@ -70,6 +70,9 @@ size_t block_encode(const term_id *rows, size_t count, unsigned arity, size_t ta
 
 /* `rows` needs room for BLOCK_MAX_ROWS. Any bytes are safe to pass. */
 MUST_USE hence_status block_decode(struct text block, unsigned arity, term_id *rows, size_t *count);
+/* The same, with marks that have only their kinds. That saves up to half of the time. */
+MUST_USE hence_status block_decode_kinds(struct text block, unsigned arity, term_id *rows,
+                                         size_t *count);
 
 /* Writes ids so that the order of the bytes is theirs. Returns the length. */
 size_t block_key(const term_id *ids, unsigned count, uint8_t *out);

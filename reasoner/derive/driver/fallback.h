@@ -11,7 +11,7 @@ struct fallback {
     struct reasoning *reasoning;
     uint64_t rebuild; /* Or less, while not all records have been read; 0 before any has. */
     bool is_complete;
-    uint64_t spent; /* On removals and recomputations. */
+    uint64_t spent; /* On reading the changes, on removals and on recomputations. */
 };
 
 /* What the removal from a stratum may cost; UINT64_MAX for anything. */

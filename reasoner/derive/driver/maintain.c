@@ -274,6 +274,8 @@ static hence_status maintain_all(struct maintenance *maintenance, const struct p
     struct txn *txn = reasoning->txn;
     struct agenda *agenda = &maintenance->agenda;
     TRY(unranked_load(&maintenance->unranked, txn));
+    maintenance->fallback.spent =
+        (txn->asserted.count + txn->retracted.count) * COST_OF_AN_EXPLICIT_CHANGE;
     TRY(agenda_init(agenda, reasoning->program, &txn->control));
     TRY(tupleset_each(&txn->withdrawn, assign_promoted, maintenance));
     if (old != reasoning->program) {

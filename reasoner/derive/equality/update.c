@@ -37,7 +37,7 @@ static void limit_joins(const struct equality_update *update)
     for (unsigned i = 0; i < reasoning->worker_count; i++) {
         struct join_context *context = &reasoning->workers[i].context;
         context->most_operations =
-            update->limited ? context->operations + MAX(allowed, update->budget) : 0;
+            update->limited ? join_context_work(context) + MAX(allowed, update->budget) : 0;
     }
 }
 

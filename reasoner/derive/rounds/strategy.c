@@ -22,7 +22,8 @@ void update_limit_joins(const struct update *update)
     const uint64_t spent = MIN(reasoning_cost(reasoning), update->budget);
     for (unsigned i = 0; i < reasoning->worker_count; i++) {
         struct join_context *context = &reasoning->workers[i].context;
-        context->most_operations =
-            update->budget == UINT64_MAX ? 0 : context->operations + update->budget - spent + 1;
+        context->most_operations = update->budget == UINT64_MAX
+                                       ? 0
+                                       : join_context_work(context) + (update->budget - spent) + 1;
     }
 }

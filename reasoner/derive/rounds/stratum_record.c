@@ -3,6 +3,10 @@
 #include "reasoner/derive/rounds/reasoning.h"
 #include "storage/transaction/estimate.h"
 
+enum {
+    SMALL_GROWTH = 16 /* One fact for so many. */
+};
+
 static struct text record_name(const struct stratum *stratum, uint8_t space[static DIGEST_SIZE])
 {
     big_endian_put(space, stratum->digest.high, 8);
@@ -75,9 +79,10 @@ void stratum_record_update(struct stratum_record *record, int64_t growth, uint64
     const uint64_t facts = (uint64_t)MAX((int64_t)record->facts + growth, 0);
     if (whole) {
         record->cost = cost;
-    } else if (facts > record->facts) {
+    } else if (facts > record->facts + record->facts / SMALL_GROWTH) {
         record->cost += cost;
-    } else if (facts < record->facts) {
+    } else if (facts != record->facts) {
+        /* A small update costs far more for each fact than a load, and would inflate the record. */
         record->cost = (uint64_t)((double)record->cost * (double)facts / (double)record->facts);
     }
     record->facts = facts;

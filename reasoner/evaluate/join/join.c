@@ -163,9 +163,14 @@ uint64_t join_step_rows(const struct join *join, size_t step)
     return join->states[step].rows;
 }
 
+uint64_t join_context_work(const struct join_context *context)
+{
+    return context->operations + (context->reader ? context->reader->work : 0);
+}
+
 static hence_status check_work(const struct join_context *context)
 {
-    if (context->most_operations && context->operations > context->most_operations) {
+    if (context->most_operations && join_context_work(context) > context->most_operations) {
         return STATUS_OVER_BUDGET;
     }
     return control_check(&context->reader->txn->control);

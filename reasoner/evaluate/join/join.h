@@ -11,12 +11,14 @@ struct join_context {
     struct evaluator *evaluator; /* Made when first needed. */
     const void *builtin_state;   /* For built-in tables that have run_on(). */
     uint64_t operations;         /* Steps advanced so far. */
-    uint64_t
-        most_operations; /* Soon after passing it, joins give STATUS_OVER_BUDGET. 0 for none. */
+    uint64_t most_operations; /* Soon after its work passes this, joins give STATUS_OVER_BUDGET. 0
+                                 for none. */
 };
 
 MUST_USE hence_status join_context_evaluator(struct join_context *context,
                                              struct evaluator **evaluator);
+/* Its operations, and what reading stored rows has cost its reader. */
+uint64_t join_context_work(const struct join_context *context);
 void join_context_free(struct join_context *context);
 
 struct join {
