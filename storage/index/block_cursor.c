@@ -110,7 +110,6 @@ static bool answers(const struct block_cursor *cursor, const term_id *key, unsig
 static hence_status descend(struct block_cursor *cursor, const term_id *key, unsigned length)
 {
     uint8_t space[SEGMENT_KEY_MAX_SIZE];
-    cursor->descents++;
     charge(cursor, COST_OF_A_DESCENT);
     const hence_status status =
         arrive(cursor, kv_seek(&cursor->kv, block_list_key(cursor->list, key, length, space)));

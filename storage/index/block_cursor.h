@@ -52,7 +52,6 @@ struct block_cursor {
     term_id *floor;
     unsigned floor_length;
     bool placed;
-    uint64_t descents; /* Seeks that the decoded block could not answer. */
     uint64_t *meter;   /* If not null, grows by the work done, in the unit of costs.h. */
 };
 

@@ -146,7 +146,7 @@ static hence_status skip_blocks(struct cursor *cursor, size_t distance)
 static hence_status find_stretch(struct cursor *cursor, const term_id *key, unsigned length)
 {
     struct block_cursor *blocks = &cursor->blocks;
-    for (;; blocks->descents++) {
+    for (;;) {
         if (blocks->position == blocks->count && !change_is_due(cursor)) {
             TRY(skip_blocks(cursor, cursor->stride));
         }

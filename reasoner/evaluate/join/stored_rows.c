@@ -1,7 +1,5 @@
 #include "reasoner/evaluate/join/stored_rows.h"
 
-#include "storage/base/costs.h"
-
 hence_status stored_rows_open(struct stored_rows *rows, struct reader *reader, table_id table)
 {
     const struct table *own = txn_table(reader->txn, table);
@@ -10,7 +8,9 @@ hence_status stored_rows_open(struct stored_rows *rows, struct reader *reader, t
     if (!txn_has_stored(reader->txn, table)) {
         return HENCE_OK;
     }
-    return cursor_open(&rows->cursor, &reader->kv, own->indexes[0].segment, own->arity);
+    TRY(cursor_open(&rows->cursor, &reader->kv, own->indexes[0].segment, own->arity));
+    cursor_meter(&rows->cursor, &reader->work);
+    return HENCE_OK;
 }
 
 void stored_rows_close(struct stored_rows *rows)
@@ -43,5 +43,5 @@ hence_status stored_rows_next(struct stored_rows *rows)
 
 uint64_t stored_rows_cost(const struct stored_rows *rows)
 {
-    return rows->seeks + rows->steps + rows->cursor.blocks.descents * COST_OF_A_PROBE;
+    return rows->seeks + rows->steps;
 }

@@ -30,6 +30,6 @@ static inline bool stored_rows_at(const struct stored_rows *rows, const term_id 
     return rows->row && row_compare(rows->row, key, length) == 0;
 }
 
-/* The work so far, in the unit of costs.h. */
+/* The work so far, in the unit of costs.h, besides what its reader has counted. */
 uint64_t stored_rows_cost(const struct stored_rows *rows);
 #endif

@@ -72,7 +72,7 @@ static void expect_small_cost(struct fixture *f, const char *rules, bool one_eac
     const uint64_t large = mean_cost(f, rules, LARGE, one_each ? LARGE : 2);
     /* A scan would cost 16 times as much in the large store, and at least half its orders. */
     assert_in_range(large, 1, 3 * small);
-    assert_in_range(large, 1, LARGE / 4);
+    assert_in_range(large, 1, LARGE / 2);
 }
 
 static void sums_and_counts(void **state)
