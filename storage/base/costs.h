@@ -12,18 +12,24 @@
 enum {
     /* Sorting a derived fact and merging it into the known ones. */
     COST_OF_A_FACT = 4,
+    /* So many heads can be made and dropped as repeats for a unit. */
+    HEADS_A_UNIT = 2,
     /* Finding a fact in a hash map, and in the snapshot once its block has been decoded. */
     COST_OF_A_HASH = 4,
     COST_OF_A_PROBE = 8,
     /* Starting a join for one head. */
     COST_OF_AN_OPENING = 4,
+    /* Making another plan for it is only worth it after so much work. */
+    WORK_BEFORE_REPLANNING = 10000,
     /* Setting up a round of a removal, however few its facts. */
     COST_OF_A_ROUND = 200,
     /* Sorting a lost fact, looking for it again and taking it out of the indexes. */
     COST_OF_A_STORED_CHANGE = 40,
-    /* So many rows can be passed over in a decoded block, or edges followed in memory, for a unit.
+    /* So many edges can be followed in memory for a unit.
      */
-    ROWS_A_UNIT = 4,
+    EDGES_A_UNIT = 4,
+    /* So many stored pairs can be visited for a unit, besides decoding them. */
+    PAIRS_VISITED_A_UNIT = 2,
     /* Numbering an edge's nodes and putting it in a graph. */
     COST_OF_AN_EDGE = 4,
     /* Finding the known pairs beside a new one costs as much as reading this many. */

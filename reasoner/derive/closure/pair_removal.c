@@ -5,7 +5,7 @@
 #include "reasoner/derive/rules/spread.h"
 
 enum {
-    SOURCES_A_BATCH = 2048
+    SOURCES_A_BATCH = 4096
 };
 
 /* Work on the pairs of one relation. */

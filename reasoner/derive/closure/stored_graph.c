@@ -48,6 +48,7 @@ static hence_status open_range(struct stored_graph *graph, const struct relation
     if (!cursor_is_open(cursor) || cursor->segment != index->segment) {
         cursor_close(cursor);
         TRY(cursor_open(cursor, &reader->kv, index->segment, table->arity));
+        cursor_meter(cursor, &reader->work);
     }
     return cursor_seek(cursor, range->key, range->length);
 }
@@ -85,7 +86,7 @@ hence_status stored_graph_scan(struct stored_graph *graph, const struct relation
                 TRY(visit(context, row[range.other], row[range.arity], range.ranked));
             }
         }
-        update->reasoning->overhead += COST_OF_A_PROBE + (end - first) / ROWS_A_UNIT;
+        update->reasoning->overhead += COST_OF_A_PROBE + (end - first) / PAIRS_VISITED_A_UNIT;
         TRY(update_check_budget(update));
         status = end < cursor->count ? HENCE_END
                                      : cursor_next_stretch_of(cursor, range.key, range.length);

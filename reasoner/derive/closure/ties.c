@@ -135,7 +135,7 @@ static void propagate(struct ties *ties, size_t word)
         }
         ties->states.items[node].queued = false;
     }
-    ties->graph->doubts->update->reasoning->overhead += steps / ROWS_A_UNIT;
+    ties->graph->doubts->update->reasoning->overhead += steps / EDGES_A_UNIT;
 }
 
 static hence_status list_sources(struct ties *ties, const struct doubtful_pair *pairs, size_t count)

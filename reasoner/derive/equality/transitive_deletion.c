@@ -263,7 +263,7 @@ static hence_status spend(const struct transitive_deletion *deletion,
 {
     steps += own->paths.steps;
     own->paths.steps = 0;
-    return deletion->prover->spend(deletion->prover->context, steps / ROWS_A_UNIT);
+    return deletion->prover->spend(deletion->prover->context, steps / EDGES_A_UNIT);
 }
 
 static bool was_compared(const struct transitive_relation *own, term_id source)

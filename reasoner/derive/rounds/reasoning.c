@@ -70,7 +70,8 @@ uint64_t reasoning_derivations(const struct reasoning *reasoning)
 
 uint64_t reasoning_cost(const struct reasoning *reasoning)
 {
-    uint64_t cost = reasoning->overhead + reasoning->derived * COST_OF_A_FACT;
+    uint64_t cost = reasoning->overhead + reasoning->derived * COST_OF_A_FACT +
+                    reasoning_derivations(reasoning) / HEADS_A_UNIT;
     for (unsigned i = 0; i < reasoning->worker_count; i++) {
         cost += reasoning->workers[i].context.operations;
     }

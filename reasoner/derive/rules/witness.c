@@ -2,6 +2,16 @@
 
 #include "reasoner/derive/rounds/monitor.h"
 
+/* Plans rest on averages, and the facts that come in doubt are seldom average: a class that many
+ * properties have as their domain, say. So a clause that proves dear gets a second plan, which
+ * starts from another atom, and each search takes the one that has been cheaper so far. */
+struct witness_clause {
+    const struct body *body;
+    struct backward_clause ways[2];
+    uint64_t work[2];
+    uint64_t searches[2];
+};
+
 struct witnesses witnesses_of(struct doubts *doubts, const struct shortcut *shortcut)
 {
     return (struct witnesses){doubts, shortcut, .buckets = {.key_words = 2, .value_words = 2},
@@ -11,7 +21,8 @@ struct witnesses witnesses_of(struct doubts *doubts, const struct shortcut *shor
 void witnesses_free(struct witnesses *witnesses)
 {
     for (size_t i = 0; i < witnesses->clauses.count; i++) {
-        backward_free(&witnesses->clauses.items[i]);
+        backward_free(&witnesses->clauses.items[i].ways[0]);
+        backward_free(&witnesses->clauses.items[i].ways[1]);
     }
     free(witnesses->clauses.items);
     keymap_free(&witnesses->buckets);
@@ -35,10 +46,9 @@ static bool is_answered(const struct inquiry *inquiry)
     return inquiry->from <= inquiry->level;
 }
 
-static hence_status plan_clause(struct inquiry *inquiry, const struct clause *clause,
-                                term_id predicate)
+static hence_status plan_way(const struct inquiry *inquiry, const struct clause *clause,
+                             struct witness_clause *own, const struct literal *not_first)
 {
-    struct witnesses *witnesses = inquiry->witnesses;
     const struct program *program = inquiry->reasoning->program;
     bool wanted[MAX_RULE_VARIABLES];
     memset(wanted, 0, clause->rule->variable_count);
@@ -55,32 +65,42 @@ static hence_status plan_clause(struct inquiry *inquiry, const struct clause *cl
             layers[use->literal] = LAYERS_OLD | LAYER_ADDED;
         }
     }
-    struct plan_request request = {
-        .wanted = wanted, .layers = LAYERS_NEW, .literal_layers = layers};
+    return backward_plan(&own->ways[not_first != NULL], &inquiry->reasoning->txn->reader, clause,
+                         (struct plan_request){.body = own->body,
+                                               .wanted = wanted,
+                                               .layers = LAYERS_NEW,
+                                               .literal_layers = layers,
+                                               .not_first = not_first});
+}
+
+static hence_status plan_clause(struct inquiry *inquiry, const struct clause *clause,
+                                term_id predicate)
+{
+    struct witnesses *witnesses = inquiry->witnesses;
+    struct witness_clause own = {.body = &clause->rule->body};
     if (predicate && clause->head->table == inquiry->table &&
         !clause->head->arguments[COLUMN_P].constant) {
         struct body *special = NULL;
         TRY(ARENA_NEW(&witnesses->bodies, special, 1));
         TRY(body_specialise(&witnesses->bodies, &clause->rule->body,
                             clause->head->arguments[COLUMN_P].variable, predicate, special));
-        request.body = special;
+        own.body = special;
     }
-    struct backward_clause backward;
     TRY(VECTOR_RESERVE(witnesses->clauses, 1));
-    TRY(backward_plan(&backward, &inquiry->reasoning->txn->reader, clause, request));
-    if (backward_can_match(&backward)) {
-        witnesses->clauses.items[witnesses->clauses.count++] = backward;
+    const hence_status status = plan_way(inquiry, clause, &own, NULL);
+    if (status == HENCE_OK && backward_can_match(&own.ways[0])) {
+        witnesses->clauses.items[witnesses->clauses.count++] = own;
     } else {
-        backward_free(&backward);
+        backward_free(&own.ways[0]);
     }
-    return HENCE_OK;
+    return status;
 }
 
 /* Any instance of a clause without recursion is a witness, so those go first; then the cheapest. */
 static int compare_clauses(const void *left, const void *right)
 {
-    const struct backward_clause *a = left;
-    const struct backward_clause *b = right;
+    const struct backward_clause *a = ((const struct witness_clause *)left)->ways;
+    const struct backward_clause *b = ((const struct witness_clause *)right)->ways;
     if (a->clause->recursive != b->clause->recursive) {
         return a->clause->recursive ? 1 : -1;
     }
@@ -166,6 +186,28 @@ static hence_status try_clause(struct inquiry *inquiry, struct backward_clause *
     return status_finished(status);
 }
 
+/* The estimate counts as one search. */
+static double mean_work(const struct witness_clause *own, size_t way)
+{
+    return (own->ways[way].plan->cost + (double)own->work[way]) / (double)(own->searches[way] + 1);
+}
+
+static hence_status try_cheaper_way(struct inquiry *inquiry, struct witness_clause *own)
+{
+    const struct sequence *steps = &own->ways[0].plan->top;
+    if (!own->ways[1].plan && steps->count > 1 && own->work[0] > WORK_BEFORE_REPLANNING &&
+        mean_work(own, 0) > own->ways[0].plan->cost) {
+        TRY(plan_way(inquiry, own->ways[0].clause, own, steps->steps[0].literal));
+    }
+    const size_t way = own->ways[1].plan && mean_work(own, 1) < mean_work(own, 0);
+    const struct join_context *context = &inquiry->reasoning->workers[0].context;
+    const uint64_t before = join_context_work(context);
+    const hence_status status = try_clause(inquiry, &own->ways[way]);
+    own->work[way] += join_context_work(context) - before;
+    own->searches[way]++;
+    return status;
+}
+
 static hence_status try_bucket(void *context, uint32_t bucket, size_t rows)
 {
     (void)rows;
@@ -179,9 +221,9 @@ static hence_status try_bucket(void *context, uint32_t bucket, size_t rows)
     }
     const uint64_t *range = keymap_value(&witnesses->buckets, number);
     for (uint64_t i = range[0]; i < range[1] && !is_answered(inquiry); i++) {
-        struct backward_clause *backward = &witnesses->clauses.items[i];
-        monitor_enter_backward(inquiry->reasoning, backward->clause);
-        const hence_status status = try_clause(inquiry, backward);
+        struct witness_clause *own = &witnesses->clauses.items[i];
+        monitor_enter_backward(inquiry->reasoning, own->ways[0].clause);
+        const hence_status status = try_cheaper_way(inquiry, own);
         monitor_leave(inquiry->reasoning, 1, is_answered(inquiry));
         TRY(status);
     }

@@ -12,7 +12,7 @@ struct witnesses {
     /* For each bucket of the head index and predicate that have been met, a range in `clauses`:
      * those that can match at all. So the others are looked at once, and not once for each fact. */
     struct keymap buckets;
-    VECTOR(struct backward_clause) clauses;
+    VECTOR(struct witness_clause) clauses;
     struct arena bodies; /* Of clauses whose heads have a variable for that predicate. */
     /* The instances of the facts whose searches have failed, so that none is searched twice. Each
      * is a count and the numbers of so many premises, and a count of 0 ends a fact's list. */

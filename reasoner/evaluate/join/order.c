@@ -195,6 +195,9 @@ hence_status order_literals(const struct candidate *candidates, size_t count, co
         } else {
             TRY(complete_long(&search, arena));
         }
+        if (search.ordering.count && candidates[search.ordering.order[0]].not_first) {
+            search.ordering.cost += MOST_ROWS;
+        }
         if (search.ordering.cost < best->cost) {
             const struct ordering beaten = *best;
             *best = search.ordering;

@@ -5,6 +5,7 @@
 
 struct candidate {
     const struct literal *literal;
+    bool not_first;
     unsigned layers;
     double rows;      /* That an atom or an aggregate has with nothing bound. */
     double *distinct; /* For each of an atom's columns. */

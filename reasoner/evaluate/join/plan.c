@@ -32,7 +32,8 @@ static hence_status make_candidate(struct planner *planner, const struct literal
                                    unsigned layers, bool has_choice, struct candidate *candidate)
 {
     struct estimate estimate;
-    *candidate = (struct candidate){.literal = literal, .layers = layers};
+    *candidate = (struct candidate){
+        .literal = literal, .layers = layers, .not_first = literal == planner->request->not_first};
     if (literal->kind == LITERAL_ATOM) {
         TRY(estimate_atom(planner, &literal->atom, layers, has_choice, &estimate));
         TRY(ARENA_NEW(&planner->scratch, candidate->distinct, literal->atom.arity));

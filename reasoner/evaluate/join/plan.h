@@ -14,7 +14,10 @@ struct plan_request {
     const bool *wanted;
     unsigned layers;                /* What atoms see (scan.h). */
     const unsigned *literal_layers; /* If not null, overrides that for the body's own atoms. */
-    bool partial;                   /* Leaves out literals that cannot run, rather than failing. */
+    /* If not null, an atom that is not to come first, unless the body is very long or has no other.
+     */
+    const struct literal *not_first;
+    bool partial; /* Leaves out literals that cannot run, rather than failing. */
 };
 
 struct sequence {
