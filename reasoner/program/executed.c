@@ -1,6 +1,7 @@
 #include "reasoner/program/executed.h"
 
 #include "reasoner/program/rule_rewriter.h"
+#include "reasoner/program/tested_aggregates.h"
 
 static hence_status rewrite_nested(struct rule_rewriter *self, struct body_site site,
                                    bool in_negation);
@@ -44,6 +45,10 @@ static hence_status rewrite_nested(struct rule_rewriter *self, struct body_site 
         literals[i].written = &written[i];
     }
     site.body->literals = literals;
+    if (site.head_count) {
+        TRY(group_tested_aggregates(self, site));
+        literals = site.body->literals;
+    }
     for (size_t i = 0; i < site.body->count; i++) {
         if (literals[i].kind == LITERAL_AGGREGATE && aggregate_can_be_stored(&literals[i])) {
             TRY(replace_aggregate(self, &literals[i],

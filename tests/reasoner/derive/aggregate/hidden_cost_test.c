@@ -103,6 +103,18 @@ static void computed_groups(void **state)
                       false);
 }
 
+static void results_that_are_only_tested(void **state)
+{
+    expect_small_cost(*state,
+                      ":Big[?p] :- :shop[?p, ?s], :amount[?p, ?b], " ORDERS
+                      "BIND COUNT(*) AS ?n), FILTER(?n > 10) .",
+                      false);
+    expect_small_cost(*state,
+                      ":busy[?p, ?c] :- :amount[?p, ?b], AGGREGATE(:amount[?o, ?a] "
+                      "BIND SUM(?a) AS ?t), BIND(?t / 2 AS ?h), BIND(?h > 10 AS ?c) .",
+                      false);
+}
+
 static void no_later_one(void **state)
 {
     expect_small_cost(*state,
@@ -171,6 +183,33 @@ static void users_see_their_own_rules(void **state)
     buffer_free(&shown);
 }
 
+static void users_see_their_own_tests(void **state)
+{
+    struct fixture *f = *state;
+    struct buffer shown = {0};
+    HENCE_INIT(hence_monitor_options, monitor);
+    monitor.kind = HENCE_MONITOR_PROFILE;
+    monitor.plans = true;
+    monitor.on_report = append_report;
+    monitor.context = &shown;
+    f->options.monitor = &monitor;
+    load_orders(f, ":Big[?p] :- :shop[?p, ?s], " ORDERS "BIND COUNT(*) AS ?n), FILTER(?n > 10) .",
+                21, 2);
+    assert_int_equal(f->report.derived_added, 11);
+    assert_int_equal(f->report.total_facts, 53);
+    assert_int_equal(f->report.derivations, 11);
+    assert_int_equal(f->report.strata_recomputed, 1);
+    assert_non_null(strstr(buffer_terminated(&shown), "?n > 10"));
+    hence_txn *txn = fixture_begin(f, HENCE_READ);
+    assert_ok(hence_info(txn, true, buffer_sink(&shown)));
+    assert_ok(hence_explain(txn, ":Big[:o0]", NULL, buffer_sink(&shown), NULL));
+    hence_rollback(txn);
+    assert_null(strstr(buffer_terminated(&shown), "%results"));
+    assert_null(strstr(buffer_terminated(&shown), "AGGREGATE(AGGREGATE"));
+    f->options.monitor = NULL;
+    buffer_free(&shown);
+}
+
 static void limits_count_only_the_users_facts(void **state)
 {
     struct fixture *f = *state;
@@ -221,9 +260,11 @@ int main(int count, char **words)
                                        STORE_TEST(extremes),
                                        STORE_TEST(groups_of_one),
                                        STORE_TEST(computed_groups),
+                                       STORE_TEST(results_that_are_only_tested),
                                        STORE_TEST(no_later_one),
                                        STORE_TEST(computed_heads_and_joins),
                                        STORE_TEST(users_see_their_own_rules),
+                                       STORE_TEST(users_see_their_own_tests),
                                        STORE_TEST(limits_count_only_the_users_facts),
                                        STORE_TEST(state_leaves_with_its_last_rule)};
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -148,6 +148,27 @@ static const char *const nestings[] = {
     "FILTER(?u > ?v)) ON ?g BIND COUNT(*) AS ?n) .",
     NULL};
 
+#define MEMBERS(head, rest) head " :- :in[?y, ?g], " OVER_GROUPS rest " .\n"
+
+static const char *const thresholds[] = {
+    MEMBERS(":Big[?y]", "BIND COUNT(*) AS ?n), FILTER(?n > 4)"),
+    MEMBERS(":Few[?y]", "BIND COUNT(*) AS ?n), FILTER(?n < 4), FILTER(?y != :x1)"),
+    MEMBERS(":Summed[?y]", "BIND SUM(?v) AS ?n)"),
+    MEMBERS(":Wide[?y]", "BIND MIN(?v) AS ?a BIND MAX(?v) AS ?b), BIND(?b - ?a AS ?d), "
+                         "FILTER(1 / ?d < 1 || ?g = :g0)"),
+    MEMBERS(":size[?y, ?c], :Sized[?g]",
+            "BIND COUNT(*) AS ?n), BIND(?n - 3 AS ?d), BIND(IF(6 / ?d > 0, 1, 2) AS ?c)"),
+    MEMBERS(":Listed[?y]", "BIND COUNT(*) AS ?n), BIND(?n - 2 AS ?d), :w[?g, ?d]"),
+    MEMBERS(":Unlisted[?y]", "BIND COUNT(*) AS ?n), BIND(?n - 2 AS ?d), NOT :w[?g, ?d]"),
+    MEMBERS(":Three[?y]", "BIND COUNT(*) AS ?n), BIND(3 AS ?n)"),
+    MEMBERS(":Over[?y]", "BIND COUNT(*) AS ?n), :w[?g, ?u], FILTER(?n > 1), FILTER(?n > ?u)"),
+    MEMBERS(":Both[?y]", "BIND COUNT(*) AS ?n), FILTER(?n > 2), "
+                         "AGGREGATE(:v[?y, ?u] ON ?y BIND COUNT(*) AS ?m), FILTER(?m < 3)"),
+    ":Quiet[?y] :- :in[?y, ?g], AGGREGATE(:w[:g0, ?u] BIND COUNT(*) AS ?n), FILTER(?n < 2) .",
+    ":odd[?y, ?o] :- :in[?y, ?g], AGGREGATE(:next[?a, ?b] BIND COUNT(*) AS ?n), "
+    "BIND(?n > 2 AS ?o) .",
+    NULL};
+
 static const char *const comparisons[] = {
     UNLESS("latest", "?u > ?v"),
     UNLESS("earliest", "?v > ?u"),
@@ -311,6 +332,11 @@ static void aggregates_among_other_literals(void **state)
     play_families(*state, nestings);
 }
 
+static void results_that_are_only_tested(void **state)
+{
+    play_families(*state, thresholds);
+}
+
 static void negations_that_compare(void **state)
 {
     play_families(*state, comparisons);
@@ -343,6 +369,11 @@ static void helpers_are_made_only_where_needed(void **state)
     }
     assert_int_equal(count_helpers(*state, UNLESS("latest", "?u > ?v")), 1);
     assert_int_equal(count_helpers(*state, FOLD("a", "MAX(?v)") FOLD("b", "MAX(?v)")), 1);
+    assert_int_equal(count_helpers(*state, thresholds[0]), 2);
+    assert_int_equal(count_helpers(*state, MEMBERS(":a[?y, ?n]", "BIND COUNT(*) AS ?n)")), 1);
+    assert_int_equal(
+        count_helpers(*state, ":A[?g] :- " OVER_GROUPS "BIND COUNT(*) AS ?n), FILTER(?n > 1) ."),
+        1);
     assert_int_equal(count_helpers(*state, UNLESS("a", "?u > ?v && ?y != ?x")), 0);
     assert_int_equal(count_helpers(*state, ":b[?x, ?d] :- :v[?x, ?v], BIND(?v * 2 AS ?d) ."), 0);
     assert_int_equal(count_helpers(*state, ":S[?s] :- :v[?x, ?v], SKOLEM(?v, ?s) ."), 0);
@@ -359,6 +390,10 @@ static void empty_cells_are_gaps(void **state)
         ":p[?g, ?r] :- AGGREGATE(t(?x, ?g, ?v) ON ?g BIND MUL(?v) AS ?r) ."
         ":m[?g, ?r] :- AGGREGATE(t(?x, ?g, ?v) ON ?g BIND MAX_ARGMAX(?v, ?x) AS ?r) ."
         ":N[?r] :- AGGREGATE(t(?x, ?g, ?v) ON ?v BIND COUNT(*) AS ?r) ."
+        ":T[?y] :- t(?y, ?h, ?v), AGGREGATE(t(?x, ?g, ?v) ON ?v BIND COUNT(*) AS ?n), "
+        "FILTER(?n > 1) ."
+        ":U[?y] :- t(?y, 0, 4), AGGREGATE(t(?x, ?g, ?v) ON ?v BIND COUNT(*) AS ?n), "
+        "FILTER(?n > 1 && !BOUND(?v)) ."
         ":D[?r] :- t(?x, ?g, ?v), BIND(COALESCE(?v, -1) AS ?r) .";
     assert_ok(load_text(f, "dlog", "t(0, 0, 4) ."));
     assert_ok(load_text(f, "dlog", rules));
@@ -379,6 +414,7 @@ int main(int count, char **words)
     cmocka_set_test_filter(count > 1 ? words[1] : "*");
     const struct CMUnitTest tests[] = {STORE_TEST(every_function),
                                        STORE_TEST(aggregates_among_other_literals),
+                                       STORE_TEST(results_that_are_only_tested),
                                        STORE_TEST(negations_that_compare),
                                        STORE_TEST(computed_values),
                                        STORE_TEST(helpers_are_made_only_where_needed),
