@@ -52,7 +52,7 @@ struct block_cursor {
     term_id *floor;
     unsigned floor_length;
     bool placed;
-    uint64_t *meter;   /* If not null, grows by the work done, in the unit of costs.h. */
+    uint64_t *meter; /* If not null, grows by the work done, in the unit of costs.h. */
 };
 
 MUST_USE hence_status block_cursor_open(struct block_cursor *cursor, struct kv *kv,
