@@ -1,4 +1,5 @@
-// The answer of /explain, which docs/guide/explain.md describes, and the rows of a tree made from it.
+// The answer of /explain, which docs/guide/explain.md describes, and the rows of a tree made from
+// it.
 
 /** @typedef {import("../support/terms.js").Term & {"xml:lang"?: string, text: string}} ProofTerm */
 /** @typedef {{kind: string, text: string, node?: number}} Part */
