@@ -322,6 +322,7 @@ hence_status expansion_next(struct expansion *expansion, const term_id **tuples,
         }
         TRY(step(expansion));
     }
+    ASSERT(expansion->arity > 0);
     *tuples = expansion->batch.items;
     *count = expansion->batch.count / expansion->arity;
     return *count ? HENCE_OK : HENCE_END;
