@@ -19,6 +19,8 @@ SHARED_SIZES = {"reach": 400_000, "unreached": 600_000, "points-to": 40_000, "va
 SIZES = SHARED_SIZES | {name: program.size for name, program in programs.PROGRAMS.items()}
 # The suite "updates" measures LUBM's updates, on a store that has been used.
 NAMES = ("lubm", *SIZES)
+# The limit on bytes is for ranks, and these have hidden state instead.
+WITHOUT_RECURSION = ("totals", "largest", "minted", "windows")
 PARTS = ("load", "one", "growth", "slowest")
 CHOICES = (*NAMES, *PARTS)
 
@@ -98,10 +100,14 @@ def compare_loads(bench: Bench, work: Workload) -> Run:
     bench.path("baseline")
     agree(f"facts of {work.name}", total, before.report["total"])
     ratio, limit = run.seconds / before.seconds, 1.1 if work.name == "lubm" else 1.2
-    more = (size - size_before) / max(total - explicit, 1)
-    bench.row(title, f"{figures}, {more:+.2f} a derived fact",
+    target = f"at most {limit:g}{missed(ratio <= limit)}"
+    if work.name not in WITHOUT_RECURSION:
+        more = (size - size_before) / max(total - explicit, 1)
+        figures += f", {more:+.2f} a derived fact"
+        target += f"; +2 bytes{missed(more <= 2)}"
+    bench.row(title, figures,
               f"baseline {show_seconds(before.seconds)}, {size_before / total:.1f} bytes", ratio,
-              f"at most {limit:g}{missed(ratio <= limit)}; +2 bytes{missed(more <= 2)}")
+              target)
     return run
 
 
