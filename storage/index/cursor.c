@@ -63,10 +63,13 @@ static bool change_is_due(const struct cursor *cursor)
                         block_cursor_row(blocks, blocks->count - 1), cursor->arity) <= 0);
 }
 
+/* Where in the block the backlog's next row belongs; at its end if there is no backlog. */
 static size_t place_of_change(const struct cursor *cursor)
 {
-    ASSERT(cursor->backlog);
     const struct block_cursor *blocks = &cursor->blocks;
+    if (!cursor->backlog) {
+        return blocks->count;
+    }
     return rows_bisect(blocks->rows, cursor->arity + 1, blocks->position, blocks->count,
                        cursor_row(cursor->backlog, cursor->backlog->position), cursor->arity,
                        false);

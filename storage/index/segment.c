@@ -106,8 +106,8 @@ static hence_status rewrite_or_postpone(struct segment_writes *writes,
                                         struct postponed_write *write, uint64_t stored,
                                         segment_id *segment)
 {
-    const unsigned width = write->blocks.arity + 1;
-    ASSERT(rows_are_ascending(write->changes.data, write->count, width, width));
+    ASSERT(rows_are_ascending(write->changes.data, write->count, write->blocks.arity + 1,
+                              write->blocks.arity + 1));
     bool rewrites = false;
     TRY(appender_return(&writes->appender));
     TRY(choose_method(writes, write, stored, &rewrites));
